@@ -3,7 +3,7 @@
 use std::{
     collections::TryReserveError,
     io::{self, Read},
-    ops::Deref,
+    ops::{Deref, DerefMut},
 };
 
 /// Like a `Vec<u8>`, but it remembers that the bytes past its length are already initialised.
@@ -77,5 +77,11 @@ impl Deref for Buffer {
 
     fn deref(&self) -> &[u8] {
         &self.storage[..self.len]
+    }
+}
+
+impl DerefMut for Buffer {
+    fn deref_mut(&mut self) -> &mut [u8] {
+        &mut self.storage[..self.len]
     }
 }

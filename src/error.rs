@@ -130,6 +130,27 @@ pub enum Damage {
     /// The end marker announces `expected` bytes, but the chunks hold `found`.
     #[error("the end marker expects {expected} bytes, but the stream holds {found}")]
     TotalLength { expected: u64, found: u64 },
+
+    /// A `lane` claims `found` bytes, where the size of its chunk justifies only `limit`.
+    #[error("the lane of {lane} claims {found} bytes, but its chunk has room for {limit}")]
+    LaneTooLong { lane: &'static str, found: u64, limit: u64 },
+
+    /// The sequences of a chunk need more bytes than a `lane` has.
+    #[error("the lane of {lane} ends too early")]
+    LaneTooShort { lane: &'static str },
+
+    /// A `lane` has `count` bytes that no sequence uses.
+    #[error("{count} unused bytes in the lane of {lane}")]
+    LaneLeftOver { lane: &'static str, count: u64 },
+
+    /// A match reaches `distance` bytes back, where its chunk has only `available` so far.
+    #[error("a distance of {distance} reaches before the chunk, from its byte {available}")]
+    Distance { distance: u64, available: u64 },
+
+    /// A chunk announces `expected` bytes, but its runs and matches come to `found`, or pass
+    /// its end there.
+    #[error("runs and matches come to {found} bytes, in a chunk of {expected}")]
+    SequenceLengths { expected: u64, found: u64 },
 }
 
 impl Damage {

@@ -9,6 +9,7 @@
 //! | To | Use |
 //! |---|---|
 //! | code a slice | [`compress`], [`decompress`], [`decompress_with_limit`] |
+//! | get as small as gzip or zstd | [`Options::level`] |
 //! | reuse buffers, or use all cores | [`Compressor`], [`Decompressor`] |
 //! | wrap a writer or a reader | [`Encoder`], [`Decoder`] |
 //! | read any part of a file | [`SeekableDecoder`] |
@@ -17,14 +18,15 @@
 //! | build a tree and its codes | [`huffman`] |
 //!
 //! The source follows the data. `huffman` is the textbook algorithm, `block` packs the codes of
-//! one tree, `transform` rearranges arrays of numbers, `stream` frames and checks chunks of
-//! blocks, and `kernel` holds the inner loops.
+//! one tree, `transform` rearranges arrays of numbers, `repeats` replaces bytes that came before,
+//! `stream` frames and checks chunks of blocks, and `kernel` holds the inner loops.
 
 mod block;
 mod buffer;
 mod error;
 pub mod huffman;
 mod kernel;
+mod repeats;
 mod stream;
 mod transform;
 mod varint;
@@ -32,6 +34,7 @@ mod varint;
 pub use block::{BlockKind, Table};
 pub use error::{Damage, Error};
 pub use kernel::Kernel;
+pub use repeats::Lane;
 pub use stream::{
     BlockInfo, Compressor, Decoder, Decompressor, Encoder, Inspector, Options, SeekableDecoder,
     Sizes, compress, decompress, decompress_with_limit,

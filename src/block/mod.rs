@@ -14,7 +14,7 @@ mod split;
 mod table;
 mod unpack;
 
-pub(crate) use plan::PlannedBlock;
+pub(crate) use plan::{MAX_SHARED_LEN, PlannedBlock};
 pub use read::BlockKind;
 pub(crate) use read::{Block, Blocks};
 pub(crate) use split::Splitter;

@@ -10,7 +10,7 @@ use crate::{
 /// Coding must save one part in this many to be worth its time.
 const LEAST_SAVING: usize = 128;
 /// A shared table codes bit by bit, and a longer block's own table is under 1% of it.
-const MAX_SHARED_LEN: usize = 32 << 10;
+pub(crate) const MAX_SHARED_LEN: usize = 32 << 10;
 
 /// Where a block's payload will come from.
 enum Coding {

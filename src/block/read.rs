@@ -90,9 +90,19 @@ pub(crate) struct Blocks<'a> {
 }
 
 impl<'a> Blocks<'a> {
-    /// `body` lies at `offset` and stands for `len` bytes, at most [`super::MAX_LEN`].
-    pub(crate) fn new(body: &'a [u8], offset: u64, len: usize) -> Self {
-        Self { rest: body, offset, missing: 0..len }
+    /// `bytes` lie at `offset`.
+    pub(crate) fn new(bytes: &'a [u8], offset: u64) -> Self {
+        Self { rest: bytes, offset, missing: 0..0 }
+    }
+
+    /// Says which bytes the next blocks stand for: at most [`super::MAX_LEN`].
+    pub(crate) fn expect(&mut self, range: Range<usize>) {
+        self.missing = range;
+    }
+
+    /// Whether all that was expected has been read.
+    pub(crate) fn is_satisfied(&self) -> bool {
+        self.missing.is_empty()
     }
 
     pub(crate) fn next_block(&mut self) -> Result<Option<Block<'a>>, Error> {

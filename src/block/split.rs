@@ -3,7 +3,7 @@
 use super::PlannedBlock;
 use crate::{
     Kernel,
-    kernel::{Counter, Counts, MAX_COUNTED, STEP},
+    kernel::{Counter, Counts, MAX_COUNTED, STEP, Spread},
 };
 
 /// Blocks begin at multiples of this.
@@ -34,7 +34,18 @@ pub(crate) struct Splitter {
 impl Splitter {
     /// Adds the blocks that `bytes` should be cut into to `blocks`.
     pub(crate) fn plan(&mut self, kernel: Kernel, bytes: &[u8], blocks: &mut Vec<PlannedBlock>) {
-        let first = blocks.len();
+        self.plan_within(kernel, bytes, usize::MAX, blocks);
+    }
+
+    /// The same, but returns false as soon as the blocks are sure to take more than `limit` bytes.
+    pub(crate) fn plan_within(
+        &mut self,
+        kernel: Kernel,
+        bytes: &[u8],
+        limit: usize,
+        blocks: &mut Vec<PlannedBlock>,
+    ) -> bool {
+        let (first, mut least_bits) = (blocks.len(), 0);
         let mut add = |block: PlannedBlock| match blocks[first..].last_mut() {
             Some(last) if last.is_stored() && block.is_stored() => {
                 *last = PlannedBlock::stored(last.len + block.len);
@@ -50,13 +61,21 @@ impl Splitter {
                 continue;
             }
             let counts = self.counter.count(kernel, piece);
-            let cost = block_cost(kernel, &counts);
+            let spread = kernel.spread(&counts);
+            // No code beats a piece's own entropy. The margin covers the logarithm's error.
+            least_bits += spread.code_bits().saturating_sub(piece.len() as u64 / 256);
+            if least_bits / 8 > limit as u64 {
+                self.spans.clear();
+                return false;
+            }
+            let cost = block_cost(spread);
             may_be_noise = cost >= 8 * piece.len() as u64;
             self.spans.push(Span { histogram: self.spans.len(), cost, joined_cost: 0 });
             self.histograms.truncate(self.spans.len() - 1);
             self.histograms.push(counts);
         }
         self.join_spans(kernel).for_each(add);
+        true
     }
 
     /// Whether a sixteenth of a whole piece is so even that counting the rest would be wasted.
@@ -101,7 +120,7 @@ impl Splitter {
 
     fn price_join(&mut self, kernel: Kernel, index: usize) {
         if index + 1 < self.spans.len() {
-            self.spans[index].joined_cost = block_cost(kernel, &self.joined_counts(index));
+            self.spans[index].joined_cost = block_cost(kernel.spread(&self.joined_counts(index)));
         }
     }
 
@@ -117,8 +136,7 @@ impl Splitter {
 }
 
 /// About how many bits a block with these counts takes, coded or stored, with its price.
-fn block_cost(kernel: Kernel, counts: &Counts) -> u64 {
-    let spread = kernel.spread(counts);
+fn block_cost(spread: Spread) -> u64 {
     let stored = 8 * u64::from(spread.total);
     let coded = spread.code_bits() + spread.table_bits();
     let price = BLOCK_PRICE + SYMBOL_PRICE * u64::from(spread.symbols);

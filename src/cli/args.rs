@@ -4,9 +4,12 @@ use std::{ffi::OsString, path::PathBuf};
 
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 
+use super::level::{IgnoredLevel, Level};
+
 const EXAMPLES: &str = "\
 Examples:
   huff compress genome.fna             write genome.fna.huf
+  huff compress -3 access.log          look for repeats too, as gzip does
   huff decompress genome.fna.huf       write genome.fna
   cat a | huff | huff -d               filter stdin to stdout
   tar -I huff -cf logs.tar.huf logs    compress an archive
@@ -111,6 +114,8 @@ pub struct Decompress {
     /// Decode only LENGTH bytes from START on, to -c or -o. Both take K, M, G or T; "START:" is all the rest
     #[arg(long, value_name = "START:LENGTH", value_parser = parse_range, conflicts_with_all = ["rm", "output_dir"])]
     pub range: Option<ByteRange>,
+    #[command(flatten)]
+    pub level: IgnoredLevel,
     #[command(flatten)]
     pub work: Work,
 }
@@ -231,6 +236,8 @@ pub struct Targets {
 
 #[derive(Debug, Args, Default)]
 pub struct Method {
+    #[command(flatten)]
+    pub level: Level,
     /// Find arrays of numbers, and give each of their bytes its own tree
     #[arg(long, value_name = "WHEN", default_value = "auto")]
     pub planes: Planes,

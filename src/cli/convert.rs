@@ -22,7 +22,9 @@ pub fn compress(args: &args::Compress, report: &mut Report) -> Result<()> {
         args::Planes::Auto => Planes::Auto,
         args::Planes::Off => Planes::Off,
     };
-    let codec = |options: Options| Codec::Compress(Compressor::new(options.planes(planes)));
+    let codec = |options: Options| {
+        Codec::Compress(Compressor::new(options.level(args.method.level.0).planes(planes)).into())
+    };
     Converter::new(codec, Some(&args.targets), args.targets.force, &args.work)?
         .run(&args.sources, report);
     Ok(())
@@ -45,7 +47,7 @@ pub fn test(args: &args::Test, report: &mut Report) -> Result<()> {
 }
 
 enum Codec {
-    Compress(Compressor),
+    Compress(Box<Compressor>),
     Decompress(Decompressor),
     Extract(ByteRange, Options),
 }

@@ -37,7 +37,6 @@ pub fn for_unknown_flag(error: &clap::Error) -> Option<String> {
         b"-d" | b"--decompress" => "to decompress, run: huff decompress FILE",
         b"-t" | b"--test" => "to verify, run: huff test FILE",
         b"-l" | b"--list" => "to see sizes, run: huff list FILE",
-        [b'-', b'0'..=b'9'] | b"--fast" | b"--best" => "huff has no compression levels",
         _ => return None,
     };
     Some(format!("unexpected argument '{flag}'; {advice}"))

@@ -133,9 +133,10 @@ impl Listing for Table {
         let (kind, chunk, offset) = (kind_name(&block.kind), block.chunk, block.offset);
         let planes =
             block.transform.map_or(String::new(), |transform| format!(" in planes: {transform}"));
+        let lane = block.lane.map_or(String::new(), |lane| format!(" of {lane}"));
         Self::row(
             block.sizes,
-            &format!("  {kind} block at offset {offset}, chunk {chunk}{planes}"),
+            &format!("  {kind} block{lane} at offset {offset}, chunk {chunk}{planes}"),
             out,
         )?;
         if let Some(fingerprint) = fingerprint(block) {
@@ -201,6 +202,7 @@ impl Listing for Json {
                 "rotated": transform.is_rotated(),
                 "stride": transform.stride(),
             })),
+            "lane": block.lane.map(|lane| lane.to_string()),
             "offset": block.offset,
             "kind": kind_name(&block.kind),
             "original_size": block.sizes.original,

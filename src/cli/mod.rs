@@ -11,6 +11,7 @@ mod escape;
 mod explain;
 mod files;
 mod hints;
+mod level;
 mod list;
 mod manual;
 mod message;

@@ -10,7 +10,7 @@ use clap::{CommandFactory, Parser, error::ErrorKind};
 
 use super::{
     args::{Command, CommandLine, Compress, Decompress, Format, Sources, Targets},
-    escape, files, hints,
+    escape, files, hints, level,
     report::{FAILURE, SUCCESS, WRONG_USAGE},
     shortcut,
 };
@@ -32,7 +32,9 @@ pub fn parse() -> Result<Command, u8> {
 }
 
 fn parse_with_clap() -> Result<Command, clap::Error> {
-    let line = CommandLine::try_parse()
+    let mut words: Vec<_> = env::args_os().collect();
+    level::cap_at_nine(&mut words);
+    let line = CommandLine::try_parse_from(words)
         .map_err(|error| hints::for_unknown_flag(&error).map_or(error, wrong_usage))?;
     match line.command {
         Some(command) => Ok(command),

@@ -3,9 +3,15 @@
 //! Those for coding work in whole steps of 64 bytes and have no code for tails. Callers round
 //! their buffers up, leave one spare step where a routine asks for it, and ignore the surplus.
 
+use std::ops::Range;
+
 use super::{
-    COMPARED, Counts, Direction, GroupSymbols, Kernel, Lower, MAX_COUNTED, STEP, Scratch, Step,
-    counter::Guess, entropy::Spread, whole_steps,
+    AnyVectors, COMPARED, Counts, Cursors, Direction, Gathered, GroupSymbols, Kernel, Lower,
+    MAX_COUNTED, Progress, STEP, Scratch, Step, Widened,
+    counter::Guess,
+    entropy::Spread,
+    sequences::{copy, narrow, widen},
+    whole_steps, with_vectors,
 };
 
 macro_rules! call {
@@ -142,5 +148,53 @@ impl Kernel {
     /// How alike two runs of bytes are: from 0 to 4 points a byte, about 0.65 for noise.
     pub(crate) fn closeness(self, bytes: &[u8; COMPARED], earlier: &[u8; COMPARED]) -> u32 {
         call!(self.loops.closeness(bytes, earlier))
+    }
+}
+
+/// For repeats.
+impl Kernel {
+    /// The single operations, for [`with_vectors`].
+    pub(crate) fn vectors(self) -> AnyVectors {
+        call!(self.vectors())
+    }
+
+    /// Writes the tokens of the first `count` sequences, and to `targets` their long runs, long
+    /// lengths, classes, low bytes and middle bytes. Returns how many each target received. Each
+    /// needs room for all that can gather.
+    pub(crate) fn narrow(
+        self,
+        gathered: &Gathered,
+        count: usize,
+        tokens: &mut [Step],
+        targets: [&mut [u8]; 5],
+    ) -> [usize; 5] {
+        with_vectors!(self, |vectors| narrow::narrow(vectors, gathered, count, tokens, targets))
+    }
+
+    /// Fills `batch` from up to a batch of tokens and moves the cursors on, even past the ends of
+    /// their lanes. So `lanes` needs a batch and a step to spare.
+    pub(crate) fn widen(
+        self,
+        tokens: &[Step],
+        lanes: &[u8],
+        cursors: &mut Cursors,
+        batch: &mut Widened,
+    ) {
+        with_vectors!(self, |vectors| widen::widen(vectors, tokens, lanes, cursors, batch));
+    }
+
+    /// Carries out `sequences` of `batch`, and returns the first that it leaves to the caller: one
+    /// with an escape or an impossible distance, or near the end of `literals` or of `output`.
+    pub(crate) fn copy(
+        self,
+        batch: &Widened,
+        sequences: Range<usize>,
+        literals: &[u8],
+        output: &mut [u8],
+        progress: &mut Progress,
+    ) -> usize {
+        with_vectors!(self, |vectors| {
+            copy::copy(vectors, batch, sequences, literals, output, progress)
+        })
     }
 }

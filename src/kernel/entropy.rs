@@ -4,7 +4,7 @@
 pub(crate) type Counts = [u32; 256];
 
 /// Logarithms carry this many bits after the point.
-pub(super) const LOG_FRACTION_BITS: u32 = 15;
+pub(crate) const LOG_FRACTION_BITS: u32 = 15;
 
 /// How a run's bytes spread over the 256 values.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -51,7 +51,7 @@ impl Spread {
 
 /// `log2(value)` to within 0.0003, for values below 2^24. Zero gives zero.
 #[inline(always)]
-pub(super) fn log2(value: u32) -> u32 {
+pub(crate) fn log2(value: u32) -> u32 {
     const ONE: u32 = 1 << LOG_FRACTION_BITS;
     // The conversion is exact. It serves as a leading-zero count that every vector unit has.
     let float = (value.max(1).cast_signed() as f32).to_bits();

@@ -18,20 +18,28 @@ mod planes;
 mod portable;
 mod routines;
 mod scratch;
+pub(crate) mod sequences;
 #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
 mod shuffle;
 mod steps;
 #[cfg(test)]
 mod tests;
+mod vectors;
 
 use std::{env, fmt, str::FromStr, sync::OnceLock};
 
 pub(crate) use counter::{Counter, MAX_COUNTED};
-pub(crate) use entropy::Counts;
+pub(crate) use entropy::{Counts, LOG_FRACTION_BITS, Spread, log2};
 pub(crate) use numbers::{COMPARED, Direction};
 pub(crate) use routines::{GroupSymbols, Lower};
 pub(crate) use scratch::Scratch;
-pub(crate) use steps::{STEP, Step, whole_steps};
+pub(crate) use sequences::{
+    copy::Progress,
+    narrow::{GATHERED, Gathered},
+    widen::{BATCH, Cursors, Widened},
+};
+pub(crate) use steps::{STEP, Step, try_window, whole_steps, window, window_mut};
+pub(crate) use vectors::{AnyVectors, COMPARED_AT_ONCE, Vectors, with_vectors};
 
 use crate::Error;
 use routines::Routines;

@@ -1,10 +1,14 @@
 //! The kernel for any CPU, in safe Rust. The others must give the same results.
 #![forbid(unsafe_code)]
 
+use std::array;
+
 use super::{
     Counts, GroupSymbols, Lower, STEP, numbers, planes,
     routines::{MaskWord, Routines, plain_loops},
+    sequences::{Distance, NEW, RECENT, move_to_front, token_fields},
     steps::{Step, try_window, window, window_mut},
+    vectors::{AnyVectors, COMPARED_AT_ONCE, Vectors},
 };
 
 pub(super) static ROUTINES: Routines = Routines {
@@ -20,6 +24,7 @@ pub(super) static ROUTINES: Routines = Routines {
     join,
     add_up: numbers::add_up,
     loops: plain_loops!(),
+    vectors: || AnyVectors::Portable(Words),
 };
 
 pub(super) fn count_each(bytes: &[u8]) -> Counts {
@@ -34,7 +39,7 @@ pub(super) fn count_each(bytes: &[u8]) -> Counts {
     for &byte in tail {
         tables[0][usize::from(byte)] += 1;
     }
-    std::array::from_fn(|value| tables.iter().map(|table| table[value]).sum::<u16>().into())
+    array::from_fn(|value| tables.iter().map(|table| table[value]).sum::<u16>().into())
 }
 
 fn translate(table: &[u8; 256], steps: &[Step], target: &mut [Step]) {
@@ -92,6 +97,12 @@ fn ones_before(word: MaskWord) -> ([usize; 8], usize) {
     ((sums << 8).to_le_bytes().map(usize::from), (sums >> 56) as usize)
 }
 
+/// Eight bytes that are 0 or 1, as eight bits.
+#[inline(always)]
+fn collect_flags(flags: [u8; 8]) -> u8 {
+    (u64::from_le_bytes(flags).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
+}
+
 fn partition(
     ranks: &[Step],
     threshold: u8,
@@ -99,14 +110,9 @@ fn partition(
     mut lower: Option<&mut [u8]>,
     upper: &mut [u8],
 ) -> usize {
-    /// Multiplying by this collects the lowest bit of each byte in the highest byte.
-    const COLLECT: u64 = 0x0102_0408_1020_4080;
     let mut ones = 0;
     for (index, (step, word)) in ranks.iter().zip(mask).enumerate() {
-        let flags = step.map(|rank| u8::from(rank >= threshold));
-        for (bits, &flags) in word.iter_mut().zip(flags.as_chunks().0) {
-            *bits = (u64::from_le_bytes(flags).wrapping_mul(COLLECT) >> 56) as u8;
-        }
+        *word = Words.at_least(step, threshold).to_le_bytes();
         let (before, all) = ones_before(*word);
         for (part, &eight) in step.as_chunks().0.iter().enumerate() {
             let (eight, ones) = (u64::from_le_bytes(eight), ones + before[part]);
@@ -167,14 +173,79 @@ fn unpack(bits: &[u8], width: usize, symbols: &GroupSymbols, target: &mut [Step]
 fn split(bytes: &[u8], planes: &mut [&mut [u8]]) {
     let unzip = |a: [u8; 16], b: [u8; 16]| {
         let both = [a, b];
-        [0, 1].map(|odd| std::array::from_fn(|index| both.as_flattened()[2 * index + odd]))
+        [0, 1].map(|odd| array::from_fn(|index| both.as_flattened()[2 * index + odd]))
     };
     planes::split(bytes, planes, |&bytes| bytes, |bytes, vector| *bytes = vector, unzip);
 }
 
 fn join(planes: &[&[u8]], bytes: &mut [u8]) {
     let zip = |a: [u8; 16], b: [u8; 16]| {
-        [0, 8].map(|start| std::array::from_fn(|index| [a, b][index % 2][start + index / 2]))
+        [0, 8].map(|start| array::from_fn(|index| [a, b][index % 2][start + index / 2]))
     };
     planes::join(planes, bytes, |&bytes| bytes, |bytes, vector| *bytes = vector, zip);
+}
+
+/// The single operations, in plain words.
+#[derive(Clone, Copy)]
+pub(crate) struct Words;
+
+impl Vectors for Words {
+    #[inline(always)]
+    fn enable<T>(self, work: impl FnOnce() -> T) -> T {
+        work()
+    }
+
+    #[inline(always)]
+    fn equal(self, a: &[u8; COMPARED_AT_ONCE], b: &[u8; COMPARED_AT_ONCE]) -> u32 {
+        let flags: [u8; COMPARED_AT_ONCE] = array::from_fn(|index| u8::from(a[index] == b[index]));
+        u32::from_le_bytes(array::from_fn(|part| collect_flags(*window(&flags, 8 * part))))
+    }
+
+    #[inline(always)]
+    fn at_least(self, step: &Step, threshold: u8) -> u64 {
+        let flags = step.map(|byte| u8::from(byte >= threshold));
+        u64::from_le_bytes(array::from_fn(|part| collect_flags(*window(&flags, 8 * part))))
+    }
+
+    #[inline(always)]
+    fn select(self, step: &Step, mask: u64, target: &mut Step) {
+        let (word, (before, _)) = (mask.to_le_bytes(), ones_before(mask.to_le_bytes()));
+        for (part, &eight) in step.as_chunks().0.iter().enumerate() {
+            *window_mut(target, before[part]) = compress(u64::from_le_bytes(eight), word[part]);
+        }
+    }
+
+    #[inline(always)]
+    fn expand(self, step: &Step, mask: u64, source: &Step) -> Step {
+        let (word, (before, _)) = (mask.to_le_bytes(), ones_before(mask.to_le_bytes()));
+        let mut expanded = *step;
+        for (part, eight) in expanded.as_chunks_mut().0.iter_mut().enumerate() {
+            let kept = u64::from_le_bytes(*eight) & !ROUTES[usize::from(word[part])].selected;
+            *eight = (kept | expand(window(source, before[part]), word[part])).to_le_bytes();
+        }
+        expanded
+    }
+
+    #[inline(always)]
+    fn recall(
+        self,
+        tokens: &Step,
+        new: &[Distance; STEP],
+        recent: &mut [Distance; RECENT + 1],
+        distances: &mut [Distance; STEP],
+    ) {
+        let mut kept = [0, 1, 2].map(|pick| u32::from_le_bytes(recent[pick]));
+        let mut taken = 0;
+        for (&token, distance) in tokens.iter().zip(distances) {
+            let (_, _, pick) = token_fields(token);
+            let choices = [kept[0], kept[1], kept[2], u32::from_le_bytes(new[taken % STEP])];
+            kept = move_to_front(kept, pick, choices[usize::from(pick)]);
+            *distance = kept[0].to_le_bytes();
+            taken += usize::from(pick == NEW);
+        }
+        recent[..RECENT].copy_from_slice(&kept.map(u32::to_le_bytes));
+    }
+
+    #[inline(always)]
+    fn prefetch<T>(self, _: &[T], _: usize) {}
 }

@@ -5,6 +5,7 @@ use super::{
     counter::Guess,
     entropy::{Counts, Spread},
     numbers::{COMPARED, Direction},
+    vectors::AnyVectors,
 };
 
 /// One bit for each symbol of a step, the first symbol's in the lowest bit of the first byte.
@@ -37,6 +38,7 @@ pub(super) struct Routines {
     pub join: unsafe fn(&[&[u8]], &mut [u8]),
     pub add_up: unsafe fn(usize, usize, &mut [u8], usize),
     pub loops: PlainLoops,
+    pub vectors: unsafe fn() -> AnyVectors,
 }
 
 /// The routines that the compiler vectorises well by itself.

@@ -2,30 +2,40 @@
 
 use crc32fast::Hasher;
 
-use super::{Options, frame_reader::Chunk};
+use super::{body::Body, frame_reader::Chunk, options::Options};
 use crate::{
-    Damage, Error, Kernel, Table, Transform,
-    block::{Block, Blocks},
+    block::{Block, Table},
     buffer::Buffer,
-    kernel::Scratch,
-    transform::MAX_PLANES,
+    error::{Damage, Error},
+    kernel::{Kernel, Scratch},
+    repeats::{self, LaneLengths},
+    transform::{MAX_PLANES, Transform},
 };
 
 pub(super) struct ChunkDecoder {
+    blocks: BlockDecoder,
+    lanes: Scratch,
+    rearranged: Scratch,
+}
+
+/// What it takes to decode any block.
+struct BlockDecoder {
     kernel: Kernel,
     table: Option<Table>,
-    rearranged: Scratch,
     scratch: Scratch,
+}
+
+impl BlockDecoder {
+    fn decode(&mut self, block: &Block<'_>, target: &mut [u8]) -> Result<(), Error> {
+        block.decode(self.kernel, self.table.as_ref(), target, &mut self.scratch)
+    }
 }
 
 impl ChunkDecoder {
     pub(super) fn new(options: &Options) -> Self {
-        Self {
-            kernel: options.kernel,
-            table: options.table.clone(),
-            rearranged: Scratch::default(),
-            scratch: Scratch::default(),
-        }
+        let (scratch, lanes, rearranged) = Default::default();
+        let blocks = BlockDecoder { kernel: options.kernel, table: options.table.clone(), scratch };
+        Self { blocks, lanes, rearranged }
     }
 
     /// Appends the chunk's original bytes, or nothing unless they pass every check.
@@ -43,20 +53,22 @@ impl ChunkDecoder {
     fn decode_into(
         &mut self,
         chunk: &Chunk,
-        body: &[u8],
+        bytes: &[u8],
         original: &mut [u8],
     ) -> Result<(), Error> {
-        let mut hasher = Hasher::new();
-        let mut blocks = Blocks::new(body, chunk.body_offset, chunk.header.len);
-        let mut next_block = || {
-            let block = blocks.next_block()?;
-            Ok(block.inspect(|block| hasher.update(block.header)))
-        };
-        match chunk.header.transform {
-            Some(transform) => self.decode_planes(transform, next_block, original)?,
-            None => {
-                while let Some(block) = next_block()? {
-                    block.decode(self.kernel, self.table.as_ref(), original, &mut self.scratch)?;
+        let (mut body, mut hasher) = (Body::new(chunk, bytes)?, Hasher::new());
+        match (body.lane_lengths, chunk.header.transform) {
+            (Some(lengths), _) => {
+                hasher.update(bytes);
+                self.decode_repeats(chunk, body, lengths, original)?;
+            }
+            (None, Some(transform)) => {
+                self.decode_planes(transform, body, &mut hasher, original)?
+            }
+            (None, None) => {
+                while let Some(block) = body.next_block()? {
+                    hasher.update(block.header);
+                    self.blocks.decode(&block, original)?;
                 }
             }
         }
@@ -67,28 +79,48 @@ impl ChunkDecoder {
         Ok(())
     }
 
-    fn decode_planes<'a>(
+    fn decode_planes(
         &mut self,
         transform: Transform,
-        mut next_block: impl FnMut() -> Result<Option<Block<'a>>, Error>,
+        mut body: Body<'_>,
+        hasher: &mut Hasher,
         original: &mut [u8],
     ) -> Result<(), Error> {
         let len = original.len();
         let rearranged = self.rearranged.lend(len);
         // A plane of noise is read where it lies.
         let mut stored = [None; MAX_PLANES];
-        while let Some(block) = next_block()? {
+        while let Some(block) = body.next_block()? {
+            hasher.update(block.header);
             match transform.plane_ranges(len).position(|plane| plane == block.range) {
                 Some(plane) if block.is_stored() => stored[plane] = Some(block.payload),
-                _ => {
-                    block.decode(self.kernel, self.table.as_ref(), rearranged, &mut self.scratch)?
-                }
+                _ => self.blocks.decode(&block, rearranged)?,
             }
         }
-        let planes = transform.plane_ranges(len).zip(stored);
-        let mut planes: Vec<_> =
-            planes.map(|(range, stored)| stored.unwrap_or(&rearranged[range])).collect();
-        transform.undo(self.kernel, &mut planes, original);
+        transform.undo(self.blocks.kernel, rearranged, stored, original);
+        Ok(())
+    }
+
+    fn decode_repeats(
+        &mut self,
+        chunk: &Chunk,
+        mut body: Body<'_>,
+        lengths: LaneLengths,
+        original: &mut [u8],
+    ) -> Result<(), Error> {
+        let lanes = self.lanes.lend(lengths.total() + repeats::SPARE);
+        while let Some(block) = body.next_block()? {
+            self.blocks.decode(&block, lanes)?;
+        }
+        let kernel = self.blocks.kernel;
+        let restore = |target: &mut [u8]| {
+            repeats::restore(kernel, lengths, lanes, target)
+                .map_err(|damage| damage.at(chunk.offset))
+        };
+        let Some(transform) = chunk.header.transform else { return restore(original) };
+        let rearranged = self.rearranged.lend(original.len());
+        restore(rearranged)?;
+        transform.undo(kernel, rearranged, [None; MAX_PLANES], original);
         Ok(())
     }
 }

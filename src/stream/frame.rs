@@ -12,6 +12,8 @@ pub(super) const VERSION: u8 = 1;
 pub(super) const END: u8 = 0;
 pub(super) const PLAIN: u8 = 1;
 pub(super) const PLANES: u8 = 2;
+pub(super) const REPEATS: u8 = 3;
+pub(super) const REPEATS_IN_PLANES: u8 = 4;
 
 /// Room for a chunk of stored blocks and their headers.
 pub(super) const MAX_BODY_LEN: usize = CHUNK_LEN + 4096;
@@ -31,6 +33,7 @@ pub(super) fn write_end(total_len: u64, output: &mut Buffer) {
 #[derive(Clone, Copy)]
 pub(super) struct ChunkHeader {
     pub transform: Option<Transform>,
+    pub has_repeats: bool,
     pub len: usize,
     pub body_len: usize,
 }
@@ -38,17 +41,22 @@ pub(super) struct ChunkHeader {
 impl ChunkHeader {
     /// A header has only one valid form, so these are also the bytes that it was read from.
     pub(super) fn to_bytes(self) -> Vec<u8> {
-        let mut bytes =
-            self.transform.map_or(vec![PLAIN], |transform| vec![PLANES, transform.to_byte()]);
+        let mut bytes = match (self.transform, self.has_repeats) {
+            (None, false) => vec![PLAIN],
+            (None, true) => vec![REPEATS],
+            (Some(transform), false) => vec![PLANES, transform.to_byte()],
+            (Some(transform), true) => vec![REPEATS_IN_PLANES, transform.to_byte()],
+        };
         varint::write(self.len as u64, &mut bytes);
         varint::write(self.body_len as u64, &mut bytes);
         bytes
     }
 
-    /// Completes the checksum of a chunk whose block headers `hasher` has seen.
+    /// Completes the checksum of a chunk whose block headers `hasher` has seen, or with repeats its
+    /// whole body.
     ///
-    /// The position catches chunks that were swapped, repeated or dropped. The block headers are
-    /// covered because a changed count need not change the decoded bytes.
+    /// The position catches chunks that were swapped, repeated or dropped. The rest is covered
+    /// because a changed count or distance need not change the decoded bytes.
     pub(super) fn checksum(
         self,
         mut hasher: Hasher,

@@ -4,7 +4,9 @@ use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 
 use super::{
     CHUNK_LEN, Sizes,
-    frame::{ChunkHeader, END, MAGIC, MAX_BODY_LEN, PLAIN, PLANES, VERSION},
+    frame::{
+        ChunkHeader, END, MAGIC, MAX_BODY_LEN, PLAIN, PLANES, REPEATS, REPEATS_IN_PLANES, VERSION,
+    },
 };
 use crate::{Damage, Error, Transform, buffer::Buffer, varint};
 
@@ -58,10 +60,8 @@ impl<R: BufRead> FrameReader<R> {
             };
             match self.byte()? {
                 END => self.read_end(position, offset)?,
-                PLAIN => return self.read_chunk_header(None, position, offset).map(Some),
-                PLANES => {
-                    let transform = self.read_shape()?;
-                    return self.read_chunk_header(Some(transform), position, offset).map(Some);
+                kind @ (PLAIN | PLANES | REPEATS | REPEATS_IN_PLANES) => {
+                    return self.read_chunk_header(kind, position, offset).map(Some);
                 }
                 value => return Err(Error::Unsupported { offset, field: "transform", value }),
             }
@@ -109,10 +109,12 @@ impl<R: BufRead> FrameReader<R> {
 
     fn read_chunk_header(
         &mut self,
-        transform: Option<Transform>,
+        kind: u8,
         position_in_stream: u64,
         offset: u64,
     ) -> Result<Chunk, Error> {
+        let has_shape = matches!(kind, PLANES | REPEATS_IN_PLANES);
+        let transform = has_shape.then(|| self.read_shape()).transpose()?;
         let len = self.length("a chunk's original length", CHUNK_LEN)?;
         let body_len = self.length("a chunk's stored length", MAX_BODY_LEN)?;
         let checksum = u32::from_le_bytes(self.bytes()?);
@@ -121,7 +123,8 @@ impl<R: BufRead> FrameReader<R> {
         }
         self.sizes.original += len as u64;
         self.position_in_stream = Some(position_in_stream + len as u64);
-        let header = ChunkHeader { transform, len, body_len };
+        let has_repeats = matches!(kind, REPEATS | REPEATS_IN_PLANES);
+        let header = ChunkHeader { transform, has_repeats, len, body_len };
         Ok(Chunk {
             header,
             checksum,

@@ -5,11 +5,12 @@ use std::{
     io::{BufReader, Read, Seek},
 };
 
-use super::{Sizes, frame_reader::FrameReader};
+use super::{Sizes, body::Body, frame_reader::FrameReader};
 use crate::{
     Error, Transform,
-    block::{Block, BlockKind, Blocks},
+    block::{Block, BlockKind},
     buffer::Buffer,
+    repeats::Lane,
 };
 
 /// Walks the headers of compressed input. It checks their form, but no checksum.
@@ -30,8 +31,10 @@ pub struct Inspector<R> {
 pub struct BlockInfo {
     /// The chunk that holds the block, counted from 0 through all streams.
     pub chunk: u64,
-    /// How that chunk was rearranged, if it was. The block then holds bytes of its planes.
+    /// How that chunk was rearranged, if it was. The block then comes from its planes.
     pub transform: Option<Transform>,
+    /// The lane that the block belongs to, if that chunk has repeats.
+    pub lane: Option<Lane>,
     /// Where the block begins in the compressed input.
     pub offset: u64,
     /// The bytes that the block stands for, and those that it takes with its header.
@@ -68,9 +71,9 @@ impl<R: Read + Seek> Inspector<R> {
         let (mut body, mut index) = (Buffer::default(), 0);
         while let Some(chunk) = self.frames.next_chunk()? {
             self.frames.read_body(&chunk, &mut body)?;
-            let mut blocks = Blocks::new(&body, chunk.body_offset, chunk.header.len);
+            let mut blocks = Body::new(&chunk, &body)?;
             while let Some(block) = blocks.next_block()? {
-                visit(describe(&block, index, chunk.header.transform))?;
+                visit(describe(&block, index, chunk.header.transform, blocks.lane))?;
             }
             index += 1;
         }
@@ -78,10 +81,16 @@ impl<R: Read + Seek> Inspector<R> {
     }
 }
 
-fn describe(block: &Block<'_>, chunk: u64, transform: Option<Transform>) -> BlockInfo {
+fn describe(
+    block: &Block<'_>,
+    chunk: u64,
+    transform: Option<Transform>,
+    lane: Option<Lane>,
+) -> BlockInfo {
     BlockInfo {
         chunk,
         transform,
+        lane,
         offset: block.offset,
         sizes: Sizes {
             original: block.range.len() as u64,

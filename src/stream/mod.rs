@@ -4,6 +4,7 @@
 //! `chunk_decoder` code one. The other modules are the ways to drive them: in memory, on the
 //! threads of a `pipeline`, or through `Read`, `Write` and `Seek`.
 
+mod body;
 mod chunk_decoder;
 mod chunk_encoder;
 mod compressor;

@@ -2,7 +2,7 @@
 
 use std::{num::NonZero, thread};
 
-use crate::{Kernel, Planes, Table};
+use crate::{Kernel, Planes, Table, repeats::MAX_LEVEL};
 
 /// More threads than this would only wait for the input and output.
 const MAX_THREADS: usize = 256;
@@ -20,6 +20,7 @@ const MAX_THREADS: usize = 256;
 #[must_use]
 pub struct Options {
     pub(super) kernel: Kernel,
+    pub(super) level: u32,
     pub(super) planes: Planes,
     pub(super) table: Option<Table>,
     threads: usize,
@@ -27,7 +28,7 @@ pub struct Options {
 }
 
 impl Options {
-    /// The defaults: [`Kernel::default`], [`Planes::Auto`], all cores, no limit.
+    /// The defaults: level 0, [`Kernel::default`], [`Planes::Auto`], all cores, no limit.
     pub fn new() -> Self {
         Self::default()
     }
@@ -35,6 +36,22 @@ impl Options {
     /// Uses this kernel. The output does not depend on it.
     pub fn kernel(self, kernel: Kernel) -> Self {
         Self { kernel, ..self }
+    }
+
+    /// Says how hard compression looks for repeats: from 1, the fastest, to 9, the smallest.
+    /// A higher level means 9. Level 0, the default, does not look, and is plain Huffman coding.
+    /// Decompression needs no level.
+    ///
+    /// ```
+    /// let text = b"to be or not to be, ".repeat(100);
+    /// let mut packed = Vec::new();
+    /// huff::Compressor::new(huff::Options::new().level(3)).compress(&text, &mut packed);
+    /// assert!(packed.len() < huff::compress(&text).len() / 8);
+    /// assert_eq!(huff::decompress(&packed)?, text);
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    pub fn level(self, level: u32) -> Self {
+        Self { level: level.min(MAX_LEVEL), ..self }
     }
 
     /// Says whether compression looks for arrays of numbers.

@@ -37,9 +37,20 @@ impl Transform {
         }
     }
 
-    /// Fills `original` from its planes.
-    pub(crate) fn undo(self, kernel: Kernel, planes: &mut [&[u8]], original: &mut [u8]) {
-        let numbers = self.numbers(original.len());
+    /// Fills `original` from its planes. They are in `rearranged`, unless they lie `elsewhere`.
+    pub(crate) fn undo(
+        self,
+        kernel: Kernel,
+        rearranged: &[u8],
+        elsewhere: [Option<&[u8]>; MAX_PLANES],
+        original: &mut [u8],
+    ) {
+        let mut ranges = self.plane_ranges(original.len());
+        let mut planes = elsewhere.map(|plane| {
+            let range = ranges.next().unwrap_or_default();
+            plane.unwrap_or(&rearranged[range])
+        });
+        let (planes, numbers) = (&mut planes[..self.planes()], self.numbers(original.len()));
         for tile in self.tiles(original.len()) {
             kernel.join(planes, &mut original[tile.clone()]);
             advance(planes, tile.len(), |plane, len| *plane = &plane[len..]);

@@ -46,7 +46,6 @@ fn wrong_usage_exits_2_with_a_hint() {
         ("-t a.huf", "huff test FILE"),
         ("-l a.huf", "huff list FILE"),
         ("compress -d a.huf", "huff decompress FILE"),
-        ("compress -9 a", "no compression levels"),
         ("-q compress a", "flags go after the command"),
         ("compress a b -o c", "--output-dir"),
         ("compress --level 9", "unexpected argument"),

@@ -2,6 +2,7 @@
 
 mod basics;
 mod explain;
+mod levels;
 mod listing;
 mod many_files;
 #[cfg(unix)]

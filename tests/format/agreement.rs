@@ -35,7 +35,7 @@ fn any_chunk(rng: &mut Rng) -> Chunk {
         let bytes = rest.split_off(..cut.min(rest.len())).unwrap();
         blocks.push(if rng.u8(..4) == 0 { forge::stored(bytes) } else { forge::coded(bytes) });
     }
-    Chunk { shape, original, blocks }
+    Chunk { shape, ..forge::plain(&original, blocks) }
 }
 
 fn any_chunks(seed: u64) -> Vec<Chunk> {

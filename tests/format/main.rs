@@ -6,6 +6,7 @@ mod checksums;
 mod forge;
 mod golden;
 mod hostile;
+mod lanes;
 #[path = "../support/letters.rs"]
 mod letters;
 #[path = "../support/reference.rs"]

@@ -4,7 +4,10 @@ use huff::{
     Damage, Decompressor, Error, Kernel, Options, compress, decompress, decompress_with_limit,
 };
 
-use crate::samples::{MIB, fibonacci, noise, text, with_counts};
+use crate::{
+    levels::compress_at,
+    samples::{MIB, fibonacci, noise, patchwork, prose, text, with_counts},
+};
 
 /// Small streams with every kind of block.
 fn streams() -> Vec<Vec<u8>> {
@@ -18,7 +21,9 @@ fn streams() -> Vec<Vec<u8>> {
         with_counts([2, 1, 1, 2, 90, 90]),
         [vec![1; 16 << 10], text(300)].concat(),
     ];
-    originals.iter().map(|original| compress(original)).collect()
+    let rising: Vec<_> = (0..600u64).flat_map(|count| (count * 99_991).to_le_bytes()).collect();
+    let with_repeats = [prose(900), patchwork(2000, 1), rising].map(|bytes| compress_at(6, &bytes));
+    originals.iter().map(|original| compress(original)).chain(with_repeats).collect()
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod adapters;
 mod damage;
+mod levels;
 mod planes;
 mod round_trip;
 #[path = "../support/samples.rs"]

@@ -7,9 +7,16 @@ use crate::samples::{MIB, alternating, fibonacci, noise, text, with_counts};
 
 #[track_caller]
 pub fn check(original: &[u8]) {
-    let expected = huff::compress(original);
+    check_at(0, original);
+}
+
+/// Returns the compressed size.
+#[track_caller]
+pub fn check_at(level: u32, original: &[u8]) -> usize {
+    let mut expected = Vec::new();
+    Compressor::new(Options::new().level(level)).compress(original, &mut expected);
     for kernel in Kernel::available() {
-        let options = Options::new().kernel(kernel);
+        let options = Options::new().level(level).kernel(kernel);
         // Stale contents must not show through.
         let (mut packed, mut restored) =
             (vec![0xFF; expected.len() + 9], vec![0xFF; original.len() / 2]);
@@ -18,6 +25,7 @@ pub fn check(original: &[u8]) {
         Decompressor::new(options).decompress(&packed, &mut restored).unwrap();
         assert!(restored == original, "{kernel:?} restores {} bytes differently", original.len());
     }
+    expected.len()
 }
 
 #[test]

@@ -14,8 +14,8 @@ pub fn decode_mending(
         match decompressor.decompress(file, original) {
             Err(Error::Damaged { offset, cause: Damage::Checksum { found, .. }, .. }) => {
                 let chunk = &mut file[offset as usize..];
-                // Transform 1 takes one byte and transform 2 takes two. Two lengths follow.
-                let mut start = usize::from(chunk[0]);
+                // The even transforms have a shape byte. Two lengths follow.
+                let mut start = 2 - usize::from(chunk[0] % 2);
                 for _ in 0..2 {
                     start += 1 + chunk[start..].iter().take_while(|&&byte| byte >= 0x80).count();
                 }

@@ -82,3 +82,39 @@ pub fn signal(frames: usize, channels: usize, width: usize, pace: f64) -> Vec<u8
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
+
+/// Words of a small vocabulary, with a stretch of earlier ones now and then.
+pub fn prose(len: usize) -> Vec<u8> {
+    let (mut rng, letters) = (Rng::with_seed(len as u64), text(9000));
+    let mut bytes = Vec::new();
+    while bytes.len() < len {
+        let known = rng.usize(1..1000);
+        let word = rng.usize(..known);
+        bytes.extend(&letters[9 * word..][..2 + word % 7]);
+        if rng.u8(..20) == 0 {
+            let start = rng.usize(..bytes.len());
+            bytes.extend_from_within(start..bytes.len().min(start + rng.usize(..60)));
+        }
+    }
+    bytes.truncate(len);
+    bytes
+}
+
+/// Runs of noise and matches, with lengths and distances of every magnitude.
+pub fn patchwork(len: usize, seed: u64) -> Vec<u8> {
+    let (mut rng, mut bytes, mut distances) = (Rng::with_seed(seed), vec![0], [1; 4]);
+    let below = |rng: &mut Rng, bits: u32| rng.usize(..1 << bits) >> rng.u32(..bits);
+    while bytes.len() < len {
+        let run = below(&mut rng, 10) >> rng.u32(..8);
+        bytes.extend((0..run).map(|_| rng.u8(..)));
+        let slot = rng.usize(..distances.len());
+        if rng.bool() {
+            distances[slot] = 1 + below(&mut rng, 20) % bytes.len();
+        }
+        for _ in 0..3 + below(&mut rng, 10) {
+            bytes.push(bytes[bytes.len() - distances[slot]]);
+        }
+    }
+    bytes.truncate(len);
+    bytes
+}

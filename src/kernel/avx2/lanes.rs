@@ -86,6 +86,13 @@ pub fn not(lanes: Lanes) -> Lanes {
     _mm_xor_si128(lanes, splat(0xFF))
 }
 
+/// The bytes of `then` where the top bit of `signs` is set, and elsewhere those of `otherwise`.
+#[inline]
+#[target_feature(enable = "avx2")]
+pub fn where_negative(signs: Lanes, then: Lanes, otherwise: Lanes) -> Lanes {
+    _mm_blendv_epi8(otherwise, then, signs)
+}
+
 /// One bit for each byte of `step` that reaches `threshold`.
 #[inline]
 #[target_feature(enable = "avx2")]
@@ -124,9 +131,17 @@ pub fn tally(steps: &[Step], values: [u8; AT_ONCE], marks: &mut [Step]) -> [u32;
     totals
 }
 
-/// Asks for the memory `distance` bytes past `bytes`. Any address will do: nothing is accessed.
+/// One bit for each byte that is the same in both.
 #[inline]
-#[target_feature(enable = "sse")]
-pub fn prefetch<const N: usize>(bytes: &[u8; N], distance: usize) {
-    _mm_prefetch::<_MM_HINT_T0>(bytes.as_ptr().wrapping_add(distance).cast());
+#[target_feature(enable = "avx2")]
+pub fn equal(a: &[u8; 32], b: &[u8; 32]) -> u32 {
+    _mm256_movemask_epi8(_mm256_cmpeq_epi8(load_wide(a), load_wide(b))).cast_unsigned()
+}
+
+/// Asks for the memory of `items[index]`, which may lie beyond their end.
+#[inline(always)]
+#[allow(unused_unsafe, reason = "older compilers count the intrinsic as unsafe")]
+pub fn prefetch<T>(items: &[T], index: usize) {
+    // SAFETY: every x86-64 has the instruction, and it accesses nothing, so any address will do.
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(index).cast()) }
 }

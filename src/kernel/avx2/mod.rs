@@ -5,7 +5,7 @@ pub(super) mod lanes;
 use std::{arch::x86_64::*, array};
 
 use super::{
-    GroupSymbols,
+    AnyVectors, GroupSymbols,
     routines::{Routines, plain_loops},
     shuffle,
     steps::{Step, window, window_mut},
@@ -15,7 +15,9 @@ pub(super) static ROUTINES: Routines = Routines {
     name: "avx2",
     is_supported: || {
         is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("bmi1")
             && is_x86_feature_detected!("bmi2")
+            && is_x86_feature_detected!("lzcnt")
             && is_x86_feature_detected!("popcnt")
     },
     count: shuffle::count,
@@ -28,6 +30,8 @@ pub(super) static ROUTINES: Routines = Routines {
     join: shuffle::join,
     add_up: shuffle::add_up,
     loops: plain_loops!(#[target_feature(enable = "avx2")]),
+    // SAFETY: like every routine, this is called only where `is_supported` holds.
+    vectors: || AnyVectors::Shuffles(unsafe { shuffle::Shuffles::new() }),
 };
 
 #[inline]

@@ -6,7 +6,7 @@
 
 use std::{arch::x86_64::*, array};
 
-use super::{load, store, store_selected, vectors};
+use super::{load, rows, store, store_selected};
 use crate::kernel::{
     Counts, STEP, Scratch, Step,
     avx2::lanes::prefetch,
@@ -21,7 +21,7 @@ type Batch = [Step; 8];
 
 /// For each eight values, the bit that stands for each of them.
 static ONE_HOT: [Step; 8] =
-    vectors!(|eight, value| if value / 8 == eight { 1 << (value % 8) } else { 0 });
+    rows!(|eight, value| if value / 8 == eight { 1 << (value % 8) } else { 0 });
 
 #[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512vpopcntdq,gfni,popcnt")]
 pub(super) fn count(bytes: &[u8], guess: &Guess, scratch: &mut Scratch) -> Counts {
@@ -205,7 +205,7 @@ fn add_carrying(sum: &mut __m512i, a: __m512i, b: __m512i) -> __m512i {
 #[inline]
 #[target_feature(enable = "avx512bw,avx512vbmi,avx512vpopcntdq,gfni")]
 fn count_by_position(bytes: __m512i) -> __m512i {
-    static TRANSPOSE: Step = vectors!(|_row, byte| byte % 8 * 8 + byte / 8)[0];
+    static TRANSPOSE: Step = rows!(|_row, byte| byte % 8 * 8 + byte / 8)[0];
     let each_bit = _mm512_set1_epi64(0x8040_2010_0804_0201_u64.cast_signed());
     let by_position = _mm512_gf2p8affine_epi64_epi8::<0>(each_bit, bytes);
     _mm512_popcnt_epi64(_mm512_permutexvar_epi8(load(&TRANSPOSE), by_position))

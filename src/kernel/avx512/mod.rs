@@ -1,11 +1,13 @@
 //! The kernel for x86-64 with AVX-512 VBMI2: Ice Lake, Zen 4 and later. A step is one vector.
 
 mod count;
+mod vectors;
 
 use std::arch::x86_64::*;
 
+pub(super) use self::vectors::Avx512;
 use super::{
-    GroupSymbols, Lower, STEP,
+    AnyVectors, GroupSymbols, Lower, STEP,
     avx2::lanes::prefetch,
     planes,
     routines::{MaskWord, Routines, plain_loops},
@@ -35,10 +37,12 @@ pub(super) static ROUTINES: Routines = Routines {
     join,
     add_up: shuffle::add_up,
     loops: plain_loops!(#[target_feature(enable = "avx512bw,avx512vl")]),
+    // SAFETY: like every routine, this is called only where `is_supported` holds.
+    vectors: || AnyVectors::Avx512(unsafe { Avx512::new() }),
 };
 
 /// Builds `[[u8; 64]; 8]` at compile time from an expression in the row and the byte.
-macro_rules! vectors {
+macro_rules! rows {
     (|$row:ident, $byte:ident| $value:expr) => {{
         let mut vectors = [[0; 64]; 8];
         let mut entry = 0usize;
@@ -50,7 +54,7 @@ macro_rules! vectors {
         vectors
     }};
 }
-use vectors;
+use rows;
 
 #[inline]
 #[target_feature(enable = "avx512f")]
@@ -163,7 +167,7 @@ fn merge_runs<const STEPS: usize, const LEN: usize>(
 #[target_feature(enable = "avx512bw,avx512vbmi")]
 fn pack(ranks: &[Step], first_rank: u8, width: usize, bits: &mut [u8]) {
     /// For each width, the first `width` bytes of every 8.
-    static CLOSE_UP: [Step; 8] = vectors!(|width, byte| match byte.checked_div(width) {
+    static CLOSE_UP: [Step; 8] = rows!(|width, byte| match byte.checked_div(width) {
         Some(word) => word * 8 + byte % width,
         None => 0,
     });
@@ -191,9 +195,9 @@ fn pack(ranks: &[Step], first_rank: u8, width: usize, bits: &mut [u8]) {
 #[target_feature(enable = "avx512bw,avx512vbmi")]
 fn unpack(bits: &[u8], width: usize, symbols: &GroupSymbols, target: &mut [Step]) {
     /// For each width, the bytes that hold each eight indices, spread to a word of their own.
-    static SPREAD: [Step; 8] = vectors!(|width, byte| byte / 8 * width + byte % 8);
-    static FIRST_BITS: [Step; 8] = vectors!(|width, byte| byte % 8 * width);
-    static REPEAT: [Step; 8] = vectors!(|width, byte| byte % (1 << width));
+    static SPREAD: [Step; 8] = rows!(|width, byte| byte / 8 * width + byte % 8);
+    static FIRST_BITS: [Step; 8] = rows!(|width, byte| byte % 8 * width);
+    static REPEAT: [Step; 8] = rows!(|width, byte| byte % (1 << width));
 
     let spread = load(&SPREAD[width]);
     let first_bits = load(&FIRST_BITS[width]);
@@ -229,7 +233,7 @@ fn reorder(a: __m512i, b: __m512i, orders: &[Step; 8]) -> [__m512i; 2] {
 
 #[target_feature(enable = "avx512bw,avx512vbmi")]
 fn split(bytes: &[u8], planes: &mut [&mut [u8]]) {
-    static UNZIP: [Step; 8] = vectors!(|row, byte| 2 * byte + row);
+    static UNZIP: [Step; 8] = rows!(|row, byte| 2 * byte + row);
     let fetch = |bytes: &Step| {
         prefetch(bytes, 4096);
         load(bytes)
@@ -245,7 +249,7 @@ fn split(bytes: &[u8], planes: &mut [&mut [u8]]) {
 
 #[target_feature(enable = "avx512bw,avx512vbmi")]
 fn join(planes: &[&[u8]], bytes: &mut [u8]) {
-    static ZIP: [Step; 8] = vectors!(|row, byte| byte % 2 * 64 + row * 32 + byte / 2);
+    static ZIP: [Step; 8] = rows!(|row, byte| byte % 2 * 64 + row * 32 + byte / 2);
     let fetch = |bytes: &Step| {
         prefetch(bytes, 2048);
         load(bytes)

@@ -83,6 +83,13 @@ pub fn not(lanes: Lanes) -> Lanes {
     vmvnq_u8(lanes)
 }
 
+/// The bytes of `then` where the top bit of `signs` is set, and elsewhere those of `otherwise`.
+#[inline]
+#[target_feature(enable = "neon")]
+pub fn where_negative(signs: Lanes, then: Lanes, otherwise: Lanes) -> Lanes {
+    vbslq_u8(vcltzq_s8(vreinterpretq_s8_u8(signs)), then, otherwise)
+}
+
 /// One bit for each byte of `step` that reaches `threshold`.
 #[inline]
 #[target_feature(enable = "neon")]
@@ -112,6 +119,18 @@ pub fn tally(steps: &[Step], values: [u8; AT_ONCE], marks: &mut [Step]) -> [u32;
     tallies.map(|tally| vaddlvq_u8(tally).into())
 }
 
+/// One bit for each byte that is the same in both.
+#[inline]
+#[target_feature(enable = "neon")]
+pub fn equal(a: &[u8; 32], b: &[u8; 32]) -> u32 {
+    let place_values = vreinterpretq_u8_u64(vdupq_n_u64(0x8040_2010_0804_0201));
+    let bits =
+        |start| vandq_u8(vceqq_u8(load(window(a, start)), load(window(b, start))), place_values);
+    let pairs = vpaddq_u8(bits(0), bits(16));
+    let nibbles = vpaddq_u8(pairs, pairs);
+    vgetq_lane_u32::<0>(vreinterpretq_u32_u8(vpaddq_u8(nibbles, nibbles)))
+}
+
 /// Stable Rust has no prefetch for ARM, so this is left to the hardware.
 #[inline]
-pub fn prefetch<const N: usize>(_bytes: &[u8; N], _distance: usize) {}
+pub fn prefetch<T>(_items: &[T], _index: usize) {}

@@ -8,7 +8,7 @@ use std::{
 };
 
 use super::{
-    GroupSymbols,
+    AnyVectors, GroupSymbols,
     routines::{Routines, plain_loops},
     shuffle,
     steps::{Step, window, window_mut},
@@ -28,6 +28,8 @@ pub(super) static ROUTINES: Routines = Routines {
     join: shuffle::join,
     add_up: shuffle::add_up,
     loops: plain_loops!(),
+    // SAFETY: like every routine, this is called only where `is_supported` holds.
+    vectors: || AnyVectors::Shuffles(unsafe { shuffle::Shuffles::new() }),
 };
 
 /// A table in rows of 64 bytes, the most that one instruction can look up in.

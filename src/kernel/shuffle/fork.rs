@@ -66,6 +66,7 @@ pub fn partition(
 }
 
 /// Sends each byte to the side that its mask bit names, and returns how many went to `upper`.
+#[inline]
 #[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi2,popcnt"))]
 #[cfg_attr(target_arch = "aarch64", target_feature(enable = "neon"))]
 pub(super) fn distribute<const KEEP_LOWER: bool>(
@@ -137,16 +138,44 @@ fn merge_with<F: Fn(usize) -> Lanes>(
         let mut taken = 0;
         let parts = word.as_chunks::<2>().0.iter().zip(step.as_chunks_mut().0);
         for (part, (bits, sixteen)) in parts.enumerate() {
-            let order = lanes::add::<1>(
-                lanes::load(&TABLES.merge_first.0[usize::from(bits[0])]),
-                lanes::load(&TABLES.merge_second.0[usize::from(bits[1])]),
-            );
-            let from_upper = lanes::shuffle(lanes::load(window(upper, taken)), order);
-            let from_lower = lanes::shuffle(lower(part * 16 - taken), lanes::not(order));
-            lanes::store(sixteen, lanes::add::<1>(from_upper, from_lower));
+            let upper = lanes::load(window(upper, taken));
+            lanes::store(sixteen, pick(lower(part * 16 - taken), upper, merge_order(bits)));
             taken += u16::from_le_bytes(*bits).count_ones() as usize;
         }
         ones += taken;
     }
     (mask.len(), ones)
+}
+
+/// `step`, with the bytes that `mask` selects replaced by the first of `source`.
+#[inline]
+#[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi2,popcnt"))]
+#[cfg_attr(target_arch = "aarch64", target_feature(enable = "neon"))]
+pub(super) fn expand(step: &Step, mask: u64, source: &Step) -> Step {
+    let (mut expanded, mut taken) = (*step, 0);
+    for (bits, sixteen) in mask.to_le_bytes().as_chunks().0.iter().zip(expanded.as_chunks_mut().0) {
+        let order = merge_order(bits);
+        let replacements = lanes::shuffle(lanes::load(window(source, taken)), order);
+        lanes::store(sixteen, lanes::where_negative(order, lanes::load(sixteen), replacements));
+        taken += u16::from_le_bytes(*bits).count_ones() as usize;
+    }
+    expanded
+}
+
+#[inline]
+#[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi2,popcnt"))]
+#[cfg_attr(target_arch = "aarch64", target_feature(enable = "neon"))]
+fn merge_order(bits: &[u8; 2]) -> Lanes {
+    lanes::add::<1>(
+        lanes::load(&TABLES.merge_first.0[usize::from(bits[0])]),
+        lanes::load(&TABLES.merge_second.0[usize::from(bits[1])]),
+    )
+}
+
+/// Takes the n-th byte of `upper` where `order` has `n`, and that of `lower` where it has `!n`.
+#[inline]
+#[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi2,popcnt"))]
+#[cfg_attr(target_arch = "aarch64", target_feature(enable = "neon"))]
+pub(super) fn pick(lower: Lanes, upper: Lanes, order: Lanes) -> Lanes {
+    lanes::add::<1>(lanes::shuffle(upper, order), lanes::shuffle(lower, lanes::not(order)))
 }

@@ -4,10 +4,12 @@
 mod arrays;
 mod count;
 mod fork;
+mod vectors;
 
 pub(super) use arrays::{add_up, join, split};
 pub(super) use count::{AT_ONCE, count};
 pub(super) use fork::{merge, partition};
+pub(super) use vectors::Shuffles;
 
 #[cfg(target_arch = "x86_64")]
 use super::avx2::lanes;

@@ -121,7 +121,7 @@ fn transforms() -> Vec<Case> {
             let rearranged = rearrange(shape, &original);
             // The cut falls inside a plane.
             let (first, second) = rearranged.split_at(len - 2);
-            Chunk { shape: Some(shape), blocks: vec![stored(first), coded(second)], original }
+            Chunk { shape: Some(shape), ..plain(&original, [stored(first), coded(second)]) }
         };
         let chunks: Vec<_> =
             shapes.zip(70..).chain([(shape(8, 5, filter), 3)]).map(chunk).collect();

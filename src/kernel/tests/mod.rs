@@ -1,6 +1,8 @@
 //! One suite for every kernel: each routine against its plain definition, and so against the
 //! portable kernel, at every short length and alignment.
 
+mod sequences;
+
 use std::io::Write;
 
 use fastrand::Rng;
@@ -31,6 +33,7 @@ test_kernels!(portable, avx2, avx512, neon);
 
 fn check_every_routine(kernel: Kernel) {
     let mut rng = Rng::with_seed(1);
+    sequences::check(kernel, &mut rng);
     for len in (0..=200).chain([511, 512, 513, 1023, 1024, 1025, 1536, 4097, MAX_COUNTED]) {
         for alignment in (0..STEP).step_by(if len <= 200 { 1 } else { 21 }) {
             let mut case = Case { kernel, len, alignment, rng: &mut rng };

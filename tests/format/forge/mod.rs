@@ -1,5 +1,9 @@
 //! Writes streams part by part: any that the format allows, and any that it does not.
 
+mod repeats;
+
+pub use repeats::{Lanes, with_repeats};
+
 use huff::huffman::{CodeTable, Frequencies, Tree};
 
 use crate::letters;
@@ -156,25 +160,32 @@ pub fn rearrange(shape: u8, original: &[u8]) -> Vec<u8> {
 pub struct Chunk {
     pub shape: Option<u8>,
     pub original: Vec<u8>,
+    /// Empty without repeats.
+    pub lane_lengths: Vec<u8>,
     pub blocks: Vec<Block>,
 }
 
 pub fn plain(original: &[u8], blocks: impl Into<Vec<Block>>) -> Chunk {
-    Chunk { shape: None, original: original.into(), blocks: blocks.into() }
+    Chunk {
+        shape: None,
+        original: original.into(),
+        lane_lengths: Vec::new(),
+        blocks: blocks.into(),
+    }
 }
 
 impl Chunk {
     pub fn to_bytes(&self, position: usize) -> Vec<u8> {
-        let body: Vec<_> = self
-            .blocks
-            .iter()
-            .flat_map(|block| block.header.iter().chain(&block.payload))
-            .copied()
-            .collect();
-        let transform = self.shape.map_or(vec![1], |shape| vec![2, shape]);
+        let blocks = self.blocks.iter().flat_map(|block| block.header.iter().chain(&block.payload));
+        let body: Vec<_> = self.lane_lengths.iter().chain(blocks).copied().collect();
+        let kind = if self.lane_lengths.is_empty() { 1 } else { 3 };
+        let transform = self.shape.map_or(vec![kind], |shape| vec![kind + 1, shape]);
         let header = [transform, varint(self.original.len()), varint(body.len())].concat();
         let mut hasher = crc32fast::Hasher::new();
-        self.blocks.iter().for_each(|block| hasher.update(&block.header));
+        match self.lane_lengths.is_empty() {
+            true => self.blocks.iter().for_each(|block| hasher.update(&block.header)),
+            false => hasher.update(&body),
+        }
         hasher.update(&[&header[..], &(position as u64).to_le_bytes(), &self.original].concat());
         [header, hasher.finalize().to_le_bytes().into(), body].concat()
     }

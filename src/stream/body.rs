@@ -1,0 +1,43 @@
+//! Finding the blocks in a chunk's body, lane by lane if it has repeats.
+
+use super::frame_reader::Chunk;
+use crate::{
+    block::{Block, Blocks},
+    error::Error,
+    repeats::{Lane, LaneLengths},
+};
+
+pub(super) struct Body<'a> {
+    blocks: Blocks<'a>,
+    /// `None` without repeats.
+    pub lane_lengths: Option<LaneLengths>,
+    /// The lanes that have not begun, and the one that is being read.
+    lanes_ahead: &'static [Lane],
+    pub lane: Option<Lane>,
+}
+
+impl<'a> Body<'a> {
+    pub(super) fn new(chunk: &Chunk, bytes: &'a [u8]) -> Result<Self, Error> {
+        let (mut rest, len) = (bytes, chunk.header.len);
+        let lane_lengths = chunk.header.has_repeats.then(|| LaneLengths::read(&mut rest, len));
+        let lane_lengths =
+            lane_lengths.transpose().map_err(|damage| damage.at(chunk.body_offset))?;
+        let mut blocks = Blocks::new(rest, chunk.body_offset + (bytes.len() - rest.len()) as u64);
+        if lane_lengths.is_none() {
+            blocks.expect(0..len);
+        }
+        Ok(Self { blocks, lane_lengths, lanes_ahead: &Lane::ALL, lane: None })
+    }
+
+    /// A block's range counts through all lanes, as if they were joined.
+    pub(super) fn next_block(&mut self) -> Result<Option<Block<'a>>, Error> {
+        while self.blocks.is_satisfied()
+            && let Some(lengths) = self.lane_lengths
+            && let Some(&lane) = self.lanes_ahead.split_off_first()
+        {
+            self.blocks.expect(lengths.range(lane));
+            self.lane = Some(lane);
+        }
+        self.blocks.next_block()
+    }
+}

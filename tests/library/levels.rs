@@ -1,0 +1,148 @@
+//! Levels 1 to 9, which look for repeats.
+
+use std::io::{Cursor, Read, Seek, SeekFrom, Write};
+
+use huff::{
+    BlockInfo, BlockKind, Compressor, Decompressor, Encoder, Error, Inspector, Lane, Options,
+    SeekableDecoder, Table, huffman::Frequencies,
+};
+use proptest::prelude::*;
+
+use crate::{
+    round_trip::check_at,
+    samples::{MIB, bf16s, noise, patchwork, prose, signal, text, with_counts},
+};
+
+pub fn compress_at(level: u32, original: &[u8]) -> Vec<u8> {
+    let mut packed = Vec::new();
+    Compressor::new(Options::new().level(level)).compress(original, &mut packed);
+    packed
+}
+
+fn blocks(packed: &[u8]) -> Vec<BlockInfo> {
+    let mut blocks = Vec::new();
+    let collect = |block| {
+        blocks.push(block);
+        Ok::<_, Error>(())
+    };
+    Inspector::new(Cursor::new(packed)).for_each_block(collect).unwrap();
+    blocks
+}
+
+#[test]
+fn higher_levels_are_smaller_and_stop_at_nine() {
+    let original = prose(300_000);
+    let sizes = [0, 1, 3, 6, 9].map(|level| check_at(level, &original));
+    assert!(sizes.is_sorted_by(|a, b| a > b), "{sizes:?}");
+    assert!(compress_at(u32::MAX, &original) == compress_at(9, &original));
+    assert!(compress_at(0, &original) == huff::compress(&original));
+}
+
+#[test]
+fn every_short_length() {
+    let source = b"abcabcabd".repeat(20);
+    for level in 1..=9 {
+        for len in 0..=source.len() {
+            check_at(level, &source[..len]);
+        }
+    }
+}
+
+#[test]
+fn a_match_may_span_a_whole_chunk() {
+    let ends = noise(200);
+    let original = [&ends[..], &vec![0; MIB - 400], &ends, &ends, &ends].concat();
+    for level in 1..=9 {
+        assert!(check_at(level, &original) < 800, "level {level}");
+    }
+}
+
+#[test]
+fn awkward_inputs_come_back() {
+    let (mut word, mut longer) = (b"a".to_vec(), b"ab".to_vec());
+    while longer.len() < 40_000 {
+        (word, longer) = (longer.clone(), [longer, word].concat());
+    }
+    let periods = (1..70).flat_map(|period| noise(period).repeat(700 / period)).collect();
+    for original in [longer, periods, with_counts([20_000, 20_000]), with_counts([40_000, 100])] {
+        for level in 1..=9 {
+            check_at(level, &original);
+        }
+    }
+}
+
+#[test]
+fn no_level_is_larger_than_level_zero() {
+    let bases = with_counts([20_000; 4]);
+    for original in [noise(70_000), bases, text(70_000), bf16s(40_000), signal(30_000, 1, 2, 90.0)]
+    {
+        let plain = huff::compress(&original).len();
+        for level in 1..=9 {
+            assert!(compress_at(level, &original).len() <= plain, "level {level}");
+        }
+    }
+}
+
+#[test]
+fn repeats_are_found_in_planes() {
+    let times = (0..100_000u64).map(|index| 1_700_000_000_000_000_000 + 1_000_003 * index);
+    let original: Vec<_> = times.flat_map(u64::to_le_bytes).collect();
+    assert!(check_at(3, &original) < original.len() / 100);
+    let packed = compress_at(3, &original);
+    assert!(blocks(&packed).iter().all(|block| block.transform.is_some() && block.lane.is_some()));
+}
+
+#[test]
+fn every_way_of_writing_and_reading_agrees() {
+    let original = prose(2 * MIB + 5000);
+    let (options, expected) = (Options::new().level(2), compress_at(2, &original));
+    for threads in [1, 3] {
+        let (options, mut packed) = (options.clone().threads(threads), Vec::new());
+        Compressor::new(options.clone()).compress_stream(&original[..], &mut packed).unwrap();
+        assert!(packed == expected);
+        let mut restored = Vec::new();
+        Decompressor::new(options).decompress_stream(&packed[..], &mut restored).unwrap();
+        assert!(restored == original);
+    }
+    let mut encoder = Encoder::with_options(Vec::new(), options);
+    encoder.write_all(&original).unwrap();
+    assert!(encoder.finish().unwrap() == expected);
+
+    let (mut decoder, mut part) = (SeekableDecoder::new(Cursor::new(expected)).unwrap(), [0; 200]);
+    decoder.seek(SeekFrom::Start(2 * MIB as u64 - 100)).unwrap();
+    decoder.read_exact(&mut part).unwrap();
+    assert_eq!(part, original[2 * MIB - 100..][..200]);
+}
+
+#[test]
+fn a_used_compressor_writes_what_a_new_one_does() {
+    for level in 1..=9 {
+        let (mut compressor, mut packed) = (Compressor::new(Options::new().level(level)), vec![]);
+        for original in [prose(60_000), patchwork(9000, 2), prose(300), prose(60_000)] {
+            compressor.compress(&original, &mut packed);
+            assert!(packed == compress_at(level, &original), "level {level}");
+        }
+    }
+}
+
+#[test]
+fn a_shared_table_codes_the_literals() {
+    let options =
+        Options::new().level(3).table(Table::new(&Frequencies::of_bytes(&text(MIB))).unwrap());
+    let (original, mut packed, mut restored) = (text(200).repeat(3), Vec::new(), Vec::new());
+    Compressor::new(options.clone()).compress(&original, &mut packed);
+    let last = blocks(&packed).pop().unwrap();
+    assert!(last.lane == Some(Lane::Literals) && matches!(last.kind, BlockKind::Shared(_)));
+    Decompressor::new(options).decompress(&packed, &mut restored).unwrap();
+    assert_eq!(restored, original);
+}
+
+proptest! {
+    #![proptest_config(crate::seeded(150))]
+
+    #[test]
+    fn any_patchwork(level in 1..=9u32, len in 0..40_000usize, seed: u64) {
+        let original = patchwork(len, seed);
+        prop_assert!(check_at(level, &original) <= huff::compress(&original).len());
+    }
+}
