@@ -8,14 +8,17 @@ use anyhow::{Context, Result, ensure};
 pub const BYTE_FILES: [&str; 5] = ["gcide.txt", "oui.csv", "genomes.fna", "reads.fq", "images.idx"];
 /// Arrays of 16- and 32-bit numbers.
 pub const NUMBER_FILES: [&str; 3] = ["samples.sf2", "minilm.safetensors", "minilm.bf16"];
+/// What people give to gzip. The levels are measured on these.
+pub const EVERYDAY_FILES: [&str; 6] =
+    ["gcide.txt", "oui.csv", "reads.fq", "perl.tar", "gdb.elf", "caniuse.json"];
 
 pub struct File {
     pub name: &'static str,
     pub bytes: Vec<u8>,
 }
 
-/// Builds what is missing under `target/corpus`, and loads every file.
-pub fn load() -> Result<Vec<File>> {
+/// Builds what is missing under `target/corpus`, and loads the files with these names.
+pub fn load(names: &[&'static str]) -> Result<Vec<File>> {
     let project = Path::new(env!("CARGO_MANIFEST_DIR"));
     let folder = project.join("target/corpus");
     let script = project.join("benches/peers/fetch-corpus.sh");
@@ -30,7 +33,7 @@ pub fn load() -> Result<Vec<File>> {
         )?;
     }
     let load = |name| Ok(File { name, bytes: fs::read(folder.join(name))? });
-    BYTE_FILES.into_iter().chain(NUMBER_FILES).map(load).collect()
+    names.iter().copied().map(load).collect()
 }
 
 /// Reads all that follows a safetensors header as f32, and rounds it to nearest, ties to even.

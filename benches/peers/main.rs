@@ -1,49 +1,62 @@
 //! Measures huff beside its peers. Prints the figures of `docs/benchmarks.md`, and draws its chart.
 //!
-//! Words after `--` pick sections: `memory`, `sizes`, `processes`, `scaling`.
+//! Words after `--` pick sections: `levels`, `everyday`, `memory`, `sizes`, `processes`, `scaling`.
 
 mod chart;
 mod corpus;
+mod everyday;
 mod huff0;
+mod levels;
 mod memory;
 mod processes;
 mod scaling;
 mod sizes;
 mod timing;
 mod workbench;
+mod zstd;
 
 use std::{env, fs};
 
 use anyhow::Result;
 
+use corpus::{BYTE_FILES, EVERYDAY_FILES, NUMBER_FILES};
 use workbench::Workbench;
 
 fn main() -> Result<()> {
     let picked: Vec<_> = env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     let is_picked = |section: &str| picked.is_empty() || picked.iter().any(|word| word == section);
-    let (files, cpu) = (corpus::load()?, cpu_name());
+    let files = corpus::load(&[&BYTE_FILES[..], &NUMBER_FILES].concat())?;
+    let (everyday_files, cpu) = (corpus::load(&EVERYDAY_FILES)?, cpu_name());
     println!(
         "{cpu}, {} cores, {} kernel.\n",
         std::thread::available_parallelism()?,
         huff::Kernel::default().name()
     );
 
+    if is_picked("levels") {
+        levels::report(&everyday_files)?;
+    }
+    if is_picked("everyday") {
+        let bench = Workbench::new(&everyday_files)?;
+        let chart = concat!(env!("CARGO_MANIFEST_DIR"), "/target/levels.svg");
+        fs::write(chart, chart::draw(&everyday::one_thread(&bench)?, &cpu))?;
+        eprintln!("The chart is in {chart}");
+        everyday::two_threads(&bench)?;
+    }
     if is_picked("memory") {
         memory::report(&files.iter().map(memory::measure).collect::<Result<Vec<_>>>()?);
         memory::cost_of_looking(&files);
     }
     let bench = Workbench::new(&files)?;
     if is_picked("sizes") {
-        sizes::report(&bench, &files)?;
+        let others = everyday_files.iter().filter(|file| !BYTE_FILES.contains(&file.name));
+        sizes::report(&bench, others.chain(&files))?;
         sizes::small_messages(&files[0].bytes)?;
     }
     if is_picked("processes") {
-        let tools = processes::file_to_file(&bench)?;
+        processes::file_to_file(&bench)?;
         processes::pipes(&bench)?;
         processes::small_files(&bench, &files[0].bytes)?;
-        let chart = concat!(env!("CARGO_MANIFEST_DIR"), "/target/speed.svg");
-        fs::write(chart, chart::draw(&tools, bench.joined_len, &cpu))?;
-        eprintln!("The chart is in {chart}");
     }
     if is_picked("scaling") {
         scaling::tenfold(&bench)?;

@@ -6,49 +6,80 @@ use anyhow::Result;
 
 use crate::workbench::Workbench;
 
-/// Each tool's name, how it turns `all` into `out`, and how it turns `all.N` back.
-const TOOLS: [(&str, &str, &str); 5] = [
-    ("cp", "cp all out", "cp all.0 out"),
-    ("huff", "huff compress all -o out", "huff decompress all.1 -o out"),
-    ("lz4", "lz4 -q all out", "lz4 -dq all.2 out"),
-    ("zstd -1 -T2", "zstd -1 -T2 -q all -o out", "zstd -dq all.3 -o out"),
-    ("pigz -H", "pigz -H -c all > out", "pigz -dc < all.4 > out"),
-];
+/// A tool's name, how it turns `all` into `out`, and how it turns `PACKED` back.
+pub type Tool = [String; 3];
 
-/// One tool on the joined corpus.
-pub struct Outcome {
-    pub name: &'static str,
-    pub percent: f64,
-    /// Compressing, and decompressing.
-    pub seconds: [f64; 2],
+/// `command` is a program and its flags.
+pub fn tool(command: &str) -> Tool {
+    let program = command.split(' ').next().unwrap_or_default();
+    let threads = command.split(' ').filter(|word| word.starts_with("-T"));
+    let threads: String = threads.map(|word| format!(" {word}")).collect();
+    let flags = &command[program.len()..];
+    let [compress, decompress] = match program {
+        "cp" => ["cp all out".into(), "cp PACKED out".into()],
+        "huff" => [
+            format!("huff compress{flags} all -o out"),
+            format!("huff decompress{threads} PACKED -o out"),
+        ],
+        "zstd" => [format!("{command} -q all -o out"), "zstd -dq PACKED -o out".into()],
+        _ => [format!("{command} < all > out"), format!("{program} -d < PACKED > out")],
+    };
+    [command.into(), compress, decompress]
 }
 
-pub fn file_to_file(bench: &Workbench) -> Result<Vec<Outcome>> {
-    let mut percents = Vec::new();
-    for (index, (_, compress, decompress)) in TOOLS.into_iter().enumerate() {
+/// One tool on the joined files.
+pub struct Outcome {
+    pub name: String,
+    pub percent: f64,
+    /// In MB/s: compressing, and decompressing.
+    pub speeds: [f64; 2],
+}
+
+/// Prints the tools' sizes and speeds, the latter also as multiples of the first tool's.
+pub fn compare(
+    bench: &Workbench,
+    title: &str,
+    rounds: usize,
+    tools: &[Tool],
+) -> Result<Vec<Outcome>> {
+    let (mut percents, mut lines) = (Vec::new(), Vec::new());
+    for (index, [_, compress, decompress]) in tools.iter().enumerate() {
+        let decompress = decompress.replace("PACKED", &format!("all.{index}"));
         bench.run(compress)?;
         percents.push(100.0 * bench.size("out")? as f64 / bench.joined_len as f64);
-        for line in [&format!("mv out all.{index}"), decompress, "cmp all out", "rm out"] {
+        for line in [&format!("mv out all.{index}"), &decompress, "cmp all out", "rm out"] {
             bench.run(line)?;
         }
+        lines.extend([compress.clone(), decompress]);
     }
-    let lines = TOOLS.map(|(_, compress, decompress)| [compress, decompress]);
-    let times = bench.race(11, lines.as_flattened(), "rm out")?;
+    let times = bench.race(rounds, &Vec::from_iter(lines.iter().map(String::as_str)), "rm out")?;
     bench.run("rm all.[0-9]*")?;
-    let outcomes: Vec<_> = (TOOLS.iter().zip(percents).zip(times.as_chunks().0))
-        .map(|((tool, percent), &seconds)| Outcome { name: tool.0, percent, seconds })
+    let speed = |seconds| bench.joined_len as f64 / seconds / 1e6;
+    let outcomes: Vec<_> = (tools.iter().zip(percents).zip(times.as_chunks().0))
+        .map(|((tool, percent), times)| Outcome {
+            name: tool[0].clone(),
+            percent,
+            speeds: times.map(speed),
+        })
         .collect();
 
-    println!("### File to file\n\n| tool | size | compress | decompress |\n|---|---|---|---|");
+    println!(
+        "### {title}\n\n| tool | size | compress, MB/s | decompress, MB/s |\n|---|---|---|---|"
+    );
     for outcome in &outcomes {
         let [compress, decompress] = [0, 1].map(|direction| {
-            let seconds = outcome.seconds[direction];
-            format!("{:.0} ms ({:.2}x cp)", 1e3 * seconds, seconds / outcomes[0].seconds[direction])
+            let speed = outcome.speeds[direction];
+            format!("{speed:.0} ({:.2}x)", speed / outcomes[0].speeds[direction])
         });
         println!("| {} | {:.2}% | {compress} | {decompress} |", outcome.name, outcome.percent);
     }
     println!();
     Ok(outcomes)
+}
+
+pub fn file_to_file(bench: &Workbench) -> Result<()> {
+    let tools = ["cp", "huff", "lz4", "zstd -1 -T2", "pigz -H"].map(tool);
+    compare(bench, "File to file", 7, &tools).map(drop)
 }
 
 pub fn pipes(bench: &Workbench) -> Result<()> {

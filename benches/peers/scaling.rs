@@ -1,9 +1,6 @@
 //! How huff grows: with the input, and with the number of cores.
 
-use std::{
-    fs,
-    io::{self, Write},
-};
+use std::io::{self, Write};
 
 use anyhow::Result;
 use huff::{Decompressor, Encoder, Options};
@@ -22,18 +19,14 @@ pub fn tenfold(bench: &Workbench) -> Result<()> {
         ("decompress", "huff decompress -T2 FILE.huf -o out"),
     ];
     for (command, line) in commands {
-        let lines = ["all", "ten"]
-            .map(|name| format!("time -f %M -o FILE.kib {line}").replace("FILE", name));
-        let times = bench.race(5, &[&lines[0], &lines[1]], "rm out")?;
-        let mib = |name| {
-            anyhow::Ok(fs::read_to_string(bench.path(name))?.trim().parse::<f64>()? / 1024.0)
-        };
-        let (time, growth) = (1e3 * times[0], times[1] / times[0]);
-        println!(
-            "| {command} | {time:.0} ms | {growth:.1}x | {:.1} MiB | {:.1} MiB |",
-            mib("all.kib")?,
-            mib("ten.kib")?
-        );
+        let lines = ["all", "ten"].map(|name| line.replace("FILE", name));
+        let times = bench.race(3, &[&lines[0], &lines[1]], "rm out")?;
+        print!("| {command} | {:.0} ms | {:.1}x |", 1e3 * times[0], times[1] / times[0]);
+        for line in &lines {
+            print!(" {:.1} MiB |", bench.peak_mib(line)?);
+            bench.run("rm out")?;
+        }
+        println!();
     }
     println!();
     bench.run("rm ten ten.huf").map(drop)

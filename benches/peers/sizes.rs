@@ -1,4 +1,4 @@
-//! Sizes beside those of compressors that also look for repeats.
+//! Sizes beside those of gzip and zstd.
 
 use std::fs;
 
@@ -7,9 +7,22 @@ use huff::{Compressor, Options, Table, huffman::Frequencies};
 
 use crate::{corpus::File, workbench::Workbench};
 
-const TOOLS: [&str; 6] = ["huff", "huff --planes off", "pigz -H", "gzip -6", "zstd -1", "zstd -3"];
+const TOOLS: [&str; 12] = [
+    "huff",
+    "huff --planes off",
+    "huff -1",
+    "huff -3",
+    "huff -6",
+    "huff -9",
+    "gzip -1",
+    "gzip -6",
+    "gzip -9",
+    "zstd -1",
+    "zstd -3",
+    "zstd -9",
+];
 
-pub fn report(bench: &Workbench, files: &[File]) -> Result<()> {
+pub fn report<'a>(bench: &Workbench, files: impl Iterator<Item = &'a File>) -> Result<()> {
     println!(
         "### Sizes\n\n| file | bytes | {} |\n|---|---|{}",
         TOOLS.join(" | "),

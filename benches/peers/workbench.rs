@@ -61,6 +61,12 @@ impl Workbench {
         Ok(seconds)
     }
 
+    /// Runs a command, and returns the most memory that it held.
+    pub fn peak_mib(&self, line: &str) -> Result<f64> {
+        self.run(&format!("time -f %M -o peak {line}"))?;
+        Ok(fs::read_to_string(self.path("peak"))?.trim().parse::<f64>()? / 1024.0)
+    }
+
     /// Each line's median time. The lines take turns, with `clean_up` after each and not timed.
     pub fn race(&self, rounds: usize, lines: &[&str], clean_up: &str) -> Result<Vec<f64>> {
         let mut times = vec![Vec::new(); lines.len()];
