@@ -17,7 +17,7 @@ enum Search {
     ThoroughGreedy(Effort),
     Lazy { rungs: [Rung; 3], look_ahead: usize },
     Cheapest([Rung; 3], Margins),
-    ThoroughCheapest([Rung; 5], Margins),
+    ThoroughCheapest([Rung; 4], Margins),
 }
 
 impl Search {
@@ -54,13 +54,12 @@ impl Search {
             ),
             _ => Self::ThoroughCheapest(
                 [
-                    rung([3, 4], 16, 1),
-                    rung([4, 6], 18, 1),
-                    rung([7, 9], 18, 1),
-                    rung([12, 14], 19, 1),
-                    rung([28, 28], 19, 1),
+                    rung([4, 4], 17, 1),
+                    rung([6, 6], 18, 1),
+                    rung([10, 10], 18, 1),
+                    rung([20, 22], 18, 1),
                 ],
-                Margins { head: 16, tail: 16, slack: 0 },
+                Margins { head: 8, tail: 8, slack: 0 },
             ),
         }
     }

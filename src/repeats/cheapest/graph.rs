@@ -19,7 +19,7 @@ pub(super) const SPAN: usize = 4096;
 /// A longer match gets no edge, and is taken without a search.
 pub(super) const LONGEST: usize = (1 << Arrival::LENGTH_BITS) - 1;
 /// The matches that a place may offer: the recent distances, and then one from each rung.
-const OFFERS: usize = RECENT + 5;
+const OFFERS: usize = 8;
 
 /// The last edge of a way to a place. Its price is in the highest bits, so the least is the best.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
