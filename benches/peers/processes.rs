@@ -95,36 +95,42 @@ pub fn pipes(bench: &Workbench) -> Result<()> {
 }
 
 pub fn small_files(bench: &Workbench, text: &[u8]) -> Result<()> {
-    for folder in ["one", "many"] {
+    for (folder, len, count) in
+        [("one", 4096, 1), ("many", 4096, 10_000), ("medium", 200 << 10, 100)]
+    {
         fs::create_dir(bench.path(folder))?;
+        for (index, piece) in text.chunks_exact(len).cycle().skip(50).take(count).enumerate() {
+            fs::write(bench.path(&format!("{folder}/{index}")), piece)?;
+        }
     }
-    for (index, piece) in text.chunks_exact(4096).cycle().take(10_000).enumerate() {
-        fs::write(bench.path(&format!("many/{index}")), piece)?;
-    }
-    println!("### Small files\n\n| work | gzip -k | huff |\n|---|---|---|");
+    println!("### Small files\n\n| work | peer | its time | huff |\n|---|---|---|---|");
     let compare = |work: &str, rounds, lines: [&str; 2], clean_up: &str| {
         let times = bench.race(rounds, &lines, clean_up)?;
-        let (gzip, huff) = (1e3 * times[0], 1e3 * times[1]);
-        println!("| {work} | {gzip:.2} ms | {huff:.2} ms ({:.2}x) |", huff / gzip);
+        let (name, peer, huff) =
+            (lines[0].rsplit_once(' ').unwrap_or_default().0, 1e3 * times[0], 1e3 * times[1]);
+        println!("| {work} | `{name}` | {peer:.2} ms | {huff:.2} ms ({:.2}x) |", huff / peer);
         anyhow::Ok(())
     };
-    bench.run("cp many/5000 one/a")?;
+    let [delete_packed, delete_plain] =
+        ["", "!"].map(|not| format!("find one many medium -type f {not} -name '*.*' -delete"));
+    compare("compress 4 KiB", 501, ["zstd -q one/0", "huff one/0"], "rm -f one/0.zst one/0.huf")?;
+    compare("compress 10,000 of them", 3, ["gzip -rk many", "huff -r many"], &delete_packed)?;
     compare(
-        "compress 4 KiB",
-        1001,
-        ["gzip -k one/a", "huff compress one/a"],
-        "rm -f one/a.gz one/a.huf",
+        "100 of 200 KiB, `-T2`",
+        5,
+        ["huff -6 -r -T1 medium", "huff -6 -r -T2 medium"],
+        &delete_packed,
     )?;
-    bench.run("huff compress one/a")?;
-    bench.run("gzip one/a")?;
-    compare("decompress it", 1001, ["gzip -dk one/a.gz", "huff decompress one/a.huf"], "rm one/a")?;
-
-    let (compress, decompress) =
-        (["gzip -rk many", "huff compress -r many"], ["gzip -drk many", "huff decompress -r many"]);
-    compare("compress 10,000 with `-r`", 5, compress, "find many -name '*.*' -delete")?;
-    bench.run(compress[1])?;
-    bench.run("find many -type f ! -name '*.*' -exec gzip {} +")?;
-    compare("decompress them", 5, decompress, "find many -type f ! -name '*.*' -delete")?;
+    for line in [
+        "huff -r one many",
+        "zstd -q one/0",
+        "find many -type f ! -name '*.*' -exec gzip {} +",
+        &delete_plain,
+    ] {
+        bench.run(line)?;
+    }
+    compare("decompress 4 KiB", 501, ["zstd -dq one/0.zst", "huff -d one/0.huf"], "rm one/0")?;
+    compare("decompress 10,000", 3, ["gzip -drk many", "huff -dr many"], &delete_plain)?;
     println!();
     Ok(())
 }

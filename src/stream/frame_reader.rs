@@ -80,6 +80,9 @@ impl<R: BufRead> FrameReader<R> {
         self.sizes.compressed += magic.len() as u64;
         match (offset, MAGIC.starts_with(&magic)) {
             (0, false) => return Err(Error::NotHuff { looks_like: other_format(&magic) }),
+            (_, false) if magic.iter().all(|&byte| byte == 0) && self.skip_padding()? => {
+                return Ok(false);
+            }
             (_, false) => return Err(Error::TrailingJunk { offset }),
             (1.., true) if magic.is_empty() => return Ok(false),
             (_, true) if magic.len() < MAGIC.len() => return Err(self.truncated()),
@@ -91,6 +94,19 @@ impl<R: BufRead> FrameReader<R> {
             value => return Err(Error::Unsupported { offset, field: "format version", value }),
         }
         Ok(true)
+    }
+
+    /// Whether only zeros are left, and end on a whole record. tar pads its output so for a tape or a FIFO.
+    fn skip_padding(&mut self) -> Result<bool, Error> {
+        const RECORD: u64 = 512;
+        loop {
+            match self.byte() {
+                Ok(0) => {}
+                Ok(_) => return Ok(false),
+                Err(Error::Truncated { offset }) => return Ok(offset % RECORD == 0),
+                Err(error) => return Err(error),
+            }
+        }
     }
 
     fn read_end(&mut self, found: u64, offset: u64) -> Result<(), Error> {

@@ -38,15 +38,12 @@ fn every_spelling_of_a_filter() {
 fn wrong_usage_exits_2_with_a_hint() {
     let sandbox = Sandbox::with(&[]);
     for (arguments, hint) in [
-        ("notes.txt", "huff compress notes.txt"),
-        ("notes.txt.huf", "huff decompress notes.txt.huf"),
-        ("-dc notes.huf", "huff decompress -c notes.huf"),
-        ("compres a", "Did you mean 'compress'?"),
-        ("unpack a.huf", "'unpack' is not a command.\n"),
-        ("-t a.huf", "huff test FILE"),
-        ("-l a.huf", "huff list FILE"),
+        ("compress -t a.huf", "huff test FILE"),
+        ("compress -l a.huf", "huff list FILE"),
+        ("-t a.huf -o a", "cannot be used with"),
         ("compress -d a.huf", "huff decompress FILE"),
-        ("-q compress a", "flags go after the command"),
+        ("a b -o c", "--output-dir"),
+        ("cat --table /dev/stdin", "both come from stdin"),
         ("compress a b -o c", "--output-dir"),
         ("compress --level 9", "unexpected argument"),
         ("decompress --range 1:2 a.huf", "-c or -o"),

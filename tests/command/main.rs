@@ -2,6 +2,7 @@
 
 mod basics;
 mod explain;
+mod gzip_habits;
 mod levels;
 mod listing;
 mod many_files;
@@ -13,6 +14,8 @@ mod safety;
 mod samples;
 mod sandbox;
 mod shared_table;
+#[cfg(target_os = "linux")]
+mod system;
 mod table_files;
 #[cfg(unix)]
 mod terminal;

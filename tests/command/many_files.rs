@@ -2,7 +2,10 @@
 
 use huff::{compress, decompress};
 
-use crate::sandbox::Sandbox;
+use crate::{
+    samples::{MIB, prose},
+    sandbox::Sandbox,
+};
 
 #[test]
 fn one_bad_file_does_not_stop_the_rest() {
@@ -85,4 +88,28 @@ fn any_name_works_and_is_shown_safely() {
         .arg(hostile)
         .assert()
         .stderr(predicates::str::starts_with(r"huff: a\x1b[2J\n\xff\u{9b}: "));
+}
+
+#[test]
+fn threads_change_neither_order_nor_outcome() {
+    let sandbox = Sandbox::with(&[("in/big", &prose(MIB + 1)), ("in/empty", b"")]);
+    for index in 0..40 {
+        std::fs::write(sandbox.path(format!("in/{index}")), prose(1 + index * 7919 % 20_000))
+            .unwrap();
+    }
+    let run = |threads| {
+        sandbox.huff(&format!("-3crvT{threads} in/3 missing in")).code(1).get_output().clone()
+    };
+    assert!(run(1) == run(4));
+    let joined = sandbox.succeeds("cat -r in");
+    sandbox.succeeds("-3r --rm -T4 in in");
+    assert!(sandbox.succeeds("-dcrT4 in") == joined);
+}
+
+#[test]
+fn an_input_may_be_an_earlier_output() {
+    let sandbox = Sandbox::with(&[("a", b"1")]);
+    sandbox.fails("-qT4 --rm a a.huf a", "a: cannot open");
+    assert_eq!(sandbox.contents(), "a.huf.huf");
+    assert_eq!(sandbox.read("a.huf.huf"), compress(&compress(b"1")));
 }

@@ -2,6 +2,8 @@
 
 use std::{
     io::{Read, Write},
+    net::Shutdown,
+    os::{fd::OwnedFd, unix::net::UnixStream},
     process::Stdio,
     sync::mpsc,
     thread,
@@ -74,4 +76,35 @@ fn neither_a_chunk_nor_an_error_waits_for_more_input() {
         child.wait().unwrap().code()
     });
     assert_eq!(exit_code, Some(1));
+}
+
+#[test]
+fn a_name_for_a_descriptor_shares_its_offset() {
+    let sandbox = Sandbox::with(&[("a", b"one"), ("b", b"two")]);
+    for name in ["/dev/stdout", "/dev/fd/1", "//dev/./fd/1", "link"] {
+        let script =
+            format!("ln -sf /dev/stdout link; {{ huff -o {name} a; huff -c b; }} >o; huff cat o");
+        sandbox.shell(&script).success().stdout("onetwo");
+    }
+    let script =
+        "printf 'skip\\nkeep' >c; { read -u 5; huff /dev/fd/5; cat <&5 >&2; } 5<c | huff -d";
+    sandbox.shell(script).success().stdout("keep").stderr("");
+    sandbox
+        .shell("huff -c a /dev/fd/9 9<&- >o")
+        .code(1)
+        .stderr(predicates::str::contains("/dev/fd/9"));
+}
+
+#[test]
+fn a_named_descriptor_may_be_a_socket() {
+    let (mut ours, theirs) = UnixStream::pair().unwrap();
+    ours.write_all(b"data").unwrap();
+    ours.shutdown(Shutdown::Write).unwrap();
+    let end = || OwnedFd::from(theirs.try_clone().unwrap());
+    let sandbox = Sandbox::with(&[]);
+    let status = sandbox.command("/dev/stdin -o /dev/stdout").stdin(end()).stdout(end()).status();
+    assert!(status.unwrap().success());
+    let mut packed = vec![0; compress(b"data").len()];
+    ours.read_exact(&mut packed).unwrap();
+    assert_eq!(packed, compress(b"data"));
 }

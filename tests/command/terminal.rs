@@ -17,7 +17,7 @@ use crate::sandbox::Sandbox;
 /// The side that a person sees, and the side that a program gets.
 fn terminal() -> (File, OwnedFd) {
     let pair =
-        openpty(&Winsize { ws_row: 24, ws_col: 100, ws_xpixel: 0, ws_ypixel: 0 }, None).unwrap();
+        openpty(&Winsize { ws_row: 24, ws_col: 72, ws_xpixel: 0, ws_ypixel: 0 }, None).unwrap();
     (pair.master.into(), pair.slave)
 }
 
@@ -83,4 +83,20 @@ fn long_work_shows_its_rate() {
     }
     assert!(watcher.is_finished() && child.wait().unwrap().success());
     assert!(watcher.join().unwrap().0.contains("stdin"));
+}
+
+#[test]
+fn help_and_manual_are_text_that_fits() {
+    for arguments in ["--help", "man"] {
+        let (sandbox, (mut screen, terminal)) = (Sandbox::with(&[]), terminal());
+        let mut command = sandbox.command(arguments);
+        let mut child = command.env("NO_COLOR", "1").stdout(terminal).spawn().unwrap();
+        drop(command);
+        let mut shown = Vec::new();
+        // Linux ends a terminal's output with an error.
+        let _ = screen.read_to_end(&mut shown);
+        let shown = String::from_utf8(shown).unwrap();
+        assert!(child.wait().unwrap().success() && shown.contains("--output-dir"));
+        assert!(shown.lines().all(|line| line.len() <= 72 && !line.starts_with(".SH")), "{shown}");
+    }
 }

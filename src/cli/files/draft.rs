@@ -2,11 +2,10 @@
 
 use std::{
     fs::{self, File},
+    hash::{BuildHasher, RandomState},
     io,
-    path::Path,
+    path::{Path, PathBuf},
 };
-
-use tempfile::TempPath;
 
 use super::{
     names::folder_of,
@@ -20,9 +19,11 @@ pub(super) struct Draft {
     name: Option<TemporaryName>,
 }
 
+/// Unlike those of the `tempfile` crate it stays relative, so no folder above has to be searchable,
+/// and the standard library renames it, which copes with long paths on Windows.
 struct TemporaryName {
-    path: TempPath,
-    _on_signal: Option<RemoveOnSignal>,
+    path: PathBuf,
+    _on_signal: RemoveOnSignal,
 }
 
 impl Draft {
@@ -42,57 +43,53 @@ impl Draft {
         &self.file
     }
 
-    /// Gives the file its name in one step. Unless it may replace, a file that is already there
-    /// is an `AlreadyExists` error.
-    pub(super) fn publish(self, target: &Path, may_replace: bool) -> io::Result<()> {
+    /// Gives the file its name in one step, and returns it. Unless it may replace, a file that is
+    /// already there is an `AlreadyExists` error.
+    pub(super) fn publish(self, target: &Path, may_replace: bool) -> io::Result<File> {
+        // Closing reports delayed write errors, but the descriptor is still needed.
+        platform::close(self.file.try_clone()?)?;
+        let link = |path: &Path| platform::link_unnamed(&self.file, path);
         let name = match self.name {
             Some(name) => name,
-            None => {
-                // Closing reports delayed write errors, but the link needs an open descriptor.
-                platform::close(self.file.try_clone()?)?;
-                match platform::link_unnamed(&self.file, target) {
-                    Err(error) if error.kind() == io::ErrorKind::AlreadyExists && may_replace => {}
-                    outcome => return outcome,
+            None => match link(target) {
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists && may_replace => {
+                    TemporaryName::make(folder_of(target), link)?.1
                 }
-                TemporaryName::make(folder_of(target), |path| {
-                    platform::link_unnamed(&self.file, path)
-                })?
-                .1
-            }
+                outcome => return outcome.map(|()| self.file),
+            },
         };
-        platform::close(self.file)?;
-        if may_replace { Ok(name.path.persist(target)?) } else { rename_if_free(name.path, target) }
+        let rename = if may_replace { platform::rename_over } else { rename_if_free };
+        rename(&name.path, target).map(|()| self.file)
     }
 }
 
 impl TemporaryName {
     fn make<T>(
         folder: &Path,
-        mut create: impl FnMut(&Path) -> io::Result<T>,
+        create: impl FnOnce(&Path) -> io::Result<T>,
     ) -> io::Result<(T, Self)> {
-        let mut on_signal = None;
-        let made =
-            tempfile::Builder::new().prefix(".huff-").rand_bytes(12).make_in(folder, |path| {
-                on_signal = None;
-                on_signal = Some(RemoveOnSignal::new(path)?);
-                create(path)
-            })?;
-        let (created, path) = made.into_parts();
-        Ok((created, Self { path, _on_signal: on_signal }))
+        let path = folder.join(format!(".huff-{:016x}", RandomState::new().hash_one(())));
+        let on_signal = RemoveOnSignal::new(&path)?;
+        Ok((create(&path)?, Self { path, _on_signal: on_signal }))
     }
 }
 
-fn rename_if_free(path: TempPath, target: &Path) -> io::Result<()> {
-    let Err(failure) = path.persist_noclobber(target) else { return Ok(()) };
-    if failure.error.kind() == io::ErrorKind::AlreadyExists {
-        return Err(failure.error);
+impl Drop for TemporaryName {
+    fn drop(&mut self) {
+        // After a rename there is nothing to remove.
+        let _ = fs::remove_file(&self.path);
     }
-    // The file system has neither an exclusive rename nor hard links, so reserve the name first.
-    platform::create_new(target, 0o600)?;
-    failure.path.persist(target).map_err(|failure| {
-        let _ = fs::remove_file(target);
-        failure.error
-    })
+}
+
+/// May leave the old name in place too.
+fn rename_if_free(path: &Path, target: &Path) -> io::Result<()> {
+    match fs::hard_link(path, target) {
+        Err(error) if error.kind() != io::ErrorKind::AlreadyExists => {}
+        outcome => return outcome,
+    }
+    // The file system has no hard links, so reserve the name first.
+    platform::create_new(target, platform::PRIVATE)?;
+    platform::rename_over(path, target).inspect_err(|_| drop(fs::remove_file(target)))
 }
 
 /// Linux reaches named drafts only on unusual file systems, so the command's tests do not.

@@ -3,17 +3,18 @@
 use std::{
     fs::{self, File, Metadata},
     io::{self, IsTerminal, Read, Seek, Write},
-    path::PathBuf,
+    path::{Path, PathBuf},
     sync::atomic::{AtomicBool, Ordering},
 };
 
 use anyhow::{Context, Result, ensure};
 
 use super::{
-    Kind, Source,
+    Kind,
     forward_only::ForwardOnly,
     names,
-    platform::{self, FileId},
+    pipe::Traffic,
+    platform::{self, Attributes, FileId},
 };
 
 pub trait ReadSeek: Read + Seek {}
@@ -24,32 +25,63 @@ pub struct Input {
     pub(super) file: File,
     kind: Kind,
     /// As it was when the file was opened.
-    pub(super) metadata: Option<Metadata>,
+    metadata: Option<Metadata>,
+    pub(super) attributes: Option<Attributes>,
     /// `None` for stdin and other descriptors.
     pub(super) path: Option<PathBuf>,
     is_abandoned: AtomicBool,
+    traffic: Traffic,
 }
 
 impl Input {
-    pub fn open(source: &Source) -> Result<Self> {
-        let opened = if names::is_dash(source.path()) {
-            platform::duplicate(io::stdin())
-        } else {
-            File::open(source.path())
+    /// Opens what the user has named.
+    pub fn open(path: &Path) -> Result<Self> {
+        let opened = match names::is_dash(path) {
+            true => platform::duplicate(io::stdin()),
+            false => platform::open_descriptor(path).unwrap_or_else(|| File::open(path)),
         };
-        let file = opened.context("cannot open")?;
+        let input = Self::new(opened.context("cannot open")?, path)?;
+        ensure!(input.kind != Kind::Folder, "is a folder");
+        Ok(input)
+    }
+
+    /// Opens what a walk has found `depth` folders down, if it is still a regular file.
+    pub(super) fn open_found(path: &Path, depth: usize) -> Result<Option<Self>> {
+        let file = match platform::open_without_links(path, depth) {
+            // The walk runs ahead, so with folders that overlap, `--rm` may have been here since.
+            Err(error) if error.kind() == io::ErrorKind::NotFound => None,
+            opened => opened.context("cannot open")?,
+        };
+        Ok(file.map(|file| Self::new(file, path)).transpose()?.filter(Self::is_file))
+    }
+
+    fn new(file: File, path: &Path) -> io::Result<Self> {
         let (kind, metadata) = platform::examine(&file)?;
-        ensure!(kind != Kind::Folder, "is a folder");
-        if kind == Kind::Pipe {
-            platform::widen_pipe(&file);
-        }
+        let is_named = !names::is_dash(path) && !names::is_descriptor(path);
         Ok(Self {
+            attributes: metadata.as_ref().map(|metadata| Attributes::of_file(&file, metadata)),
             file,
             kind,
             metadata,
-            path: source.named_path().map(Into::into),
+            path: is_named.then(|| path.into()),
             is_abandoned: AtomicBool::new(false),
+            traffic: Traffic::default(),
         })
+    }
+
+    /// Whether its name still leads to this file, and nothing has changed it.
+    pub fn is_current(&self) -> bool {
+        self.is_at_its_path() && self.is_unchanged()
+    }
+
+    fn is_at_its_path(&self) -> bool {
+        let named = self.path.as_ref().and_then(|path| FileId::of_path(path).ok());
+        named.is_some() && named == FileId::of_file(&self.file).ok()
+    }
+
+    fn is_unchanged(&self) -> bool {
+        let now = self.file.metadata().ok();
+        now.as_ref().map(platform::version) == self.metadata.as_ref().map(platform::version)
     }
 
     /// The size, if this is a regular file.
@@ -105,11 +137,11 @@ impl Input {
         if !self.is_file() || path.is_symlink() {
             return Ok(Some("kept, because it is not a regular file".into()));
         }
-        let is_same_file = FileId::of_path(path).ok() == Some(FileId::of_file(&self.file)?);
-        ensure!(is_same_file, "not removed, because it was moved or replaced while it was read");
-        let now = self.file.metadata()?;
-        let is_unchanged = now.len() == bytes_read
-            && Some(platform::version(&now)) == self.metadata.as_ref().map(platform::version);
+        ensure!(
+            self.is_at_its_path(),
+            "not removed, because it was moved or replaced while it was read"
+        );
+        let is_unchanged = self.len() == Some(bytes_read) && self.is_unchanged();
         ensure!(is_unchanged, "not removed, because it changed while it was read");
         drop(self.file);
         fs::remove_file(path).context("cannot remove")?;
@@ -123,12 +155,20 @@ impl Read for &Input {
             if self.is_abandoned.load(Ordering::Relaxed) {
                 return Err(io::Error::other("the output has failed"));
             }
-            if self.is_file() || platform::is_readable_soon(&self.file)? {
-                match (&self.file).read(bytes) {
-                    // A parent process may have left the pipe non-blocking.
-                    Err(error) if error.kind() == io::ErrorKind::WouldBlock && !self.is_file() => {}
-                    outcome => return outcome,
+            let asks_first = !self.is_file() && platform::CAN_POLL_FOR_THE_END;
+            if asks_first && !platform::is_readable_soon(&self.file)? {
+                continue;
+            }
+            match (&self.file).read(bytes) {
+                // A parent process may have left the pipe non-blocking.
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock && !self.is_file() => {
+                    platform::is_readable_soon(&self.file)?;
                 }
+                Ok(len) if self.kind == Kind::Pipe => {
+                    self.traffic.add(&self.file, len);
+                    return Ok(len);
+                }
+                outcome => return outcome,
             }
         }
     }

@@ -2,9 +2,12 @@
 
 mod draft;
 mod forward_only;
+mod holes;
 mod input;
 mod names;
 mod output;
+mod outputs;
+mod pipe;
 #[cfg_attr(unix, path = "unix/mod.rs")]
 #[cfg_attr(windows, path = "windows.rs")]
 mod platform;
@@ -12,9 +15,10 @@ mod print;
 mod walk;
 
 pub use input::Input;
-pub use names::{is_dash, with_suffix, without_suffix};
-pub use output::{Output, Outputs};
-pub use platform::prepare_signals;
+pub use names::{is_dash, is_stdin, name, with_suffix, without_suffix};
+pub use output::Output;
+pub use outputs::Outputs;
+pub use platform::{memory_limit, prepare_process, spare_descriptors};
 pub use print::print;
 pub use walk::{Source, Wanted, walk};
 

@@ -2,6 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use super::platform;
+use crate::cli::terminal::escape;
+
 const SUFFIX: &str = "huf";
 
 /// `-` stands for stdin or stdout.
@@ -9,7 +12,17 @@ pub fn is_dash(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-/// Whether the path stands for an open descriptor, as that of `<(command)` does.
+/// Whether reading `path` takes bytes from stdin.
+pub fn is_stdin(path: &Path) -> bool {
+    is_dash(path) || platform::descriptor_number(path) == Some(0)
+}
+
+/// An input's name for messages.
+pub fn name(path: &Path) -> String {
+    if is_dash(path) { "stdin".into() } else { escape::path(path) }
+}
+
+/// Whether the path is spelled as a descriptor of some process, as that of `<(command)` does.
 pub(super) fn is_descriptor(path: &Path) -> bool {
     let is_in_proc =
         path.starts_with("/proc") && path.parent().is_some_and(|folder| folder.ends_with("fd"));

@@ -8,8 +8,8 @@ use std::{
 use anyhow::{Result, anyhow};
 use walkdir::{DirEntry, WalkDir};
 
-use super::{names, platform::FileId};
-use crate::cli::{args::Sources, escape};
+use super::{input::Input, names, platform::FileId};
+use crate::cli::terminal::escape;
 
 /// A file to read, or stdin.
 pub struct Source {
@@ -19,8 +19,16 @@ pub struct Source {
 }
 
 impl Source {
-    pub fn new(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), depth: 0 }
+    /// Returns `None` for what was found in a folder, but is no longer a regular file there.
+    pub fn open(&self) -> Result<Option<Input>> {
+        match self.depth {
+            0 => Input::open(&self.path).map(Some),
+            depth => Input::open_found(&self.path, depth),
+        }
+    }
+
+    pub fn has_suffix(&self) -> bool {
+        names::without_suffix(&self.path).is_some()
     }
 
     pub fn path(&self) -> &Path {
@@ -38,7 +46,7 @@ impl Source {
 
     /// The name for messages.
     pub fn name(&self) -> String {
-        if names::is_dash(&self.path) { "stdin".into() } else { escape::path(&self.path) }
+        names::name(&self.path)
     }
 }
 
@@ -47,20 +55,22 @@ impl Source {
 pub enum Wanted {
     Compressed,
     Uncompressed,
+    All,
 }
 
 /// Each source in turn. `output_folder` is not entered, so that no output is taken as input.
 pub fn walk<'a>(
-    sources: &'a Sources,
+    paths: &'a [PathBuf],
+    is_recursive: bool,
     wanted: Wanted,
     output_folder: Option<&'a Path>,
 ) -> impl Iterator<Item = Result<Source>> + 'a {
-    let stdin = sources.files.is_empty().then_some(Path::new("-"));
-    let paths = sources.files.iter().map(PathBuf::as_path).chain(stdin);
+    let stdin = paths.is_empty().then_some(Path::new("-"));
+    let paths = paths.iter().map(PathBuf::as_path).chain(stdin);
     paths.flat_map(move |path| -> Box<dyn Iterator<Item = _>> {
         if names::is_dash(path) || !path.is_dir() {
-            Box::new(iter::once(Ok(Source::new(path))))
-        } else if sources.recursive {
+            Box::new(iter::once(Ok(Source { path: path.into(), depth: 0 })))
+        } else if is_recursive {
             Box::new(walk_folder(path, wanted, output_folder))
         } else {
             Box::new(iter::once(Err(anyhow!(
@@ -90,8 +100,9 @@ fn walk_folder<'a>(
     entries.filter_map(move |entry| match entry {
         Ok(entry) => {
             let is_compressed = names::without_suffix(entry.path()).is_some();
+            let own_kind = if is_compressed { Wanted::Compressed } else { Wanted::Uncompressed };
             let is_wanted =
-                entry.file_type().is_file() && is_compressed == (wanted == Wanted::Compressed);
+                entry.file_type().is_file() && [own_kind, Wanted::All].contains(&wanted);
             is_wanted.then(|| Ok(Source { depth: entry.depth(), path: entry.into_path() }))
         }
         Err(error) => {

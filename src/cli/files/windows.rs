@@ -67,20 +67,78 @@ pub fn close(file: File) -> io::Result<()> {
     Ok(())
 }
 
+/// Windows will not replace a read-only file.
+#[allow(clippy::permissions_set_readonly_false, reason = "here it is only a flag")]
+pub fn rename_over(path: &Path, target: &Path) -> io::Result<()> {
+    let old =
+        fs::symlink_metadata(target).ok().filter(Metadata::is_file).map(|old| old.permissions());
+    let Some(read_only) = old.filter(fs::Permissions::readonly) else {
+        return fs::rename(path, target);
+    };
+    let mut writable = read_only.clone();
+    writable.set_readonly(false);
+    fs::set_permissions(target, writable)?;
+    fs::rename(path, target).inspect_err(|_| drop(fs::set_permissions(target, read_only)))
+}
+
+pub fn sync_file(file: &File) -> io::Result<()> {
+    file.sync_all()
+}
+
 /// Windows has no call for this; NTFS journals a rename itself.
-pub fn sync_folder(_: &Path) -> io::Result<()> {
+pub fn sync_folder(_: &Path, _member: Option<&File>) -> io::Result<()> {
     Ok(())
 }
 
-pub fn initial_mode(_model: Option<&Metadata>) -> u32 {
-    0
+pub const PRIVATE: u32 = 0;
+
+/// The times and the read-only flag.
+pub struct Attributes(Metadata);
+
+impl Attributes {
+    pub fn of_file(_: &File, metadata: &Metadata) -> Self {
+        Self(metadata.clone())
+    }
+
+    pub fn of_path(path: &Path) -> io::Result<Self> {
+        fs::metadata(path).map(Self)
+    }
+
+    pub fn mode_for_new_file(&self, _folder: &Path) -> u32 {
+        PRIVATE
+    }
+
+    pub fn give_to(&self, file: &File) -> io::Result<()> {
+        file.set_times(
+            FileTimes::new().set_accessed(self.0.accessed()?).set_modified(self.0.modified()?),
+        )?;
+        file.set_permissions(self.0.permissions())
+    }
+
+    pub fn hand_over(&self, _: &File) -> io::Result<bool> {
+        Ok(false)
+    }
 }
 
-pub fn carry_over(source: &Metadata, file: &File) -> io::Result<()> {
-    file.set_times(
-        FileTimes::new().set_accessed(source.accessed()?).set_modified(source.modified()?),
-    )?;
-    file.set_permissions(source.permissions())
+pub fn descriptor_number(_: &Path) -> Option<i32> {
+    None
+}
+
+pub fn open_descriptor(_: &Path) -> Option<io::Result<File>> {
+    None
+}
+
+pub fn open_without_links(path: &Path, depth: usize) -> io::Result<Option<File>> {
+    let has_link = path.ancestors().take(depth).any(Path::is_symlink);
+    (!has_link).then(|| File::open(path)).transpose()
+}
+
+pub fn memory_limit() -> Option<usize> {
+    None
+}
+
+pub fn spare_descriptors() -> usize {
+    usize::MAX
 }
 
 pub fn version(metadata: &Metadata) -> impl PartialEq + use<> {
@@ -91,7 +149,9 @@ pub fn duplicate(stream: impl AsHandle) -> io::Result<File> {
     stream.as_handle().try_clone_to_owned().map(File::from)
 }
 
-pub fn widen_pipe(_: &File) {}
+pub const CAN_POLL_FOR_THE_END: bool = false;
+
+pub fn widen_pipe(_: &File, _: usize) {}
 
 pub fn is_readable_soon(_: &File) -> io::Result<bool> {
     Ok(true)
@@ -124,7 +184,7 @@ impl Write for TextOutput {
     }
 }
 
-pub fn prepare_signals() {}
+pub fn prepare_process() {}
 
 fn doomed() -> MutexGuard<'static, Option<PathBuf>> {
     static DOOMED: Mutex<Option<PathBuf>> = Mutex::new(None);

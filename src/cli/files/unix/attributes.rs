@@ -1,38 +1,101 @@
 //! Owner, permissions and times.
 
 use std::{
-    fs::{File, FileTimes, Metadata, Permissions},
+    fs::{self, DirBuilder, File, FileTimes, Metadata, Permissions},
     io,
-    os::unix::fs::{MetadataExt, PermissionsExt, fchown},
+    os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt, fchown},
+    path::Path,
 };
 
-/// The mode to create an output with: never more open than `model`, whatever group it gets.
-pub fn initial_mode(model: Option<&Metadata>) -> u32 {
-    model.map_or(0o666, |model| without_group_privileges(model.mode()) & 0o666 | 0o600)
+use super::access_list::AccessList;
+
+/// The mode of a file that is still being written, and will get its source's permissions.
+pub const PRIVATE: u32 = 0o600;
+const SET_IDS: u32 = 0o6000;
+
+/// What an output takes from its source, as it was when that was opened.
+pub struct Attributes {
+    metadata: Metadata,
+    list: Option<AccessList>,
 }
 
-/// Gives the group and all others only what both had, for a file whose group is not the original.
-fn without_group_privileges(mode: u32) -> u32 {
-    let shared = mode >> 3 & mode & 0o7;
-    mode & 0o700 | shared << 3 | shared
+impl Attributes {
+    pub fn of_file(file: &File, metadata: &Metadata) -> Self {
+        Self { metadata: metadata.clone(), list: AccessList::of_file(file) }
+    }
+
+    pub fn of_path(path: &Path) -> io::Result<Self> {
+        Ok(Self { metadata: fs::metadata(path)?, list: AccessList::of_path(path) })
+    }
+
+    /// The owner's rights, and for all others only what each of them had. That is safe whatever
+    /// group a file gets.
+    fn cautious_mode(&self) -> u32 {
+        let mode = self.metadata.mode();
+        let common = self.list.as_ref().map_or(mode >> 3 & mode & 0o7, AccessList::common_rights);
+        mode & 0o700 | common << 3 | common
+    }
+
+    /// The mode for a new file in `folder` that is to be no more open than this one.
+    pub fn mode_for_new_file(&self, folder: &Path) -> u32 {
+        if AccessList::is_inherited_in(folder) {
+            PRIVATE
+        } else {
+            self.cautious_mode() & 0o666 | PRIVATE
+        }
+    }
+
+    /// Gives `file` the group where that is allowed, the permissions and the times.
+    pub fn give_to(&self, file: &File) -> io::Result<()> {
+        let source = &self.metadata;
+        let has_group = file.metadata()?.gid() == source.gid()
+            || fchown(file, None, Some(source.gid())).is_ok();
+        let permitted = self.give_permissions(file, has_group);
+        file.set_times(
+            FileTimes::new().set_accessed(source.accessed()?).set_modified(source.modified()?),
+        )?;
+        permitted
+    }
+
+    fn give_permissions(&self, file: &File, has_group: bool) -> io::Result<()> {
+        let listed = self.list.as_ref().map(|list| match has_group {
+            true => list.give_to(file),
+            false => list.for_another_group().give_to(file),
+        });
+        if let Some(Ok(())) = listed {
+            return Ok(());
+        }
+        // The folder's list would come to life with the group's bits.
+        AccessList::remove_from(file)?;
+        let is_exact = has_group && listed.is_none();
+        let mode = if is_exact { self.metadata.mode() & 0o1777 } else { self.cautious_mode() };
+        file.set_permissions(Permissions::from_mode(mode))?;
+        listed.unwrap_or(Ok(()))
+    }
+
+    /// Gives `file` the owner, where that is allowed. This comes last, because its former owner
+    /// may then be unable to name or change it. Returns whether anything changed.
+    pub fn hand_over(&self, file: &File) -> io::Result<bool> {
+        let (source, made) = (&self.metadata, file.metadata()?);
+        let is_given = made.uid() != source.uid() && fchown(file, Some(source.uid()), None).is_ok();
+        // With another owner or group, set-ID bits would lend someone else's rights.
+        let has_both = (is_given || made.uid() == source.uid()) && made.gid() == source.gid();
+        let set_ids = if has_both { source.mode() & SET_IDS } else { 0 };
+        if set_ids != 0 {
+            file.set_permissions(Permissions::from_mode(made.mode() | set_ids))?;
+        }
+        Ok(is_given || set_ids != 0)
+    }
 }
 
-/// Gives `file` the owner where that is allowed, and the permissions and times, of `source`.
-pub fn carry_over(source: &Metadata, file: &File) -> io::Result<()> {
-    let created = file.metadata()?;
-    let has_group = created.gid() == source.gid() || fchown(file, None, Some(source.gid())).is_ok();
-    let has_owner = created.uid() == source.uid() || fchown(file, Some(source.uid()), None).is_ok();
-    let mode = match (has_owner, has_group) {
-        (true, true) => source.mode() & 0o7777,
-        // Set-ID bits would now lend someone else's rights.
-        (false, true) => source.mode() & 0o777,
-        (_, false) => without_group_privileges(source.mode()),
+/// Creates a folder that is as private as `model`.
+pub fn create_folder(path: &Path, model: Option<&Path>) -> io::Result<()> {
+    let mode = match model.map(Attributes::of_path).transpose()? {
+        None => 0o777,
+        Some(model) if model.list.is_some() => model.cautious_mode(),
+        Some(model) => model.metadata.mode(),
     };
-    let permissions = file.set_permissions(Permissions::from_mode(mode));
-    file.set_times(
-        FileTimes::new().set_accessed(source.accessed()?).set_modified(source.modified()?),
-    )?;
-    permissions
+    DirBuilder::new().mode(mode & 0o777 | 0o700).create(path)
 }
 
 /// Differs after any write to the file, even one that puts the modification time back.

@@ -1,21 +1,36 @@
 //! What only Unix has. `windows.rs` offers the same names.
 
+mod access_list;
 mod attributes;
+#[cfg(target_os = "linux")]
+mod closed_streams;
+mod limits;
+mod opening;
 mod signals;
 mod streams;
 
 use std::{
-    fs::{self, DirBuilder, File, Metadata},
+    fs::{self, File, Metadata},
     io,
-    os::unix::fs::{DirBuilderExt, FileTypeExt, MetadataExt, OpenOptionsExt},
+    os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt},
     path::Path,
 };
 
 use super::Kind;
 
-pub use attributes::{carry_over, initial_mode, version};
-pub use signals::{RemoveOnSignal, prepare_signals};
-pub use streams::{TextOutput, duplicate, is_readable_soon, widen_pipe, write_blocking};
+pub use attributes::{Attributes, PRIVATE, create_folder, version};
+pub use limits::{memory_limit, spare_descriptors};
+pub use opening::{descriptor_number, open_descriptor, open_without_links};
+pub use signals::RemoveOnSignal;
+pub use streams::{
+    CAN_POLL_FOR_THE_END, TextOutput, duplicate, is_readable_soon, widen_pipe, write_blocking,
+};
+
+/// Comes before anything else.
+pub fn prepare_process() {
+    signals::prepare_signals();
+    limits::fit_address_space();
+}
 
 /// The same for every name and descriptor of one file.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -55,11 +70,8 @@ pub fn create_new(path: &Path, mode: u32) -> io::Result<File> {
     File::options().write(true).create_new(true).mode(mode).open(path)
 }
 
-/// Creates a folder that is as private as `model`.
-pub fn create_folder(path: &Path, model: Option<&Path>) -> io::Result<()> {
-    let mode =
-        model.map_or(Ok(0o777), |model| fs::metadata(model).map(|metadata| metadata.mode()))?;
-    DirBuilder::new().mode(mode & 0o777 | 0o700).create(path)
+pub fn rename_over(path: &Path, target: &Path) -> io::Result<()> {
+    fs::rename(path, target)
 }
 
 #[cfg(target_os = "linux")]
@@ -104,11 +116,32 @@ pub fn close(file: File) -> io::Result<()> {
     Ok(nix::unistd::close(file)?)
 }
 
-/// Makes the names in a folder survive a power cut.
-pub fn sync_folder(folder: &Path) -> io::Result<()> {
-    match File::open(folder)?.sync_all() {
+/// Makes a file's contents survive a power cut.
+pub fn sync_file(file: &File) -> io::Result<()> {
+    use nix::libc::{EINVAL, ENOTSUP, ENOTTY};
+    file.sync_all().or_else(|error| match error.raw_os_error() {
+        // There `sync_all` is F_FULLFSYNC, which network volumes do not have.
+        Some(ENOTSUP | ENOTTY | EINVAL) if cfg!(target_vendor = "apple") => {
+            Ok(nix::unistd::fsync(file)?)
+        }
+        _ => Err(error),
+    })
+}
+
+/// Makes the names in a folder survive a power cut. `member` is a file in it.
+pub fn sync_folder(folder: &Path, member: Option<&File>) -> io::Result<()> {
+    match File::open(folder).and_then(|folder| sync_file(&folder)) {
         // This file system has no way to sync a folder.
         Err(error) if error.raw_os_error() == Some(nix::libc::EINVAL) => Ok(()),
+        // A folder may be writable and not readable. Then more has to be synced.
+        Err(error) if error.kind() == io::ErrorKind::PermissionDenied => match member {
+            #[cfg(target_os = "linux")]
+            Some(file) => Ok(nix::unistd::syncfs(file)?),
+            _ => {
+                nix::unistd::sync();
+                Ok(())
+            }
+        },
         outcome => outcome,
     }
 }

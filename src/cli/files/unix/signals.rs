@@ -73,13 +73,18 @@ fn is_ignored(signal: c_int) -> bool {
     action.sa_sigaction == libc::SIG_IGN
 }
 
+/// Safe to call in a signal handler, or without memory.
+pub(super) fn remove_doomed_file() {
+    let path = DOOMED.swap(ptr::null_mut(), Ordering::SeqCst);
+    if !path.is_null() {
+        // SAFETY: the pointer came from `CString::into_raw`, and after the swap nobody frees it.
+        unsafe { libc::unlink(path) };
+    }
+}
+
 fn install(signal: c_int) {
     let handler = move || {
-        let path = DOOMED.swap(ptr::null_mut(), Ordering::SeqCst);
-        if !path.is_null() {
-            // SAFETY: the pointer came from `CString::into_raw`, and after the swap nobody frees it.
-            unsafe { libc::unlink(path) };
-        }
+        remove_doomed_file();
         let _ = emulate_default_handler(signal);
     };
     // SAFETY: the handler uses only an atomic, `unlink` and `emulate_default_handler`, all of

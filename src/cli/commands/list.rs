@@ -6,17 +6,22 @@ use anyhow::{Context, Result};
 use huff::{BlockInfo, BlockKind, Inspector, Sizes};
 use serde_json::json;
 
-use super::{
-    args, escape,
-    files::{self, Input, Source, Wanted},
-    report::{self, Report},
+use crate::cli::{
+    args,
+    files::{self, Source, Wanted},
+    terminal::{
+        escape,
+        report::{self, Report},
+    },
 };
 
-pub fn list(args: &args::List, report: &mut Report) -> Result<()> {
+pub fn run(args: &args::List, report: &mut Report) -> Result<()> {
     files::print(|out| {
         let mut listing: Box<dyn Listing> =
             if args.json { Box::new(Json::default()) } else { Box::new(Table::default()) };
-        for source in files::walk(&args.sources, Wanted::Compressed, None) {
+        for source in
+            files::walk(&args.sources.files, args.sources.recursive, Wanted::Compressed, None)
+        {
             let listed = source.and_then(|source| {
                 list_file(&source, args, &mut *listing, out).with_context(|| source.name())
             });
@@ -35,7 +40,7 @@ fn list_file(
     listing: &mut dyn Listing,
     out: &mut dyn Write,
 ) -> Result<()> {
-    let input = Input::open(source)?;
+    let Some(input) = source.open()? else { return Ok(()) };
     if !args.force {
         input.refuse_terminal()?;
     }

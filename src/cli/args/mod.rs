@@ -1,24 +1,35 @@
 //! From the words typed to one valid command, or to a hint.
 
+mod flags;
+mod hints;
+mod level;
+mod line;
+mod range;
+
 use std::{
     env,
+    ffi::OsString,
     io::{self, IsTerminal, Write},
     path::Path,
 };
 
 use clap::{CommandFactory, Parser, error::ErrorKind};
 
-use super::{
-    args::{Command, CommandLine, Compress, Decompress, Format, Sources, Targets},
-    escape, files, hints, level,
-    report::{FAILURE, SUCCESS, WRONG_USAGE},
-    shortcut,
+pub use flags::*;
+pub use line::{Command, CommandLine};
+pub use range::ByteRange;
+
+use crate::cli::{
+    files,
+    terminal::{
+        escape,
+        report::{FAILURE, SUCCESS, WRONG_USAGE},
+    },
 };
 
 /// The command to run, or the exit code after the help or a usage error has been printed.
 pub fn parse() -> Result<Command, u8> {
-    let parsed = shortcut::parse(env::args_os()).map_or_else(parse_with_clap, Ok);
-    parsed.and_then(check).map_err(|error| {
+    parse_words(env::args_os().collect()).and_then(check).map_err(|error| {
         if !error.use_stderr() {
             return error.print().map_or(FAILURE, |()| SUCCESS);
         }
@@ -31,14 +42,26 @@ pub fn parse() -> Result<Command, u8> {
     })
 }
 
-fn parse_with_clap() -> Result<Command, clap::Error> {
-    let mut words: Vec<_> = env::args_os().collect();
+fn parse_words(mut words: Vec<OsString>) -> Result<Command, clap::Error> {
+    let program = words.first().and_then(|word| Path::new(word).file_stem()?.to_str());
+    let implied = match program {
+        Some("huffcat") => Some("-dcf"),
+        Some("unhuff") => Some("-d"),
+        _ => None,
+    };
+    if let Some(flags) = implied {
+        words.insert(1, flags.into());
+    } else if words.len() <= 1 && io::stdin().is_terminal() {
+        let _ = write!(io::stderr(), "{}", CommandLine::command().render_help());
+        std::process::exit(WRONG_USAGE.into());
+    }
     level::cap_at_nine(&mut words);
     let line = CommandLine::try_parse_from(words)
         .map_err(|error| hints::for_unknown_flag(&error).map_or(error, wrong_usage))?;
-    match line.command {
-        Some(command) => Ok(command),
-        None => filter(line),
+    let first_file = line.sources.files.first().filter(|_| implied.is_none());
+    match first_file.and_then(|file| hints::for_mistyped_command(file)) {
+        Some(hint) => Err(wrong_usage(hint)),
+        None => Ok(line.into_command()),
     }
 }
 
@@ -51,22 +74,21 @@ fn wrong_usage(message: impl AsRef<str>) -> clap::Error {
 
 /// The rules that clap cannot express.
 fn check(command: Command) -> Result<Command, clap::Error> {
-    let reads_stdin = |sources: &Sources| {
-        sources.files.is_empty() || sources.files.iter().any(|path| files::is_dash(path))
-    };
     match &command {
         Command::Compress(Compress { sources, targets, work, .. })
         | Command::Decompress(Decompress { sources, targets, work, .. }) => {
-            check_table(work.table.as_deref(), reads_stdin(sources))?;
+            check_table(work.table.as_deref(), || sources.has_stdin())?;
             check_targets(
                 sources,
                 targets,
                 matches!(&command, Command::Decompress(args) if args.range.is_some()),
             )?;
         }
-        Command::Test(args) => check_table(args.work.table.as_deref(), reads_stdin(&args.sources))?,
+        Command::Test(Test { sources, work, .. }) | Command::Cat(Cat { sources, work }) => {
+            check_table(work.table.as_deref(), || sources.has_stdin())?
+        }
         Command::Encode(args) | Command::Decode(args) => {
-            check_table(Some(&args.table), args.message.is_stdin())?
+            check_table(Some(&args.table), || args.message.is_stdin())?
         }
         Command::Explain(args)
             if args.steps && matches!(args.format, Format::Dot | Format::Svg) =>
@@ -78,10 +100,8 @@ fn check(command: Command) -> Result<Command, clap::Error> {
     Ok(command)
 }
 
-fn check_table(table: Option<&Path>, reads_stdin: bool) -> Result<(), clap::Error> {
-    if reads_stdin
-        && table.is_some_and(|path| files::is_dash(path) || path == Path::new("/dev/stdin"))
-    {
+fn check_table(table: Option<&Path>, reads_stdin: impl Fn() -> bool) -> Result<(), clap::Error> {
+    if table.is_some_and(files::is_stdin) && reads_stdin() {
         return Err(wrong_usage("the table and the input cannot both come from stdin"));
     }
     Ok(())
@@ -96,23 +116,4 @@ fn check_targets(sources: &Sources, targets: &Targets, has_range: bool) -> Resul
         return Err(wrong_usage("--range gives only a part of the file, so it needs -c or -o"));
     }
     Ok(())
-}
-
-/// `huff` and `huff -d`, as `tar -I` runs them.
-fn filter(line: CommandLine) -> Result<Command, clap::Error> {
-    if let Some(word) = line.stray_words.iter().find(|word| !files::is_dash(word.as_ref())) {
-        return Err(wrong_usage(hints::for_stray_word(word.as_ref(), &line)));
-    }
-    if env::args_os().len() <= 1 && io::stdin().is_terminal() {
-        let _ = write!(io::stderr(), "{}", CommandLine::command().render_help());
-        std::process::exit(WRONG_USAGE.into());
-    }
-    let (sources, targets) =
-        (Sources::default(), Targets { force: line.force, ..Targets::default() });
-    let mut work = line.work;
-    work.quiet = !work.verbose;
-    Ok(match line.decompress {
-        true => Command::Decompress(Decompress { sources, targets, work, ..Decompress::default() }),
-        false => Command::Compress(Compress { sources, targets, method: line.method, work }),
-    })
 }

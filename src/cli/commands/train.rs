@@ -4,20 +4,22 @@ use std::{fmt::Write as _, io::Write};
 
 use anyhow::{Context, Result, ensure};
 
-use super::{
-    alphabet::count_bytes,
+use super::alphabet::count_bytes;
+use crate::cli::{
     args,
-    files::{self, Input, Outputs, Wanted},
+    files::{self, Outputs, Wanted},
 };
 
 /// A table that lacks a sample would be the wrong table, so the first failure ends the work.
-pub fn train(args: &args::Train) -> Result<()> {
+pub fn run(args: &args::Train) -> Result<()> {
     let mut outputs = Outputs::new(args.force, false);
     let mut counts = [0; 256];
-    for source in files::walk(&args.samples, Wanted::Uncompressed, None) {
+    for source in
+        files::walk(&args.samples.files, args.samples.recursive, Wanted::Uncompressed, None)
+    {
         let source = source?;
         let mut add = || {
-            let input = Input::open(&source)?;
+            let Some(input) = source.open()? else { return Ok(()) };
             outputs.protect(&input);
             count_bytes(&input, &mut counts)
         };
@@ -33,8 +35,8 @@ pub fn train(args: &args::Train) -> Result<()> {
             false => writeln!(table, "0x{byte:02X},{count}")?,
         }
     }
-    let output =
+    let mut output =
         outputs.create(args.output.as_deref().filter(|path| !files::is_dash(path)), None)?;
-    (&output).write_all(table.as_bytes()).map_err(|cause| output.write_error(cause))?;
+    output.write_all(table.as_bytes()).map_err(|cause| output.write_error(cause))?;
     outputs.commit(output, None).map(drop)
 }

@@ -10,21 +10,22 @@ use std::collections::BTreeSet;
 use anyhow::{Result, ensure};
 use huff::huffman::{Code, CodeTable, Node, Tree};
 
-use super::{
-    alphabet::Alphabet,
+use super::{alphabet::Alphabet, message};
+use crate::cli::{
     args::{self, Format},
-    escape, files,
+    files,
     table::Decimal,
+    terminal::escape,
 };
 
 /// The queues of `--steps` grow with the square of this.
 const MAX_SYMBOLS_FOR_STEPS: usize = 1000;
 
-pub fn explain(args: &args::Explain) -> Result<()> {
+pub fn run(args: &args::Explain) -> Result<()> {
     let alphabet = match &args.table {
         Some(path) => Alphabet::of_table(path)?,
-        None if args.chars => args.message.read(|input| Alphabet::of_chars(input))?,
-        None => args.message.read(|input| Alphabet::of_bytes(input))?,
+        None if args.chars => message::read(&args.message, |input| Alphabet::of_chars(input))?,
+        None => message::read(&args.message, |input| Alphabet::of_bytes(input))?,
     };
     let count = alphabet.symbols.len();
     ensure!(

@@ -37,17 +37,6 @@ fn spell_out(bytes: &[u8], needs_escape: fn(char) -> bool) -> String {
     shown
 }
 
-/// A name as one argument of a suggested command.
-pub fn for_shell(name: &str) -> String {
-    let is_plain = name.chars().all(|c| c.is_alphanumeric() || "._-/+,:@=".contains(c));
-    let separator = if name.starts_with('-') { "-- " } else { "" };
-    if is_plain {
-        format!("{separator}{name}")
-    } else {
-        format!("{separator}'{}'", name.replace('\'', r"'\''"))
-    }
-}
-
 /// JSON that is also safe on a terminal: serde_json escapes only the controls that JSON demands.
 pub fn json(value: &serde_json::Value) -> String {
     let mut shown = String::new();

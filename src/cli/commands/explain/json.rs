@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use huff::huffman::Node;
 
 use super::Lesson;
-use crate::cli::escape;
+use crate::cli::terminal::escape;
 
 pub(super) fn write(lesson: &Lesson, with_steps: bool, out: &mut dyn Write) -> io::Result<()> {
     let [plain, fixed] = lesson.comparisons();

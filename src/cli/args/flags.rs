@@ -1,97 +1,14 @@
-//! The commands and their flags. The doc comments are the text of `--help`.
+//! The flags of each command. The doc comments are the text of `--help`.
 
 use std::{ffi::OsString, path::PathBuf};
 
-use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+use clap::{Args, ValueEnum, ValueHint};
 
-use super::level::{IgnoredLevel, Level};
-
-const EXAMPLES: &str = "\
-Examples:
-  huff compress genome.fna             write genome.fna.huf
-  huff compress -3 access.log          look for repeats too, as gzip does
-  huff decompress genome.fna.huf       write genome.fna
-  cat a | huff | huff -d               filter stdin to stdout
-  tar -I huff -cf logs.tar.huf logs    compress an archive
-  huff explain --text abracadabra      show a tree and its codes
-
-Exit status: 0 for success, 1 for failure, 2 for wrong usage.
-HUFF_KERNEL=portable|avx2|avx512|neon forces an instruction set.";
-
-/// A Huffman file compressor. Without a command, it filters stdin to stdout
-#[derive(Parser)]
-#[command(name = "huff", bin_name = "huff", version, after_help = EXAMPLES)]
-#[command(args_conflicts_with_subcommands = true, args_override_self = true)]
-pub struct CommandLine {
-    #[command(subcommand)]
-    pub command: Option<Command>,
-    /// Decompress instead of compressing
-    #[arg(short, long)]
-    pub decompress: bool,
-    /// Write compressed bytes to a terminal, or read them from one
-    #[arg(short, long)]
-    pub force: bool,
-    #[command(flatten)]
-    pub method: Method,
-    #[command(flatten)]
-    pub work: Work,
-    // Accepted out of gzip's habits; a filter does both anyway.
-    #[arg(short = 'c', long, hide = true)]
-    pub stdout: bool,
-    #[arg(short, long, hide = true)]
-    keep: bool,
-    // Caught so that the error can suggest a command.
-    #[arg(hide = true)]
-    pub stray_words: Vec<OsString>,
-}
-
-// Building only the flags of the command that was named shortens the start.
-#[derive(Debug, Subcommand)]
-#[command(defer = true)]
-pub enum Command {
-    /// Compress each FILE to FILE.huf
-    #[command(after_help = "Examples:
-  huff compress model.safetensors
-  huff compress -r logs --output-dir packed
-  pg_dump shop | huff compress -o shop.sql.huf")]
-    Compress(Compress),
-    /// Decompress each FILE.huf to FILE
-    #[command(after_help = "Examples:
-  huff decompress model.safetensors.huf
-  huff decompress -c --range 5M:100 genome.fna.huf")]
-    Decompress(Decompress),
-    /// Verify compressed files without writing anything
-    #[command(after_help = "Example:\n  huff test -r backups")]
-    Test(Test),
-    /// Show the sizes of compressed files without decoding them
-    #[command(after_help = "Example:\n  huff list --json --blocks genome.fna.huf")]
-    List(List),
-    /// Show the tree and the codes for some input, or for a table of weights
-    #[command(after_help = "Examples:
-  huff explain --steps --text abracadabra
-  huff explain --table letters.csv --format svg > tree.svg")]
-    Explain(Explain),
-    /// Write a table of how often each byte occurs in some samples
-    #[command(after_help = "Example:
-  huff train -r old-messages -o table.csv
-  huff compress --table table.csv message")]
-    Train(Train),
-    /// Turn text into a string of 0s and 1s, with the codes of a table
-    #[command(after_help = "Example:\n  huff encode --table letters.csv --text DEED")]
-    Encode(Bits),
-    /// Turn a string of 0s and 1s back into text
-    #[command(after_help = "Example:\n  huff decode --table letters.csv --text '101 0 0 101'")]
-    Decode(Bits),
-    /// Print a completion script for a shell
-    #[command(after_help = "Example:\n  source <(huff completions bash)")]
-    Completions {
-        /// The shell to complete for
-        shell: clap_complete::Shell,
-    },
-    /// Print the manual page
-    #[command(after_help = "Example:\n  huff man | man -l -")]
-    Man,
-}
+use super::{
+    level::{IgnoredLevel, Level},
+    range::{ByteRange, parse_range},
+};
+use crate::cli::files;
 
 #[derive(Debug, Args, Default)]
 pub struct Compress {
@@ -118,6 +35,26 @@ pub struct Decompress {
     pub level: IgnoredLevel,
     #[command(flatten)]
     pub work: Work,
+    // Accepted out of gzip's habits.
+    #[arg(short, long, alias = "uncompress", hide = true)]
+    pub decompress: bool,
+    #[arg(skip)]
+    pub copies_other_files: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct Cat {
+    #[command(flatten)]
+    pub sources: Sources,
+    #[command(flatten)]
+    pub work: Work,
+}
+
+impl From<Cat> for Decompress {
+    fn from(Cat { sources, work }: Cat) -> Self {
+        let targets = Targets { stdout: true, force: true, ..Targets::default() };
+        Self { sources, targets, work, copies_other_files: true, ..Self::default() }
+    }
 }
 
 #[derive(Debug, Args)]
@@ -202,6 +139,12 @@ pub struct Message {
     pub text: Option<OsString>,
 }
 
+impl Message {
+    pub(super) fn is_stdin(&self) -> bool {
+        self.text.is_none() && self.file.as_deref().is_none_or(files::is_stdin)
+    }
+}
+
 #[derive(Debug, Args, Default)]
 pub struct Sources {
     /// The files to read; none, or -, is stdin
@@ -212,13 +155,19 @@ pub struct Sources {
     pub recursive: bool,
 }
 
+impl Sources {
+    pub(super) fn has_stdin(&self) -> bool {
+        self.files.is_empty() || self.files.iter().any(|path| files::is_stdin(path))
+    }
+}
+
 #[derive(Debug, Args, Default)]
 pub struct Targets {
     /// Write to PATH; - is stdout
     #[arg(short, long, value_name = "PATH", conflicts_with_all = ["stdout", "output_dir", "recursive"])]
     pub output: Option<PathBuf>,
     /// Write to stdout
-    #[arg(short = 'c', long, conflicts_with = "output_dir")]
+    #[arg(short = 'c', long, alias = "to-stdout", conflicts_with = "output_dir")]
     pub stdout: bool,
     /// Write into DIR, creating it if need be; with -r, folders are recreated in it
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
@@ -232,6 +181,9 @@ pub struct Targets {
     /// Remove each input once its output is safely on disk
     #[arg(long)]
     pub rm: bool,
+    // huff never stores a name or a time.
+    #[arg(short, long, hide = true)]
+    pub no_name: bool,
 }
 
 #[derive(Debug, Args, Default)]
@@ -264,37 +216,4 @@ pub struct Work {
     /// Print a line for each file, also in a script
     #[arg(short, long)]
     pub verbose: bool,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub struct ByteRange {
-    pub start: u64,
-    pub len: u64,
-}
-
-fn parse_range(text: &str) -> Result<ByteRange, String> {
-    let (start, len) = text.split_once(':').ok_or("expected START:LENGTH, such as 4096:100")?;
-    Ok(ByteRange {
-        start: parse_size(start)?,
-        len: if len.is_empty() { u64::MAX } else { parse_size(len)? },
-    })
-}
-
-fn parse_size(text: &str) -> Result<u64, String> {
-    let (digits, unit) =
-        text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
-    let shift = match unit.to_ascii_uppercase().as_str() {
-        "" => Some(0),
-        "K" | "KIB" => Some(10),
-        "M" | "MIB" => Some(20),
-        "G" | "GIB" => Some(30),
-        "T" | "TIB" => Some(40),
-        _ => None,
-    };
-    let size = digits
-        .parse::<u64>()
-        .ok()
-        .zip(shift)
-        .and_then(|(number, shift)| number.checked_mul(1 << shift));
-    size.ok_or_else(|| format!("{text:?} is not a number of bytes below 2^64"))
 }

@@ -6,7 +6,7 @@ use huff::huffman::Node;
 use unicode_width::UnicodeWidthStr;
 
 use super::Lesson;
-use crate::cli::escape;
+use crate::cli::terminal::escape;
 
 pub(super) fn write(lesson: &Lesson, with_steps: bool, out: &mut dyn Write) -> io::Result<()> {
     let Some(root) = lesson.tree.root() else {

@@ -1,60 +1,22 @@
-//! `huff encode` and `huff decode`: between text and a string of 0s and 1s.
+//! `huff decode`: from a string of 0s and 1s to text.
 
-use std::io::{self, IsTerminal, Read, Write};
+use std::io::{self, IsTerminal, Write};
 
 use anyhow::{Result, bail, ensure};
-use huff::huffman::{CodeTable, Node, Tree};
+use huff::huffman::{Node, Tree};
 
 use super::{
     alphabet::{read_byte_table, read_piece},
-    args, escape, files,
+    message,
 };
+use crate::cli::{args, files, terminal::escape};
 
-pub fn encode(args: &args::Bits) -> Result<()> {
-    let codes = CodeTable::new(&Tree::new(&read_byte_table(&args.table)?.0));
-    let codes: Vec<_> = (0..256).map(|byte| codes.code(byte).map(ToString::to_string)).collect();
-    files::print(|out| {
-        args.message.read(|input| {
-            let (mut piece, mut offset, mut has_ended) = (Vec::new(), 0u64, false);
-            while !has_ended {
-                piece.clear();
-                has_ended = read_piece(&mut *input, &mut piece)?;
-                if let Some(index) =
-                    piece.iter().position(|&byte| codes[usize::from(byte)].is_none())
-                {
-                    let mut rest = piece.split_off(index);
-                    if !has_ended {
-                        input.take(2).read_to_end(&mut rest)?;
-                    }
-                    return explain_missing(&rest, offset + index as u64);
-                }
-                let found = piece.iter().filter_map(|&byte| codes[usize::from(byte)].as_deref());
-                out.write_all(found.collect::<String>().as_bytes())?;
-                offset += piece.len() as u64;
-            }
-            Ok(writeln!(out)?)
-        })
-    })
-}
-
-/// `rest` begins with a byte that the table lacks.
-fn explain_missing(rest: &[u8], offset: u64) -> Result<()> {
-    let cause =
-        format!("the symbol {} at offset {offset} is not in the table", escape::symbol(&rest[..1]));
-    match rest {
-        b"\n" | b"\r\n" => bail!(
-            "{cause}. It is only the final newline: use printf or --text, or add it to the table"
-        ),
-        _ => bail!(cause),
-    }
-}
-
-pub fn decode(args: &args::Bits) -> Result<()> {
+pub fn run(args: &args::Bits) -> Result<()> {
     let tree = Tree::new(&read_byte_table(&args.table)?.0);
     let mut walk = Walk::new(tree.nodes());
     let is_terminal = io::stdout().is_terminal();
     files::print(|out| {
-        args.message.read(|input| {
+        message::read(&args.message, |input| {
             let (mut piece, mut has_ended) = (Vec::new(), false);
             while !has_ended {
                 piece.clear();

@@ -8,10 +8,10 @@ use std::{
 use anyhow::{Context, Result, bail, ensure};
 use huff::huffman::Frequencies;
 
-use super::{
-    escape,
-    files::{Input, Source},
+use crate::cli::{
+    files::{self, Input},
     table::{self, Decimal, WeightTable},
+    terminal::escape,
 };
 
 /// What is read at a time from input of any size.
@@ -111,7 +111,7 @@ pub fn read_byte_table(path: &Path) -> Result<(Frequencies, Input)> {
 
 fn read_table(path: &Path) -> Result<(WeightTable, Input)> {
     let read = || {
-        let (input, mut bytes) = (Input::open(&Source::new(path))?, Vec::new());
+        let (input, mut bytes) = (Input::open(path)?, Vec::new());
         io::copy(&mut (&input).take(table::MAX_BYTES + 1), &mut bytes).context("cannot read")?;
         anyhow::Ok((table::parse(&bytes)?, input))
     };
@@ -119,5 +119,5 @@ fn read_table(path: &Path) -> Result<(WeightTable, Input)> {
 }
 
 fn table_name(path: &Path) -> String {
-    format!("table {}", Source::new(path).name())
+    format!("table {}", files::name(path))
 }

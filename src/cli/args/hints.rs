@@ -1,0 +1,47 @@
+//! What someone probably meant by a word or a flag that huff does not have.
+
+use std::path::Path;
+
+use clap::{
+    CommandFactory,
+    error::{ContextKind, ErrorKind},
+};
+
+use super::line::CommandLine;
+use crate::cli::terminal::escape;
+
+/// Advice if the first file of a line without a command is missing, and named much like a command.
+pub fn for_mistyped_command(file: &Path) -> Option<String> {
+    let word = file.to_str().filter(|_| file.symlink_metadata().is_err())?.to_lowercase();
+    let huff = CommandLine::command();
+    let commands = huff.get_subcommands();
+    let names = commands.flat_map(|command| command.get_all_aliases().chain([command.get_name()]));
+    let is_close = |&(slips, name): &(usize, &str)| slips <= (name.len() / 3).min(2);
+    let slips =
+        names.chain(["help"]).map(|name| match word.len() >= 4 && name.starts_with(&word) {
+            true => (usize::from(name != word), name),
+            false => (strsim::damerau_levenshtein(&word, name), name),
+        });
+    let (_, command) = slips.filter(is_close).min().filter(|_| !word.contains(['.', '/']))?;
+    let typed = escape::path(file);
+    Some(match typed == command {
+        true => format!(
+            "there is no file '{typed}', and flags go after the command: huff {typed} [OPTIONS]"
+        ),
+        false => format!("'{typed}' is neither a file nor a command. Did you mean '{command}'?"),
+    })
+}
+
+/// Advice on one of gzip's flags, given to a command that does something else.
+pub fn for_unknown_flag(error: &clap::Error) -> Option<String> {
+    let is_unknown = error.kind() == ErrorKind::UnknownArgument;
+    let flag = error.get(ContextKind::InvalidArg).filter(|_| is_unknown)?.to_string();
+    let advice = match &*flag {
+        "-d" | "--decompress" | "--uncompress" => "to decompress, run: huff decompress FILE",
+        "-t" | "--test" => "to verify, run: huff test FILE",
+        "-l" | "--list" => "to see sizes, run: huff list FILE",
+        "--level" => "the levels are -0 to -9",
+        _ => return None,
+    };
+    Some(format!("unexpected argument '{flag}'; {advice}"))
+}

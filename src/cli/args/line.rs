@@ -1,0 +1,121 @@
+//! The whole command line: a command, or gzip's flags in its place. The doc comments are the text
+//! of `--help`.
+
+use clap::{Parser, Subcommand};
+
+use super::flags::*;
+use crate::cli::files;
+
+const EXAMPLES: &str = "\
+Examples:
+  huff -3 access.log           write access.log.huf, as small as zstd
+  huff genome.fna              plain Huffman coding, as fast as a copy
+  huff -d access.log.huf       write access.log
+  cat a | huff | huff -d       filter stdin to stdout
+  tar -I 'huff -3' -cf a.tar.huf logs
+  huff explain --text abracadabra
+
+Exit status: 0 for success, 1 for failure, 2 for wrong usage.
+HUFF_KERNEL=portable|avx2|avx512|neon forces an instruction set.";
+
+/// A Huffman file compressor. Without a command, it takes gzip's flags and compresses each FILE
+#[derive(Parser)]
+#[command(name = "huff", bin_name = "huff", version, after_help = EXAMPLES)]
+#[command(args_conflicts_with_subcommands = true, args_override_self = true)]
+pub struct CommandLine {
+    #[command(subcommand)]
+    command: Option<Command>,
+    /// Decompress; with -c and -f, copy files that are not huff's
+    #[arg(short, long, alias = "uncompress")]
+    decompress: bool,
+    /// Verify compressed files without writing anything
+    #[arg(short, long, conflicts_with_all = ["output", "output_dir"])]
+    test: bool,
+    /// Show the sizes of compressed files
+    #[arg(short, long, conflicts_with_all = ["output", "output_dir", "test"])]
+    list: bool,
+    #[command(flatten)]
+    method: Method,
+    #[command(flatten)]
+    pub(super) sources: Sources,
+    #[command(flatten)]
+    targets: Targets,
+    #[command(flatten)]
+    work: Work,
+}
+
+impl CommandLine {
+    /// The command that was named, or the one that the flags stand for.
+    pub(super) fn into_command(self) -> Command {
+        let Self { command, decompress, test, list, method, sources, targets, mut work } = self;
+        let force = targets.force;
+        // A filter is a part of something else, such as `tar -I`.
+        let is_filter = sources.files.iter().all(|path| files::is_dash(path));
+        work.quiet |= is_filter && !test && !work.verbose && targets.output.is_none();
+        match command {
+            Some(command) => command,
+            None if list => Command::List(List { sources, json: false, blocks: false, force }),
+            None if test => Command::Test(Test { sources, force, work }),
+            None if decompress => Command::Decompress(Decompress {
+                copies_other_files: force && targets.stdout,
+                sources,
+                targets,
+                work,
+                ..Decompress::default()
+            }),
+            None => Command::Compress(Compress { sources, targets, method, work }),
+        }
+    }
+}
+
+// Building only the flags of the command that was named shortens the start.
+#[derive(Debug, Subcommand)]
+#[command(defer = true)]
+pub enum Command {
+    /// Compress each FILE to FILE.huf
+    #[command(after_help = "Examples:
+  huff compress model.safetensors
+  huff compress -6 -r logs --output-dir packed
+  pg_dump shop | huff compress -o shop.sql.huf")]
+    Compress(Compress),
+    /// Decompress each FILE.huf to FILE
+    #[command(after_help = "Examples:
+  huff decompress model.safetensors.huf
+  huff decompress -c --range 5M:100 genome.fna.huf")]
+    #[command(alias = "uncompress")]
+    Decompress(Decompress),
+    /// Write each FILE to stdout, decompressed if it is huff's
+    #[command(after_help = "Example:\n  huff cat access.log access.log.1.huf | grep 404")]
+    Cat(Cat),
+    /// Verify compressed files without writing anything
+    #[command(after_help = "Example:\n  huff test -r backups")]
+    Test(Test),
+    /// Show the sizes of compressed files without decoding them
+    #[command(after_help = "Example:\n  huff list --json --blocks genome.fna.huf")]
+    List(List),
+    /// Show the tree and the codes for some input, or for a table of weights
+    #[command(after_help = "Examples:
+  huff explain --steps --text abracadabra
+  huff explain --table letters.csv --format svg > tree.svg")]
+    Explain(Explain),
+    /// Write a table of how often each byte occurs in some samples
+    #[command(after_help = "Example:
+  huff train -r old-messages -o table.csv
+  huff compress --table table.csv message")]
+    Train(Train),
+    /// Turn text into a string of 0s and 1s, with the codes of a table
+    #[command(after_help = "Example:\n  huff encode --table letters.csv --text DEED")]
+    Encode(Bits),
+    /// Turn a string of 0s and 1s back into text
+    #[command(after_help = "Example:\n  huff decode --table letters.csv --text '101 0 0 101'")]
+    Decode(Bits),
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  source <(huff completions bash)")]
+    Completions {
+        /// The shell to complete for
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual: as text on a terminal, and otherwise as a page for man
+    #[command(after_help = "Example:\n  huff man > huff.1")]
+    Man,
+}

@@ -1,0 +1,179 @@
+//! What is done to the bytes of one input.
+
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
+
+use anyhow::{Result, anyhow};
+use huff::{Compressor, Decompressor, Error, Options, Planes, SeekableDecoder, Sizes};
+
+use crate::cli::{
+    args::ByteRange,
+    files::{self, Input, Source},
+    terminal::progress::Progress,
+};
+
+/// A file of up to one chunk cannot keep a second thread busy.
+const SMALL: u64 = 1 << 20;
+/// What every stream begins with.
+const MAGIC: [u8; 4] = *b"\x89HUF";
+
+#[derive(Clone, Copy)]
+pub enum Task {
+    Compress {
+        level: u32,
+        planes: Planes,
+    },
+    Decompress,
+    /// Copies what is not huff's.
+    DecompressOrCopy,
+    Extract(ByteRange),
+}
+
+impl Task {
+    /// How many threads fit in the memory that this process may have, if that is limited.
+    pub(super) fn affordable_threads(self) -> Option<usize> {
+        const PROGRAM_MIB: usize = 10;
+        let thread_mib = match self {
+            Self::Compress { level: 7.., .. } => 26,
+            Self::Compress { level: 1.., .. } => 20,
+            _ => 12,
+        };
+        Some((files::memory_limit()? >> 20).saturating_sub(PROGRAM_MIB) / thread_mib)
+    }
+}
+
+/// All the output for a small file.
+pub struct Coded {
+    pub bytes: Vec<u8>,
+    pub sizes: Sizes,
+}
+
+pub struct Codec {
+    pub task: Task,
+    options: Options,
+    compressor: Compressor,
+    decompressor: Decompressor,
+}
+
+impl Codec {
+    pub fn new(task: Task, mut options: Options) -> Self {
+        if let Task::Compress { level, planes } = task {
+            options = options.level(level).planes(planes);
+        }
+        let (compressor, decompressor) =
+            (Compressor::new(options.clone()), Decompressor::new(options.clone()));
+        Self { task, options, compressor, decompressor }
+    }
+
+    /// One for [`Self::code_if_small`].
+    pub fn for_small_files(&self) -> Self {
+        Self::new(self.task, self.options.clone().threads(1).limit(SMALL))
+    }
+
+    /// Any trouble gives `None`. It will come up again, and be reported, in the file's turn.
+    pub fn code_if_small(&mut self, source: &Source) -> Option<(Input, Coded)> {
+        // Even opening a FIFO or a device has effects, and files that claim to be empty may be endless.
+        let metadata = source.named_path()?.symlink_metadata().ok()?;
+        if !metadata.is_file() || !(1..=SMALL).contains(&metadata.len()) {
+            return None;
+        }
+        let (input, mut bytes) = (source.open().ok()??, Vec::new());
+        let sizes = match self.task {
+            Task::Extract(_) => return None,
+            _ => self.code_stream(source, (&input).take(SMALL + 1), &mut bytes).ok()?,
+        };
+        let bytes_read = match self.task {
+            Task::Compress { .. } => sizes.original,
+            _ => sizes.compressed,
+        };
+        (bytes_read == metadata.len()).then_some((input, Coded { bytes, sizes }))
+    }
+
+    pub fn code(
+        &mut self,
+        source: &Source,
+        input: &Input,
+        output: impl Write + Send,
+        shows_progress: bool,
+    ) -> Result<Sizes> {
+        let (output, name) = (input.abandon_with(output), source.name());
+        let coded = match self.task {
+            Task::Extract(range) => extract(input, range, &self.options, output),
+            _ => self.code_stream(
+                source,
+                Progress::new(input, &name, input.len(), shows_progress),
+                output,
+            ),
+        };
+        coded.map_err(|error| match error {
+            Error::MissingTable { .. } => anyhow!("{error}; name it with --table"),
+            _ => error.into(),
+        })
+    }
+
+    fn code_stream(
+        &mut self,
+        source: &Source,
+        mut input: impl Read + Send,
+        mut output: impl Write + Send,
+    ) -> Result<Sizes, Error> {
+        let mut start = Vec::new();
+        match self.task {
+            Task::Compress { .. } => return self.compressor.compress_stream(input, output),
+            Task::DecompressOrCopy => {
+                input
+                    .by_ref()
+                    .take(MAGIC.len() as u64)
+                    .read_to_end(&mut start)
+                    .map_err(Error::Read)?;
+                if !is_meant_as_huff(&start, source) {
+                    // A terminal would wait for more if it were read again after its end.
+                    let rest = input.take(if start.len() < MAGIC.len() { 0 } else { u64::MAX });
+                    return copy(
+                        BufReader::with_capacity(128 << 10, start.chain(rest)),
+                        &mut output,
+                    );
+                }
+            }
+            _ => {}
+        }
+        self.decompressor.decompress_stream(start.chain(input), output)
+    }
+}
+
+/// In a file named .huf, the magic number may be cut short or have one byte wrong. That is damage.
+fn is_meant_as_huff(start: &[u8], source: &Source) -> bool {
+    let wrong = start.iter().zip(MAGIC).filter(|&(&found, expected)| found != expected).count();
+    let is_whole = start.len() == MAGIC.len();
+    if source.has_suffix() { wrong <= usize::from(is_whole) } else { start == MAGIC }
+}
+
+fn extract(
+    input: &Input,
+    range: ByteRange,
+    options: &Options,
+    output: impl Write,
+) -> Result<Sizes, Error> {
+    let mut decoder =
+        SeekableDecoder::with_options(input.seekable(), options.clone()).map_err(read_error)?;
+    decoder.seek(SeekFrom::Start(range.start)).map_err(read_error)?;
+    // Even an empty range should not succeed on something that is no huff file.
+    decoder.fill_buf().map_err(read_error)?;
+    copy(decoder.take(range.len), output)
+}
+
+/// Unlike `io::copy`, this tells a failed read from a failed write.
+fn copy(mut input: impl BufRead, mut output: impl Write) -> Result<Sizes, Error> {
+    let mut sizes = Sizes::default();
+    while let bytes @ [_, ..] = input.fill_buf().map_err(read_error)? {
+        output.write_all(bytes).map_err(Error::Write)?;
+        let len = bytes.len();
+        input.consume(len);
+        sizes.original += len as u64;
+    }
+    sizes.compressed = sizes.original;
+    Ok(sizes)
+}
+
+fn read_error(error: io::Error) -> Error {
+    error.downcast().unwrap_or_else(Error::Read)
+}

@@ -1,0 +1,236 @@
+//! Taking each input through a codec to its output, for `compress`, `decompress` and `test`.
+//!
+//! One thread creates, names and removes all files, in order. Others only code: the chunks of a
+//! large file, or small files ahead of their turn.
+
+mod codec;
+mod in_order;
+
+use std::{
+    io::{self, IsTerminal, Write},
+    num::NonZero,
+    path::{Path, PathBuf},
+    thread,
+};
+
+use anyhow::{Context, Result, anyhow};
+use huff::{Options, Sizes, Table};
+use indicatif::HumanBytes;
+
+pub use codec::Task;
+use codec::{Codec, Coded};
+
+use super::alphabet::read_byte_table;
+use crate::cli::{
+    args::{Sources, Targets, Work},
+    files::{self, Input, Output, Outputs, Source, Wanted},
+    terminal::report::{self, Report, say},
+};
+
+pub struct Converter<'a> {
+    codec: Codec,
+    /// `None` for `huff test`.
+    targets: Option<&'a Targets>,
+    outputs: Outputs,
+    force: bool,
+    work: &'a Work,
+    is_interactive: bool,
+}
+
+impl<'a> Converter<'a> {
+    pub fn new(
+        task: Task,
+        targets: Option<&'a Targets>,
+        force: bool,
+        work: &'a Work,
+    ) -> Result<Self> {
+        let is_interactive = !work.quiet && io::stderr().is_terminal();
+        let mut outputs = Outputs::new(force, targets.is_some_and(|targets| targets.rm));
+        let mut options = Options::new().threads(match task.affordable_threads() {
+            Some(most) => wanted_threads(work).min(most).max(1),
+            None => work.threads,
+        });
+        if let Some(path) = &work.table {
+            let (frequencies, file) = read_byte_table(path)?;
+            options = options.table(Table::new(&frequencies)?);
+            outputs.protect(&file);
+        }
+        Ok(Self { codec: Codec::new(task, options), targets, outputs, force, work, is_interactive })
+    }
+
+    fn is_compressing(&self) -> bool {
+        matches!(self.codec.task, Task::Compress { .. })
+    }
+
+    /// One bad file does not stop the rest.
+    pub fn run(mut self, sources: &Sources, report: &mut Report) {
+        let wanted = match self.codec.task {
+            Task::Compress { .. } => Wanted::Uncompressed,
+            Task::DecompressOrCopy => Wanted::All,
+            _ => Wanted::Compressed,
+        };
+        let output_folder = self.targets.and_then(|targets| targets.output_dir.as_deref());
+        let walk = || files::walk(&sources.files, sources.recursive, wanted, output_folder);
+        self.outputs.spare(walk().flatten());
+
+        let has_several = sources.recursive || sources.files.len() > 1;
+        let count = if has_several { self.threads_for_small_files() } else { 0 };
+        let workers = (0..count).map(|_| self.codec.for_small_files()).map(|mut codec| {
+            move |source: &Result<Source>| codec.code_if_small(source.as_ref().ok()?)
+        });
+        in_order::run(walk(), workers.collect(), |source, coded| {
+            let converted = source
+                .and_then(|source| self.convert(&source, coded).with_context(|| source.name()));
+            if let Err(error) = converted {
+                report.error(&error);
+            }
+        });
+    }
+
+    fn threads_for_small_files(&self) -> usize {
+        /// The one thread that writes cannot keep up with more, and each holds files open.
+        const MOST: usize = 32;
+        let wanted = wanted_threads(self.work);
+        let spare =
+            self.codec.task.affordable_threads().unwrap_or(usize::MAX).saturating_sub(wanted);
+        if wanted == 1 {
+            0
+        } else {
+            wanted.min(spare).min(MOST).min(files::spare_descriptors() / in_order::AHEAD)
+        }
+    }
+
+    fn convert(&mut self, source: &Source, coded: Option<(Input, Coded)>) -> Result<()> {
+        // An earlier output, or another program, may have replaced the file since it was coded.
+        let (input, coded) = match coded.filter(|(input, _)| input.is_current()) {
+            Some((input, coded)) => (input, Some(coded)),
+            None => match source.open()? {
+                Some(input) => (input, None),
+                None => return Ok(()),
+            },
+        };
+        if !self.is_compressing() && !self.force {
+            input.refuse_terminal()?;
+        }
+        match self.targets {
+            Some(targets) => self.write(source, input, coded, targets),
+            None => self.verify(source, &input, coded),
+        }
+    }
+
+    fn verify(&mut self, source: &Source, input: &Input, coded: Option<Coded>) -> Result<()> {
+        let sizes = match coded {
+            Some(coded) => coded.sizes,
+            None => self.codec.code(source, input, io::sink(), self.is_interactive)?,
+        };
+        if self.work.verbose || self.is_interactive {
+            say(format_args!("{}: ok, {}", source.name(), HumanBytes(sizes.original)));
+        }
+        Ok(())
+    }
+
+    fn write(
+        &mut self,
+        source: &Source,
+        input: Input,
+        coded: Option<Coded>,
+        targets: &Targets,
+    ) -> Result<()> {
+        let target = self.target(source, targets)?;
+        let mut output = self.outputs.create(target.as_deref(), Some(&input))?;
+        if !self.is_compressing() {
+            output.allow_holes();
+        } else if !self.force {
+            output.refuse_terminal()?;
+        }
+        // A pager or the output itself may be using the terminal.
+        let is_interactive = self.is_interactive && !output.may_reach_terminal();
+        let sizes = match coded {
+            Some(Coded { bytes, sizes }) => output
+                .write_all(&bytes)
+                .map(|()| sizes)
+                .map_err(huff::Error::Write)
+                .map_err(Into::into),
+            None => self.codec.code(source, &input, &mut output, is_interactive),
+        };
+        let sizes = sizes.map_err(|error| blame(error, &output))?;
+        let (output_name, is_file) = (output.name().to_owned(), output.is_new_file());
+        let mut warnings = Vec::from_iter(self.outputs.commit(output, Some(&input))?);
+
+        let is_named_after_source = target.is_some() && targets.output.is_none();
+        if self.is_compressing() && is_named_after_source && source.has_suffix() {
+            warnings
+                .push(format!("already ends in .huf, and was compressed again to {output_name}"));
+        }
+        if targets.rm && self.outputs.is_protected(&input) {
+            warnings.push("kept, because it is the table".into());
+        } else if targets.rm {
+            let bytes_read = if self.is_compressing() { sizes.original } else { sizes.compressed };
+            warnings.extend(input.remove(is_file, bytes_read)?);
+        }
+        for warning in warnings.iter().filter(|_| !self.work.quiet) {
+            say(format_args!("huff: {}: {warning}", source.name()));
+        }
+        if self.work.verbose || is_interactive {
+            say(format_args!("{}: {}, {output_name}", source.name(), self.summary(sizes)));
+        }
+        Ok(())
+    }
+
+    /// Where the output of `source` goes; `None` is stdout.
+    fn target(&self, source: &Source, targets: &Targets) -> Result<Option<PathBuf>> {
+        if let Some(path) = &targets.output {
+            return Ok(Some(path.clone()).filter(|path| !files::is_dash(path)));
+        }
+        let Some(path) = source.named_path().filter(|_| !targets.stdout) else {
+            anyhow::ensure!(
+                targets.output_dir.is_none(),
+                "has no name to use in --output-dir; use -o"
+            );
+            return Ok(None);
+        };
+        let renamed = match self.is_compressing() {
+            true => files::with_suffix(path),
+            false => files::without_suffix(path).ok_or_else(|| explain_missing_suffix(path))?,
+        };
+        match &targets.output_dir {
+            Some(folder) => Ok(Some(self.outputs.place_in(folder, &renamed, source.depth())?)),
+            None => Ok(Some(renamed)),
+        }
+    }
+
+    fn summary(&self, sizes: Sizes) -> String {
+        let (original, compressed) = (HumanBytes(sizes.original), HumanBytes(sizes.compressed));
+        match self.codec.task {
+            Task::Compress { .. } => {
+                format!("{original} -> {compressed} ({})", report::percent(sizes))
+            }
+            Task::Extract(range) => format!("{original} from offset {}", range.start),
+            _ => format!("{compressed} -> {original}"),
+        }
+    }
+}
+
+fn wanted_threads(work: &Work) -> usize {
+    NonZero::new(work.threads)
+        .or_else(|| thread::available_parallelism().ok())
+        .map_or(1, NonZero::get)
+}
+
+/// `huff decompress a.gz` should hear that it is gzip, not that the name is wrong.
+fn explain_missing_suffix(path: &Path) -> anyhow::Error {
+    let input = path.is_file().then(|| Input::open(path).ok()).flatten();
+    match input.map(|input| huff::Inspector::new(input.seekable()).sizes()) {
+        Some(Err(error @ huff::Error::NotHuff { looks_like: Some(_), .. })) => error.into(),
+        _ => anyhow!("the name does not end in .huf; name the output with -o, or use -c"),
+    }
+}
+
+/// Adds the output's name to an error that is the output's.
+fn blame(error: anyhow::Error, output: &Output) -> anyhow::Error {
+    match error.downcast() {
+        Ok(huff::Error::Write(cause)) => output.write_error(cause),
+        Ok(error) => error.into(),
+        Err(error) => error,
+    }
+}

@@ -1,0 +1,17 @@
+//! `huff decompress` and `huff cat`.
+
+use anyhow::Result;
+
+use super::conversion::{Converter, Task};
+use crate::cli::{args, terminal::report::Report};
+
+pub fn run(args: &args::Decompress, report: &mut Report) -> Result<()> {
+    let task = match args.range {
+        Some(range) => Task::Extract(range),
+        None if args.copies_other_files => Task::DecompressOrCopy,
+        None => Task::Decompress,
+    };
+    Converter::new(task, Some(&args.targets), args.targets.force, &args.work)?
+        .run(&args.sources, report);
+    Ok(())
+}

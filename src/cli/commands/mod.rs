@@ -1,0 +1,37 @@
+//! A module for each command, and `alphabet`, `conversion` and `message`, which several share.
+
+mod alphabet;
+mod completions;
+mod compress;
+mod conversion;
+mod decode;
+mod decompress;
+mod encode;
+mod explain;
+mod list;
+mod man;
+mod message;
+mod test;
+mod train;
+
+use anyhow::{Context, Result};
+
+use crate::cli::{args::Command, terminal::report::Report};
+
+/// Failures that do not end the command go to `report`.
+pub fn run(command: Command, report: &mut Report) -> Result<()> {
+    huff::Kernel::from_env().context("HUFF_KERNEL")?;
+    match command {
+        Command::Compress(args) => compress::run(&args, report),
+        Command::Decompress(args) => decompress::run(&args, report),
+        Command::Cat(args) => decompress::run(&args.into(), report),
+        Command::Test(args) => test::run(&args, report),
+        Command::List(args) => list::run(&args, report),
+        Command::Explain(args) => explain::run(&args),
+        Command::Train(args) => train::run(&args),
+        Command::Encode(args) => encode::run(&args),
+        Command::Decode(args) => decode::run(&args),
+        Command::Completions { shell } => completions::run(shell),
+        Command::Man => man::run(),
+    }
+}

@@ -1,0 +1,11 @@
+//! `huff test`.
+
+use anyhow::Result;
+
+use super::conversion::{Converter, Task};
+use crate::cli::{args, terminal::report::Report};
+
+pub fn run(args: &args::Test, report: &mut Report) -> Result<()> {
+    Converter::new(Task::Decompress, None, args.force, &args.work)?.run(&args.sources, report);
+    Ok(())
+}

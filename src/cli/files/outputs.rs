@@ -1,0 +1,224 @@
+//! Where output may go, and what it takes for it to be safely there.
+
+use std::{
+    collections::HashSet,
+    fs::{self, File},
+    io,
+    path::{Path, PathBuf},
+};
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::{
+    Kind,
+    draft::Draft,
+    input::Input,
+    names::{folder_of, is_descriptor},
+    output::{Output, Sink},
+    platform::{self, Attributes, FileId},
+    walk::Source,
+};
+use crate::cli::terminal::escape;
+
+/// Creates the outputs of one run.
+pub struct Outputs {
+    may_replace: bool,
+    /// Whether each output must survive a power cut, because its source is about to go.
+    must_sync: bool,
+    /// This run's own files, which not even `-f` may replace.
+    written: HashSet<FileId>,
+    /// The same goes for inputs that serve the whole run: a table, or its samples.
+    protected: HashSet<FileId>,
+    /// And for the other inputs, which may not have been read yet.
+    sources: HashSet<FileId>,
+}
+
+impl Outputs {
+    pub fn new(may_replace: bool, must_sync: bool) -> Self {
+        let [written, protected, sources] = Default::default();
+        Self { may_replace, must_sync, written, protected, sources }
+    }
+
+    /// Keeps the output of one source from replacing another. Without `-f` none can.
+    pub fn spare(&mut self, sources: impl Iterator<Item = Source>) {
+        if self.may_replace {
+            let id = |source: Source| FileId::of_path(source.named_path()?).ok();
+            self.sources.extend(sources.filter_map(id));
+        }
+    }
+
+    /// Keeps any output from replacing `input`.
+    pub fn protect(&mut self, input: &Input) {
+        self.protected.extend(FileId::of_file(&input.file).ok().filter(|_| input.is_file()));
+    }
+
+    pub fn is_protected(&self, input: &Input) -> bool {
+        !self.protected.is_empty()
+            && FileId::of_file(&input.file).is_ok_and(|id| self.protected.contains(&id))
+    }
+
+    /// Opens `path`, or stdout for `None`, for what is made from `input`.
+    pub fn create(&self, path: Option<&Path>, input: Option<&Input>) -> Result<Output> {
+        let name = path.map_or("stdout".into(), escape::path);
+        let sink = match path {
+            Some(path) => self.open_path(path, input),
+            None => self.take_descriptor(platform::duplicate(io::stdout()), input),
+        };
+        let sink = sink.with_context(|| format!("cannot write {name}"))?;
+        Ok(Output::new(name, sink))
+    }
+
+    fn open_path(&self, path: &Path, input: Option<&Input>) -> Result<Sink> {
+        let mut replaced = None;
+        let entry = fs::symlink_metadata(path);
+        if (entry.is_ok() || is_descriptor(path))
+            && let Some(opened) = platform::open_descriptor(path)
+        {
+            return self.take_descriptor(opened, input);
+        }
+        if !entry.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::NotFound) {
+            match platform::examine_path(path) {
+                Ok((kind, _)) => match self.open_existing(path, kind, input)? {
+                    Some(sink) => return Ok(sink),
+                    None => replaced = Some(Attributes::of_path(path)?),
+                },
+                // A link that leads nowhere is in the way like any file.
+                Err(_) if entry.is_ok() => {}
+                Err(error) => return Err(error.into()),
+            }
+            ensure!(self.may_replace, "it already exists; -f replaces it");
+        }
+        let source = input.filter(|input| input.path.is_some() || input.is_file());
+        let model = source.and_then(|input| input.attributes.as_ref()).or(replaced.as_ref());
+        let mode = match model {
+            Some(_) if input.is_some_and(Input::is_file) => platform::PRIVATE,
+            Some(model) => model.mode_for_new_file(folder_of(path)),
+            None => 0o666,
+        };
+        Ok(Sink::NewFile(Draft::create(folder_of(path), mode)?, path.into()))
+    }
+
+    /// Opens what is written to in place. Returns `None` for a file that would be replaced.
+    fn open_existing(
+        &self,
+        path: &Path,
+        kind: Kind,
+        input: Option<&Input>,
+    ) -> Result<Option<Sink>> {
+        ensure!(kind != Kind::Folder, "it is a folder; --output-dir writes into one");
+        let id = FileId::of_path(path).ok();
+        self.refuse_input(id, kind, input)?;
+        match kind {
+            Kind::File if !is_descriptor(path) => {
+                ensure!(
+                    id.is_none_or(|id| !self.written.contains(&id)),
+                    "another input has just been written to it"
+                );
+                ensure!(id.is_none_or(|id| !self.sources.contains(&id)), "it is another input");
+                return Ok(None);
+            }
+            Kind::Disk => ensure!(self.may_replace, "it is a disk; -f overwrites it"),
+            _ => {}
+        }
+        let file = File::options().write(true).append(kind == Kind::File).open(path)?;
+        Ok(Some(Sink::Existing(file, kind)))
+    }
+
+    /// Completes an output. Returns a warning if the input's permissions or times were lost.
+    pub fn commit(&mut self, output: Output, input: Option<&Input>) -> Result<Option<String>> {
+        let Output { name, sink, .. } = output;
+        let committed = match sink {
+            Sink::Existing(file, _) => platform::close(file).map(|()| None).map_err(Into::into),
+            Sink::NewFile(draft, path) => self.publish(draft, &path, input),
+        };
+        committed.with_context(|| format!("cannot write {name}"))
+    }
+
+    fn publish(
+        &mut self,
+        draft: Draft,
+        path: &Path,
+        input: Option<&Input>,
+    ) -> Result<Option<String>> {
+        let source =
+            input.filter(|input| input.is_file()).and_then(|input| input.attributes.as_ref());
+        // Some file systems have no permissions or times, and the data matters more.
+        let mut lost = source.and_then(|source| source.give_to(draft.file()).err());
+        if self.must_sync {
+            platform::sync_file(draft.file())?;
+        }
+        let id = self.may_replace.then(|| FileId::of_file(draft.file())).transpose()?;
+        let file = match draft.publish(path, self.may_replace) {
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
+                bail!("it has appeared meanwhile; -f replaces it")
+            }
+            outcome => outcome?,
+        };
+        self.written.extend(id);
+        match source.map_or(Ok(false), |source| source.hand_over(&file)) {
+            Ok(true) if self.must_sync => platform::sync_file(&file)?,
+            outcome => lost = lost.or(outcome.err()),
+        }
+        if self.must_sync {
+            platform::sync_folder(folder_of(path), Some(&file))?;
+        }
+        Ok(lost.map(|error| format!("its permissions or times were not carried over: {error}")))
+    }
+
+    /// The place of `path` under `output_folder`, keeping its last `depth` folders as `cp -r` does.
+    /// Missing folders are created.
+    pub fn place_in(&self, output_folder: &Path, path: &Path, depth: usize) -> Result<PathBuf> {
+        let mut place = output_folder.to_owned();
+        self.create_folder(&place, None)?;
+        let folders: Vec<_> = path.ancestors().skip(1).take(depth).collect();
+        for folder in folders.into_iter().rev() {
+            // `.` and `..` have no name: their contents go straight in.
+            if let Some(name) = folder.file_name() {
+                place.push(name);
+                self.create_folder(&place, Some(folder))?;
+            }
+        }
+        Ok(place.join(path.file_name().context("has no file name")?))
+    }
+
+    fn create_folder(&self, folder: &Path, model: Option<&Path>) -> Result<()> {
+        let missing: Vec<_> = folder
+            .ancestors()
+            .take_while(|path| !path.as_os_str().is_empty() && !path.is_dir())
+            .collect();
+        let created = missing.into_iter().rev().try_for_each(|path| {
+            match platform::create_folder(path, model) {
+                // Another run may be filling the same folder.
+                Err(_) if path.is_dir() => {}
+                outcome => outcome?,
+            }
+            if self.must_sync { platform::sync_folder(folder_of(path), None) } else { Ok(()) }
+        });
+        created.with_context(|| format!("cannot create the folder {}", escape::path(folder)))
+    }
+
+    fn take_descriptor(&self, opened: io::Result<File>, input: Option<&Input>) -> Result<Sink> {
+        let file = opened?;
+        let (kind, _) = platform::examine(&file)?;
+        self.refuse_input(FileId::of_file(&file).ok(), kind, input)?;
+        Ok(Sink::Existing(file, kind))
+    }
+
+    /// Terminals, sockets and /dev/null are read and written at once without harm.
+    fn refuse_input(
+        &self,
+        output: Option<FileId>,
+        kind: Kind,
+        input: Option<&Input>,
+    ) -> Result<()> {
+        let Some(output) = output.filter(|_| kind != Kind::Other) else { return Ok(()) };
+        let is_input =
+            input.is_some_and(|input| FileId::of_file(&input.file).is_ok_and(|id| id == output));
+        ensure!(!is_input, "it is the same file as the input");
+        ensure!(
+            !self.protected.contains(&output),
+            "it is a table or sample that this command reads"
+        );
+        Ok(())
+    }
+}

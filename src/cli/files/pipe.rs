@@ -1,0 +1,25 @@
+//! Widening a pipe once that pays.
+
+use std::{
+    fs::File,
+    sync::atomic::{AtomicU64, Ordering},
+};
+
+use super::platform;
+
+/// Pipes count against a quota that all of a user's programs share, so most should stay narrow.
+const PROOF: u64 = 8 << 20;
+const WIDTH: usize = 256 << 10;
+
+/// Counts the bytes that have passed through a pipe.
+#[derive(Default)]
+pub(super) struct Traffic(AtomicU64);
+
+impl Traffic {
+    pub(super) fn add(&self, pipe: &File, len: usize) {
+        let before = self.0.fetch_add(len as u64, Ordering::Relaxed);
+        if (before..before + len as u64).contains(&PROOF) {
+            platform::widen_pipe(pipe, WIDTH);
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! Living within `ulimit`.
+#![allow(unsafe_code)]
+
+use std::alloc::{GlobalAlloc, Layout, System};
+
+use nix::{
+    libc,
+    sys::resource::{Resource, getrlimit},
+};
+
+use super::signals;
+
+fn limit(resource: Resource) -> Option<usize> {
+    let (limit, _) = getrlimit(resource).ok().filter(|&(limit, _)| limit != libc::RLIM_INFINITY)?;
+    limit.try_into().ok()
+}
+
+/// The bytes that this process may map, if they are limited.
+pub fn memory_limit() -> Option<usize> {
+    [Resource::RLIMIT_AS, Resource::RLIMIT_DATA].into_iter().filter_map(limit).min()
+}
+
+/// How many files may be held open besides those of one conversion.
+pub fn spare_descriptors() -> usize {
+    limit(Resource::RLIMIT_NOFILE).map_or(usize::MAX, |limit| limit.saturating_sub(16) / 2)
+}
+
+/// glibc reserves 64 MiB of address space for each thread's arena. Where that fails it tries
+/// again on every allocation, at the price of several system calls. So the threads share one.
+pub fn fit_address_space() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if memory_limit().is_some() {
+        // SAFETY: the call takes two numbers, and no other thread has started yet.
+        unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
+    }
+}
+
+/// The system's allocator, except that running out is an ordinary failure and no abort.
+struct FailingCleanly;
+
+#[global_allocator]
+static ALLOCATOR: FailingCleanly = FailingCleanly;
+
+fn or_exit(memory: *mut u8) -> *mut u8 {
+    const MESSAGE: &[u8] = b"huff: out of memory; a lower level or fewer threads need less\n";
+    if memory.is_null() {
+        signals::remove_doomed_file();
+        // SAFETY: the pointer comes with its length, and neither call allocates.
+        unsafe {
+            libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());
+            libc::_exit(1);
+        }
+    }
+    memory
+}
+
+// SAFETY: each call goes to `System` unchanged, and none unwinds.
+unsafe impl GlobalAlloc for FailingCleanly {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller's promises are those that `System` needs.
+        or_exit(unsafe { System.alloc(layout) })
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: as above.
+        or_exit(unsafe { System.alloc_zeroed(layout) })
+    }
+
+    unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: as above.
+        or_exit(unsafe { System.realloc(memory, layout, size) })
+    }
+
+    unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
+        // SAFETY: as above.
+        unsafe { System.dealloc(memory, layout) }
+    }
+}

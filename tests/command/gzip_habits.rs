@@ -1,0 +1,113 @@
+//! gzip's command lines, without a command.
+
+use huff::{compress, decompress};
+use predicates::str::contains;
+
+use crate::sandbox::Sandbox;
+
+#[test]
+fn files_go_there_and_back() {
+    let sandbox = Sandbox::with(&[("a", b"one"), ("in/b", b"two")]);
+    sandbox.succeeds("-9kn a");
+    sandbox.succeeds("-r --rm --no-name in");
+    assert_eq!(sandbox.contents(), "a a.huf in/b.huf");
+    sandbox.succeeds("-tr a.huf in");
+    sandbox.huff("-l a.huf").success().stdout(contains("a.huf"));
+    sandbox.fails("-t a", "not in huff format");
+    sandbox.fails("-d a.huf", "already exists");
+    for flags in ["-dc", "--uncompress --stdout", "decompress -dc", "uncompress -c", "-do -"] {
+        assert_eq!(sandbox.succeeds(&format!("{flags} a.huf")), b"one");
+    }
+    sandbox.succeeds("-dt --rm a.huf");
+    sandbox.succeeds("-dfr --rm a.huf in");
+    assert_eq!((sandbox.contents(), sandbox.read("in/b")), ("a in/b".into(), b"two".into()));
+}
+
+#[test]
+fn a_command_is_one_only_as_the_first_word() {
+    let sandbox = Sandbox::with(&[("list", b"1"), ("a", b"2"), ("test", b"3"), ("cat", b"4")]);
+    for line in ["-f list", "a test", "-- cat"] {
+        sandbox.succeeds(line);
+    }
+    assert_eq!(sandbox.contents(), "a a.huf cat cat.huf list list.huf test test.huf");
+}
+
+#[test]
+fn a_mistyped_command_touches_nothing() {
+    let sandbox = Sandbox::with(&[("a", b"1")]);
+    for (line, hint) in [
+        ("compres a", "Did you mean 'compress'?"),
+        ("Decomp a", "Did you mean 'decompress'?"),
+        ("lsit a", "Did you mean 'list'?"),
+        ("-v compress a", "flags go after the command"),
+    ] {
+        sandbox.huff(line).code(2).stderr(contains(hint));
+    }
+    assert_eq!(sandbox.contents(), "a");
+    sandbox.fails("b a", "b: cannot open");
+    assert_eq!(sandbox.contents(), "a a.huf");
+}
+
+#[test]
+fn cat_copies_other_files_but_not_damaged_ones() {
+    let packed = compress(b"packed ");
+    let sandbox = Sandbox::with(&[
+        ("a.huf", &packed),
+        ("unnamed", &packed),
+        ("plain.huf", b"plain "),
+        ("short", b"\x89H"),
+        ("empty", b""),
+        ("cut", &packed[..9]),
+        ("flipped.huf", &[b"\x88", &packed[1..]].concat()),
+        ("empty.huf", b""),
+    ]);
+    for command in ["cat", "-dcf", "cat -T1"] {
+        let joined = sandbox.succeeds(&format!("{command} a.huf plain.huf empty unnamed short"));
+        assert_eq!(joined, b"packed plain packed \x89H");
+        sandbox.pipe(b"piped", command).success().stdout("piped");
+        for damaged in ["cut", "flipped.huf", "empty.huf"] {
+            sandbox.huff(&format!("{command} {damaged}")).code(1).stdout("");
+        }
+    }
+    for command in ["-dc", "decompress -cf"] {
+        sandbox.fails(&format!("{command} plain.huf"), "not in huff format");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn other_names_imply_flags() {
+    let sandbox = Sandbox::with(&[("a.huf", &compress(b"one ")), ("list", b"two")]);
+    let script = "for name in huffcat unhuff; do ln -s $(command -v huff) $name; done
+        ./huffcat list a.huf; ./unhuff a.huf; cat a";
+    sandbox.shell(script).success().stdout("twoone one ");
+}
+
+#[test]
+fn compressing_twice_works_with_a_warning() {
+    let sandbox = Sandbox::with(&[("a.huf", b"1")]);
+    sandbox.huff("a.huf").success().stderr(contains("already ends in .huf"));
+    assert_eq!(decompress(&sandbox.read("a.huf.huf")).unwrap(), b"1");
+    sandbox.succeeds("-fq a.huf");
+    sandbox.succeeds("-c a.huf");
+}
+
+#[test]
+fn every_reader_accepts_padding_to_a_record() {
+    let padded = |len| {
+        let mut file = compress(b"data");
+        file.resize(len, 0);
+        file
+    };
+    let with_junk = [padded(1023), vec![1]].concat();
+    let sandbox =
+        Sandbox::with(&[("good", &padded(10_240)), ("odd", &padded(513)), ("junk", &with_junk)]);
+    for reader in ["-dc", "cat", "test", "list", "list --blocks", "decompress -c --range 0:"] {
+        sandbox.succeeds(&format!("{reader} good"));
+        sandbox.pipe(&padded(512), &reader.replace(" -c", "")).success();
+        sandbox.fails(&format!("{reader} odd"), "junk after the end");
+        sandbox.fails(&format!("{reader} junk"), "junk after the end");
+    }
+    sandbox.succeeds("decompress --rm good -o out");
+    assert_eq!(sandbox.contents(), "junk odd out");
+}

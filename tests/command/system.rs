@@ -1,0 +1,152 @@
+//! Access lists, capabilities, limits and holes, as Linux has them.
+
+use std::{
+    fs,
+    io::{self, Write},
+    os::unix::fs::{MetadataExt, chown},
+};
+
+use huff::{compress, decompress};
+use nix::unistd::Uid;
+use predicates::str::contains;
+
+use crate::{
+    samples::{MIB, noise, prose},
+    sandbox::Sandbox,
+};
+
+const OWN_LIST: &str = "system.posix_acl_access";
+
+/// Writes past the harness's capture, so that the skip is seen.
+#[expect(clippy::explicit_write)]
+fn skip(reason: &str) {
+    writeln!(io::stderr(), "SKIPPED: {reason}").unwrap();
+}
+
+/// What runs a command with no capabilities but these.
+fn only(capabilities: &str) -> String {
+    let drop = format!("setpriv --inh-caps=-all --bounding-set=-all{capabilities}");
+    if Uid::effective().is_root() { drop } else { String::new() }
+}
+
+/// The rights of the owner, of user 4321, of the group, the mask, and the rights of all others.
+fn access_list(rights: [u8; 5]) -> Vec<u8> {
+    let entry = |(tag, rights)| {
+        let id = if tag == 2 { 4321 } else { u32::MAX };
+        [[tag, 0, rights, 0], id.to_le_bytes()].concat()
+    };
+    [2, 0, 0, 0]
+        .into_iter()
+        .chain([1, 2, 4, 16, 32].into_iter().zip(rights).flat_map(entry))
+        .collect()
+}
+
+#[test]
+fn access_lists_never_widen() {
+    let sandbox = Sandbox::with(&[("listed", b"1"), ("plain", b"2"), ("open/x", b"")]);
+    let list = access_list([6, 6, 0, 6, 0]);
+    if xattr::set(sandbox.path("listed"), OWN_LIST, &list).is_err() {
+        return skip("this file system has no access lists");
+    }
+    xattr::set(sandbox.path("open"), "system.posix_acl_default", &access_list([7; 5])).unwrap();
+    let access = |name| {
+        let path = sandbox.path(name);
+        (fs::metadata(&path).unwrap().mode() & 0o777, xattr::get(path, OWN_LIST).unwrap())
+    };
+    sandbox.shell("chmod 640 plain; huff listed; huff listed plain --output-dir open").success();
+    assert_eq!(access("listed.huf"), (0o660, Some(list.clone())));
+    assert_eq!(access("open/listed.huf"), (0o660, Some(list)));
+    assert_eq!(access("open/plain.huf"), (0o640, None));
+
+    if Uid::effective().is_root() {
+        xattr::set(sandbox.path("listed"), OWN_LIST, &access_list([6, 4, 6, 6, 0])).unwrap();
+        chown(sandbox.path("listed"), None, Some(5678)).unwrap();
+        sandbox.shell(&format!("{} huff -f listed", only(""))).success();
+        assert_eq!(access("listed.huf").1, Some(access_list([6, 4, 0, 6, 0])));
+    }
+}
+
+#[test]
+fn the_owner_changes_last() {
+    if !Uid::effective().is_root() {
+        return skip("only root can give a file away");
+    }
+    let sandbox = Sandbox::with(&[("a", b"data")]);
+    let huff = only(",+chown") + " huff";
+    let script = format!(
+        "chown 1234:5678 a; chmod 644 a; touch -d @99 a; {huff} a; {huff} -f a
+        chmod 6755 a; huff a -o b; stat -c '%u %g %a %Y' a.huf b"
+    );
+    sandbox.shell(&script).success().stderr("").stdout("1234 5678 644 99\n1234 5678 6755 99\n");
+}
+
+#[test]
+fn folders_need_no_more_rights_than_gzip_does() {
+    let sandbox = Sandbox::with(&[("drop/a", b"1"), ("drop/b", b"2"), ("shut/in/c", b"3")]);
+    let huff = only("") + " huff";
+    let script = format!(
+        "top=$PWD; trap 'chmod 755 $top/drop $top/shut' EXIT
+        chmod 333 drop; {huff} --rm drop/a; {huff} --rm drop/b --output-dir drop/new
+        cd shut/in; chmod 0 ..; {huff} c; {huff} -f --rm c"
+    );
+    sandbox.shell(&script).success().stderr("");
+    assert_eq!(sandbox.contents(), "drop/a.huf drop/new/b.huf shut/in/c.huf");
+}
+
+#[cfg(target_arch = "x86_64")]
+#[test]
+fn little_memory_means_fewer_threads_or_an_error() {
+    let original = prose(6 * MIB);
+    let sandbox = Sandbox::with(&[("a", &original)]);
+    sandbox.shell("ulimit -v 30000; huff -T8 a; huff -tT8 a.huf a.huf").success();
+    assert!(decompress(&sandbox.read("a.huf")).unwrap() == original);
+    sandbox.shell("ulimit -d 4000; huff -9 --rm a -o b").code(1).stderr(contains("out of memory"));
+    assert_eq!(sandbox.contents(), "a a.huf");
+}
+
+#[test]
+fn what_is_swapped_for_a_link_during_a_walk_is_skipped() {
+    for threads in [1, 2] {
+        let sandbox =
+            Sandbox::with(&[("in/b", b"1"), ("in/c/d", b"2"), ("in/e", b"3"), ("secret/d", b"4")]);
+        // The first output is a FIFO, which holds huff up until it is read.
+        fs::write(sandbox.path("in/a"), noise(MIB)).unwrap();
+        let script = format!(
+            "mkfifo in/a.huf; huff -rT{threads} in & exec 3<in/a.huf
+            ln -sf ../secret/d in/b; mv in/c moved; ln -s ../secret in/c; rm in/e; mkfifo in/e
+            cat <&3 >/dev/null; wait $!"
+        );
+        sandbox.shell(&script).success().stderr("");
+        assert_eq!(sandbox.contents(), "in/a in/a.huf in/b in/c in/e moved/d secret/d");
+    }
+}
+
+#[test]
+fn zeros_become_holes_in_new_files_only() {
+    let original = [noise(100), vec![0; 3 * MIB], noise(5000), vec![0; 2 * MIB - 5100]].concat();
+    let sandbox = Sandbox::with(&[("a.huf", &compress(&original)), ("old", &vec![1; 5 * MIB])]);
+    let script = "huff -d a.huf; huff -dc a.huf 1<>old; huff -do /dev/stdout a.huf >>appended
+        truncate -s 5M probe";
+    sandbox.shell(script).success();
+    for name in ["a", "old", "appended"] {
+        assert!(sandbox.read(name) == original, "{name}");
+    }
+    let is_sparse = |name| fs::metadata(sandbox.path(name)).unwrap().blocks() * 512 < MIB as u64;
+    assert_eq!(is_sparse("a"), is_sparse("probe"));
+}
+
+#[test]
+fn a_pipe_is_widened_only_for_much_data() {
+    use nix::fcntl::{FcntlArg, fcntl};
+    let sandbox = Sandbox::with(&[]);
+    let is_widened = |len| {
+        fs::write(sandbox.path("a.huf"), compress(&vec![0; len])).unwrap();
+        let (mut reader, writer) = io::pipe().unwrap();
+        let before = fcntl(&reader, FcntlArg::F_GETPIPE_SZ).unwrap();
+        let mut child = sandbox.command("-dc a.huf").stdout(writer).spawn().unwrap();
+        io::copy(&mut reader, &mut io::sink()).unwrap();
+        assert!(child.wait().unwrap().success());
+        fcntl(&reader, FcntlArg::F_GETPIPE_SZ).unwrap() > before
+    };
+    assert_eq!([2 * MIB, 20 * MIB].map(is_widened), [false, true]);
+}
