@@ -58,7 +58,7 @@ impl Block<'_> {
     pub(crate) fn decode(
         &self,
         kernel: Kernel,
-        table: Option<&Table>,
+        shared_tables: &[Table],
         chunk: &mut [u8],
         scratch: &mut Scratch,
     ) -> Result<(), Error> {
@@ -70,10 +70,12 @@ impl Block<'_> {
             }
             Coding::Huffman(ref coded) => unpack(kernel, &coded.1, self.payload, bytes, scratch),
             Coding::Shared(needed) => {
-                let table = table.ok_or(Error::MissingTable { offset, needed })?;
-                if table.fingerprint() != needed {
-                    return Err(Error::WrongTable { offset, needed, given: table.fingerprint() });
-                }
+                let given = shared_tables
+                    .first()
+                    .ok_or(Error::MissingTable { offset, needed })?
+                    .fingerprint();
+                let table = shared_tables.iter().find(|table| table.fingerprint() == needed);
+                let table = table.ok_or(Error::WrongTable { offset, needed, given })?;
                 table.decode(self.payload, bytes)
             }
         };

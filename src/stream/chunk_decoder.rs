@@ -21,20 +21,21 @@ pub(super) struct ChunkDecoder {
 /// What it takes to decode any block.
 struct BlockDecoder {
     kernel: Kernel,
-    table: Option<Table>,
+    shared_tables: Vec<Table>,
     scratch: Scratch,
 }
 
 impl BlockDecoder {
     fn decode(&mut self, block: &Block<'_>, target: &mut [u8]) -> Result<(), Error> {
-        block.decode(self.kernel, self.table.as_ref(), target, &mut self.scratch)
+        block.decode(self.kernel, &self.shared_tables, target, &mut self.scratch)
     }
 }
 
 impl ChunkDecoder {
     pub(super) fn new(options: &Options) -> Self {
         let (scratch, lanes, rearranged) = Default::default();
-        let blocks = BlockDecoder { kernel: options.kernel, table: options.table.clone(), scratch };
+        let shared_tables = options.table.iter().chain(&options.fallback_tables).cloned().collect();
+        let blocks = BlockDecoder { kernel: options.kernel, shared_tables, scratch };
         Self { blocks, lanes, rearranged }
     }
 

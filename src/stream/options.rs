@@ -23,6 +23,7 @@ pub struct Options {
     pub(super) level: u32,
     pub(super) planes: Planes,
     pub(super) table: Option<Table>,
+    pub(super) fallback_tables: Vec<Table>,
     threads: usize,
     limit: Option<u64>,
 }
@@ -62,6 +63,26 @@ impl Options {
     /// Codes small messages with `table` where that is smaller. Decompression then needs it too.
     pub fn table(self, table: Table) -> Self {
         Self { table: Some(table), ..self }
+    }
+
+    /// Lets decompression use this table too, for the blocks that name it. Compression never does.
+    ///
+    /// ```
+    /// use huff::{Compressor, Decompressor, Options, Table, huffman::Frequencies};
+    ///
+    /// let old = Table::new(&Frequencies::of_bytes(b"abracadabra"))?;
+    /// let new = Table::new(&Frequencies::of_bytes(b"alakazam"))?;
+    /// let (mut packed, mut restored) = (Vec::new(), Vec::new());
+    /// Compressor::new(Options::new().table(old.clone())).compress(b"barbara", &mut packed);
+    ///
+    /// let options = Options::new().table(new).fallback_table(old);
+    /// Decompressor::new(options).decompress(&packed, &mut restored)?;
+    /// assert_eq!(restored, b"barbara");
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    pub fn fallback_table(mut self, table: Table) -> Self {
+        self.fallback_tables.push(table);
+        self
     }
 
     /// Lets the `_stream` methods use this many threads, or one per core for 0.

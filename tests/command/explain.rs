@@ -111,3 +111,14 @@ fn symbols_stay_text_in_every_format() {
         assert!(shown.contains(expected) && !shown.contains(['\x1b', '\u{202E}']), "{shown}");
     }
 }
+
+#[test]
+fn a_tree_is_drawn_from_the_top_if_it_fits() {
+    let sandbox = Sandbox::with(&[("a", b"aa ")]);
+    let drawn = |columns| {
+        let shown = sandbox.command("explain a").env("COLUMNS", columns).output().unwrap().stdout;
+        String::from_utf8(shown).unwrap().split("\n\n").next().unwrap().to_owned()
+    };
+    assert_eq!(drawn("12"), "    (3)\n  ┌0─┴1─┐\n␣ (1) a (2)");
+    assert_eq!(drawn("11"), "(3)\n├─0─ ␣ (1)\n└─1─ a (2)");
+}

@@ -35,7 +35,8 @@ fn what_cannot_be_coded_is_named_with_its_position() {
         .fails("decode --table t --text 101011", "the bits stop inside a code: 11, from offset 4");
     sandbox.fails("decode --table t --text 102", "2 at offset 2 is not 0, 1 or white space");
     sandbox.fails("decode --table one --text 01", "no code begins with the 1 at offset 1");
-    sandbox.fails("encode --table words --text a", "line 2: 'the' is not one byte");
+    sandbox.fails("encode --table words --text a", "line 2: 'the' is not one character");
+    sandbox.fails("compress --table words line", "line 2: 'the' is not one byte");
     sandbox.huff("encode --table -").code(2);
 }
 
@@ -100,4 +101,76 @@ fn the_table_is_never_removed_or_replaced() {
         (sandbox.contents(), sandbox.read("d/t")),
         ("d/a.huf d/t d/t.huf".into(), LETTERS.into())
     );
+}
+
+#[test]
+fn symbols_may_be_any_character_or_a_name() {
+    // As written, "SP" sorts after "A", although a space sorts before it.
+    let sandbox =
+        Sandbox::with(&[("t", "A,1\nSP,1\né,1\n\\N,1".as_bytes()), ("twice", b"sp,1\nSpace,2")]);
+    let (text, bits) = ("A \né".repeat(70_000), "00011011".repeat(70_000) + "\n");
+    sandbox.pipe(text.as_bytes(), "encode --table t").success().stdout(bits.clone());
+    sandbox.pipe(bits.as_bytes(), "decode --table t").success().stdout(text);
+    sandbox.fails("encode --table t --text Aü", "the symbol ü at offset 1");
+    sandbox.fails("encode --table twice --text A", "is the same symbol as that of line 2");
+    sandbox.fails("compress --table t twice", "is not one byte");
+}
+
+#[test]
+fn codes_may_be_given() {
+    for codes in [
+        "a 00\nb 011\n␣ 110",
+        "a 00   ␣ 110\nb 011",
+        "a b ␣\n00 011 110",
+        "n,symbol,code\n10,a,00\n1,b,011\n1,␣,110",
+    ] {
+        let sandbox = Sandbox::with(&[("c", codes.as_bytes())]);
+        sandbox.pipe(b"a b", "encode --codes c").success().stderr("").stdout("00110011\n");
+        assert_eq!(sandbox.succeeds("decode --codes c --text 00110011"), b"a b");
+        sandbox.fails("decode --codes c --text 00010", "no code begins with the 010 at offset 2");
+        assert_eq!(sandbox.json("explain --codes c --format json")["symbols"][1]["code"], "011");
+        for format in ["text", "dot", "svg"] {
+            sandbox
+                .huff(&format!("explain --codes c --format {format}"))
+                .success()
+                .stdout(contains("011"));
+        }
+    }
+    let sandbox = Sandbox::with(&[("prefix", b"a 011\nb 1\nc 01"), ("digits", b"a 0\nb 12")]);
+    sandbox.fails(
+        "explain --codes prefix",
+        "line 3: the code 01 for 'c' is a prefix of the code 011 for 'a' in line 1",
+    );
+    sandbox.fails("decode --codes digits", "line 2: the code '12'");
+    sandbox.huff("encode --codes prefix --table digits").code(2);
+}
+
+#[test]
+fn files_open_with_a_table_that_version_1_0_misread() {
+    let message = b"TATTAATTTTAT";
+    // Each table, and the rows that were made of it.
+    for (table, as_read) in [
+        ("E.90\nT,56\nA,51", "T,56\nA,51"),
+        ("  18\nT 9\nA 5\nE 3", "T,9\nA,5\nE,3"),
+        ("E five more\nx y z 1\nT,9\nA,5", "T,9\nA,5"),
+    ] {
+        let sandbox = Sandbox::with(&[
+            ("t", table.as_bytes()),
+            ("as_read", as_read.as_bytes()),
+            ("a", message),
+        ]);
+        sandbox.succeeds("compress --table as_read a");
+        sandbox.fails("test a.huf", "missing table");
+        assert_eq!(sandbox.succeeds("decompress -qc --table t a.huf"), message);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn the_recipe_in_the_docs_runs() {
+    let page = include_str!("../../docs/tables.md");
+    let recipe = page.split("```sh\n").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
+    let sandbox = Sandbox::with(&[("old-messages/1", &text(9000)), ("message", &text(300))]);
+    sandbox.shell(recipe).success().stderr("");
+    assert_eq!(sandbox.read("copy"), text(300));
 }

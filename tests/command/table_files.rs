@@ -2,10 +2,28 @@
 
 use crate::{explain::column, sandbox::Sandbox};
 
+/// The weights, and stderr.
+#[track_caller]
+fn read(table: &[u8]) -> (String, String) {
+    let run = Sandbox::with(&[("t", table)]).huff("explain --table t --format json").success();
+    let found = serde_json::from_slice(&run.get_output().stdout).unwrap();
+    (column(&found, "weight"), String::from_utf8_lossy(&run.get_output().stderr).into())
+}
+
 #[track_caller]
 fn reads(table: impl AsRef<[u8]>, expected: &str) {
-    let found = Sandbox::with(&[("t", table.as_ref())]).json("explain --table t --format json");
-    assert_eq!(column(&found, "weight"), expected, "{}", table.as_ref().escape_ascii());
+    let table = table.as_ref();
+    assert_eq!(read(table), (expected.into(), String::new()), "{}", table.escape_ascii());
+}
+
+#[track_caller]
+fn notes(table: impl AsRef<[u8]>, expected: &str, note: &str) {
+    let (found, said) = read(table.as_ref());
+    assert_eq!(found, expected, "{said}");
+    assert!(
+        said.starts_with(&format!("huff: table t: {note}")) && said.lines().count() == 1,
+        "{said}"
+    );
 }
 
 #[track_caller]
@@ -24,13 +42,12 @@ fn separators_headings_and_quotes() {
         "  a   5\nb\t3 \n",
         "a, 5\n\n,\nb, 3,,\nc, 0",
         "symbol,weight\n\"a\",\"5\"\n'b',3",
-        "Letters, March 2024\n\nLetter;Anzahl\nb;3\na;5",
+        "Some letters\n\nLetter;Anzahl\nb;3\na;5",
         "A table of letters\nx p\na 5\nb 3",
         "weight,symbol\n5,a\n3,b",
-        "sep=;\nTable 1\n;a;5\n;b;3",
-        "Letters 2024\na,5\nb,3",
-        "Exercise 3\n\na 5\nb 3",
-        "Exercise 3\n\nsymbol weight\na 5\nb 3",
+        "sep=;\nTable 1: letters\n;a;5\n;b;3",
+        "a = 5\nb = 3",
+        "a,5\nb;3",
     ] {
         reads(table, "a=5 b=3");
     }
@@ -42,10 +59,89 @@ fn separators_headings_and_quotes() {
 }
 
 #[test]
+fn shapes() {
+    for table in [
+        "x y z\n8 5 3",
+        "Zeichen\tx\ty\tz\nAnzahl\t8\t5\t3",
+        "Letter x y z\nCount (in thousands) 8 5 3\nCode 0 11 10",
+        ",x,y\nn,8,5\n,z\nn,3",
+        "x 8   z 3\ny 5",
+        "Letter,Count,Letter,Count\nx,8,y,5\nz,3",
+        "| Letter | n |\n|:-|-:|\n| `x` | 8 |\n| y | 5 |\n| z | 3 |",
+        "| | x | y | z |\n|-|-|-|-|\n| f | 8 | 5 | 3 |",
+        "{\n  \"x\": 8,\n  \"\\u0079\": 5,\n  \"z\": 3\n}",
+        "counts = Counter({'x': 8, 'y': 5, 'z': 3})",
+        "[(8, 'x'), (5, 'y'), (3, 'z')]",
+        r#"[{"char": "x", "n": 8}, {"char": "y", "n": 5}, {"char": "z", "n": 3}]"#,
+        "x=8 y=5 z=3",
+        "x 8, y 5, z 3",
+        "8 x\n5 y\n3 z",
+        "1 x 8 0\n2 y 5 11\n3 z 3 10",
+        "x 8 50%\ny 5 31%\nz 3 19%",
+        "x 8 0,5\ny 5 0,31\nz 3 0,19",
+        "Bits;Letter;Count\n8;x;8\n10;y;5\n6;z;3",
+    ] {
+        reads(table, "x=8 y=5 z=3");
+    }
+    reads("     12  \n      9 \"\n      4 10:30\n      1 7", " =12 \"=9 10:30=4 7=1");
+    reads("{' ': 9, '\\n': 4, \"'\": 2, '1': 1}", " =9 \n=4 '=2 1=1");
+    reads("  7\nx 5", " =7 x=5");
+    reads("Digit 1 2 3\nCount 8 5 3", "1=8 2=5 3=3");
+    reads("1,5\n2,3\n3,4", "1=5 3=4 2=3");
+    reads("symbol,weight\n0,1\n1,10", "1=10 0=1");
+    reads("x 1\ny 1\nz 2", "z=2 x=1 y=1");
+    reads("SP 9\nx 5\n\\n 1", "SP=9 x=5 \\n=1");
+}
+
+#[test]
+fn each_guess_names_its_line() {
+    for (table, weights, note) in [
+        ("Letters 2024\na,5\nb,3", "a=5 b=3", "line 1: skipped 'Letters 2024'"),
+        ("Exercise 3\n\na 5\nb 3", "a=5 b=3", "line 1: skipped 'Exercise' as a title"),
+        ("Blatt 3\nZeichen Anzahl\na 5\nb 3", "a=5 b=3", "line 1: skipped 'Blatt 3'"),
+        ("Other 1\na 5\nb 3", "a=5 b=3 Other=1", "line 1: read 'Other' as a symbol"),
+        ("c.7\na,5\nb,3", "a=5 b=3", "line 1: skipped 'c.7'"),
+        ("apple,NaN\npear,3", "pear=3", "line 1: skipped"),
+        ("apple,\npear,3", "pear=3", "line 1: skipped"),
+        ("the,#REF!\na,5\nb,3", "a=5 b=3", "line 1: skipped"),
+        ("a 5\nb 3\nTable 4.2", "a=5 b=3", "line 3: skipped 'Table' as a caption"),
+        ("a 5\nb 3\nSource: a book", "a=5 b=3", "line 3: skipped"),
+        ("a 5\nb 3\n∑ 8", "a=5 b=3", "line 3: skipped '∑' as a total"),
+        (
+            "ab,5\ncd,3\nyht,8",
+            "yht=8 ab=5 cd=3",
+            "line 3: read 'yht' as a symbol; if it is a total",
+        ),
+        ("a 5\nfull stop 4\nb 3", "a=5 full stop=4 b=3", "line 2: read 'full stop' as one symbol"),
+        ("0.7,1\n0.3,5", "1=0.7 5=0.3", "line 1: read '1' as the symbol and '0.7' as its weight"),
+        ("30,7\n20,9", "20=9 30=7", "line 1: read '30' as the symbol"),
+        ("     30 7\n     20 9", "7=30 9=20", "line 1: read '7' as the symbol"),
+        ("      9 \n      5 a", "(empty)=9 a=5", "line 1: read '(empty)'"),
+        ("a 5 2\nb 3 7", "a=5 b=3", "line 1: read 'a' as the symbol and '5' as its weight"),
+        ("a 10\nb 11\nc 0", "b=11 a=10", "line 1: read '10' and those below as weights"),
+    ] {
+        notes(table, weights, note);
+    }
+    for lacks_a_weight in ["Letter a b c\nCount 5 3", "a b c\n5 3"] {
+        assert!(read(lacks_a_weight.as_bytes()).1.contains("line 1: skipped"));
+    }
+}
+
+#[test]
+fn fractions_stay_exact() {
+    let sandbox = Sandbox::with(&[("t", b"a 1/6\nb 1/6\nc 1/3\nd 1/3")]);
+    let found = sandbox.json("explain --table t --format json");
+    assert_eq!(column(&found, "code"), "c=10 d=11 a=00 b=01");
+    let text = String::from_utf8(sandbox.succeeds("explain --table t")).unwrap();
+    assert!(text.contains("a (1/6)") && text.contains("total bits:        2\n"), "{text}");
+}
+
+#[test]
 fn encodings() {
     let text = "é;5\n€;3\n";
     reads(format!("\u{FEFF}{text}"), "é=5 €=3");
-    reads(b"\xE9;5\n\x80;3\n", "é=5 €=3");
+    notes(b"\xE9;5\n\x80;3\n", "é=5 €=3", "line 1: read 'é' as Windows-1252");
+    reads(b"H\xE4ufigkeiten\na;5\nb;3", "a=5 b=3");
     for start in ["", "\u{FEFF}"] {
         let units = || start.encode_utf16().chain(text.encode_utf16());
         reads(units().flat_map(u16::to_le_bytes).collect::<Vec<_>>(), "é=5 €=3");
@@ -83,17 +179,15 @@ fn mistakes_are_named_with_their_line() {
     refuses("a,5\nb,-3", "line 2: the weight '-3' is negative");
     refuses("a,five\nb,3", "line 1: the weight 'five' is not a number");
     refuses("a\nb,3", "line 1: expected a symbol and a weight");
-    refuses("a,5\nb,3\nc;2", "line 3: expected a symbol and a weight");
-    refuses("apple,5\npear;2", "line 2: expected a symbol and a weight");
-    refuses("a,0,16\nb,0,84", "line 1: expected a symbol and a weight");
-    refuses("a,5\n\",3\nb,2\n", "line 2: a quote is not closed");
-    for mistake in ["NaN", "", "#DIV/0!", "about 5", "5x"] {
-        refuses(format!("apple,{mistake}\npear,3"), "line 1: ");
-        refuses(format!("symbol,weight\napple,{mistake}\npear,3"), "line 2: ");
+    refuses("a,5\nb\nc,2", "line 2: expected a symbol and a weight");
+    refuses("ab 5\ncd x\nef 2\ngh 1", "line 2: the weight 'x' is not a number");
+    refuses("1,5\n2,x\n3,4", "line 2: the weight 'x' is not a number");
+    refuses("1,a,5\n2,b,x\n3,c,4", "line 2: the weight 'x' is not a number");
+    refuses("a,0,16\nb,0,84", "line 1: no symbol has a weight");
+    refuses("\n", "has no rows");
+    refuses("symbol,weight", "line 1: ");
+    for mistake in ["NaN", "", "#DIV/0!", "5x", "1/0"] {
         refuses(format!("a,{mistake}\nb,3"), "line 1: ");
-    }
-    for first_row in ["apple 5", "a=5", "space,", "space,?", "the,N/A", "the,#REF!"] {
-        refuses(format!("{first_row}\nb,2\nc,3"), "line 1: ");
     }
     refuses("apple 5\nsymbol weight\npear 3", "line 2: ");
     refuses(b"\xC3\xA9,5\n\xE9,3", "line 2: this is not text");

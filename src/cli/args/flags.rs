@@ -1,6 +1,9 @@
 //! The flags of each command. The doc comments are the text of `--help`.
 
-use std::{ffi::OsString, path::PathBuf};
+use std::{
+    ffi::OsString,
+    path::{Path, PathBuf},
+};
 
 use clap::{Args, ValueEnum, ValueHint};
 
@@ -90,6 +93,9 @@ pub struct Explain {
     /// Take the weights from a table of symbol,weight rows
     #[arg(long, value_name = "TABLE", conflicts_with_all = ["file", "text", "chars"])]
     pub table: Option<PathBuf>,
+    /// Draw the tree of a table of symbol,code rows
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["file", "text", "chars", "table", "steps"])]
+    pub codes: Option<PathBuf>,
     /// Count Unicode characters instead of bytes
     #[arg(long)]
     pub chars: bool,
@@ -125,9 +131,26 @@ pub struct Train {
 pub struct Bits {
     #[command(flatten)]
     pub message: Message,
-    /// The table of symbol,weight rows that gives the codes
+    #[command(flatten)]
+    pub source: CodeSource,
+}
+
+#[derive(Debug, Args)]
+#[group(required = true, multiple = false)]
+pub struct CodeSource {
+    /// Build the codes from a table of symbol,weight rows
     #[arg(long, value_name = "TABLE")]
-    pub table: PathBuf,
+    pub table: Option<PathBuf>,
+    /// Take the codes from a table of symbol,code rows
+    #[arg(long, value_name = "FILE")]
+    pub codes: Option<PathBuf>,
+}
+
+impl CodeSource {
+    /// That of the one flag which was given.
+    pub fn path(&self) -> &Path {
+        self.table.as_deref().or(self.codes.as_deref()).unwrap_or(Path::new("-"))
+    }
 }
 
 #[derive(Debug, Args)]
@@ -216,4 +239,7 @@ pub struct Work {
     /// Print a line for each file, also in a script
     #[arg(short, long)]
     pub verbose: bool,
+    /// A filter is a part of something else, such as `tar -I`, and shows no progress.
+    #[arg(skip)]
+    pub is_filter: bool,
 }

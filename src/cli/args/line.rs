@@ -49,9 +49,8 @@ impl CommandLine {
     pub(super) fn into_command(self) -> Command {
         let Self { command, decompress, test, list, method, sources, targets, mut work } = self;
         let force = targets.force;
-        // A filter is a part of something else, such as `tar -I`.
         let is_filter = sources.files.iter().all(|path| files::is_dash(path));
-        work.quiet |= is_filter && !test && !work.verbose && targets.output.is_none();
+        work.is_filter = is_filter && !test && targets.output.is_none();
         match command {
             Some(command) => command,
             None if list => Command::List(List { sources, json: false, blocks: false, force }),
@@ -93,7 +92,7 @@ pub enum Command {
     /// Show the sizes of compressed files without decoding them
     #[command(after_help = "Example:\n  huff list --json --blocks genome.fna.huf")]
     List(List),
-    /// Show the tree and the codes for some input, or for a table of weights
+    /// Show the tree and the codes for some input, or for a table of weights or of codes
     #[command(after_help = "Examples:
   huff explain --steps --text abracadabra
   huff explain --table letters.csv --format svg > tree.svg")]
@@ -103,7 +102,7 @@ pub enum Command {
   huff train -r old-messages -o table.csv
   huff compress --table table.csv message")]
     Train(Train),
-    /// Turn text into a string of 0s and 1s, with the codes of a table
+    /// Turn text into a string of 0s and 1s, with a table of weights or of codes
     #[command(after_help = "Example:\n  huff encode --table letters.csv --text DEED")]
     Encode(Bits),
     /// Turn a string of 0s and 1s back into text

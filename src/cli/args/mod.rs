@@ -88,7 +88,7 @@ fn check(command: Command) -> Result<Command, clap::Error> {
             check_table(work.table.as_deref(), || sources.has_stdin())?
         }
         Command::Encode(args) | Command::Decode(args) => {
-            check_table(Some(&args.table), || args.message.is_stdin())?
+            check_table(Some(args.source.path()), || args.message.is_stdin())?
         }
         Command::Explain(args)
             if args.steps && matches!(args.format, Format::Dot | Format::Svg) =>

@@ -3,17 +3,13 @@
 use std::io::{self, IsTerminal, Write};
 
 use anyhow::{Result, bail, ensure};
-use huff::huffman::{Node, Tree};
 
-use super::{
-    alphabet::{read_byte_table, read_piece},
-    message,
-};
+use super::{alphabet::read_piece, codebook, message};
 use crate::cli::{args, files, terminal::escape};
 
 pub fn run(args: &args::Bits) -> Result<()> {
-    let tree = Tree::new(&read_byte_table(&args.table)?.0);
-    let mut walk = Walk::new(tree.nodes());
+    let entries = codebook::of_characters(&args.source)?;
+    let mut walk = Walk::new(codebook::branches(&entries), entries.len());
     let is_terminal = io::stdout().is_terminal();
     files::print(|out| {
         message::read(&args.message, |input| {
@@ -22,8 +18,10 @@ pub fn run(args: &args::Bits) -> Result<()> {
                 piece.clear();
                 has_ended = read_piece(&mut *input, &mut piece)?;
                 let digits = walk.skip_byte_order_mark(&piece);
-                let bytes = digits.iter().filter_map(|&digit| walk.step(digit).transpose());
-                let bytes = bytes.collect::<Result<Vec<_>>>()?;
+                let mut bytes = Vec::new();
+                for &digit in digits {
+                    bytes.extend(walk.step(digit)?.map_or(&[][..], |leaf| &entries[leaf].symbol));
+                }
                 if has_ended {
                     walk.finish()?;
                 }
@@ -44,8 +42,10 @@ fn write_decoded(bytes: &[u8], is_terminal: bool, out: &mut dyn Write) -> io::Re
 }
 
 /// The way from the root to a leaf, one character of input at a time.
-struct Walk<'a> {
-    nodes: &'a [Node],
+struct Walk {
+    children: Vec<[Option<usize>; 2]>,
+    /// The leaves come before it.
+    root: usize,
     index: usize,
     offset: u64,
     /// The bits of the unfinished code, and where they began.
@@ -53,9 +53,9 @@ struct Walk<'a> {
     path_offset: u64,
 }
 
-impl<'a> Walk<'a> {
-    fn new(nodes: &'a [Node]) -> Self {
-        Self { nodes, index: nodes.len() - 1, offset: 0, path: String::new(), path_offset: 0 }
+impl Walk {
+    fn new(children: Vec<[Option<usize>; 2]>, root: usize) -> Self {
+        Self { children, root, index: root, offset: 0, path: String::new(), path_offset: 0 }
     }
 
     /// Editors on Windows begin a file with one.
@@ -66,32 +66,30 @@ impl<'a> Walk<'a> {
         rest
     }
 
-    /// Returns the symbol that this character completes, if any.
-    fn step(&mut self, digit: u8) -> Result<Option<u8>> {
+    /// Returns the leaf that this character reaches, if any.
+    fn step(&mut self, digit: u8) -> Result<Option<usize>> {
         let offset = self.offset;
         self.offset += 1;
-        match (digit, self.nodes[self.index]) {
-            (b' ' | b'\t'..=b'\r', _) => return Ok(None),
-            (b'0' | b'1', Node::Joined { children, .. }) => {
-                self.index = children[usize::from(digit - b'0')]
-            }
-            // The root is a leaf only in a table of one symbol, whose code is 0.
-            (b'0', Node::Leaf { .. }) => {}
-            (b'1', Node::Leaf { .. }) => bail!("no code begins with the 1 at offset {offset}"),
+        match digit {
+            b' ' | b'\t'..=b'\r' => return Ok(None),
+            b'0' | b'1' => {}
             _ => {
                 bail!("{} at offset {offset} is not 0, 1 or white space", escape::symbol(&[digit]))
             }
-        }
-        if let Node::Leaf { symbol, .. } = self.nodes[self.index] {
-            self.index = self.nodes.len() - 1;
-            self.path.clear();
-            return Ok(Some(symbol as u8));
         }
         if self.path.is_empty() {
             self.path_offset = offset;
         }
         self.path.push(digit.into());
-        Ok(None)
+        let Some(child) = self.children[self.index][usize::from(digit - b'0')] else {
+            bail!("no code begins with the {} at offset {}", self.path, self.path_offset);
+        };
+        let is_leaf = child < self.root;
+        self.index = if is_leaf { self.root } else { child };
+        if is_leaf {
+            self.path.clear();
+        }
+        Ok(is_leaf.then_some(child))
     }
 
     fn finish(&self) -> Result<()> {

@@ -1,6 +1,8 @@
-//! A module for each command, and `alphabet`, `conversion` and `message`, which several share.
+//! A module for each command, and those that several share: `alphabet`, `codebook`, `conversion`,
+//! `message` and `table_file`.
 
 mod alphabet;
+mod codebook;
 mod completions;
 mod compress;
 mod conversion;
@@ -11,6 +13,7 @@ mod explain;
 mod list;
 mod man;
 mod message;
+mod table_file;
 mod test;
 mod train;
 

@@ -1,100 +1,93 @@
-//! Reading a table of `symbol,weight` rows, as people type it or a spreadsheet saves it.
+//! Reading a table of symbols and their weights or codes, as people type, paste or save it.
 //!
-//! The bytes become `text`, the text becomes `rows`, and each row's `weight` becomes a number.
-//! Whatever could be read in two ways is refused, with its line.
+//! The steps run one way. Bytes become `text`, and text is cut into `cells` in several ways. Each
+//! `shape` turns those into a row a line, of which the `body` is found and its `columns` told
+//! apart. `reading` keeps the way that explains most, and its rows become `weights` or `codes`.
+//! Every guess leaves a note, and every error names its line.
 
-mod headings;
-mod rows;
+mod amount;
+mod body;
+mod cells;
+mod codes;
+mod columns;
+mod doubts;
+mod label;
+mod literal;
+mod number;
+mod reading;
+mod shape;
 mod text;
-mod weight;
+mod version_1_0;
+mod weights;
 
-use std::collections::BTreeMap;
+use anyhow::{Result, bail};
 
-use anyhow::{Result, bail, ensure};
+pub use amount::{Amount, Unit};
+pub use label::character_named;
+pub use text::MAX_BYTES;
+pub use version_1_0::earlier_readings;
 
-pub use weight::Decimal;
+use columns::Row;
+use label::Values;
 
-/// The largest table file.
-pub const MAX_BYTES: u64 = 16 << 20;
-const MAX_ROWS: usize = 100_000;
-const MAX_LABEL_CHARS: usize = 200;
-
-/// A symbol whose weight is not zero.
-pub struct Entry {
+/// A symbol with its weight or its code.
+#[derive(PartialEq)]
+pub struct Entry<T> {
     /// One byte, or a label in UTF-8.
     pub symbol: Vec<u8>,
-    pub weight: u64,
+    pub value: T,
     pub line: usize,
 }
 
-pub struct WeightTable {
-    /// By ascending symbol, so that the order of the rows does not change the tree.
-    pub entries: Vec<Entry>,
-    /// Weights are whole numbers of this decimal place, and their sum fits a `u64`.
-    pub decimals: u32,
+/// The entries go by ascending symbol, so that the order of the rows does not change the tree.
+pub struct WeightFile {
+    /// Those whose weight is not zero. Their sum fits a `u64`.
+    pub entries: Vec<Entry<u64>>,
+    pub unit: Unit,
 }
 
-pub fn parse(bytes: &[u8]) -> Result<WeightTable> {
-    ensure!(bytes.len() as u64 <= MAX_BYTES, "a table may take at most {} MiB", MAX_BYTES >> 20);
-    let rows = rows::split(&text::decode(bytes)?)?;
-    let (weights, decimals) = weight::read_column(&rows)?;
+/// Adds to `notes` whatever had to be guessed.
+pub fn read_weights(bytes: &[u8], notes: &mut Vec<String>) -> Result<WeightFile> {
+    weigh(&read_rows(bytes, Values::Weights, notes)?)
+}
 
-    let mut entries = BTreeMap::<_, Entry>::new();
-    for (row, &weight) in rows.iter().zip(&weights) {
-        let (symbol, line) = (symbol(&row.symbol), row.line);
-        if let Some(first) = entries.insert(symbol.clone(), Entry { symbol, weight, line }) {
-            bail!(
-                "line {line}: the symbol {} is repeated from line {}",
-                quote(&row.symbol),
-                first.line
-            );
+/// No code that it returns begins another.
+pub fn read_codes(bytes: &[u8], notes: &mut Vec<String>) -> Result<Vec<Entry<String>>> {
+    let rows = read_rows(bytes, Values::Codes, notes)?;
+    let entries = by_symbol(&rows, rows.iter().map(|row| row.value.clone()))?;
+    codes::check(&rows).map(|()| entries)
+}
+
+fn read_rows(bytes: &[u8], values: Values, notes: &mut Vec<String>) -> Result<Vec<Row>> {
+    let (text, is_guessed) = text::decode(bytes)?;
+    let reading = reading::best(&text, values)?;
+    let foreign = reading.rows.iter().find(|row| is_guessed && !row.symbol.is_ascii());
+    notes.extend(foreign.map(|Row { line, symbol, .. }| {
+        let symbol = label::quote(symbol);
+        format!("line {line}: read {symbol} as Windows-1252; for another code page, save the table as UTF-8")
+    }));
+    notes.extend(reading.notes);
+    Ok(reading.rows)
+}
+
+fn weigh(rows: &[Row]) -> Result<WeightFile> {
+    let (weights, unit) = weights::read_column(rows)?;
+    let mut entries = by_symbol(rows, weights)?;
+    entries.retain(|entry| entry.value > 0);
+    if let (None, Some(row)) = (entries.first(), rows.first()) {
+        bail!("line {}: no symbol has a weight above 0", row.line);
+    }
+    Ok(WeightFile { entries, unit })
+}
+
+fn by_symbol<T>(rows: &[Row], values: impl IntoIterator<Item = T>) -> Result<Vec<Entry<T>>> {
+    let mut entries = std::collections::BTreeMap::new();
+    for (row, value) in rows.iter().zip(values) {
+        let (symbol, line) = (label::symbol(&row.symbol), row.line);
+        if let Some(first) = entries.insert(symbol.clone(), Entry { symbol, value, line }) {
+            let symbol = label::quote(&row.symbol);
+            bail!("line {line}: the symbol {symbol} is repeated from line {}", first.line);
         }
     }
-    refuse_total(&rows, &weights)?;
-    Ok(WeightTable {
-        entries: entries.into_values().filter(|entry| entry.weight > 0).collect(),
-        decimals,
-    })
-}
-
-/// A spreadsheet's total would otherwise become the heaviest symbol.
-fn refuse_total(rows: &[rows::Row], weights: &[u64]) -> Result<()> {
-    const NAMES: [&str; 8] =
-        ["total", "totals", "totale", "sum", "suma", "summe", "somme", "gesamt"];
-    let is_name = |word: &str| NAMES.iter().any(|name| word.eq_ignore_ascii_case(name));
-    let all: u64 = weights.iter().sum();
-    for (row, &weight) in rows.iter().zip(weights) {
-        // Rounded shares add up only roughly.
-        let is_sum = weight.abs_diff(all - weight) <= weight / 20;
-        ensure!(
-            !is_sum || !row.symbol.split(|c: char| !c.is_alphabetic()).any(is_name),
-            "line {}: this looks like the sum of the other rows; remove it, or rename the symbol",
-            row.line
-        );
-    }
-    Ok(())
-}
-
-fn symbol(label: &str) -> Vec<u8> {
-    hex_byte(label).map_or_else(|| label.into(), |byte| vec![byte])
-}
-
-fn is_one_character(label: &str) -> bool {
-    label.chars().count() == 1 || hex_byte(label).is_some()
-}
-
-/// The byte that `0xNN` stands for.
-fn hex_byte(label: &str) -> Option<u8> {
-    match label.as_bytes() {
-        &[b'0', b'x' | b'X', high, low] => {
-            Some((char::from(high).to_digit(16)? * 16 + char::from(low).to_digit(16)?) as u8)
-        }
-        _ => None,
-    }
-}
-
-/// A cell as a message shows it.
-fn quote(cell: &str) -> String {
-    let start: String = cell.chars().take(40).collect();
-    format!("'{start}{}'", if start.len() < cell.len() { "..." } else { "" })
+    Ok(entries.into_values().collect())
 }

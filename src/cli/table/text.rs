@@ -3,10 +3,13 @@
 use anyhow::{Result, bail, ensure};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-const MAX_LINE_BYTES: usize = 4096;
+/// The largest table file.
+pub const MAX_BYTES: u64 = 16 << 20;
+const MAX_LINE_BYTES: usize = 64 << 10;
 
-/// The text, with `\n` for every kind of line end.
-pub(super) fn decode(bytes: &[u8]) -> Result<String> {
+/// The text, with `\n` for every kind of line end, and whether its code page is a guess.
+pub(super) fn decode(bytes: &[u8]) -> Result<(String, bool)> {
+    ensure!(bytes.len() as u64 <= MAX_BYTES, "a table may take at most {} MiB", MAX_BYTES >> 20);
     let (encoding, bom_len) =
         Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
     let (text, is_malformed) = encoding.decode_without_bom_handling(&bytes[bom_len..]);
@@ -25,7 +28,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<String> {
             "line {line}: a line may take at most {MAX_LINE_BYTES} bytes"
         );
     }
-    Ok(text)
+    Ok((text, encoding == WINDOWS_1252))
 }
 
 fn guess_encoding(bytes: &[u8]) -> &'static Encoding {

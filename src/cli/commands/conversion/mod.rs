@@ -14,13 +14,13 @@ use std::{
 };
 
 use anyhow::{Context, Result, anyhow};
-use huff::{Options, Sizes, Table};
+use huff::{Options, Sizes};
 use indicatif::HumanBytes;
 
 pub use codec::Task;
 use codec::{Codec, Coded};
 
-use super::alphabet::read_byte_table;
+use super::table_file::TableFile;
 use crate::cli::{
     args::{Sources, Targets, Work},
     files::{self, Input, Output, Outputs, Source, Wanted},
@@ -44,16 +44,19 @@ impl<'a> Converter<'a> {
         force: bool,
         work: &'a Work,
     ) -> Result<Self> {
-        let is_interactive = !work.quiet && io::stderr().is_terminal();
+        let is_interactive = !work.quiet && !work.is_filter && io::stderr().is_terminal();
         let mut outputs = Outputs::new(force, targets.is_some_and(|targets| targets.rm));
         let mut options = Options::new().threads(match task.affordable_threads() {
             Some(most) => wanted_threads(work).min(most).max(1),
             None => work.threads,
         });
         if let Some(path) = &work.table {
-            let (frequencies, file) = read_byte_table(path)?;
-            options = options.table(Table::new(&frequencies)?);
-            outputs.protect(&file);
+            let file = TableFile::open(path, work.quiet)?;
+            options = match task {
+                Task::Compress { .. } => options.table(file.shared_table()?),
+                _ => file.for_decompression(options)?,
+            };
+            outputs.protect(&file.input);
         }
         Ok(Self { codec: Codec::new(task, options), targets, outputs, force, work, is_interactive })
     }

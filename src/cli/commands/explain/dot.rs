@@ -2,28 +2,18 @@
 
 use std::io::{self, Write};
 
-use huff::huffman::Node;
+use super::picture::Picture;
 
-use super::Lesson;
-
-pub(super) fn write(lesson: &Lesson, out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write(picture: &Picture, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "digraph huffman {{\n  ordering=out;")?;
-    for (symbol, code) in lesson.codes.iter() {
+    for (index, node) in picture.nodes.iter().enumerate() {
         // Graphviz expands backslash sequences and HTML entities, even inside quotes.
-        let label =
-            lesson.label(symbol).replace('\\', r"\\").replace('"', "\\\"").replace('&', "&amp;");
-        writeln!(
-            out,
-            r#"  n{symbol} [shape=box, label="{label}\n{}\n{code}"];"#,
-            lesson.weight(symbol)
-        )?;
-    }
-    for (index, node) in lesson.tree.nodes().iter().enumerate() {
-        if let Node::Joined { children, .. } = node {
-            writeln!(out, r#"  n{index} [label="{}"];"#, lesson.weight(index))?;
-            for (bit, child) in children.iter().enumerate() {
-                writeln!(out, r#"  n{index} -> n{child} [label="{bit}"];"#)?;
-            }
+        let label = node.label.replace('\\', r"\\").replace('"', "\\\"").replace('&', "&amp;");
+        let lines = [&*label, &node.weight, &node.code].into_iter().filter(|line| !line.is_empty());
+        let shape = if node.is_leaf() { "shape=box, " } else { "" };
+        writeln!(out, r#"  n{index} [{shape}label="{}"];"#, Vec::from_iter(lines).join(r"\n"))?;
+        for (bit, child) in node.edges() {
+            writeln!(out, r#"  n{index} -> n{child} [label="{bit}"];"#)?;
         }
     }
     writeln!(out, "}}")

@@ -4,20 +4,20 @@ use std::io::{self, Write};
 
 use huff::huffman::Node;
 
-use super::Lesson;
-use crate::cli::terminal::escape;
+use super::{lesson::Lesson, picture::Picture};
+use crate::cli::{table::Entry, terminal::escape};
 
 pub(super) fn write(lesson: &Lesson, with_steps: bool, out: &mut dyn Write) -> io::Result<()> {
     let [plain, fixed] = lesson.comparisons();
     let figures = [
-        ("total_weight", lesson.alphabet.amount(lesson.total_weight()).to_string()),
-        ("total_bits", lesson.total_bits().to_string()),
+        ("total_weight", lesson.alphabet.amount(lesson.total_weight()).to_decimal()),
+        ("total_bits", lesson.total_bits().to_decimal()),
         ("mean_code_length", lesson.mean_code_len().to_string()),
         ("entropy", lesson.entropy().to_string()),
-        ("eight_bit_total_bits", plain.bits.to_string()),
+        ("eight_bit_total_bits", plain.bits.to_decimal()),
         ("eight_bit_saving", plain.saving.to_string()),
         ("fixed_code_length", fixed.code_len.to_string()),
-        ("fixed_total_bits", fixed.bits.to_string()),
+        ("fixed_total_bits", fixed.bits.to_decimal()),
         ("fixed_saving", fixed.saving.to_string()),
     ];
     let figures = figures.map(|(name, value)| format!("\n  \"{name}\": {value}"));
@@ -25,7 +25,7 @@ pub(super) fn write(lesson: &Lesson, with_steps: bool, out: &mut dyn Write) -> i
 
     let symbols = lesson.entries().map(|entry| {
         let (symbol, weight, share, code) =
-            (string(entry.symbol), entry.weight, entry.share, entry.code);
+            (string(entry.symbol), entry.weight.to_decimal(), entry.share, entry.code);
         format!(r#"{{"symbol": {symbol}, "weight": {weight}, "share": {share}, "code": "{code}"}}"#)
     });
     write_array("symbols", symbols, out)?;
@@ -37,7 +37,7 @@ pub(super) fn write(lesson: &Lesson, with_steps: bool, out: &mut dyn Write) -> i
             }
             Node::Joined { children, .. } => format!(r#""children": {children:?}"#),
         };
-        format!(r#"{{{content}, "weight": {}}}"#, lesson.weight(index))
+        format!(r#"{{{content}, "weight": {}}}"#, lesson.weight(index).to_decimal())
     });
     write_array("nodes", nodes, out)?;
 
@@ -47,6 +47,24 @@ pub(super) fn write(lesson: &Lesson, with_steps: bool, out: &mut dyn Write) -> i
         });
         write_array("steps", steps, out)?;
     }
+    writeln!(out, "\n}}")
+}
+
+pub(super) fn write_given_codes(
+    entries: &[Entry<String>],
+    picture: &Picture,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    write!(out, "{{\n  \"root\": {}", entries.len())?;
+    let symbols = entries.iter().map(|entry| {
+        format!(r#"{{"symbol": {}, "code": "{}"}}"#, string(&entry.symbol), entry.value)
+    });
+    write_array("symbols", symbols, out)?;
+    let nodes = picture.nodes.iter().enumerate().map(|(index, node)| match entries.get(index) {
+        Some(entry) => format!(r#"{{"symbol": {}}}"#, string(&entry.symbol)),
+        None => format!(r#"{{"children": {}}}"#, serde_json::json!(node.children)),
+    });
+    write_array("nodes", nodes, out)?;
     writeln!(out, "\n}}")
 }
 

@@ -3,10 +3,9 @@
 
 use std::io::{self, Write};
 
-use huff::huffman::Node;
 use unicode_width::UnicodeWidthStr;
 
-use super::Lesson;
+use super::picture::{Picture, Spot};
 
 const MARGIN: usize = 16;
 const ROW: usize = 32;
@@ -23,16 +22,16 @@ struct Place {
     middle: usize,
 }
 
-pub(super) fn write(lesson: &Lesson, out: &mut dyn Write) -> io::Result<()> {
-    let mut places = vec![Place::default(); lesson.tree.nodes().len()];
+pub(super) fn write(picture: &Picture, out: &mut dyn Write) -> io::Result<()> {
+    let mut places = vec![Place::default(); picture.nodes.len()];
     let mut rows = 0;
-    if let Some(root) = lesson.tree.root() {
-        place(lesson, root, MARGIN, &mut rows, &mut places);
+    if let Some(root) = picture.root {
+        place(picture, root, MARGIN, &mut rows, &mut places);
     }
-    let right_end = |(symbol, code): (usize, &huff::huffman::Code)| {
-        places[symbol].left + box_width(lesson, symbol) + CHAR * (1 + code.bits().len())
-    };
-    let width = lesson.codes.iter().map(right_end).max().unwrap_or(13 * CHAR) + MARGIN;
+    let right_end =
+        |(node, at): (&Spot, &Place)| at.left + box_width(node) + CHAR * (1 + node.code.len());
+    let width =
+        picture.nodes.iter().zip(&places).map(right_end).max().unwrap_or(13 * CHAR) + MARGIN;
     let height = 2 * MARGIN + ROW * rows.max(1);
 
     writeln!(
@@ -44,56 +43,34 @@ pub(super) fn write(lesson: &Lesson, out: &mut dyn Write) -> io::Result<()> {
     if places.is_empty() {
         writeln!(out, r#"<text x="{MARGIN}" y="{}">no symbols</text>"#, height / 2 + 4)?;
     }
-    for index in (0..places.len()).rev() {
-        match lesson.node(index) {
-            Node::Leaf { .. } => write_leaf(lesson, index, places[index], out)?,
-            Node::Joined { children, .. } => {
-                write_joined(
-                    lesson,
-                    index,
-                    places[index],
-                    children.map(|child| places[child]),
-                    out,
-                )?;
-            }
+    for (node, &at) in picture.nodes.iter().zip(&places).rev() {
+        if node.is_leaf() {
+            write_leaf(node, at, out)?
+        } else {
+            write_joined(node, at, &places, out)?
         }
     }
     writeln!(out, "</svg>")
 }
 
-fn place(lesson: &Lesson, index: usize, left: usize, rows: &mut usize, places: &mut [Place]) {
-    let middle = match lesson.node(index) {
-        Node::Leaf { .. } => {
-            *rows += 1;
-            MARGIN + ROW * *rows - ROW / 2
-        }
-        Node::Joined { children, .. } => {
-            for child in children {
-                place(lesson, child, left + box_width(lesson, index) + CHAR + EDGE, rows, places);
-            }
-            places[children[0]].middle.midpoint(places[children[1]].middle)
-        }
-    };
-    places[index] = Place { left, middle };
+fn place(picture: &Picture, index: usize, left: usize, rows: &mut usize, places: &mut [Place]) {
+    let node = &picture.nodes[index];
+    for (_, child) in node.edges() {
+        place(picture, child, left + box_width(node) + CHAR + EDGE, rows, places);
+    }
+    *rows += usize::from(node.is_leaf());
+    let between = node.edges().map(|(_, child)| places[child].middle).reduce(usize::midpoint);
+    places[index] = Place { left, middle: between.unwrap_or(MARGIN + ROW * *rows - ROW / 2) };
 }
 
-fn box_width(lesson: &Lesson, index: usize) -> usize {
-    let label = match lesson.node(index) {
-        Node::Leaf { symbol, .. } => lesson.label(symbol).width() + 2,
-        Node::Joined { .. } => 0,
-    };
-    CHAR * (label + lesson.weight(index).to_string().len() + 2)
+fn box_width(node: &Spot) -> usize {
+    let gap = if node.label.is_empty() || node.weight.is_empty() { 0 } else { 2 };
+    CHAR * (node.label.width() + gap + node.weight.len() + 2)
 }
 
-fn write_joined(
-    lesson: &Lesson,
-    index: usize,
-    at: Place,
-    children: [Place; 2],
-    out: &mut dyn Write,
-) -> io::Result<()> {
-    let width = box_width(lesson, index);
-    for (bit, child) in children.into_iter().enumerate() {
+fn write_joined(node: &Spot, at: Place, places: &[Place], out: &mut dyn Write) -> io::Result<()> {
+    let width = box_width(node);
+    for (bit, child) in node.edges().map(|(bit, child)| (bit, places[child])) {
         let (start, bend) = (at.left + width, child.left - EDGE);
         writeln!(
             out,
@@ -108,27 +85,20 @@ fn write_joined(
         )?;
     }
     write_box(at, width, r##"rx="11" fill="#f6f8fa" stroke="#818b98""##, out)?;
-    writeln!(
-        out,
-        r#"<text x="{}" y="{}">{}</text>"#,
-        at.left + CHAR,
-        at.middle + 5,
-        lesson.weight(index)
-    )
+    writeln!(out, r#"<text x="{}" y="{}">{}</text>"#, at.left + CHAR, at.middle + 5, node.weight)
 }
 
-fn write_leaf(lesson: &Lesson, symbol: usize, at: Place, out: &mut dyn Write) -> io::Result<()> {
-    let (width, y) = (box_width(lesson, symbol), at.middle + 5);
-    let label =
-        lesson.label(symbol).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
-    let code = lesson.codes.code(symbol).map(ToString::to_string).unwrap_or_default();
+fn write_leaf(node: &Spot, at: Place, out: &mut dyn Write) -> io::Result<()> {
+    let (width, y) = (box_width(node), at.middle + 5);
+    let label = node.label.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+    let code = &node.code;
     write_box(at, width, r##"rx="3" fill="#ddf4ff" stroke="#0969da""##, out)?;
     writeln!(out, r#"<text x="{}" y="{y}" font-weight="bold">{label}</text>"#, at.left + CHAR)?;
     writeln!(
         out,
         r#"<text x="{}" y="{y}" text-anchor="end">{}</text>"#,
         at.left + width - CHAR,
-        lesson.weight(symbol)
+        node.weight
     )?;
     writeln!(out, r##"<text x="{}" y="{y}" fill="#bc4c00">{code}</text>"##, at.left + width + CHAR)
 }

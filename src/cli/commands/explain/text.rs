@@ -5,8 +5,11 @@ use std::io::{self, Write};
 use huff::huffman::Node;
 use unicode_width::UnicodeWidthStr;
 
-use super::Lesson;
-use crate::cli::terminal::escape;
+use super::{
+    lesson::{Entry, Lesson},
+    picture::Picture,
+    text_tree,
+};
 
 pub(super) fn write(lesson: &Lesson, with_steps: bool, out: &mut dyn Write) -> io::Result<()> {
     let Some(root) = lesson.tree.root() else {
@@ -15,7 +18,7 @@ pub(super) fn write(lesson: &Lesson, with_steps: bool, out: &mut dyn Write) -> i
     if with_steps {
         write_steps(lesson, out)?;
     }
-    write_subtree(lesson, root, "", out)?;
+    text_tree::write(&lesson.picture(), root, out)?;
     write_codes(lesson, out)?;
 
     writeln!(out, "\ntotal bits:        {}", lesson.total_bits())?;
@@ -32,7 +35,7 @@ pub(super) fn write(lesson: &Lesson, with_steps: bool, out: &mut dyn Write) -> i
 fn write_steps(lesson: &Lesson, out: &mut dyn Write) -> io::Result<()> {
     let merge_number = |index: usize| index + 1 - lesson.alphabet.symbols.len();
     let name = |index: usize| match lesson.node(index) {
-        Node::Leaf { symbol, .. } => format!("{}:{}", lesson.label(symbol), lesson.weight(index)),
+        Node::Leaf { symbol, .. } => format!("{}:{}", lesson.labels[symbol], lesson.weight(index)),
         Node::Joined { .. } => format!("#{}:{}", merge_number(index), lesson.weight(index)),
     };
     for step in lesson.steps() {
@@ -54,33 +57,24 @@ fn write_steps(lesson: &Lesson, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out)
 }
 
-fn write_subtree(
-    lesson: &Lesson,
-    index: usize,
-    indent: &str,
-    out: &mut dyn Write,
-) -> io::Result<()> {
-    match lesson.node(index) {
-        Node::Leaf { symbol, .. } => {
-            writeln!(out, "{} ({})", lesson.label(symbol), lesson.weight(index))
-        }
-        Node::Joined { children: [left, right], .. } => {
-            write!(out, "({})\n{indent}├─0─ ", lesson.weight(index))?;
-            write_subtree(lesson, left, &format!("{indent}│    "), out)?;
-            write!(out, "{indent}└─1─ ")?;
-            write_subtree(lesson, right, &format!("{indent}     "), out)
-        }
-    }
+pub(super) fn write_given_codes(picture: &Picture, out: &mut dyn Write) -> io::Result<()> {
+    picture.root.map_or(Ok(()), |root| text_tree::write(picture, root, out))?;
+    let mut leaves: Vec<_> = picture.nodes.iter().filter(|node| node.is_leaf()).collect();
+    leaves.sort_by_key(|leaf| (leaf.code.len(), &leaf.code));
+    let width = leaves.iter().map(|leaf| leaf.label.width()).fold(6, usize::max);
+    writeln!(out, "\n{:width$}  code", "symbol")?;
+    leaves.iter().try_for_each(|leaf| {
+        writeln!(out, "{}{}  {}", leaf.label, " ".repeat(width - leaf.label.width()), leaf.code)
+    })
 }
 
 fn write_codes(lesson: &Lesson, out: &mut dyn Write) -> io::Result<()> {
-    let widest =
-        |width: fn(super::Entry<'_>) -> usize| lesson.entries().map(width).fold(6, usize::max);
-    let symbol_width = widest(|entry| escape::symbol(entry.symbol).width());
+    let widest = |width: fn(Entry<'_>) -> usize| lesson.entries().map(width).fold(6, usize::max);
+    let symbol_width = widest(|entry| entry.label.width());
     let weight_width = widest(|entry| entry.weight.to_string().len());
     writeln!(out, "\n{:symbol_width$}  {:>weight_width$}    share  code", "symbol", "weight")?;
     for entry in lesson.entries() {
-        let label = escape::symbol(entry.symbol);
+        let label = entry.label;
         let padding = " ".repeat(symbol_width - label.width());
         writeln!(
             out,

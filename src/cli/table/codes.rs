@@ -1,0 +1,37 @@
+//! Checking that a column of codes can be decoded.
+
+use anyhow::{Result, bail, ensure};
+
+use super::{columns::Row, label::quote};
+
+/// Weights give no code of half this length.
+const MAX_CODE_LEN: usize = 200;
+/// Each may be a node of the tree.
+const MAX_BITS: usize = 2_000_000;
+
+pub(super) fn check(rows: &[Row]) -> Result<()> {
+    let mut bits = 0;
+    for Row { line, value, .. } in rows {
+        bits += value.len();
+        ensure!(
+            value.len() <= MAX_CODE_LEN,
+            "line {line}: a code may have at most {MAX_CODE_LEN} bits"
+        );
+        ensure!(bits <= MAX_BITS, "line {line}: the codes may have at most {MAX_BITS} bits in all");
+    }
+    // In this order, a code is next to one of those that it begins.
+    let mut sorted: Vec<_> = rows.iter().collect();
+    sorted.sort_by_key(|row| &row.value);
+    for (short, long) in sorted.iter().zip(&sorted[1..]) {
+        if long.value.starts_with(&short.value) {
+            let [first, second] =
+                [short, long].map(|row| format!("{} for {}", row.value, quote(&row.symbol)));
+            bail!(
+                "line {}: the code {first} is a prefix of the code {second} in line {}",
+                short.line,
+                long.line
+            );
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,216 @@
+//! Telling which column has the symbols, and which their values.
+
+use std::collections::HashSet;
+
+use anyhow::{Result, ensure};
+
+use super::{
+    body::Body,
+    cells::Cut,
+    label::{Values, is_character, quote},
+    number::{approximate, is_code, is_number},
+};
+
+const MAX_LABEL_CHARS: usize = 200;
+
+pub(super) struct Row {
+    pub line: usize,
+    pub symbol: String,
+    pub value: String,
+}
+
+struct Column<'a> {
+    index: usize,
+    heading: &'a str,
+    cells: Vec<&'a str>,
+}
+
+/// The columns of symbols and of values, and whether the header or the cells leave no doubt.
+type Choice<'a> = (&'a Column<'a>, &'a Column<'a>, bool);
+
+/// Adds a note to the body's if it has to guess.
+pub(super) fn rows(body: &mut Body<'_>, cut: Cut, values: Values) -> Result<Vec<Row>> {
+    let (header, lines) = (body.header, body.rows);
+    let column = |index: usize| Column {
+        index,
+        heading: header.get(index).map_or("", |heading| heading),
+        cells: lines.iter().map(|line| &*line.cells[index]).collect(),
+    };
+    let columns: Vec<_> = (0..lines[0].cells.len()).map(column).collect();
+    let (symbols, numbers, is_sure) = match &columns[..] {
+        [first, second] => of_two(first, second, cut, values),
+        _ => of_several(&columns, values),
+    };
+    let (line, noun) = (lines[0].number, values.noun());
+    let [symbol, value] = [symbols, numbers].map(|column| quote(column.cells[0]));
+    if !is_sure {
+        body.notes.push(format!(
+            "line {line}: read {symbol} as the symbol and {value} as its {noun}; a header that calls a column '{noun}' settles it"
+        ));
+    } else if values == Values::Weights
+        && numbers.holds_codes()
+        && !values.are_named_by(numbers.heading)
+    {
+        body.notes.push(format!(
+            "line {line}: read {value} and those below as weights; if they are codes, use --codes"
+        ));
+    }
+
+    let row = |((line, &symbol), &value): ((usize, &&str), &&str)| {
+        let wanted = if values == Values::Codes { "made of 0s and 1s" } else { "a number" };
+        ensure!(values.include(value), "line {line}: the {noun} {} is not {wanted}", quote(value));
+        ensure!(
+            symbol.len() == 1 || !symbol.contains('\n') || matches!(cut, Cut::Keyed | Cut::Loose),
+            "line {line}: a quote is not closed on its line; as a symbol, write it as 0x22"
+        );
+        let len = symbol.chars().count();
+        ensure!(
+            (1..=MAX_LABEL_CHARS).contains(&len),
+            "line {line}: a symbol must have 1 to {MAX_LABEL_CHARS} characters"
+        );
+        Ok(Row { line, symbol: symbol.into(), value: value.into() })
+    };
+    lines.iter().map(|line| line.number).zip(&symbols.cells).zip(&numbers.cells).map(row).collect()
+}
+
+fn of_two<'a>(
+    first: &'a Column<'a>,
+    second: &'a Column<'a>,
+    cut: Cut,
+    values: Values,
+) -> Choice<'a> {
+    let is_value = |cell: &str| values.include(cell);
+    let (usual, swapped) = (|is_sure| (first, second, is_sure), |is_sure| (second, first, is_sure));
+    // Above one row, `e f` may be a header or two symbols.
+    let is_named =
+        values.are_named_by(second.heading) && (second.heading.len() > 1 || second.cells.len() > 1);
+    let is_whole = |cell: &str| cell.bytes().all(|byte| byte.is_ascii_digit());
+    if cut == Cut::Counted {
+        swapped(!second.all(is_number))
+    } else if cut == Cut::Keyed && second.mostly(is_value)
+        || !first.all(is_value)
+        || is_named && second.mostly(is_value)
+    {
+        usual(true)
+    } else if values.are_named_by(first.heading) && first.heading.len() > 1 {
+        swapped(true)
+    } else if !second.mostly(is_value) {
+        swapped(2 * second.count(is_number) < second.cells.len())
+    } else if values == Values::Codes
+        || !second.is_distinct()
+        || first.all(is_whole) && !second.all(is_whole)
+    {
+        usual(true)
+    } else if !first.is_distinct()
+        || (first.sum() - 1.0).abs() < 0.02 && !first.all(is_whole) && second.all(is_whole)
+    {
+        swapped(false)
+    } else {
+        // Numbers as symbols are usually digits, or count up.
+        let likeness = |column: &Column<'_>| {
+            (
+                column.counts_up(),
+                column.counts_up() && column.numbers().is_sorted(),
+                column.all(is_character),
+            )
+        };
+        usual(likeness(first) > likeness(second) || values.are_mentioned_in(second.heading))
+    }
+}
+
+fn of_several<'a>(columns: &'a [Column<'a>], values: Values) -> Choice<'a> {
+    let mut labels: Vec<_> = columns.iter().collect();
+    narrow(&mut labels, |column| !column.all(is_number));
+    narrow(&mut labels, |column| !column.mostly(is_number));
+    narrow(&mut labels, |column| !values.are_mentioned_in(column.heading) && !column.holds_codes());
+    narrow(&mut labels, |column| column.is_distinct());
+    narrow(&mut labels, |column| column.all(is_character));
+    let symbols = labels[0];
+
+    let mut numbers: Vec<_> =
+        columns.iter().filter(|column| column.index != symbols.index).collect();
+    narrow(&mut numbers, |column| column.mostly(is_number));
+    let is_named = narrow(&mut numbers, |column| values.are_mentioned_in(column.heading));
+    let mut has_rival = labels.len() > 1;
+    if values == Values::Codes {
+        narrow(&mut numbers, |column| column.mostly(is_code));
+        has_rival |= !is_named && numbers.len() > 1;
+        narrow(&mut numbers, |column| column.holds_codes());
+    } else {
+        narrow(&mut numbers, |column| !column.holds_codes());
+        narrow(&mut numbers, |column| {
+            !column
+                .numbers()
+                .zip(&symbols.cells)
+                .all(|(number, symbol)| symbol.chars().map(|c| f64::from(c as u32)).eq([number]))
+        });
+        let is_sorted = numbers[0].numbers().is_sorted_by(|a, b| a >= b);
+        // A rank comes before its symbol, or after the weights that it ranks.
+        narrow(&mut numbers, |column| {
+            !(column.counts_up() && (column.index < symbols.index || is_sorted))
+        });
+        narrow(&mut numbers, |column| values.are_named_by(column.heading));
+    }
+    let are_alike = values == Values::Weights
+        && symbols.cells.len() > 1
+        && numbers.iter().all(|other| other.is_proportional_to(numbers[0]));
+    (symbols, numbers[0], !has_rival && (is_named || numbers.len() == 1 || are_alike))
+}
+
+/// Keeps the columns that pass, if any do. Returns whether any did.
+fn narrow<'a>(columns: &mut Vec<&'a Column<'a>>, passes: impl Fn(&Column<'_>) -> bool) -> bool {
+    let passing: Vec<_> = columns.iter().copied().filter(|column| passes(column)).collect();
+    let has_any = !passing.is_empty();
+    if has_any {
+        *columns = passing;
+    }
+    has_any
+}
+
+impl Column<'_> {
+    fn count(&self, test: impl Fn(&str) -> bool) -> usize {
+        self.cells.iter().filter(|cell| test(cell)).count()
+    }
+
+    fn all(&self, test: impl Fn(&str) -> bool) -> bool {
+        self.cells.iter().all(|cell| test(cell))
+    }
+
+    /// A slip in one cell must be reported, and not move the choice to another column.
+    fn mostly(&self, test: impl Fn(&str) -> bool) -> bool {
+        2 * self.count(test) > self.cells.len()
+    }
+
+    fn is_distinct(&self) -> bool {
+        self.cells.iter().collect::<HashSet<_>>().len() == self.cells.len()
+    }
+
+    fn numbers(&self) -> impl Iterator<Item = f64> {
+        self.cells.iter().map(|cell| approximate(cell))
+    }
+
+    fn sum(&self) -> f64 {
+        self.numbers().sum()
+    }
+
+    /// Whether the numbers, in some order, go up by one.
+    fn counts_up(&self) -> bool {
+        let mut numbers: Vec<_> = self.numbers().collect();
+        numbers.sort_by(f64::total_cmp);
+        numbers.is_sorted_by(|a, b| b - a == 1.0)
+    }
+
+    /// As counts are to their rounded percentages.
+    fn is_proportional_to(&self, other: &Self) -> bool {
+        let (own_sum, other_sum) = (self.sum(), other.sum());
+        self.numbers().zip(other.numbers()).all(|(a, b)| (a / own_sum - b / other_sum).abs() < 0.01)
+    }
+
+    /// Weights may be all 0s and 1s too, but hardly have leading zeros or fill a tree.
+    fn holds_codes(&self) -> bool {
+        let filled: f64 = self.cells.iter().map(|code| 0.5f64.powi(code.len() as i32)).sum();
+        self.all(is_code)
+            && (filled == 1.0 && self.is_distinct()
+                || !self.all(|code| code.len() == 1 || code.starts_with('1')))
+    }
+}

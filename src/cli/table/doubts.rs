@@ -1,0 +1,130 @@
+//! Lines that have the form of a row, but may be a title, a caption or a total.
+//!
+//! Whether a line is in doubt goes by how it differs from the others. The words below only decide
+//! what is then done with it. They are those of huff 1.0, whose tables must keep their codes.
+
+use anyhow::{Result, bail};
+
+use super::{
+    cells::{Cut, EMPTY},
+    columns::Row,
+    label::{Values, is_capitalised, is_character, quote},
+    number::approximate,
+};
+
+const TITLES: &str = "chapter example exercise figure homework problem question sheet table task";
+const TOTALS: &str = "total totals totale sum suma summe somme gesamt";
+
+fn is_among(words: &str, word: &str) -> bool {
+    words.split(' ').any(|other| other.eq_ignore_ascii_case(word))
+}
+
+/// Adds a note for each such row, and removes those that are taken for no row.
+pub(super) fn settle(
+    rows: &mut Vec<Row>,
+    cut: Cut,
+    has_header: bool,
+    values: Values,
+    notes: &mut Vec<String>,
+) -> Result<()> {
+    let is_spaced = matches!(cut, Cut::At(' ') | Cut::Phrases | Cut::Loose);
+    let mut decide = |rows: &mut Vec<Row>, index: usize, what: &str, is_dropped: bool| {
+        let (line, label) = (rows[index].line, quote(&rows[index].symbol));
+        notes.push(match is_dropped {
+            true => format!("line {line}: skipped {label} as a {what}; if it is a symbol, move it between the other rows"),
+            false => format!("line {line}: read {label} as a symbol; if it is a {what}, remove the line"),
+        });
+        if is_dropped {
+            rows.remove(index);
+        }
+    };
+    let is_title =
+        |row: &Row| row.symbol.starts_with(char::is_uppercase) && is_among(TITLES, &row.symbol);
+
+    if let [first, others @ ..] = &rows[..]
+        && !has_header
+        && stands_out(first, others)
+        && (is_spaced || is_capitalised(&first.symbol))
+    {
+        let is_phrase = cut == Cut::Phrases
+            && first.symbol.contains(' ')
+            && first.symbol.starts_with(char::is_uppercase);
+        let is_dropped = is_spaced
+            && (is_title(first) || is_phrase)
+            && others.iter().all(|row| is_character(&row.symbol));
+        decide(rows, 0, "title", is_dropped);
+    }
+    let last_index = rows.len() - 1;
+    if values == Values::Weights
+        && let Some(index) = find_total(rows)?
+    {
+        let is_sign = ["Σ", "∑"].contains(&&*rows[index].symbol)
+            && rows[..index].iter().all(|row| row.symbol.is_ascii());
+        decide(rows, index, "total", is_sign);
+    } else if let [others @ .., last] = &rows[..]
+        && stands_out(last, others)
+        && (is_spaced || cut == Cut::At(':'))
+    {
+        let is_dropped = is_title(last) && others.iter().all(|row| is_character(&row.symbol));
+        decide(rows, last_index, "caption", is_dropped);
+    }
+
+    // Cut at spaces, "a, 5" among other rows has the symbol "a,".
+    let is_odd = |row: &&Row| match cut {
+        Cut::Phrases => row.symbol.contains(' '),
+        Cut::At(' ') => row.symbol.strip_suffix([',', ':', ';', '=']).is_some_and(is_character),
+        Cut::Counted => row.symbol == EMPTY,
+        _ => false,
+    };
+    notes.extend(rows.iter().find(is_odd).map(|Row { line, symbol, .. }| {
+        format!(
+            "line {line}: read {} as one symbol; if it is not, write the rows as \"symbol\";{}",
+            quote(symbol),
+            values.noun()
+        )
+    }));
+    Ok(())
+}
+
+/// Whether it is a word among characters, or has the only capital.
+fn stands_out(row: &Row, others: &[Row]) -> bool {
+    let are_all = |test: fn(&str) -> bool| others.iter().all(|row| test(&row.symbol));
+    !others.is_empty()
+        && !is_character(&row.symbol)
+        && row.symbol.contains(char::is_alphabetic)
+        && (are_all(is_character)
+            || is_capitalised(&row.symbol) && are_all(|label| !is_capitalised(label)))
+}
+
+/// A row that holds the sum of the others would become the heaviest symbol. But so does a symbol
+/// with a share of one half, so its label or its place must be odd too.
+fn find_total(rows: &[Row]) -> Result<Option<usize>> {
+    let all: f64 = rows.iter().map(|row| approximate(&row.value)).sum();
+    for (index, row) in rows.iter().enumerate() {
+        // Rounded shares add up only roughly.
+        let error = (all / approximate(&row.value) - 2.0).abs();
+        if error <= 0.05
+            && row.symbol.split(|c: char| !c.is_alphabetic()).any(|word| is_among(TOTALS, word))
+        {
+            bail!(
+                "line {}: this looks like the sum of the other rows; remove it, or rename the symbol",
+                row.line
+            );
+        }
+        if error <= 0.01 && rows.len() > 2 {
+            let is_plain = |row: &Row| row.symbol.bytes().all(|byte| byte.is_ascii_alphanumeric());
+            let is_odd = match index {
+                0 => is_capitalised(&row.symbol) && stands_out(row, &rows[1..]),
+                _ if index < rows.len() - 1 => false,
+                _ => {
+                    !is_character(&row.symbol) && row.symbol.contains(char::is_alphabetic)
+                        || !is_plain(row) && rows[..index].iter().all(is_plain)
+                }
+            };
+            if is_odd {
+                return Ok(Some(index));
+            }
+        }
+    }
+    Ok(None)
+}

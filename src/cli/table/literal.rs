@@ -1,0 +1,143 @@
+//! Cutting text at any punctuation: pairs on a line, JSON, and Python's dicts and lists.
+
+use std::mem;
+
+use super::cells::{Cut, Grid, Line, MAX_CELLS};
+
+const OPENING: [char; 3] = ['{', '[', '('];
+const CLOSING: [char; 3] = ['}', ']', ')'];
+
+enum Token {
+    Cell(String),
+    Mark(char),
+}
+
+/// Text in brackets, perhaps after a name as in `counts = Counter(`. Each innermost pair of them
+/// is a row, or else holds pairs.
+pub(super) fn bracketed(text: &str) -> Grid {
+    let start = text.find(OPENING).unwrap_or(0);
+    let is_named = text[..start].trim().chars().all(|c| c.is_alphanumeric() || "_.= ".contains(c));
+    let is_closed = text.trim_end().trim_end_matches([',', ';']).ends_with(CLOSING);
+    let lines = (1 + text[..start].matches('\n').count()..).zip(text[start..].lines());
+    let all =
+        lines.flat_map(|(number, line)| tokens(line, false).map(move |token| (number, token)));
+
+    let (mut groups, mut group, mut has_keys) = (Vec::new(), Vec::new(), false);
+    for (index, (number, token)) in all.enumerate() {
+        match token {
+            _ if !is_named || !is_closed || index > 2 * MAX_CELLS => {
+                return Grid::by_line(Cut::Loose, "", |_| vec![]);
+            }
+            Token::Cell(cell) => group.push((number, cell)),
+            Token::Mark(':' | '=') => has_keys = true,
+            Token::Mark(',' | ';') => {}
+            Token::Mark(_) => {
+                groups.extend(Some(mem::take(&mut group)).filter(|group| !group.is_empty()))
+            }
+        }
+    }
+    let line = |cells: &[(usize, String)]| Line {
+        number: cells[0].0,
+        cells: cells.iter().map(|(_, cell)| cell.clone()).collect(),
+    };
+    match &groups[..] {
+        [pairs] => {
+            Grid::new(if has_keys { Cut::Keyed } else { Cut::Loose }, pairs.chunks(2).map(line))
+        }
+        rows => Grid::new(Cut::Loose, rows.iter().map(|row| line(row))),
+    }
+}
+
+pub(super) fn loose(text: &str) -> Grid {
+    let mut are_all_keyed = true;
+    let lines = (1..).zip(text.lines()).flat_map(|(number, line)| {
+        // With nothing else between the pairs, a comma between digits is no decimal mark.
+        let (mut cells, mut keys) = (Vec::new(), 0);
+        for token in tokens(line, line.trim().contains([' ', '\t', ';'])) {
+            match token {
+                Token::Cell(cell) => cells.push(cell),
+                Token::Mark(mark) => keys += usize::from(matches!(mark, ':' | '=')),
+            }
+        }
+        let is_keyed = 2 * keys == cells.len();
+        are_all_keyed &= is_keyed;
+        let rows = cells.chunks(if is_keyed { 2 } else { usize::MAX });
+        rows.map(|cells| Line { number, cells: cells.into() }).collect::<Vec<_>>()
+    });
+    let grid = Grid::new(Cut::Loose, lines);
+    Grid { cut: if are_all_keyed { Cut::Keyed } else { Cut::Loose }, ..grid }
+}
+
+fn tokens(line: &str, has_decimal_commas: bool) -> impl Iterator<Item = Token> {
+    let line =
+        ["->", "=>", "→"].into_iter().fold(line.to_owned(), |line, arrow| line.replace(arrow, "="));
+    let is_mark = |c| ",;:=".contains(c) || OPENING.contains(&c) || CLOSING.contains(&c);
+    let mut done = 0;
+    std::iter::from_fn(move || {
+        let rest = line[done..].trim_start();
+        let first = rest.chars().next()?;
+        let (token, len) = if is_mark(first) {
+            (Token::Mark(first), 1)
+        } else if let Some((text, len)) = quoted(rest) {
+            (Token::Cell(text), len)
+        } else {
+            let is_digit =
+                |index: usize| rest.as_bytes().get(index).is_some_and(u8::is_ascii_digit);
+            let ends = |&(index, c): &(usize, char)| match c {
+                ',' => !(has_decimal_commas && is_digit(index - 1) && is_digit(index + 1)),
+                _ => is_mark(c) || c.is_whitespace(),
+            };
+            let len = rest.char_indices().find(ends).map_or(rest.len(), |(index, _)| index);
+            (Token::Cell(rest[..len].into()), len)
+        };
+        done = line.len() - rest.len() + len;
+        Some(token)
+    })
+}
+
+/// The string that `text` begins with, without its quotes and escapes, and its length with them.
+fn quoted(text: &str) -> Option<(String, usize)> {
+    /// Twice the longest label, so that stray quotes cost little time.
+    const SEARCHED: usize = 400;
+    let mut characters = text.char_indices().take(SEARCHED);
+    let closing = match characters.next()?.1 {
+        quote @ ('"' | '\'') => quote,
+        '‘' => '’',
+        '“' => '”',
+        _ => return None,
+    };
+    // JSON spells a rare character as two of these units.
+    let mut units = Vec::new();
+    while let Some((index, character)) = characters.next() {
+        let character = match character {
+            _ if character == closing => {
+                return Some((String::from_utf16(&units).ok()?, index + closing.len_utf8()));
+            }
+            '\\' => match characters.next()?.1 {
+                letter @ ('x' | 'u' | 'U') => {
+                    let len = [('x', 2), ('u', 4)]
+                        .into_iter()
+                        .find(|pair| pair.0 == letter)
+                        .map_or(8, |pair| pair.1);
+                    let digits: String =
+                        characters.by_ref().take(len).map(|(_, digit)| digit).collect();
+                    let number = u32::from_str_radix(&digits, 16).ok()?;
+                    if let Ok(unit) = u16::try_from(number) {
+                        units.push(unit);
+                        continue;
+                    }
+                    char::from_u32(number)?
+                }
+                'n' => '\n',
+                't' => '\t',
+                'r' => '\r',
+                'b' => '\x08',
+                'f' => '\x0C',
+                other => other,
+            },
+            _ => character,
+        };
+        units.extend_from_slice(character.encode_utf16(&mut [0; 2]));
+    }
+    None
+}

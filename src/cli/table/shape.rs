@@ -1,0 +1,106 @@
+//! Turning tables of other shapes into one with a row for each symbol.
+
+use super::{
+    cells::{Grid, Line},
+    label::{Values, is_character},
+    number::is_number,
+};
+
+/// The lines of values under one line of symbols.
+const MOST_IN_A_BAND: usize = 6;
+
+/// For rows of `width` cells that stand side by side.
+pub(super) fn side_by_side(grid: &Grid, width: usize, values: Values) -> Option<Grid> {
+    let has_numbers = |line: &Line| line.cells.iter().any(|cell| is_number(cell));
+    let is_data = |line: &&Line| line.cells.len().is_multiple_of(width) && has_numbers(line);
+    let mut is_numeric = Vec::new();
+    for line in grid.lines.iter().filter(is_data) {
+        is_numeric.resize(is_numeric.len().max(line.cells.len()), true);
+        is_numeric.iter_mut().zip(&line.cells).for_each(|(all, cell)| *all &= values.include(cell));
+    }
+    let headers =
+        grid.lines.iter().filter(|line| line.cells.len() == is_numeric.len() && !has_numbers(line));
+    let repeats = |line: &Line| line.cells[width..] == line.cells[..line.cells.len() - width];
+    // Otherwise these are further columns.
+    let is_periodic = is_numeric.len() > width
+        && (headers.clone().any(repeats)
+            || is_numeric[width..] == is_numeric[..is_numeric.len() - width]
+                && is_numeric.contains(&false)
+                && !headers.flat_map(|line| &line.cells).any(|cell| values.are_mentioned_in(cell)));
+
+    let rows = grid.lines.iter().flat_map(|line| {
+        let is_cut = is_data(&line) || (line.cells.len() == is_numeric.len() && repeats(line));
+        let rows = line.cells.chunks(if is_cut { width } else { usize::MAX });
+        let rows = rows.take(if has_numbers(line) { usize::MAX } else { 1 });
+        rows.map(|cells| Line { number: line.number, cells: cells.into() })
+    });
+    is_periodic.then(|| Grid::new(grid.cut, rows))
+}
+
+/// For symbols along a line with their values below, in one band or several.
+pub(super) fn across(grid: &Grid, values: Values) -> Option<Grid> {
+    let (mut rest, mut rows, mut has_band) = (&grid.lines[..], Vec::new(), false);
+    while let [first, later @ ..] = rest {
+        let count = later.first().map_or(0, last_numbers);
+        let len = 1 + later
+            .iter()
+            .take(MOST_IN_A_BAND)
+            .take_while(|line| last_numbers(line) == count)
+            .count();
+        if count < 2 - usize::from(has_band) || !is_band(&rest[..len], count, values) {
+            rows.push(Line { number: first.number, cells: vec![first.cells.join(" ")] });
+            rest = later;
+            if count > 1 && len > 3 {
+                // So many alike are the rows of an ordinary table.
+                return None;
+            }
+            continue;
+        }
+        let band = rest.split_off(..len)?;
+        let parts: Vec<_> =
+            band.iter().map(|line| line.cells.split_at(line.cells.len() - count)).collect();
+        if !has_band && parts.iter().any(|(label, _)| !label.is_empty()) {
+            let cells = parts
+                .iter()
+                .map(|(label, _)| if label.is_empty() { "symbol".into() } else { label.join(" ") });
+            rows.push(Line { number: first.number, cells: cells.collect() });
+        }
+        rows.extend((0..count).map(|index| Line {
+            number: band[1].number,
+            cells: parts.iter().map(|(_, cells)| cells[index].clone()).collect(),
+        }));
+        has_band = true;
+    }
+    has_band.then(|| Grid::new(grid.cut, rows.into_iter()))
+}
+
+/// How many numbers the line ends in.
+fn last_numbers(line: &Line) -> usize {
+    line.cells.iter().rev().take_while(|cell| is_number(cell)).count()
+}
+
+/// Whether the first line ends in `count` symbols, and the others are about them.
+fn is_band(band: &[Line], count: usize, values: Values) -> bool {
+    let Some(label_len) = band[0].cells.len().checked_sub(count) else { return false };
+    let (label, symbols) = band[0].cells.split_at(label_len);
+    let own_label = |line: &Line| line.cells[..line.cells.len() - count].join(" ");
+    let is_labelled = band[1..].iter().all(|line| line.cells.len() > count);
+    // A label that looks like a symbol is one that lacks its weight, or has an ordinary row.
+    let is_label = match label {
+        [] => true,
+        [word] => word.chars().count() > 1 || values.are_named_by(&own_label(&band[1])),
+        [_, word] => {
+            is_labelled
+                && word.chars().count() > 1
+                && symbols.iter().all(|symbol| is_character(symbol))
+        }
+        _ => false,
+    };
+    is_label
+        && (is_labelled || band.len() == 2 || !symbols.iter().all(|symbol| is_number(symbol)))
+        && band[1..]
+            .iter()
+            .map(own_label)
+            .all(|label| !is_character(&label) || values.are_named_by(&label))
+        && (count > 3 || !symbols.iter().any(|symbol| values.are_mentioned_in(symbol)))
+}
