@@ -52,6 +52,11 @@ pub enum Error {
     #[non_exhaustive]
     LimitExceeded { limit: u64 },
 
+    /// The output does not fit in the caller's slice of `available` bytes.
+    #[error("the output does not fit in the {available} bytes that were given for it")]
+    #[non_exhaustive]
+    OutputTooSmall { available: usize },
+
     /// The output of an in-memory call does not fit in memory.
     #[error("the output does not fit in memory")]
     OutOfMemory,

@@ -11,6 +11,7 @@
 //! | code a slice | [`compress`], [`decompress`], [`decompress_with_limit`] |
 //! | get as small as gzip or zstd | [`Options::level`] |
 //! | reuse buffers, or use all cores | [`Compressor`], [`Decompressor`] |
+//! | code into a slice of your own | [`Compressor::compress_into`], [`max_compressed_len`], [`Decompressor::decompress_into`] |
 //! | wrap a writer or a reader | [`Encoder`], [`Decoder`] |
 //! | read any part of a file | [`SeekableDecoder`] |
 //! | see sizes and headers without decoding | [`Inspector`] |
@@ -36,8 +37,8 @@ pub use error::{Damage, Error};
 pub use kernel::Kernel;
 pub use repeats::Lane;
 pub use stream::{
-    BlockInfo, Compressor, Decoder, Decompressor, Encoder, Inspector, Options, SeekableDecoder,
-    Sizes, compress, decompress, decompress_with_limit,
+    AutoFinishEncoder, BlockInfo, Compressor, Decoder, Decompressor, Encoder, Inspector, Options,
+    SeekableDecoder, Sizes, compress, decompress, decompress_with_limit, max_compressed_len,
 };
 pub use transform::{Planes, Transform};
 

@@ -2,12 +2,12 @@
 
 use crate::Damage;
 
-pub(crate) fn write(mut value: u64, bytes: &mut Vec<u8>) {
+pub(crate) fn write(mut value: u64, bytes: &mut impl Extend<u8>) {
     while value >= 0x80 {
-        bytes.push(value as u8 | 0x80);
+        bytes.extend([value as u8 | 0x80]);
         value >>= 7;
     }
-    bytes.push(value as u8);
+    bytes.extend([value as u8]);
 }
 
 /// Accepts only the shortest form. The outer error is `next_byte`'s.

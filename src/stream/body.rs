@@ -1,6 +1,6 @@
 //! Finding the blocks in a chunk's body, lane by lane if it has repeats.
 
-use super::frame_reader::Chunk;
+use super::frame::Chunk;
 use crate::{
     block::{Block, Blocks},
     error::Error,

@@ -2,7 +2,7 @@
 
 use crc32fast::Hasher;
 
-use super::{body::Body, frame_reader::Chunk, options::Options};
+use super::{body::Body, frame::Chunk, options::Options};
 use crate::{
     block::{Block, Table},
     buffer::Buffer,
@@ -40,18 +40,19 @@ impl ChunkDecoder {
     }
 
     /// Appends the chunk's original bytes, or nothing unless they pass every check.
-    pub(super) fn decode(
+    pub(super) fn append(
         &mut self,
         chunk: &Chunk,
         body: &[u8],
         output: &mut Buffer,
     ) -> Result<(), Error> {
         let start = output.len();
-        self.decode_into(chunk, body, output.claim(chunk.header.len))
+        self.decode(chunk, body, output.claim(chunk.header.len))
             .inspect_err(|_| output.truncate(start))
     }
 
-    fn decode_into(
+    /// Fills `original`, which has the chunk's length. After an error it holds anything.
+    pub(super) fn decode(
         &mut self,
         chunk: &Chunk,
         bytes: &[u8],

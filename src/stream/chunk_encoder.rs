@@ -1,6 +1,6 @@
 //! Coding one chunk: choosing its transforms and blocks, then writing them.
 
-use std::cmp::min_by_key;
+use std::{cmp::min_by_key, convert::Infallible};
 
 use crc32fast::Hasher;
 
@@ -100,7 +100,7 @@ impl ChunkEncoder {
             return self.plan_plain(original);
         };
         let planes = self.plan_planes(original, transform);
-        if planes.body_len() < plain_floor {
+        if planes.body_len() < plain_floor.min(original.len()) {
             return planes;
         }
         // The sample may have misled, so count the plain bytes too.
@@ -152,7 +152,18 @@ impl ChunkEncoder {
     }
 
     /// Appends the chunk for `original`, which is not empty.
-    pub(super) fn encode(&mut self, original: &[u8], position_in_stream: u64, output: &mut Buffer) {
+    pub(super) fn append(&mut self, original: &[u8], position_in_stream: u64, output: &mut Buffer) {
+        let Ok(()) =
+            self.encode(original, position_in_stream, |len| Ok::<_, Infallible>(output.claim(len)));
+    }
+
+    /// The same, into the bytes that `claim` returns for the chunk's length.
+    pub(super) fn encode<'a, E>(
+        &mut self,
+        original: &[u8],
+        position_in_stream: u64,
+        claim: impl FnOnce(usize) -> Result<&'a mut [u8], E>,
+    ) -> Result<(), E> {
         let plan = self.plan(original);
         let header = ChunkHeader {
             transform: plan.transform,
@@ -160,10 +171,11 @@ impl ChunkEncoder {
             len: original.len(),
             body_len: plan.body_len(),
         };
-        output.append(&header.to_bytes());
-        let checksum_start = output.len();
-        output.claim(size_of::<u32>());
-        output.append(&plan.lane_lengths);
+        let start = header.to_bytes();
+        let (head, body) = claim(start.len() + size_of::<u32>() + header.body_len)?
+            .split_at_mut(start.len() + size_of::<u32>());
+        let (lane_lengths, mut room) = body.split_at_mut(plan.lane_lengths.len());
+        lane_lengths.copy_from_slice(&plan.lane_lengths);
 
         let lanes = &self.lanes[usize::from(plan.transform.is_some())];
         let sources: &[&[u8]] = match plan.transform {
@@ -178,19 +190,22 @@ impl ChunkEncoder {
             {
                 let bytes;
                 (bytes, rest) = rest.split_at(block.len);
-                output.append(&block.header);
-                let payload = output.claim(block.payload_len);
+                let target;
+                (target, room) = room.split_at_mut(block.size());
+                let (block_header, payload) = target.split_at_mut(block.header.len());
+                block_header.copy_from_slice(&block.header);
                 block.encode(self.options.kernel, bytes, payload, &mut self.scratch);
             }
         }
 
-        let (checksum, body) = output[checksum_start..].split_at_mut(size_of::<u32>());
         let mut hasher = Hasher::new();
         match header.has_repeats {
             true => hasher.update(body),
             false => plan.blocks.iter().for_each(|block| hasher.update(&block.header)),
         }
-        checksum
-            .copy_from_slice(&header.checksum(hasher, position_in_stream, original).to_le_bytes());
+        let checksum = header.checksum(hasher, position_in_stream, original);
+        head[..start.len()].copy_from_slice(&start);
+        head[start.len()..].copy_from_slice(&checksum.to_le_bytes());
+        Ok(())
     }
 }

@@ -7,9 +7,9 @@ use std::{
 };
 
 use super::{
-    CHUNK_LEN, Options, Sizes,
     chunk_encoder::ChunkEncoder,
-    frame,
+    frame::{self, CHUNK_LEN, Sizes},
+    options::Options,
     pipeline::{Coder, Workspace},
 };
 use crate::{Error, buffer::Buffer};
@@ -24,6 +24,18 @@ pub fn compress(original: &[u8]) -> Vec<u8> {
     let mut packed = Vec::new();
     Compressor::default().compress(original, &mut packed);
     packed
+}
+
+/// The most bytes that `len` bytes compress to, whatever they are and with any options. Each
+/// `flush` of an [`Encoder`](super::Encoder) may add 16 more. The bound stops at `usize::MAX`.
+///
+/// ```
+/// assert!(huff::compress(b"?").len() <= huff::max_compressed_len(1));
+/// ```
+pub fn max_compressed_len(len: usize) -> usize {
+    // No chunk is larger than its header and one stored block, and the same covers start and end.
+    const HEADERS: usize = 16;
+    len.saturating_add(HEADERS * (len.div_ceil(CHUNK_LEN) + 1))
 }
 
 /// Compresses one input after another, reusing its working memory.
@@ -53,19 +65,45 @@ impl Compressor {
     /// It is fastest when `packed` is passed again as it was left, without clearing it.
     pub fn compress(&mut self, original: &[u8], packed: &mut Vec<u8>) {
         let mut output = Buffer::reusing(mem::take(packed));
-        frame::write_start(&mut output);
+        output.append(&frame::START);
         for (index, chunk) in original.chunks(CHUNK_LEN).enumerate() {
-            self.workspace.coder.encode(chunk, (index * CHUNK_LEN) as u64, &mut output);
+            self.workspace.coder.append(chunk, (index * CHUNK_LEN) as u64, &mut output);
         }
-        frame::write_end(original.len() as u64, &mut output);
+        output.append(&frame::end(original.len() as u64));
         *packed = output.into_vec();
+    }
+
+    /// Writes the stream for `original` to the front of `packed`, and returns its length.
+    ///
+    /// ```
+    /// let mut packed = vec![0; huff::max_compressed_len(6)];
+    /// let len = huff::Compressor::default().compress_into(b"banana", &mut packed)?;
+    /// assert_eq!(packed[..len], huff::compress(b"banana"));
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::OutputTooSmall`], unless the stream fits. [`max_compressed_len`] is always enough.
+    pub fn compress_into(&mut self, original: &[u8], packed: &mut [u8]) -> Result<usize, Error> {
+        let (available, mut room) = (packed.len(), packed);
+        let mut claim = |len| room.split_off_mut(..len).ok_or(Error::OutputTooSmall { available });
+        let (end, mut used) = (frame::end(original.len() as u64), frame::START.len());
+        claim(used)?.copy_from_slice(&frame::START);
+        for (index, chunk) in original.chunks(CHUNK_LEN).enumerate() {
+            self.workspace.coder.encode(chunk, (index * CHUNK_LEN) as u64, |len| {
+                used += len;
+                claim(len)
+            })?;
+        }
+        claim(end.len())?.copy_from_slice(&end);
+        Ok(used + end.len())
     }
 
     /// Compresses all of `input` to `output` and flushes it, on [several threads](Options::threads)
     /// and in bounded memory. Neither side needs buffering.
     ///
     /// # Errors
-    /// If reading or writing fails. `output` is then dropped at once, and the call returns when
+    /// If reading or writing fails, even with `WouldBlock`. `output` is then dropped at once, and the call returns when
     /// any read that is under way does.
     pub fn compress_stream(
         &mut self,
@@ -81,9 +119,9 @@ impl Compressor {
             buffer.clear();
             buffer.fill_from(&mut input, CHUNK_LEN).map_err(Error::Read)?;
             ended = buffer.len() < CHUNK_LEN;
-            let part = Part { position: original, is_last: ended };
+            let portion = Portion { position: original, is_last: ended };
             original += buffer.len() as u64;
-            Ok(Some(part))
+            Ok(Some(portion))
         };
         let compressed = self.workspace.run(&self.options, read, output)?;
         Ok(Sizes { original, compressed })
@@ -102,32 +140,37 @@ impl fmt::Debug for Compressor {
     }
 }
 
-/// Where in its stream some input lies. Only the last part may be empty.
-pub(super) struct Part {
+/// Where in its stream some input lies. Only the last portion may be empty.
+pub(super) struct Portion {
     pub position: u64,
     pub is_last: bool,
 }
 
 impl Coder for ChunkEncoder {
-    type Job = Part;
+    type Job = Portion;
 
     fn new(options: &Options) -> Self {
         Self::new(options)
     }
 
-    fn is_worth_a_thread(part: &Part) -> bool {
-        !part.is_last
+    fn is_worth_a_thread(portion: &Portion) -> bool {
+        !portion.is_last
     }
 
-    fn code(&mut self, part: Part, original: &[u8], output: &mut Buffer) -> Result<(), Error> {
-        if part.position == 0 {
-            frame::write_start(output);
+    fn code(
+        &mut self,
+        portion: Portion,
+        original: &[u8],
+        output: &mut Buffer,
+    ) -> Result<(), Error> {
+        if portion.position == 0 {
+            output.append(&frame::START);
         }
         if !original.is_empty() {
-            self.encode(original, part.position, output);
+            self.append(original, portion.position, output);
         }
-        if part.is_last {
-            frame::write_end(part.position + original.len() as u64, output);
+        if portion.is_last {
+            output.append(&frame::end(portion.position + original.len() as u64));
         }
         Ok(())
     }

@@ -5,11 +5,16 @@ use std::{
     io::{self, BufRead, BufReader, Read},
 };
 
-use super::{Options, chunk_decoder::ChunkDecoder, frame_reader::FrameReader};
-use crate::{Error, buffer::Buffer};
+use super::{
+    chunk_decoder::ChunkDecoder, frame_reader::FrameReader, health::Health, options::Options,
+};
+use crate::{buffer::Buffer, error::Error};
 
 /// Decompresses what it reads, on the caller's thread. It hands out only bytes that have passed
-/// their checks. After an error every later read fails too.
+/// their checks.
+///
+/// If the reader fails with `WouldBlock` or `TimedOut`, the call can be repeated, and nothing is
+/// lost or doubled. After any other error every later read fails too.
 ///
 /// ```
 /// let packed = huff::compress(b"abracadabra");
@@ -18,13 +23,27 @@ use crate::{Error, buffer::Buffer};
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub struct Decoder<R> {
-    frames: FrameReader<BufReader<R>>,
+    frames: FrameReader<Input<R>>,
     coder: ChunkDecoder,
     body: Buffer,
     decoded: Buffer,
     /// How much of `decoded` has been handed out.
     consumed: usize,
-    has_failed: bool,
+    health: Health,
+}
+
+struct Input<R> {
+    buffered: BufReader<R>,
+    may_read_ahead: bool,
+}
+
+impl<R: Read> Read for Input<R> {
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        match self.may_read_ahead || !self.buffered.buffer().is_empty() {
+            true => self.buffered.read(bytes),
+            false => self.buffered.get_mut().read(bytes),
+        }
+    }
 }
 
 impl<R: Read> Decoder<R> {
@@ -35,19 +54,60 @@ impl<R: Read> Decoder<R> {
 
     /// A decoder with these options.
     pub fn with_options(input: R, options: Options) -> Self {
+        let input = Input { buffered: BufReader::new(input), may_read_ahead: true };
         Self {
-            frames: FrameReader::new(BufReader::new(input), options.output_limit()),
+            frames: FrameReader::new(input, options.output_limit()),
             coder: ChunkDecoder::new(&options),
             body: Buffer::default(),
             decoded: Buffer::default(),
             consumed: 0,
-            has_failed: false,
+            health: Health::default(),
         }
     }
 
-    /// Returns the reader, which may have been read a little further than was decoded.
+    /// Stops after one stream and reads no byte past it, so that a stream can sit inside another
+    /// format. Call it before the first read. The stream's end has been read once `read` gives 0.
+    ///
+    /// ```
+    /// let container = [&huff::compress(b"inside")[..], b"after"].concat();
+    /// let mut rest = &container[..];
+    /// let text = std::io::read_to_string(huff::Decoder::new(&mut rest).single_stream())?;
+    /// assert_eq!((&*text, rest), ("inside", &b"after"[..]));
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    #[must_use]
+    pub fn single_stream(mut self) -> Self {
+        self.frames.input.may_read_ahead = false;
+        self.frames.stop_after_stream();
+        self
+    }
+
+    /// The reader.
+    ///
+    /// ```
+    /// let decoder = huff::Decoder::new(std::io::Cursor::new(huff::compress(b"text")));
+    /// assert_eq!(decoder.get_ref().position(), 0);
+    /// ```
+    pub fn get_ref(&self) -> &R {
+        self.frames.input.buffered.get_ref()
+    }
+
+    /// The reader. Reading from it in the middle of a stream damages the stream.
+    ///
+    /// ```
+    /// let mut decoder = huff::Decoder::new(std::collections::VecDeque::new());
+    /// decoder.get_mut().extend(huff::compress(b"text"));
+    /// assert_eq!(std::io::read_to_string(decoder)?, "text");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn get_mut(&mut self) -> &mut R {
+        self.frames.input.buffered.get_mut()
+    }
+
+    /// Returns the reader. Without [`Decoder::single_stream`], it may have been read a little
+    /// further than was decoded.
     pub fn into_inner(self) -> R {
-        self.frames.into_inner().into_inner()
+        self.frames.input.buffered.into_inner()
     }
 
     fn decode_next_chunk(&mut self) -> Result<(), Error> {
@@ -55,19 +115,16 @@ impl<R: Read> Decoder<R> {
         self.consumed = 0;
         let Some(chunk) = self.frames.next_chunk()? else { return Ok(()) };
         self.frames.read_body(&chunk, &mut self.body)?;
-        self.coder.decode(&chunk, &self.body, &mut self.decoded)
+        self.coder.append(&chunk, &self.body, &mut self.decoded)
     }
 }
 
 impl<R: Read> BufRead for Decoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        if self.has_failed {
-            return Err(io::Error::other(
-                "an earlier read failed, so the stream cannot be continued",
-            ));
-        }
+        self.health.check()?;
         if self.consumed == self.decoded.len() {
-            self.decode_next_chunk().inspect_err(|_| self.has_failed = true)?;
+            let outcome = self.decode_next_chunk();
+            self.health.watch(outcome.map_err(Into::into))?;
         }
         Ok(&self.decoded[self.consumed..])
     }
@@ -79,6 +136,9 @@ impl<R: Read> BufRead for Decoder<R> {
 
 impl<R: Read> Read for Decoder<R> {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        if bytes.is_empty() {
+            return self.health.check().map(|()| 0);
+        }
         let len = self.fill_buf()?.read(bytes)?;
         self.consume(len);
         Ok(len)

@@ -7,9 +7,10 @@ use std::{
 };
 
 use super::{
-    CHUNK_LEN, Options, Sizes,
     chunk_decoder::ChunkDecoder,
-    frame_reader::{Chunk, FrameReader},
+    frame::{CHUNK_LEN, Chunk, Sizes},
+    frame_reader::FrameReader,
+    options::Options,
     pipeline::{Coder, Workspace},
 };
 use crate::{Error, buffer::Buffer};
@@ -72,9 +73,35 @@ impl Decompressor {
         let mut frames = FrameReader::new(packed, self.options.output_limit());
         while let Some(chunk) = frames.next_chunk()? {
             output.try_reserve(chunk.header.len).map_err(|_| Error::OutOfMemory)?;
-            self.workspace.coder.decode(&chunk, frames.borrow_body(&chunk)?, output)?;
+            self.workspace.coder.append(&chunk, frames.borrow_body(&chunk)?, output)?;
         }
         Ok(())
+    }
+
+    /// Writes what `packed` stands for to the front of `original`, and returns its length.
+    ///
+    /// ```
+    /// let mut original = [0; 100];
+    /// let packed = huff::compress(b"banana");
+    /// let len = huff::Decompressor::default().decompress_into(&packed, &mut original)?;
+    /// assert_eq!(&original[..len], b"banana");
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::OutputTooSmall`], and those of [`decompress_with_limit`]. `original` then begins
+    /// with the chunks before the fault, and holds no byte that failed its checks.
+    pub fn decompress_into(&mut self, packed: &[u8], original: &mut [u8]) -> Result<usize, Error> {
+        let (available, mut room) = (original.len(), original);
+        let mut frames = FrameReader::new(packed, self.options.output_limit());
+        while let Some(chunk) = frames.next_chunk()? {
+            let body = frames.borrow_body(&chunk)?;
+            let target = room
+                .split_off_mut(..chunk.header.len)
+                .ok_or(Error::OutputTooSmall { available })?;
+            self.workspace.coder.decode(&chunk, body, target).inspect_err(|_| target.fill(0))?;
+        }
+        Ok(available - room.len())
     }
 
     /// Decompresses all of `input` to `output` and flushes it, on [several threads](Options::threads)
@@ -125,6 +152,6 @@ impl Coder for ChunkDecoder {
     }
 
     fn code(&mut self, chunk: Chunk, body: &[u8], output: &mut Buffer) -> Result<(), Error> {
-        self.decode(&chunk, body, output)
+        self.append(&chunk, body, output)
     }
 }

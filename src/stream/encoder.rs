@@ -2,16 +2,25 @@
 
 use std::{
     fmt,
-    io::{self, Write},
+    io::{self, ErrorKind, Write},
+    thread,
 };
 
-use super::{CHUNK_LEN, Options, chunk_encoder::ChunkEncoder, compressor::Part, pipeline::Coder};
+use super::{
+    chunk_encoder::ChunkEncoder,
+    frame::{self, CHUNK_LEN},
+    health::Health,
+    options::Options,
+};
 use crate::buffer::Buffer;
 
 /// Compresses what is written to it, on the caller's thread.
 ///
-/// Call [`Encoder::finish`] at the end. An encoder that is only dropped leaves a stream that
-/// every decoder reports as truncated. So does one whose writer failed: all later calls fail too.
+/// Call [`Encoder::finish`] at the end. The first `write` starts the stream, so an encoder that has
+/// taken any bytes and is only dropped leaves one that every decoder reports as truncated.
+///
+/// If the writer fails with `WouldBlock` or `TimedOut`, the call can be repeated, and nothing is
+/// lost or doubled. After any other failure, of a write or a flush, all later calls fail too.
 ///
 /// ```
 /// use std::io::Write;
@@ -26,10 +35,14 @@ use crate::buffer::Buffer;
 pub struct Encoder<W> {
     output: W,
     coder: ChunkEncoder,
+    /// Taken, but not yet coded.
     pending: Buffer,
     coded: Buffer,
+    /// How much of `coded` the writer has taken.
+    sent: usize,
     position: u64,
-    has_failed: bool,
+    has_ended: bool,
+    health: Health,
 }
 
 impl<W: Write> Encoder<W> {
@@ -40,50 +53,132 @@ impl<W: Write> Encoder<W> {
 
     /// An encoder with these options.
     pub fn with_options(output: W, options: Options) -> Self {
+        let (coder, pending, mut coded) =
+            (ChunkEncoder::new(&options), Buffer::default(), Buffer::default());
+        coded.append(&frame::START);
         Self {
             output,
-            coder: ChunkEncoder::new(&options),
-            pending: Buffer::default(),
-            coded: Buffer::default(),
+            coder,
+            pending,
+            coded,
+            sent: 0,
             position: 0,
-            has_failed: false,
+            has_ended: false,
+            health: Health::default(),
         }
+    }
+
+    /// The writer.
+    ///
+    /// ```
+    /// use std::io::Write;
+    ///
+    /// let mut encoder = huff::Encoder::new(Vec::new());
+    /// encoder.write_all(b"so far")?;
+    /// assert!(encoder.get_ref().starts_with(b"\x89HUF"));
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn get_ref(&self) -> &W {
+        &self.output
+    }
+
+    /// The writer. Writing to it in the middle of the stream damages the stream.
+    ///
+    /// ```
+    /// use std::io::Write;
+    ///
+    /// let mut encoder = huff::Encoder::new(Vec::new());
+    /// encoder.write_all(b"a message")?;
+    /// encoder.flush()?;
+    /// let packet = std::mem::take(encoder.get_mut());
+    /// assert_eq!(huff::decompress(&[packet, encoder.finish()?].concat())?, b"a message");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn get_mut(&mut self) -> &mut W {
+        &mut self.output
     }
 
     /// Writes the rest of the stream, flushes the writer and returns it.
     ///
     /// # Errors
-    /// If the writer fails, now or earlier.
+    /// If the writer fails, now or earlier. It is then dropped; [`Encoder::try_finish`] keeps it.
     pub fn finish(mut self) -> io::Result<W> {
-        self.write_pending(true)?;
-        self.output.flush()?;
+        self.try_finish()?;
         Ok(self.output)
     }
 
-    fn write_pending(&mut self, is_last: bool) -> io::Result<()> {
-        if self.has_failed {
-            return Err(io::Error::other(
-                "an earlier write failed, so the stream cannot be continued",
-            ));
+    /// Writes the rest of the stream and flushes the writer. It can be repeated, and ends the
+    /// stream only once. From the first call on, `write` fails.
+    ///
+    /// ```
+    /// let mut encoder = huff::Encoder::new(Vec::new());
+    /// encoder.try_finish()?;
+    /// assert_eq!(*encoder.get_ref(), huff::compress(b""));
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the writer fails, now or earlier.
+    pub fn try_finish(&mut self) -> io::Result<()> {
+        if !self.has_ended {
+            self.code_pending();
+            self.coded.append(&frame::end(self.position));
+            self.has_ended = true;
+        }
+        self.flush()
+    }
+
+    /// A writer that ends the stream when it is dropped, for where `finish` cannot be called.
+    ///
+    /// ```
+    /// use std::io::Write;
+    ///
+    /// let mut packed = Vec::new();
+    /// let mut writer: Box<dyn Write> = Box::new(huff::Encoder::new(&mut packed).auto_finish());
+    /// writer.write_all(b"abracadabra")?;
+    /// drop(writer);
+    /// assert_eq!(huff::decompress(&packed)?, b"abracadabra");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn auto_finish(self) -> AutoFinishEncoder<W> {
+        AutoFinishEncoder(self)
+    }
+
+    fn code_pending(&mut self) {
+        if !self.pending.is_empty() {
+            self.coder.append(&self.pending, self.position, &mut self.coded);
+            self.position += self.pending.len() as u64;
+            self.pending.clear();
+        }
+    }
+
+    /// Hands all that is coded to the writer.
+    fn send(&mut self) -> io::Result<()> {
+        self.health.check()?;
+        while let rest @ [_, ..] = &self.coded[self.sent..] {
+            let outcome = match self.output.write(rest) {
+                Ok(0) => Err(ErrorKind::WriteZero.into()),
+                Err(error) if error.kind() == ErrorKind::Interrupted => continue,
+                outcome => outcome,
+            };
+            self.sent += self.health.watch(outcome)?.min(rest.len());
         }
         self.coded.clear();
-        self.coder.code(
-            Part { position: self.position, is_last },
-            &self.pending,
-            &mut self.coded,
-        )?;
-        self.output.write_all(&self.coded).inspect_err(|_| self.has_failed = true)?;
-        self.position += self.pending.len() as u64;
-        self.pending.clear();
+        self.sent = 0;
         Ok(())
     }
 }
 
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.pending.len() == CHUNK_LEN || self.has_failed {
-            self.write_pending(false)?;
+        if self.has_ended {
+            return Err(io::Error::other("the stream has been finished"));
         }
+        if self.pending.len() == CHUNK_LEN {
+            self.code_pending();
+        }
+        // A call that fails must have taken nothing.
+        self.send()?;
         let taken = bytes.len().min(CHUNK_LEN - self.pending.len());
         self.pending.append(&bytes[..taken]);
         Ok(taken)
@@ -91,15 +186,49 @@ impl<W: Write> Write for Encoder<W> {
 
     /// Ends the current chunk early, so that all bytes written so far can be decoded.
     fn flush(&mut self) -> io::Result<()> {
-        if !self.pending.is_empty() {
-            self.write_pending(false)?;
+        self.code_pending();
+        self.send()?;
+        loop {
+            match self.output.flush() {
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                outcome => return self.health.watch(outcome),
+            }
         }
-        self.output.flush()
     }
 }
 
 impl<W> fmt::Debug for Encoder<W> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.debug_struct("Encoder").finish_non_exhaustive()
+    }
+}
+
+/// What [`Encoder::auto_finish`] returns.
+///
+/// Dropping it cannot report a failure, which leaves the stream truncated. So does dropping it in a
+/// panic, so that half-written data does not pass for whole.
+pub struct AutoFinishEncoder<W: Write>(Encoder<W>);
+
+impl<W: Write> Write for AutoFinishEncoder<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+impl<W: Write> Drop for AutoFinishEncoder<W> {
+    fn drop(&mut self) {
+        if !thread::panicking() {
+            let _ = self.0.try_finish();
+        }
+    }
+}
+
+impl<W: Write> fmt::Debug for AutoFinishEncoder<W> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("AutoFinishEncoder").finish_non_exhaustive()
     }
 }

@@ -5,7 +5,7 @@ use std::{
     io::{BufReader, Read, Seek},
 };
 
-use super::{Sizes, body::Body, frame_reader::FrameReader};
+use super::{body::Body, frame::Sizes, frame_reader::FrameReader};
 use crate::{
     Error, Transform,
     block::{Block, BlockKind},

@@ -13,28 +13,17 @@ mod decompressor;
 mod encoder;
 mod frame;
 mod frame_reader;
+mod health;
 mod inspector;
 mod options;
 mod pipeline;
 mod seekable;
 
-pub use compressor::{Compressor, compress};
+pub use compressor::{Compressor, compress, max_compressed_len};
 pub use decoder::Decoder;
 pub use decompressor::{Decompressor, decompress, decompress_with_limit};
-pub use encoder::Encoder;
+pub use encoder::{AutoFinishEncoder, Encoder};
+pub use frame::Sizes;
 pub use inspector::{BlockInfo, Inspector};
 pub use options::Options;
 pub use seekable::SeekableDecoder;
-
-/// The most original bytes in a chunk, and what the encoder puts in each but the last.
-const CHUNK_LEN: usize = crate::block::MAX_LEN;
-
-/// The sizes of the same data before and after compression.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Sizes {
-    /// Bytes before compression.
-    pub original: u64,
-    /// Bytes after compression.
-    pub compressed: u64,
-}

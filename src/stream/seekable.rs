@@ -6,16 +6,19 @@ use std::{
 };
 
 use super::{
-    Options,
     chunk_decoder::ChunkDecoder,
     frame_reader::{Bookmark, FrameReader},
+    health::is_stall,
+    options::Options,
 };
 use crate::{Error, buffer::Buffer};
 
 /// Reads any part of the original, decoding only the chunks that hold it.
 ///
 /// It hops over the headers of the other chunks, also across concatenated streams, so damage
-/// inside them goes unnoticed. After an error it can still seek to and read other chunks.
+/// inside them goes unnoticed. After an error it can still seek to and read other chunks, and
+/// after `WouldBlock` or `TimedOut` the same call goes on where it stopped. [`Options::limit`]
+/// counts the bytes that have been read, wherever they lie.
 ///
 /// ```
 /// use std::io::{Cursor, Read, Seek, SeekFrom};
@@ -29,8 +32,9 @@ pub struct SeekableDecoder<R> {
     frames: FrameReader<BufReader<R>>,
     /// Where in the input the first stream begins.
     origin: u64,
-    /// Whether an error left `frames` somewhere other than between two chunks.
-    is_lost: bool,
+    course: Course,
+    limit: u64,
+    produced: u64,
     bookmarks: Bookmarks,
     coder: ChunkDecoder,
     body: Buffer,
@@ -38,6 +42,14 @@ pub struct SeekableDecoder<R> {
     /// Where in the original `decoded` begins, and where the next read does.
     decoded_start: u64,
     position: u64,
+}
+
+/// Where the last call left the frames.
+#[derive(Clone, Copy, PartialEq)]
+enum Course {
+    BetweenChunks,
+    StalledOnTheWayTo(u64),
+    Lost,
 }
 
 impl<R: Read + Seek> SeekableDecoder<R> {
@@ -56,8 +68,10 @@ impl<R: Read + Seek> SeekableDecoder<R> {
     pub fn with_options(mut input: R, options: Options) -> io::Result<Self> {
         Ok(Self {
             origin: input.stream_position()?,
-            frames: FrameReader::new(BufReader::new(input), options.output_limit()),
-            is_lost: false,
+            frames: FrameReader::new(BufReader::new(input), u64::MAX),
+            course: Course::BetweenChunks,
+            limit: options.output_limit(),
+            produced: 0,
             bookmarks: Bookmarks { marks: Vec::new(), spacing: 1 },
             coder: ChunkDecoder::new(&options),
             body: Buffer::default(),
@@ -67,33 +81,69 @@ impl<R: Read + Seek> SeekableDecoder<R> {
         })
     }
 
+    /// The reader.
+    ///
+    /// ```
+    /// let decoder = huff::SeekableDecoder::new(std::io::Cursor::new(huff::compress(b"")))?;
+    /// assert_eq!(decoder.get_ref().get_ref().len(), 7);
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn get_ref(&self) -> &R {
+        self.frames.input.get_ref()
+    }
+
+    /// The reader, whose position must stay as it is.
+    ///
+    /// ```
+    /// let mut decoder = huff::SeekableDecoder::new(std::io::Cursor::new(huff::compress(b"a")))?;
+    /// decoder.get_mut().get_mut().extend(huff::compress(b"b"));
+    /// assert_eq!(std::io::read_to_string(decoder)?, "ab");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn get_mut(&mut self) -> &mut R {
+        self.frames.input.get_mut()
+    }
+
     /// Returns the reader, at no particular position.
     pub fn into_inner(self) -> R {
-        self.frames.into_inner().into_inner()
+        self.frames.input.into_inner()
     }
 
     /// Decodes the chunk that holds byte `target`, or else walks to the end of the input.
     fn load(&mut self, target: u64) -> Result<(), Error> {
         let nearest = self.bookmarks.at_or_before(target);
-        let is_on_the_way =
-            (nearest.sizes.original..=target).contains(&self.frames.sizes().original);
-        if std::mem::replace(&mut self.is_lost, true) || !is_on_the_way {
+        let is_on_the_way = match std::mem::replace(&mut self.course, Course::Lost) {
+            Course::BetweenChunks => {
+                (nearest.sizes.original..=target).contains(&self.frames.sizes().original)
+            }
+            course => course == Course::StalledOnTheWayTo(target),
+        };
+        if !is_on_the_way {
             self.frames.go_to(nearest, self.origin)?;
         }
+        let outcome = self.walk_to(target);
+        self.course = match &outcome {
+            Ok(()) => Course::BetweenChunks,
+            Err(Error::Read(error)) if is_stall(error) => Course::StalledOnTheWayTo(target),
+            Err(_) => Course::Lost,
+        };
+        outcome
+    }
+
+    fn walk_to(&mut self, target: u64) -> Result<(), Error> {
         while let Some(chunk) = self.frames.next_chunk()? {
             let end = self.frames.sizes().original;
             if target < end {
                 self.frames.read_body(&chunk, &mut self.body)?;
-                self.bookmarks.offer(self.frames.bookmark());
+                self.bookmarks.offer(self.frames.bookmark(&chunk));
                 self.decoded.clear();
                 self.decoded_start = end - chunk.header.len as u64;
-                self.coder.decode(&chunk, &self.body, &mut self.decoded)?;
+                self.coder.append(&chunk, &self.body, &mut self.decoded)?;
                 break;
             }
             self.frames.skip_body(&chunk)?;
-            self.bookmarks.offer(self.frames.bookmark());
+            self.bookmarks.offer(self.frames.bookmark(&chunk));
         }
-        self.is_lost = false;
         Ok(())
     }
 
@@ -109,16 +159,25 @@ impl<R: Read + Seek> BufRead for SeekableDecoder<R> {
         if self.unread().is_empty() {
             self.load(self.position)?;
         }
-        Ok(self.unread())
+        let allowed = usize::try_from(self.limit - self.produced).unwrap_or(usize::MAX);
+        match self.unread() {
+            [_, ..] if allowed == 0 => Err(Error::LimitExceeded { limit: self.limit }.into()),
+            unread => Ok(&unread[..allowed.min(unread.len())]),
+        }
     }
 
     fn consume(&mut self, len: usize) {
-        self.position += len.min(self.unread().len()) as u64;
+        let len = (len.min(self.unread().len()) as u64).min(self.limit - self.produced);
+        self.position += len;
+        self.produced += len;
     }
 }
 
 impl<R: Read + Seek> Read for SeekableDecoder<R> {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        if bytes.is_empty() {
+            return Ok(0);
+        }
         let len = self.fill_buf()?.read(bytes)?;
         self.consume(len);
         Ok(len)

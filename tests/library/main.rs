@@ -9,6 +9,8 @@ mod round_trip;
 mod samples;
 mod seeking;
 mod size;
+mod slices;
+mod stalls;
 mod tree;
 
 use samples::seeded;

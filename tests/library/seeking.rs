@@ -59,3 +59,14 @@ fn damage_costs_only_its_own_chunk() {
         assert_eq!(bytes.as_deref(), is_whole.then_some(&original[start..][..9]));
     }
 }
+
+#[test]
+fn the_limit_counts_the_bytes_that_are_read() {
+    let (original, options) = (text(3 * MIB), huff::Options::new().limit(100));
+    let mut decoder =
+        SeekableDecoder::with_options(Cursor::new(compress(&original)), options).unwrap();
+    assert_eq!(read_at(&mut decoder, SeekFrom::End(-60), 99).unwrap().1, original[3 * MIB - 60..]);
+    assert_eq!(read_at(&mut decoder, SeekFrom::Start(0), 40).unwrap().1, original[..40]);
+    let error = decoder.read(&mut [0]).unwrap_err().downcast().unwrap();
+    assert!(matches!(error, huff::Error::LimitExceeded { limit: 100, .. }));
+}
