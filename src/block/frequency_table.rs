@@ -3,6 +3,8 @@
 //! Symbols come as runs of consecutive values. A count is written as its width in bits, relative
 //! to the previous count's, followed by its bits below the leading one.
 
+use std::hint::select_unpredictable;
+
 use super::MAX_LEN;
 use crate::{Damage, kernel::Counts};
 
@@ -10,27 +12,37 @@ const MAX_WIDTH: u32 = MAX_LEN.ilog2() + 1;
 /// No gamma number in a table exceeds 256.
 const MAX_GAMMA_ZEROS: u32 = 8;
 
-/// Appends the table of `counts`, of which at least one is not zero.
-pub(super) fn write(counts: &Counts, bytes: &mut Vec<u8>) {
-    let runs = || counts.chunk_by(|a, b| (*a == 0) == (*b == 0));
-    let mut writer = BitWriter { bytes, pending: 0, pending_len: 0 };
-    writer.gamma(runs().filter(|run| run[0] != 0).count() as u32);
-    let (mut skipped, mut previous_width) = (0, 0);
-    for run in runs() {
-        if run[0] == 0 {
-            skipped = run.len() as u32;
-            continue;
-        }
-        writer.gamma(skipped + 1);
-        writer.gamma(run.len() as u32);
-        for &count in run {
+/// No table is longer: a symbol takes at most 11 + 20 bits, and a range of them less than 2 × 17.
+pub(super) const MAX_TABLE_LEN: usize = 256 * 31 / 8 + 129 * 34 / 8;
+
+/// Writes the table of `counts`, of which at least one is not zero, and returns its length. `bytes`
+/// needs 8 to spare.
+pub(super) fn write(counts: &Counts, bytes: &mut [u8]) -> usize {
+    // Where the ranges begin and end, found without a branch.
+    let (mut edges, mut count, mut was_present) = ([256; 258], 0, false);
+    for (symbol, &weight) in counts.iter().enumerate() {
+        edges[count] = symbol as u16;
+        count += usize::from(was_present != (weight != 0));
+        was_present = weight != 0;
+    }
+    edges[count] = 256;
+    let ranges = edges[..count.next_multiple_of(2)].as_chunks().0;
+
+    let mut writer = BitWriter { bytes, position: 0, pending: 0 };
+    writer.gamma_and_bits(ranges.len() as u32, 0, 0);
+    let (mut next_symbol, mut previous_width) = (0, 0);
+    for &[first, end] in ranges {
+        writer.gamma_and_bits((first - next_symbol + 1).into(), 0, 0);
+        writer.gamma_and_bits((end - first).into(), 0, 0);
+        for &count in &counts[first.into()..end.into()] {
             let width = count.ilog2() + 1;
-            writer.gamma(2 * width.abs_diff(previous_width) + u32::from(width >= previous_width));
-            writer.bits(count, width - 1);
+            let change = 2 * width.abs_diff(previous_width) + u32::from(width >= previous_width);
+            writer.gamma_and_bits(change, count, width - 1);
             previous_width = width;
         }
+        next_symbol = end;
     }
-    writer.finish();
+    writer.position.div_ceil(8)
 }
 
 /// Reads a table from the front of `bytes`, and leaves the rest.
@@ -42,48 +54,46 @@ pub(super) fn read(bytes: &mut &[u8]) -> Result<Counts, Damage> {
         let first = next_symbol + reader.gamma()? as usize - 1;
         next_symbol = first + reader.gamma()? as usize;
         for count in counts.get_mut(first..next_symbol).ok_or(Damage::FrequencyTable)? {
-            let change = reader.gamma()?;
-            width =
-                if change % 2 == 1 { width + change / 2 } else { width.wrapping_sub(change / 2) };
+            // One look serves for the change and the rest.
+            let word = reader.peek();
+            let (change, gamma_len) = reader.gamma_in(word)?;
+            width = select_unpredictable(
+                change % 2 == 1,
+                width + change / 2,
+                width.wrapping_sub(change / 2),
+            );
             if !(1..=MAX_WIDTH).contains(&width) {
                 return Err(Damage::FrequencyTable);
             }
-            *count = 1 << (width - 1) | reader.bits(width - 1)?;
+            *count = 1 << (width - 1) | (word >> gamma_len) as u32 % (1 << (width - 1));
+            reader.skip(width - 1)?;
         }
     }
-    if reader.bits(reader.position.wrapping_neg() as u32 % 8)? != 0 {
+    if reader.peek() % (1 << (reader.position.wrapping_neg() % 8)) != 0 {
         return Err(Damage::Padding);
     }
-    *bytes = &bytes[reader.position / 8..];
+    *bytes = &bytes[reader.position.div_ceil(8)..];
     Ok(counts)
 }
 
 struct BitWriter<'a> {
-    bytes: &'a mut Vec<u8>,
+    bytes: &'a mut [u8],
+    position: usize,
+    /// The bits of the byte at `position`.
     pending: u64,
-    pending_len: u32,
 }
 
 impl BitWriter<'_> {
-    /// Writes the low `len` bits of `value`, lowest first.
-    fn bits(&mut self, value: u32, len: u32) {
-        self.pending |= u64::from(value % (1 << len)) << self.pending_len;
-        self.pending_len += len;
-        if self.pending_len >= 32 {
-            self.bytes.extend((self.pending as u32).to_le_bytes());
-            self.pending >>= 32;
-            self.pending_len -= 32;
-        }
-    }
-
-    /// Elias's gamma code: a zero for each bit below the leading one, a one, and those bits.
-    fn gamma(&mut self, value: u32) {
-        let zeros = value.ilog2();
-        self.bits((value << 1 | 1) << zeros, 2 * zeros + 1);
-    }
-
-    fn finish(self) {
-        self.bytes.extend(&self.pending.to_le_bytes()[..self.pending_len.div_ceil(8) as usize]);
+    /// Writes Elias's gamma code of `number`: a zero for each bit below its leading one, a one, and
+    /// those bits. Then writes the low `len` bits of `value`.
+    fn gamma_and_bits(&mut self, number: u32, value: u32, len: u32) {
+        let zeros = number.ilog2();
+        let gamma = u64::from((number << 1 | 1) % (2 << zeros)) << zeros;
+        let bits = gamma | u64::from(value % (1 << len)) << (2 * zeros + 1);
+        let (start, word) = (self.position / 8, self.pending | bits << (self.position % 8));
+        self.bytes[start..start + 8].copy_from_slice(&word.to_le_bytes());
+        self.position += (2 * zeros + 1 + len) as usize;
+        self.pending = word >> (8 * (self.position / 8 - start));
     }
 }
 
@@ -93,28 +103,33 @@ struct BitReader<'a> {
 }
 
 impl BitReader<'_> {
-    /// At least the next 25 bits, with zeros past the end.
-    fn peek(&self) -> u32 {
+    /// At least the next 57 bits, with zeros past the end.
+    fn peek(&self) -> u64 {
         let rest = &self.bytes[self.position / 8..];
         let word = match rest.first_chunk() {
-            Some(&word) => u32::from_le_bytes(word),
-            None => rest.iter().rfold(0, |word, &byte| word << 8 | u32::from(byte)),
+            Some(&word) => u64::from_le_bytes(word),
+            None => rest.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)),
         };
         word >> (self.position % 8)
     }
 
-    fn bits(&mut self, len: u32) -> Result<u32, Damage> {
-        let value = self.peek() % (1 << len);
+    fn skip(&mut self, len: u32) -> Result<(), Damage> {
         self.position += len as usize;
-        if self.position > self.bytes.len() * 8 { Err(Damage::BlockOverrun) } else { Ok(value) }
+        if self.position > self.bytes.len() * 8 { Err(Damage::BlockOverrun) } else { Ok(()) }
     }
 
     fn gamma(&mut self) -> Result<u32, Damage> {
-        let zeros = self.peek().trailing_zeros();
+        Ok(self.gamma_in(self.peek())?.0)
+    }
+
+    /// Passes the gamma number that `word`, the next bits, begins with. Returns it and its length.
+    fn gamma_in(&mut self, word: u64) -> Result<(u32, u32), Damage> {
+        let zeros = word.trailing_zeros();
         if zeros > MAX_GAMMA_ZEROS {
-            self.bits(MAX_GAMMA_ZEROS + 1)?;
+            self.skip(MAX_GAMMA_ZEROS + 1)?;
             return Err(Damage::FrequencyTable);
         }
-        Ok(1 << zeros | self.bits(2 * zeros + 1)? >> (zeros + 1))
+        self.skip(2 * zeros + 1)?;
+        Ok((1 << zeros | (word >> (zeros + 1)) as u32 % (1 << zeros), 2 * zeros + 1))
     }
 }

@@ -4,15 +4,20 @@
 //! number. A group is a complete subtree, so one index of `width` bits replaces all its inner
 //! nodes. The groups then get canonical places: on each level, groups left and forks right.
 
-use std::ops::Range;
+use std::{array, iter, ops::Range};
+
+use arrayvec::ArrayVec;
 
 use crate::{
-    huffman::{Frequencies, Tree},
+    huffman::BlockTrees,
     kernel::{Counts, GroupSymbols, Scratch},
 };
 
 /// One more than the depth of the deepest tree that a block can have.
 const LEVELS: usize = 29;
+/// Each depth has a group for each binary digit of its number of symbols. 256 symbols on 28 depths
+/// give at most 91 groups, and there is one fork fewer.
+pub(super) const MAX_NODES: usize = 192;
 
 /// What a node does with the symbols that reach it.
 #[derive(Clone, Copy)]
@@ -52,7 +57,7 @@ impl Node {
     }
 }
 
-pub(super) struct Layout {
+pub(crate) struct Layout {
     /// Level by level from the root, left to right: the order of their runs.
     pub nodes: Vec<Node>,
     /// The symbols from left to right, with room for a lookup to load past the last.
@@ -60,21 +65,28 @@ pub(super) struct Layout {
     symbol_count: usize,
 }
 
+impl Default for Layout {
+    fn default() -> Self {
+        Self { nodes: Vec::new(), symbols_by_rank: [0; _], symbol_count: 0 }
+    }
+}
+
 impl Layout {
-    /// `counts` must add up to between 1 and [`super::MAX_LEN`].
-    pub(super) fn new(counts: &Counts) -> Self {
-        let tree = Tree::new(&Frequencies::from_counts(counts));
-        let by_depth = SymbolsByDepth::new(&tree);
-        let mut layout = Self { nodes: Vec::new(), symbols_by_rank: [0; _], symbol_count: 0 };
+    /// Becomes the layout for `counts`, which must add up to between 1 and [`super::MAX_LEN`].
+    pub(super) fn rebuild(&mut self, counts: &Counts, trees: &mut BlockTrees) {
+        let by_depth = SymbolsByDepth::new(counts, trees);
+        self.nodes.clear();
+        self.nodes.reserve(MAX_NODES);
+        self.symbol_count = 0;
 
         let (mut level, mut level_size) = (0, 1);
         while level_size > 0 {
-            let next_level = layout.nodes.len() + level_size;
+            let next_level = self.nodes.len() + level_size;
             for (width, symbols) in by_depth.groups_on_level(level) {
-                layout.push_group(width, symbols, counts);
+                self.push_group(width, symbols, counts);
             }
-            let forks = next_level - layout.nodes.len();
-            layout.nodes.extend((0..forks).map(|fork| Node {
+            let forks = next_level - self.nodes.len();
+            self.nodes.extend((0..forks).map(|fork| Node {
                 role: Role::Fork { left: next_level + 2 * fork },
                 weight: 0,
                 first_rank: 0,
@@ -83,9 +95,8 @@ impl Layout {
             level_size = 2 * forks;
             level += 1;
         }
-        layout.complete_forks();
-        layout.place_runs();
-        layout
+        self.complete_forks();
+        self.place_runs();
     }
 
     fn push_group(&mut self, width: usize, symbols: &[u8], counts: &Counts) {
@@ -157,11 +168,14 @@ struct SymbolsByDepth {
     symbols: [u8; 256],
     /// Where the symbols of each depth begin.
     starts: [usize; LEVELS + 1],
+    /// For each level, a bit for each width of which it has a group.
+    widths: [u16; LEVELS],
 }
 
 impl SymbolsByDepth {
-    fn new(tree: &Tree) -> Self {
-        let depths: Vec<_> = tree.depths().collect();
+    fn new(counts: &Counts, trees: &mut BlockTrees) -> Self {
+        let mut depths = ArrayVec::new();
+        trees.depths(counts, &mut depths);
         let mut starts = [0; LEVELS + 1];
         for &(_, depth) in &depths {
             starts[usize::from(depth)] += 1;
@@ -172,19 +186,32 @@ impl SymbolsByDepth {
         let mut symbols = [0; 256];
         for &(symbol, depth) in depths.iter().rev() {
             starts[usize::from(depth)] -= 1;
-            symbols[starts[usize::from(depth)]] = symbol as u8;
+            symbols[starts[usize::from(depth)]] = symbol;
         }
-        Self { symbols, starts }
+        let size = |depth: usize| starts.get(depth + 1).map_or(0, |end| end - starts[depth]);
+        let widths = array::from_fn(|level| {
+            (0..=8).fold(0, |all, width| all | size(level + width) as u16 & 1 << width)
+        });
+        Self { symbols, starts, widths }
     }
 
     /// The groups whose root is on `level`, narrowest first, each with its width.
     fn groups_on_level(&self, level: usize) -> impl Iterator<Item = (usize, &[u8])> {
-        (level..LEVELS).zip(0..=8).filter_map(|(depth, width)| {
-            let peers = &self.symbols[self.starts[depth]..self.starts[depth + 1]];
+        set_bits(self.widths[level].into()).map(move |width| {
+            let peers = &self.symbols[self.starts[level + width]..self.starts[level + width + 1]];
             let size = 1 << width;
             // Wider groups take the lower symbols.
             let in_wider_groups = peers.len() - peers.len() % (2 * size);
-            (peers.len() & size != 0).then(|| (width, &peers[in_wider_groups..][..size]))
+            (width, &peers[in_wider_groups..][..size])
         })
     }
+}
+
+/// The places of the ones, lowest first.
+fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
+    iter::from_fn(move || {
+        let place = (bits != 0).then(|| bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        place
+    })
 }

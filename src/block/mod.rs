@@ -14,9 +14,9 @@ mod split;
 mod table;
 mod unpack;
 
-pub(crate) use plan::{MAX_SHARED_LEN, PlannedBlock};
+pub(crate) use plan::{MAX_SHARED_LEN, PlannedBlocks};
 pub use read::BlockKind;
-pub(crate) use read::{Block, Blocks};
+pub(crate) use read::{Block, Blocks, ReadingRoom};
 pub(crate) use split::Splitter;
 pub use table::Table;
 

@@ -5,7 +5,9 @@
 
 use std::mem;
 
-use super::layout::{Layout, Node, Role};
+use arrayvec::ArrayVec;
+
+use super::layout::{Layout, MAX_NODES, Node, Role};
 use crate::{
     Kernel,
     kernel::{STEP, Scratch, Step, whole_steps},
@@ -29,7 +31,9 @@ pub(super) fn pack(
     }
     let room = |node: &Node| whole_steps(node.weight).min(ENOUGH + BATCH) + 2 * STEP;
     let queues = layout.buffers(scratch, room).map(|buffer| Queue { buffer, len: 0, written: 0 });
-    let mut packer = Packer { kernel, layout, packed, queues: queues.collect() };
+    let mut on_stack = ArrayVec::<_, MAX_NODES>::new();
+    on_stack.extend(queues);
+    let mut packer = Packer { kernel, layout, packed, queues: &mut on_stack };
 
     let rank_table = layout.ranks();
     for batch in bytes.chunks(BATCH) {
@@ -52,14 +56,14 @@ struct Queue<'a> {
     written: usize,
 }
 
-struct Packer<'a> {
+struct Packer<'a, 'b> {
     kernel: Kernel,
     layout: &'a Layout,
     packed: &'a mut [u8],
-    queues: Vec<Queue<'a>>,
+    queues: &'a mut [Queue<'b>],
 }
 
-impl Packer<'_> {
+impl Packer<'_, '_> {
     /// Codes the whole steps that wait at node `index`, if they are worth it.
     fn code_if_enough(&mut self, index: usize) {
         let queue = &mut self.queues[index];

@@ -1,9 +1,17 @@
-//! Writing a block: its kind and header are settled first, its payload later.
+//! Writing blocks: their kinds and headers are settled first, their payloads later.
 
-use super::{CODED, SHARED, STORED, Table, frequency_table, layout::Layout, pack::pack};
+use arrayvec::ArrayVec;
+
+use super::{
+    CODED, SHARED, STORED,
+    frequency_table::{self, MAX_TABLE_LEN},
+    layout::Layout,
+    pack::pack,
+    table::Table,
+};
 use crate::{
-    Kernel,
-    kernel::{Counts, Scratch},
+    huffman::BlockTrees,
+    kernel::{Counts, Kernel, Scratch},
     varint,
 };
 
@@ -15,75 +23,138 @@ pub(crate) const MAX_SHARED_LEN: usize = 32 << 10;
 /// Where a block's payload will come from.
 enum Coding {
     Stored,
-    Huffman(Box<Layout>),
-    Ready(Vec<u8>),
+    Huffman,
+    Shared(Table),
 }
 
 /// A block whose size is known, but whose payload is not yet written.
 pub(crate) struct PlannedBlock {
     coding: Coding,
-    pub header: Vec<u8>,
+    layout: Layout,
+    header: [u8; 1 + MAX_TABLE_LEN + 8],
+    header_len: usize,
     /// The number of bytes that the block stands for.
     pub len: usize,
-    pub payload_len: usize,
+    payload_len: usize,
 }
 
 impl PlannedBlock {
-    /// Picks the kind of block that suits bytes with these counts.
-    pub(super) fn new(counts: &Counts) -> Self {
-        let layout = Layout::new(counts);
-        let (len, payload_len) = (layout.len(), layout.packed_len());
-        let mut header = Vec::with_capacity(512);
-        header.push(CODED);
-        frequency_table::write(counts, &mut header);
-        if header.len() + payload_len + len / LEAST_SAVING > len {
-            return Self::stored(len);
-        }
-        Self { coding: Coding::Huffman(Box::new(layout)), header, len, payload_len }
-    }
-
-    pub(super) fn stored(len: usize) -> Self {
-        let mut header = vec![STORED];
-        varint::write(len as u64, &mut header);
-        Self { coding: Coding::Stored, header, len, payload_len: len }
-    }
-
-    /// A block for all of a small chunk, if `table` has a code for each of its bytes.
-    pub(crate) fn shared(table: &Table, bytes: &[u8]) -> Option<Self> {
-        if bytes.len() > MAX_SHARED_LEN {
-            return None;
-        }
-        let payload = table.encode(bytes)?;
-        let header = [&[SHARED][..], &table.fingerprint().to_le_bytes()].concat();
-        Some(Self {
-            header,
-            len: bytes.len(),
-            payload_len: payload.len(),
-            coding: Coding::Ready(payload),
-        })
-    }
-
-    pub(super) fn is_stored(&self) -> bool {
-        matches!(self.coding, Coding::Stored)
+    pub(crate) fn header(&self) -> &[u8] {
+        &self.header[..self.header_len]
     }
 
     /// The bytes that header and payload take together.
     pub(crate) fn size(&self) -> usize {
-        self.header.len() + self.payload_len
+        self.header_len + self.payload_len
     }
 
-    /// Fills `payload` from the bytes that the block was planned for.
+    fn set(&mut self, coding: Coding, header: &[u8], len: usize, payload_len: usize) {
+        self.header[..header.len()].copy_from_slice(header);
+        (self.coding, self.header_len, self.len, self.payload_len) =
+            (coding, header.len(), len, payload_len);
+    }
+
+    /// Fills `target`, of the block's size, from the bytes that it was planned for.
     pub(crate) fn encode(
         &self,
         kernel: Kernel,
         bytes: &[u8],
-        payload: &mut [u8],
+        target: &mut [u8],
         scratch: &mut Scratch,
     ) {
+        let (header, payload) = target.split_at_mut(self.header_len);
+        header.copy_from_slice(self.header());
         match &self.coding {
             Coding::Stored => payload.copy_from_slice(bytes),
-            Coding::Ready(codes) => payload.copy_from_slice(codes),
-            Coding::Huffman(layout) => pack(kernel, layout, bytes, payload, scratch),
+            Coding::Huffman => pack(kernel, &self.layout, bytes, payload, scratch),
+            Coding::Shared(table) => table.encode(bytes, payload),
         }
+    }
+}
+
+/// The blocks of a chunk. It keeps their memory from one chunk to the next.
+#[derive(Default)]
+pub(crate) struct PlannedBlocks {
+    all: Vec<PlannedBlock>,
+    count: usize,
+    /// The first block of the current run of bytes. No block reaches from one run into the next.
+    run_start: usize,
+}
+
+impl PlannedBlocks {
+    pub(crate) fn clear(&mut self) {
+        (self.count, self.run_start) = (0, 0);
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &PlannedBlock> {
+        self.all[..self.count].iter()
+    }
+
+    pub(super) fn begin_run(&mut self) {
+        self.run_start = self.count;
+    }
+
+    /// The block after the last, as it was left.
+    fn spare(&mut self) -> &mut PlannedBlock {
+        if self.count == self.all.len() {
+            let (coding, layout) = (Coding::Stored, Layout::default());
+            self.all.push(PlannedBlock {
+                coding,
+                layout,
+                header: [0; _],
+                header_len: 0,
+                len: 0,
+                payload_len: 0,
+            });
+        }
+        &mut self.all[self.count]
+    }
+
+    /// Adds the kind of block that suits bytes with these counts.
+    pub(super) fn push_counted(&mut self, counts: &Counts, trees: &mut BlockTrees) {
+        let block = self.spare();
+        block.layout.rebuild(counts, trees);
+        let len = block.layout.len();
+        block.set(Coding::Huffman, &[CODED], len, block.layout.packed_len());
+        block.header_len += frequency_table::write(counts, &mut block.header[1..]);
+        match block.size() + len / LEAST_SAVING > len {
+            true => self.push_stored(len),
+            false => self.count += 1,
+        }
+    }
+
+    /// It joins a stored block just before it.
+    pub(super) fn push_stored(&mut self, mut len: usize) {
+        if let [.., last] = &self.all[self.run_start..self.count]
+            && matches!(last.coding, Coding::Stored)
+        {
+            len += last.len;
+            self.count -= 1;
+        }
+        let mut header = ArrayVec::<u8, 4>::from_iter([STORED]);
+        varint::write(len as u64, &mut header);
+        self.spare().set(Coding::Stored, &header, len, len);
+        self.count += 1;
+    }
+
+    /// Replaces the blocks of the last run, which stand for `bytes`, by one with the codes of
+    /// `table`, if that has them all and takes fewer than `limit` bytes. Returns whether it did.
+    pub(crate) fn share(&mut self, table: &Table, bytes: &[u8], limit: usize) -> bool {
+        let [a, b, c, d] = table.fingerprint().to_le_bytes();
+        let header = [SHARED, a, b, c, d];
+        let payload_len =
+            (bytes.len() <= MAX_SHARED_LEN).then(|| table.encoded_len(bytes)).flatten();
+        let Some(payload_len) = payload_len.filter(|len| header.len() + len < limit) else {
+            return false;
+        };
+        self.count = self.run_start;
+        self.spare().set(Coding::Shared(table.clone()), &header, bytes.len(), payload_len);
+        self.count += 1;
+        true
+    }
+
+    /// The bytes that the blocks of the last run take.
+    pub(crate) fn size_of_last_run(&self) -> usize {
+        self.iter().skip(self.run_start).map(PlannedBlock::size).sum()
     }
 }

@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::{CODED, SHARED, STORED, Table, frequency_table, layout::Layout, unpack::unpack};
 use crate::{
     Damage, Error, Kernel,
-    huffman::Frequencies,
-    kernel::{Counts, Scratch},
+    huffman::{BlockTrees, Frequencies},
+    kernel::Scratch,
     varint,
 };
 
@@ -23,15 +23,22 @@ pub enum BlockKind {
 }
 
 /// The same, in the form that decoding needs.
-enum Coding {
+enum Coding<'a> {
     Stored,
-    Huffman(Box<(Counts, Layout)>),
+    Huffman(&'a Layout),
     Shared(u32),
 }
 
+/// The memory for reading one block after another.
+#[derive(Default)]
+pub(crate) struct ReadingRoom {
+    layout: Layout,
+    trees: BlockTrees,
+}
+
 /// A block as it lies in a chunk.
-pub(crate) struct Block<'a> {
-    coding: Coding,
+pub(crate) struct Block<'a, 'room> {
+    coding: Coding<'room>,
     /// Where the block begins in the compressed input.
     pub offset: u64,
     pub header: &'a [u8],
@@ -40,7 +47,7 @@ pub(crate) struct Block<'a> {
     pub range: Range<usize>,
 }
 
-impl Block<'_> {
+impl Block<'_, '_> {
     /// Whether the payload is the bytes themselves.
     pub(crate) fn is_stored(&self) -> bool {
         matches!(self.coding, Coding::Stored)
@@ -49,7 +56,12 @@ impl Block<'_> {
     pub(crate) fn kind(&self) -> BlockKind {
         match &self.coding {
             Coding::Stored => BlockKind::Stored,
-            Coding::Huffman(coded) => BlockKind::Coded(Frequencies::from_counts(&coded.0)),
+            Coding::Huffman(_) => {
+                let counts = frequency_table::read(&mut &self.header[1..]);
+                BlockKind::Coded(Frequencies::from_counts(
+                    &counts.expect("it has been read before"),
+                ))
+            }
             Coding::Shared(fingerprint) => BlockKind::Shared(*fingerprint),
         }
     }
@@ -68,7 +80,7 @@ impl Block<'_> {
                 bytes.copy_from_slice(self.payload);
                 Ok(())
             }
-            Coding::Huffman(ref coded) => unpack(kernel, &coded.1, self.payload, bytes, scratch),
+            Coding::Huffman(layout) => unpack(kernel, layout, self.payload, bytes, scratch),
             Coding::Shared(needed) => {
                 let given = shared_tables
                     .first()
@@ -107,14 +119,17 @@ impl<'a> Blocks<'a> {
         self.missing.is_empty()
     }
 
-    pub(crate) fn next_block(&mut self) -> Result<Option<Block<'a>>, Error> {
+    pub(crate) fn next_block<'room>(
+        &mut self,
+        room: &'room mut ReadingRoom,
+    ) -> Result<Option<Block<'a, 'room>>, Error> {
         let offset = self.offset;
         let block = match (self.missing.len(), self.rest) {
             (0, []) => return Ok(None),
             (0, unused) => Err(Damage::UnusedBytes { count: unused.len() as u64 }),
             (_, []) => Err(Damage::BlockOverrun),
             (_, [STORED, fields @ ..]) => self.read_stored(fields),
-            (_, [CODED, fields @ ..]) => self.read_coded(fields),
+            (_, [CODED, fields @ ..]) => self.read_coded(fields, room),
             (_, [SHARED, fields @ ..]) => self.read_shared(fields),
             (_, &[value, ..]) => {
                 return Err(Error::Unsupported { offset, field: "block kind", value });
@@ -123,21 +138,24 @@ impl<'a> Blocks<'a> {
         block.map(Some).map_err(|damage| damage.at(offset))
     }
 
-    fn read_stored(&mut self, mut fields: &'a [u8]) -> Result<Block<'a>, Damage> {
+    fn read_stored(&mut self, mut fields: &'a [u8]) -> Result<Block<'a, 'static>, Damage> {
         let len = self.check_len(read_number(&mut fields)?)?;
         self.take(Coding::Stored, fields, len, len)
     }
 
-    fn read_coded(&mut self, mut fields: &'a [u8]) -> Result<Block<'a>, Damage> {
+    fn read_coded<'room>(
+        &mut self,
+        mut fields: &'a [u8],
+        room: &'room mut ReadingRoom,
+    ) -> Result<Block<'a, 'room>, Damage> {
         let counts = frequency_table::read(&mut fields)?;
         let len = self.check_len(counts.iter().sum::<u32>().into())?;
-        let layout = Layout::new(&counts);
-        let payload_len = layout.packed_len();
-        self.take(Coding::Huffman(Box::new((counts, layout))), fields, payload_len, len)
+        room.layout.rebuild(&counts, &mut room.trees);
+        self.take(Coding::Huffman(&room.layout), fields, room.layout.packed_len(), len)
     }
 
     /// Such a block takes the rest of its chunk, and so saves writing two lengths.
-    fn read_shared(&mut self, fields: &'a [u8]) -> Result<Block<'a>, Damage> {
+    fn read_shared(&mut self, fields: &'a [u8]) -> Result<Block<'a, 'static>, Damage> {
         let (&fingerprint, payload) = fields.split_first_chunk().ok_or(Damage::BlockOverrun)?;
         self.take(
             Coding::Shared(u32::from_le_bytes(fingerprint)),
@@ -152,13 +170,13 @@ impl<'a> Blocks<'a> {
     }
 
     /// Moves past the block whose header ends where `after_header` begins.
-    fn take(
+    fn take<'room>(
         &mut self,
-        coding: Coding,
+        coding: Coding<'room>,
         after_header: &'a [u8],
         payload_len: usize,
         len: usize,
-    ) -> Result<Block<'a>, Damage> {
+    ) -> Result<Block<'a, 'room>, Damage> {
         let header = &self.rest[..self.rest.len() - after_header.len()];
         let (payload, rest) =
             after_header.split_at_checked(payload_len).ok_or(Damage::BlockOverrun)?;

@@ -1,8 +1,9 @@
 //! Where blocks begin: count small pieces, then join neighbours unless a split clearly pays.
 
-use super::PlannedBlock;
+use super::plan::PlannedBlocks;
 use crate::{
     Kernel,
+    huffman::BlockTrees,
     kernel::{Counter, Counts, MAX_COUNTED, STEP, Spread},
 };
 
@@ -13,6 +14,7 @@ const PIECE: usize = MAX_COUNTED;
 const BLOCK_PRICE: u64 = 64 * 8;
 const SYMBOL_PRICE: u64 = 12;
 const SHORT_BLOCK: usize = 128 << 10;
+const MAX_COARSE_LEN: u64 = 384 << 10;
 
 /// A run of pieces that may become a block.
 struct Span {
@@ -29,11 +31,12 @@ pub(crate) struct Splitter {
     counter: Counter,
     histograms: Vec<Counts>,
     spans: Vec<Span>,
+    trees: BlockTrees,
 }
 
 impl Splitter {
     /// Adds the blocks that `bytes` should be cut into to `blocks`.
-    pub(crate) fn plan(&mut self, kernel: Kernel, bytes: &[u8], blocks: &mut Vec<PlannedBlock>) {
+    pub(crate) fn plan(&mut self, kernel: Kernel, bytes: &[u8], blocks: &mut PlannedBlocks) {
         self.plan_within(kernel, bytes, usize::MAX, blocks);
     }
 
@@ -43,24 +46,23 @@ impl Splitter {
         kernel: Kernel,
         bytes: &[u8],
         limit: usize,
-        blocks: &mut Vec<PlannedBlock>,
+        blocks: &mut PlannedBlocks,
     ) -> bool {
-        let (first, mut least_bits) = (blocks.len(), 0);
-        let mut add = |block: PlannedBlock| match blocks[first..].last_mut() {
-            Some(last) if last.is_stored() && block.is_stored() => {
-                *last = PlannedBlock::stored(last.len + block.len);
-            }
-            _ => blocks.push(block),
-        };
+        blocks.begin_run();
+        let mut least_bits = 0;
         // Noise comes in long stretches, so it is only looked for where one may go on or begin.
         let mut may_be_noise = true;
         for piece in bytes.chunks(PIECE) {
             if may_be_noise && self.is_noise(kernel, piece) {
-                self.join_spans(kernel).for_each(&mut add);
-                add(PlannedBlock::stored(piece.len()));
+                self.join_spans(kernel, blocks);
+                blocks.push_stored(piece.len());
                 continue;
             }
             let counts = self.counter.count(kernel, piece);
+            if piece.len() == bytes.len() {
+                blocks.push_counted(&counts, &mut self.trees);
+                break;
+            }
             let spread = kernel.spread(&counts);
             // No code beats a piece's own entropy. The margin covers the logarithm's error.
             least_bits += spread.code_bits().saturating_sub(piece.len() as u64 / 256);
@@ -74,7 +76,7 @@ impl Splitter {
             self.histograms.truncate(self.spans.len() - 1);
             self.histograms.push(counts);
         }
-        self.join_spans(kernel).for_each(add);
+        self.join_spans(kernel, blocks);
         true
     }
 
@@ -94,8 +96,8 @@ impl Splitter {
         kernel.spread(&counts).sampled_code_bits() > (8 * SAMPLED - 8 * SAMPLED / 128) as u64
     }
 
-    /// Joins the spans for as long as that pays, and hands them over as blocks.
-    fn join_spans(&mut self, kernel: Kernel) -> impl Iterator<Item = PlannedBlock> {
+    /// Joins the spans for as long as that pays, and adds them to `blocks`.
+    fn join_spans(&mut self, kernel: Kernel, blocks: &mut PlannedBlocks) {
         for index in 0..self.spans.len() {
             self.price_join(kernel, index);
         }
@@ -109,7 +111,9 @@ impl Splitter {
                 self.price_join(kernel, index - 1);
             }
         }
-        self.spans.drain(..).map(|span| PlannedBlock::new(&self.histograms[span.histogram]))
+        for span in self.spans.drain(..) {
+            blocks.push_counted(&self.histograms[span.histogram], &mut self.trees);
+        }
     }
 
     fn joined_counts(&self, index: usize) -> Counts {
@@ -120,7 +124,9 @@ impl Splitter {
 
     fn price_join(&mut self, kernel: Kernel, index: usize) {
         if index + 1 < self.spans.len() {
-            self.spans[index].joined_cost = block_cost(kernel.spread(&self.joined_counts(index)));
+            let spread = kernel.spread(&self.joined_counts(index));
+            self.spans[index].joined_cost =
+                if is_too_coarse(spread) { u64::MAX } else { block_cost(spread) };
         }
     }
 
@@ -145,4 +151,13 @@ fn block_cost(spread: Spread) -> u64 {
     }
     // A short block spends about as long on its tree as on its bits.
     coded + if (spread.total as usize) < SHORT_BLOCK { 2 * price } else { price }
+}
+
+/// With a few even symbols, as in DNA, the code depends on which is rarest. That drifts in a way
+/// that entropy cannot see, and such trees are quick to build, so their blocks are kept short.
+fn is_too_coarse(spread: Spread) -> bool {
+    let total = u64::from(spread.total);
+    total > MAX_COARSE_LEN
+        && 2 * spread.code_bits() < 5 * total
+        && 2 * spread.largest < spread.total
 }

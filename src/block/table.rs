@@ -4,11 +4,11 @@
 
 use std::{fmt, sync::Arc};
 
-use bitvec::{order::Lsb0, vec::BitVec, view::BitView};
+use bitvec::{order::Lsb0, view::BitView};
 
 use crate::{
     Damage, Error,
-    huffman::{CodeTable, Frequencies, Node, Tree},
+    huffman::{Code, CodeTable, Frequencies, Node, Tree},
 };
 
 /// Byte frequencies that the compressor and the decompressor both know.
@@ -60,14 +60,22 @@ impl Table {
         self.fingerprint
     }
 
-    /// The codes of `bytes`, padded with zeros, unless one of them has none.
-    pub(super) fn encode(&self, bytes: &[u8]) -> Option<Vec<u8>> {
-        let mut bits = BitVec::<u8, Lsb0>::new();
-        for &byte in bytes {
-            bits.extend(self.codes.code(byte.into())?.bits());
+    /// The bytes that the codes of `bytes` take, unless one of them has none.
+    pub(super) fn encoded_len(&self, bytes: &[u8]) -> Option<usize> {
+        let lens = bytes.iter().map(|&byte| Some(self.codes.code(byte.into())?.bits().len()));
+        Some(lens.sum::<Option<usize>>()?.div_ceil(8))
+    }
+
+    /// Fills `packed`, of [`Self::encoded_len`], with the codes of `bytes` and zeros after them.
+    pub(super) fn encode(&self, bytes: &[u8], packed: &mut [u8]) {
+        packed.fill(0);
+        let (bits, mut position) = (packed.view_bits_mut::<Lsb0>(), 0);
+        for bit in
+            bytes.iter().filter_map(|&byte| self.codes.code(byte.into())).flat_map(Code::bits)
+        {
+            bits.set(position, bit);
+            position += 1;
         }
-        bits.set_uninitialized(false);
-        Some(bits.into_vec())
     }
 
     /// Fills `bytes` by walking from the root to a leaf, again and again.

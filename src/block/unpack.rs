@@ -5,7 +5,9 @@
 
 use std::mem;
 
-use super::layout::{Layout, Node, Role};
+use arrayvec::ArrayVec;
+
+use super::layout::{Layout, MAX_NODES, Node, Role};
 use crate::{
     Damage, Kernel,
     kernel::{Lower, STEP, Scratch, Step, whole_steps},
@@ -28,7 +30,9 @@ pub(super) fn unpack(
     }
     let room = |node: &Node| whole_steps(node.weight).min(BATCH) + 2 * STEP;
     let queues = layout.buffers(scratch, room).map(|buffer| Queue { buffer, ..Queue::default() });
-    let mut unpacker = Unpacker { kernel, layout, packed, queues: queues.collect() };
+    let mut on_stack = ArrayVec::<_, MAX_NODES>::new();
+    on_stack.extend(queues);
+    let mut unpacker = Unpacker { kernel, layout, packed, queues: &mut on_stack };
 
     let (steps, tail) = bytes.as_chunks_mut();
     unpacker.decode(0, steps)?;
@@ -59,14 +63,14 @@ impl Queue<'_> {
     }
 }
 
-struct Unpacker<'a> {
+struct Unpacker<'a, 'b> {
     kernel: Kernel,
     layout: &'a Layout,
     packed: &'a [u8],
-    queues: Vec<Queue<'a>>,
+    queues: &'a mut [Queue<'b>],
 }
 
-impl Unpacker<'_> {
+impl Unpacker<'_, '_> {
     /// Fills `target` with the next symbols of node `index`. A node's last step may have a surplus.
     fn decode(&mut self, index: usize, target: &mut [Step]) -> Result<(), Damage> {
         let node = &self.layout.nodes[index];

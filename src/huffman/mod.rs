@@ -21,4 +21,5 @@ mod tree;
 
 pub use code_table::{Code, CodeTable};
 pub use frequencies::Frequencies;
+pub(crate) use tree::BlockTrees;
 pub use tree::{Node, Tree};

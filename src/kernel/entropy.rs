@@ -56,10 +56,11 @@ pub(crate) fn log2(value: u32) -> u32 {
     // The conversion is exact. It serves as a leading-zero count that every vector unit has.
     let float = (value.max(1).cast_signed() as f32).to_bits();
     let linear = (float - 1f32.to_bits()) >> (23 - LOG_FRACTION_BITS);
-    let x = linear % ONE;
-    let times = |a: u32, b: u32| (a * b) >> LOG_FRACTION_BITS;
+    // Vectors multiply 16 bits much faster than 32.
+    let x = (linear % ONE) as u16;
+    let times = |a: u16, b: u16| ((u32::from(2 * a) * u32::from(b)) >> 16) as u16;
     // log2(1 + x) - x is close to x (1 - x) (0.4385 - 0.2367 x + 0.0803 x^2).
-    linear + times(times(x, ONE - x), 14_369 - times(x, 7_756 - times(x, 2_631)))
+    linear + u32::from(times(times(x, ONE as u16 - x), 14_369 - times(x, 7_756 - times(x, 2_631))))
 }
 
 #[inline(always)]

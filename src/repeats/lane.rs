@@ -66,7 +66,7 @@ impl fmt::Display for Lane {
 pub(crate) struct LaneLengths(pub [usize; LANES]);
 
 impl LaneLengths {
-    pub(crate) fn write(self, bytes: &mut Vec<u8>) {
+    pub(crate) fn write(self, bytes: &mut impl Extend<u8>) {
         self.0.into_iter().for_each(|len| varint::write(len as u64, bytes));
     }
 

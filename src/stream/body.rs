@@ -2,7 +2,7 @@
 
 use super::frame::Chunk;
 use crate::{
-    block::{Block, Blocks},
+    block::{Block, Blocks, ReadingRoom},
     error::Error,
     repeats::{Lane, LaneLengths},
 };
@@ -30,7 +30,10 @@ impl<'a> Body<'a> {
     }
 
     /// A block's range counts through all lanes, as if they were joined.
-    pub(super) fn next_block(&mut self) -> Result<Option<Block<'a>>, Error> {
+    pub(super) fn next_block<'room>(
+        &mut self,
+        room: &'room mut ReadingRoom,
+    ) -> Result<Option<Block<'a, 'room>>, Error> {
         while self.blocks.is_satisfied()
             && let Some(lengths) = self.lane_lengths
             && let Some(&lane) = self.lanes_ahead.split_off_first()
@@ -38,6 +41,6 @@ impl<'a> Body<'a> {
             self.blocks.expect(lengths.range(lane));
             self.lane = Some(lane);
         }
-        self.blocks.next_block()
+        self.blocks.next_block(room)
     }
 }

@@ -4,7 +4,7 @@ use crc32fast::Hasher;
 
 use super::{body::Body, frame::Chunk, options::Options};
 use crate::{
-    block::{Block, Table},
+    block::{Block, ReadingRoom, Table},
     buffer::Buffer,
     error::{Damage, Error},
     kernel::{Kernel, Scratch},
@@ -14,6 +14,7 @@ use crate::{
 
 pub(super) struct ChunkDecoder {
     blocks: BlockDecoder,
+    room: ReadingRoom,
     lanes: Scratch,
     rearranged: Scratch,
 }
@@ -26,17 +27,17 @@ struct BlockDecoder {
 }
 
 impl BlockDecoder {
-    fn decode(&mut self, block: &Block<'_>, target: &mut [u8]) -> Result<(), Error> {
+    fn decode(&mut self, block: &Block<'_, '_>, target: &mut [u8]) -> Result<(), Error> {
         block.decode(self.kernel, &self.shared_tables, target, &mut self.scratch)
     }
 }
 
 impl ChunkDecoder {
     pub(super) fn new(options: &Options) -> Self {
-        let (scratch, lanes, rearranged) = Default::default();
+        let (scratch, room, lanes, rearranged) = Default::default();
         let shared_tables = options.table.iter().chain(&options.fallback_tables).cloned().collect();
         let blocks = BlockDecoder { kernel: options.kernel, shared_tables, scratch };
-        Self { blocks, lanes, rearranged }
+        Self { blocks, room, lanes, rearranged }
     }
 
     /// Appends the chunk's original bytes, or nothing unless they pass every check.
@@ -68,7 +69,7 @@ impl ChunkDecoder {
                 self.decode_planes(transform, body, &mut hasher, original)?
             }
             (None, None) => {
-                while let Some(block) = body.next_block()? {
+                while let Some(block) = body.next_block(&mut self.room)? {
                     hasher.update(block.header);
                     self.blocks.decode(&block, original)?;
                 }
@@ -92,7 +93,7 @@ impl ChunkDecoder {
         let rearranged = self.rearranged.lend(len);
         // A plane of noise is read where it lies.
         let mut stored = [None; MAX_PLANES];
-        while let Some(block) = body.next_block()? {
+        while let Some(block) = body.next_block(&mut self.room)? {
             hasher.update(block.header);
             match transform.plane_ranges(len).position(|plane| plane == block.range) {
                 Some(plane) if block.is_stored() => stored[plane] = Some(block.payload),
@@ -111,7 +112,7 @@ impl ChunkDecoder {
         original: &mut [u8],
     ) -> Result<(), Error> {
         let lanes = self.lanes.lend(lengths.total() + repeats::SPARE);
-        while let Some(block) = body.next_block()? {
+        while let Some(block) = body.next_block(&mut self.room)? {
             self.blocks.decode(&block, lanes)?;
         }
         let kernel = self.blocks.kernel;

@@ -1,12 +1,13 @@
 //! Coding one chunk: choosing its transforms and blocks, then writing them.
 
-use std::{cmp::min_by_key, convert::Infallible};
+use std::{convert::Infallible, mem};
 
+use arrayvec::ArrayVec;
 use crc32fast::Hasher;
 
 use super::{frame::ChunkHeader, options::Options};
 use crate::{
-    block::{MAX_SHARED_LEN, PlannedBlock, Splitter},
+    block::{MAX_SHARED_LEN, PlannedBlocks, Splitter},
     buffer::Buffer,
     kernel::Scratch,
     repeats::{Finder, Lane, LaneLengths, Lanes},
@@ -24,131 +25,129 @@ pub(super) struct ChunkEncoder {
     lanes: [Lanes; 2],
     rearranged: Scratch,
     scratch: Scratch,
+    best: Plan,
+    /// Where each `try_` method leaves its plan.
+    trial: Plan,
 }
 
 /// How a chunk will be written.
+#[derive(Default)]
 struct Plan {
     transform: Option<Transform>,
     /// What the body begins with. It is empty without repeats.
-    lane_lengths: Vec<u8>,
-    blocks: Vec<PlannedBlock>,
+    lane_lengths: ArrayVec<u8, { 3 * Lane::ALL.len() }>,
+    blocks: PlannedBlocks,
 }
 
 impl Plan {
-    fn new(transform: Option<Transform>) -> Self {
-        Self { transform, lane_lengths: Vec::new(), blocks: Vec::new() }
+    fn reset(&mut self, transform: Option<Transform>) -> &mut PlannedBlocks {
+        self.transform = transform;
+        self.lane_lengths.clear();
+        self.blocks.clear();
+        &mut self.blocks
+    }
+
+    fn has_repeats(&self) -> bool {
+        !self.lane_lengths.is_empty()
     }
 
     fn body_len(&self) -> usize {
-        self.lane_lengths.len() + self.blocks.iter().map(PlannedBlock::size).sum::<usize>()
+        self.lane_lengths.len() + self.blocks.iter().map(|block| block.size()).sum::<usize>()
     }
 
-    /// The body and the shape byte.
-    fn size(&self) -> usize {
-        self.body_len() + usize::from(self.transform.is_some())
-    }
-
-    /// The size, with a charge for the time that repeats take.
+    /// The body and the shape byte, with a charge for the time that repeats take.
     fn charge(&self) -> usize {
-        self.size() + if self.lane_lengths.is_empty() { 0 } else { self.size() / LEAST_SAVING }
+        let size = self.body_len() + usize::from(self.transform.is_some());
+        size + if self.has_repeats() { size / LEAST_SAVING } else { 0 }
     }
 }
 
 impl ChunkEncoder {
     pub(super) fn new(options: &Options) -> Self {
-        let (splitter, finder, lanes, rearranged, scratch) = Default::default();
-        Self { options: options.clone(), splitter, finder, lanes, rearranged, scratch }
+        let (splitter, finder, lanes, rearranged, scratch, best, trial) = Default::default();
+        Self { options: options.clone(), splitter, finder, lanes, rearranged, scratch, best, trial }
     }
 
-    fn plan(&mut self, original: &[u8]) -> Plan {
-        let choice = match self.options.planes {
-            Planes::Auto => transform::choose(self.options.kernel, original),
-            Planes::Off => None,
-        };
-        if self.options.level == 0 {
-            return self.plan_without_repeats(original, choice);
+    fn keep_trial_if(&mut self, is_better: bool) {
+        if is_better {
+            mem::swap(&mut self.best, &mut self.trial);
         }
-        let repeats = self.plan_repeats(original, None);
-        if choice.is_none() && self.options.table.is_none() {
+    }
+
+    /// Leaves the plan in `self.best`.
+    fn plan(&mut self, original: &[u8]) {
+        let Options { kernel, level, planes, .. } = self.options;
+        let choice =
+            (planes == Planes::Auto).then(|| transform::choose(kernel, original)).flatten();
+        if level > 0 && choice.is_none() && self.options.table.is_none() {
+            self.try_repeats(original, None);
+            self.keep_trial_if(true);
             // Where repeats are common, a part of the bytes is enough to show that they win.
-            let (mut plain, limit) = (Plan::new(None), repeats.charge());
+            let limit = self.best.charge();
             let is_whole =
-                self.splitter.plan_within(self.options.kernel, original, limit, &mut plain.blocks);
-            return if is_whole && plain.charge() <= limit { plain } else { repeats };
+                self.splitter.plan_within(kernel, original, limit, self.trial.reset(None));
+            return self.keep_trial_if(is_whole && self.trial.charge() <= limit);
         }
-        let without = self.plan_without_repeats(original, choice);
+        self.plan_without_repeats(original, choice);
         // Repeats are tried in the planes only where planes have paid.
-        let both = without.transform.map(|transform| self.plan_repeats(original, Some(transform)));
-        [repeats]
-            .into_iter()
-            .chain(both)
-            .fold(without, |best, plan| min_by_key(best, plan, Plan::charge))
+        for transform in
+            [None].into_iter().chain(self.best.transform.map(Some)).filter(|_| level > 0)
+        {
+            self.try_repeats(original, transform);
+            self.keep_trial_if(self.trial.charge() < self.best.charge());
+        }
     }
 
-    fn plan_without_repeats(&mut self, original: &[u8], choice: Option<Choice>) -> Plan {
-        let own = self.plan_with_own_tables(original, choice);
-        match self.options.table.as_ref().and_then(|table| PlannedBlock::shared(table, original)) {
-            Some(block) if block.size() < own.body_len() => {
-                Plan { blocks: vec![block], ..Plan::new(None) }
+    fn plan_without_repeats(&mut self, original: &[u8], choice: Option<Choice>) {
+        let kernel = self.options.kernel;
+        match choice {
+            None => self.splitter.plan(kernel, original, self.best.reset(None)),
+            Some(Choice { transform, plain_floor }) => {
+                self.try_planes(original, transform);
+                self.keep_trial_if(true);
+                if self.best.body_len() >= plain_floor.min(original.len()) {
+                    // The sample may have misled, so count the plain bytes too.
+                    self.splitter.plan(kernel, original, self.trial.reset(None));
+                    let plain = self.trial.charge();
+                    self.keep_trial_if(plain <= self.best.charge() + plain / 64);
+                }
             }
-            _ => own,
         }
-    }
-
-    fn plan_with_own_tables(&mut self, original: &[u8], choice: Option<Choice>) -> Plan {
-        let Some(Choice { transform, plain_floor }) = choice else {
-            return self.plan_plain(original);
-        };
-        let planes = self.plan_planes(original, transform);
-        if planes.body_len() < plain_floor.min(original.len()) {
-            return planes;
+        if let Some(table) = &self.options.table {
+            let is_smaller = self.trial.reset(None).share(table, original, self.best.body_len());
+            self.keep_trial_if(is_smaller);
         }
-        // The sample may have misled, so count the plain bytes too.
-        let plain = self.plan_plain(original);
-        if planes.size() + plain.size() / 64 < plain.size() { planes } else { plain }
-    }
-
-    fn plan_plain(&mut self, original: &[u8]) -> Plan {
-        let mut plan = Plan::new(None);
-        self.splitter.plan(self.options.kernel, original, &mut plan.blocks);
-        plan
     }
 
     /// Leaves the planes in `self.rearranged`.
-    fn plan_planes(&mut self, original: &[u8], transform: Transform) -> Plan {
+    fn try_planes(&mut self, original: &[u8], transform: Transform) {
         let (kernel, rearranged) = (self.options.kernel, self.rearranged.lend(original.len()));
         transform.apply(kernel, original, rearranged, &mut self.scratch);
-        let mut plan = Plan::new(Some(transform));
+        let blocks = self.trial.reset(Some(transform));
         for plane in transform.plane_ranges(original.len()) {
-            self.splitter.plan(kernel, &rearranged[plane], &mut plan.blocks);
+            self.splitter.plan(kernel, &rearranged[plane], blocks);
         }
-        plan
     }
 
     /// Leaves the lanes in `self.lanes`. With a transform, its planes must be in `self.rearranged`.
-    fn plan_repeats(&mut self, original: &[u8], transform: Option<Transform>) -> Plan {
+    fn try_repeats(&mut self, original: &[u8], transform: Option<Transform>) {
         let Options { kernel, level, .. } = self.options;
         let bytes =
             if transform.is_some() { self.rearranged.lend(original.len()) } else { original };
         let lanes = &mut self.lanes[usize::from(transform.is_some())];
         self.finder.find(kernel, level, bytes, lanes);
 
-        let mut plan = Plan::new(transform);
-        LaneLengths(Lane::ALL.map(|lane| lanes.get(lane).len())).write(&mut plan.lane_lengths);
-        let mut first_of_literals = 0;
+        let blocks = self.trial.reset(transform);
         for lane in Lane::ALL {
-            first_of_literals = plan.blocks.len();
-            self.splitter.plan(kernel, lanes.get(lane), &mut plan.blocks);
+            self.splitter.plan(kernel, lanes.get(lane), blocks);
         }
-        let own_size = plan.blocks[first_of_literals..].iter().map(PlannedBlock::size).sum();
-        if let Some(table) = &self.options.table
-            && original.len() <= MAX_SHARED_LEN
-            && let Some(block) = PlannedBlock::shared(table, lanes.get(Lane::Literals))
-            && block.size() < own_size
+        if let Some(table) =
+            self.options.table.as_ref().filter(|_| original.len() <= MAX_SHARED_LEN)
         {
-            plan.blocks.splice(first_of_literals.., [block]);
+            blocks.share(table, lanes.get(Lane::Literals), blocks.size_of_last_run());
         }
-        plan
+        LaneLengths(Lane::ALL.map(|lane| lanes.get(lane).len()))
+            .write(&mut self.trial.lane_lengths);
     }
 
     /// Appends the chunk for `original`, which is not empty.
@@ -164,22 +163,35 @@ impl ChunkEncoder {
         position_in_stream: u64,
         claim: impl FnOnce(usize) -> Result<&'a mut [u8], E>,
     ) -> Result<(), E> {
-        let plan = self.plan(original);
+        self.plan(original);
         let header = ChunkHeader {
-            transform: plan.transform,
-            has_repeats: !plan.lane_lengths.is_empty(),
+            transform: self.best.transform,
+            has_repeats: self.best.has_repeats(),
             len: original.len(),
-            body_len: plan.body_len(),
+            body_len: self.best.body_len(),
         };
-        let start = header.to_bytes();
-        let (head, body) = claim(start.len() + size_of::<u32>() + header.body_len)?
-            .split_at_mut(start.len() + size_of::<u32>());
+        let mut start = header.to_bytes();
+        let start_len = start.len() + size_of::<u32>();
+        let (target, body) = claim(start_len + header.body_len)?.split_at_mut(start_len);
+        self.write_body(original, body);
+
+        let mut hasher = Hasher::new();
+        match header.has_repeats {
+            true => hasher.update(body),
+            false => self.best.blocks.iter().for_each(|block| hasher.update(block.header())),
+        }
+        start.extend(header.checksum(hasher, position_in_stream, original).to_le_bytes());
+        target.copy_from_slice(&start);
+        Ok(())
+    }
+
+    fn write_body(&mut self, original: &[u8], body: &mut [u8]) {
+        let plan = &self.best;
         let (lane_lengths, mut room) = body.split_at_mut(plan.lane_lengths.len());
         lane_lengths.copy_from_slice(&plan.lane_lengths);
-
         let lanes = &self.lanes[usize::from(plan.transform.is_some())];
         let sources: &[&[u8]] = match plan.transform {
-            _ if header.has_repeats => &Lane::ALL.map(|lane| lanes.get(lane)),
+            _ if plan.has_repeats() => &Lane::ALL.map(|lane| lanes.get(lane)),
             Some(_) => &[self.rearranged.lend(original.len())],
             None => &[original],
         };
@@ -188,24 +200,11 @@ impl ChunkEncoder {
             while !rest.is_empty()
                 && let Some(block) = blocks.next()
             {
-                let bytes;
+                let (bytes, target);
                 (bytes, rest) = rest.split_at(block.len);
-                let target;
                 (target, room) = room.split_at_mut(block.size());
-                let (block_header, payload) = target.split_at_mut(block.header.len());
-                block_header.copy_from_slice(&block.header);
-                block.encode(self.options.kernel, bytes, payload, &mut self.scratch);
+                block.encode(self.options.kernel, bytes, target, &mut self.scratch);
             }
         }
-
-        let mut hasher = Hasher::new();
-        match header.has_repeats {
-            true => hasher.update(body),
-            false => plan.blocks.iter().for_each(|block| hasher.update(&block.header)),
-        }
-        let checksum = header.checksum(hasher, position_in_stream, original);
-        head[..start.len()].copy_from_slice(&start);
-        head[start.len()..].copy_from_slice(&checksum.to_le_bytes());
-        Ok(())
     }
 }

@@ -8,7 +8,7 @@ use std::{
 use super::{body::Body, frame::Sizes, frame_reader::FrameReader};
 use crate::{
     Error, Transform,
-    block::{Block, BlockKind},
+    block::{Block, BlockKind, ReadingRoom},
     buffer::Buffer,
     repeats::Lane,
 };
@@ -68,11 +68,11 @@ impl<R: Read + Seek> Inspector<R> {
         mut self,
         mut visit: impl FnMut(BlockInfo) -> Result<(), E>,
     ) -> Result<(), E> {
-        let (mut body, mut index) = (Buffer::default(), 0);
+        let (mut body, mut room, mut index) = (Buffer::default(), ReadingRoom::default(), 0);
         while let Some(chunk) = self.frames.next_chunk()? {
             self.frames.read_body(&chunk, &mut body)?;
             let mut blocks = Body::new(&chunk, &body)?;
-            while let Some(block) = blocks.next_block()? {
+            while let Some(block) = blocks.next_block(&mut room)? {
                 visit(describe(&block, index, chunk.header.transform, blocks.lane))?;
             }
             index += 1;
@@ -82,7 +82,7 @@ impl<R: Read + Seek> Inspector<R> {
 }
 
 fn describe(
-    block: &Block<'_>,
+    block: &Block<'_, '_>,
     chunk: u64,
     transform: Option<Transform>,
     lane: Option<Lane>,

@@ -2,6 +2,8 @@
 
 use std::array;
 
+use arrayvec::ArrayVec;
+
 use super::{MAX_PLANES, Transform};
 use crate::{
     Kernel,
@@ -12,6 +14,7 @@ use crate::{
 const HISTORY: usize = 48;
 const SPOT: usize = HISTORY + COMPARED + MAX_PLANES;
 const MOST_SPOTS: usize = 32;
+const SHORT_CHUNK: u64 = 128 << 10;
 
 type Spot = [u8; SPOT];
 
@@ -25,8 +28,9 @@ pub(super) struct Columns([Counts; MAX_PLANES]);
 
 pub(super) struct Sample<'a> {
     kernel: Kernel,
+    chunk_len: u64,
     /// Each begins at a multiple of 8 in the chunk.
-    spots: Vec<&'a Spot>,
+    spots: ArrayVec<&'a Spot, MOST_SPOTS>,
 }
 
 impl<'a> Sample<'a> {
@@ -38,7 +42,7 @@ impl<'a> Sample<'a> {
             let jitter = (stretch - SPOT) * (index * 13 % MOST_SPOTS) / MOST_SPOTS;
             chunk[index * stretch + jitter / 8 * 8..].first_chunk()
         };
-        Self { kernel, spots: (0..count).filter_map(spot).collect() }
+        Self { kernel, chunk_len: chunk.len() as u64, spots: (0..count).filter_map(spot).collect() }
     }
 
     /// The number of bytes that costs and closeness are given for.
@@ -48,16 +52,23 @@ impl<'a> Sample<'a> {
 
     /// How alike the bytes are to those `lag` before them, judging by every `pace`-th spot.
     pub(super) fn closeness(&self, lag: usize, pace: usize) -> u64 {
-        let points = |spot: &&Spot| self.kernel.closeness(run(spot, 0), run(spot, lag));
-        u64::from(self.spots.iter().step_by(pace).map(points).sum::<u32>()) * pace as u64
+        self.points(pace, |index| [run(self.spots[index], 0), run(self.spots[index], lag)])
     }
 
     /// How alike the bytes of different spots are.
     pub(super) fn closeness_of_strangers(&self) -> u64 {
-        let others = self.spots.iter().cycle().skip(1);
-        let points =
-            |(spot, other): (&&Spot, &&Spot)| self.kernel.closeness(run(spot, 0), run(other, 0));
-        self.spots.iter().zip(others).map(points).sum::<u32>().into()
+        self.points(1, |index| {
+            [index, (index + 1) % self.spots.len()].map(|index| run(self.spots[index], 0))
+        })
+    }
+
+    fn points(&self, pace: usize, pair: impl Fn(usize) -> [&'a [u8; COMPARED]; 2]) -> u64 {
+        // A short chunk would spend as long on this as on its bits.
+        let pace =
+            if self.chunk_len < SHORT_CHUNK { (self.spots.len() / 6).max(1) * pace } else { pace };
+        let pairs = (0..self.spots.len()).step_by(pace).map(pair);
+        let sum: u32 = pairs.map(|[first, second]| self.kernel.closeness(first, second)).sum();
+        u64::from(sum) * self.spots.len() as u64 / self.spots.len().div_ceil(pace) as u64
     }
 
     /// The counts after the filter of `transform`, in columns that begin at its phase.
@@ -111,7 +122,9 @@ impl<'a> Sample<'a> {
 
     fn coded_or_stored(&self, counts: &Counts) -> u64 {
         let spread = self.kernel.spread(counts);
-        let (coded, stored) = (spread.sampled_code_bits(), 8 * u64::from(spread.total));
+        // The sample bears its share of the frequency table, which in a short chunk is much.
+        let coded = spread.sampled_code_bits() + spread.table_bits() * self.len() / self.chunk_len;
+        let stored = 8 * u64::from(spread.total);
         // So close to noise, the difference is the sample's own chance.
         if coded + stored / 64 > stored { stored } else { coded }
     }
