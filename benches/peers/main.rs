@@ -45,6 +45,7 @@ fn main() -> Result<()> {
     }
     if is_picked("memory") {
         memory::report(&files.iter().map(memory::measure).collect::<Result<Vec<_>>>()?);
+        memory::short_blocks(&everyday_files)?;
         memory::cost_of_looking(&files);
     }
     let bench = Workbench::new(&files)?;

@@ -28,34 +28,92 @@ pub struct Row<'a> {
 
 /// The coders take turns, so that a slow spell of the machine hits them all.
 pub fn measure(file: &File) -> Result<Row<'_>> {
-    let mut row = Row {
-        file,
-        huff0: Score::default(),
-        kernels: Kernel::available().map(|_| Score::default()).collect(),
-    };
-    let mut huff0 = Huff0::with_room_for(file.bytes.len());
+    measure_pieces(file, &[&file.bytes])
+}
+
+/// Codes `pieces`, which are equally long, one by one.
+fn measure_pieces<'a>(file: &'a File, pieces: &[&[u8]]) -> Result<Row<'a>> {
+    let kernels = Kernel::available().map(|_| Score::default()).collect();
+    let mut row = Row { file, huff0: Score::default(), kernels };
+    let mut peers: Vec<_> = pieces.iter().map(|piece| Huff0::with_room_for(piece.len())).collect();
     let mut coders: Vec<_> = Kernel::available()
         .map(|kernel| Options::new().kernel(kernel))
         .map(|options| (Compressor::new(options.clone()), Decompressor::new(options)))
         .collect();
-    let (mut packed, mut restored) = (Vec::new(), vec![0; file.bytes.len()]);
+    let (mut packed, mut restored) =
+        (vec![Vec::new(); pieces.len()], Vec::from_iter(pieces.iter().map(|piece| piece.to_vec())));
 
     for _ in 0..ROUNDS {
-        restored.fill(0);
-        row.huff0.encode.time(|| huff0.compress(&file.bytes));
-        row.huff0.decode.time(|| huff0.decompress(&mut restored));
-        row.huff0.size = huff0.size();
-        ensure!(restored == file.bytes, "huff0 changed {}", file.name);
+        restored.iter_mut().for_each(|piece| piece.fill(0));
+        row.huff0
+            .encode
+            .time(|| peers.iter_mut().zip(pieces).for_each(|(peer, piece)| peer.compress(piece)));
+        row.huff0.decode.time(|| {
+            peers.iter_mut().zip(&mut restored).for_each(|(peer, piece)| peer.decompress(piece))
+        });
+        row.huff0.size = peers.iter().map(Huff0::size).sum();
+        ensure!(restored == pieces, "huff0 changed {}", file.name);
 
         for ((compressor, decompressor), score) in coders.iter_mut().zip(&mut row.kernels) {
-            restored.fill(0);
-            score.encode.time(|| compressor.compress(&file.bytes, &mut packed));
-            score.decode.time(|| decompressor.decompress(&packed, &mut restored))?;
-            score.size = packed.len();
-            ensure!(restored == file.bytes, "huff changed {}", file.name);
+            restored.iter_mut().for_each(|piece| piece.fill(0));
+            score.encode.time(|| {
+                pieces
+                    .iter()
+                    .zip(&mut packed)
+                    .for_each(|(piece, packed)| compressor.compress(piece, packed))
+            });
+            score.decode.time(|| {
+                packed
+                    .iter()
+                    .zip(&mut restored)
+                    .try_for_each(|(packed, piece)| decompressor.decompress(packed, piece))
+            })?;
+            score.size = packed.iter().map(Vec::len).sum();
+            ensure!(restored == pieces, "huff changed {}", file.name);
         }
     }
     Ok(row)
+}
+
+/// The geometric means of each kernel's ratios to huff0, as cells of a table.
+fn mean_ratios<'a>(rows: impl Iterator<Item = &'a Row<'a>> + Clone) -> String {
+    let cell = |kernel: usize| {
+        let mean = |time: fn(&Score) -> Best| {
+            geometric_mean(
+                rows.clone().map(|row| time(&row.huff0).0 / time(&row.kernels[kernel]).0),
+            )
+        };
+        format!(" {:.2}x / {:.2}x |", mean(|score| score.encode), mean(|score| score.decode))
+    };
+    (0..Kernel::available().count()).map(cell).collect()
+}
+
+/// Where the set-up of a block counts: in files whose statistics change often, and in small inputs.
+pub fn short_blocks(everyday_files: &[File]) -> Result<()> {
+    /// Of each file, about this much is cut into pieces, evenly from all over it.
+    const SAMPLED: usize = 2 << 20;
+    let named =
+        |names: &'static [&str]| everyday_files.iter().filter(|file| names.contains(&file.name));
+    let names: Vec<_> = Kernel::available().map(Kernel::name).collect();
+    println!(
+        "### Short blocks\n\n| work | {} |\n|---|{}",
+        names.join(" | "),
+        "---|".repeat(names.len())
+    );
+    let rows = named(&["perl.tar", "gdb.elf"]).map(measure).collect::<Result<Vec<_>>>()?;
+    println!("| perl.tar and gdb.elf |{}", mean_ratios(rows.iter()));
+    for kib in [32, 4] {
+        let rows = named(&["gcide.txt", "perl.tar", "gdb.elf"]).map(|file| {
+            let pieces = file.bytes.chunks_exact(kib << 10).step_by(file.bytes.len() / SAMPLED);
+            measure_pieces(file, &Vec::from_iter(pieces))
+        });
+        println!(
+            "| pieces of {kib} KiB |{}",
+            mean_ratios(rows.collect::<Result<Vec<_>>>()?.iter())
+        );
+    }
+    println!();
+    Ok(())
 }
 
 pub fn report(rows: &[Row<'_>]) {
@@ -83,15 +141,8 @@ pub fn report(rows: &[Row<'_>]) {
         }
         println!();
     }
-    print!("| **byte files, geometric mean** | | | |");
-    for kernel in 0..names.len() {
-        let mean = |time: fn(&Score) -> Best| {
-            let byte_files = rows.iter().filter(|row| BYTE_FILES.contains(&row.file.name));
-            geometric_mean(byte_files.map(|row| time(&row.huff0).0 / time(&row.kernels[kernel]).0))
-        };
-        print!(" **{:.2}x / {:.2}x** |", mean(|score| score.encode), mean(|score| score.decode));
-    }
-    println!("\n");
+    let byte_files = rows.iter().filter(|row| BYTE_FILES.contains(&row.file.name));
+    println!("| **byte files, geometric mean** | | | |{}\n", mean_ratios(byte_files));
 }
 
 /// How much longer compression takes for looking at files that hold no arrays.

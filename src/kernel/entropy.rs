@@ -52,26 +52,47 @@ impl Spread {
 /// `log2(value)` to within 0.0003, for values below 2^24. Zero gives zero.
 #[inline(always)]
 pub(crate) fn log2(value: u32) -> u32 {
-    const ONE: u32 = 1 << LOG_FRACTION_BITS;
-    // The conversion is exact. It serves as a leading-zero count that every vector unit has.
-    let float = (value.max(1).cast_signed() as f32).to_bits();
-    let linear = (float - 1f32.to_bits()) >> (23 - LOG_FRACTION_BITS);
-    // Vectors multiply 16 bits much faster than 32.
-    let x = (linear % ONE) as u16;
-    let times = |a: u16, b: u16| ((u32::from(2 * a) * u32::from(b)) >> 16) as u16;
-    // log2(1 + x) - x is close to x (1 - x) (0.4385 - 0.2367 x + 0.0803 x^2).
-    linear + u32::from(times(times(x, ONE as u16 - x), 14_369 - times(x, 7_756 - times(x, 2_631))))
+    let linear = linear_log2(value);
+    linear + u32::from(curvature(linear as u16))
 }
 
+/// Exact at the powers of two, and straight between them.
+#[inline(always)]
+fn linear_log2(value: u32) -> u32 {
+    // The conversion is exact. It serves as a leading-zero count that every vector unit has.
+    let float = (value.max(1).cast_signed() as f32).to_bits();
+    (float - 1f32.to_bits()) >> (23 - LOG_FRACTION_BITS)
+}
+
+/// What the linear logarithm with these low bits lacks.
+#[inline(always)]
+fn curvature(low_bits: u16) -> u16 {
+    const ONE: u16 = 1 << LOG_FRACTION_BITS;
+    let x = low_bits % ONE;
+    let times = |a: u16, b: u16| ((u32::from(2 * a) * u32::from(b)) >> 16) as u16;
+    // log2(1 + x) - x is close to x (1 - x) (0.4385 - 0.2367 x + 0.0803 x^2).
+    times(times(x, ONE - x), 14_369 - times(x, 7_756 - times(x, 2_631)))
+}
+
+/// A loop is vectorised for its widest numbers, so those of 16, 32 and 64 bits each have their own.
 #[inline(always)]
 pub(super) fn spread(counts: &Counts) -> Spread {
-    let mut spread = Spread::default();
-    for &count in counts {
-        let log = log2(count);
+    let (mut spread, mut logs, mut fractions) = (Spread::default(), [0; 256], [0; 256]);
+    for ((&count, log), fraction) in counts.iter().zip(&mut logs).zip(&mut fractions) {
         spread.total += count;
         spread.largest = spread.largest.max(count);
         spread.symbols += u32::from(count != 0);
-        spread.logs += log;
+        *log = linear_log2(count);
+        *fraction = *log as u16;
+    }
+    for fraction in &mut fractions {
+        *fraction = curvature(*fraction);
+    }
+    for (log, fraction) in logs.iter_mut().zip(fractions) {
+        *log += u32::from(fraction);
+        spread.logs += *log;
+    }
+    for (&count, log) in counts.iter().zip(logs) {
         spread.weighted_logs += u64::from(count) * u64::from(log);
     }
     spread

@@ -45,12 +45,13 @@ pub(crate) fn choose(kernel: Kernel, chunk: &[u8]) -> Option<Choice> {
         return None;
     }
     let sample = Sample::of(kernel, chunk);
-    let has_columns =
-        sample.closeness(IN_STEP, 1) > sample.closeness(OUT_OF_STEP, 1) + sample.len() / 16;
+    // In a short chunk, only clear signs can pay for the tables.
+    let least_sign = sample.len() / if sample.is_of_short_chunk() { 6 } else { 16 };
+    let has_columns = sample.closeness(IN_STEP, 1) > sample.closeness(OUT_OF_STEP, 1) + least_sign;
     let mut lags = LAGS.map(|lag| (Reverse(sample.closeness(lag, 2)), lag));
     lags.sort_unstable();
     // Of a wide number, only a byte or two need gain from differences.
-    let margin = sample.len() / if has_columns { 16 } else { 3 };
+    let margin = if has_columns { least_sign } else { sample.len() / 3 };
     let is_smooth = lags[0].0.0 > sample.closeness_of_strangers() + margin;
     if !has_columns && !is_smooth {
         return None;

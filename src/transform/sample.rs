@@ -14,7 +14,6 @@ use crate::{
 const HISTORY: usize = 48;
 const SPOT: usize = HISTORY + COMPARED + MAX_PLANES;
 const MOST_SPOTS: usize = 32;
-const SHORT_CHUNK: u64 = 128 << 10;
 
 type Spot = [u8; SPOT];
 
@@ -50,6 +49,10 @@ impl<'a> Sample<'a> {
         (self.spots.len() * COMPARED) as u64
     }
 
+    pub(super) fn is_of_short_chunk(&self) -> bool {
+        self.chunk_len < 64 << 10
+    }
+
     /// How alike the bytes are to those `lag` before them, judging by every `pace`-th spot.
     pub(super) fn closeness(&self, lag: usize, pace: usize) -> u64 {
         self.points(pace, |index| [run(self.spots[index], 0), run(self.spots[index], lag)])
@@ -65,7 +68,7 @@ impl<'a> Sample<'a> {
     fn points(&self, pace: usize, pair: impl Fn(usize) -> [&'a [u8; COMPARED]; 2]) -> u64 {
         // A short chunk would spend as long on this as on its bits.
         let pace =
-            if self.chunk_len < SHORT_CHUNK { (self.spots.len() / 6).max(1) * pace } else { pace };
+            if self.is_of_short_chunk() { (self.spots.len() / 6).max(1) * pace } else { pace };
         let pairs = (0..self.spots.len()).step_by(pace).map(pair);
         let sum: u32 = pairs.map(|[first, second]| self.kernel.closeness(first, second)).sum();
         u64::from(sum) * self.spots.len() as u64 / self.spots.len().div_ceil(pace) as u64
