@@ -1,0 +1,68 @@
+//! A slow, plain decoder for the `.huf` format, written from `docs/format.md` alone.
+//!
+//! It shows that the page is enough to write a decoder, and gives the tests a second opinion
+//! that shares no code with the library. It follows the page's order and terms and works bit by
+//! bit: keep it obvious rather than fast, and change it only to follow the page.
+
+mod bits;
+mod blocks;
+mod chunk;
+mod coded;
+mod planes;
+mod repeats;
+mod shared;
+mod tree;
+
+use self::Refusal::{Invalid, Unknown};
+use self::bits::Reader;
+use self::chunk::read_chunk;
+use self::shared::usable_table;
+use self::tree::Weights;
+
+/// Why a file was not decoded. Of several faults, the first one met in reading is reported.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Refusal {
+    /// The file breaks a rule of the format.
+    Invalid(&'static str),
+    /// The file uses a value that is kept for later versions.
+    Unknown(&'static str),
+    /// A shared block needs a table, and none with its fingerprint was given.
+    NoTable,
+}
+
+/// Decodes a whole file: the bytes of all its streams, joined.
+///
+/// `table` is the outside table for shared blocks, as (symbol, weight) pairs in any order. One
+/// that is empty, repeats a symbol, has a weight of 0 or adds up to 2^64 or more counts as none.
+///
+/// # Errors
+///
+/// A [`Refusal`] for whatever the format calls invalid or unknown, and for a missing table.
+pub fn decode(file: &[u8], table: Option<&[(u8, u64)]>) -> Result<Vec<u8>, Refusal> {
+    let table = table.and_then(usable_table);
+    let mut file = Reader::new(file, "the file ends early");
+    let mut decoded = read_stream(&mut file, table.as_ref())?;
+    while !file.is_at_end() && !is_at_tar_padding(&file) {
+        decoded.extend(read_stream(&mut file, table.as_ref())?);
+    }
+    Ok(decoded)
+}
+
+fn require(rule_holds: bool, otherwise: Refusal) -> Result<(), Refusal> {
+    if rule_holds { Ok(()) } else { Err(otherwise) }
+}
+
+fn is_at_tar_padding(file: &Reader) -> bool {
+    file.length().is_multiple_of(512) && file.rest().iter().all(|&byte| byte == 0)
+}
+
+fn read_stream(file: &mut Reader, table: Option<&Weights>) -> Result<Vec<u8>, Refusal> {
+    require(file.bytes(4)? == b"\x89HUF", Invalid("wrong magic"))?;
+    require(file.byte()? == 1, Unknown("version"))?;
+    let mut decoded = Vec::new();
+    while let Some(chunk) = read_chunk(file, decoded.len() as u64, table)? {
+        decoded.extend(chunk);
+    }
+    require(file.varint()? == decoded.len() as u64, Invalid("wrong total length"))?;
+    Ok(decoded)
+}
