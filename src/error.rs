@@ -2,8 +2,6 @@
 
 use std::io;
 
-use crate::kernel::available_names;
-
 /// Any failure of the library. Offsets count bytes from the start of the compressed input.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -84,15 +82,16 @@ pub enum Error {
     #[error("the weights add up to more than {}", u64::MAX)]
     WeightOverflow,
 
-    /// No kernel has this `name`.
-    #[error("unknown kernel {name:?}; this CPU can run: {}", available_names())]
+    /// No kernel has this `name`. Those that are `available` are separated by commas.
+    #[error("unknown kernel {name:?}; this CPU can run: {available}")]
     #[non_exhaustive]
-    UnknownKernel { name: String },
+    UnknownKernel { name: String, available: String },
 
-    /// This CPU lacks instructions that the kernel of this `name` uses.
-    #[error("this CPU cannot run the {name} kernel; it can run: {}", available_names())]
+    /// This CPU lacks instructions that the kernel of this `name` uses. It has those for the
+    /// `available` ones.
+    #[error("this CPU cannot run the {name} kernel; it can run: {available}")]
     #[non_exhaustive]
-    UnsupportedKernel { name: &'static str },
+    UnsupportedKernel { name: &'static str, available: String },
 }
 
 /// The rule that damaged input breaks.

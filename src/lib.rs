@@ -1,4 +1,4 @@
-//! A Huffman compressor that runs at the speed of copying.
+//! A Huffman compressor that runs at the speed of copying, or with a level gets as small as zstd.
 //!
 //! ```
 //! let packed = huff::compress(b"abracadabra");

@@ -1,6 +1,6 @@
 //! Numbers of seven bits a byte, lowest first; a set top bit says that more follow.
 
-use crate::Damage;
+use crate::error::Damage;
 
 pub(crate) fn write(mut value: u64, bytes: &mut impl Extend<u8>) {
     while value >= 0x80 {

@@ -1,24 +1,24 @@
 //! A block: a run of bytes that share one tree.
 //!
 //! `split` decides where blocks begin, and `plan` gives each its header; `read` finds them again.
-//! The header holds the `frequency_table`, from which both sides derive the same `layout`. `pack`
+//! The header holds the `frequency_header`, from which both sides derive the same `layout`. `pack`
 //! then writes the code bits node by node, and `unpack` reads them. A small message may use a
-//! shared `table` instead.
+//! `shared_table` instead.
 
-mod frequency_table;
+mod frequency_header;
 mod layout;
 mod pack;
 mod plan;
 mod read;
+mod shared_table;
 mod split;
-mod table;
 mod unpack;
 
 pub(crate) use plan::{MAX_SHARED_LEN, PlannedBlocks};
 pub use read::BlockKind;
 pub(crate) use read::{Block, Blocks, ReadingRoom};
+pub use shared_table::Table;
 pub(crate) use split::Splitter;
-pub use table::Table;
 
 /// The most bytes in a block, which keeps every tree within 28 levels.
 pub(crate) const MAX_LEN: usize = 1 << 20;

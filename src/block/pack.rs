@@ -8,10 +8,7 @@ use std::mem;
 use arrayvec::ArrayVec;
 
 use super::layout::{Layout, MAX_NODES, Node, Role};
-use crate::{
-    Kernel,
-    kernel::{STEP, Scratch, Step, whole_steps},
-};
+use crate::kernel::{Kernel, STEP, Scratch, Step, whole_steps};
 
 /// The most symbols that a node codes at a time.
 const BATCH: usize = 32 << 10;
@@ -35,9 +32,9 @@ pub(super) fn pack(
     on_stack.extend(queues);
     let mut packer = Packer { kernel, layout, packed, queues: &mut on_stack };
 
-    let rank_table = layout.ranks();
+    let ranks = layout.ranks();
     for batch in bytes.chunks(BATCH) {
-        kernel.translate(&rank_table, batch, packer.queues[0].buffer);
+        kernel.translate(&ranks, batch, packer.queues[0].buffer);
         packer.queues[0].len = batch.len();
         packer.code_if_enough(0);
     }

@@ -4,10 +4,10 @@ use arrayvec::ArrayVec;
 
 use super::{
     CODED, SHARED, STORED,
-    frequency_table::{self, MAX_TABLE_LEN},
+    frequency_header::{self, MAX_HEADER_LEN},
     layout::Layout,
     pack::pack,
-    table::Table,
+    shared_table::Table,
 };
 use crate::{
     huffman::BlockTrees,
@@ -31,7 +31,7 @@ enum Coding {
 pub(crate) struct PlannedBlock {
     coding: Coding,
     layout: Layout,
-    header: [u8; 1 + MAX_TABLE_LEN + 8],
+    header: [u8; 1 + MAX_HEADER_LEN + 8],
     header_len: usize,
     /// The number of bytes that the block stands for.
     pub len: usize,
@@ -67,7 +67,7 @@ impl PlannedBlock {
         match &self.coding {
             Coding::Stored => payload.copy_from_slice(bytes),
             Coding::Huffman => pack(kernel, &self.layout, bytes, payload, scratch),
-            Coding::Shared(table) => table.encode(bytes, payload),
+            Coding::Shared(shared_table) => shared_table.encode(bytes, payload),
         }
     }
 }
@@ -116,7 +116,7 @@ impl PlannedBlocks {
         block.layout.rebuild(counts, trees);
         let len = block.layout.len();
         block.set(Coding::Huffman, &[CODED], len, block.layout.packed_len());
-        block.header_len += frequency_table::write(counts, &mut block.header[1..]);
+        block.header_len += frequency_header::write(counts, &mut block.header[1..]);
         match block.size() + len / LEAST_SAVING > len {
             true => self.push_stored(len),
             false => self.count += 1,
@@ -138,17 +138,17 @@ impl PlannedBlocks {
     }
 
     /// Replaces the blocks of the last run, which stand for `bytes`, by one with the codes of
-    /// `table`, if that has them all and takes fewer than `limit` bytes. Returns whether it did.
-    pub(crate) fn share(&mut self, table: &Table, bytes: &[u8], limit: usize) -> bool {
-        let [a, b, c, d] = table.fingerprint().to_le_bytes();
+    /// `shared_table`, if that has them all and takes fewer than `limit` bytes. Returns whether it did.
+    pub(crate) fn share(&mut self, shared_table: &Table, bytes: &[u8], limit: usize) -> bool {
+        let [a, b, c, d] = shared_table.fingerprint().to_le_bytes();
         let header = [SHARED, a, b, c, d];
         let payload_len =
-            (bytes.len() <= MAX_SHARED_LEN).then(|| table.encoded_len(bytes)).flatten();
+            (bytes.len() <= MAX_SHARED_LEN).then(|| shared_table.encoded_len(bytes)).flatten();
         let Some(payload_len) = payload_len.filter(|len| header.len() + len < limit) else {
             return false;
         };
         self.count = self.run_start;
-        self.spare().set(Coding::Shared(table.clone()), &header, bytes.len(), payload_len);
+        self.spare().set(Coding::Shared(shared_table.clone()), &header, bytes.len(), payload_len);
         self.count += 1;
         true
     }

@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 
-use super::{CODED, SHARED, STORED, Table, frequency_table, layout::Layout, unpack::unpack};
+use super::{
+    CODED, SHARED, STORED, frequency_header, layout::Layout, shared_table::Table, unpack::unpack,
+};
 use crate::{
-    Damage, Error, Kernel,
+    error::{Damage, Error},
     huffman::{BlockTrees, Frequencies},
-    kernel::Scratch,
+    kernel::{Kernel, Scratch},
     varint,
 };
 
@@ -57,7 +59,7 @@ impl Block<'_, '_> {
         match &self.coding {
             Coding::Stored => BlockKind::Stored,
             Coding::Huffman(_) => {
-                let counts = frequency_table::read(&mut &self.header[1..]);
+                let counts = frequency_header::read(&mut &self.header[1..]);
                 BlockKind::Coded(Frequencies::from_counts(
                     &counts.expect("it has been read before"),
                 ))
@@ -148,7 +150,7 @@ impl<'a> Blocks<'a> {
         mut fields: &'a [u8],
         room: &'room mut ReadingRoom,
     ) -> Result<Block<'a, 'room>, Damage> {
-        let counts = frequency_table::read(&mut fields)?;
+        let counts = frequency_header::read(&mut fields)?;
         let len = self.check_len(counts.iter().sum::<u32>().into())?;
         room.layout.rebuild(&counts, &mut room.trees);
         self.take(Coding::Huffman(&room.layout), fields, room.layout.packed_len(), len)

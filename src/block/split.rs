@@ -2,9 +2,8 @@
 
 use super::plan::PlannedBlocks;
 use crate::{
-    Kernel,
     huffman::BlockTrees,
-    kernel::{Counter, Counts, MAX_COUNTED, STEP, Spread},
+    kernel::{Counter, Counts, Kernel, MAX_COUNTED, STEP, Spread},
 };
 
 /// Blocks begin at multiples of this.
@@ -144,7 +143,7 @@ impl Splitter {
 /// About how many bits a block with these counts takes, coded or stored, with its price.
 fn block_cost(spread: Spread) -> u64 {
     let stored = 8 * u64::from(spread.total);
-    let coded = spread.code_bits() + spread.table_bits();
+    let coded = spread.code_bits() + spread.header_bits();
     let price = BLOCK_PRICE + SYMBOL_PRICE * u64::from(spread.symbols);
     if coded + price > stored + BLOCK_PRICE {
         return stored + BLOCK_PRICE;

@@ -9,8 +9,8 @@ use arrayvec::ArrayVec;
 
 use super::layout::{Layout, MAX_NODES, Node, Role};
 use crate::{
-    Damage, Kernel,
-    kernel::{Lower, STEP, Scratch, Step, whole_steps},
+    error::Damage,
+    kernel::{Kernel, Lower, STEP, Scratch, Step, whole_steps},
 };
 
 /// The most symbols that a node decodes at a time.

@@ -4,7 +4,10 @@ use std::fmt::{self, Write};
 
 use bitvec::vec::BitVec;
 
-use super::{Frequencies, Node, Tree};
+use super::{
+    frequencies::Frequencies,
+    tree::{Node, Tree},
+};
 
 /// One symbol's code, of any length. It displays as a string of `0` and `1`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

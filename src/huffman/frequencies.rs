@@ -1,8 +1,8 @@
 //! Step one: how often each symbol occurs.
 
 use crate::{
-    Error, Kernel,
-    kernel::{Counter, Counts, MAX_COUNTED},
+    error::Error,
+    kernel::{Counter, Counts, Kernel, MAX_COUNTED},
 };
 
 /// A weight for each symbol. The weights together fit a `u64`.

@@ -6,12 +6,19 @@
 use std::ops::Range;
 
 use super::{
-    AnyVectors, COMPARED, Counts, Cursors, Direction, Gathered, GroupSymbols, Kernel, Lower,
-    MAX_COUNTED, Progress, STEP, Scratch, Step, Widened,
-    counter::Guess,
-    entropy::Spread,
-    sequences::{copy, narrow, widen},
-    whole_steps, with_vectors,
+    dispatch::with_vectors,
+    entropy::{Counts, MAX_COUNTED, Spread},
+    guess::Guess,
+    numbers::{COMPARED, Direction},
+    routines::{GroupSymbols, Lower},
+    scratch::Scratch,
+    select::Kernel,
+    sequences::{
+        copy::{self, Progress},
+        narrow::{self, Gathered},
+        widen::{self, Cursors, Widened},
+    },
+    steps::{STEP, Step, whole_steps},
 };
 
 macro_rules! call {
@@ -35,16 +42,16 @@ impl Kernel {
         call!(self.loops.spread(counts))
     }
 
-    /// Replaces each of `bytes`, of any length, by its entry in `table`.
-    pub(crate) fn translate(self, table: &[u8; 256], bytes: &[u8], target: &mut [u8]) {
+    /// Replaces each of `bytes`, of any length, by its entry in `lookup`.
+    pub(crate) fn translate(self, lookup: &[u8; 256], bytes: &[u8], target: &mut [u8]) {
         let (steps, tail) = bytes.as_chunks();
         let (target, last) =
             target[..whole_steps(bytes.len())].as_chunks_mut().0.split_at_mut(steps.len());
-        call!(self.translate(table, steps, target));
+        call!(self.translate(lookup, steps, target));
         if !tail.is_empty() {
             let mut padded = [0; STEP];
             padded[..tail.len()].copy_from_slice(tail);
-            call!(self.translate(table, &[padded], last));
+            call!(self.translate(lookup, &[padded], last));
         }
     }
 
@@ -153,11 +160,6 @@ impl Kernel {
 
 /// For repeats.
 impl Kernel {
-    /// The single operations, for [`with_vectors`].
-    pub(crate) fn vectors(self) -> AnyVectors {
-        call!(self.vectors())
-    }
-
     /// Writes the tokens of the first `count` sequences, and to `targets` their long runs, long
     /// lengths, classes, low bytes and middle bytes. Returns how many each target received. Each
     /// needs room for all that can gather.

@@ -3,6 +3,9 @@
 /// How often each byte value occurs in at most a chunk.
 pub(crate) type Counts = [u32; 256];
 
+/// The most bytes that one call may count, so that 16-bit counters suffice.
+pub(crate) const MAX_COUNTED: usize = 1 << 15;
+
 /// Logarithms carry this many bits after the point.
 pub(crate) const LOG_FRACTION_BITS: u32 = 15;
 
@@ -44,7 +47,7 @@ impl Spread {
     }
 
     /// About how many bits the frequency table takes.
-    pub(crate) fn table_bits(&self) -> u64 {
+    pub(crate) fn header_bits(&self) -> u64 {
         u64::from((self.logs >> LOG_FRACTION_BITS) + 3 * self.symbols)
     }
 }

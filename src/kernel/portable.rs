@@ -4,11 +4,12 @@
 use std::array;
 
 use super::{
-    Counts, GroupSymbols, Lower, STEP, numbers, planes,
-    routines::{MaskWord, Routines, plain_loops},
+    entropy::Counts,
+    numbers, planes,
+    routines::{GroupSymbols, Lower, MaskWord, Routines, plain_loops},
     sequences::{Distance, NEW, RECENT, move_to_front, token_fields},
-    steps::{Step, try_window, window, window_mut},
-    vectors::{AnyVectors, COMPARED_AT_ONCE, Vectors},
+    steps::{STEP, Step, try_window, window, window_mut},
+    vectors::{COMPARED_AT_ONCE, Vectors},
 };
 
 pub(super) static ROUTINES: Routines = Routines {
@@ -24,7 +25,6 @@ pub(super) static ROUTINES: Routines = Routines {
     join,
     add_up: numbers::add_up,
     loops: plain_loops!(),
-    vectors: || AnyVectors::Portable(Words),
 };
 
 pub(super) fn count_each(bytes: &[u8]) -> Counts {
@@ -42,9 +42,9 @@ pub(super) fn count_each(bytes: &[u8]) -> Counts {
     array::from_fn(|value| tables.iter().map(|table| table[value]).sum::<u16>().into())
 }
 
-fn translate(table: &[u8; 256], steps: &[Step], target: &mut [Step]) {
+fn translate(lookup: &[u8; 256], steps: &[Step], target: &mut [Step]) {
     for (&byte, entry) in steps.as_flattened().iter().zip(target.as_flattened_mut()) {
-        *entry = table[usize::from(byte)];
+        *entry = lookup[usize::from(byte)];
     }
 }
 

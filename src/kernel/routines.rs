@@ -1,11 +1,11 @@
-//! What a kernel consists of: its table of routines. `calls` says what each does.
+//! What a kernel consists of: its routines. `calls` says what each does.
 
 use super::{
-    Scratch, Step,
-    counter::Guess,
     entropy::{Counts, Spread},
+    guess::Guess,
     numbers::{COMPARED, Direction},
-    vectors::AnyVectors,
+    scratch::Scratch,
+    steps::Step,
 };
 
 /// One bit for each symbol of a step, the first symbol's in the lowest bit of the first byte.
@@ -38,7 +38,6 @@ pub(super) struct Routines {
     pub join: unsafe fn(&[&[u8]], &mut [u8]),
     pub add_up: unsafe fn(usize, usize, &mut [u8], usize),
     pub loops: PlainLoops,
-    pub vectors: unsafe fn() -> AnyVectors,
 }
 
 /// The routines that the compiler vectorises well by itself.

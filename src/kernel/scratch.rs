@@ -1,6 +1,6 @@
 //! Working memory for the routines.
 
-use super::STEP;
+use super::steps::STEP;
 
 /// Reusable bytes that start on a cache line. They hold whatever the last user left.
 #[derive(Default)]

@@ -35,7 +35,8 @@ impl BlockDecoder {
 impl ChunkDecoder {
     pub(super) fn new(options: &Options) -> Self {
         let (scratch, room, lanes, rearranged) = Default::default();
-        let shared_tables = options.table.iter().chain(&options.fallback_tables).cloned().collect();
+        let shared_tables =
+            options.shared_table.iter().chain(&options.fallback_tables).cloned().collect();
         let blocks = BlockDecoder { kernel: options.kernel, shared_tables, scratch };
         Self { blocks, room, lanes, rearranged }
     }

@@ -79,7 +79,7 @@ impl ChunkEncoder {
         let Options { kernel, level, planes, .. } = self.options;
         let choice =
             (planes == Planes::Auto).then(|| transform::choose(kernel, original)).flatten();
-        if level > 0 && choice.is_none() && self.options.table.is_none() {
+        if level > 0 && choice.is_none() && self.options.shared_table.is_none() {
             self.try_repeats(original, None);
             self.keep_trial_if(true);
             // Where repeats are common, a part of the bytes is enough to show that they win.
@@ -113,8 +113,9 @@ impl ChunkEncoder {
                 }
             }
         }
-        if let Some(table) = &self.options.table {
-            let is_smaller = self.trial.reset(None).share(table, original, self.best.body_len());
+        if let Some(shared_table) = &self.options.shared_table {
+            let is_smaller =
+                self.trial.reset(None).share(shared_table, original, self.best.body_len());
             self.keep_trial_if(is_smaller);
         }
     }
@@ -141,10 +142,10 @@ impl ChunkEncoder {
         for lane in Lane::ALL {
             self.splitter.plan(kernel, lanes.get(lane), blocks);
         }
-        if let Some(table) =
-            self.options.table.as_ref().filter(|_| original.len() <= MAX_SHARED_LEN)
+        if let Some(shared_table) =
+            self.options.shared_table.as_ref().filter(|_| original.len() <= MAX_SHARED_LEN)
         {
-            blocks.share(table, lanes.get(Lane::Literals), blocks.size_of_last_run());
+            blocks.share(shared_table, lanes.get(Lane::Literals), blocks.size_of_last_run());
         }
         LaneLengths(Lane::ALL.map(|lane| lanes.get(lane).len()))
             .write(&mut self.trial.lane_lengths);

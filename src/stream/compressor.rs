@@ -12,7 +12,7 @@ use super::{
     options::Options,
     pipeline::{Coder, Workspace},
 };
-use crate::{Error, buffer::Buffer};
+use crate::{buffer::Buffer, error::Error};
 
 /// Compresses `original` into a new stream.
 ///

@@ -13,7 +13,7 @@ use super::{
     options::Options,
     pipeline::{Coder, Workspace},
 };
-use crate::{Error, buffer::Buffer};
+use crate::{buffer::Buffer, error::Error};
 
 /// Decompresses one stream, or several that were concatenated.
 ///

@@ -7,10 +7,11 @@ use std::{
 
 use super::{body::Body, frame::Sizes, frame_reader::FrameReader};
 use crate::{
-    Error, Transform,
     block::{Block, BlockKind, ReadingRoom},
     buffer::Buffer,
+    error::Error,
     repeats::Lane,
+    transform::Transform,
 };
 
 /// Walks the headers of compressed input. It checks their form, but no checksum.

@@ -2,7 +2,7 @@
 
 use std::{num::NonZero, thread};
 
-use crate::{Kernel, Planes, Table, repeats::MAX_LEVEL};
+use crate::{block::Table, kernel::Kernel, repeats::MAX_LEVEL, transform::Planes};
 
 /// More threads than this would only wait for the input and output.
 const MAX_THREADS: usize = 256;
@@ -22,7 +22,7 @@ pub struct Options {
     pub(super) kernel: Kernel,
     pub(super) level: u32,
     pub(super) planes: Planes,
-    pub(super) table: Option<Table>,
+    pub(super) shared_table: Option<Table>,
     pub(super) fallback_tables: Vec<Table>,
     threads: usize,
     limit: Option<u64>,
@@ -62,7 +62,7 @@ impl Options {
 
     /// Codes small messages with `table` where that is smaller. Decompression then needs it too.
     pub fn table(self, table: Table) -> Self {
-        Self { table: Some(table), ..self }
+        Self { shared_table: Some(table), ..self }
     }
 
     /// Lets decompression use this table too, for the blocks that name it. Compression never does.

@@ -11,8 +11,8 @@ use std::{
     thread::{self, Scope},
 };
 
-use super::Options;
-use crate::{Error, buffer::Buffer};
+use super::options::Options;
+use crate::{buffer::Buffer, error::Error};
 
 /// One direction's work on a chunk.
 pub(super) trait Coder: Send {

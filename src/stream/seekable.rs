@@ -11,7 +11,7 @@ use super::{
     health::is_stall,
     options::Options,
 };
-use crate::{Error, buffer::Buffer};
+use crate::{buffer::Buffer, error::Error};
 
 /// Reads any part of the original, decoding only the chunks that hold it.
 ///

@@ -2,8 +2,11 @@
 
 use std::cmp::Reverse;
 
-use super::{Filter, Transform, sample::Sample};
-use crate::Kernel;
+use super::{
+    sample::Sample,
+    shape::{Filter, Transform},
+};
+use crate::kernel::Kernel;
 
 /// A smaller chunk could not pay for several tables.
 const LEAST_LEN: usize = 1024;

@@ -2,11 +2,8 @@
 
 use std::{array, iter, ops::Range};
 
-use super::{Filter, MAX_PLANES, Transform};
-use crate::{
-    Kernel,
-    kernel::{Direction, Scratch},
-};
+use super::shape::{Filter, MAX_PLANES, Transform};
+use crate::kernel::{Direction, Kernel, Scratch};
 
 const TILE: usize = 8 << 10;
 

@@ -4,11 +4,8 @@ use std::array;
 
 use arrayvec::ArrayVec;
 
-use super::{MAX_PLANES, Transform};
-use crate::{
-    Kernel,
-    kernel::{COMPARED, Counts},
-};
+use super::shape::{MAX_PLANES, Transform};
+use crate::kernel::{COMPARED, Counts, Kernel};
 
 /// The bytes before a spot that it may be compared with, and after it for a phase to reach into.
 const HISTORY: usize = 48;
@@ -126,7 +123,7 @@ impl<'a> Sample<'a> {
     fn coded_or_stored(&self, counts: &Counts) -> u64 {
         let spread = self.kernel.spread(counts);
         // The sample bears its share of the frequency table, which in a short chunk is much.
-        let coded = spread.sampled_code_bits() + spread.table_bits() * self.len() / self.chunk_len;
+        let coded = spread.sampled_code_bits() + spread.header_bits() * self.len() / self.chunk_len;
         let stored = 8 * u64::from(spread.total);
         // So close to noise, the difference is the sample's own chance.
         if coded + stored / 64 > stored { stored } else { coded }

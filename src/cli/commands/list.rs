@@ -18,7 +18,7 @@ use crate::cli::{
 pub fn run(args: &args::List, report: &mut Report) -> Result<()> {
     files::print(|out| {
         let mut listing: Box<dyn Listing> =
-            if args.json { Box::new(Json::default()) } else { Box::new(Table::default()) };
+            if args.json { Box::new(Json::default()) } else { Box::new(Text::default()) };
         for source in
             files::walk(&args.sources.files, args.sources.recursive, Wanted::Compressed, None)
         {
@@ -100,12 +100,12 @@ fn frequencies(block: &BlockInfo) -> Vec<(u8, u64)> {
 }
 
 #[derive(Default)]
-struct Table {
+struct Text {
     files: u64,
     total: Sizes,
 }
 
-impl Table {
+impl Text {
     fn row(sizes: Sizes, name: &str, out: &mut dyn Write) -> io::Result<()> {
         writeln!(
             out,
@@ -117,7 +117,7 @@ impl Table {
     }
 }
 
-impl Listing for Table {
+impl Listing for Text {
     fn begin_file(
         &mut self,
         source: &Source,

@@ -6,13 +6,14 @@
 
 use std::{arch::x86_64::*, array};
 
-use super::{load, rows, store, store_selected};
+use super::moves::{load, rows, store, store_selected};
 use crate::kernel::{
-    Counts, STEP, Scratch, Step,
-    avx2::lanes::prefetch,
-    counter::{Guess, MAX_COMMON},
+    entropy::Counts,
+    guess::{Guess, MAX_COMMON},
     portable,
-    steps::window,
+    register::prefetch,
+    scratch::Scratch,
+    steps::{STEP, Step, window},
 };
 
 /// The bytes that go through an adder at a time.

@@ -1,18 +1,19 @@
 //! The kernel for x86-64 with AVX-512 VBMI2: Ice Lake, Zen 4 and later. A step is one vector.
 
 mod count;
+mod moves;
 mod vectors;
 
 use std::arch::x86_64::*;
 
+use self::moves::{load, rows, store, store_selected};
 pub(super) use self::vectors::Avx512;
 use super::{
-    AnyVectors, GroupSymbols, Lower, STEP,
-    avx2::lanes::prefetch,
     planes,
-    routines::{MaskWord, Routines, plain_loops},
+    register::prefetch,
+    routines::{GroupSymbols, Lower, MaskWord, Routines, plain_loops},
     shuffle,
-    steps::{Step, try_window, window, window_mut},
+    steps::{STEP, Step, try_window, window, window_mut},
 };
 
 pub(super) static ROUTINES: Routines = Routines {
@@ -37,54 +38,11 @@ pub(super) static ROUTINES: Routines = Routines {
     join,
     add_up: shuffle::add_up,
     loops: plain_loops!(#[target_feature(enable = "avx512bw,avx512vl")]),
-    // SAFETY: like every routine, this is called only where `is_supported` holds.
-    vectors: || AnyVectors::Avx512(unsafe { Avx512::new() }),
 };
 
-/// Builds `[[u8; 64]; 8]` at compile time from an expression in the row and the byte.
-macro_rules! rows {
-    (|$row:ident, $byte:ident| $value:expr) => {{
-        let mut vectors = [[0; 64]; 8];
-        let mut entry = 0usize;
-        while entry < 8 * 64 {
-            let ($row, $byte) = (entry / 64, entry % 64);
-            vectors[$row][$byte] = $value as u8;
-            entry += 1;
-        }
-        vectors
-    }};
-}
-use rows;
-
-#[inline]
-#[target_feature(enable = "avx512f")]
-fn load(bytes: &Step) -> __m512i {
-    // SAFETY: the reference covers the 64 bytes read, and the load needs no alignment.
-    unsafe { _mm512_loadu_si512(bytes.as_ptr().cast()) }
-}
-
-#[inline]
-#[target_feature(enable = "avx512f")]
-fn store(bytes: &mut Step, vector: __m512i) {
-    // SAFETY: the reference covers the 64 bytes written, and the store needs no alignment.
-    unsafe { _mm512_storeu_si512(bytes.as_mut_ptr().cast(), vector) }
-}
-
-/// Stores the bytes that `mask` selects at `start`, followed by others that do not matter.
-///
-/// Compressing straight to memory is slow on Zen 4, and the zeroing form waits for the old value
-/// of its destination there, so this merges into the source instead.
-#[inline]
-#[target_feature(enable = "avx512bw,avx512vbmi2")]
-fn store_selected(target: &mut [u8], start: usize, mask: u64, bytes: __m512i) {
-    let target = window_mut(target, start);
-    prefetch(target, 512);
-    store(target, _mm512_mask_compress_epi8(bytes, mask, bytes));
-}
-
 #[target_feature(enable = "avx512bw,avx512vbmi")]
-fn translate(table: &[u8; 256], steps: &[Step], target: &mut [Step]) {
-    let [first, second, third, fourth] = [0, 64, 128, 192].map(|start| load(window(table, start)));
+fn translate(lookup: &[u8; 256], steps: &[Step], target: &mut [Step]) {
+    let [first, second, third, fourth] = [0, 64, 128, 192].map(|start| load(window(lookup, start)));
     for (step, entries) in steps.iter().zip(target) {
         prefetch(step, 2048);
         let bytes = load(step);

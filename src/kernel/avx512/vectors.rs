@@ -2,9 +2,9 @@
 
 use std::arch::x86_64::*;
 
-use super::{load, rows, store};
+use super::moves::{load, rows, store};
 use crate::kernel::{
-    avx2,
+    register,
     sequences::{Distance, NEW, RECENT},
     steps::{STEP, Step, window},
     vectors::{COMPARED_AT_ONCE, Vectors},
@@ -17,7 +17,7 @@ pub(crate) struct Avx512(());
 impl Avx512 {
     /// # Safety
     /// The kernel's `is_supported` must have returned true.
-    pub(super) unsafe fn new() -> Self {
+    pub(in crate::kernel) unsafe fn new() -> Self {
         Self(())
     }
 }
@@ -37,7 +37,7 @@ impl Vectors for Avx512 {
     #[inline(always)]
     fn equal(self, a: &[u8; COMPARED_AT_ONCE], b: &[u8; COMPARED_AT_ONCE]) -> u32 {
         // SAFETY: `self` proves that the CPU has the instructions.
-        unsafe { avx2::lanes::equal(a, b) }
+        unsafe { register::equal(a, b) }
     }
 
     #[inline(always)]
@@ -74,7 +74,7 @@ impl Vectors for Avx512 {
 
     #[inline(always)]
     fn prefetch<T>(self, items: &[T], index: usize) {
-        avx2::lanes::prefetch(items, index);
+        register::prefetch(items, index);
     }
 }
 
@@ -105,11 +105,11 @@ fn recall(
     let first_bytes = _mm512_set1_epi32(0xFF);
 
     let recent = &mut recent.as_flattened_mut().as_chunks_mut().0[0];
-    let mut before = _mm512_zextsi128_si512(avx2::lanes::load(recent));
+    let mut before = _mm512_zextsi128_si512(register::load(recent));
     let mut taken = 0;
     let targets = distances.as_flattened_mut().as_chunks_mut().0;
     for (sixteen, target) in tokens.as_chunks().0.iter().zip(targets) {
-        let picks = _mm512_srli_epi32::<6>(_mm512_cvtepu8_epi32(avx2::lanes::load(sixteen)));
+        let picks = _mm512_srli_epi32::<6>(_mm512_cvtepu8_epi32(register::load(sixteen)));
         let is_new = _mm512_cmpeq_epi32_mask(picks, _mm512_set1_epi32(NEW.into()));
         let mut sources = _mm512_add_epi8(_mm512_permutexvar_epi32(picks, orders), token_before);
         /// The ternary-logic code of `if c { b } else { a }`.
@@ -125,5 +125,5 @@ fn recall(
             _mm512_permutex2var_epi32(own, _mm512_permutexvar_epi8(last_token, sources), before);
         taken += is_new.count_ones() as usize;
     }
-    avx2::lanes::store(recent, _mm512_castsi512_si128(before));
+    register::store(recent, _mm512_castsi512_si128(before));
 }

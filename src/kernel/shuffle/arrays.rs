@@ -2,19 +2,18 @@
 
 use std::array;
 
-use super::lanes;
-use crate::kernel::{numbers, planes, steps::window};
+use crate::kernel::{numbers, planes, register, steps::window};
 
 #[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi2,popcnt"))]
 #[cfg_attr(target_arch = "aarch64", target_feature(enable = "neon"))]
 pub fn split(bytes: &[u8], planes: &mut [&mut [u8]]) {
-    planes::split(bytes, planes, lanes::load, lanes::store, |a, b| lanes::unzip(a, b));
+    planes::split(bytes, planes, register::load, register::store, |a, b| register::unzip(a, b));
 }
 
 #[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi2,popcnt"))]
 #[cfg_attr(target_arch = "aarch64", target_feature(enable = "neon"))]
 pub fn join(planes: &[&[u8]], bytes: &mut [u8]) {
-    planes::join(planes, bytes, lanes::load, lanes::store, |a, b| lanes::zip(a, b));
+    planes::join(planes, bytes, register::load, register::store, |a, b| register::zip(a, b));
 }
 
 #[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi2,popcnt"))]
@@ -46,16 +45,16 @@ fn add_up_vectors<const WIDTH: usize>(lag: usize, bytes: &mut [u8]) {
     const SHIFTS: [[u8; 16]; 2] =
         [[0x80; 16], [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]];
     let shifts = [0, 1, 2, 3].map(|round| {
-        lanes::load(window(SHIFTS.as_flattened(), 16usize.saturating_sub(lag << round)))
+        register::load(window(SHIFTS.as_flattened(), 16usize.saturating_sub(lag << round)))
     });
-    let partners = lanes::load(&array::from_fn(|byte| (16 - lag + byte % lag) as u8));
-    let mut finished = lanes::load(window(bytes, 0));
+    let partners = register::load(&array::from_fn(|byte| (16 - lag + byte % lag) as u8));
+    let mut finished = register::load(window(bytes, 0));
     for vector in &mut bytes.as_chunks_mut().0[1..] {
-        let mut sums = lanes::load(vector);
+        let mut sums = register::load(vector);
         for &shift in &shifts[..(16 / WIDTH).ilog2() as usize] {
-            sums = lanes::add::<WIDTH>(sums, lanes::shuffle(sums, shift));
+            sums = register::add::<WIDTH>(sums, register::shuffle(sums, shift));
         }
-        finished = lanes::add::<WIDTH>(sums, lanes::shuffle(finished, partners));
-        lanes::store(vector, finished);
+        finished = register::add::<WIDTH>(sums, register::shuffle(finished, partners));
+        register::store(vector, finished);
     }
 }

@@ -1,10 +1,14 @@
 //! A histogram that spares the scalar loop the commonest values.
 
-use super::{fork::distribute, lanes};
-use crate::kernel::{Counts, STEP, Scratch, counter::Guess, portable};
-
-/// The values that `lanes::tally` compares with in one pass.
-pub const AT_ONCE: usize = 4;
+use super::fork::distribute;
+use crate::kernel::{
+    entropy::Counts,
+    guess::Guess,
+    portable,
+    register::{self, AT_ONCE},
+    scratch::Scratch,
+    steps::STEP,
+};
 
 /// Compares with each common value, and leaves only the other bytes to the scalar histogram.
 #[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi2,popcnt"))]
@@ -25,12 +29,12 @@ pub fn count(bytes: &[u8], guess: &Guess, scratch: &mut Scratch) -> Counts {
         marks.fill([0; STEP]);
         for values in common.chunks(AT_ONCE) {
             let repeated = std::array::from_fn(|index| values[index.min(values.len() - 1)]);
-            for (&value, tally) in values.iter().zip(lanes::tally(batch, repeated, &mut marks)) {
+            for (&value, tally) in values.iter().zip(register::tally(batch, repeated, &mut marks)) {
                 common_counts[usize::from(value)] += tally;
             }
         }
         for (marks, word) in marks.iter().zip(&mut mask) {
-            *word = (!lanes::at_least(marks, 1)).to_le_bytes();
+            *word = (!register::at_least(marks, 1)).to_le_bytes();
         }
         len += distribute::<false>(batch, &mask, &mut [], &mut others[len..]);
     }

@@ -1,10 +1,9 @@
 //! Partition and merge, with the order of each shuffle looked up by its mask byte.
 
-use super::lanes::{self, Lanes};
 use crate::kernel::{
-    Lower, STEP,
-    routines::MaskWord,
-    steps::{Step, try_window, window, window_mut},
+    register::{self, Register},
+    routines::{Lower, MaskWord},
+    steps::{STEP, Step, try_window, window, window_mut},
 };
 
 #[repr(align(64))]
@@ -56,8 +55,8 @@ pub fn partition(
 ) -> usize {
     // Masks first: the second loop then finds its table entries without waiting for a compare.
     for (step, word) in ranks.iter().zip(&mut *mask) {
-        lanes::prefetch(word, 512);
-        *word = lanes::at_least(step, threshold).to_le_bytes();
+        register::prefetch(word, 512);
+        *word = register::at_least(step, threshold).to_le_bytes();
     }
     match lower {
         Some(lower) => distribute::<true>(ranks, mask, lower, upper),
@@ -83,12 +82,12 @@ pub(super) fn distribute<const KEEP_LOWER: bool>(
         let upper = window_mut::<STEP>(upper, ones);
         let mut taken = 0;
         for (part, (eight, &bits)) in step.as_chunks().0.iter().zip(word).enumerate() {
-            let order = lanes::load(&TABLES.partition.0[usize::from(bits)]);
-            let sides = lanes::shuffle(lanes::load_low(eight), order);
+            let order = register::load(&TABLES.partition.0[usize::from(bits)]);
+            let sides = register::shuffle(register::load_low(eight), order);
             if KEEP_LOWER {
-                lanes::store_low(window_mut(lower, part * 8 - taken), sides);
+                register::store_low(window_mut(lower, part * 8 - taken), sides);
             }
-            lanes::store_high(window_mut(upper, taken), sides);
+            register::store_high(window_mut(upper, taken), sides);
             taken += bits.count_ones() as usize;
         }
         ones += taken;
@@ -106,12 +105,12 @@ pub fn merge(
 ) -> (usize, usize) {
     match lower {
         Lower::Leaf(symbol) => {
-            let symbols = lanes::splat(symbol);
+            let symbols = register::splat(symbol);
             merge_with(mask, upper, target, |_| Some(move |_| symbols))
         }
         Lower::Symbols(symbols) => merge_with(mask, upper, target, |step_start| {
             let symbols = try_window::<STEP>(symbols, step_start)?;
-            Some(move |start| lanes::load(window(symbols, start)))
+            Some(move |start| register::load(window(symbols, start)))
         }),
     }
 }
@@ -120,7 +119,7 @@ pub fn merge(
 #[inline]
 #[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi2,popcnt"))]
 #[cfg_attr(target_arch = "aarch64", target_feature(enable = "neon"))]
-fn merge_with<F: Fn(usize) -> Lanes>(
+fn merge_with<F: Fn(usize) -> Register>(
     mask: &[MaskWord],
     upper: &[u8],
     target: &mut [Step],
@@ -133,13 +132,13 @@ fn merge_with<F: Fn(usize) -> Lanes>(
         else {
             return (index, ones);
         };
-        lanes::prefetch(word, 512);
-        lanes::prefetch(step, 2048);
+        register::prefetch(word, 512);
+        register::prefetch(step, 2048);
         let mut taken = 0;
         let parts = word.as_chunks::<2>().0.iter().zip(step.as_chunks_mut().0);
         for (part, (bits, sixteen)) in parts.enumerate() {
-            let upper = lanes::load(window(upper, taken));
-            lanes::store(sixteen, pick(lower(part * 16 - taken), upper, merge_order(bits)));
+            let upper = register::load(window(upper, taken));
+            register::store(sixteen, pick(lower(part * 16 - taken), upper, merge_order(bits)));
             taken += u16::from_le_bytes(*bits).count_ones() as usize;
         }
         ones += taken;
@@ -155,8 +154,11 @@ pub(super) fn expand(step: &Step, mask: u64, source: &Step) -> Step {
     let (mut expanded, mut taken) = (*step, 0);
     for (bits, sixteen) in mask.to_le_bytes().as_chunks().0.iter().zip(expanded.as_chunks_mut().0) {
         let order = merge_order(bits);
-        let replacements = lanes::shuffle(lanes::load(window(source, taken)), order);
-        lanes::store(sixteen, lanes::where_negative(order, lanes::load(sixteen), replacements));
+        let replacements = register::shuffle(register::load(window(source, taken)), order);
+        register::store(
+            sixteen,
+            register::where_negative(order, register::load(sixteen), replacements),
+        );
         taken += u16::from_le_bytes(*bits).count_ones() as usize;
     }
     expanded
@@ -165,10 +167,10 @@ pub(super) fn expand(step: &Step, mask: u64, source: &Step) -> Step {
 #[inline]
 #[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi2,popcnt"))]
 #[cfg_attr(target_arch = "aarch64", target_feature(enable = "neon"))]
-fn merge_order(bits: &[u8; 2]) -> Lanes {
-    lanes::add::<1>(
-        lanes::load(&TABLES.merge_first.0[usize::from(bits[0])]),
-        lanes::load(&TABLES.merge_second.0[usize::from(bits[1])]),
+fn merge_order(bits: &[u8; 2]) -> Register {
+    register::add::<1>(
+        register::load(&TABLES.merge_first.0[usize::from(bits[0])]),
+        register::load(&TABLES.merge_second.0[usize::from(bits[1])]),
     )
 }
 
@@ -176,6 +178,9 @@ fn merge_order(bits: &[u8; 2]) -> Lanes {
 #[inline]
 #[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi2,popcnt"))]
 #[cfg_attr(target_arch = "aarch64", target_feature(enable = "neon"))]
-pub(super) fn pick(lower: Lanes, upper: Lanes, order: Lanes) -> Lanes {
-    lanes::add::<1>(lanes::shuffle(upper, order), lanes::shuffle(lower, lanes::not(order)))
+pub(super) fn pick(lower: Register, upper: Register, order: Register) -> Register {
+    register::add::<1>(
+        register::shuffle(upper, order),
+        register::shuffle(lower, register::not(order)),
+    )
 }

@@ -2,8 +2,9 @@
 
 use std::slice;
 
-use super::{fork, lanes};
+use super::fork;
 use crate::kernel::{
+    register,
     sequences::{Distance, NEW, RECENT, move_to_front},
     steps::{STEP, Step, window},
     vectors::{COMPARED_AT_ONCE, Vectors},
@@ -36,13 +37,13 @@ impl Vectors for Shuffles {
     #[inline(always)]
     fn equal(self, a: &[u8; COMPARED_AT_ONCE], b: &[u8; COMPARED_AT_ONCE]) -> u32 {
         // SAFETY: `self` proves that the CPU has the instructions.
-        unsafe { lanes::equal(a, b) }
+        unsafe { register::equal(a, b) }
     }
 
     #[inline(always)]
     fn at_least(self, step: &Step, threshold: u8) -> u64 {
         // SAFETY: `self` proves that the CPU has the instructions.
-        unsafe { lanes::at_least(step, threshold) }
+        unsafe { register::at_least(step, threshold) }
     }
 
     #[inline(always)]
@@ -72,7 +73,7 @@ impl Vectors for Shuffles {
 
     #[inline(always)]
     fn prefetch<T>(self, items: &[T], index: usize) {
-        lanes::prefetch(items, index);
+        register::prefetch(items, index);
     }
 }
 
@@ -118,15 +119,15 @@ fn recall(
     /// Multiplying by this collects the lowest two bits of each byte in the highest byte.
     const COLLECT: u32 = 0x0104_1040;
     let recent = &mut recent.as_flattened_mut().as_chunks_mut().0[0];
-    let (mut before, mut taken) = (lanes::load(recent), 0);
+    let (mut before, mut taken) = (register::load(recent), 0);
     let targets = distances.as_flattened_mut().as_chunks_mut().0;
     for (&four, target) in tokens.as_chunks().0.iter().zip(targets) {
         let picks = (u32::from_le_bytes(four) >> 6 & 0x0303_0303).wrapping_mul(COLLECT) >> 24;
-        let own = lanes::load(window(new.as_flattened(), 4 * taken));
+        let own = register::load(window(new.as_flattened(), 4 * taken));
         let [of_distances, of_recent] = &RECALLS.0[picks as usize];
-        lanes::store(target, fork::pick(before, own, lanes::load(of_distances)));
-        before = fork::pick(before, own, lanes::load(of_recent));
+        register::store(target, fork::pick(before, own, register::load(of_distances)));
+        before = fork::pick(before, own, register::load(of_recent));
         taken += (picks & picks >> 1 & 0x55).count_ones() as usize;
     }
-    lanes::store(recent, before);
+    register::store(recent, before);
 }

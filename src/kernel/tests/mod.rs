@@ -11,6 +11,7 @@ use super::{
     entropy::{LOG_FRACTION_BITS, log2},
     *,
 };
+use crate::error::Error;
 
 /// Runs the suite as one test for each kernel.
 macro_rules! test_kernels {
@@ -102,7 +103,7 @@ impl Case<'_> {
         let mut expected = [0; 256];
         bytes.iter().for_each(|&byte| expected[usize::from(byte)] += 1);
         // No guess, a right one, and a wrong one with values that share their low bits.
-        let mut guesses: [counter::Guess; 3] = Default::default();
+        let mut guesses: [guess::Guess; 3] = Default::default();
         guesses[1].update(&expected, self.len);
         guesses[2].update(&std::array::from_fn(|value| u32::from(value % 32 == 0) * 100), 800);
         for guess in &guesses {

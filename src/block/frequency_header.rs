@@ -6,14 +6,14 @@
 use std::hint::select_unpredictable;
 
 use super::MAX_LEN;
-use crate::{Damage, kernel::Counts};
+use crate::{error::Damage, kernel::Counts};
 
 const MAX_WIDTH: u32 = MAX_LEN.ilog2() + 1;
 /// No gamma number in a table exceeds 256.
 const MAX_GAMMA_ZEROS: u32 = 8;
 
 /// No table is longer: a symbol takes at most 11 + 20 bits, and a range of them less than 2 × 17.
-pub(super) const MAX_TABLE_LEN: usize = 256 * 31 / 8 + 129 * 34 / 8;
+pub(super) const MAX_HEADER_LEN: usize = 256 * 31 / 8 + 129 * 34 / 8;
 
 /// Writes the table of `counts`, of which at least one is not zero, and returns its length. `bytes`
 /// needs 8 to spare.
@@ -65,15 +65,20 @@ pub(super) fn read(bytes: &mut &[u8]) -> Result<Counts, Damage> {
             if !(1..=MAX_WIDTH).contains(&width) {
                 return Err(Damage::FrequencyTable);
             }
-            *count = 1 << (width - 1) | (word >> gamma_len) as u32 % (1 << (width - 1));
+            *count = with_leading_one(word >> gamma_len, width - 1);
             reader.skip(width - 1)?;
         }
     }
-    if reader.peek() % (1 << (reader.position.wrapping_neg() % 8)) != 0 {
+    if (reader.peek().trailing_zeros() as usize) < reader.position.wrapping_neg() % 8 {
         return Err(Damage::Padding);
     }
     *bytes = &bytes[reader.position.div_ceil(8)..];
     Ok(counts)
+}
+
+/// The lowest `len` of `bits`, below a one.
+fn with_leading_one(bits: u64, len: u32) -> u32 {
+    (1 << len) + bits as u32 % (1 << len)
 }
 
 struct BitWriter<'a> {
@@ -130,6 +135,6 @@ impl BitReader<'_> {
             return Err(Damage::FrequencyTable);
         }
         self.skip(2 * zeros + 1)?;
-        Ok((1 << zeros | (word >> (zeros + 1)) as u32 % (1 << zeros), 2 * zeros + 1))
+        Ok((with_leading_one(word >> (zeros + 1), zeros), 2 * zeros + 1))
     }
 }

@@ -1,12 +1,10 @@
 //! The kernel for x86-64 with AVX2. It avoids `pdep` and `pext`, which are slow before Zen 3.
 
-pub(super) mod lanes;
-
 use std::{arch::x86_64::*, array};
 
 use super::{
-    AnyVectors, GroupSymbols,
-    routines::{Routines, plain_loops},
+    register::{self, load_wide, store_wide},
+    routines::{GroupSymbols, Routines, plain_loops},
     shuffle,
     steps::{Step, window, window_mut},
 };
@@ -30,28 +28,12 @@ pub(super) static ROUTINES: Routines = Routines {
     join: shuffle::join,
     add_up: shuffle::add_up,
     loops: plain_loops!(#[target_feature(enable = "avx2")]),
-    // SAFETY: like every routine, this is called only where `is_supported` holds.
-    vectors: || AnyVectors::Shuffles(unsafe { shuffle::Shuffles::new() }),
 };
 
 #[inline]
 #[target_feature(enable = "avx2")]
-fn load(bytes: &[u8; 32]) -> __m256i {
-    // SAFETY: the reference covers the 32 bytes read, and the load needs no alignment.
-    unsafe { _mm256_loadu_si256(bytes.as_ptr().cast()) }
-}
-
-#[inline]
-#[target_feature(enable = "avx2")]
-fn store(bytes: &mut [u8; 32], vector: __m256i) {
-    // SAFETY: the reference covers the 32 bytes written, and the store needs no alignment.
-    unsafe { _mm256_storeu_si256(bytes.as_mut_ptr().cast(), vector) }
-}
-
-#[inline]
-#[target_feature(enable = "avx2")]
 fn in_both_halves(bytes: &[u8; 16]) -> __m256i {
-    _mm256_broadcastsi128_si256(lanes::load(bytes))
+    _mm256_broadcastsi128_si256(register::load(bytes))
 }
 
 /// A table of up to 128 bytes in rows of 16, each stored as its difference from the row before.
@@ -60,8 +42,8 @@ struct Lookup<const ROWS: usize>([__m256i; ROWS]);
 impl<const ROWS: usize> Lookup<ROWS> {
     #[inline]
     #[target_feature(enable = "avx2")]
-    fn new(table: &[u8; 128]) -> Self {
-        let row = |index: usize| in_both_halves(window(table, index * 16));
+    fn new(lookup: &[u8; 128]) -> Self {
+        let row = |index: usize| in_both_halves(window(lookup, index * 16));
         Self(array::from_fn(|index| match index {
             0 => row(0),
             _ => _mm256_xor_si256(row(index), row(index - 1)),
@@ -82,13 +64,13 @@ impl<const ROWS: usize> Lookup<ROWS> {
 }
 
 #[target_feature(enable = "avx2")]
-fn translate(table: &[u8; 256], steps: &[Step], target: &mut [Step]) {
-    let low = Lookup::<8>::new(window(table, 0));
-    let high = Lookup::<8>::new(window(table, 128));
+fn translate(lookup: &[u8; 256], steps: &[Step], target: &mut [Step]) {
+    let low = Lookup::<8>::new(window(lookup, 0));
+    let high = Lookup::<8>::new(window(lookup, 128));
     let halves = steps.as_flattened().as_chunks().0.iter();
     for (half, entries) in halves.zip(target.as_flattened_mut().as_chunks_mut().0) {
-        let bytes = load(half);
-        lanes::prefetch(half, 2048);
+        let bytes = load_wide(half);
+        register::prefetch(half, 2048);
         let mut found = low.get(bytes);
         if _mm256_movemask_epi8(bytes) != 0 {
             found = _mm256_or_si256(
@@ -96,7 +78,7 @@ fn translate(table: &[u8; 256], steps: &[Step], target: &mut [Step]) {
                 high.get(_mm256_xor_si256(bytes, _mm256_set1_epi8(i8::MIN))),
             );
         }
-        store(entries, found);
+        store_wide(entries, found);
     }
 }
 
@@ -112,15 +94,15 @@ fn pack(ranks: &[Step], first_rank: u8, width: usize, bits: &mut [u8]) {
         (if byte < width { byte } else { byte + 8 - width }) as u8
     }));
     for (index, half) in ranks.as_flattened().as_chunks().0.iter().enumerate() {
-        let indices = _mm256_and_si256(_mm256_sub_epi8(load(half), first_rank), index_mask);
+        let indices = _mm256_and_si256(_mm256_sub_epi8(load_wide(half), first_rank), index_mask);
         let quads = _mm256_madd_epi16(_mm256_maddubs_epi16(pair_weights, indices), quad_weights);
         let second_quads = _mm256_andnot_si256(quad_mask, _mm256_srlv_epi64(quads, gap));
         let eights = _mm256_or_si256(_mm256_and_si256(quads, quad_mask), second_quads);
         let packed = _mm256_shuffle_epi8(eights, close_up);
         let bits = window_mut::<32>(bits, index * 4 * width);
-        lanes::prefetch(bits, 1024);
-        lanes::store(window_mut(bits, 0), _mm256_castsi256_si128(packed));
-        lanes::store(window_mut(bits, 2 * width), _mm256_extracti128_si256::<1>(packed));
+        register::prefetch(bits, 1024);
+        register::store(window_mut(bits, 0), _mm256_castsi256_si128(packed));
+        register::store(window_mut(bits, 2 * width), _mm256_extracti128_si256::<1>(packed));
     }
 }
 
@@ -160,14 +142,16 @@ fn unpack_through<const ROWS: usize>(
     let index_mask = (1 << width) - 1;
     for (index, half) in target.as_flattened_mut().as_chunks_mut().0.iter_mut().enumerate() {
         let bits = window::<32>(bits, index * 4 * width);
-        lanes::prefetch(bits, 1024);
-        let packed =
-            _mm256_set_m128i(lanes::load(window(bits, 2 * width)), lanes::load(window(bits, 0)));
+        register::prefetch(bits, 1024);
+        let packed = _mm256_set_m128i(
+            register::load(window(bits, 2 * width)),
+            register::load(window(bits, 0)),
+        );
         let lift = |(order, factors)| {
             let words = _mm256_mullo_epi16(_mm256_shuffle_epi8(packed, order), factors);
             _mm256_and_si256(words, _mm256_set1_epi16(index_mask << 8))
         };
         let indices = _mm256_or_si256(_mm256_srli_epi16::<8>(lift(even)), lift(odd));
-        store(half, symbols.get(indices));
+        store_wide(half, symbols.get(indices));
     }
 }

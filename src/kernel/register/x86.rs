@@ -1,62 +1,61 @@
-//! The 16-byte operations that `shuffle` is written in, for x86-64.
+//! The operations for x86-64.
 
 use std::arch::x86_64::*;
 
-use super::{load as load_wide, store as store_wide};
-use crate::kernel::{
-    shuffle::AT_ONCE,
-    steps::{Step, window},
-};
+use crate::kernel::steps::{Step, window};
 
-pub type Lanes = __m128i;
+/// The values that [`tally`] compares with in one pass.
+pub const AT_ONCE: usize = 4;
+
+pub type Register = __m128i;
 
 #[inline]
-pub fn load(bytes: &[u8; 16]) -> Lanes {
+pub fn load(bytes: &[u8; 16]) -> Register {
     // SAFETY: the reference covers the 16 bytes read, and the load needs no alignment.
     unsafe { _mm_loadu_si128(bytes.as_ptr().cast()) }
 }
 
 #[inline]
-pub fn store(bytes: &mut [u8; 16], lanes: Lanes) {
+pub fn store(bytes: &mut [u8; 16], register: Register) {
     // SAFETY: the reference covers the 16 bytes written, and the store needs no alignment.
-    unsafe { _mm_storeu_si128(bytes.as_mut_ptr().cast(), lanes) }
+    unsafe { _mm_storeu_si128(bytes.as_mut_ptr().cast(), register) }
 }
 
 #[inline]
 #[target_feature(enable = "avx2")]
-pub fn load_low(bytes: &[u8; 8]) -> Lanes {
+pub fn load_low(bytes: &[u8; 8]) -> Register {
     _mm_cvtsi64_si128(i64::from_le_bytes(*bytes))
 }
 
 #[inline]
 #[target_feature(enable = "avx2")]
-pub fn store_low(bytes: &mut [u8; 8], lanes: Lanes) {
-    *bytes = _mm_cvtsi128_si64(lanes).to_le_bytes();
+pub fn store_low(bytes: &mut [u8; 8], register: Register) {
+    *bytes = _mm_cvtsi128_si64(register).to_le_bytes();
 }
 
 #[inline]
 #[target_feature(enable = "avx2")]
-pub fn store_high(bytes: &mut [u8; 8], lanes: Lanes) {
-    *bytes = _mm_extract_epi64::<1>(lanes).to_le_bytes();
+pub fn store_high(bytes: &mut [u8; 8], register: Register) {
+    *bytes = _mm_extract_epi64::<1>(register).to_le_bytes();
 }
 
 #[inline]
 #[target_feature(enable = "avx2")]
-pub fn splat(byte: u8) -> Lanes {
+pub fn splat(byte: u8) -> Register {
     _mm_set1_epi8(byte.cast_signed())
 }
 
 /// Picks bytes by index. An index from 128 up gives zero.
 #[inline]
 #[target_feature(enable = "avx2")]
-pub fn shuffle(bytes: Lanes, order: Lanes) -> Lanes {
+pub fn shuffle(bytes: Register, order: Register) -> Register {
     _mm_shuffle_epi8(bytes, order)
 }
 
 /// Adds numbers of `WIDTH` bytes.
 #[inline]
 #[target_feature(enable = "avx2")]
-pub fn add<const WIDTH: usize>(a: Lanes, b: Lanes) -> Lanes {
+pub fn add<const WIDTH: usize>(a: Register, b: Register) -> Register {
     match WIDTH {
         1 => _mm_add_epi8(a, b),
         2 => _mm_add_epi16(a, b),
@@ -68,7 +67,7 @@ pub fn add<const WIDTH: usize>(a: Lanes, b: Lanes) -> Lanes {
 /// The even bytes of both, then the odd ones.
 #[inline]
 #[target_feature(enable = "avx2")]
-pub fn unzip(a: Lanes, b: Lanes) -> [Lanes; 2] {
+pub fn unzip(a: Register, b: Register) -> [Register; 2] {
     let order = _mm_setr_epi8(0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15);
     let (a, b) = (shuffle(a, order), shuffle(b, order));
     [_mm_unpacklo_epi64(a, b), _mm_unpackhi_epi64(a, b)]
@@ -76,20 +75,20 @@ pub fn unzip(a: Lanes, b: Lanes) -> [Lanes; 2] {
 
 #[inline]
 #[target_feature(enable = "avx2")]
-pub fn zip(even: Lanes, odd: Lanes) -> [Lanes; 2] {
+pub fn zip(even: Register, odd: Register) -> [Register; 2] {
     [_mm_unpacklo_epi8(even, odd), _mm_unpackhi_epi8(even, odd)]
 }
 
 #[inline]
 #[target_feature(enable = "avx2")]
-pub fn not(lanes: Lanes) -> Lanes {
-    _mm_xor_si128(lanes, splat(0xFF))
+pub fn not(register: Register) -> Register {
+    _mm_xor_si128(register, splat(0xFF))
 }
 
 /// The bytes of `then` where the top bit of `signs` is set, and elsewhere those of `otherwise`.
 #[inline]
 #[target_feature(enable = "avx2")]
-pub fn where_negative(signs: Lanes, then: Lanes, otherwise: Lanes) -> Lanes {
+pub fn where_negative(signs: Register, then: Register, otherwise: Register) -> Register {
     _mm_blendv_epi8(otherwise, then, signs)
 }
 
@@ -144,4 +143,18 @@ pub fn equal(a: &[u8; 32], b: &[u8; 32]) -> u32 {
 pub fn prefetch<T>(items: &[T], index: usize) {
     // SAFETY: every x86-64 has the instruction, and it accesses nothing, so any address will do.
     unsafe { _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(index).cast()) }
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+pub fn load_wide(bytes: &[u8; 32]) -> __m256i {
+    // SAFETY: the reference covers the 32 bytes read, and the load needs no alignment.
+    unsafe { _mm256_loadu_si256(bytes.as_ptr().cast()) }
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+pub fn store_wide(bytes: &mut [u8; 32], vector: __m256i) {
+    // SAFETY: the reference covers the 32 bytes written, and the store needs no alignment.
+    unsafe { _mm256_storeu_si256(bytes.as_mut_ptr().cast(), vector) }
 }

@@ -7,7 +7,7 @@ use std::{fmt, sync::Arc};
 use bitvec::{order::Lsb0, view::BitView};
 
 use crate::{
-    Damage, Error,
+    error::{Damage, Error},
     huffman::{Code, CodeTable, Frequencies, Node, Tree},
 };
 

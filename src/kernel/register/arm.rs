@@ -1,61 +1,61 @@
-//! The 16-byte operations that `shuffle` is written in, for 64-bit ARM.
+//! The operations for 64-bit ARM.
 
 use std::arch::aarch64::*;
 
-use crate::kernel::{
-    shuffle::AT_ONCE,
-    steps::{Step, window},
-};
+use crate::kernel::steps::{Step, window};
 
-pub type Lanes = uint8x16_t;
+/// The values that [`tally`] compares with in one pass.
+pub const AT_ONCE: usize = 4;
+
+pub type Register = uint8x16_t;
 
 #[inline]
-pub fn load(bytes: &[u8; 16]) -> Lanes {
+pub fn load(bytes: &[u8; 16]) -> Register {
     // SAFETY: the reference covers the 16 bytes read, and the load needs no alignment.
     unsafe { vld1q_u8(bytes.as_ptr()) }
 }
 
 #[inline]
-pub fn store(bytes: &mut [u8; 16], lanes: Lanes) {
+pub fn store(bytes: &mut [u8; 16], register: Register) {
     // SAFETY: the reference covers the 16 bytes written, and the store needs no alignment.
-    unsafe { vst1q_u8(bytes.as_mut_ptr(), lanes) }
+    unsafe { vst1q_u8(bytes.as_mut_ptr(), register) }
 }
 
 #[inline]
 #[target_feature(enable = "neon")]
-pub fn load_low(bytes: &[u8; 8]) -> Lanes {
+pub fn load_low(bytes: &[u8; 8]) -> Register {
     vcombine_u8(vcreate_u8(u64::from_le_bytes(*bytes)), vdup_n_u8(0))
 }
 
 #[inline]
 #[target_feature(enable = "neon")]
-pub fn store_low(bytes: &mut [u8; 8], lanes: Lanes) {
-    *bytes = vgetq_lane_u64::<0>(vreinterpretq_u64_u8(lanes)).to_le_bytes();
+pub fn store_low(bytes: &mut [u8; 8], register: Register) {
+    *bytes = vgetq_lane_u64::<0>(vreinterpretq_u64_u8(register)).to_le_bytes();
 }
 
 #[inline]
 #[target_feature(enable = "neon")]
-pub fn store_high(bytes: &mut [u8; 8], lanes: Lanes) {
-    *bytes = vgetq_lane_u64::<1>(vreinterpretq_u64_u8(lanes)).to_le_bytes();
+pub fn store_high(bytes: &mut [u8; 8], register: Register) {
+    *bytes = vgetq_lane_u64::<1>(vreinterpretq_u64_u8(register)).to_le_bytes();
 }
 
 #[inline]
 #[target_feature(enable = "neon")]
-pub fn splat(byte: u8) -> Lanes {
+pub fn splat(byte: u8) -> Register {
     vdupq_n_u8(byte)
 }
 
 /// Picks bytes by index. An index from 16 up gives zero.
 #[inline]
 #[target_feature(enable = "neon")]
-pub fn shuffle(bytes: Lanes, order: Lanes) -> Lanes {
+pub fn shuffle(bytes: Register, order: Register) -> Register {
     vqtbl1q_u8(bytes, order)
 }
 
 /// Adds numbers of `WIDTH` bytes.
 #[inline]
 #[target_feature(enable = "neon")]
-pub fn add<const WIDTH: usize>(a: Lanes, b: Lanes) -> Lanes {
+pub fn add<const WIDTH: usize>(a: Register, b: Register) -> Register {
     match WIDTH {
         1 => vaddq_u8(a, b),
         2 => vreinterpretq_u8_u16(vaddq_u16(vreinterpretq_u16_u8(a), vreinterpretq_u16_u8(b))),
@@ -67,26 +67,26 @@ pub fn add<const WIDTH: usize>(a: Lanes, b: Lanes) -> Lanes {
 /// The even bytes of both, then the odd ones.
 #[inline]
 #[target_feature(enable = "neon")]
-pub fn unzip(a: Lanes, b: Lanes) -> [Lanes; 2] {
+pub fn unzip(a: Register, b: Register) -> [Register; 2] {
     [vuzp1q_u8(a, b), vuzp2q_u8(a, b)]
 }
 
 #[inline]
 #[target_feature(enable = "neon")]
-pub fn zip(even: Lanes, odd: Lanes) -> [Lanes; 2] {
+pub fn zip(even: Register, odd: Register) -> [Register; 2] {
     [vzip1q_u8(even, odd), vzip2q_u8(even, odd)]
 }
 
 #[inline]
 #[target_feature(enable = "neon")]
-pub fn not(lanes: Lanes) -> Lanes {
-    vmvnq_u8(lanes)
+pub fn not(register: Register) -> Register {
+    vmvnq_u8(register)
 }
 
 /// The bytes of `then` where the top bit of `signs` is set, and elsewhere those of `otherwise`.
 #[inline]
 #[target_feature(enable = "neon")]
-pub fn where_negative(signs: Lanes, then: Lanes, otherwise: Lanes) -> Lanes {
+pub fn where_negative(signs: Register, then: Register, otherwise: Register) -> Register {
     vbslq_u8(vcltzq_s8(vreinterpretq_s8_u8(signs)), then, otherwise)
 }
 

@@ -1,19 +1,16 @@
 //! The kernel for 64-bit ARM: Apple silicon, Graviton and the like.
 
-pub(super) mod lanes;
-
 use std::{
     arch::{aarch64::*, is_aarch64_feature_detected},
     array,
 };
 
 use super::{
-    AnyVectors, GroupSymbols,
-    routines::{Routines, plain_loops},
+    register::{load, splat, store},
+    routines::{GroupSymbols, Routines, plain_loops},
     shuffle,
     steps::{Step, window, window_mut},
 };
-use lanes::{load, splat, store};
 
 pub(super) static ROUTINES: Routines = Routines {
     name: "neon",
@@ -28,8 +25,6 @@ pub(super) static ROUTINES: Routines = Routines {
     join: shuffle::join,
     add_up: shuffle::add_up,
     loops: plain_loops!(),
-    // SAFETY: like every routine, this is called only where `is_supported` holds.
-    vectors: || AnyVectors::Shuffles(unsafe { shuffle::Shuffles::new() }),
 };
 
 /// A table in rows of 64 bytes, the most that one instruction can look up in.
@@ -37,9 +32,9 @@ struct Lookup<const ROWS: usize>([uint8x16x4_t; ROWS]);
 
 impl<const ROWS: usize> Lookup<ROWS> {
     #[inline]
-    fn new(table: &[u8]) -> Self {
+    fn new(lookup: &[u8]) -> Self {
         Self(array::from_fn(|row| {
-            let part = |index: usize| load(window(table, 64 * row + 16 * index));
+            let part = |index: usize| load(window(lookup, 64 * row + 16 * index));
             uint8x16x4_t(part(0), part(1), part(2), part(3))
         }))
     }
@@ -58,11 +53,11 @@ impl<const ROWS: usize> Lookup<ROWS> {
 }
 
 #[target_feature(enable = "neon")]
-fn translate(table: &[u8; 256], steps: &[Step], target: &mut [Step]) {
-    let table = Lookup::<4>::new(table);
+fn translate(lookup: &[u8; 256], steps: &[Step], target: &mut [Step]) {
+    let lookup = Lookup::<4>::new(lookup);
     let parts = steps.as_flattened().as_chunks().0.iter();
     for (part, entries) in parts.zip(target.as_flattened_mut().as_chunks_mut().0) {
-        store(entries, table.get(load(part)));
+        store(entries, lookup.get(load(part)));
     }
 }
 
