@@ -1,7 +1,7 @@
 //! The reference decoder and every kernel agree, on valid and on damaged input.
 
 use fastrand::Rng;
-use huff::{Decompressor, Options};
+use huff::{Compressor, Decompressor, Options};
 use proptest::{collection::vec, prelude::*, sample::Index};
 
 use crate::{
@@ -25,6 +25,13 @@ fn any_chunk(rng: &mut Rng) -> Chunk {
     let shape = rng.bool().then(|| forge::shape(width, rng.u8(..width), rng.u8(..6)));
 
     let rearranged = shape.map_or(original.clone(), |shape| forge::rearrange(shape, &original));
+    if len < 600 && rng.bool() {
+        let block = if rng.bool() { forge::stored } else { forge::coded };
+        return Chunk {
+            shape,
+            ..forge::with_repeats(&original, &forge::Lanes::find(&rearranged), block)
+        };
+    }
     let (mut rest, mut blocks) = (&rearranged[..], Vec::new());
     while !rest.is_empty() {
         if rng.bool() && rest.iter().all(|byte| LETTERS.iter().any(|letter| letter.0 == *byte)) {
@@ -57,6 +64,18 @@ fn on_what_the_encoder_writes() {
     }
 }
 
+#[test]
+fn on_what_each_level_writes() {
+    let times = (0..9000u64).flat_map(|index| (index * 1_000_003).to_le_bytes()).collect();
+    for original in [samples::prose(90_000), samples::patchwork(200_000, 1), times] {
+        for level in 1..=9 {
+            let mut file = Vec::new();
+            Compressor::new(Options::new().level(level)).compress(&original, &mut file);
+            assert!(decode_everywhere(&file, None).unwrap() == original, "level {level}");
+        }
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(300))]
 
@@ -80,5 +99,18 @@ proptest! {
         let mut decompressor = Decompressor::new(Options::new().table(letters::table(&LETTERS)));
         let mended = decode_mending(&mut decompressor, &mut file, &mut Vec::new());
         prop_assert_eq!(decode_everywhere(&file, Some(&LETTERS)).is_ok(), mended.is_ok());
+    }
+
+    #[test]
+    fn on_lanes_with_and_without_faults(mut recipe in vec(any::<u8>(), 8..3000), has_faults: bool) {
+        // Only the low values of these two bytes name a fault.
+        for place in [2, 5] {
+            recipe[place] = if has_faults { recipe[place] % 40 } else { u8::MAX };
+        }
+        let mut file = forge::stream(&[forge::from_recipe(&recipe).unwrap()]);
+        let mut over_old_data = vec![0xEE; 70_000];
+        let mended = decode_mending(&mut Decompressor::default(), &mut file, &mut over_old_data);
+        prop_assert!(has_faults || mended.is_ok());
+        prop_assert!(decode_everywhere(&file, None).ok() == mended.ok().map(|()| over_old_data));
     }
 }

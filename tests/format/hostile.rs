@@ -9,7 +9,7 @@ use huff::{
 
 use crate::{
     decode_everywhere,
-    forge::{coded, plain, stream},
+    forge::{Chunk, Lanes, coded, plain, stream, varint, with_repeats},
     samples::{MIB, with_counts},
 };
 
@@ -66,4 +66,49 @@ fn terabytes_of_zeros_stop_at_the_limit() {
     let error = huff::decompress_with_limit(&file, 3 * MIB).unwrap_err();
     assert!(matches!(error, Error::LimitExceeded { limit: 0x30_0000, .. }), "{error}");
     assert_decodes_in_little_memory(&file[..file.len() >> 12], 512 * MIB);
+}
+
+#[test]
+fn the_most_sequences_all_at_distance_one() {
+    let count = (MIB - 1) / 3;
+    let lanes = Lanes {
+        tokens: [vec![1], vec![0; count - 1]].concat(),
+        literals: vec![7],
+        ..Lanes::default()
+    };
+    let file = stream(&[with_repeats(&vec![7; MIB], &lanes, coded)]);
+    assert!(decode_everywhere(&file, None).unwrap() == vec![7; MIB]);
+    assert_decodes_in_little_memory(&file.repeat(8), 8 * MIB);
+}
+
+#[test]
+fn the_fullest_lanes() {
+    // Each sequence spells all that it can, and an escape takes it off the quick path.
+    let count = 2 * MIB / 9 - 1;
+    let lanes = Lanes {
+        tokens: vec![0xFF; count],
+        runs: vec![1; count],
+        lengths: vec![255; count / 3].into_iter().chain(vec![0; count - count / 3]).collect(),
+        escapes: vec![0; count / 3 * 3],
+        classes: vec![64; count],
+        lows: vec![0; count],
+        middles: vec![0; count],
+        literals: vec![7; MIB - 3 * count],
+    };
+    let file = stream(&[with_repeats(&vec![7; MIB], &lanes, coded)]);
+    assert_decodes_in_little_memory(&file.repeat(8), 8 * MIB);
+}
+
+#[test]
+fn the_most_blocks_in_every_lane() {
+    // A sequence's ten bytes, each in a block of up to four bytes.
+    let (count, bytes): (_, [&[u8]; 8]) =
+        (30_000, [&[255], &[255], &[1], &[1, 0, 0], &[64], &[0], &[0], &[0]]);
+    let blocks = bytes.iter().flat_map(|lane| {
+        let blocks: Vec<_> = lane.iter().map(|&byte| coded(&[byte])).collect();
+        blocks.into_iter().cycle().take(count * lane.len())
+    });
+    let lane_lengths = bytes.map(|lane| varint(count * lane.len())).concat();
+    let chunk = Chunk { lane_lengths, ..plain(&vec![0; 5 * count], Vec::from_iter(blocks)) };
+    assert_decodes_in_little_memory(&stream(&[chunk]).repeat(2), 10 * count);
 }

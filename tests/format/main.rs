@@ -3,13 +3,13 @@
 mod agreement;
 #[path = "../support/checksums.rs"]
 mod checksums;
+#[path = "../support/forge/mod.rs"]
 mod forge;
 mod golden;
 mod hostile;
-mod lanes;
 #[path = "../support/letters.rs"]
 mod letters;
-#[path = "../support/reference.rs"]
+#[path = "../support/reference/mod.rs"]
 mod reference;
 #[path = "../support/samples.rs"]
 mod samples;

@@ -3,22 +3,35 @@
 
 #[path = "../support/checksums.rs"]
 mod checksums;
+#[path = "../support/forge/mod.rs"]
+mod forge;
 #[path = "../support/letters.rs"]
 mod letters;
-#[path = "../support/reference.rs"]
+#[path = "../support/reference/mod.rs"]
 mod reference;
+
+use std::cell::RefCell;
 
 use huff::{Decompressor, Error, Kernel, Options};
 use letters::LETTERS;
 
-libfuzzer_sys::fuzz_target!(|file: &[u8]| {
-    let options =
-        Options::new().kernel(Kernel::from_env().unwrap()).table(letters::table(&LETTERS));
-    let mut decompressor = Decompressor::new(options.limit(200_000).threads(1));
-    let (mut file, mut original, mut streamed) = (file.to_vec(), Vec::new(), Vec::new());
-    let outcome = checksums::decode_mending(&mut decompressor, &mut file, &mut original);
+const LIMIT: usize = 100_000;
 
-    let streamed_outcome = decompressor.decompress_stream(&file[..], &mut streamed).map(drop);
+thread_local! {
+    /// It is kept, so that its buffers hold old data.
+    static DECOMPRESSOR: RefCell<Decompressor> = {
+        let options = Options::new().kernel(Kernel::from_env().unwrap()).table(letters::table(&LETTERS));
+        Decompressor::new(options.limit(LIMIT as u64).threads(1)).into()
+    };
+}
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    let mut file = forge::file_or_recipe(input);
+    let (mut original, mut streamed) = (vec![0xEE; LIMIT], Vec::new());
+    let (outcome, streamed_outcome) = DECOMPRESSOR.with_borrow_mut(|decompressor| {
+        let outcome = checksums::decode_mending(decompressor, &mut file, &mut original);
+        (outcome, decompressor.decompress_stream(&file[..], &mut streamed).map(drop))
+    });
     assert_eq!(format!("{outcome:?}"), format!("{streamed_outcome:?}"));
     assert!(streamed == original);
     if !matches!(outcome, Err(Error::LimitExceeded { .. })) {

@@ -12,18 +12,19 @@ use huff::{BlockKind, Decompressor, Error, Inspector, Options};
 
 libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     let sizes = Inspector::new(Cursor::new(file)).sizes();
-    let mut covered = 0;
+    let (mut covered, mut has_lanes) = (0, false);
     let listed = Inspector::new(Cursor::new(file)).for_each_block(|block| {
         assert!(block.offset + block.sizes.compressed <= file.len() as u64);
         if let BlockKind::Coded(frequencies) = &block.kind {
             assert_eq!(frequencies.total(), block.sizes.original);
         }
+        has_lanes |= block.lane.is_some();
         covered += block.sizes.original;
         Ok::<_, Error>(())
     });
     if listed.is_ok() {
-        let sizes = sizes.unwrap();
-        assert_eq!((sizes.original, sizes.compressed), (covered, file.len() as u64));
+        let sizes = sizes.as_ref().unwrap();
+        assert!(sizes.compressed == file.len() as u64 && (has_lanes || sizes.original == covered));
     }
 
     let options = Options::new().table(letters::table(&letters::LETTERS)).limit(20_000);
@@ -31,6 +32,6 @@ libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     if checksums::decode_mending(&mut Decompressor::new(options), &mut file.to_vec(), &mut original)
         .is_ok()
     {
-        assert!(listed.is_ok() && covered == original.len() as u64);
+        assert!(listed.is_ok() && sizes.unwrap().original == original.len() as u64);
     }
 });

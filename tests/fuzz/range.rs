@@ -3,6 +3,8 @@
 
 #[path = "../support/checksums.rs"]
 mod checksums;
+#[path = "../support/forge/mod.rs"]
+mod forge;
 #[path = "../support/letters.rs"]
 mod letters;
 
@@ -13,9 +15,9 @@ use std::{
 
 use huff::{Decompressor, Options, SeekableDecoder};
 
-libfuzzer_sys::fuzz_target!(|file: &[u8]| {
-    let options = Options::new().table(letters::table(&letters::LETTERS)).limit(3 << 20);
-    let (mut file, mut original) = (file.to_vec(), Vec::new());
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    let options = Options::new().table(letters::table(&letters::LETTERS)).limit(300_000);
+    let (mut file, mut original) = (forge::file_or_recipe(input), Vec::new());
     let is_valid = checksums::decode_mending(
         &mut Decompressor::new(options.clone()),
         &mut file,
@@ -23,7 +25,7 @@ libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     )
     .is_ok();
 
-    // The moves come from a hash, so that the input is a plain .huf file.
+    // The moves come from a hash, so that the input can be a plain .huf file.
     let mut moves = DefaultHasher::new();
     moves.write(&file);
     let mut decoder = SeekableDecoder::with_options(Cursor::new(&file), options).unwrap();

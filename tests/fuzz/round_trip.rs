@@ -4,10 +4,10 @@
 use huff::{Compressor, Decompressor, Kernel, Options, Table, huffman::Frequencies};
 
 /// Long inputs with some structure would take too long to find, so the first bytes are a recipe:
-/// how far to repeat the rest, and how to sum it up into a signal.
+/// the level, how far to repeat the rest, and how to sum it up into a signal.
 fn expand(input: &[u8]) -> Vec<u8> {
-    let &[length, lag, ref seed @ ..] = input else { return input.into() };
-    let len = if length < 224 { seed.len() } else { usize::from(length - 223) * 4099 + seed.len() };
+    let &[_, length, lag, ref seed @ ..] = input else { return input.into() };
+    let len = if length < 240 { seed.len() } else { usize::from(length - 239) * 2311 + seed.len() };
     let mut bytes: Vec<_> = seed.iter().copied().cycle().take(len).collect();
     let lag = usize::from(lag);
     if (1..=16).contains(&lag) {
@@ -20,14 +20,17 @@ fn expand(input: &[u8]) -> Vec<u8> {
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let original = expand(input);
-    let table = Table::new(&Frequencies::of_bytes(&input[input.len() / 2..]));
+    // Every other length goes without a table.
+    let table = Table::new(&Frequencies::of_bytes(&input[input.len() / (1 + input.len() % 2)..]));
     let options = table.map_or(Options::new(), |table| Options::new().table(table));
+    let levels = [0, 1, 1, 2, 3, 3, 4, 5, 6, 6, 7, 8, 9, 9, 1, 3];
+    let options = options.level(levels[usize::from(input.first().unwrap_or(&0) % 16)]);
     let mut first = None;
     for options in Kernel::available().map(|kernel| options.clone().kernel(kernel)) {
         let (mut packed, mut restored) = (Vec::new(), Vec::new());
         Compressor::new(options.clone()).compress(&original, &mut packed);
         Decompressor::new(options).decompress(&packed, &mut restored).unwrap();
-        assert!(restored == original && packed.len() <= original.len() + 32);
+        assert!(restored == original && packed.len() <= huff::max_compressed_len(original.len()));
         assert!(*first.get_or_insert_with(|| packed.clone()) == packed);
     }
 });

@@ -16,16 +16,16 @@ pub struct Case {
 }
 
 /// Numbers that look random, and depend on no other crate's choices.
-fn scrambled(count: usize) -> impl Iterator<Item = u32> {
+pub fn scrambled(count: usize) -> impl Iterator<Item = u32> {
     let next = |state: &u64| Some(state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1));
     std::iter::successors(Some(1), next).skip(1).take(count).map(|state| (state >> 32) as u32)
 }
 
-fn skewed(len: usize) -> Vec<u8> {
+pub fn skewed(len: usize) -> Vec<u8> {
     scrambled(len).map(|number| b' ' + (number % 91 % (1 + (number >> 8) % 91)) as u8).collect()
 }
 
-fn case(name: &str, file: Vec<u8>, original: &[u8]) -> Case {
+pub fn case(name: &str, file: Vec<u8>, original: &[u8]) -> Case {
     Case { name: format!("good-{name}"), file, original: original.into(), table: &LETTERS }
 }
 
@@ -35,7 +35,7 @@ fn encoded(name: &str, original: &[u8]) -> Case {
     case(&format!("encoder-{name}"), file, original)
 }
 
-fn forged(name: &str, chunks: &[Chunk]) -> Case {
+pub fn forged(name: &str, chunks: &[Chunk]) -> Case {
     let original: Vec<_> = chunks.iter().flat_map(|chunk| chunk.original.clone()).collect();
     case(name, stream(chunks), &original)
 }

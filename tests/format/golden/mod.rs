@@ -1,10 +1,11 @@
 //! The files in `tests/golden`, and the code that made each.
 //!
 //! They stand for files that users hold, so they are added to and never made again. To add one,
-//! list it in `good` or `refused`, and run the tests once with `HUFF_ADD_GOLDEN=1`.
+//! list it in `good`, `repeats` or `refused`, and run the tests once with `HUFF_ADD_GOLDEN=1`.
 
 mod good;
 mod refused;
+mod repeats;
 
 use std::{
     collections::BTreeSet,
@@ -33,7 +34,7 @@ fn load(name: &str, made: &[u8]) -> Vec<u8> {
 
 #[test]
 fn good_files_open_whole() {
-    for case in good::cases() {
+    for case in good::cases().into_iter().chain(repeats::cases()) {
         let decoded = decode_everywhere(&load(&case.name, &case.file), Some(case.table));
         assert!(
             decoded.as_ref().ok() == Some(&case.original),
@@ -62,7 +63,7 @@ fn each_other_file_has_its_own_error() {
 
 #[test]
 fn no_file_has_dropped_out_of_the_tests() {
-    let good = good::cases().into_iter().map(|case| case.name);
+    let good = good::cases().into_iter().chain(repeats::cases()).map(|case| case.name);
     let listed: BTreeSet<_> =
         good.chain(refused::cases().into_iter().map(|case| case.0.into())).collect();
     for entry in fs::read_dir(folder()).unwrap() {
@@ -71,13 +72,21 @@ fn no_file_has_dropped_out_of_the_tests() {
     }
 }
 
-#[test]
-fn the_example_in_the_format_document_is_right() {
-    let page = include_str!("../../../docs/format.md").split("| Bytes | Field |").nth(1).unwrap();
+/// The bytes in the first column of the table that has this heading.
+fn bytes_in_format_document(heading: &str) -> Vec<u8> {
+    let page = include_str!("../../../docs/format.md").split(heading).nth(1).unwrap();
     let rows = page.lines().skip(2).take_while(|line| !line.is_empty());
     let digits = rows.flat_map(|row| row.split('|').nth(1).unwrap().split([' ', '`']));
-    let bytes: Vec<_> = digits.filter_map(|digits| u8::from_str_radix(digits, 16).ok()).collect();
-    assert_eq!(bytes, huff::compress(b"abracadabra"));
+    digits.filter_map(|digits| u8::from_str_radix(digits, 16).ok()).collect()
+}
+
+#[test]
+fn the_examples_in_the_format_document_are_right() {
+    assert_eq!(bytes_in_format_document("| Bytes | Field |"), huff::compress(b"abracadabra"));
+    let chunk =
+        forge::with_repeats(b"abababab!", &forge::Lanes::of(&[(b"ab", 6, 2)], b"!"), forge::stored);
+    assert_eq!(bytes_in_format_document("| Bytes | Part of the body |"), chunk.to_bytes(0)[7..]);
+    assert_eq!(decode_everywhere(&forge::stream(&[chunk]), None).unwrap(), b"abababab!");
 }
 
 #[test]

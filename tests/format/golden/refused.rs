@@ -1,7 +1,10 @@
 //! Files that break one rule each, and how the error for each begins.
 
 use crate::{
-    forge::{Bits, Block, Chunk, START, coded, plain, shape, shared, stored, stream, varint},
+    forge::{
+        Bits, Block, Chunk, Lanes, START, coded, plain, shape, shared, stored, stream, varint,
+        with_repeats,
+    },
     letters::LETTERS,
 };
 
@@ -28,7 +31,7 @@ fn with_table(table: &Bits) -> Vec<u8> {
 }
 
 pub fn cases() -> Vec<Case> {
-    [streams(), chunks(), blocks(), tables(), unsupported()].concat()
+    [streams(), chunks(), blocks(), tables(), repeats(), unsupported()].concat()
 }
 
 #[rustfmt::skip]
@@ -41,6 +44,9 @@ fn streams() -> Vec<Case> {
         ("bad-no-end-marker", whole[..25].into(), "truncated: the input ends too early, at offset 25"),
         ("bad-cut-second-stream", [&whole, &START[..2]].concat(), "truncated: the input ends too early, at offset 29"),
         ("bad-trailing-junk", [&whole[..], &[0]].concat(), "junk after the end of the stream, at offset 27"),
+        ("bad-padding-not-to-a-record", [&whole[..], &[0; 486]].concat(), "junk after the end of the stream, at offset 27"),
+        ("bad-padding-then-a-stream", [&whole[..], &[0; 458], &whole].concat(), "junk after the end of the stream, at offset 27"),
+        ("bad-padding-alone", vec![0; 512], "not in huff format"),
         ("bad-total-length", [&whole[..26], &[12]].concat(), "damaged at offset 25: the end marker expects 12 bytes, but the stream holds 11"),
         ("bad-varint-not-shortest", after_start(&[&[0, 0x80, 0]]), "damaged at offset 6: malformed number"),
         ("bad-varint-above-64-bits", after_start(&[&[1, 1], &[0xFF; 9], &[2]]), "damaged at offset 7: malformed number"),
@@ -94,6 +100,49 @@ fn tables() -> Vec<Case> {
         ("bad-table-width-22", with_table(&Bits::gammas(&[1, 98, 1, 45]).number(0, 21)), MALFORMED),
         ("bad-table-cut", with_table(&Bits::gammas(&[2, 98, 1, 3])), "damaged at offset 12: a block runs past"),
         ("bad-table-padding", with_table(&Bits::gammas(&[1, 98, 1, 3]).number(1, 1)), "damaged at offset 12: padding bits are set"),
+    ]
+}
+
+/// Each is two literals and six bytes from two back, with one fault, after a sound chunk.
+#[rustfmt::skip]
+fn repeats() -> Vec<Case> {
+    let abab = |change: fn(&mut Lanes)| {
+        let mut lanes = Lanes::of(&[(b"ab", 6, 2)], b"");
+        change(&mut lanes);
+        with_repeats(b"abababab", &lanes, stored)
+    };
+    let lanes = |change| stream(&[word(), abab(change)]);
+    let body = |change: fn(&mut Chunk)| {
+        let mut chunk = abab(|_| ());
+        change(&mut chunk);
+        stream(&[word(), chunk])
+    };
+    vec![
+        ("bad-repeats-distance", lanes(|lanes| lanes.lows[0] = 2), "damaged at offset 25: a distance of 3 reaches before the chunk, from its byte 2"),
+        ("bad-repeats-recent-distance", lanes(|lanes| (lanes.tokens, lanes.classes, lanes.lows) = (vec![0x4E], vec![], vec![])), "damaged at offset 25: a distance of 4 reaches"),
+        ("bad-repeats-largest-class", lanes(|lanes| (lanes.classes, lanes.middles) = (vec![255], vec![255])), "damaged at offset 25: a distance of 12582658 reaches"),
+        ("bad-repeats-runs-short", lanes(|lanes| lanes.tokens[0] |= 3), "damaged at offset 25: the lane of runs ends too early"),
+        ("bad-repeats-lengths-short", lanes(|lanes| lanes.tokens[0] |= 60), "damaged at offset 25: the lane of lengths ends too early"),
+        ("bad-repeats-escapes-short", lanes(|lanes| (lanes.tokens, lanes.runs, lanes.escapes) = (vec![0xCF], vec![255], vec![2, 0])), "damaged at offset 25: the lane of escapes ends too early"),
+        ("bad-repeats-classes-short", lanes(|lanes| lanes.classes.clear()), "damaged at offset 25: the lane of distance-classes ends too early"),
+        ("bad-repeats-lows-short", lanes(|lanes| lanes.lows.clear()), "damaged at offset 25: the lane of distance-lows ends too early"),
+        ("bad-repeats-middles-short", lanes(|lanes| lanes.classes[0] = 64), "damaged at offset 25: the lane of distance-middles ends too early"),
+        ("bad-repeats-literals-short", lanes(|lanes| lanes.literals.truncate(1)), "damaged at offset 25: the lane of literals ends too early"),
+        ("bad-repeats-runs-left", lanes(|lanes| lanes.runs.push(3)), "damaged at offset 25: 1 unused bytes in the lane of runs"),
+        ("bad-repeats-lengths-left", lanes(|lanes| lanes.lengths.push(3)), "damaged at offset 25: 1 unused bytes in the lane of lengths"),
+        ("bad-repeats-escapes-left", lanes(|lanes| lanes.escapes.extend([0; 3])), "damaged at offset 25: 3 unused bytes in the lane of escapes"),
+        ("bad-repeats-classes-left", lanes(|lanes| lanes.classes.push(0)), "damaged at offset 25: 1 unused bytes in the lane of distance-classes"),
+        ("bad-repeats-lows-left", lanes(|lanes| lanes.lows.push(0)), "damaged at offset 25: 1 unused bytes in the lane of distance-lows"),
+        ("bad-repeats-middles-left", lanes(|lanes| lanes.middles.push(0)), "damaged at offset 25: 1 unused bytes in the lane of distance-middles"),
+        ("bad-repeats-too-many-literals", lanes(|lanes| lanes.literals.push(0)), "damaged at offset 25: runs and matches come to 9 bytes, in a chunk of 8"),
+        ("bad-repeats-match-too-long", lanes(|lanes| lanes.tokens[0] += 8), "damaged at offset 25: runs and matches come to 10 bytes, in a chunk of 8"),
+        ("bad-repeats-too-few-bytes", lanes(|lanes| lanes.tokens[0] -= 4), "damaged at offset 25: runs and matches come to 7 bytes, in a chunk of 8"),
+        ("bad-repeats-lane-too-long", lanes(|lanes| lanes.tokens = vec![0; 9]), "damaged at offset 32: the lane of tokens claims 9 bytes, but its chunk has room for 8"),
+        ("bad-repeats-lanes-too-long", lanes(|lanes| (lanes.tokens, lanes.runs) = (vec![0; 8], vec![0; 7])), "damaged at offset 32: the lane of distance-lows claims 1 bytes, but its chunk has room for 0"),
+        ("bad-repeats-lane-lengths-cut", body(|chunk| (chunk.lane_lengths, chunk.blocks) = (vec![1, 0], vec![])), "damaged at offset 32: a block runs past"),
+        ("bad-repeats-block-across-lanes", body(|chunk| drop(chunk.blocks.splice(1..3, [stored(&[0, 1])]))), "damaged at offset 43: a block's length is 2, outside 1 to 1"),
+        ("bad-repeats-block-left", body(|chunk| chunk.blocks.push(stored(b"!"))), "damaged at offset 53: 3 unused bytes"),
+        ("bad-repeats-checksum", body(|chunk| chunk.original[7] = b'!'), "damaged at offset 25: checksum mismatch"),
     ]
 }
 

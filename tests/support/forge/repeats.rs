@@ -38,7 +38,26 @@ impl Lanes {
         lanes
     }
 
-    pub fn in_order(&self) -> [&[u8]; 8] {
+    /// Takes the longest match at each place, slowly.
+    pub fn find(bytes: &[u8]) -> Self {
+        let (mut sequences, mut covered, mut place) = (Vec::new(), 0, 0);
+        while place < bytes.len() {
+            let length = |distance| {
+                (place..bytes.len()).take_while(|&at| bytes[at] == bytes[at - distance]).count()
+            };
+            match (1..=place).map(|distance| (length(distance), distance)).max() {
+                Some((length @ 3.., distance)) => {
+                    sequences.push((&bytes[covered..place], length, distance));
+                    place += length;
+                    covered = place;
+                }
+                _ => place += 1,
+            }
+        }
+        Self::of(&sequences, &bytes[covered..])
+    }
+
+    pub fn in_order_mut(&mut self) -> [&mut Vec<u8>; 8] {
         let Self { tokens, runs, lengths, escapes, classes, lows, middles, literals } = self;
         [tokens, runs, lengths, escapes, classes, lows, middles, literals]
     }
@@ -57,7 +76,8 @@ fn spell(value: usize, long: usize, lane: &mut Vec<u8>, escapes: &mut Vec<u8>) -
 
 /// A chunk with one block for each lane that is not empty.
 pub fn with_repeats(original: &[u8], lanes: &Lanes, block: fn(&[u8]) -> Block) -> Chunk {
-    let lanes = lanes.in_order();
-    let blocks: Vec<_> = lanes.into_iter().filter(|lane| !lane.is_empty()).map(block).collect();
+    let lanes = lanes.clone().in_order_mut().map(std::mem::take);
+    let blocks: Vec<_> =
+        lanes.iter().filter(|lane| !lane.is_empty()).map(|lane| block(lane)).collect();
     Chunk { lane_lengths: lanes.map(|lane| varint(lane.len())).concat(), ..plain(original, blocks) }
 }

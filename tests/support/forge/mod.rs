@@ -1,7 +1,10 @@
 //! Writes streams part by part: any that the format allows, and any that it does not.
+#![allow(dead_code, reason = "each test program uses some of these")]
 
+mod recipe;
 mod repeats;
 
+pub use recipe::from_recipe;
 pub use repeats::{Lanes, with_repeats};
 
 use huff::huffman::{CodeTable, Frequencies, Tree};
@@ -198,4 +201,10 @@ pub fn stream(chunks: &[Chunk]) -> Vec<u8> {
         position += chunk.original.len();
     }
     [bytes, vec![0], varint(position)].concat()
+}
+
+/// `input` itself if it begins as a file does, and otherwise the stream that it is the recipe for.
+pub fn file_or_recipe(input: &[u8]) -> Vec<u8> {
+    let chunk = (!input.starts_with(&START[..1])).then(|| from_recipe(input)).flatten();
+    chunk.map_or_else(|| input.into(), |chunk| stream(&[chunk]))
 }
