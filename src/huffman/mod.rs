@@ -16,10 +16,12 @@
 //! ```
 
 mod code_table;
+mod depths;
 mod frequencies;
+mod queue;
 mod tree;
 
 pub use code_table::{Code, CodeTable};
+pub(crate) use depths::BlockTrees;
 pub use frequencies::Frequencies;
-pub(crate) use tree::BlockTrees;
 pub use tree::{Node, Tree};
