@@ -66,34 +66,35 @@ fn choose(text: &str, values: Values) -> Result<Reading> {
     if let Some(reading) = read(literal::bracketed(text)).or_else(|| read(cells::counted(text))) {
         return Ok(reading);
     }
-    let [tab, semicolon, colon, equals, comma, space] =
-        ['\t', ';', ':', '=', ',', ' '].map(|separator| read(cells::at(separator, text)));
-    let bars = read(cells::at_bars(text));
-    // These are seldom part of a cell, so they win whatever the shape.
-    let distinct = [tab, semicolon, bars].into_iter().flatten().min_by_key(Reading::rank);
-    let rivals = [colon, equals, space].into_iter().flatten().min_by_key(Reading::rank);
-    let usual = match (comma, rivals) {
-        (Some(by_comma), Some(by_other)) => Some(settle_comma(by_comma, by_other)?),
-        (only, other) => only.or(other),
-    };
-    let strict = match (distinct, usual) {
-        (Some(distinct), Some(usual)) if distinct.rows.len() < usual.sure_rows().len() => {
-            Some(usual)
-        }
-        (distinct, usual) => distinct.or(usual),
-    };
-    // Among equals, a cut at punctuation is better than one at spaces, which leaves it in the cells.
-    let (by_spaces, by_marks) =
-        if strict.as_ref().is_some_and(|reading| reading.cut == Cut::At(' ')) {
-            (strict, None)
-        } else {
-            (None, strict)
-        };
+    let strict = at_one_separator(text, &mut read)?;
     let [loose, phrases] = [literal::loose(text), cells::phrases(text)]
         .map(|grid| read(grid).map(|reading| Reading { is_plain: false, ..reading }));
-    let best =
-        [by_marks, loose, by_spaces, phrases].into_iter().flatten().min_by_key(Reading::rank);
+    // Among equals, a cut at spaces is the worst, since it leaves punctuation in the cells.
+    let rank =
+        |reading: &Reading| (reading.rank(), matches!(reading.cut, Cut::At(' ') | Cut::Phrases));
+    let best = [strict, loose, phrases].into_iter().flatten().min_by_key(rank);
     best.ok_or_else(|| failure.map_or_else(|| Error::msg("has no rows"), |(_, error)| error))
+}
+
+fn at_one_separator(
+    text: &str,
+    mut read: impl FnMut(Grid) -> Option<Reading>,
+) -> Result<Option<Reading>> {
+    let [tab, semicolon, colon, equals, comma, space] =
+        ['\t', ';', ':', '=', ',', ' '].map(|separator| read(cells::at(separator, text)));
+    let distinct = [tab, semicolon, read(cells::at_bars(text))]
+        .into_iter()
+        .flatten()
+        .min_by_key(Reading::rank);
+    let other = [colon, equals, space].into_iter().flatten().min_by_key(Reading::rank);
+    let most_rows =
+        [&comma, &other].into_iter().flatten().map(|reading| reading.sure_rows().len()).max();
+    match (distinct, comma, other) {
+        // These marks are seldom part of a cell, so they win whatever the shape.
+        (Some(distinct), ..) if Some(distinct.rows.len()) >= most_rows => Ok(Some(distinct)),
+        (_, Some(by_comma), Some(by_other)) => settle_comma(by_comma, by_other).map(Some),
+        (_, only, other) => Ok(only.or(other)),
+    }
 }
 
 fn fit(grid: &Grid) -> usize {
