@@ -164,6 +164,8 @@ fn weights_are_exact() {
     reads("a;1,234,567\nb;2,500", "a=1234567 b=2500");
     reads("a;1.234,5\nb;1 000", "a=1234.5 b=1000");
     reads("fig\t2,5\npear\t1,5", "fig=2.5 pear=1.5");
+    reads("count name\n2,5 fig\n1,5 pear", "fig=2.5 pear=1.5");
+    reads("symbol weight\nFig 5\n10:30 3", "Fig=5 10:30=3");
     reads("a,12.702\nb,8.167", "a=12.702 b=8.167");
     // In floating point 0.1 + 0.7 is less than 0.8, and the joined tree would go first.
     let tie =

@@ -30,8 +30,10 @@ pub(super) struct Reading {
 impl Reading {
     /// Cut at spaces, a title like "Exercise 3" passes for a row. That must not tip the scales.
     fn sure_rows(&self) -> &[Row] {
-        let may_have_title =
-            self.cut == Cut::At(' ') && self.rows.len() > 1 && is_capitalised(&self.rows[0].symbol);
+        let may_have_title = self.cut == Cut::At(' ')
+            && !self.has_header
+            && self.rows.len() > 1
+            && is_capitalised(&self.rows[0].symbol);
         &self.rows[usize::from(may_have_title)..]
     }
 
@@ -131,12 +133,12 @@ fn settle_comma(by_comma: Reading, by_other: Reading) -> Result<Reading> {
     }
     let compared = &by_other.rows[by_other.rows.len() - by_comma.rows.len()..];
     match compared.iter().find(|row| !is_character(&row.symbol) && !row.value.starts_with("0,")) {
-        None => Ok(by_other),
-        Some(row) => bail!(
+        Some(row) if by_comma.has_header || !by_other.has_header => bail!(
             "line {}: the comma in {} may be a decimal mark or the separator; separate with semicolons",
             row.line,
             quote(&row.value)
         ),
+        _ => Ok(by_other),
     }
 }
 
