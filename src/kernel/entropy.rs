@@ -3,7 +3,7 @@
 /// How often each byte value occurs in at most a chunk.
 pub(crate) type Counts = [u32; 256];
 
-/// The most bytes that one call may count, so that 16-bit counters suffice.
+/// The most bytes that one call may count, so that those a kernel sets aside stay in the cache.
 pub(crate) const MAX_COUNTED: usize = 1 << 15;
 
 /// Logarithms carry this many bits after the point.

@@ -28,8 +28,9 @@ pub(super) static ROUTINES: Routines = Routines {
 };
 
 pub(super) fn count_each(bytes: &[u8]) -> Counts {
-    // With a single table, a repeated byte would wait for its own last increment.
-    let mut tables = [[0u16; 256]; 8];
+    // With a single table, a repeated byte would wait for its own last increment. Counters of
+    // 16 bits would do, but Zen 3 takes twice as long to raise those.
+    let mut tables = [[0u32; 256]; 8];
     let (words, tail) = bytes.as_chunks::<8>();
     for word in words {
         for (table, &byte) in tables.iter_mut().zip(word) {
@@ -39,7 +40,7 @@ pub(super) fn count_each(bytes: &[u8]) -> Counts {
     for &byte in tail {
         tables[0][usize::from(byte)] += 1;
     }
-    array::from_fn(|value| tables.iter().map(|table| table[value]).sum::<u16>().into())
+    array::from_fn(|value| tables.iter().map(|table| table[value]).sum())
 }
 
 fn translate(lookup: &[u8; 256], steps: &[Step], target: &mut [Step]) {

@@ -23,24 +23,6 @@ pub fn store(bytes: &mut [u8; 16], register: Register) {
 
 #[inline]
 #[target_feature(enable = "neon")]
-pub fn load_low(bytes: &[u8; 8]) -> Register {
-    vcombine_u8(vcreate_u8(u64::from_le_bytes(*bytes)), vdup_n_u8(0))
-}
-
-#[inline]
-#[target_feature(enable = "neon")]
-pub fn store_low(bytes: &mut [u8; 8], register: Register) {
-    *bytes = vgetq_lane_u64::<0>(vreinterpretq_u64_u8(register)).to_le_bytes();
-}
-
-#[inline]
-#[target_feature(enable = "neon")]
-pub fn store_high(bytes: &mut [u8; 8], register: Register) {
-    *bytes = vgetq_lane_u64::<1>(vreinterpretq_u64_u8(register)).to_le_bytes();
-}
-
-#[inline]
-#[target_feature(enable = "neon")]
 pub fn splat(byte: u8) -> Register {
     vdupq_n_u8(byte)
 }

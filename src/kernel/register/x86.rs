@@ -23,24 +23,6 @@ pub fn store(bytes: &mut [u8; 16], register: Register) {
 
 #[inline]
 #[target_feature(enable = "avx2")]
-pub fn load_low(bytes: &[u8; 8]) -> Register {
-    _mm_cvtsi64_si128(i64::from_le_bytes(*bytes))
-}
-
-#[inline]
-#[target_feature(enable = "avx2")]
-pub fn store_low(bytes: &mut [u8; 8], register: Register) {
-    *bytes = _mm_cvtsi128_si64(register).to_le_bytes();
-}
-
-#[inline]
-#[target_feature(enable = "avx2")]
-pub fn store_high(bytes: &mut [u8; 8], register: Register) {
-    *bytes = _mm_extract_epi64::<1>(register).to_le_bytes();
-}
-
-#[inline]
-#[target_feature(enable = "avx2")]
 pub fn splat(byte: u8) -> Register {
     _mm_set1_epi8(byte.cast_signed())
 }

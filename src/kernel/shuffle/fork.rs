@@ -10,8 +10,12 @@ use crate::kernel::{
 struct Orders([[u8; 16]; 256]);
 
 struct Tables {
-    /// The positions of a mask byte's zeros in the low half, and of its ones in the high half.
-    partition: Orders,
+    /// For the first of two mask bytes: the positions of its zeros from the front, and those of its
+    /// ones from the back. That leaves a gap of eight.
+    partition_first: Orders,
+    /// The same for the second, without a gap, and between empty stretches of eight. So a load
+    /// that starts early or late puts it into the first's gap.
+    partition_second: [u8; 257 * 16],
     /// The sum of an entry of each, for two mask bytes, says where 16 symbols come from:
     /// `n` is the n-th upper symbol and `!n` the n-th lower one.
     merge_first: Orders,
@@ -19,18 +23,21 @@ struct Tables {
 }
 
 static TABLES: Tables = {
-    let [mut partition, mut first, mut second] = [[[0; 16]; 256]; 3];
+    let [mut outer, mut first, mut second] = [[[0; 16]; 256]; 3];
+    let mut inner = [0; _];
     let mut entry = 0;
     while entry < 256 * 8 {
         let (mask, position) = (entry / 8, entry % 8);
         let ones_before = (mask % (1usize << position)).count_ones() as usize;
         let zeros_before = position - ones_before;
         if mask >> position & 1 == 1 {
-            partition[mask][8 + ones_before] = position as u8;
+            outer[mask][15 - ones_before] = position as u8;
+            inner[16 * mask + 15 - ones_before] = 8 + position as u8;
             first[mask][position] = ones_before as u8;
             second[mask][8 + position] = ones_before as u8;
         } else {
-            partition[mask][zeros_before] = position as u8;
+            outer[mask][zeros_before] = position as u8;
+            inner[16 * mask + 8 + zeros_before] = 8 + position as u8;
             first[mask][position] = !zeros_before as u8;
             second[mask][8 + position] = !(8 + zeros_before) as u8;
         }
@@ -38,7 +45,8 @@ static TABLES: Tables = {
         entry += 1;
     }
     Tables {
-        partition: Orders(partition),
+        partition_first: Orders(outer),
+        partition_second: inner,
         merge_first: Orders(first),
         merge_second: Orders(second),
     }
@@ -74,6 +82,7 @@ pub(super) fn distribute<const KEEP_LOWER: bool>(
     lower: &mut [u8],
     upper: &mut [u8],
 ) -> usize {
+    let backwards = register::load(&std::array::from_fn(|place| 15 - place as u8));
     let mut ones = 0;
     for (index, (step, word)) in ranks.iter().zip(mask).enumerate() {
         // One check for the step: the compiler can see that the stores below stay inside.
@@ -81,18 +90,30 @@ pub(super) fn distribute<const KEEP_LOWER: bool>(
             if KEEP_LOWER { window_mut::<STEP>(lower, index * STEP - ones) } else { &mut [] };
         let upper = window_mut::<STEP>(upper, ones);
         let mut taken = 0;
-        for (part, (eight, &bits)) in step.as_chunks().0.iter().zip(word).enumerate() {
-            let order = register::load(&TABLES.partition.0[usize::from(bits)]);
-            let sides = register::shuffle(register::load_low(eight), order);
+        let parts = step.as_chunks().0.iter().zip(word.as_chunks::<2>().0);
+        for (part, (sixteen, bits)) in parts.enumerate() {
+            let sides = register::shuffle(register::load(sixteen), partition_order(bits));
             if KEEP_LOWER {
-                register::store_low(window_mut(lower, part * 8 - taken), sides);
+                register::store(window_mut(lower, part * 16 - taken), sides);
             }
-            register::store_high(window_mut(upper, taken), sides);
-            taken += bits.count_ones() as usize;
+            register::store(window_mut(upper, taken), register::shuffle(sides, backwards));
+            taken += u16::from_le_bytes(*bits).count_ones() as usize;
         }
         ones += taken;
     }
     ones
+}
+
+/// Puts the lower of 16 symbols at the front, and the upper ones, last first, at the back.
+#[inline]
+#[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi2,popcnt"))]
+#[cfg_attr(target_arch = "aarch64", target_feature(enable = "neon"))]
+fn partition_order(bits: &[u8; 2]) -> Register {
+    let [first, second] = bits.map(usize::from);
+    register::add::<1>(
+        register::load(&TABLES.partition_first.0[first]),
+        register::load(window(&TABLES.partition_second, 16 * second + first.count_ones() as usize)),
+    )
 }
 
 #[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi2,popcnt"))]
