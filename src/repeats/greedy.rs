@@ -50,7 +50,8 @@ impl<'a> HashTable<'a> {
     #[inline(always)]
     fn swap(&mut self, hash: u64, position: usize) -> u32 {
         let entry = (hash >> 14) as u32 & MISS.wrapping_neg() | position as u32;
-        entry.wrapping_sub(mem::replace(&mut self.entries[(hash >> self.shift) as usize], entry))
+        let slot = (hash >> self.shift) as usize & (self.entries.len() - 1);
+        entry.wrapping_sub(mem::replace(&mut self.entries[slot], entry))
     }
 }
 
@@ -92,6 +93,7 @@ pub(super) fn parse<const THOROUGH: bool>(
                 *first = (*first).min(distance | (offset as u32) << DISTANCE_BITS);
             }
         }
+        vectors.prefetch(bytes, position + 512);
         let found = match THOROUGH {
             true => choose(vectors, bytes, position, first, writer.recent.0[0]),
             false => first[0],
