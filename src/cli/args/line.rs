@@ -9,7 +9,7 @@ use crate::cli::files;
 const EXAMPLES: &str = "\
 Examples:
   huff -3 access.log           write access.log.huf, as small as zstd
-  huff genome.fna              plain Huffman coding, as fast as a copy
+  huff genome.fna              plain Huffman coding, the quickest
   huff -d access.log.huf       write access.log
   cat a | huff | huff -d       filter stdin to stdout
   tar -I 'huff -3' -cf a.tar.huf logs
