@@ -103,6 +103,26 @@ fn a_link_in_the_way_is_replaced_not_followed() {
     );
 }
 
+#[test]
+fn a_derived_name_is_never_written_through() {
+    let runs = [
+        ("a", "a.huf", compress(b"private")),
+        ("-r in", "in/a.huf", compress(b"private")),
+        ("a --output-dir out", "out/a.huf", compress(b"private")),
+        ("-d b.huf", "b", b"private".to_vec()),
+    ];
+    let traps = ["mkfifo", "ln -s /dev/null", "ln -s /dev/stdout", "ln -s $PWD/out"];
+    for ((arguments, name, expected), trap) in runs.iter().flat_map(|run| traps.map(|t| (run, t))) {
+        let packed = compress(b"private");
+        let sandbox = Sandbox::with(&[("a", b"private"), ("in/a", b"private"), ("b.huf", &packed)]);
+        sandbox.shell(&format!("mkdir out; {trap} {name}")).success();
+        sandbox.fails(arguments, "already exists");
+        assert_eq!(sandbox.succeeds(&format!("-f {arguments}")), b"");
+        assert!(sandbox.path(name).symlink_metadata().unwrap().is_file());
+        assert_eq!(&sandbox.read(name), expected);
+    }
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn failed_reads_and_writes_are_errors() {

@@ -109,15 +109,15 @@ fn what_is_swapped_for_a_link_during_a_walk_is_skipped() {
     for threads in [1, 2] {
         let sandbox =
             Sandbox::with(&[("in/b", b"1"), ("in/c/d", b"2"), ("in/e", b"3"), ("secret/d", b"4")]);
-        // The first output is a FIFO, which holds huff up until it is read.
+        // The output is a FIFO, which holds huff up in the first file until it is read.
         fs::write(sandbox.path("in/a"), noise(MIB)).unwrap();
         let script = format!(
-            "mkfifo in/a.huf; huff -rT{threads} in & exec 3<in/a.huf
+            "mkfifo out; huff -rcT{threads} in >out & exec 3<out; dd bs=1 count=1 status=none <&3 >all
             ln -sf ../secret/d in/b; mv in/c moved; ln -s ../secret in/c; rm in/e; mkfifo in/e
-            cat <&3 >/dev/null; wait $!"
+            cat <&3 >>all; wait $!"
         );
         sandbox.shell(&script).success().stderr("");
-        assert_eq!(sandbox.contents(), "in/a in/a.huf in/b in/c in/e moved/d secret/d");
+        assert!(decompress(&sandbox.read("all")).unwrap() == sandbox.read("in/a"));
     }
 }
 

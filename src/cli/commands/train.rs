@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use super::alphabet::count_bytes;
 use crate::cli::{
     args,
-    files::{self, Outputs, Wanted},
+    files::{self, Outputs, Target, Wanted},
 };
 
 /// A table that lacks a sample would be the wrong table, so the first failure ends the work.
@@ -35,8 +35,8 @@ pub fn run(args: &args::Train) -> Result<()> {
             false => writeln!(table, "0x{byte:02X},{count}")?,
         }
     }
-    let mut output =
-        outputs.create(args.output.as_deref().filter(|path| !files::is_dash(path)), None)?;
+    let target = args.output.as_deref().map_or(Target::Stdout, Target::given);
+    let mut output = outputs.create(&target, None)?;
     output.write_all(table.as_bytes()).map_err(|cause| output.write_error(cause))?;
     outputs.commit(output, None).map(drop)
 }

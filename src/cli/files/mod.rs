@@ -17,7 +17,7 @@ mod walk;
 pub use input::Input;
 pub use names::{is_dash, is_stdin, name, with_suffix, without_suffix};
 pub use output::Output;
-pub use outputs::Outputs;
+pub use outputs::{Outputs, Target};
 pub use platform::{memory_limit, prepare_process, spare_descriptors};
 pub use print::print;
 pub use walk::{Source, Wanted, walk};

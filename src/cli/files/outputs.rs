@@ -13,12 +13,28 @@ use super::{
     Kind,
     draft::Draft,
     input::Input,
-    names::{folder_of, is_descriptor},
+    names::{folder_of, is_dash, is_descriptor},
     output::{Output, Sink},
     platform::{self, Attributes, FileId},
     walk::Source,
 };
 use crate::cli::terminal::escape;
+
+/// Where an output goes.
+pub enum Target {
+    Stdout,
+    /// A path that the user gave. It may be a FIFO, a device or a descriptor.
+    Given(PathBuf),
+    /// A name that huff made up. Anyone may have put something there, so it is never opened.
+    Derived(PathBuf),
+}
+
+impl Target {
+    /// The target of `-o`, for which `-` is stdout.
+    pub fn given(path: &Path) -> Self {
+        if is_dash(path) { Self::Stdout } else { Self::Given(path.into()) }
+    }
+}
 
 /// Creates the outputs of one run.
 pub struct Outputs {
@@ -57,37 +73,45 @@ impl Outputs {
             && FileId::of_file(&input.file).is_ok_and(|id| self.protected.contains(&id))
     }
 
-    /// Opens `path`, or stdout for `None`, for what is made from `input`.
-    pub fn create(&self, path: Option<&Path>, input: Option<&Input>) -> Result<Output> {
-        let name = path.map_or("stdout".into(), escape::path);
-        let sink = match path {
-            Some(path) => self.open_path(path, input),
-            None => self.take_descriptor(platform::duplicate(io::stdout()), input),
+    /// Opens `target` for what is made from `input`.
+    pub fn create(&self, target: &Target, input: Option<&Input>) -> Result<Output> {
+        let (name, sink) = match target {
+            Target::Stdout => {
+                ("stdout".into(), self.take_descriptor(platform::duplicate(io::stdout()), input))
+            }
+            Target::Given(path) => (escape::path(path), self.open_given(path, input)),
+            Target::Derived(path) => (escape::path(path), self.create_file(path, input)),
         };
         let sink = sink.with_context(|| format!("cannot write {name}"))?;
         Ok(Output::new(name, sink))
     }
 
-    fn open_path(&self, path: &Path, input: Option<&Input>) -> Result<Sink> {
-        let mut replaced = None;
-        let entry = fs::symlink_metadata(path);
-        if (entry.is_ok() || is_descriptor(path))
-            && let Some(opened) = platform::open_descriptor(path)
-        {
+    /// Writes in place to anything but a regular file.
+    fn open_given(&self, path: &Path, input: Option<&Input>) -> Result<Sink> {
+        if let Some(opened) = platform::open_descriptor(path) {
             return self.take_descriptor(opened, input);
         }
-        if !entry.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::NotFound) {
-            match platform::examine_path(path) {
-                Ok((kind, _)) => match self.open_existing(path, kind, input)? {
-                    Some(sink) => return Ok(sink),
-                    None => replaced = Some(Attributes::of_path(path)?),
-                },
-                // A link that leads nowhere is in the way like any file.
-                Err(_) if entry.is_ok() => {}
-                Err(error) => return Err(error.into()),
+        let kind = match platform::examine_path(path) {
+            Ok((Kind::Folder, _)) => bail!("it is a folder; --output-dir writes into one"),
+            Ok((kind, _)) if kind != Kind::File || is_descriptor(path) => kind,
+            _ => return self.create_file(path, input),
+        };
+        self.refuse_input(FileId::of_path(path).ok(), kind, input)?;
+        ensure!(kind != Kind::Disk || self.may_replace, "it is a disk; -f overwrites it");
+        let file = File::options().write(true).append(kind == Kind::File).open(path)?;
+        Ok(Sink::Existing(file, kind))
+    }
+
+    /// Starts a new regular file, which will take the place of whatever is at `path`.
+    fn create_file(&self, path: &Path, input: Option<&Input>) -> Result<Sink> {
+        let replaced = match fs::symlink_metadata(path) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => None,
+            entry => {
+                ensure!(!entry?.is_dir(), "it is a folder");
+                self.check_replaceable(path, input)?;
+                Attributes::of_path(path).ok()
             }
-            ensure!(self.may_replace, "it already exists; -f replaces it");
-        }
+        };
         let source = input.filter(|input| input.path.is_some() || input.is_file());
         let model = source.and_then(|input| input.attributes.as_ref()).or(replaced.as_ref());
         let mode = match model {
@@ -98,30 +122,16 @@ impl Outputs {
         Ok(Sink::NewFile(Draft::create(folder_of(path), mode)?, path.into()))
     }
 
-    /// Opens what is written to in place. Returns `None` for a file that would be replaced.
-    fn open_existing(
-        &self,
-        path: &Path,
-        kind: Kind,
-        input: Option<&Input>,
-    ) -> Result<Option<Sink>> {
-        ensure!(kind != Kind::Folder, "it is a folder; --output-dir writes into one");
+    fn check_replaceable(&self, path: &Path, input: Option<&Input>) -> Result<()> {
         let id = FileId::of_path(path).ok();
-        self.refuse_input(id, kind, input)?;
-        match kind {
-            Kind::File if !is_descriptor(path) => {
-                ensure!(
-                    id.is_none_or(|id| !self.written.contains(&id)),
-                    "another input has just been written to it"
-                );
-                ensure!(id.is_none_or(|id| !self.sources.contains(&id)), "it is another input");
-                return Ok(None);
-            }
-            Kind::Disk => ensure!(self.may_replace, "it is a disk; -f overwrites it"),
-            _ => {}
-        }
-        let file = File::options().write(true).append(kind == Kind::File).open(path)?;
-        Ok(Some(Sink::Existing(file, kind)))
+        self.refuse_input(id, Kind::File, input)?;
+        ensure!(
+            id.is_none_or(|id| !self.written.contains(&id)),
+            "another input has just been written to it"
+        );
+        ensure!(id.is_none_or(|id| !self.sources.contains(&id)), "it is another input");
+        ensure!(self.may_replace, "it already exists; -f replaces it");
+        Ok(())
     }
 
     /// Completes an output. Returns a warning if the input's permissions or times were lost.

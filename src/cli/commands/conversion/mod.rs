@@ -9,7 +9,7 @@ mod in_order;
 use std::{
     io::{self, IsTerminal, Write},
     num::NonZero,
-    path::{Path, PathBuf},
+    path::Path,
     thread,
 };
 
@@ -23,7 +23,7 @@ use codec::{Codec, Coded};
 use super::table_file::TableFile;
 use crate::cli::{
     args::{Sources, Targets, Work},
-    files::{self, Input, Output, Outputs, Source, Wanted},
+    files::{self, Input, Output, Outputs, Source, Target, Wanted},
     terminal::report::{self, Report, say},
 };
 
@@ -140,7 +140,7 @@ impl<'a> Converter<'a> {
         targets: &Targets,
     ) -> Result<()> {
         let target = self.target(source, targets)?;
-        let mut output = self.outputs.create(target.as_deref(), Some(&input))?;
+        let mut output = self.outputs.create(&target, Some(&input))?;
         if !self.is_compressing() {
             output.allow_holes();
         } else if !self.force {
@@ -160,8 +160,7 @@ impl<'a> Converter<'a> {
         let (output_name, is_file) = (output.name().to_owned(), output.is_new_file());
         let mut warnings = Vec::from_iter(self.outputs.commit(output, Some(&input))?);
 
-        let is_named_after_source = target.is_some() && targets.output.is_none();
-        if self.is_compressing() && is_named_after_source && source.has_suffix() {
+        if self.is_compressing() && matches!(target, Target::Derived(_)) && source.has_suffix() {
             warnings
                 .push(format!("already ends in .huf, and was compressed again to {output_name}"));
         }
@@ -180,26 +179,25 @@ impl<'a> Converter<'a> {
         Ok(())
     }
 
-    /// Where the output of `source` goes; `None` is stdout.
-    fn target(&self, source: &Source, targets: &Targets) -> Result<Option<PathBuf>> {
+    fn target(&self, source: &Source, targets: &Targets) -> Result<Target> {
         if let Some(path) = &targets.output {
-            return Ok(Some(path.clone()).filter(|path| !files::is_dash(path)));
+            return Ok(Target::given(path));
         }
         let Some(path) = source.named_path().filter(|_| !targets.stdout) else {
             anyhow::ensure!(
                 targets.output_dir.is_none(),
                 "has no name to use in --output-dir; use -o"
             );
-            return Ok(None);
+            return Ok(Target::Stdout);
         };
         let renamed = match self.is_compressing() {
             true => files::with_suffix(path),
             false => files::without_suffix(path).ok_or_else(|| explain_missing_suffix(path))?,
         };
-        match &targets.output_dir {
-            Some(folder) => Ok(Some(self.outputs.place_in(folder, &renamed, source.depth())?)),
-            None => Ok(Some(renamed)),
-        }
+        Ok(Target::Derived(match &targets.output_dir {
+            Some(folder) => self.outputs.place_in(folder, &renamed, source.depth())?,
+            None => renamed,
+        }))
     }
 
     fn summary(&self, sizes: Sizes) -> String {
