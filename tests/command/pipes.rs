@@ -108,3 +108,16 @@ fn a_named_descriptor_may_be_a_socket() {
     ours.read_exact(&mut packed).unwrap();
     assert_eq!(packed, compress(b"data"));
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_path_below_a_descriptor_is_an_ordinary_path() {
+    for folder in ["/dev/fd/0", "/dev/stdin", "/proc/self/fd/0", "/proc/self/cwd/fd"] {
+        let sandbox = Sandbox::with(&[("fd/a", b"data"), ("fd/out", b"precious")]);
+        let refusal = sandbox.shell(&format!("huff fd/a -o {folder}/out <fd")).code(1);
+        refusal.stderr(predicates::str::contains("already exists"));
+        assert_eq!(sandbox.read("fd/out"), b"precious");
+        sandbox.shell(&format!("huff --rm {folder}/a <fd")).success().stdout("");
+        assert_eq!(sandbox.contents(), "fd/a.huf fd/out");
+    }
+}

@@ -1,6 +1,9 @@
 //! What a path's spelling says.
 
-use std::path::{Path, PathBuf};
+use std::{
+    ffi::OsStr,
+    path::{Path, PathBuf},
+};
 
 use super::platform;
 use crate::cli::terminal::escape;
@@ -22,19 +25,22 @@ pub fn name(path: &Path) -> String {
     if is_dash(path) { "stdin".into() } else { escape::path(path) }
 }
 
-/// Whether the path is spelled as a descriptor of some process, as that of `<(command)` does.
+/// Whether the path is spelled as a descriptor of some process, as that of `<(command)` is. A path
+/// below a descriptor of a folder is an ordinary one.
 pub(super) fn is_descriptor(path: &Path) -> bool {
-    let is_in_proc =
-        path.starts_with("/proc") && path.parent().is_some_and(|folder| folder.ends_with("fd"));
-    is_in_proc
-        || ["/dev/fd", "/dev/stdin", "/dev/stdout", "/dev/stderr"]
-            .iter()
-            .any(|name| path.starts_with(name))
+    let parts: Option<Vec<_>> = path.iter().map(OsStr::to_str).collect();
+    matches!(
+        parts.as_deref().unwrap_or_default(),
+        ["/", "dev", "stdin" | "stdout" | "stderr"]
+            | ["/", "dev", "fd", _]
+            | ["/", "proc", _, "fd", _]
+            | ["/", "proc", _, "task", _, "fd", _]
+    )
 }
 
 pub fn with_suffix(path: &Path) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
-    name.extend([".".as_ref(), std::ffi::OsStr::new(SUFFIX)]);
+    name.extend([".".as_ref(), OsStr::new(SUFFIX)]);
     name.into()
 }
 
