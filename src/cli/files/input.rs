@@ -75,8 +75,16 @@ impl Input {
     }
 
     fn is_at_its_path(&self) -> bool {
-        let named = self.path.as_ref().and_then(|path| FileId::of_path(path).ok());
-        named.is_some() && named == FileId::of_file(&self.file).ok()
+        let Some(path) = &self.path else { return false };
+        match FileId::of_file(&self.file) {
+            Ok(id) => FileId::of_path(path).is_ok_and(|named| named == id),
+            // This file system has no IDs.
+            Err(_) => fs::metadata(path).is_ok_and(|named| {
+                self.file
+                    .metadata()
+                    .is_ok_and(|own| platform::version(&own) == platform::version(&named))
+            }),
+        }
     }
 
     fn is_unchanged(&self) -> bool {

@@ -1,6 +1,7 @@
 //! The one place that opens, creates, replaces and removes files.
 
 mod draft;
+mod file_set;
 mod forward_only;
 mod holes;
 mod input;

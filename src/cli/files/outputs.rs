@@ -1,7 +1,6 @@
 //! Where output may go, and what it takes for it to be safely there.
 
 use std::{
-    collections::HashSet,
     fs::{self, File},
     io,
     path::{Path, PathBuf},
@@ -12,6 +11,7 @@ use anyhow::{Context, Result, bail, ensure};
 use super::{
     Kind,
     draft::Draft,
+    file_set::FileSet,
     input::Input,
     names::{folder_of, is_dash, is_descriptor},
     output::{Output, Sink},
@@ -19,6 +19,9 @@ use super::{
     walk::Source,
 };
 use crate::cli::terminal::escape;
+
+const IS_INPUT: &str = "it is the same file as the input";
+const IS_PROTECTED: &str = "it is a table or sample that this command reads";
 
 /// Where an output goes.
 pub enum Target {
@@ -42,11 +45,11 @@ pub struct Outputs {
     /// Whether each output must survive a power cut, because its source is about to go.
     must_sync: bool,
     /// This run's own files, which not even `-f` may replace.
-    written: HashSet<FileId>,
+    written: FileSet,
     /// The same goes for inputs that serve the whole run: a table, or its samples.
-    protected: HashSet<FileId>,
+    protected: FileSet,
     /// And for the other inputs, which may not have been read yet.
-    sources: HashSet<FileId>,
+    sources: FileSet,
 }
 
 impl Outputs {
@@ -58,19 +61,24 @@ impl Outputs {
     /// Keeps the output of one source from replacing another. Without `-f` none can.
     pub fn spare(&mut self, sources: impl Iterator<Item = Source>) {
         if self.may_replace {
-            let id = |source: Source| FileId::of_path(source.named_path()?).ok();
-            self.sources.extend(sources.filter_map(id));
+            for source in sources {
+                source.named_path().inspect(|path| self.sources.insert(path));
+            }
         }
     }
 
     /// Keeps any output from replacing `input`.
     pub fn protect(&mut self, input: &Input) {
-        self.protected.extend(FileId::of_file(&input.file).ok().filter(|_| input.is_file()));
+        match (&input.path, FileId::of_file(&input.file)) {
+            _ if !input.is_file() => {}
+            (Some(path), _) => self.protected.insert(path),
+            (None, Ok(id)) => self.protected.insert_id(id),
+            (None, Err(_)) => {}
+        }
     }
 
     pub fn is_protected(&self, input: &Input) -> bool {
-        !self.protected.is_empty()
-            && FileId::of_file(&input.file).is_ok_and(|id| self.protected.contains(&id))
+        input.path.as_ref().is_some_and(|path| self.protected.contains(path))
     }
 
     /// Opens `target` for what is made from `input`.
@@ -123,13 +131,12 @@ impl Outputs {
     }
 
     fn check_replaceable(&self, path: &Path, input: Option<&Input>) -> Result<()> {
-        let id = FileId::of_path(path).ok();
-        self.refuse_input(id, Kind::File, input)?;
-        ensure!(
-            id.is_none_or(|id| !self.written.contains(&id)),
-            "another input has just been written to it"
-        );
-        ensure!(id.is_none_or(|id| !self.sources.contains(&id)), "it is another input");
+        self.refuse_input(FileId::of_path(path).ok(), Kind::File, input)?;
+        let input_path = input.and_then(|input| input.path.as_deref());
+        ensure!(!input_path.is_some_and(|input| FileSet::of(input).contains(path)), IS_INPUT);
+        ensure!(!self.protected.contains(path), IS_PROTECTED);
+        ensure!(!self.written.contains(path), "another input has just been written to it");
+        ensure!(!self.sources.contains(path), "it is another input");
         ensure!(self.may_replace, "it already exists; -f replaces it");
         Ok(())
     }
@@ -157,14 +164,15 @@ impl Outputs {
         if self.must_sync {
             platform::sync_file(draft.file())?;
         }
-        let id = self.may_replace.then(|| FileId::of_file(draft.file())).transpose()?;
         let file = match draft.publish(path, self.may_replace) {
             Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
                 bail!("it has appeared meanwhile; -f replaces it")
             }
             outcome => outcome?,
         };
-        self.written.extend(id);
+        if self.may_replace {
+            self.written.insert(path);
+        }
         match source.map_or(Ok(false), |source| source.hand_over(&file)) {
             Ok(true) if self.must_sync => platform::sync_file(&file)?,
             outcome => lost = lost.or(outcome.err()),
@@ -224,11 +232,8 @@ impl Outputs {
         let Some(output) = output.filter(|_| kind != Kind::Other) else { return Ok(()) };
         let is_input =
             input.is_some_and(|input| FileId::of_file(&input.file).is_ok_and(|id| id == output));
-        ensure!(!is_input, "it is the same file as the input");
-        ensure!(
-            !self.protected.contains(&output),
-            "it is a table or sample that this command reads"
-        );
+        ensure!(!is_input, IS_INPUT);
+        ensure!(!self.protected.contains_id(output), IS_PROTECTED);
         Ok(())
     }
 }

@@ -8,7 +8,7 @@ use std::{
 use anyhow::{Result, anyhow};
 use walkdir::{DirEntry, WalkDir};
 
-use super::{input::Input, names, platform::FileId};
+use super::{file_set::FileSet, input::Input, names};
 use crate::cli::terminal::escape;
 
 /// A file to read, or stdin.
@@ -87,10 +87,9 @@ fn walk_folder<'a>(
     output_folder: Option<&'a Path>,
 ) -> impl Iterator<Item = Result<Source>> + 'a {
     let is_output_folder = move |entry: &DirEntry| {
-        let id = |path| FileId::of_path(path).ok();
         entry.depth() > 0
             && entry.file_type().is_dir()
-            && output_folder.and_then(id).is_some_and(|output| id(entry.path()) == Some(output))
+            && output_folder.is_some_and(|output| FileSet::of(output).contains(entry.path()))
     };
     // Sorting reads a folder whole before any output appears in it.
     let entries = WalkDir::new(root)

@@ -25,8 +25,12 @@ impl FileId {
         if !winapi_util::file::typ(file)?.is_disk() {
             return Err(io::ErrorKind::Unsupported.into());
         }
-        winapi_util::file::information(file)
-            .map(|file| Self(file.volume_serial_number(), file.file_index()))
+        let information = winapi_util::file::information(file)?;
+        match information.file_index() {
+            // Both mean that the file has no ID (MS-FSCC 2.1.9).
+            0 | u64::MAX => Err(io::ErrorKind::Unsupported.into()),
+            index => Ok(Self(information.volume_serial_number(), index)),
+        }
     }
 }
 
