@@ -67,6 +67,42 @@ fn access_lists_never_widen() {
 }
 
 #[test]
+fn a_recreated_folder_is_never_more_open() {
+    const DEFAULT_LIST: &str = "system.posix_acl_default";
+    let sandbox = Sandbox::with(&[("src/in/a", b"1"), ("open/x", b"")]);
+    let script = "chmod 750 src; chmod 555 src/in; umask 0; huff -r src --output-dir out
+        (cd src; huff -r . --output-dir ../dot); chmod 755 src/in; stat -c %a out/src out/src/in dot";
+    sandbox.shell(script).success().stdout("750\n755\n750\n");
+
+    if xattr::set(sandbox.path("open"), DEFAULT_LIST, &access_list([7; 5])).is_err() {
+        return skip("this file system has no access lists");
+    }
+    sandbox.shell("huff -r src --output-dir open; stat -c %a open/src").success().stdout("750\n");
+    for list in [OWN_LIST, DEFAULT_LIST] {
+        assert_eq!(xattr::get(sandbox.path("open/src"), list).unwrap(), None);
+    }
+
+    if !Uid::effective().is_root() {
+        return skip("only root can give a folder any group");
+    }
+    let script = format!(
+        "chgrp 5678 src; huff -r src --output-dir with; {} huff -r src --output-dir without
+        stat -c '%g %a' with/src; stat -c %a without/src",
+        only("")
+    );
+    sandbox.shell(&script).success().stdout("5678 750\n700\n");
+}
+
+#[test]
+fn a_link_in_place_of_a_recreated_folder_is_not_followed() {
+    let sandbox = Sandbox::with(&[("src/a", b"1")]);
+    sandbox.shell("mkdir out theirs; ln -s ../theirs out/src").success();
+    sandbox.fails("-r src --output-dir out", "a link is in its place");
+    sandbox.succeeds("-rf src --output-dir out");
+    assert_eq!(sandbox.contents(), "out/src/a.huf src/a");
+}
+
+#[test]
 fn the_owner_changes_last() {
     if !Uid::effective().is_root() {
         return skip("only root can give a file away");

@@ -2,6 +2,7 @@
 
 mod draft;
 mod file_set;
+mod folders;
 mod forward_only;
 mod holes;
 mod input;

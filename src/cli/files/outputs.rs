@@ -12,6 +12,7 @@ use super::{
     Kind,
     draft::Draft,
     file_set::FileSet,
+    folders::Folders,
     input::Input,
     names::{folder_of, is_dash, is_descriptor},
     output::{Output, Sink},
@@ -183,36 +184,13 @@ impl Outputs {
         Ok(lost.map(|error| format!("its permissions or times were not carried over: {error}")))
     }
 
-    /// The place of `path` under `output_folder`, keeping its last `depth` folders as `cp -r` does.
+    /// The path for `path` under `output_folder`, keeping its last `depth` folders as `cp -r` does.
     /// Missing folders are created.
-    pub fn place_in(&self, output_folder: &Path, path: &Path, depth: usize) -> Result<PathBuf> {
-        let mut place = output_folder.to_owned();
-        self.create_folder(&place, None)?;
-        let folders: Vec<_> = path.ancestors().skip(1).take(depth).collect();
-        for folder in folders.into_iter().rev() {
-            // `.` and `..` have no name: their contents go straight in.
-            if let Some(name) = folder.file_name() {
-                place.push(name);
-                self.create_folder(&place, Some(folder))?;
-            }
-        }
-        Ok(place.join(path.file_name().context("has no file name")?))
-    }
-
-    fn create_folder(&self, folder: &Path, model: Option<&Path>) -> Result<()> {
-        let missing: Vec<_> = folder
-            .ancestors()
-            .take_while(|path| !path.as_os_str().is_empty() && !path.is_dir())
-            .collect();
-        let created = missing.into_iter().rev().try_for_each(|path| {
-            match platform::create_folder(path, model) {
-                // Another run may be filling the same folder.
-                Err(_) if path.is_dir() => {}
-                outcome => outcome?,
-            }
-            if self.must_sync { platform::sync_folder(folder_of(path), None) } else { Ok(()) }
-        });
-        created.with_context(|| format!("cannot create the folder {}", escape::path(folder)))
+    pub fn path_in(&self, output_folder: &Path, path: &Path, depth: usize) -> Result<PathBuf> {
+        let folders = Folders { may_replace: self.may_replace, must_sync: self.must_sync };
+        Ok(folders
+            .recreate(output_folder, path, depth)?
+            .join(path.file_name().context("has no file name")?))
     }
 
     fn take_descriptor(&self, opened: io::Result<File>, input: Option<&Input>) -> Result<Sink> {

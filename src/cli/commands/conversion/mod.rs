@@ -195,7 +195,7 @@ impl<'a> Converter<'a> {
             false => files::without_suffix(path).ok_or_else(|| explain_missing_suffix(path))?,
         };
         Ok(Target::Derived(match &targets.output_dir {
-            Some(folder) => self.outputs.place_in(folder, &renamed, source.depth())?,
+            Some(folder) => self.outputs.path_in(folder, &renamed, source.depth())?,
             None => renamed,
         }))
     }

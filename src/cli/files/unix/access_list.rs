@@ -31,8 +31,26 @@ impl AccessList {
     }
 
     pub fn is_inherited_in(folder: &Path) -> bool {
-        cfg!(target_os = "linux")
-            && Self::from_attribute(xattr::get_deref(folder, INHERITED)).is_some()
+        Self::default_of(folder).is_some()
+    }
+
+    fn default_of(folder: &Path) -> Option<Self> {
+        Self::from_attribute(
+            cfg!(target_os = "linux").then(|| xattr::get_deref(folder, INHERITED))?,
+        )
+    }
+
+    /// Gives a new folder the default list of `original`, or none, in place of its parent's.
+    pub fn copy_default(original: &Path, folder: &File, has_group: bool) -> io::Result<()> {
+        if cfg!(target_os = "linux") && Self::from_attribute(folder.get_xattr(INHERITED)).is_some()
+        {
+            folder.remove_xattr(INHERITED)?;
+        }
+        let Some(list) = Self::default_of(original) else { return Ok(()) };
+        let list = if has_group { list } else { list.for_another_group() };
+        folder
+            .set_xattr(INHERITED, &list.0)
+            .or_else(|error| if means_none(&error) { Ok(()) } else { Err(error) })
     }
 
     /// A list that cannot be read counts as one that allows nothing.

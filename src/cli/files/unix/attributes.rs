@@ -3,14 +3,18 @@
 use std::{
     fs::{self, DirBuilder, File, FileTimes, Metadata, Permissions},
     io,
-    os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt, fchown},
+    os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown},
     path::Path,
 };
+
+use nix::libc::{O_DIRECTORY, O_NOFOLLOW};
 
 use super::access_list::AccessList;
 
 /// The mode of a file that is still being written, and will get its source's permissions.
 pub const PRIVATE: u32 = 0o600;
+const OWNER_ALL: u32 = 0o700;
+const SET_GROUP: u32 = 0o2000;
 const SET_IDS: u32 = 0o6000;
 
 /// What an output takes from its source, as it was when that was opened.
@@ -48,13 +52,17 @@ impl Attributes {
     /// Gives `file` the group where that is allowed, the permissions and the times.
     pub fn give_to(&self, file: &File) -> io::Result<()> {
         let source = &self.metadata;
-        let has_group = file.metadata()?.gid() == source.gid()
-            || fchown(file, None, Some(source.gid())).is_ok();
-        let permitted = self.give_permissions(file, has_group);
+        let permitted = self.give_permissions(file, self.give_group(file)?);
         file.set_times(
             FileTimes::new().set_accessed(source.accessed()?).set_modified(source.modified()?),
         )?;
         permitted
+    }
+
+    /// Returns whether `file` has the group now.
+    fn give_group(&self, file: &File) -> io::Result<bool> {
+        let group = self.metadata.gid();
+        Ok(file.metadata()?.gid() == group || fchown(file, None, Some(group)).is_ok())
     }
 
     fn give_permissions(&self, file: &File, has_group: bool) -> io::Result<()> {
@@ -88,14 +96,24 @@ impl Attributes {
     }
 }
 
-/// Creates a folder that is as private as `model`.
-pub fn create_folder(path: &Path, model: Option<&Path>) -> io::Result<()> {
-    let mode = match model.map(Attributes::of_path).transpose()? {
-        None => 0o777,
-        Some(model) if model.list.is_some() => model.cautious_mode(),
-        Some(model) => model.metadata.mode(),
+/// Creates a folder that lets in nobody whom `original` keeps out. Its owner may always fill it.
+pub fn create_folder(path: &Path, original: Option<&Path>) -> io::Result<()> {
+    let Some(original) = original else { return fs::create_dir(path) };
+    let attributes = Attributes::of_path(original)?;
+    DirBuilder::new().mode(OWNER_ALL).create(path)?;
+    let open_up = || {
+        let folder =
+            File::options().read(true).custom_flags(O_DIRECTORY | O_NOFOLLOW).open(path)?;
+        let has_group = attributes.give_group(&folder)?;
+        AccessList::copy_default(original, &folder, has_group)?;
+        let given = attributes.give_permissions(&folder, has_group);
+        let set_group = if has_group { attributes.metadata.mode() & SET_GROUP } else { 0 };
+        let mode = folder.metadata()?.mode() | OWNER_ALL | set_group;
+        folder.set_permissions(Permissions::from_mode(mode)).and(given)
     };
-    DirBuilder::new().mode(mode & 0o777 | 0o700).create(path)
+    // If that fails the folder stays private, or its file system has no permissions.
+    let _: io::Result<()> = open_up();
+    Ok(())
 }
 
 /// Differs after any write to the file, even one that puts the modification time back.
