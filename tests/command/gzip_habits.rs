@@ -54,7 +54,8 @@ fn cat_copies_other_files_but_not_damaged_ones() {
     let sandbox = Sandbox::with(&[
         ("a.huf", &packed),
         ("unnamed", &packed),
-        ("plain.huf", b"plain "),
+        ("plain", b"plain "),
+        ("zeroed.huf", &[&[0; 8], &packed[8..]].concat()),
         ("short", b"\x89H"),
         ("empty", b""),
         ("cut", &packed[..9]),
@@ -62,15 +63,34 @@ fn cat_copies_other_files_but_not_damaged_ones() {
         ("empty.huf", b""),
     ]);
     for command in ["cat", "-dcf", "cat -T1"] {
-        let joined = sandbox.succeeds(&format!("{command} a.huf plain.huf empty unnamed short"));
+        let joined = sandbox.succeeds(&format!("{command} a.huf plain empty unnamed short"));
         assert_eq!(joined, b"packed plain packed \x89H");
         sandbox.pipe(b"piped", command).success().stdout("piped");
-        for damaged in ["cut", "flipped.huf", "empty.huf"] {
+        for damaged in ["cut", "flipped.huf", "zeroed.huf", "empty.huf"] {
             sandbox.huff(&format!("{command} {damaged}")).code(1).stdout("");
         }
     }
     for command in ["-dc", "decompress -cf"] {
-        sandbox.fails(&format!("{command} plain.huf"), "not in huff format");
+        sandbox.fails(&format!("{command} plain"), "not in huff format");
+    }
+}
+
+#[test]
+fn cat_warns_of_other_compressed_formats() {
+    let starts: [(_, &[u8]); 4] = [
+        ("gzip", b"\x1F\x8B\x08\0\0"),
+        ("zstd", b"\x28\xB5\x2F\xFD\x24"),
+        ("xz", b"\xFD7zXZ\0"),
+        ("bzip2", b"BZh91AY"),
+    ];
+    for (format, bytes) in starts {
+        let sandbox = Sandbox::with(&[("old", bytes), ("empty", b"")]);
+        for command in ["cat old", "cat -T2 old empty"] {
+            let warning =
+                format!("huff: old: is in {format} format, and was copied without being decoded\n");
+            sandbox.huff(command).success().stdout(bytes).stderr(warning);
+        }
+        assert_eq!(sandbox.succeeds("cat -q old"), bytes);
     }
 }
 

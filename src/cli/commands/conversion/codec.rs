@@ -41,10 +41,24 @@ impl Task {
     }
 }
 
+/// What became of one input.
+#[derive(Default)]
+pub struct Outcome {
+    pub sizes: Sizes,
+    /// The format of an input that was copied although it is compressed.
+    pub undecoded_format: Option<&'static str>,
+}
+
+impl From<Sizes> for Outcome {
+    fn from(sizes: Sizes) -> Self {
+        Self { sizes, ..Self::default() }
+    }
+}
+
 /// All the output for a small file.
 pub struct Coded {
     pub bytes: Vec<u8>,
-    pub sizes: Sizes,
+    pub outcome: Outcome,
 }
 
 pub struct Codec {
@@ -77,15 +91,15 @@ impl Codec {
             return None;
         }
         let (input, mut bytes) = (source.open().ok()??, Vec::new());
-        let sizes = match self.task {
+        let outcome = match self.task {
             Task::Extract(_) => return None,
             _ => self.code_stream(source, (&input).take(SMALL + 1), &mut bytes).ok()?,
         };
         let bytes_read = match self.task {
-            Task::Compress { .. } => sizes.original,
-            _ => sizes.compressed,
+            Task::Compress { .. } => outcome.sizes.original,
+            _ => outcome.sizes.compressed,
         };
-        (bytes_read == metadata.len()).then_some((input, Coded { bytes, sizes }))
+        (bytes_read == metadata.len()).then_some((input, Coded { bytes, outcome }))
     }
 
     pub fn code(
@@ -94,10 +108,10 @@ impl Codec {
         input: &Input,
         output: impl Write + Send,
         shows_progress: bool,
-    ) -> Result<Sizes> {
+    ) -> Result<Outcome> {
         let (output, name) = (input.abandon_with(output), source.name());
         let coded = match self.task {
-            Task::Extract(range) => extract(input, range, &self.options, output),
+            Task::Extract(range) => extract(input, range, &self.options, output).map(Outcome::from),
             _ => self.code_stream(
                 source,
                 Progress::new(input, &name, input.len(), shows_progress),
@@ -114,37 +128,37 @@ impl Codec {
         &mut self,
         source: &Source,
         mut input: impl Read + Send,
-        mut output: impl Write + Send,
-    ) -> Result<Sizes, Error> {
+        output: impl Write + Send,
+    ) -> Result<Outcome, Error> {
         let mut start = Vec::new();
         match self.task {
-            Task::Compress { .. } => return self.compressor.compress_stream(input, output),
-            Task::DecompressOrCopy => {
-                input
-                    .by_ref()
-                    .take(MAGIC.len() as u64)
-                    .read_to_end(&mut start)
-                    .map_err(Error::Read)?;
-                if !is_meant_as_huff(&start, source) {
+            Task::Compress { .. } => {
+                return self.compressor.compress_stream(input, output).map(Outcome::from);
+            }
+            // A file named .huf that lacks the magic number is damaged.
+            Task::DecompressOrCopy if !source.has_suffix() => {
+                let mut magic = input.by_ref().take(MAGIC.len() as u64);
+                magic.read_to_end(&mut start).map_err(Error::Read)?;
+                if start != MAGIC {
                     // A terminal would wait for more if it were read again after its end.
                     let rest = input.take(if start.len() < MAGIC.len() { 0 } else { u64::MAX });
-                    return copy(
-                        BufReader::with_capacity(128 << 10, start.chain(rest)),
-                        &mut output,
-                    );
+                    let sizes =
+                        copy(BufReader::with_capacity(128 << 10, start.chain(rest)), output)?;
+                    return Ok(Outcome { sizes, undecoded_format: foreign_format(&start) });
                 }
             }
             _ => {}
         }
-        self.decompressor.decompress_stream(start.chain(input), output)
+        self.decompressor.decompress_stream(start.chain(input), output).map(Outcome::from)
     }
 }
 
-/// In a file named .huf, the magic number may be cut short or have one byte wrong. That is damage.
-fn is_meant_as_huff(start: &[u8], source: &Source) -> bool {
-    let wrong = start.iter().zip(MAGIC).filter(|&(&found, expected)| found != expected).count();
-    let is_whole = start.len() == MAGIC.len();
-    if source.has_suffix() { wrong <= usize::from(is_whole) } else { start == MAGIC }
+/// The name of the compressed format that `start` begins, if it is a well-known one.
+fn foreign_format(start: &[u8]) -> Option<&'static str> {
+    match huff::decompress(start) {
+        Err(Error::NotHuff { looks_like, .. }) => looks_like,
+        _ => None,
+    }
 }
 
 fn extract(

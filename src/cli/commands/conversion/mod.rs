@@ -123,8 +123,8 @@ impl<'a> Converter<'a> {
 
     fn verify(&mut self, source: &Source, input: &Input, coded: Option<Coded>) -> Result<()> {
         let sizes = match coded {
-            Some(coded) => coded.sizes,
-            None => self.codec.code(source, input, io::sink(), self.is_interactive)?,
+            Some(coded) => coded.outcome.sizes,
+            None => self.codec.code(source, input, io::sink(), self.is_interactive)?.sizes,
         };
         if self.work.verbose || self.is_interactive {
             say(format_args!("{}: ok, {}", source.name(), HumanBytes(sizes.original)));
@@ -148,18 +148,21 @@ impl<'a> Converter<'a> {
         }
         // A pager or the output itself may be using the terminal.
         let is_interactive = self.is_interactive && !output.may_reach_terminal();
-        let sizes = match coded {
-            Some(Coded { bytes, sizes }) => output
-                .write_all(&bytes)
-                .map(|()| sizes)
-                .map_err(huff::Error::Write)
-                .map_err(Into::into),
+        let outcome = match coded {
+            Some(Coded { bytes, outcome }) => match output.write_all(&bytes) {
+                Ok(()) => Ok(outcome),
+                Err(cause) => Err(huff::Error::Write(cause).into()),
+            },
             None => self.codec.code(source, &input, &mut output, is_interactive),
         };
-        let sizes = sizes.map_err(|error| blame(error, &output))?;
+        let outcome = outcome.map_err(|error| blame(error, &output))?;
+        let sizes = outcome.sizes;
         let (output_name, is_file) = (output.name().to_owned(), output.is_new_file());
         let mut warnings = Vec::from_iter(self.outputs.commit(output, Some(&input))?);
 
+        if let Some(format) = outcome.undecoded_format {
+            warnings.push(format!("is in {format} format, and was copied without being decoded"));
+        }
         if self.is_compressing() && matches!(target, Target::Derived(_)) && source.has_suffix() {
             warnings
                 .push(format!("already ends in .huf, and was compressed again to {output_name}"));
