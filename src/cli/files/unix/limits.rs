@@ -1,14 +1,17 @@
-//! Living within `ulimit`.
+//! Living within `ulimit` and the limits of a container.
 #![allow(unsafe_code)]
 
-use std::alloc::{GlobalAlloc, Layout, System};
+use std::{
+    alloc::{GlobalAlloc, Layout, System},
+    sync::LazyLock,
+};
 
 use nix::{
     libc,
     sys::resource::{Resource, getrlimit},
 };
 
-use super::signals;
+use super::{cgroup, signals};
 
 fn limit(resource: Resource) -> Option<usize> {
     let (limit, _) = getrlimit(resource).ok().filter(|&(limit, _)| limit != libc::RLIM_INFINITY)?;
@@ -16,8 +19,22 @@ fn limit(resource: Resource) -> Option<usize> {
 }
 
 /// The bytes that this process may map, if they are limited.
+fn address_space_limit() -> Option<usize> {
+    let resources = [
+        Resource::RLIMIT_DATA,
+        #[cfg(not(any(target_os = "freebsd", target_os = "netbsd", target_os = "openbsd")))]
+        Resource::RLIMIT_AS,
+        #[cfg(target_os = "freebsd")]
+        Resource::RLIMIT_VMEM,
+    ];
+    resources.into_iter().filter_map(limit).min()
+}
+
+/// The bytes that this process may use, if they are limited.
 pub fn memory_limit() -> Option<usize> {
-    [Resource::RLIMIT_AS, Resource::RLIMIT_DATA].into_iter().filter_map(limit).min()
+    static LIMIT: LazyLock<Option<usize>> =
+        LazyLock::new(|| address_space_limit().into_iter().chain(cgroup::memory_limit()).min());
+    *LIMIT
 }
 
 /// How many files may be held open besides those of one conversion.
@@ -29,7 +46,7 @@ pub fn spare_descriptors() -> usize {
 /// again on every allocation, at the price of several system calls. So the threads share one.
 pub fn fit_address_space() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    if memory_limit().is_some() {
+    if address_space_limit().is_some() {
         // SAFETY: the call takes two numbers, and no other thread has started yet.
         unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
     }

@@ -2,6 +2,7 @@
 
 mod access_list;
 mod attributes;
+mod cgroup;
 #[cfg(target_os = "linux")]
 mod closed_streams;
 mod limits;
