@@ -160,25 +160,32 @@ fn only_a_regular_file_that_went_into_a_regular_file_is_removed() {
     assert_eq!(sandbox.contents(), "a.huf kept.huf");
 }
 
-/// Stops huff once it has begun its output, runs `meddle`, and expects the source to survive.
+/// Stops huff once it has begun its output, runs `meddle`, and expects it to fail with `message`.
 #[cfg(target_os = "linux")]
-fn meddle_with_source(meddle: &str, message: &str) {
-    let sandbox = Sandbox::with(&[]);
+fn interfere(meddle: &str, message: &str) -> Sandbox {
+    let sandbox = Sandbox::with(&[("log.huf", b"old")]);
     let script = format!(
-        "truncate -s 2G log; huff compress -T1 --rm log &
-        until [ -e /proc/$!/fd/4 ] && [ -s /proc/$!/fd/4 ]; do kill -0 $!; done
+        "truncate -s 1G log; huff compress -fT1 --rm log &
+        until [ $(stat -Lc %s /proc/$!/fd/4 2>/dev/null || echo 0) -gt 20 ]; do kill -0 $!; done
         kill -STOP $!; {meddle}; kill -CONT $!; wait $!"
     );
     sandbox.shell(&script).code(1).stderr(contains(message));
     assert_eq!(sandbox.contents(), "log log.huf");
-    sandbox.succeeds("test log.huf");
+    sandbox
 }
 
 #[cfg(target_os = "linux")]
 #[test]
 fn a_source_that_changes_is_not_removed() {
-    meddle_with_source("echo more >>log", "changed while it was read");
-    meddle_with_source("echo new >next; mv next log", "replaced while it was read");
+    interfere("echo more >>log", "changed while it was read").succeeds("test log.huf");
+    interfere("echo new >next; mv next log", "replaced while it was read").succeeds("test log.huf");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn an_output_that_was_damaged_is_discarded_and_its_source_kept() {
+    let damage = "printf xx | dd of=/proc/$!/fd/4 bs=1 seek=12 conv=notrunc status=none";
+    assert_eq!(interfere(damage, "log.huf failed verification").read("log.huf"), b"old");
 }
 
 #[test]

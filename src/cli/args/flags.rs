@@ -201,7 +201,7 @@ pub struct Targets {
     /// Keep each input (the default)
     #[arg(short, long, overrides_with = "rm")]
     pub keep: bool,
-    /// Remove each input once its output is safely on disk
+    /// Remove each input once its output is checked and safely on disk
     #[arg(long)]
     pub rm: bool,
     // huff never stores a name or a time.

@@ -13,7 +13,7 @@ pub fn run(args: &args::Compress, report: &mut Report) -> Result<()> {
         Planes::Auto => huff::Planes::Auto,
         Planes::Off => huff::Planes::Off,
     };
-    let task = Task::Compress { level: args.method.level.0, planes };
+    let task = Task::Compress { level: args.method.level.0, planes, verifies: args.targets.rm };
     Converter::new(task, Some(&args.targets), args.targets.force, &args.work)?
         .run(&args.sources, report);
     Ok(())

@@ -2,7 +2,7 @@
 
 use std::{
     fs::File,
-    io::{self, IsTerminal, Write},
+    io::{self, IsTerminal, Seek, Write},
     path::PathBuf,
 };
 
@@ -41,6 +41,12 @@ impl Output {
 
     pub fn is_new_file(&self) -> bool {
         matches!(self.sink, Sink::NewFile(..))
+    }
+
+    /// What has been written, from its start, if this is a new file.
+    pub fn read_back(&self) -> Option<io::Result<&File>> {
+        let Sink::NewFile(draft, _) = &self.sink else { return None };
+        Some(draft.file().rewind().map(|()| draft.file()))
     }
 
     pub fn may_reach_terminal(&self) -> bool {

@@ -2,9 +2,10 @@
 
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, ensure};
 use huff::{Compressor, Decompressor, Error, Options, Planes, SeekableDecoder, Sizes};
 
+use super::digest::Digest;
 use crate::cli::{
     args::ByteRange,
     files::{self, Input, Source},
@@ -21,6 +22,8 @@ pub enum Task {
     Compress {
         level: u32,
         planes: Planes,
+        /// Whether the output will be read back and compared with the input.
+        verifies: bool,
     },
     Decompress,
     /// Copies what is not huff's.
@@ -37,7 +40,12 @@ impl Task {
             Self::Compress { level: 1.., .. } => 20,
             _ => 12,
         };
-        Some((files::memory_limit()? >> 20).saturating_sub(PROGRAM_MIB) / thread_mib)
+        let verifier_mib =
+            if matches!(self, Self::Compress { verifies: true, .. }) { 6 } else { 0 };
+        Some(
+            (files::memory_limit()? >> 20).saturating_sub(PROGRAM_MIB)
+                / (thread_mib + verifier_mib),
+        )
     }
 }
 
@@ -47,6 +55,8 @@ pub struct Outcome {
     pub sizes: Sizes,
     /// The format of an input that was copied although it is compressed.
     pub undecoded_format: Option<&'static str>,
+    /// The hash of the input, for [`Codec::verify`].
+    pub digest: Option<u64>,
 }
 
 impl From<Sizes> for Outcome {
@@ -70,7 +80,7 @@ pub struct Codec {
 
 impl Codec {
     pub fn new(task: Task, mut options: Options) -> Self {
-        if let Task::Compress { level, planes } = task {
+        if let Task::Compress { level, planes, .. } = task {
             options = options.level(level).planes(planes);
         }
         let (compressor, decompressor) =
@@ -124,6 +134,14 @@ impl Codec {
         })
     }
 
+    /// Confirms that `compressed` decodes to bytes with the hash `expected`.
+    pub fn verify(&mut self, compressed: impl Read + Send, expected: u64) -> Result<()> {
+        let mut digest = Digest::default();
+        self.decompressor.decompress_stream(compressed, &mut digest)?;
+        ensure!(digest.value() == expected, "it decodes to other bytes than were read");
+        Ok(())
+    }
+
     fn code_stream(
         &mut self,
         source: &Source,
@@ -132,6 +150,11 @@ impl Codec {
     ) -> Result<Outcome, Error> {
         let mut start = Vec::new();
         match self.task {
+            Task::Compress { verifies: true, .. } => {
+                let mut digest = Digest::default();
+                let sizes = self.compressor.compress_stream(digest.tap(input), output)?;
+                return Ok(Outcome { digest: Some(digest.value()), ..sizes.into() });
+            }
             Task::Compress { .. } => {
                 return self.compressor.compress_stream(input, output).map(Outcome::from);
             }
@@ -144,7 +167,11 @@ impl Codec {
                     let rest = input.take(if start.len() < MAGIC.len() { 0 } else { u64::MAX });
                     let sizes =
                         copy(BufReader::with_capacity(128 << 10, start.chain(rest)), output)?;
-                    return Ok(Outcome { sizes, undecoded_format: foreign_format(&start) });
+                    return Ok(Outcome {
+                        sizes,
+                        undecoded_format: foreign_format(&start),
+                        digest: None,
+                    });
                 }
             }
             _ => {}
@@ -190,4 +217,19 @@ fn copy(mut input: impl BufRead, mut output: impl Write) -> Result<Sizes, Error>
 
 fn read_error(error: io::Error) -> Error {
     error.downcast().unwrap_or_else(Error::Read)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_sound_stream_of_other_bytes_fails_verification() {
+        let mut digest = Digest::default();
+        digest.write_all(b"original").unwrap();
+        let mut codec = Codec::new(Task::Decompress, Options::new());
+        let mut verify = |bytes: &[u8]| codec.verify(&huff::compress(bytes)[..], digest.value());
+        verify(b"original").unwrap();
+        assert!(verify(b"originaL").unwrap_err().to_string().contains("other bytes"));
+    }
 }

@@ -4,6 +4,7 @@
 //! large file, or small files ahead of their turn.
 
 mod codec;
+mod digest;
 mod in_order;
 
 use std::{
@@ -117,11 +118,11 @@ impl<'a> Converter<'a> {
         }
         match self.targets {
             Some(targets) => self.write(source, input, coded, targets),
-            None => self.verify(source, &input, coded),
+            None => self.test(source, &input, coded),
         }
     }
 
-    fn verify(&mut self, source: &Source, input: &Input, coded: Option<Coded>) -> Result<()> {
+    fn test(&mut self, source: &Source, input: &Input, coded: Option<Coded>) -> Result<()> {
         let sizes = match coded {
             Some(coded) => coded.outcome.sizes,
             None => self.codec.code(source, input, io::sink(), self.is_interactive)?.sizes,
@@ -156,6 +157,15 @@ impl<'a> Converter<'a> {
             None => self.codec.code(source, &input, &mut output, is_interactive),
         };
         let outcome = outcome.map_err(|error| blame(error, &output))?;
+        if let Some(digest) = outcome.digest
+            && let Some(written) = output.read_back()
+        {
+            let verified =
+                written.map_err(Into::into).and_then(|file| self.codec.verify(file, digest));
+            verified.with_context(|| {
+                format!("kept, because {} failed verification and was discarded", output.name())
+            })?;
+        }
         let sizes = outcome.sizes;
         let (output_name, is_file) = (output.name().to_owned(), output.is_new_file());
         let mut warnings = Vec::from_iter(self.outputs.commit(output, Some(&input))?);

@@ -68,7 +68,7 @@ fn with_kind(metadata: Metadata) -> (Kind, Option<Metadata>) {
 }
 
 pub fn create_new(path: &Path, mode: u32) -> io::Result<File> {
-    File::options().write(true).create_new(true).mode(mode).open(path)
+    File::options().read(true).write(true).create_new(true).mode(mode).open(path)
 }
 
 pub fn rename_over(path: &Path, target: &Path) -> io::Result<()> {
@@ -84,7 +84,13 @@ pub fn create_unnamed(folder: &Path, mode: u32) -> Option<File> {
     static CAN_LINK: std::sync::LazyLock<bool> =
         std::sync::LazyLock::new(|| Path::new(DESCRIPTORS).exists());
     CAN_LINK.then(|| {
-        File::options().write(true).custom_flags(nix::libc::O_TMPFILE).mode(mode).open(folder).ok()
+        File::options()
+            .read(true)
+            .write(true)
+            .custom_flags(nix::libc::O_TMPFILE)
+            .mode(mode)
+            .open(folder)
+            .ok()
     })?
 }
 
