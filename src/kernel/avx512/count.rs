@@ -4,7 +4,9 @@
 //! bits are summed by position with carry-save adders. The common values go first. The bytes that
 //! are left are sorted into four bins by their top two bits, so that each meets only eight adders.
 
-use std::{arch::x86_64::*, array};
+use std::array;
+
+use super::intrinsics::*;
 
 use super::moves::{load, rows, store, store_selected};
 use crate::kernel::{
@@ -24,7 +26,10 @@ type Batch = [Step; 8];
 static ONE_HOT: [Step; 8] =
     rows!(|eight, value| if value / 8 == eight { 1 << (value % 8) } else { 0 });
 
-#[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512vpopcntdq,gfni,popcnt")]
+#[cfg_attr(
+    not(emulate_avx512),
+    target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512vpopcntdq,gfni,popcnt")
+)]
 pub(super) fn count(bytes: &[u8], guess: &Guess, scratch: &mut Scratch) -> Counts {
     if bytes.len() < 2 * BATCH {
         return portable::count_each(bytes);
@@ -58,7 +63,10 @@ pub(super) fn count(bytes: &[u8], guess: &Guess, scratch: &mut Scratch) -> Count
 }
 
 /// Counts the `common` values, and returns how many other bytes it has moved to `others`.
-#[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512vpopcntdq,gfni,popcnt")]
+#[cfg_attr(
+    not(emulate_avx512),
+    target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512vpopcntdq,gfni,popcnt")
+)]
 fn count_common(batches: &[Batch], common: &[u8], counts: &mut Counts, others: &mut [u8]) -> usize {
     // A byte's low seven bits give its slot, and the slot says which byte it is meant for.
     let (mut slots, mut values) = ([0; 128], [common[0]; STEP]);
@@ -96,7 +104,7 @@ fn count_common(batches: &[Batch], common: &[u8], counts: &mut Counts, others: &
 
 /// Returns how many bytes each bin received.
 #[inline]
-#[target_feature(enable = "avx512bw,avx512vbmi2,popcnt")]
+#[cfg_attr(not(emulate_avx512), target_feature(enable = "avx512bw,avx512vbmi2,popcnt"))]
 fn sort_into_bins(steps: &[Step], bins: &mut [&mut [u8]; 4]) -> [usize; 4] {
     let mut lens = [0; 4];
     for step in steps {
@@ -119,7 +127,10 @@ fn sort_into_bins(steps: &[Step], bins: &mut [&mut [u8]; 4]) -> [usize; 4] {
 }
 
 #[inline]
-#[target_feature(enable = "avx512bw,avx512vbmi,avx512vpopcntdq,gfni")]
+#[cfg_attr(
+    not(emulate_avx512),
+    target_feature(enable = "avx512bw,avx512vbmi,avx512vpopcntdq,gfni")
+)]
 fn count_bin(bin: &mut [u8], len: usize, counts: &mut [u32; 64]) {
     if len == 0 {
         return;
@@ -158,14 +169,17 @@ struct Adder {
 
 impl Adder {
     #[inline]
-    #[target_feature(enable = "avx512f")]
+    #[cfg_attr(not(emulate_avx512), target_feature(enable = "avx512f"))]
     fn new() -> Self {
         let zero = _mm512_setzero_si512();
         Self { ones: zero, twos: zero, fours: zero, eights: zero }
     }
 
     #[inline]
-    #[target_feature(enable = "avx512bw,avx512vbmi,avx512vpopcntdq,gfni")]
+    #[cfg_attr(
+        not(emulate_avx512),
+        target_feature(enable = "avx512bw,avx512vbmi,avx512vpopcntdq,gfni")
+    )]
     fn add(&mut self, values: [__m512i; 8], one_hot: __m512i) {
         let bits = |index: usize| _mm512_permutexvar_epi8(values[index], one_hot);
         let mut add_four = |first: usize| {
@@ -178,7 +192,10 @@ impl Adder {
     }
 
     #[inline]
-    #[target_feature(enable = "avx512bw,avx512vbmi,avx512vpopcntdq,gfni")]
+    #[cfg_attr(
+        not(emulate_avx512),
+        target_feature(enable = "avx512bw,avx512vbmi,avx512vpopcntdq,gfni")
+    )]
     fn sums(&self) -> [u32; 8] {
         let mut total = self.eights;
         for place in [self.fours, self.twos, self.ones] {
@@ -192,7 +209,7 @@ impl Adder {
 
 /// Adds `a` and `b` to `sum` bit by bit, and returns the carries.
 #[inline]
-#[target_feature(enable = "avx512f")]
+#[cfg_attr(not(emulate_avx512), target_feature(enable = "avx512f"))]
 fn add_carrying(sum: &mut __m512i, a: __m512i, b: __m512i) -> __m512i {
     const PARITY: i32 = 0x96;
     /// The majority of `a`, `b` and the old sum, from `a`, `b` and the new one: this way each
@@ -204,7 +221,10 @@ fn add_carrying(sum: &mut __m512i, a: __m512i, b: __m512i) -> __m512i {
 
 /// For each of the eight bit positions, how many of the 64 bytes have it set.
 #[inline]
-#[target_feature(enable = "avx512bw,avx512vbmi,avx512vpopcntdq,gfni")]
+#[cfg_attr(
+    not(emulate_avx512),
+    target_feature(enable = "avx512bw,avx512vbmi,avx512vpopcntdq,gfni")
+)]
 fn count_by_position(bytes: __m512i) -> __m512i {
     static TRANSPOSE: Step = rows!(|_row, byte| byte % 8 * 8 + byte / 8)[0];
     let each_bit = _mm512_set1_epi64(0x8040_2010_0804_0201_u64.cast_signed());

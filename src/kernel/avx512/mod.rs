@@ -1,10 +1,20 @@
 //! The kernel for x86-64 with AVX-512 VBMI2: Ice Lake, Zen 4 and later. A step is one vector.
+#![cfg_attr(emulate_avx512, allow(unused_unsafe, reason = "the stand-ins are safe"))]
 
 mod count;
 mod moves;
+#[cfg(any(test, emulate_avx512))]
+#[path = "../../../tests/support/avx512/mod.rs"]
+mod stand_ins;
 mod vectors;
 
-use std::arch::x86_64::*;
+#[cfg(not(emulate_avx512))]
+use std::arch::x86_64 as intrinsics;
+
+#[cfg(emulate_avx512)]
+use stand_ins as intrinsics;
+
+use self::intrinsics::*;
 
 use self::moves::{load, rows, store, store_selected};
 pub(super) use self::vectors::Avx512;
@@ -16,17 +26,20 @@ use super::{
     steps::{STEP, Step, try_window, window, window_mut},
 };
 
+fn cpu_has_avx512() -> bool {
+    is_x86_feature_detected!("avx512f")
+        && is_x86_feature_detected!("avx512bw")
+        && is_x86_feature_detected!("avx512vl")
+        && is_x86_feature_detected!("avx512vbmi")
+        && is_x86_feature_detected!("avx512vbmi2")
+        && is_x86_feature_detected!("avx512vpopcntdq")
+        && is_x86_feature_detected!("gfni")
+}
+
 pub(super) static ROUTINES: Routines = Routines {
     name: "avx512",
     is_supported: || {
-        is_x86_feature_detected!("avx512f")
-            && is_x86_feature_detected!("avx512bw")
-            && is_x86_feature_detected!("avx512vl")
-            && is_x86_feature_detected!("avx512vbmi")
-            && is_x86_feature_detected!("avx512vbmi2")
-            && is_x86_feature_detected!("avx512vpopcntdq")
-            && is_x86_feature_detected!("gfni")
-            && (super::avx2::ROUTINES.is_supported)()
+        (cfg!(emulate_avx512) || cpu_has_avx512()) && (super::avx2::ROUTINES.is_supported)()
     },
     count: count::count,
     translate,
@@ -37,10 +50,10 @@ pub(super) static ROUTINES: Routines = Routines {
     split,
     join,
     add_up: shuffle::add_up,
-    loops: plain_loops!(#[target_feature(enable = "avx512bw,avx512vl")]),
+    loops: plain_loops!(#[cfg_attr(not(emulate_avx512), target_feature(enable = "avx512bw,avx512vl"))]),
 };
 
-#[target_feature(enable = "avx512bw,avx512vbmi")]
+#[cfg_attr(not(emulate_avx512), target_feature(enable = "avx512bw,avx512vbmi"))]
 fn translate(lookup: &[u8; 256], steps: &[Step], target: &mut [Step]) {
     let [first, second, third, fourth] = [0, 64, 128, 192].map(|start| load(window(lookup, start)));
     for (step, entries) in steps.iter().zip(target) {
@@ -52,7 +65,7 @@ fn translate(lookup: &[u8; 256], steps: &[Step], target: &mut [Step]) {
     }
 }
 
-#[target_feature(enable = "avx512bw,avx512vbmi2,popcnt")]
+#[cfg_attr(not(emulate_avx512), target_feature(enable = "avx512bw,avx512vbmi2,popcnt"))]
 fn partition(
     ranks: &[Step],
     threshold: u8,
@@ -76,7 +89,7 @@ fn partition(
     ones
 }
 
-#[target_feature(enable = "avx512bw,avx512vbmi2,popcnt")]
+#[cfg_attr(not(emulate_avx512), target_feature(enable = "avx512bw,avx512vbmi2,popcnt"))]
 fn merge(mask: &[MaskWord], lower: Lower<'_>, upper: &[u8], target: &mut [Step]) -> (usize, usize) {
     let done = merge_runs::<4, { 4 * STEP }>(mask, lower, upper, target, (0, 0));
     merge_runs::<1, STEP>(mask, lower, upper, target, done)
@@ -84,7 +97,7 @@ fn merge(mask: &[MaskWord], lower: Lower<'_>, upper: &[u8], target: &mut [Step])
 
 /// Goes on from `steps` and `ones`, checking bounds only once in `STEPS` steps or `LEN` bytes.
 #[inline]
-#[target_feature(enable = "avx512bw,avx512vbmi2,popcnt")]
+#[cfg_attr(not(emulate_avx512), target_feature(enable = "avx512bw,avx512vbmi2,popcnt"))]
 fn merge_runs<const STEPS: usize, const LEN: usize>(
     mask: &[MaskWord],
     lower: Lower<'_>,
@@ -122,7 +135,7 @@ fn merge_runs<const STEPS: usize, const LEN: usize>(
     (steps, ones)
 }
 
-#[target_feature(enable = "avx512bw,avx512vbmi")]
+#[cfg_attr(not(emulate_avx512), target_feature(enable = "avx512bw,avx512vbmi"))]
 fn pack(ranks: &[Step], first_rank: u8, width: usize, bits: &mut [u8]) {
     /// For each width, the first `width` bytes of every 8.
     static CLOSE_UP: [Step; 8] = rows!(|width, byte| match byte.checked_div(width) {
@@ -150,7 +163,7 @@ fn pack(ranks: &[Step], first_rank: u8, width: usize, bits: &mut [u8]) {
     }
 }
 
-#[target_feature(enable = "avx512bw,avx512vbmi")]
+#[cfg_attr(not(emulate_avx512), target_feature(enable = "avx512bw,avx512vbmi"))]
 fn unpack(bits: &[u8], width: usize, symbols: &GroupSymbols, target: &mut [Step]) {
     /// For each width, the bytes that hold each eight indices, spread to a word of their own.
     static SPREAD: [Step; 8] = rows!(|width, byte| byte / 8 * width + byte % 8);
@@ -181,7 +194,7 @@ fn unpack(bits: &[u8], width: usize, symbols: &GroupSymbols, target: &mut [Step]
 
 /// Picks two vectors from the 128 bytes of `a` and `b`, in the orders of two rows.
 #[inline]
-#[target_feature(enable = "avx512bw,avx512vbmi")]
+#[cfg_attr(not(emulate_avx512), target_feature(enable = "avx512bw,avx512vbmi"))]
 fn reorder(a: __m512i, b: __m512i, orders: &[Step; 8]) -> [__m512i; 2] {
     [
         _mm512_permutex2var_epi8(a, load(&orders[0]), b),
@@ -189,7 +202,7 @@ fn reorder(a: __m512i, b: __m512i, orders: &[Step; 8]) -> [__m512i; 2] {
     ]
 }
 
-#[target_feature(enable = "avx512bw,avx512vbmi")]
+#[cfg_attr(not(emulate_avx512), target_feature(enable = "avx512bw,avx512vbmi"))]
 fn split(bytes: &[u8], planes: &mut [&mut [u8]]) {
     static UNZIP: [Step; 8] = rows!(|row, byte| 2 * byte + row);
     let fetch = |bytes: &Step| {
@@ -205,7 +218,7 @@ fn split(bytes: &[u8], planes: &mut [&mut [u8]]) {
     );
 }
 
-#[target_feature(enable = "avx512bw,avx512vbmi")]
+#[cfg_attr(not(emulate_avx512), target_feature(enable = "avx512bw,avx512vbmi"))]
 fn join(planes: &[&[u8]], bytes: &mut [u8]) {
     static ZIP: [Step; 8] = rows!(|row, byte| byte % 2 * 64 + row * 32 + byte / 2);
     let fetch = |bytes: &Step| {

@@ -1,6 +1,6 @@
 //! Loading and storing a step.
 
-use std::arch::x86_64::*;
+use super::intrinsics::*;
 
 use crate::kernel::{
     register::prefetch,
@@ -23,14 +23,14 @@ macro_rules! rows {
 pub(super) use rows;
 
 #[inline]
-#[target_feature(enable = "avx512f")]
+#[cfg_attr(not(emulate_avx512), target_feature(enable = "avx512f"))]
 pub(super) fn load(bytes: &Step) -> __m512i {
     // SAFETY: the reference covers the 64 bytes read, and the load needs no alignment.
     unsafe { _mm512_loadu_si512(bytes.as_ptr().cast()) }
 }
 
 #[inline]
-#[target_feature(enable = "avx512f")]
+#[cfg_attr(not(emulate_avx512), target_feature(enable = "avx512f"))]
 pub(super) fn store(bytes: &mut Step, vector: __m512i) {
     // SAFETY: the reference covers the 64 bytes written, and the store needs no alignment.
     unsafe { _mm512_storeu_si512(bytes.as_mut_ptr().cast(), vector) }
@@ -41,7 +41,7 @@ pub(super) fn store(bytes: &mut Step, vector: __m512i) {
 /// Compressing straight to memory is slow on Zen 4, and the zeroing form waits for the old value
 /// of its destination there, so this merges into the source instead.
 #[inline]
-#[target_feature(enable = "avx512bw,avx512vbmi2")]
+#[cfg_attr(not(emulate_avx512), target_feature(enable = "avx512bw,avx512vbmi2"))]
 pub(super) fn store_selected(target: &mut [u8], start: usize, mask: u64, bytes: __m512i) {
     let target = window_mut(target, start);
     prefetch(target, 512);

@@ -1,6 +1,6 @@
 //! The single operations, with AVX-512.
 
-use std::arch::x86_64::*;
+use super::intrinsics::*;
 
 use super::moves::{load, rows, store};
 use crate::kernel::{
@@ -25,8 +25,11 @@ impl Avx512 {
 impl Vectors for Avx512 {
     #[inline(always)]
     fn enable<T>(self, work: impl FnOnce() -> T) -> T {
-        #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2")]
-        #[target_feature(enable = "bmi1,bmi2,lzcnt,popcnt")]
+        #[cfg_attr(
+            not(emulate_avx512),
+            target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2")
+        )]
+        #[cfg_attr(not(emulate_avx512), target_feature(enable = "bmi1,bmi2,lzcnt,popcnt"))]
         fn enabled<T>(work: impl FnOnce() -> T) -> T {
             work()
         }
@@ -84,7 +87,7 @@ impl Vectors for Avx512 {
 /// from that byte of an earlier token; from 64 on, from one of 16 new distances; and from 80 on,
 /// from the recent ones before all 16. Each jump halves the way that is left.
 #[inline]
-#[target_feature(enable = "avx512bw,avx512vbmi,popcnt")]
+#[cfg_attr(not(emulate_avx512), target_feature(enable = "avx512bw,avx512vbmi,popcnt"))]
 fn recall(
     tokens: &Step,
     new: &[Distance; STEP],

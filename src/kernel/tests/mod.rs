@@ -22,6 +22,7 @@ macro_rules! test_kernels {
                 Ok(kernel) => check_every_routine(kernel),
                 // Written past the harness's capture, so that the skip is seen.
                 Err(reason @ Error::UnsupportedKernel { .. }) => {
+                    assert!(!cfg!(emulate_avx512) || stringify!($name) != "avx512", "{reason}");
                     writeln!(std::io::stderr(), "SKIPPED: {reason}").unwrap();
                 }
                 Err(error) => panic!("{error}"),
