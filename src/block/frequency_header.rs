@@ -1,12 +1,12 @@
 //! The exact frequency table, in about 12 bits a symbol.
 //!
-//! Symbols come as runs of consecutive values. A count is written as its width in bits, relative
+//! Symbols come as ranges of consecutive values. A count is written as its width in bits, relative
 //! to the previous count's, followed by its bits below the leading one.
 
 use std::hint::select_unpredictable;
 
 use super::MAX_LEN;
-use crate::{error::Damage, kernel::Counts};
+use crate::{error::Damage, huffman::ByteFrequencies};
 
 const MAX_WIDTH: u32 = MAX_LEN.ilog2() + 1;
 /// No gamma number in a table exceeds 256.
@@ -15,12 +15,12 @@ const MAX_GAMMA_ZEROS: u32 = 8;
 /// No table is longer: a symbol takes at most 11 + 20 bits, and a range of them less than 2 × 17.
 pub(super) const MAX_HEADER_LEN: usize = 256 * 31 / 8 + 129 * 34 / 8;
 
-/// Writes the table of `counts`, of which at least one is not zero, and returns its length. `bytes`
+/// Writes the table of `frequencies`, of which at least one is not zero, and returns its length. `bytes`
 /// needs 8 to spare.
-pub(super) fn write(counts: &Counts, bytes: &mut [u8]) -> usize {
+pub(super) fn write(frequencies: &ByteFrequencies, bytes: &mut [u8]) -> usize {
     // Where the ranges begin and end, found without a branch.
     let (mut edges, mut count, mut was_present) = ([256; 258], 0, false);
-    for (symbol, &weight) in counts.iter().enumerate() {
+    for (symbol, &weight) in frequencies.iter().enumerate() {
         edges[count] = symbol as u16;
         count += usize::from(was_present != (weight != 0));
         was_present = weight != 0;
@@ -34,7 +34,7 @@ pub(super) fn write(counts: &Counts, bytes: &mut [u8]) -> usize {
     for &[first, end] in ranges {
         writer.gamma_and_bits((first - next_symbol + 1).into(), 0, 0);
         writer.gamma_and_bits((end - first).into(), 0, 0);
-        for &count in &counts[first.into()..end.into()] {
+        for &count in &frequencies[first.into()..end.into()] {
             let width = count.ilog2() + 1;
             let change = 2 * width.abs_diff(previous_width) + u32::from(width >= previous_width);
             writer.gamma_and_bits(change, count, width - 1);
@@ -46,14 +46,14 @@ pub(super) fn write(counts: &Counts, bytes: &mut [u8]) -> usize {
 }
 
 /// Reads a table from the front of `bytes`, and leaves the rest.
-pub(super) fn read(bytes: &mut &[u8]) -> Result<Counts, Damage> {
+pub(super) fn read(bytes: &mut &[u8]) -> Result<ByteFrequencies, Damage> {
     let mut reader = BitReader { bytes, position: 0 };
-    let mut counts = [0; 256];
+    let mut frequencies = [0; 256];
     let (mut next_symbol, mut width) = (0, 0u32);
     for _ in 0..reader.gamma()? {
         let first = next_symbol + reader.gamma()? as usize - 1;
         next_symbol = first + reader.gamma()? as usize;
-        for count in counts.get_mut(first..next_symbol).ok_or(Damage::FrequencyTable)? {
+        for count in frequencies.get_mut(first..next_symbol).ok_or(Damage::FrequencyTable)? {
             // One look serves for the change and the rest.
             let word = reader.peek();
             let (change, gamma_len) = reader.gamma_in(word)?;
@@ -73,7 +73,7 @@ pub(super) fn read(bytes: &mut &[u8]) -> Result<Counts, Damage> {
         return Err(Damage::Padding);
     }
     *bytes = &bytes[reader.position.div_ceil(8)..];
-    Ok(counts)
+    Ok(frequencies)
 }
 
 /// The lowest `len` of `bits`, below a one.

@@ -1,12 +1,12 @@
-//! A block: a run of bytes that share one tree.
+//! A block: a stretch of bytes that share one tree.
 //!
-//! `split` decides where blocks begin, and `plan` gives each its header; `read` finds them again.
-//! The header holds the `frequency_header`, from which both sides derive the same `layout`. `pack`
-//! then writes the code bits node by node, and `unpack` reads them. A small message may use a
-//! `shared_table` instead.
+//! `split` counts the bytes' frequencies and decides where blocks begin. For each block, `plan` has
+//! the heap build the tree, turns that into the `code_table`, and writes the `frequency_header`.
+//! `pack` then writes the packed bits. To decode, `read` builds the same tree and code table from
+//! the header, and `unpack` reads the bits. A small message may use a `shared_table` instead.
 
+mod code_table;
 mod frequency_header;
-mod layout;
 mod pack;
 mod plan;
 mod read;
@@ -16,11 +16,11 @@ mod unpack;
 
 pub(crate) use plan::{MAX_SHARED_LEN, PlannedBlocks};
 pub use read::BlockKind;
-pub(crate) use read::{Block, Blocks, ReadingRoom};
+pub(crate) use read::{Block, BlockScratch, Blocks};
 pub use shared_table::Table;
 pub(crate) use split::Splitter;
 
-/// The most bytes in a block, which keeps every tree within 28 levels.
+/// The most bytes in a block, which keeps every tree within a depth of 28.
 pub(crate) const MAX_LEN: usize = 1 << 20;
 
 /// The first byte of each kind of block.

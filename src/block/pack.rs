@@ -1,109 +1,111 @@
 //! The encoder: symbols flow down the tree, and each node writes the bits it decides.
 //!
-//! Every node has a small queue of symbols, which it codes once enough have gathered. So the work
+//! Every node has a small buffer of symbols, which it codes once enough have gathered. So the work
 //! stays in the cache, and rare nodes are rarely visited.
 
 use std::mem;
 
 use arrayvec::ArrayVec;
 
-use super::layout::{Layout, MAX_NODES, Node, Role};
+use super::code_table::{MAX_NODES, Node, PackedCodeTable, Role};
 use crate::kernel::{Kernel, STEP, Scratch, Step, whole_steps};
 
 /// The most symbols that a node codes at a time.
-const BATCH: usize = 32 << 10;
+const PACK_BATCH: usize = 32 << 10;
 /// The fewest that are worth a visit.
-const ENOUGH: usize = 16 << 10;
+const MIN_PACKED: usize = 16 << 10;
 
-/// Fills `packed` with the code bits of `bytes`, whose counts gave `layout`.
+/// Fills `packed` with the code bits of `bytes`, whose frequencies gave `code_table`.
 pub(super) fn pack(
     kernel: Kernel,
-    layout: &Layout,
+    code_table: &PackedCodeTable,
     bytes: &[u8],
     packed: &mut [u8],
     scratch: &mut Scratch,
 ) {
-    if layout.nodes[0].is_leaf() {
+    if code_table.nodes[0].is_leaf() {
         return;
     }
-    let room = |node: &Node| whole_steps(node.weight).min(ENOUGH + BATCH) + 2 * STEP;
-    let queues = layout.buffers(scratch, room).map(|buffer| Queue { buffer, len: 0, written: 0 });
+    let room = |node: &Node| whole_steps(node.weight).min(MIN_PACKED + PACK_BATCH) + 2 * STEP;
+    let inputs =
+        code_table.buffers(scratch, room).map(|buffer| NodeInput { buffer, len: 0, written: 0 });
     let mut on_stack = ArrayVec::<_, MAX_NODES>::new();
-    on_stack.extend(queues);
-    let mut packer = Packer { kernel, layout, packed, queues: &mut on_stack };
+    on_stack.extend(inputs);
+    let mut packer = Packer { kernel, code_table, packed, inputs: &mut on_stack };
 
-    let ranks = layout.ranks();
-    for batch in bytes.chunks(BATCH) {
-        kernel.translate(&ranks, batch, packer.queues[0].buffer);
-        packer.queues[0].len = batch.len();
+    let ranks = code_table.ranks();
+    for batch in bytes.chunks(PACK_BATCH) {
+        kernel.translate(&ranks, batch, packer.inputs[0].buffer);
+        packer.inputs[0].len = batch.len();
         packer.code_if_enough(0);
     }
     // Parents come before their children, so each node has received all its symbols.
-    for (index, node) in layout.nodes.iter().enumerate().filter(|(_, node)| !node.is_leaf()) {
+    for (index, node) in code_table.nodes.iter().enumerate().filter(|(_, node)| !node.is_leaf()) {
         packer.code_rest(index, node);
     }
 }
 
-/// A node's progress.
-struct Queue<'a> {
+/// The symbols on their way into a node.
+struct NodeInput<'a> {
     /// The ranks of the symbols that wait here.
     buffer: &'a mut [u8],
     len: usize,
-    /// The bytes of the node's run that are complete.
+    /// The bytes of the node's bits that are complete.
     written: usize,
 }
 
 struct Packer<'a, 'b> {
     kernel: Kernel,
-    layout: &'a Layout,
+    code_table: &'a PackedCodeTable,
     packed: &'a mut [u8],
-    queues: &'a mut [Queue<'b>],
+    inputs: &'a mut [NodeInput<'b>],
 }
 
 impl Packer<'_, '_> {
     /// Codes the whole steps that wait at node `index`, if they are worth it.
     fn code_if_enough(&mut self, index: usize) {
-        let queue = &mut self.queues[index];
-        if queue.len < ENOUGH {
+        let input = &mut self.inputs[index];
+        if input.len < MIN_PACKED {
             return;
         }
-        let steps = queue.len / STEP;
-        queue.len %= STEP;
-        let buffer = mem::take(&mut queue.buffer);
+        let steps = input.len / STEP;
+        input.len %= STEP;
+        let buffer = mem::take(&mut input.buffer);
         let buffer_steps = buffer.as_chunks_mut().0;
-        for batch in buffer_steps[..steps].chunks(BATCH / STEP) {
+        for batch in buffer_steps[..steps].chunks(PACK_BATCH / STEP) {
             self.code(index, batch, 0);
         }
         buffer_steps[0] = buffer_steps[steps];
-        self.queues[index].buffer = buffer;
+        self.inputs[index].buffer = buffer;
     }
 
     fn code_rest(&mut self, index: usize, node: &Node) {
-        let Queue { buffer, len, .. } = &mut self.queues[index];
+        let NodeInput { buffer, len, .. } = &mut self.inputs[index];
         let ranks = &mut mem::take(buffer)[..whole_steps(*len)];
-        // The lowest rank is coded as zeros, which is what pads a run.
+        // The lowest rank is coded as zeros, which is what pads a node's bits.
         ranks[*len..].fill(node.first_rank);
         let filler = ranks.len() - *len;
         self.code(index, ranks.as_chunks().0, filler);
     }
 
-    /// Appends the bits of `ranks` to the run of node `index`. The last `filler` are not passed on.
+    /// Appends the bits of `ranks` to those of node `index`. The last `filler` are not passed on.
     fn code(&mut self, index: usize, ranks: &[Step], filler: usize) {
-        let node = &self.layout.nodes[index];
+        let node = &self.code_table.nodes[index];
         let step_len = node.bits_per_symbol() * STEP / 8;
-        let unwritten = &mut self.packed[node.run.start + self.queues[index].written..node.run.end];
+        let unwritten =
+            &mut self.packed[node.bits.start + self.inputs[index].written..node.bits.end];
         let len = ranks.len() * step_len;
-        self.queues[index].written += len;
+        self.inputs[index].written += len;
 
         let mut code_into = |ranks: &[Step], bits: &mut [u8]| match node.role {
             Role::Group { width } => self.kernel.pack(ranks, node.first_rank, width, bits),
             Role::Fork { left } => {
                 let children =
-                    self.layout.nodes[left..].first_chunk().expect("forks have children");
-                partition(self.kernel, ranks, bits, children, &mut self.queues[left..]);
+                    self.code_table.nodes[left..].first_chunk().expect("forks have children");
+                partition(self.kernel, ranks, bits, children, &mut self.inputs[left..]);
             }
         };
-        // Kernels write a little too far, which the end of a run has no room for.
+        // Kernels write a little too far, which the end of a node's bits has no room for.
         let in_place = unwritten.len().saturating_sub(STEP) / step_len;
         let (body, tail) = ranks.split_at(in_place.min(ranks.len()));
         code_into(body, unwritten);
@@ -115,22 +117,22 @@ impl Packer<'_, '_> {
         }
 
         if let Role::Fork { left } = node.role {
-            self.queues[left].len = self.queues[left].len.saturating_sub(filler);
+            self.inputs[left].len = self.inputs[left].len.saturating_sub(filler);
             self.code_if_enough(left);
             self.code_if_enough(left + 1);
         }
     }
 }
 
-/// Hands `ranks` on to two children. A leaf has nothing to code, so its queue stays empty.
+/// Hands `ranks` on to two children. A leaf has nothing to code, so its input stays empty.
 fn partition(
     kernel: Kernel,
     ranks: &[Step],
     mask: &mut [u8],
     [left, right]: &[Node; 2],
-    queues: &mut [Queue<'_>],
+    inputs: &mut [NodeInput<'_>],
 ) {
-    let [lower, upper, ..] = queues else { unreachable!("every node has a queue") };
+    let [lower, upper, ..] = inputs else { unreachable!("every node has an input") };
     let lower_room = (!left.is_leaf()).then(|| &mut lower.buffer[lower.len..]);
     let ones =
         kernel.partition(ranks, right.first_rank, mask, lower_room, &mut upper.buffer[upper.len..]);

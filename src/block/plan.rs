@@ -4,19 +4,19 @@ use arrayvec::ArrayVec;
 
 use super::{
     CODED, SHARED, STORED,
+    code_table::PackedCodeTable,
     frequency_header::{self, MAX_HEADER_LEN},
-    layout::Layout,
     pack::pack,
     shared_table::Table,
 };
 use crate::{
-    huffman::BlockTrees,
-    kernel::{Counts, Kernel, Scratch},
+    huffman::{ByteFrequencies, TreeBuilder},
+    kernel::{Kernel, Scratch},
     varint,
 };
 
 /// Coding must save one part in this many to be worth its time.
-const LEAST_SAVING: usize = 128;
+const MIN_SAVING: usize = 128;
 /// A shared table codes bit by bit, and a longer block's own table is under 1% of it.
 pub(crate) const MAX_SHARED_LEN: usize = 32 << 10;
 
@@ -30,7 +30,7 @@ enum Coding {
 /// A block whose size is known, but whose payload is not yet written.
 pub(crate) struct PlannedBlock {
     coding: Coding,
-    layout: Layout,
+    code_table: PackedCodeTable,
     header: [u8; 1 + MAX_HEADER_LEN + 8],
     header_len: usize,
     /// The number of bytes that the block stands for.
@@ -66,7 +66,7 @@ impl PlannedBlock {
         header.copy_from_slice(self.header());
         match &self.coding {
             Coding::Stored => payload.copy_from_slice(bytes),
-            Coding::Huffman => pack(kernel, &self.layout, bytes, payload, scratch),
+            Coding::Huffman => pack(kernel, &self.code_table, bytes, payload, scratch),
             Coding::Shared(shared_table) => shared_table.encode(bytes, payload),
         }
     }
@@ -77,30 +77,31 @@ impl PlannedBlock {
 pub(crate) struct PlannedBlocks {
     all: Vec<PlannedBlock>,
     count: usize,
-    /// The first block of the current run of bytes. No block reaches from one run into the next.
-    run_start: usize,
+    /// The first block of the current section: a plane, a lane or a whole chunk. No block reaches
+    /// from one section into the next.
+    section_start: usize,
 }
 
 impl PlannedBlocks {
     pub(crate) fn clear(&mut self) {
-        (self.count, self.run_start) = (0, 0);
+        (self.count, self.section_start) = (0, 0);
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = &PlannedBlock> {
         self.all[..self.count].iter()
     }
 
-    pub(super) fn begin_run(&mut self) {
-        self.run_start = self.count;
+    pub(super) fn begin_section(&mut self) {
+        self.section_start = self.count;
     }
 
     /// The block after the last, as it was left.
     fn spare(&mut self) -> &mut PlannedBlock {
         if self.count == self.all.len() {
-            let (coding, layout) = (Coding::Stored, Layout::default());
+            let (coding, code_table) = (Coding::Stored, PackedCodeTable::default());
             self.all.push(PlannedBlock {
                 coding,
-                layout,
+                code_table,
                 header: [0; _],
                 header_len: 0,
                 len: 0,
@@ -110,14 +111,14 @@ impl PlannedBlocks {
         &mut self.all[self.count]
     }
 
-    /// Adds the kind of block that suits bytes with these counts.
-    pub(super) fn push_counted(&mut self, counts: &Counts, trees: &mut BlockTrees) {
+    /// Adds the kind of block that suits bytes with these frequencies.
+    pub(super) fn push_counted(&mut self, frequencies: &ByteFrequencies, trees: &mut TreeBuilder) {
         let block = self.spare();
-        block.layout.rebuild(counts, trees);
-        let len = block.layout.len();
-        block.set(Coding::Huffman, &[CODED], len, block.layout.packed_len());
-        block.header_len += frequency_header::write(counts, &mut block.header[1..]);
-        match block.size() + len / LEAST_SAVING > len {
+        block.code_table.rebuild(&trees.code_lengths(frequencies), frequencies);
+        let len = block.code_table.len();
+        block.set(Coding::Huffman, &[CODED], len, block.code_table.packed_len());
+        block.header_len += frequency_header::write(frequencies, &mut block.header[1..]);
+        match block.size() + len / MIN_SAVING > len {
             true => self.push_stored(len),
             false => self.count += 1,
         }
@@ -125,7 +126,7 @@ impl PlannedBlocks {
 
     /// It joins a stored block just before it.
     pub(super) fn push_stored(&mut self, mut len: usize) {
-        if let [.., last] = &self.all[self.run_start..self.count]
+        if let [.., last] = &self.all[self.section_start..self.count]
             && matches!(last.coding, Coding::Stored)
         {
             len += last.len;
@@ -137,7 +138,7 @@ impl PlannedBlocks {
         self.count += 1;
     }
 
-    /// Replaces the blocks of the last run, which stand for `bytes`, by one with the codes of
+    /// Replaces the blocks of the last section, which stand for `bytes`, by one with the codes of
     /// `shared_table`, if that has them all and takes fewer than `limit` bytes. Returns whether it did.
     pub(crate) fn share(&mut self, shared_table: &Table, bytes: &[u8], limit: usize) -> bool {
         let [a, b, c, d] = shared_table.fingerprint().to_le_bytes();
@@ -147,14 +148,14 @@ impl PlannedBlocks {
         let Some(payload_len) = payload_len.filter(|len| header.len() + len < limit) else {
             return false;
         };
-        self.count = self.run_start;
+        self.count = self.section_start;
         self.spare().set(Coding::Shared(shared_table.clone()), &header, bytes.len(), payload_len);
         self.count += 1;
         true
     }
 
-    /// The bytes that the blocks of the last run take.
-    pub(crate) fn size_of_last_run(&self) -> usize {
-        self.iter().skip(self.run_start).map(PlannedBlock::size).sum()
+    /// The bytes that the blocks of the last section take.
+    pub(crate) fn size_of_last_section(&self) -> usize {
+        self.iter().skip(self.section_start).map(PlannedBlock::size).sum()
     }
 }

@@ -3,11 +3,12 @@
 use std::ops::Range;
 
 use super::{
-    CODED, SHARED, STORED, frequency_header, layout::Layout, shared_table::Table, unpack::unpack,
+    CODED, SHARED, STORED, code_table::PackedCodeTable, frequency_header, shared_table::Table,
+    unpack::unpack,
 };
 use crate::{
     error::{Damage, Error},
-    huffman::{BlockTrees, Frequencies},
+    huffman::{Frequencies, TreeBuilder},
     kernel::{Kernel, Scratch},
     varint,
 };
@@ -27,20 +28,20 @@ pub enum BlockKind {
 /// The same, in the form that decoding needs.
 enum Coding<'a> {
     Stored,
-    Huffman(&'a Layout),
+    Huffman(&'a PackedCodeTable),
     Shared(u32),
 }
 
 /// The memory for reading one block after another.
 #[derive(Default)]
-pub(crate) struct ReadingRoom {
-    layout: Layout,
-    trees: BlockTrees,
+pub(crate) struct BlockScratch {
+    code_table: PackedCodeTable,
+    trees: TreeBuilder,
 }
 
 /// A block as it lies in a chunk.
-pub(crate) struct Block<'a, 'room> {
-    coding: Coding<'room>,
+pub(crate) struct Block<'a, 'scratch> {
+    coding: Coding<'scratch>,
     /// Where the block begins in the compressed input.
     pub offset: u64,
     pub header: &'a [u8],
@@ -59,9 +60,9 @@ impl Block<'_, '_> {
         match &self.coding {
             Coding::Stored => BlockKind::Stored,
             Coding::Huffman(_) => {
-                let counts = frequency_header::read(&mut &self.header[1..]);
+                let frequencies = frequency_header::read(&mut &self.header[1..]);
                 BlockKind::Coded(Frequencies::from_counts(
-                    &counts.expect("it has been read before"),
+                    &frequencies.expect("it has been read before"),
                 ))
             }
             Coding::Shared(fingerprint) => BlockKind::Shared(*fingerprint),
@@ -82,7 +83,7 @@ impl Block<'_, '_> {
                 bytes.copy_from_slice(self.payload);
                 Ok(())
             }
-            Coding::Huffman(layout) => unpack(kernel, layout, self.payload, bytes, scratch),
+            Coding::Huffman(code_table) => unpack(kernel, code_table, self.payload, bytes, scratch),
             Coding::Shared(needed) => {
                 let given = shared_tables
                     .first()
@@ -121,17 +122,17 @@ impl<'a> Blocks<'a> {
         self.missing.is_empty()
     }
 
-    pub(crate) fn next_block<'room>(
+    pub(crate) fn next_block<'scratch>(
         &mut self,
-        room: &'room mut ReadingRoom,
-    ) -> Result<Option<Block<'a, 'room>>, Error> {
+        scratch: &'scratch mut BlockScratch,
+    ) -> Result<Option<Block<'a, 'scratch>>, Error> {
         let offset = self.offset;
         let block = match (self.missing.len(), self.rest) {
             (0, []) => return Ok(None),
             (0, unused) => Err(Damage::UnusedBytes { count: unused.len() as u64 }),
             (_, []) => Err(Damage::BlockOverrun),
             (_, [STORED, fields @ ..]) => self.read_stored(fields),
-            (_, [CODED, fields @ ..]) => self.read_coded(fields, room),
+            (_, [CODED, fields @ ..]) => self.read_coded(fields, scratch),
             (_, [SHARED, fields @ ..]) => self.read_shared(fields),
             (_, &[value, ..]) => {
                 return Err(Error::Unsupported { offset, field: "block kind", value });
@@ -145,15 +146,20 @@ impl<'a> Blocks<'a> {
         self.take(Coding::Stored, fields, len, len)
     }
 
-    fn read_coded<'room>(
+    fn read_coded<'scratch>(
         &mut self,
         mut fields: &'a [u8],
-        room: &'room mut ReadingRoom,
-    ) -> Result<Block<'a, 'room>, Damage> {
-        let counts = frequency_header::read(&mut fields)?;
-        let len = self.check_len(counts.iter().sum::<u32>().into())?;
-        room.layout.rebuild(&counts, &mut room.trees);
-        self.take(Coding::Huffman(&room.layout), fields, room.layout.packed_len(), len)
+        scratch: &'scratch mut BlockScratch,
+    ) -> Result<Block<'a, 'scratch>, Damage> {
+        let frequencies = frequency_header::read(&mut fields)?;
+        let len = self.check_len(frequencies.iter().sum::<u32>().into())?;
+        scratch.code_table.rebuild(&scratch.trees.code_lengths(&frequencies), &frequencies);
+        self.take(
+            Coding::Huffman(&scratch.code_table),
+            fields,
+            scratch.code_table.packed_len(),
+            len,
+        )
     }
 
     /// Such a block takes the rest of its chunk, and so saves writing two lengths.
@@ -172,13 +178,13 @@ impl<'a> Blocks<'a> {
     }
 
     /// Moves past the block whose header ends where `after_header` begins.
-    fn take<'room>(
+    fn take<'scratch>(
         &mut self,
-        coding: Coding<'room>,
+        coding: Coding<'scratch>,
         after_header: &'a [u8],
         payload_len: usize,
         len: usize,
-    ) -> Result<Block<'a, 'room>, Damage> {
+    ) -> Result<Block<'a, 'scratch>, Damage> {
         let header = &self.rest[..self.rest.len() - after_header.len()];
         let (payload, rest) =
             after_header.split_at_checked(payload_len).ok_or(Damage::BlockOverrun)?;

@@ -2,8 +2,8 @@
 
 use super::plan::PlannedBlocks;
 use crate::{
-    huffman::BlockTrees,
-    kernel::{Counter, Counts, Kernel, MAX_COUNTED, STEP, Spread},
+    huffman::{ByteFrequencies, TreeBuilder},
+    kernel::{Counter, Kernel, MAX_COUNTED, STEP, Spread},
 };
 
 /// Blocks begin at multiples of this.
@@ -28,9 +28,9 @@ struct Span {
 #[derive(Default)]
 pub(crate) struct Splitter {
     counter: Counter,
-    histograms: Vec<Counts>,
+    histograms: Vec<ByteFrequencies>,
     spans: Vec<Span>,
-    trees: BlockTrees,
+    trees: TreeBuilder,
 }
 
 impl Splitter {
@@ -47,7 +47,7 @@ impl Splitter {
         limit: usize,
         blocks: &mut PlannedBlocks,
     ) -> bool {
-        blocks.begin_run();
+        blocks.begin_section();
         let mut least_bits = 0;
         // Noise comes in long stretches, so it is only looked for where one may go on or begin.
         let mut may_be_noise = true;
@@ -57,12 +57,12 @@ impl Splitter {
                 blocks.push_stored(piece.len());
                 continue;
             }
-            let counts = self.counter.count(kernel, piece);
+            let frequencies = self.counter.count(kernel, piece);
             if piece.len() == bytes.len() {
-                blocks.push_counted(&counts, &mut self.trees);
+                blocks.push_counted(&frequencies, &mut self.trees);
                 break;
             }
-            let spread = kernel.spread(&counts);
+            let spread = kernel.spread(&frequencies);
             // No code beats a piece's own entropy. The margin covers the logarithm's error.
             least_bits += spread.code_bits().saturating_sub(piece.len() as u64 / 256);
             if least_bits / 8 > limit as u64 {
@@ -73,7 +73,7 @@ impl Splitter {
             may_be_noise = cost >= 8 * piece.len() as u64;
             self.spans.push(Span { histogram: self.spans.len(), cost, joined_cost: 0 });
             self.histograms.truncate(self.spans.len() - 1);
-            self.histograms.push(counts);
+            self.histograms.push(frequencies);
         }
         self.join_spans(kernel, blocks);
         true
@@ -91,8 +91,8 @@ impl Splitter {
             // An uneven pace, so that records of a regular size are seen from all sides.
             *step = stretch[index * 7 % 16];
         }
-        let counts = self.counter.count(kernel, sample.as_flattened());
-        kernel.spread(&counts).sampled_code_bits() > (8 * SAMPLED - 8 * SAMPLED / 128) as u64
+        let frequencies = self.counter.count(kernel, sample.as_flattened());
+        kernel.spread(&frequencies).sampled_code_bits() > (8 * SAMPLED - 8 * SAMPLED / 128) as u64
     }
 
     /// Joins the spans for as long as that pays, and adds them to `blocks`.
@@ -115,7 +115,7 @@ impl Splitter {
         }
     }
 
-    fn joined_counts(&self, index: usize) -> Counts {
+    fn joined_counts(&self, index: usize) -> ByteFrequencies {
         let [first, second] =
             [index, index + 1].map(|index| &self.histograms[self.spans[index].histogram]);
         std::array::from_fn(|symbol| first[symbol] + second[symbol])
@@ -140,7 +140,7 @@ impl Splitter {
     }
 }
 
-/// About how many bits a block with these counts takes, coded or stored, with its price.
+/// About how many bits a block with these frequencies takes, coded or stored, with its price.
 fn block_cost(spread: Spread) -> u64 {
     let stored = 8 * u64::from(spread.total);
     let coded = spread.code_bits() + spread.header_bits();

@@ -1,38 +1,40 @@
 //! The decoder: groups look their symbols up, and each fork merges its children's by its bits.
 //!
-//! Every node has a small queue of decoded symbols, which it refills when its parent has used
+//! Every node has a small buffer of decoded symbols, which it refills when its parent has used
 //! them up. So the work stays in the cache, and rare nodes are rarely visited.
 
 use std::mem;
 
 use arrayvec::ArrayVec;
 
-use super::layout::{Layout, MAX_NODES, Node, Role};
+use super::code_table::{MAX_NODES, Node, PackedCodeTable, Role};
 use crate::{
     error::Damage,
     kernel::{Kernel, Lower, STEP, Scratch, Step, whole_steps},
 };
 
 /// The most symbols that a node decodes at a time.
-const BATCH: usize = 64 << 10;
+const UNPACK_BATCH: usize = 64 << 10;
 
-/// Fills `bytes` with the symbols that `packed` holds under `layout`.
+/// Fills `bytes` with the symbols that `packed` holds under `code_table`.
 pub(super) fn unpack(
     kernel: Kernel,
-    layout: &Layout,
+    code_table: &PackedCodeTable,
     packed: &[u8],
     bytes: &mut [u8],
     scratch: &mut Scratch,
 ) -> Result<(), Damage> {
-    let has_padding_set = |node: &Node| packed[node.run.end - 1] & node.padding_mask() != 0;
-    if layout.nodes.iter().filter(|node| !node.is_leaf()).any(has_padding_set) {
+    let has_padding_set = |node: &Node| packed[node.bits.end - 1] & node.padding_mask() != 0;
+    if code_table.nodes.iter().filter(|node| !node.is_leaf()).any(has_padding_set) {
         return Err(Damage::Padding);
     }
-    let room = |node: &Node| whole_steps(node.weight).min(BATCH) + 2 * STEP;
-    let queues = layout.buffers(scratch, room).map(|buffer| Queue { buffer, ..Queue::default() });
+    let room = |node: &Node| whole_steps(node.weight).min(UNPACK_BATCH) + 2 * STEP;
+    let outputs = code_table
+        .buffers(scratch, room)
+        .map(|buffer| NodeOutput { buffer, ..NodeOutput::default() });
     let mut on_stack = ArrayVec::<_, MAX_NODES>::new();
-    on_stack.extend(queues);
-    let mut unpacker = Unpacker { kernel, layout, packed, queues: &mut on_stack };
+    on_stack.extend(outputs);
+    let mut unpacker = Unpacker { kernel, code_table, packed, outputs: &mut on_stack };
 
     let (steps, tail) = bytes.as_chunks_mut();
     unpacker.decode(0, steps)?;
@@ -44,9 +46,9 @@ pub(super) fn unpack(
     Ok(())
 }
 
-/// A node's progress.
+/// The symbols on their way out of a node.
 #[derive(Default)]
-struct Queue<'a> {
+struct NodeOutput<'a> {
     /// A step for the symbols left over from the last batch, a batch, and a spare step.
     buffer: &'a mut [u8],
     /// The symbols that the parent has yet to take.
@@ -57,7 +59,7 @@ struct Queue<'a> {
     ones: usize,
 }
 
-impl Queue<'_> {
+impl NodeOutput<'_> {
     fn waiting(&self) -> &[u8] {
         &self.buffer[self.start..self.end]
     }
@@ -65,18 +67,18 @@ impl Queue<'_> {
 
 struct Unpacker<'a, 'b> {
     kernel: Kernel,
-    layout: &'a Layout,
+    code_table: &'a PackedCodeTable,
     packed: &'a [u8],
-    queues: &'a mut [Queue<'b>],
+    outputs: &'a mut [NodeOutput<'b>],
 }
 
 impl Unpacker<'_, '_> {
     /// Fills `target` with the next symbols of node `index`. A node's last step may have a surplus.
     fn decode(&mut self, index: usize, target: &mut [Step]) -> Result<(), Damage> {
-        let node = &self.layout.nodes[index];
+        let node = &self.code_table.nodes[index];
         let step_len = node.bits_per_symbol() * STEP / 8;
-        let bits = &self.packed[node.run.start + self.queues[index].steps_decoded * step_len..];
-        self.queues[index].steps_decoded += target.len();
+        let bits = &self.packed[node.bits.start + self.outputs[index].steps_decoded * step_len..];
+        self.outputs[index].steps_decoded += target.len();
 
         // Kernels read a little too far, which the end of the payload has no room for.
         let in_place = bits.len().saturating_sub(STEP).checked_div(step_len).unwrap_or(usize::MAX);
@@ -97,16 +99,16 @@ impl Unpacker<'_, '_> {
         bits: &[u8],
         target: &mut [Step],
     ) -> Result<(), Damage> {
-        let node = &self.layout.nodes[index];
+        let node = &self.code_table.nodes[index];
         match node.role {
             Role::Group { width } => {
-                self.kernel.unpack(bits, width, self.layout.symbols(node), target);
+                self.kernel.unpack(bits, width, self.code_table.symbols(node), target);
             }
             Role::Fork { left } => {
                 let mut done = 0;
                 while done < target.len() {
                     let (steps, ones) = self.merge(left, &bits[done * 8..], &mut target[done..])?;
-                    self.queues[index].ones += ones;
+                    self.outputs[index].ones += ones;
                     done += steps;
                 }
             }
@@ -122,53 +124,54 @@ impl Unpacker<'_, '_> {
         target: &mut [Step],
     ) -> Result<(usize, usize), Damage> {
         self.refill(left + 1)?;
-        let left_node = &self.layout.nodes[left];
+        let left_node = &self.code_table.nodes[left];
         let lower = if left_node.is_leaf() {
-            Lower::Leaf(self.layout.symbols(left_node)[0])
+            Lower::Leaf(self.code_table.symbols(left_node)[0])
         } else {
             self.refill(left)?;
-            Lower::Symbols(self.queues[left].waiting())
+            Lower::Symbols(self.outputs[left].waiting())
         };
-        let (steps, ones) = self.kernel.merge(mask, lower, self.queues[left + 1].waiting(), target);
-        self.queues[left].start += steps * STEP - ones;
-        self.queues[left + 1].start += ones;
+        let (steps, ones) =
+            self.kernel.merge(mask, lower, self.outputs[left + 1].waiting(), target);
+        self.outputs[left].start += steps * STEP - ones;
+        self.outputs[left + 1].start += ones;
         Ok((steps, ones))
     }
 
-    /// Sees to it that at least a step of node `index` is waiting.
+    /// Makes sure that at least a step of node `index` is waiting.
     fn refill(&mut self, index: usize) -> Result<(), Damage> {
-        let queue = &mut self.queues[index];
-        let left_over = queue.end - queue.start;
+        let output = &mut self.outputs[index];
+        let left_over = output.end - output.start;
         if left_over >= STEP {
             return Ok(());
         }
-        let steps_left = self.layout.nodes[index].weight.div_ceil(STEP) - queue.steps_decoded;
+        let steps_left = self.code_table.nodes[index].weight.div_ceil(STEP) - output.steps_decoded;
         if steps_left == 0 {
             return Err(Damage::CodeBits);
         }
-        let steps = steps_left.min(BATCH / STEP);
-        let buffer = mem::take(&mut queue.buffer);
+        let steps = steps_left.min(UNPACK_BATCH / STEP);
+        let buffer = mem::take(&mut output.buffer);
         let buffer_steps = buffer.as_chunks_mut().0;
-        buffer_steps[0] = buffer_steps[(queue.end / STEP).saturating_sub(1)];
-        queue.start = STEP - left_over;
+        buffer_steps[0] = buffer_steps[(output.end / STEP).saturating_sub(1)];
+        output.start = STEP - left_over;
         // The spare step lets the parent take the very last symbols.
-        queue.end = (1 + steps + usize::from(steps == steps_left)) * STEP;
+        output.end = (1 + steps + usize::from(steps == steps_left)) * STEP;
         self.decode(index, &mut buffer_steps[1..=steps])?;
-        self.queues[index].buffer = buffer;
+        self.outputs[index].buffer = buffer;
         Ok(())
     }
 
     /// A fork's ones must add up to its right child's weight.
     fn check_if_complete(&self, index: usize) -> Result<(), Damage> {
-        let (node, queue) = (&self.layout.nodes[index], &self.queues[index]);
+        let (node, output) = (&self.code_table.nodes[index], &self.outputs[index]);
         let Role::Fork { left } = node.role else { return Ok(()) };
-        if queue.steps_decoded * STEP < node.weight {
+        if output.steps_decoded * STEP < node.weight {
             return Ok(());
         }
-        // The last mask word reaches into the next run.
-        let surplus = self.packed[node.run.end..].iter().take(node.run.len().wrapping_neg() % 8);
+        // The last mask word reaches into the next node's bits.
+        let surplus = self.packed[node.bits.end..].iter().take(node.bits.len().wrapping_neg() % 8);
         let surplus_ones: u32 = surplus.map(|byte| byte.count_ones()).sum();
-        let expected = self.layout.nodes[left + 1].weight + surplus_ones as usize;
-        if queue.ones == expected { Ok(()) } else { Err(Damage::CodeBits) }
+        let expected = self.code_table.nodes[left + 1].weight + surplus_ones as usize;
+        if output.ones == expected { Ok(()) } else { Err(Damage::CodeBits) }
     }
 }

@@ -1,4 +1,4 @@
-//! Step three: a symbol's code is the path from the root to its leaf.
+//! Step four: a symbol's code is the path from the root to its leaf.
 
 use std::fmt::{self, Write};
 

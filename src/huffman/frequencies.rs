@@ -2,8 +2,11 @@
 
 use crate::{
     error::Error,
-    kernel::{Counter, Counts, Kernel, MAX_COUNTED},
+    kernel::{Counter, Kernel, MAX_COUNTED},
 };
+
+/// How often each byte value occurs in a block.
+pub(crate) type ByteFrequencies = [u32; 256];
 
 /// A weight for each symbol. The weights together fit a `u64`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -36,7 +39,7 @@ impl Frequencies {
         total.and(Some(frequencies)).ok_or(Error::WeightOverflow)
     }
 
-    pub(crate) fn from_counts(counts: &Counts) -> Self {
+    pub(crate) fn from_counts(counts: &ByteFrequencies) -> Self {
         Self::collect(counts.iter().map(|&count| count.into()))
     }
 

@@ -1,4 +1,5 @@
-//! The textbook algorithm: count the symbols, build the tree with a heap, read off the codes.
+//! The textbook algorithm: count the symbols' `frequencies`, put them all on a `heap`, join them
+//! into a `tree`, and read the `code_table` off it. Compression builds every tree this way.
 //!
 //! A symbol is an index into a list of weights. For bytes that is the byte's value; any other
 //! alphabet only needs numbering.
@@ -15,13 +16,14 @@
 //! assert_eq!(codes.total_bits(&frequencies), Some(23));
 //! ```
 
+mod code_lengths;
 mod code_table;
-mod depths;
 mod frequencies;
-mod queue;
+mod heap;
 mod tree;
 
+pub(crate) use code_lengths::{CodeLengths, TreeBuilder};
 pub use code_table::{Code, CodeTable};
-pub(crate) use depths::BlockTrees;
+pub(crate) use frequencies::ByteFrequencies;
 pub use frequencies::Frequencies;
 pub use tree::{Node, Tree};

@@ -1,8 +1,8 @@
-//! Step two: join the two lightest trees until one is left.
+//! Step three: join the two lightest trees on the heap until one is left.
 
 use super::{
     frequencies::Frequencies,
-    queue::{Key, Queue},
+    heap::{Heap, Key},
 };
 
 /// One node of a [`Tree`].
@@ -46,7 +46,7 @@ impl Tree {
     /// trees, leaves by symbol, joined trees by age. The file format depends on this rule.
     pub fn new(frequencies: &Frequencies) -> Self {
         let mut nodes = Vec::new();
-        build(frequencies.iter(), &mut Queue::<u128>::default(), &mut nodes);
+        build(frequencies.iter(), &mut Heap::<u128>::default(), &mut nodes);
         Self { nodes }
     }
 
@@ -64,17 +64,15 @@ impl Tree {
 /// Huffman's algorithm. Replaces `nodes` by the tree for `leaves`, each a symbol and its weight.
 pub(super) fn build(
     leaves: impl Iterator<Item = (usize, u64)>,
-    queue: &mut Queue<impl Key>,
+    heap: &mut Heap<impl Key>,
     nodes: &mut Vec<Node>,
 ) {
     nodes.clear();
     nodes.extend(leaves.map(|(symbol, weight)| Node::Leaf { symbol, weight }));
-    queue.refill(nodes.iter().map(Node::weight));
-    while let (Some((first_weight, first)), Some((second_weight, second))) =
-        (queue.pop(), queue.pop())
+    heap.heapify(nodes.iter().map(Node::weight));
+    while let Some([(left_weight, left), (right_weight, right)]) =
+        heap.join_two_lightest(nodes.len())
     {
-        let weight = first_weight + second_weight;
-        queue.push(weight, nodes.len());
-        nodes.push(Node::Joined { children: [first, second], weight });
+        nodes.push(Node::Joined { children: [left, right], weight: left_weight + right_weight });
     }
 }

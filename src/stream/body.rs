@@ -2,7 +2,7 @@
 
 use super::frame::Chunk;
 use crate::{
-    block::{Block, Blocks, ReadingRoom},
+    block::{Block, BlockScratch, Blocks},
     error::Error,
     repeats::{Lane, LaneLengths},
 };
@@ -29,11 +29,11 @@ impl<'a> Body<'a> {
         Ok(Self { blocks, lane_lengths, lanes_ahead: &Lane::ALL, lane: None })
     }
 
-    /// A block's range counts through all lanes, as if they were joined.
-    pub(super) fn next_block<'room>(
+    /// A block's range frequencies through all lanes, as if they were joined.
+    pub(super) fn next_block<'scratch>(
         &mut self,
-        room: &'room mut ReadingRoom,
-    ) -> Result<Option<Block<'a, 'room>>, Error> {
+        scratch: &'scratch mut BlockScratch,
+    ) -> Result<Option<Block<'a, 'scratch>>, Error> {
         while self.blocks.is_satisfied()
             && let Some(lengths) = self.lane_lengths
             && let Some(&lane) = self.lanes_ahead.split_off_first()
@@ -41,6 +41,6 @@ impl<'a> Body<'a> {
             self.blocks.expect(lengths.range(lane));
             self.lane = Some(lane);
         }
-        self.blocks.next_block(room)
+        self.blocks.next_block(scratch)
     }
 }

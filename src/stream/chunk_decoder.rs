@@ -4,7 +4,7 @@ use crc32fast::Hasher;
 
 use super::{body::Body, frame::Chunk, options::Options};
 use crate::{
-    block::{Block, ReadingRoom, Table},
+    block::{Block, BlockScratch, Table},
     buffer::Buffer,
     error::{Damage, Error},
     kernel::{Kernel, Scratch},
@@ -14,7 +14,7 @@ use crate::{
 
 pub(super) struct ChunkDecoder {
     blocks: BlockDecoder,
-    room: ReadingRoom,
+    headers: BlockScratch,
     lanes: Scratch,
     rearranged: Scratch,
 }
@@ -34,11 +34,11 @@ impl BlockDecoder {
 
 impl ChunkDecoder {
     pub(super) fn new(options: &Options) -> Self {
-        let (scratch, room, lanes, rearranged) = Default::default();
+        let (scratch, headers, lanes, rearranged) = Default::default();
         let shared_tables =
             options.shared_table.iter().chain(&options.fallback_tables).cloned().collect();
         let blocks = BlockDecoder { kernel: options.kernel, shared_tables, scratch };
-        Self { blocks, room, lanes, rearranged }
+        Self { blocks, headers, lanes, rearranged }
     }
 
     /// Appends the chunk's original bytes, or nothing unless they pass every check.
@@ -70,7 +70,7 @@ impl ChunkDecoder {
                 self.decode_planes(transform, body, &mut hasher, original)?
             }
             (None, None) => {
-                while let Some(block) = body.next_block(&mut self.room)? {
+                while let Some(block) = body.next_block(&mut self.headers)? {
                     hasher.update(block.header);
                     self.blocks.decode(&block, original)?;
                 }
@@ -94,7 +94,7 @@ impl ChunkDecoder {
         let rearranged = self.rearranged.lend(len);
         // A plane of noise is read where it lies.
         let mut stored = [None; MAX_PLANES];
-        while let Some(block) = body.next_block(&mut self.room)? {
+        while let Some(block) = body.next_block(&mut self.headers)? {
             hasher.update(block.header);
             match transform.plane_ranges(len).position(|plane| plane == block.range) {
                 Some(plane) if block.is_stored() => stored[plane] = Some(block.payload),
@@ -113,7 +113,7 @@ impl ChunkDecoder {
         original: &mut [u8],
     ) -> Result<(), Error> {
         let lanes = self.lanes.lend(lengths.total() + repeats::SPARE);
-        while let Some(block) = body.next_block(&mut self.room)? {
+        while let Some(block) = body.next_block(&mut self.headers)? {
             self.blocks.decode(&block, lanes)?;
         }
         let kernel = self.blocks.kernel;

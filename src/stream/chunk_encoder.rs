@@ -145,7 +145,7 @@ impl ChunkEncoder {
         if let Some(shared_table) =
             self.options.shared_table.as_ref().filter(|_| original.len() <= MAX_SHARED_LEN)
         {
-            blocks.share(shared_table, lanes.get(Lane::Literals), blocks.size_of_last_run());
+            blocks.share(shared_table, lanes.get(Lane::Literals), blocks.size_of_last_section());
         }
         LaneLengths(Lane::ALL.map(|lane| lanes.get(lane).len()))
             .write(&mut self.trial.lane_lengths);

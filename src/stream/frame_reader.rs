@@ -113,7 +113,7 @@ impl<R: Read> FrameReader<R> {
         Ok(found)
     }
 
-    /// `index` counts from the first byte that has not been passed.
+    /// `index` frequencies from the first byte that has not been passed.
     #[allow(clippy::unbuffered_bytes, reason = "callers buffer, unless they must not read ahead")]
     fn byte_at(&mut self, index: usize) -> Result<Option<u8>, Error> {
         if index == self.held.len() {

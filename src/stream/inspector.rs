@@ -7,7 +7,7 @@ use std::{
 
 use super::{body::Body, frame::Sizes, frame_reader::FrameReader};
 use crate::{
-    block::{Block, BlockKind, ReadingRoom},
+    block::{Block, BlockKind, BlockScratch},
     buffer::Buffer,
     error::Error,
     repeats::Lane,
@@ -69,11 +69,11 @@ impl<R: Read + Seek> Inspector<R> {
         mut self,
         mut visit: impl FnMut(BlockInfo) -> Result<(), E>,
     ) -> Result<(), E> {
-        let (mut body, mut room, mut index) = (Buffer::default(), ReadingRoom::default(), 0);
+        let (mut body, mut scratch, mut index) = (Buffer::default(), BlockScratch::default(), 0);
         while let Some(chunk) = self.frames.next_chunk()? {
             self.frames.read_body(&chunk, &mut body)?;
             let mut blocks = Body::new(&chunk, &body)?;
-            while let Some(block) = blocks.next_block(&mut room)? {
+            while let Some(block) = blocks.next_block(&mut scratch)? {
                 visit(describe(&block, index, chunk.header.transform, blocks.lane))?;
             }
             index += 1;

@@ -18,7 +18,7 @@ use crate::{buffer::Buffer, error::Error};
 /// It hops over the headers of the other chunks, also across concatenated streams, so damage
 /// inside them goes unnoticed. After an error it can still seek to and read other chunks, and
 /// after `WouldBlock` or `TimedOut` the same call goes on where it stopped. [`Options::limit`]
-/// counts the bytes that have been read, wherever they lie.
+/// frequencies the bytes that have been read, wherever they lie.
 ///
 /// ```
 /// use std::io::{Cursor, Read, Seek, SeekFrom};
