@@ -1,4 +1,4 @@
-//! A byte buffer that is reused without being zeroed again.
+//! Byte buffers that are reused without being zeroed again.
 
 use std::{
     collections::TryReserveError,
@@ -83,5 +83,22 @@ impl Deref for Buffer {
 impl DerefMut for Buffer {
     fn deref_mut(&mut self) -> &mut [u8] {
         &mut self.storage[..self.len]
+    }
+}
+
+/// Reusable bytes that start on a cache line. They hold whatever the last user left.
+#[derive(Default)]
+pub(crate) struct Scratch(Vec<u8>);
+
+impl Scratch {
+    /// Lends `len` bytes, growing only when more are asked for than ever before.
+    pub(crate) fn lend(&mut self, len: usize) -> &mut [u8] {
+        const CACHE_LINE: usize = 64;
+        if self.0.len() < len + CACHE_LINE {
+            // A fresh zeroed allocation costs nothing for the pages that stay untouched.
+            self.0 = vec![0; (len + CACHE_LINE).max(self.0.len() * 5 / 4)];
+        }
+        let misalignment = self.0.as_ptr().addr().wrapping_neg() % CACHE_LINE;
+        &mut self.0[misalignment..][..len]
     }
 }

@@ -18,16 +18,16 @@
 //! | share one tree between small messages | [`Table`] |
 //! | build a tree and its codes | [`huffman`] |
 //!
-//! The source follows the data. `huffman` is the textbook algorithm, `block` packs the codes of
-//! one tree, `transform` rearranges arrays of numbers, `repeats` replaces bytes that came before,
-//! `stream` frames and checks chunks of blocks, and `kernel` holds the inner loops.
+//! The source follows the data. `huffman` is the textbook algorithm, `block` packs the codes of one
+//! tree, `transform` splits arrays of numbers into byte planes, `lz77` finds matches, `stream` frames
+//! and checks chunks of blocks, and `kernel` holds the SIMD operations.
 
 mod block;
 mod buffer;
 mod error;
 pub mod huffman;
 mod kernel;
-mod repeats;
+mod lz77;
 mod stream;
 mod transform;
 mod varint;
@@ -35,7 +35,7 @@ mod varint;
 pub use block::{BlockKind, Table};
 pub use error::{Damage, Error};
 pub use kernel::Kernel;
-pub use repeats::Lane;
+pub use lz77::Lane;
 pub use stream::{
     AutoFinishEncoder, BlockInfo, Compressor, Decoder, Decompressor, Encoder, Inspector, Options,
     SeekableDecoder, Sizes, compress, decompress, decompress_with_limit, max_compressed_len,

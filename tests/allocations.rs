@@ -55,8 +55,7 @@ fn warm_coders_allocate_nothing() {
             }
             ALLOCATIONS.get() - before
         };
-        // The encoder's two plans trade places, so each must have held each input.
-        let counts = [(); 4].map(|()| count_round());
-        assert!(counts[0] > 0 && counts[2..] == [0, 0], "level {level}: {counts:?}");
+        let counts = [(); 3].map(|()| count_round());
+        assert!(counts[0] > 0 && counts[1..] == [0, 0], "level {level}: {counts:?}");
     }
 }

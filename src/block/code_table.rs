@@ -7,8 +7,9 @@
 use std::{array, iter, ops::Range};
 
 use crate::{
+    buffer::Scratch,
     huffman::{ByteFrequencies, CodeLengths},
-    kernel::{GroupSymbols, Scratch},
+    kernel::GroupSymbols,
 };
 
 /// One more than the longest code that a block can have.

@@ -6,7 +6,9 @@
 //! the header, and `unpack` reads the bits. A small message may use a `shared_table` instead.
 
 mod code_table;
+mod entropy;
 mod frequency_header;
+mod histogram;
 mod pack;
 mod plan;
 mod read;
@@ -14,6 +16,7 @@ mod shared_table;
 mod split;
 mod unpack;
 
+pub(crate) use entropy::{Entropy, LOG_FRACTION_BITS, log2};
 pub(crate) use plan::{MAX_SHARED_LEN, PlannedBlocks};
 pub use read::BlockKind;
 pub(crate) use read::{Block, BlockScratch, Blocks};

@@ -8,7 +8,10 @@ use std::mem;
 use arrayvec::ArrayVec;
 
 use super::code_table::{MAX_NODES, Node, PackedCodeTable, Role};
-use crate::kernel::{Kernel, STEP, Scratch, Step, whole_steps};
+use crate::{
+    buffer::Scratch,
+    kernel::{Kernel, STEP, Simd, Step, dispatch, whole_steps},
+};
 
 /// The most symbols that a node codes at a time.
 const PACK_BATCH: usize = 32 << 10;
@@ -35,7 +38,7 @@ pub(super) fn pack(
 
     let ranks = code_table.ranks();
     for batch in bytes.chunks(PACK_BATCH) {
-        kernel.translate(&ranks, batch, packer.inputs[0].buffer);
+        translate(kernel, &ranks, batch, packer.inputs[0].buffer);
         packer.inputs[0].len = batch.len();
         packer.code_if_enough(0);
     }
@@ -43,6 +46,18 @@ pub(super) fn pack(
     for (index, node) in code_table.nodes.iter().enumerate().filter(|(_, node)| !node.is_leaf()) {
         packer.code_rest(index, node);
     }
+}
+
+/// Looks up the rank of each of `bytes`, of any length.
+fn translate(kernel: Kernel, ranks: &[u8; 256], bytes: &[u8], target: &mut [u8]) {
+    let (steps, tail) = bytes.as_chunks();
+    let (target, last) = target.as_chunks_mut().0.split_at_mut(steps.len());
+    let mut padded = [0; STEP];
+    padded[..tail.len()].copy_from_slice(tail);
+    dispatch!(kernel, |simd| {
+        simd.translate(ranks, steps, target);
+        simd.translate(ranks, &[padded], last);
+    });
 }
 
 /// The symbols on their way into a node.
@@ -98,7 +113,13 @@ impl Packer<'_, '_> {
         self.inputs[index].written += len;
 
         let mut code_into = |ranks: &[Step], bits: &mut [u8]| match node.role {
-            Role::Group { width } => self.kernel.pack(ranks, node.first_rank, width, bits),
+            // A group of all 256 symbols: each is its own rank and index.
+            Role::Group { width: 8 } => {
+                bits.as_chunks_mut().0[..ranks.len()].copy_from_slice(ranks)
+            }
+            Role::Group { width } => {
+                dispatch!(self.kernel, |simd| simd.pack(ranks, node.first_rank, width, bits))
+            }
             Role::Fork { left } => {
                 let children =
                     self.code_table.nodes[left..].first_chunk().expect("forks have children");
@@ -134,8 +155,15 @@ fn partition(
 ) {
     let [lower, upper, ..] = inputs else { unreachable!("every node has an input") };
     let lower_room = (!left.is_leaf()).then(|| &mut lower.buffer[lower.len..]);
-    let ones =
-        kernel.partition(ranks, right.first_rank, mask, lower_room, &mut upper.buffer[upper.len..]);
+    let (mask, upper_room) =
+        (&mut mask.as_chunks_mut().0[..ranks.len()], &mut upper.buffer[upper.len..]);
+    let ones = dispatch!(kernel, |simd| simd.partition(
+        ranks,
+        right.first_rank,
+        mask,
+        lower_room,
+        upper_room
+    ));
     lower.len += if left.is_leaf() { 0 } else { ranks.len() * STEP - ones };
     upper.len += if right.is_leaf() { 0 } else { ones };
 }

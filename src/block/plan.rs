@@ -10,8 +10,9 @@ use super::{
     shared_table::Table,
 };
 use crate::{
+    buffer::Scratch,
     huffman::{ByteFrequencies, TreeBuilder},
-    kernel::{Kernel, Scratch},
+    kernel::Kernel,
     varint,
 };
 

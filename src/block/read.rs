@@ -7,9 +7,10 @@ use super::{
     unpack::unpack,
 };
 use crate::{
+    buffer::Scratch,
     error::{Damage, Error},
     huffman::{Frequencies, TreeBuilder},
-    kernel::{Kernel, Scratch},
+    kernel::Kernel,
     varint,
 };
 

@@ -1,9 +1,9 @@
 //! Where blocks begin: count small pieces, then join neighbours unless a split clearly pays.
 
-use super::plan::PlannedBlocks;
+use super::{entropy::Entropy, histogram::Counter, plan::PlannedBlocks};
 use crate::{
     huffman::{ByteFrequencies, TreeBuilder},
-    kernel::{Counter, Kernel, MAX_COUNTED, STEP, Spread},
+    kernel::{Kernel, MAX_COUNTED, STEP},
 };
 
 /// Blocks begin at multiples of this.
@@ -11,11 +11,14 @@ const PIECE: usize = MAX_COUNTED;
 
 /// What a split must save on top of its table, in bits, for the time that another tree takes.
 const BLOCK_PRICE: u64 = 64 * 8;
+/// The same for each leaf of that tree.
 const SYMBOL_PRICE: u64 = 12;
-const SHORT_BLOCK: usize = 128 << 10;
+/// A smaller block spends about as long on its tree as on its bits, and pays the prices twice.
+const SMALL_BLOCK: usize = 128 << 10;
+/// The longest block of a few even symbols; see [`is_too_coarse`].
 const MAX_COARSE_LEN: u64 = 384 << 10;
 
-/// A run of pieces that may become a block.
+/// Adjacent pieces that may become a block.
 struct Span {
     /// Which of the splitter's histograms is this span's.
     histogram: usize,
@@ -49,10 +52,10 @@ impl Splitter {
     ) -> bool {
         blocks.begin_section();
         let mut least_bits = 0;
-        // Noise comes in long stretches, so it is only looked for where one may go on or begin.
-        let mut may_be_noise = true;
+        // Incompressible data comes in long stretches, so most pieces need no test for it.
+        let mut may_be_incompressible = true;
         for piece in bytes.chunks(PIECE) {
-            if may_be_noise && self.is_noise(kernel, piece) {
+            if may_be_incompressible && self.is_incompressible(kernel, piece) {
                 self.join_spans(kernel, blocks);
                 blocks.push_stored(piece.len());
                 continue;
@@ -62,15 +65,15 @@ impl Splitter {
                 blocks.push_counted(&frequencies, &mut self.trees);
                 break;
             }
-            let spread = kernel.spread(&frequencies);
+            let entropy = Entropy::of(kernel, &frequencies);
             // No code beats a piece's own entropy. The margin covers the logarithm's error.
-            least_bits += spread.code_bits().saturating_sub(piece.len() as u64 / 256);
+            least_bits += entropy.code_bits().saturating_sub(piece.len() as u64 / 256);
             if least_bits / 8 > limit as u64 {
                 self.spans.clear();
                 return false;
             }
-            let cost = block_cost(spread);
-            may_be_noise = cost >= 8 * piece.len() as u64;
+            let cost = block_cost(entropy);
+            may_be_incompressible = cost >= 8 * piece.len() as u64;
             self.spans.push(Span { histogram: self.spans.len(), cost, joined_cost: 0 });
             self.histograms.truncate(self.spans.len() - 1);
             self.histograms.push(frequencies);
@@ -80,7 +83,7 @@ impl Splitter {
     }
 
     /// Whether a sixteenth of a whole piece is so even that counting the rest would be wasted.
-    fn is_noise(&mut self, kernel: Kernel, piece: &[u8]) -> bool {
+    fn is_incompressible(&mut self, kernel: Kernel, piece: &[u8]) -> bool {
         const SAMPLED: usize = PIECE / 16;
         if piece.len() < PIECE {
             return false;
@@ -92,7 +95,8 @@ impl Splitter {
             *step = stretch[index * 7 % 16];
         }
         let frequencies = self.counter.count(kernel, sample.as_flattened());
-        kernel.spread(&frequencies).sampled_code_bits() > (8 * SAMPLED - 8 * SAMPLED / 128) as u64
+        Entropy::of(kernel, &frequencies).sampled_code_bits()
+            > (8 * SAMPLED - 8 * SAMPLED / 128) as u64
     }
 
     /// Joins the spans for as long as that pays, and adds them to `blocks`.
@@ -123,9 +127,9 @@ impl Splitter {
 
     fn price_join(&mut self, kernel: Kernel, index: usize) {
         if index + 1 < self.spans.len() {
-            let spread = kernel.spread(&self.joined_counts(index));
+            let entropy = Entropy::of(kernel, &self.joined_counts(index));
             self.spans[index].joined_cost =
-                if is_too_coarse(spread) { u64::MAX } else { block_cost(spread) };
+                if is_too_coarse(entropy) { u64::MAX } else { block_cost(entropy) };
         }
     }
 
@@ -141,22 +145,21 @@ impl Splitter {
 }
 
 /// About how many bits a block with these frequencies takes, coded or stored, with its price.
-fn block_cost(spread: Spread) -> u64 {
-    let stored = 8 * u64::from(spread.total);
-    let coded = spread.code_bits() + spread.header_bits();
-    let price = BLOCK_PRICE + SYMBOL_PRICE * u64::from(spread.symbols);
+fn block_cost(entropy: Entropy) -> u64 {
+    let stored = 8 * u64::from(entropy.total);
+    let coded = entropy.code_bits() + entropy.header_bits();
+    let price = BLOCK_PRICE + SYMBOL_PRICE * u64::from(entropy.symbols);
     if coded + price > stored + BLOCK_PRICE {
         return stored + BLOCK_PRICE;
     }
-    // A short block spends about as long on its tree as on its bits.
-    coded + if (spread.total as usize) < SHORT_BLOCK { 2 * price } else { price }
+    coded + if (entropy.total as usize) < SMALL_BLOCK { 2 * price } else { price }
 }
 
 /// With a few even symbols, as in DNA, the code depends on which is rarest. That drifts in a way
 /// that entropy cannot see, and such trees are quick to build, so their blocks are kept short.
-fn is_too_coarse(spread: Spread) -> bool {
-    let total = u64::from(spread.total);
+fn is_too_coarse(entropy: Entropy) -> bool {
+    let total = u64::from(entropy.total);
     total > MAX_COARSE_LEN
-        && 2 * spread.code_bits() < 5 * total
-        && 2 * spread.largest < spread.total
+        && 2 * entropy.code_bits() < 5 * total
+        && 2 * entropy.largest < entropy.total
 }

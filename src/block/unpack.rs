@@ -9,8 +9,9 @@ use arrayvec::ArrayVec;
 
 use super::code_table::{MAX_NODES, Node, PackedCodeTable, Role};
 use crate::{
+    buffer::Scratch,
     error::Damage,
-    kernel::{Kernel, Lower, STEP, Scratch, Step, whole_steps},
+    kernel::{Kernel, Lower, STEP, Simd, Step, dispatch, whole_steps},
 };
 
 /// The most symbols that a node decodes at a time.
@@ -100,9 +101,12 @@ impl Unpacker<'_, '_> {
         target: &mut [Step],
     ) -> Result<(), Damage> {
         let node = &self.code_table.nodes[index];
+        let symbols = self.code_table.symbols(node);
         match node.role {
+            Role::Group { width: 0 } => target.as_flattened_mut().fill(symbols[0]),
+            Role::Group { width: 8 } => target.copy_from_slice(&bits.as_chunks().0[..target.len()]),
             Role::Group { width } => {
-                self.kernel.unpack(bits, width, self.code_table.symbols(node), target);
+                dispatch!(self.kernel, |simd| simd.unpack(bits, width, symbols, target))
             }
             Role::Fork { left } => {
                 let mut done = 0;
@@ -131,8 +135,8 @@ impl Unpacker<'_, '_> {
             self.refill(left)?;
             Lower::Symbols(self.outputs[left].waiting())
         };
-        let (steps, ones) =
-            self.kernel.merge(mask, lower, self.outputs[left + 1].waiting(), target);
+        let (mask, upper) = (&mask.as_chunks().0[..target.len()], self.outputs[left + 1].waiting());
+        let (steps, ones) = dispatch!(self.kernel, |simd| simd.merge(mask, lower, upper, target));
         self.outputs[left].start += steps * STEP - ones;
         self.outputs[left + 1].start += ones;
         Ok((steps, ones))

@@ -1,8 +1,9 @@
 //! Step one: how often each symbol occurs.
 
 use crate::{
+    buffer::Scratch,
     error::Error,
-    kernel::{Counter, Kernel, MAX_COUNTED},
+    kernel::{Kernel, MAX_COUNTED, Simd, dispatch},
 };
 
 /// How often each byte value occurs in a block.
@@ -18,10 +19,11 @@ pub struct Frequencies {
 impl Frequencies {
     /// Counts each byte value.
     pub fn of_bytes(bytes: &[u8]) -> Self {
-        let (kernel, mut counter) = (Kernel::default(), Counter::default());
+        let (kernel, mut scratch) = (Kernel::default(), Scratch::default());
         let mut weights = [0; 256];
         for piece in bytes.chunks(MAX_COUNTED) {
-            for (weight, count) in weights.iter_mut().zip(counter.count(kernel, piece)) {
+            let counts = dispatch!(kernel, |simd| simd.count(piece, &[], &mut scratch));
+            for (weight, count) in weights.iter_mut().zip(counts) {
                 *weight += u64::from(count);
             }
         }

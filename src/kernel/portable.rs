@@ -1,33 +1,18 @@
-//! The kernel for any CPU, in safe Rust. The others must give the same results.
+//! The back end for any CPU, in safe Rust. The others must give the same results.
 #![forbid(unsafe_code)]
 
 use std::array;
 
 use super::{
-    entropy::Counts,
-    numbers, planes,
-    routines::{GroupSymbols, Lower, MaskWord, Routines, plain_loops},
-    sequences::{Distance, NEW, RECENT, move_to_front, token_fields},
-    steps::{STEP, Step, try_window, window, window_mut},
-    vectors::{COMPARED_AT_ONCE, Vectors},
+    simd::{
+        COMPARED_AT_ONCE, CountCosts, GroupSymbols, Lower, MaskWord, Simd, TAKE_NEW, Word,
+        moved_to_front,
+    },
+    steps::{STEP, Step, array_at, array_at_mut, try_array_at},
 };
+use crate::buffer::Scratch;
 
-pub(super) static ROUTINES: Routines = Routines {
-    name: "portable",
-    is_supported: || true,
-    count: |bytes, _, _| count_each(bytes),
-    translate,
-    partition,
-    merge,
-    pack,
-    unpack,
-    split,
-    join,
-    add_up: numbers::add_up,
-    loops: plain_loops!(),
-};
-
-pub(super) fn count_each(bytes: &[u8]) -> Counts {
+pub(super) fn count_each(bytes: &[u8]) -> [u32; 256] {
     // With a single table, a repeated byte would wait for its own last increment. Counters of
     // 16 bits would do, but Zen 3 takes twice as long to raise those.
     let mut tables = [[0u32; 256]; 8];
@@ -43,16 +28,10 @@ pub(super) fn count_each(bytes: &[u8]) -> Counts {
     array::from_fn(|value| tables.iter().map(|table| table[value]).sum())
 }
 
-fn translate(lookup: &[u8; 256], steps: &[Step], target: &mut [Step]) {
-    for (&byte, entry) in steps.as_flattened().iter().zip(target.as_flattened_mut()) {
-        *entry = lookup[usize::from(byte)];
-    }
-}
-
 /// How the bytes of a word that a mask byte selects get to its low end.
 struct Route {
     selected: u64,
-    /// The bytes that move down by one, then by two, then by four places.
+    /// The bytes that move down by one, then by two, then by four positions.
     moves: [u64; 3],
 }
 
@@ -63,9 +42,9 @@ static ROUTES: [Route; 256] = {
         let (mask, position, stage) = (entry / 24, entry / 3 % 8, entry % 3);
         if mask >> position & 1 == 1 {
             let distance = position - (mask % (1 << position)).count_ones() as usize;
-            let place = position - distance % (1 << stage);
+            let target = position - distance % (1 << stage);
             routes[mask].selected |= 0xFF << (8 * position);
-            routes[mask].moves[stage] |= (0xFF * (distance as u64 >> stage & 1)) << (8 * place);
+            routes[mask].moves[stage] |= (0xFF * (distance as u64 >> stage & 1)) << (8 * target);
         }
         entry += 1;
     }
@@ -80,7 +59,7 @@ fn compress(word: u64, mask: u8) -> [u8; 8] {
     route.moves.iter().enumerate().fold(word & route.selected, stage).to_le_bytes()
 }
 
-/// Undoes [`compress`], with zeros in the other places.
+/// Undoes [`compress`], with zeros in the other positions.
 fn expand(bytes: &[u8; 8], mask: u8) -> u64 {
     let route = &ROUTES[usize::from(mask)];
     let stage =
@@ -104,115 +83,151 @@ fn collect_flags(flags: [u8; 8]) -> u8 {
     (u64::from_le_bytes(flags).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
 }
 
-fn partition(
-    ranks: &[Step],
-    threshold: u8,
-    mask: &mut [MaskWord],
-    mut lower: Option<&mut [u8]>,
-    upper: &mut [u8],
-) -> usize {
-    let mut ones = 0;
-    for (index, (step, word)) in ranks.iter().zip(mask).enumerate() {
-        *word = Words.at_least(step, threshold).to_le_bytes();
-        let (before, all) = ones_before(*word);
-        for (part, &eight) in step.as_chunks().0.iter().enumerate() {
-            let (eight, ones) = (u64::from_le_bytes(eight), ones + before[part]);
-            if let Some(lower) = &mut lower {
-                *window_mut(lower, index * STEP + part * 8 - ones) = compress(eight, !word[part]);
-            }
-            *window_mut(upper, ones) = compress(eight, word[part]);
-        }
-        ones += all;
-    }
-    ones
-}
+/// The operations in 64-bit integers.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Portable;
 
-fn merge(mask: &[MaskWord], lower: Lower<'_>, upper: &[u8], target: &mut [Step]) -> (usize, usize) {
-    let mut ones = 0;
-    for (index, (&word, step)) in mask.iter().zip(target).enumerate() {
-        let zeros = index * STEP - ones;
-        let is_lower_short = matches!(lower, Lower::Symbols(lower) if lower.len() < zeros + STEP);
-        let Some(upper) = try_window::<STEP>(upper, ones).filter(|_| !is_lower_short) else {
-            return (index, ones);
-        };
-        let (before, all) = ones_before(word);
-        for (part, eight) in step.as_chunks_mut().0.iter_mut().enumerate() {
-            let from_lower = match lower {
-                Lower::Leaf(symbol) => {
-                    u64::from_le_bytes([symbol; 8]) & !ROUTES[usize::from(word[part])].selected
-                }
-                Lower::Symbols(lower) => {
-                    expand(window(lower, zeros + part * 8 - before[part]), !word[part])
-                }
-            };
-            *eight = (from_lower | expand(window(upper, before[part]), word[part])).to_le_bytes();
-        }
-        ones += all;
-    }
-    (mask.len(), ones)
-}
+impl Simd for Portable {
+    type Vector = [u8; 16];
+    const VECTOR_LEN: usize = 16;
+    const COUNT_COSTS: Option<CountCosts> = None;
 
-fn pack(ranks: &[Step], first_rank: u8, width: usize, bits: &mut [u8]) {
-    let index_of = |rank: u8| u64::from(rank.wrapping_sub(first_rank)) % (1 << width);
-    for (index, eight) in ranks.as_flattened().as_chunks::<8>().0.iter().enumerate() {
-        let word = eight.iter().rfold(0, |word, &rank| word << width | index_of(rank));
-        *window_mut(bits, index * width) = word.to_le_bytes();
-    }
-}
-
-fn unpack(bits: &[u8], width: usize, symbols: &GroupSymbols, target: &mut [Step]) {
-    let index_mask = ((1 << width) - 1) % symbols.len();
-    for (index, eight) in target.as_flattened_mut().as_chunks_mut::<8>().0.iter_mut().enumerate() {
-        let mut word = u64::from_le_bytes(*window(bits, index * width));
-        for symbol in eight {
-            *symbol = symbols[word as usize & index_mask];
-            word >>= width;
-        }
-    }
-}
-
-fn split(bytes: &[u8], planes: &mut [&mut [u8]]) {
-    let unzip = |a: [u8; 16], b: [u8; 16]| {
-        let both = [a, b];
-        [0, 1].map(|odd| array::from_fn(|index| both.as_flattened()[2 * index + odd]))
-    };
-    planes::split(bytes, planes, |&bytes| bytes, |bytes, vector| *bytes = vector, unzip);
-}
-
-fn join(planes: &[&[u8]], bytes: &mut [u8]) {
-    let zip = |a: [u8; 16], b: [u8; 16]| {
-        [0, 8].map(|start| array::from_fn(|index| [a, b][index % 2][start + index / 2]))
-    };
-    planes::join(planes, bytes, |&bytes| bytes, |bytes, vector| *bytes = vector, zip);
-}
-
-/// The single operations, in plain words.
-#[derive(Clone, Copy)]
-pub(crate) struct Words;
-
-impl Vectors for Words {
     #[inline(always)]
     fn enable<T>(self, work: impl FnOnce() -> T) -> T {
         work()
     }
 
+    fn count(self, bytes: &[u8], _: &[u8], _: &mut Scratch) -> [u32; 256] {
+        count_each(bytes)
+    }
+
+    fn translate(self, lookup: &[u8; 256], steps: &[Step], target: &mut [Step]) {
+        for (&byte, entry) in steps.as_flattened().iter().zip(target.as_flattened_mut()) {
+            *entry = lookup[usize::from(byte)];
+        }
+    }
+
+    fn partition(
+        self,
+        ranks: &[Step],
+        threshold: u8,
+        mask: &mut [MaskWord],
+        mut lower: Option<&mut [u8]>,
+        upper: &mut [u8],
+    ) -> usize {
+        let mut ones = 0;
+        for (index, (step, word)) in ranks.iter().zip(mask).enumerate() {
+            *word = self.at_least(step, threshold).to_le_bytes();
+            let (before, all) = ones_before(*word);
+            for (part, &eight) in step.as_chunks().0.iter().enumerate() {
+                let (eight, ones) = (u64::from_le_bytes(eight), ones + before[part]);
+                if let Some(lower) = &mut lower {
+                    *array_at_mut(lower, index * STEP + part * 8 - ones) =
+                        compress(eight, !word[part]);
+                }
+                *array_at_mut(upper, ones) = compress(eight, word[part]);
+            }
+            ones += all;
+        }
+        ones
+    }
+
+    fn merge(
+        self,
+        mask: &[MaskWord],
+        lower: Lower<'_>,
+        upper: &[u8],
+        target: &mut [Step],
+    ) -> (usize, usize) {
+        let mut ones = 0;
+        for (index, (&word, step)) in mask.iter().zip(target).enumerate() {
+            let zeros = index * STEP - ones;
+            let is_lower_short =
+                matches!(lower, Lower::Symbols(lower) if lower.len() < zeros + STEP);
+            let Some(upper) = try_array_at::<STEP>(upper, ones).filter(|_| !is_lower_short) else {
+                return (index, ones);
+            };
+            let (before, all) = ones_before(word);
+            for (part, eight) in step.as_chunks_mut().0.iter_mut().enumerate() {
+                let from_lower = match lower {
+                    Lower::Leaf(symbol) => {
+                        u64::from_le_bytes([symbol; 8]) & !ROUTES[usize::from(word[part])].selected
+                    }
+                    Lower::Symbols(lower) => {
+                        expand(array_at(lower, zeros + part * 8 - before[part]), !word[part])
+                    }
+                };
+                *eight =
+                    (from_lower | expand(array_at(upper, before[part]), word[part])).to_le_bytes();
+            }
+            ones += all;
+        }
+        (mask.len(), ones)
+    }
+
+    fn pack(self, ranks: &[Step], first_rank: u8, width: usize, bits: &mut [u8]) {
+        let index_of = |rank: u8| u64::from(rank.wrapping_sub(first_rank)) % (1 << width);
+        for (index, eight) in ranks.as_flattened().as_chunks::<8>().0.iter().enumerate() {
+            let word = eight.iter().rfold(0, |word, &rank| word << width | index_of(rank));
+            *array_at_mut(bits, index * width) = word.to_le_bytes();
+        }
+    }
+
+    fn unpack(self, bits: &[u8], width: usize, symbols: &GroupSymbols, target: &mut [Step]) {
+        let index_mask = ((1 << width) - 1) % symbols.len();
+        for (index, eight) in
+            target.as_flattened_mut().as_chunks_mut::<8>().0.iter_mut().enumerate()
+        {
+            let mut word = u64::from_le_bytes(*array_at(bits, index * width));
+            for symbol in eight {
+                *symbol = symbols[word as usize & index_mask];
+                word >>= width;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn load(self, bytes: &[u8]) -> [u8; 16] {
+        *array_at(bytes, 0)
+    }
+
+    #[inline(always)]
+    fn store(self, bytes: &mut [u8], vector: [u8; 16]) {
+        *array_at_mut(bytes, 0) = vector;
+    }
+
+    #[inline(always)]
+    fn unzip(self, a: [u8; 16], b: [u8; 16]) -> [[u8; 16]; 2] {
+        let both = [a, b];
+        [0, 1].map(|odd| array::from_fn(|index| both.as_flattened()[2 * index + odd]))
+    }
+
+    #[inline(always)]
+    fn zip(self, even: [u8; 16], odd: [u8; 16]) -> [[u8; 16]; 2] {
+        [0, 8].map(|start| array::from_fn(|index| [even, odd][index % 2][start + index / 2]))
+    }
+
+    fn prefix_sum(self, _: usize, _: usize, _: &mut [u8]) -> usize {
+        0
+    }
+
     #[inline(always)]
     fn equal(self, a: &[u8; COMPARED_AT_ONCE], b: &[u8; COMPARED_AT_ONCE]) -> u32 {
         let flags: [u8; COMPARED_AT_ONCE] = array::from_fn(|index| u8::from(a[index] == b[index]));
-        u32::from_le_bytes(array::from_fn(|part| collect_flags(*window(&flags, 8 * part))))
+        u32::from_le_bytes(array::from_fn(|part| collect_flags(*array_at(&flags, 8 * part))))
     }
 
     #[inline(always)]
     fn at_least(self, step: &Step, threshold: u8) -> u64 {
         let flags = step.map(|byte| u8::from(byte >= threshold));
-        u64::from_le_bytes(array::from_fn(|part| collect_flags(*window(&flags, 8 * part))))
+        u64::from_le_bytes(array::from_fn(|part| collect_flags(*array_at(&flags, 8 * part))))
     }
 
     #[inline(always)]
     fn select(self, step: &Step, mask: u64, target: &mut Step) {
         let (word, (before, _)) = (mask.to_le_bytes(), ones_before(mask.to_le_bytes()));
         for (part, &eight) in step.as_chunks().0.iter().enumerate() {
-            *window_mut(target, before[part]) = compress(u64::from_le_bytes(eight), word[part]);
+            *array_at_mut(target, before[part]) = compress(u64::from_le_bytes(eight), word[part]);
         }
     }
 
@@ -222,29 +237,28 @@ impl Vectors for Words {
         let mut expanded = *step;
         for (part, eight) in expanded.as_chunks_mut().0.iter_mut().enumerate() {
             let kept = u64::from_le_bytes(*eight) & !ROUTES[usize::from(word[part])].selected;
-            *eight = (kept | expand(window(source, before[part]), word[part])).to_le_bytes();
+            *eight = (kept | expand(array_at(source, before[part]), word[part])).to_le_bytes();
         }
         expanded
     }
 
     #[inline(always)]
-    fn recall(
+    fn move_to_front(
         self,
-        tokens: &Step,
-        new: &[Distance; STEP],
-        recent: &mut [Distance; RECENT + 1],
-        distances: &mut [Distance; STEP],
+        selectors: &Step,
+        new: &[Word; STEP],
+        list: &mut [Word; 4],
+        chosen: &mut [Word; STEP],
     ) {
-        let mut kept = [0, 1, 2].map(|pick| u32::from_le_bytes(recent[pick]));
+        let mut kept = [0, 1, 2].map(|index| u32::from_le_bytes(list[index]));
         let mut taken = 0;
-        for (&token, distance) in tokens.iter().zip(distances) {
-            let (_, _, pick) = token_fields(token);
+        for (&selector, word) in selectors.iter().zip(chosen) {
             let choices = [kept[0], kept[1], kept[2], u32::from_le_bytes(new[taken % STEP])];
-            kept = move_to_front(kept, pick, choices[usize::from(pick)]);
-            *distance = kept[0].to_le_bytes();
-            taken += usize::from(pick == NEW);
+            kept = moved_to_front(kept, selector >> 6, choices[usize::from(selector >> 6)]);
+            *word = kept[0].to_le_bytes();
+            taken += usize::from(selector >> 6 == TAKE_NEW);
         }
-        recent[..RECENT].copy_from_slice(&kept.map(u32::to_le_bytes));
+        list[..3].copy_from_slice(&kept.map(u32::to_le_bytes));
     }
 
     #[inline(always)]

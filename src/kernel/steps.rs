@@ -1,6 +1,6 @@
-//! The unit that routines work in, and checked access to it.
+//! The unit that SIMD operations work in, and checked access to it.
 
-/// The symbols that a routine handles at a time: one for each bit of a mask word.
+/// The symbols that an operation handles at a time: one for each bit of a mask word.
 pub(crate) const STEP: usize = 64;
 
 pub(crate) type Step = [u8; STEP];
@@ -13,29 +13,21 @@ pub(crate) const fn whole_steps(len: usize) -> usize {
 /// The `N` bytes at `start`, unless fewer are left. Nothing here nears 4 GiB, and a 32-bit start
 /// spares the inner loops a check for overflow.
 #[inline(always)]
-pub(crate) fn try_window<const N: usize>(bytes: &[u8], start: usize) -> Option<&[u8; N]> {
+pub(crate) fn try_array_at<const N: usize>(bytes: &[u8], start: usize) -> Option<&[u8; N]> {
     let start = start as u32 as usize;
     bytes.get(start..start + N)?.first_chunk()
 }
 
 /// The `N` bytes at `start`.
 #[inline(always)]
-pub(crate) fn window<const N: usize>(bytes: &[u8], start: usize) -> &[u8; N] {
-    try_window(bytes, start).expect("the caller leaves a spare step")
-}
-
-/// The `N` bytes at `start`, to be written, unless fewer are left.
-#[inline(always)]
-pub(crate) fn try_window_mut<const N: usize>(
-    bytes: &mut [u8],
-    start: usize,
-) -> Option<&mut [u8; N]> {
-    let start = start as u32 as usize;
-    bytes.get_mut(start..start + N)?.first_chunk_mut()
+pub(crate) fn array_at<const N: usize>(bytes: &[u8], start: usize) -> &[u8; N] {
+    try_array_at(bytes, start).expect("the caller leaves a spare step")
 }
 
 /// The `N` bytes at `start`, to be written.
 #[inline(always)]
-pub(crate) fn window_mut<const N: usize>(bytes: &mut [u8], start: usize) -> &mut [u8; N] {
-    try_window_mut(bytes, start).expect("the caller leaves a spare step")
+pub(crate) fn array_at_mut<const N: usize>(bytes: &mut [u8], start: usize) -> &mut [u8; N] {
+    let start = start as u32 as usize;
+    let array = bytes.get_mut(start..start + N).and_then(|bytes| bytes.first_chunk_mut());
+    array.expect("the caller leaves a spare step")
 }

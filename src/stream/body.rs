@@ -1,15 +1,15 @@
-//! Finding the blocks in a chunk's body, lane by lane if it has repeats.
+//! Finding the blocks in a chunk's body, lane by lane if it has matches.
 
 use super::frame::Chunk;
 use crate::{
     block::{Block, BlockScratch, Blocks},
     error::Error,
-    repeats::{Lane, LaneLengths},
+    lz77::{Lane, LaneLengths},
 };
 
 pub(super) struct Body<'a> {
     blocks: Blocks<'a>,
-    /// `None` without repeats.
+    /// `None` without matches.
     pub lane_lengths: Option<LaneLengths>,
     /// The lanes that have not begun, and the one that is being read.
     lanes_ahead: &'static [Lane],
@@ -19,7 +19,7 @@ pub(super) struct Body<'a> {
 impl<'a> Body<'a> {
     pub(super) fn new(chunk: &Chunk, bytes: &'a [u8]) -> Result<Self, Error> {
         let (mut rest, len) = (bytes, chunk.header.len);
-        let lane_lengths = chunk.header.has_repeats.then(|| LaneLengths::read(&mut rest, len));
+        let lane_lengths = chunk.header.has_matches.then(|| LaneLengths::read(&mut rest, len));
         let lane_lengths =
             lane_lengths.transpose().map_err(|damage| damage.at(chunk.body_offset))?;
         let mut blocks = Blocks::new(rest, chunk.body_offset + (bytes.len() - rest.len()) as u64);
@@ -29,7 +29,7 @@ impl<'a> Body<'a> {
         Ok(Self { blocks, lane_lengths, lanes_ahead: &Lane::ALL, lane: None })
     }
 
-    /// A block's range frequencies through all lanes, as if they were joined.
+    /// A block's range counts through all lanes, as if they were joined.
     pub(super) fn next_block<'scratch>(
         &mut self,
         scratch: &'scratch mut BlockScratch,

@@ -5,10 +5,10 @@ use crc32fast::Hasher;
 use super::{body::Body, frame::Chunk, options::Options};
 use crate::{
     block::{Block, BlockScratch, Table},
-    buffer::Buffer,
+    buffer::{Buffer, Scratch},
     error::{Damage, Error},
-    kernel::{Kernel, Scratch},
-    repeats::{self, LaneLengths},
+    kernel::Kernel,
+    lz77::{self, LaneLengths},
     transform::{MAX_PLANES, Transform},
 };
 
@@ -64,7 +64,7 @@ impl ChunkDecoder {
         match (body.lane_lengths, chunk.header.transform) {
             (Some(lengths), _) => {
                 hasher.update(bytes);
-                self.decode_repeats(chunk, body, lengths, original)?;
+                self.decode_matches(chunk, body, lengths, original)?;
             }
             (None, Some(transform)) => {
                 self.decode_planes(transform, body, &mut hasher, original)?
@@ -92,7 +92,7 @@ impl ChunkDecoder {
     ) -> Result<(), Error> {
         let len = original.len();
         let rearranged = self.rearranged.lend(len);
-        // A plane of noise is read where it lies.
+        // An incompressible plane is read where it lies.
         let mut stored = [None; MAX_PLANES];
         while let Some(block) = body.next_block(&mut self.headers)? {
             hasher.update(block.header);
@@ -105,25 +105,24 @@ impl ChunkDecoder {
         Ok(())
     }
 
-    fn decode_repeats(
+    fn decode_matches(
         &mut self,
         chunk: &Chunk,
         mut body: Body<'_>,
         lengths: LaneLengths,
         original: &mut [u8],
     ) -> Result<(), Error> {
-        let lanes = self.lanes.lend(lengths.total() + repeats::SPARE);
+        let lanes = self.lanes.lend(lengths.total() + lz77::SPARE);
         while let Some(block) = body.next_block(&mut self.headers)? {
             self.blocks.decode(&block, lanes)?;
         }
         let kernel = self.blocks.kernel;
-        let restore = |target: &mut [u8]| {
-            repeats::restore(kernel, lengths, lanes, target)
-                .map_err(|damage| damage.at(chunk.offset))
+        let decode_into = |target: &mut [u8]| {
+            lz77::decode(kernel, lengths, lanes, target).map_err(|damage| damage.at(chunk.offset))
         };
-        let Some(transform) = chunk.header.transform else { return restore(original) };
+        let Some(transform) = chunk.header.transform else { return decode_into(original) };
         let rearranged = self.rearranged.lend(original.len());
-        restore(rearranged)?;
+        decode_into(rearranged)?;
         transform.undo(kernel, rearranged, [None; MAX_PLANES], original);
         Ok(())
     }

@@ -10,7 +10,7 @@ use super::{
     chunk_encoder::ChunkEncoder,
     frame::{self, CHUNK_LEN, Sizes},
     options::Options,
-    pipeline::{Coder, Workspace},
+    pipeline::{Worker, Workspace},
 };
 use crate::{buffer::Buffer, error::Error};
 
@@ -67,7 +67,7 @@ impl Compressor {
         let mut output = Buffer::reusing(mem::take(packed));
         output.append(&frame::START);
         for (index, chunk) in original.chunks(CHUNK_LEN).enumerate() {
-            self.workspace.coder.append(chunk, (index * CHUNK_LEN) as u64, &mut output);
+            self.workspace.worker.append(chunk, (index * CHUNK_LEN) as u64, &mut output);
         }
         output.append(&frame::end(original.len() as u64));
         *packed = output.into_vec();
@@ -90,7 +90,7 @@ impl Compressor {
         let (end, mut used) = (frame::end(original.len() as u64), frame::START.len());
         claim(used)?.copy_from_slice(&frame::START);
         for (index, chunk) in original.chunks(CHUNK_LEN).enumerate() {
-            self.workspace.coder.encode(chunk, (index * CHUNK_LEN) as u64, |len| {
+            self.workspace.worker.encode(chunk, (index * CHUNK_LEN) as u64, |len| {
                 used += len;
                 claim(len)
             })?;
@@ -119,9 +119,9 @@ impl Compressor {
             buffer.clear();
             buffer.fill_from(&mut input, CHUNK_LEN).map_err(Error::Read)?;
             ended = buffer.len() < CHUNK_LEN;
-            let portion = Portion { position: original, is_last: ended };
+            let input = InputPosition { position: original, is_last: ended };
             original += buffer.len() as u64;
-            Ok(Some(portion))
+            Ok(Some(input))
         };
         let compressed = self.workspace.run(&self.options, read, output)?;
         Ok(Sizes { original, compressed })
@@ -140,37 +140,37 @@ impl fmt::Debug for Compressor {
     }
 }
 
-/// Where in its stream some input lies. Only the last portion may be empty.
-pub(super) struct Portion {
+/// Where in its stream some input lies. Only the last part may be empty.
+pub(super) struct InputPosition {
     pub position: u64,
     pub is_last: bool,
 }
 
-impl Coder for ChunkEncoder {
-    type Job = Portion;
+impl Worker for ChunkEncoder {
+    type Job = InputPosition;
 
     fn new(options: &Options) -> Self {
         Self::new(options)
     }
 
-    fn is_worth_a_thread(portion: &Portion) -> bool {
-        !portion.is_last
+    fn is_worth_a_thread(input: &InputPosition) -> bool {
+        !input.is_last
     }
 
     fn code(
         &mut self,
-        portion: Portion,
+        input: InputPosition,
         original: &[u8],
         output: &mut Buffer,
     ) -> Result<(), Error> {
-        if portion.position == 0 {
+        if input.position == 0 {
             output.append(&frame::START);
         }
         if !original.is_empty() {
-            self.append(original, portion.position, output);
+            self.append(original, input.position, output);
         }
-        if portion.is_last {
-            output.append(&frame::end(portion.position + original.len() as u64));
+        if input.is_last {
+            output.append(&frame::end(input.position + original.len() as u64));
         }
         Ok(())
     }

@@ -6,7 +6,8 @@ use std::{
 };
 
 use super::{
-    chunk_decoder::ChunkDecoder, frame_reader::FrameReader, health::Health, options::Options,
+    chunk_decoder::ChunkDecoder, frame_reader::FrameReader, options::Options,
+    sticky_error::StickyError,
 };
 use crate::{buffer::Buffer, error::Error};
 
@@ -24,12 +25,12 @@ use crate::{buffer::Buffer, error::Error};
 /// ```
 pub struct Decoder<R> {
     frames: FrameReader<Input<R>>,
-    coder: ChunkDecoder,
+    chunks: ChunkDecoder,
     body: Buffer,
     decoded: Buffer,
     /// How much of `decoded` has been handed out.
     consumed: usize,
-    health: Health,
+    sticky_error: StickyError,
 }
 
 struct Input<R> {
@@ -57,11 +58,11 @@ impl<R: Read> Decoder<R> {
         let input = Input { buffered: BufReader::new(input), may_read_ahead: true };
         Self {
             frames: FrameReader::new(input, options.output_limit()),
-            coder: ChunkDecoder::new(&options),
+            chunks: ChunkDecoder::new(&options),
             body: Buffer::default(),
             decoded: Buffer::default(),
             consumed: 0,
-            health: Health::default(),
+            sticky_error: StickyError::default(),
         }
     }
 
@@ -115,16 +116,16 @@ impl<R: Read> Decoder<R> {
         self.consumed = 0;
         let Some(chunk) = self.frames.next_chunk()? else { return Ok(()) };
         self.frames.read_body(&chunk, &mut self.body)?;
-        self.coder.append(&chunk, &self.body, &mut self.decoded)
+        self.chunks.append(&chunk, &self.body, &mut self.decoded)
     }
 }
 
 impl<R: Read> BufRead for Decoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        self.health.check()?;
+        self.sticky_error.check()?;
         if self.consumed == self.decoded.len() {
             let outcome = self.decode_next_chunk();
-            self.health.watch(outcome.map_err(Into::into))?;
+            self.sticky_error.watch(outcome.map_err(Into::into))?;
         }
         Ok(&self.decoded[self.consumed..])
     }
@@ -137,7 +138,7 @@ impl<R: Read> BufRead for Decoder<R> {
 impl<R: Read> Read for Decoder<R> {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
         if bytes.is_empty() {
-            return self.health.check().map(|()| 0);
+            return self.sticky_error.check().map(|()| 0);
         }
         let len = self.fill_buf()?.read(bytes)?;
         self.consume(len);

@@ -11,7 +11,7 @@ use super::{
     frame::{CHUNK_LEN, Chunk, Sizes},
     frame_reader::FrameReader,
     options::Options,
-    pipeline::{Coder, Workspace},
+    pipeline::{Worker, Workspace},
 };
 use crate::{buffer::Buffer, error::Error};
 
@@ -73,7 +73,7 @@ impl Decompressor {
         let mut frames = FrameReader::new(packed, self.options.output_limit());
         while let Some(chunk) = frames.next_chunk()? {
             output.try_reserve(chunk.header.len).map_err(|_| Error::OutOfMemory)?;
-            self.workspace.coder.append(&chunk, frames.borrow_body(&chunk)?, output)?;
+            self.workspace.worker.append(&chunk, frames.borrow_body(&chunk)?, output)?;
         }
         Ok(())
     }
@@ -99,7 +99,7 @@ impl Decompressor {
             let target = room
                 .split_off_mut(..chunk.header.len)
                 .ok_or(Error::OutputTooSmall { available })?;
-            self.workspace.coder.decode(&chunk, body, target).inspect_err(|_| target.fill(0))?;
+            self.workspace.worker.decode(&chunk, body, target).inspect_err(|_| target.fill(0))?;
         }
         Ok(available - room.len())
     }
@@ -140,7 +140,7 @@ impl fmt::Debug for Decompressor {
     }
 }
 
-impl Coder for ChunkDecoder {
+impl Worker for ChunkDecoder {
     type Job = Chunk;
 
     fn new(options: &Options) -> Self {

@@ -9,8 +9,8 @@ use std::{
 use super::{
     chunk_encoder::ChunkEncoder,
     frame::{self, CHUNK_LEN},
-    health::Health,
     options::Options,
+    sticky_error::StickyError,
 };
 use crate::buffer::Buffer;
 
@@ -34,7 +34,7 @@ use crate::buffer::Buffer;
 #[must_use = "the stream is incomplete until `finish` is called"]
 pub struct Encoder<W> {
     output: W,
-    coder: ChunkEncoder,
+    chunks: ChunkEncoder,
     /// Taken, but not yet coded.
     pending: Buffer,
     coded: Buffer,
@@ -42,7 +42,7 @@ pub struct Encoder<W> {
     sent: usize,
     position: u64,
     has_ended: bool,
-    health: Health,
+    sticky_error: StickyError,
 }
 
 impl<W: Write> Encoder<W> {
@@ -53,18 +53,18 @@ impl<W: Write> Encoder<W> {
 
     /// An encoder with these options.
     pub fn with_options(output: W, options: Options) -> Self {
-        let (coder, pending, mut coded) =
+        let (chunks, pending, mut coded) =
             (ChunkEncoder::new(&options), Buffer::default(), Buffer::default());
         coded.append(&frame::START);
         Self {
             output,
-            coder,
+            chunks,
             pending,
             coded,
             sent: 0,
             position: 0,
             has_ended: false,
-            health: Health::default(),
+            sticky_error: StickyError::default(),
         }
     }
 
@@ -146,7 +146,7 @@ impl<W: Write> Encoder<W> {
 
     fn code_pending(&mut self) {
         if !self.pending.is_empty() {
-            self.coder.append(&self.pending, self.position, &mut self.coded);
+            self.chunks.append(&self.pending, self.position, &mut self.coded);
             self.position += self.pending.len() as u64;
             self.pending.clear();
         }
@@ -154,14 +154,14 @@ impl<W: Write> Encoder<W> {
 
     /// Hands all that is coded to the writer.
     fn send(&mut self) -> io::Result<()> {
-        self.health.check()?;
+        self.sticky_error.check()?;
         while let rest @ [_, ..] = &self.coded[self.sent..] {
             let outcome = match self.output.write(rest) {
                 Ok(0) => Err(ErrorKind::WriteZero.into()),
                 Err(error) if error.kind() == ErrorKind::Interrupted => continue,
                 outcome => outcome,
             };
-            self.sent += self.health.watch(outcome)?.min(rest.len());
+            self.sent += self.sticky_error.watch(outcome)?.min(rest.len());
         }
         self.coded.clear();
         self.sent = 0;
@@ -191,7 +191,7 @@ impl<W: Write> Write for Encoder<W> {
         loop {
             match self.output.flush() {
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                outcome => return self.health.watch(outcome),
+                outcome => return self.sticky_error.watch(outcome),
             }
         }
     }

@@ -26,8 +26,8 @@ pub(super) const START: [u8; 5] = *b"\x89HUF\x01";
 const END: u8 = 0;
 const PLAIN: u8 = 1;
 const PLANES: u8 = 2;
-const REPEATS: u8 = 3;
-const REPEATS_IN_PLANES: u8 = 4;
+const LZ77: u8 = 3;
+const LZ77_IN_PLANES: u8 = 4;
 
 /// The sizes of the same data before and after compression.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -49,7 +49,7 @@ pub(super) fn end(total_len: u64) -> ArrayVec<u8, MAX_PART_LEN> {
 #[derive(Clone, Copy)]
 pub(super) struct ChunkHeader {
     pub transform: Option<Transform>,
-    pub has_repeats: bool,
+    pub has_matches: bool,
     pub len: usize,
     pub body_len: usize,
 }
@@ -57,11 +57,11 @@ pub(super) struct ChunkHeader {
 impl ChunkHeader {
     /// A header has only one valid form, so these are also the bytes that it was read from.
     pub(super) fn to_bytes(self) -> ArrayVec<u8, MAX_PART_LEN> {
-        let mut bytes = ArrayVec::from_iter([match (self.transform, self.has_repeats) {
+        let mut bytes = ArrayVec::from_iter([match (self.transform, self.has_matches) {
             (None, false) => PLAIN,
-            (None, true) => REPEATS,
+            (None, true) => LZ77,
             (Some(_), false) => PLANES,
-            (Some(_), true) => REPEATS_IN_PLANES,
+            (Some(_), true) => LZ77_IN_PLANES,
         }]);
         bytes.extend(self.transform.map(Transform::to_byte));
         varint::write(self.len as u64, &mut bytes);
@@ -69,7 +69,7 @@ impl ChunkHeader {
         bytes
     }
 
-    /// Completes the checksum of a chunk whose block headers `hasher` has seen, or with repeats its
+    /// Completes the checksum of a chunk whose block headers `hasher` has seen, or with matches its
     /// whole body.
     ///
     /// The position catches chunks that were swapped, repeated or dropped. The rest is covered
@@ -150,8 +150,8 @@ pub(super) fn read_part(
                 .map(|total| Part::End { total })
                 .map_err(|damage| damage.at(offset + 1));
         }
-        PLAIN | REPEATS => None,
-        PLANES | REPEATS_IN_PLANES => {
+        PLAIN | LZ77 => None,
+        PLANES | LZ77_IN_PLANES => {
             let value = byte()?;
             let unknown = Error::Unsupported { offset: offset + 1, field: "shape", value };
             Some(Transform::from_byte(value).ok_or(unknown)?)
@@ -169,7 +169,7 @@ pub(super) fn read_part(
     let checksum = u32::from_le_bytes([byte()?, byte()?, byte()?, byte()?]);
     let header = ChunkHeader {
         transform,
-        has_repeats: matches!(kind, REPEATS | REPEATS_IN_PLANES),
+        has_matches: matches!(kind, LZ77 | LZ77_IN_PLANES),
         len,
         body_len,
     };

@@ -12,7 +12,7 @@ use crate::{
 
 /// What comes next in the input.
 #[derive(Clone, Copy, Default)]
-enum Place {
+enum State {
     #[default]
     BetweenStreams,
     /// After `position` original bytes of the current stream.
@@ -35,7 +35,7 @@ pub(super) struct FrameReader<R> {
     is_single_stream: bool,
     /// What has been passed so far.
     sizes: Sizes,
-    place: Place,
+    state: State,
     /// What has been read of a start, a header or an end, and not yet passed.
     held: ArrayVec<u8, MAX_PART_LEN>,
 }
@@ -43,8 +43,8 @@ pub(super) struct FrameReader<R> {
 impl<R: Read> FrameReader<R> {
     /// Refuses chunks that would take the original bytes beyond `limit`.
     pub(super) fn new(input: R, limit: u64) -> Self {
-        let (sizes, place, held) = Default::default();
-        Self { input, limit, is_single_stream: false, sizes, place, held }
+        let (sizes, state, held) = Default::default();
+        Self { input, limit, is_single_stream: false, sizes, state, held }
     }
 
     pub(super) fn stop_after_stream(&mut self) {
@@ -59,21 +59,21 @@ impl<R: Read> FrameReader<R> {
     pub(super) fn next_chunk(&mut self) -> Result<Option<Chunk>, Error> {
         loop {
             let offset = self.sizes.compressed;
-            self.place = match self.place {
-                Place::Body(chunk) => return Ok(Some(chunk)),
-                Place::Padding { offset } => return self.skip_padding(offset).map(|()| None),
-                Place::BetweenStreams if offset > 0 && self.is_single_stream => return Ok(None),
-                Place::BetweenStreams => match self.byte_at(0)? {
+            self.state = match self.state {
+                State::Body(chunk) => return Ok(Some(chunk)),
+                State::Padding { offset } => return self.skip_padding(offset).map(|()| None),
+                State::BetweenStreams if offset > 0 && self.is_single_stream => return Ok(None),
+                State::BetweenStreams => match self.byte_at(0)? {
                     None if offset > 0 => return Ok(None),
                     Some(0) if offset > 0 => {
-                        self.pass(|byte| byte().map(|_| Place::Padding { offset }))?
+                        self.pass(|byte| byte().map(|_| State::Padding { offset }))?
                     }
                     _ => self.pass(|byte| {
                         frame::read_start(byte, offset)
-                            .map(|()| Place::BetweenChunks { position: 0 })
+                            .map(|()| State::BetweenChunks { position: 0 })
                     })?,
                 },
-                Place::BetweenChunks { position } => {
+                State::BetweenChunks { position } => {
                     match self.pass(|byte| frame::read_part(byte, offset, position))? {
                         Part::Chunk(chunk)
                             if chunk.header.len as u64 > self.limit - self.sizes.original =>
@@ -82,9 +82,9 @@ impl<R: Read> FrameReader<R> {
                         }
                         Part::Chunk(chunk) => {
                             self.sizes.original += chunk.header.len as u64;
-                            Place::Body(chunk)
+                            State::Body(chunk)
                         }
-                        Part::End { total } if total == position => Place::BetweenStreams,
+                        Part::End { total } if total == position => State::BetweenStreams,
                         Part::End { total } => {
                             return Err(
                                 Damage::TotalLength { expected: total, found: position }.at(offset)
@@ -113,7 +113,7 @@ impl<R: Read> FrameReader<R> {
         Ok(found)
     }
 
-    /// `index` frequencies from the first byte that has not been passed.
+    /// `index` counts from the first byte that has not been passed.
     #[allow(clippy::unbuffered_bytes, reason = "callers buffer, unless they must not read ahead")]
     fn byte_at(&mut self, index: usize) -> Result<Option<u8>, Error> {
         if index == self.held.len() {
@@ -150,13 +150,13 @@ impl<R: Read> FrameReader<R> {
         if self.sizes.compressed < chunk.end_offset() {
             return Err(Error::Truncated { offset: self.sizes.compressed });
         }
-        self.place =
-            Place::BetweenChunks { position: chunk.position_in_stream + chunk.header.len as u64 };
+        self.state =
+            State::BetweenChunks { position: chunk.position_in_stream + chunk.header.len as u64 };
         Ok(())
     }
 }
 
-/// A place between two chunks, to which a [`FrameReader`] can return.
+/// A position between two chunks, to which a [`FrameReader`] can return.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Bookmark {
     pub sizes: Sizes,
@@ -182,7 +182,7 @@ impl<R: Read + Seek> FrameReader<BufReader<R>> {
         }
     }
 
-    /// For the place just after a chunk's body.
+    /// For the position just after a chunk's body.
     pub(super) fn bookmark(&self, chunk: &Chunk) -> Bookmark {
         let position = chunk.position_in_stream + chunk.header.len as u64;
         Bookmark { sizes: self.sizes, position_in_stream: Some(position) }
@@ -192,8 +192,8 @@ impl<R: Read + Seek> FrameReader<BufReader<R>> {
     pub(super) fn go_to(&mut self, bookmark: Bookmark, origin: u64) -> Result<(), Error> {
         let Bookmark { sizes, position_in_stream } = bookmark;
         self.input.seek(SeekFrom::Start(origin + sizes.compressed)).map_err(Error::Read)?;
-        self.place = position_in_stream
-            .map_or(Place::BetweenStreams, |position| Place::BetweenChunks { position });
+        self.state = position_in_stream
+            .map_or(State::BetweenStreams, |position| State::BetweenChunks { position });
         self.sizes = sizes;
         self.held.clear();
         Ok(())

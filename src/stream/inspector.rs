@@ -10,7 +10,7 @@ use crate::{
     block::{Block, BlockKind, BlockScratch},
     buffer::Buffer,
     error::Error,
-    repeats::Lane,
+    lz77::Lane,
     transform::Transform,
 };
 
@@ -34,7 +34,7 @@ pub struct BlockInfo {
     pub chunk: u64,
     /// How that chunk was rearranged, if it was. The block then comes from its planes.
     pub transform: Option<Transform>,
-    /// The lane that the block belongs to, if that chunk has repeats.
+    /// The lane that the block belongs to, if that chunk has matches.
     pub lane: Option<Lane>,
     /// Where the block begins in the compressed input.
     pub offset: u64,

@@ -1,23 +1,25 @@
 //! A stream: a magic number, independent checked chunks, and an end marker.
 //!
-//! `frame` is what surrounds the chunks, and `frame_reader` finds them again. `chunk_encoder` and
-//! `chunk_decoder` code one. The other modules are the ways to drive them: in memory, on the
-//! threads of a `pipeline`, or through `Read`, `Write` and `Seek`.
+//! `frame` is what surrounds the chunks, and `frame_reader` finds them again. `chunk_plan` chooses
+//! how to code a chunk, `chunk_encoder` writes it, and `chunk_decoder` reads it. The other modules
+//! drive those: a `Compressor` or `Decompressor` takes a whole input, in memory or on the threads
+//! of a `pipeline`, and an `Encoder` or `Decoder` is an adapter for `Write` or `Read`.
 
 mod body;
 mod chunk_decoder;
 mod chunk_encoder;
+mod chunk_plan;
 mod compressor;
 mod decoder;
 mod decompressor;
 mod encoder;
 mod frame;
 mod frame_reader;
-mod health;
 mod inspector;
 mod options;
 mod pipeline;
 mod seekable;
+mod sticky_error;
 
 pub use compressor::{Compressor, compress, max_compressed_len};
 pub use decoder::Decoder;

@@ -2,7 +2,7 @@
 
 use std::{num::NonZero, thread};
 
-use crate::{block::Table, kernel::Kernel, repeats::MAX_LEVEL, transform::Planes};
+use crate::{block::Table, kernel::Kernel, lz77::MAX_LEVEL, transform::Planes};
 
 /// More threads than this would only wait for the input and output.
 const MAX_THREADS: usize = 256;
@@ -39,7 +39,7 @@ impl Options {
         Self { kernel, ..self }
     }
 
-    /// Says how hard compression looks for repeats: from 1, the fastest, to 9, the smallest.
+    /// Says how hard compression looks for LZ77 matches: from 1, the fastest, to 9, the smallest.
     /// A higher level means 9. Level 0, the default, does not look, and is plain Huffman coding.
     /// Decompression needs no level.
     ///

@@ -15,8 +15,8 @@ use super::options::Options;
 use crate::{buffer::Buffer, error::Error};
 
 /// One direction's work on a chunk.
-pub(super) trait Coder: Send {
-    /// What a coder has to know besides the chunk's bytes.
+pub(super) trait Worker: Send {
+    /// What a worker has to know besides the chunk's bytes.
     type Job;
 
     fn new(options: &Options) -> Self;
@@ -27,16 +27,16 @@ pub(super) trait Coder: Send {
     fn code(&mut self, job: Self::Job, input: &[u8], output: &mut Buffer) -> Result<(), Error>;
 }
 
-/// The calling thread's coder and buffers, which serve one input after another.
+/// The calling thread's worker and buffers, which serve one input after another.
 pub(super) struct Workspace<C> {
-    pub coder: C,
+    pub worker: C,
     input: Buffer,
     outputs: Vec<Buffer>,
 }
 
-impl<C: Coder> Workspace<C> {
+impl<C: Worker> Workspace<C> {
     pub(super) fn new(options: &Options) -> Self {
-        Self { coder: C::new(options), input: Buffer::default(), outputs: Vec::new() }
+        Self { worker: C::new(options), input: Buffer::default(), outputs: Vec::new() }
     }
 
     /// Codes what `read` delivers until it returns `None`, and returns the bytes written.
@@ -56,7 +56,7 @@ impl<C: Coder> Workspace<C> {
                 next_number: 0,
                 unstarted_threads: None,
             }),
-            queue: Mutex::new(Queue {
+            sink: Mutex::new(Sink {
                 output: Some(output),
                 due: 0,
                 waiting: BTreeMap::new(),
@@ -66,12 +66,12 @@ impl<C: Coder> Workspace<C> {
             }),
             buffer_returned: Condvar::new(),
         };
-        thread::scope(|scope| pipeline.work(scope, &mut self.coder, &mut self.input));
+        thread::scope(|scope| pipeline.work(scope, &mut self.worker, &mut self.input));
 
-        let queue = pipeline.queue.into_inner().unwrap_or_else(PoisonError::into_inner);
-        self.outputs = queue.spare;
-        let written = queue.outcome?;
-        queue.output.map_or(Ok(()), |mut output| output.flush()).map_err(Error::Write)?;
+        let sink = pipeline.sink.into_inner().unwrap_or_else(PoisonError::into_inner);
+        self.outputs = sink.spare;
+        let written = sink.outcome?;
+        sink.output.map_or(Ok(()), |mut output| output.flush()).map_err(Error::Write)?;
         Ok(written)
     }
 }
@@ -82,7 +82,7 @@ const BUFFERS_PER_THREAD: usize = 2;
 struct Pipeline<'a, F, W> {
     options: &'a Options,
     source: Mutex<Source<F>>,
-    queue: Mutex<Queue<W>>,
+    sink: Mutex<Sink<W>>,
     buffer_returned: Condvar,
 }
 
@@ -94,7 +94,7 @@ struct Source<F> {
     unstarted_threads: Option<usize>,
 }
 
-struct Queue<W> {
+struct Sink<W> {
     /// `None` while a thread is writing, and after a failure.
     output: Option<W>,
     /// The number of the chunk to write next.
@@ -113,22 +113,22 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl<F: Send, W: Write + Send> Pipeline<'_, F, W> {
-    fn work<'scope, C: Coder>(
+    fn work<'scope, C: Worker>(
         &'scope self,
         scope: &'scope Scope<'scope, '_>,
-        coder: &mut C,
+        worker: &mut C,
         input: &mut Buffer,
     ) where
         F: FnMut(&mut Buffer) -> Result<Option<C::Job>, Error>,
     {
         let _guard = StopOnPanic(self);
-        lock(&self.queue).allowance += BUFFERS_PER_THREAD;
+        lock(&self.sink).allowance += BUFFERS_PER_THREAD;
         // The buffer comes before the number, so the chunk that is due never waits for one.
         while let Some(mut output) = self.take_buffer() {
             let mut source = lock(&self.source);
             let Some(job) = source.read.as_mut().and_then(|read| read(input).transpose()) else {
                 source.read = None;
-                return self.return_buffer(&mut lock(&self.queue), output);
+                return self.return_buffer(&mut lock(&self.sink), output);
             };
             let number = source.next_number;
             source.next_number += 1;
@@ -145,53 +145,53 @@ impl<F: Send, W: Write + Send> Pipeline<'_, F, W> {
                 // If the system has no thread to give, the running ones do the work.
                 let _ = thread::Builder::new().spawn_scoped(scope, work);
             }
-            let coded = job.and_then(|job| coder.code(job, input, &mut output));
+            let coded = job.and_then(|job| worker.code(job, input, &mut output));
             self.hand_in(number, coded.map(|()| output));
         }
     }
 
     /// Waits for an empty output buffer. Returns `None` once the run has failed.
     fn take_buffer(&self) -> Option<Buffer> {
-        let must_wait = |queue: &mut Queue<W>| queue.allowance == 0 && queue.outcome.is_ok();
-        let waited = self.buffer_returned.wait_while(lock(&self.queue), must_wait);
-        let mut queue = waited.unwrap_or_else(PoisonError::into_inner);
-        queue.outcome.as_ref().ok()?;
-        queue.allowance -= 1;
-        Some(queue.spare.pop().unwrap_or_default())
+        let must_wait = |sink: &mut Sink<W>| sink.allowance == 0 && sink.outcome.is_ok();
+        let waited = self.buffer_returned.wait_while(lock(&self.sink), must_wait);
+        let mut sink = waited.unwrap_or_else(PoisonError::into_inner);
+        sink.outcome.as_ref().ok()?;
+        sink.allowance -= 1;
+        Some(sink.spare.pop().unwrap_or_default())
     }
 
-    fn return_buffer(&self, queue: &mut Queue<W>, mut buffer: Buffer) {
+    fn return_buffer(&self, sink: &mut Sink<W>, mut buffer: Buffer) {
         buffer.clear();
-        queue.spare.push(buffer);
-        queue.allowance += 1;
+        sink.spare.push(buffer);
+        sink.allowance += 1;
         self.buffer_returned.notify_one();
     }
 
     fn hand_in(&self, number: u64, coded: Result<Buffer, Error>) {
-        let mut queue = lock(&self.queue);
-        queue.waiting.insert(number, coded);
-        let Some(mut output) = queue.output.take() else { return };
-        while let Some(coded) = queue.take_due() {
-            drop(queue);
+        let mut sink = lock(&self.sink);
+        sink.waiting.insert(number, coded);
+        let Some(mut output) = sink.output.take() else { return };
+        while let Some(coded) = sink.take_due() {
+            drop(sink);
             let written = coded
                 .and_then(|buffer| output.write_all(&buffer).map_err(Error::Write).and(Ok(buffer)));
             let buffer = match written {
                 Ok(buffer) => buffer,
                 Err(error) => return self.fail(error),
             };
-            queue = lock(&self.queue);
-            if let Ok(total) = &mut queue.outcome {
+            sink = lock(&self.sink);
+            if let Ok(total) = &mut sink.outcome {
                 *total += buffer.len() as u64;
             }
-            self.return_buffer(&mut queue, buffer);
+            self.return_buffer(&mut sink, buffer);
         }
-        queue.output = Some(output);
+        sink.output = Some(output);
     }
 }
 
 impl<F, W> Pipeline<'_, F, W> {
     fn fail(&self, error: Error) {
-        lock(&self.queue).outcome = Err(error);
+        lock(&self.sink).outcome = Err(error);
         self.buffer_returned.notify_all();
     }
 }
@@ -205,7 +205,7 @@ impl<F> Source<F> {
     }
 }
 
-impl<W> Queue<W> {
+impl<W> Sink<W> {
     fn take_due(&mut self) -> Option<Result<Buffer, Error>> {
         let coded = self.waiting.remove(&self.due)?;
         self.due += 1;

@@ -8,8 +8,8 @@ use std::{
 use super::{
     chunk_decoder::ChunkDecoder,
     frame_reader::{Bookmark, FrameReader},
-    health::is_stall,
     options::Options,
+    sticky_error::is_stall,
 };
 use crate::{buffer::Buffer, error::Error};
 
@@ -18,7 +18,7 @@ use crate::{buffer::Buffer, error::Error};
 /// It hops over the headers of the other chunks, also across concatenated streams, so damage
 /// inside them goes unnoticed. After an error it can still seek to and read other chunks, and
 /// after `WouldBlock` or `TimedOut` the same call goes on where it stopped. [`Options::limit`]
-/// frequencies the bytes that have been read, wherever they lie.
+/// counts the bytes that have been read, wherever they lie.
 ///
 /// ```
 /// use std::io::{Cursor, Read, Seek, SeekFrom};
@@ -32,11 +32,11 @@ pub struct SeekableDecoder<R> {
     frames: FrameReader<BufReader<R>>,
     /// Where in the input the first stream begins.
     origin: u64,
-    course: Course,
+    frame_position: FramePosition,
     limit: u64,
     produced: u64,
     bookmarks: Bookmarks,
-    coder: ChunkDecoder,
+    chunks: ChunkDecoder,
     body: Buffer,
     decoded: Buffer,
     /// Where in the original `decoded` begins, and where the next read does.
@@ -46,7 +46,7 @@ pub struct SeekableDecoder<R> {
 
 /// Where the last call left the frames.
 #[derive(Clone, Copy, PartialEq)]
-enum Course {
+enum FramePosition {
     BetweenChunks,
     StalledOnTheWayTo(u64),
     Lost,
@@ -69,11 +69,11 @@ impl<R: Read + Seek> SeekableDecoder<R> {
         Ok(Self {
             origin: input.stream_position()?,
             frames: FrameReader::new(BufReader::new(input), u64::MAX),
-            course: Course::BetweenChunks,
+            frame_position: FramePosition::BetweenChunks,
             limit: options.output_limit(),
             produced: 0,
             bookmarks: Bookmarks { marks: Vec::new(), spacing: 1 },
-            coder: ChunkDecoder::new(&options),
+            chunks: ChunkDecoder::new(&options),
             body: Buffer::default(),
             decoded: Buffer::default(),
             decoded_start: 0,
@@ -112,20 +112,20 @@ impl<R: Read + Seek> SeekableDecoder<R> {
     /// Decodes the chunk that holds byte `target`, or else walks to the end of the input.
     fn load(&mut self, target: u64) -> Result<(), Error> {
         let nearest = self.bookmarks.at_or_before(target);
-        let is_on_the_way = match std::mem::replace(&mut self.course, Course::Lost) {
-            Course::BetweenChunks => {
+        let is_on_the_way = match std::mem::replace(&mut self.frame_position, FramePosition::Lost) {
+            FramePosition::BetweenChunks => {
                 (nearest.sizes.original..=target).contains(&self.frames.sizes().original)
             }
-            course => course == Course::StalledOnTheWayTo(target),
+            frame_position => frame_position == FramePosition::StalledOnTheWayTo(target),
         };
         if !is_on_the_way {
             self.frames.go_to(nearest, self.origin)?;
         }
         let outcome = self.walk_to(target);
-        self.course = match &outcome {
-            Ok(()) => Course::BetweenChunks,
-            Err(Error::Read(error)) if is_stall(error) => Course::StalledOnTheWayTo(target),
-            Err(_) => Course::Lost,
+        self.frame_position = match &outcome {
+            Ok(()) => FramePosition::BetweenChunks,
+            Err(Error::Read(error)) if is_stall(error) => FramePosition::StalledOnTheWayTo(target),
+            Err(_) => FramePosition::Lost,
         };
         outcome
     }
@@ -135,14 +135,14 @@ impl<R: Read + Seek> SeekableDecoder<R> {
             let end = self.frames.sizes().original;
             if target < end {
                 self.frames.read_body(&chunk, &mut self.body)?;
-                self.bookmarks.offer(self.frames.bookmark(&chunk));
+                self.bookmarks.add(self.frames.bookmark(&chunk));
                 self.decoded.clear();
                 self.decoded_start = end - chunk.header.len as u64;
-                self.coder.append(&chunk, &self.body, &mut self.decoded)?;
+                self.chunks.append(&chunk, &self.body, &mut self.decoded)?;
                 break;
             }
             self.frames.skip_body(&chunk)?;
-            self.bookmarks.offer(self.frames.bookmark(&chunk));
+            self.bookmarks.add(self.frames.bookmark(&chunk));
         }
         Ok(())
     }
@@ -210,7 +210,7 @@ impl<R> fmt::Debug for SeekableDecoder<R> {
     }
 }
 
-/// Places already passed, in order. They are thinned out to keep memory bounded.
+/// Positions already passed, in order. They are thinned out to keep memory bounded.
 struct Bookmarks {
     marks: Vec<Bookmark>,
     /// The least number of original bytes from one to the next.
@@ -220,7 +220,7 @@ struct Bookmarks {
 impl Bookmarks {
     const MOST: usize = 1 << 15;
 
-    fn offer(&mut self, bookmark: Bookmark) {
+    fn add(&mut self, bookmark: Bookmark) {
         let last = self.marks.last().map_or(0, |mark| mark.sizes.original);
         if bookmark.sizes.original.saturating_sub(last) < self.spacing {
             return;

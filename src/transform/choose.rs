@@ -9,9 +9,9 @@ use super::{
 use crate::kernel::Kernel;
 
 /// A smaller chunk could not pay for several tables.
-const LEAST_LEN: usize = 1024;
+const MIN_LEN: usize = 1024;
 
-/// The bytes in a frame that differences are tried for.
+/// The bytes in a frame that deltas are tried for.
 const LAGS: [usize; 10] = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32];
 /// Two lags that are too far for neighbours to be alike. Only at the first do columns line up.
 const IN_STEP: usize = 40;
@@ -34,7 +34,7 @@ struct Best {
 
 impl Best {
     /// Later candidates are more elaborate, so they must win by more than chance.
-    fn offer(&mut self, transform: Transform, cost: u64) {
+    fn consider(&mut self, transform: Transform, cost: u64) {
         let margin = if transform.planes() > self.transform.planes() { 64 } else { 1024 };
         if cost + cost / margin < self.cost {
             *self = Self { transform, cost };
@@ -44,7 +44,7 @@ impl Best {
 
 /// The transform that should make `chunk` clearly smaller, if there is one.
 pub(crate) fn choose(kernel: Kernel, chunk: &[u8]) -> Option<Choice> {
-    if chunk.len() < LEAST_LEN {
+    if chunk.len() < MIN_LEN {
         return None;
     }
     let sample = Sample::of(kernel, chunk);
@@ -53,9 +53,9 @@ pub(crate) fn choose(kernel: Kernel, chunk: &[u8]) -> Option<Choice> {
     let has_columns = sample.closeness(IN_STEP, 1) > sample.closeness(OUT_OF_STEP, 1) + least_sign;
     let mut lags = LAGS.map(|lag| (Reverse(sample.closeness(lag, 2)), lag));
     lags.sort_unstable();
-    // Of a wide number, only a byte or two need gain from differences.
+    // Of a wide number, only a byte or two need gain from deltas.
     let margin = if has_columns { least_sign } else { sample.len() / 3 };
-    let is_smooth = lags[0].0.0 > sample.closeness_of_strangers() + margin;
+    let is_smooth = lags[0].0.0 > sample.closeness_by_chance() + margin;
     if !has_columns && !is_smooth {
         return None;
     }
@@ -65,15 +65,15 @@ pub(crate) fn choose(kernel: Kernel, chunk: &[u8]) -> Option<Choice> {
     let mut best = Best { transform: PLAIN, cost: plain_cost };
     if has_columns {
         for width in [2, 4, 8] {
-            best.offer(Transform { width, ..PLAIN }, sample.cost(&columns, width));
+            best.consider(Transform { width, ..PLAIN }, sample.cost(&columns, width));
         }
         let width = best.transform.width;
         try_rotations(&sample, &sample.plane_costs(&columns, width)[..width], &mut best);
     }
     if is_smooth {
-        try_differences(&sample, lags[0].1, &mut best);
+        try_deltas(&sample, lags[0].1, &mut best);
         if best.transform.width > 1 {
-            try_differences(&sample, lags[1].1, &mut best);
+            try_deltas(&sample, lags[1].1, &mut best);
         }
     }
 
@@ -87,22 +87,22 @@ pub(crate) fn choose(kernel: Kernel, chunk: &[u8]) -> Option<Choice> {
     })
 }
 
-/// A float's last byte, with its sign and exponent, is far from noise, and the one before is not.
+/// A float's last byte, with its sign and exponent, compresses well, and the one before does not.
 fn try_rotations(sample: &Sample<'_>, plane_costs: &[u64], best: &mut Best) {
     let width = plane_costs.len();
     for phase in 0..width {
         let [last, before] = [1, 2].map(|back| plane_costs[(phase + 2 * width - back) % width]);
         if last + before / 16 < before {
             let transform = Transform { width, phase, filter: Filter::Rotate };
-            best.offer(transform, sample.cost(&sample.columns(transform), width));
+            best.consider(transform, sample.cost(&sample.columns(transform), width));
         }
     }
 }
 
 /// Tries the ways in which a frame of `lag` bytes can consist of numbers.
-fn try_differences(sample: &Sample<'_>, lag: usize, best: &mut Best) {
-    // Bytewise differences need no phase, and come close enough to tell whether to go on.
-    let bytewise = Transform { filter: Filter::Difference { stride: lag }, ..PLAIN };
+fn try_deltas(sample: &Sample<'_>, lag: usize, best: &mut Best) {
+    // Bytewise deltas need no phase, and come close enough to tell whether to go on.
+    let bytewise = Transform { filter: Filter::Delta { stride: lag }, ..PLAIN };
     let columns = sample.columns(bytewise);
     let widest = 1 << lag.trailing_zeros().min(3);
     let cost = sample.cost(&columns, widest);
@@ -110,7 +110,7 @@ fn try_differences(sample: &Sample<'_>, lag: usize, best: &mut Best) {
         return;
     }
     if lag <= 4 {
-        best.offer(bytewise, cost);
+        best.consider(bytewise, cost);
     }
     // The bytes of a wider number do not change alike.
     if widest == 1 || cost + cost / 64 > sample.cost(&columns, 1) {
@@ -119,8 +119,8 @@ fn try_differences(sample: &Sample<'_>, lag: usize, best: &mut Best) {
     for width in [2, 4, 8].into_iter().filter(|&width| width <= widest && lag <= 4 * width) {
         for phase in 0..width {
             let transform =
-                Transform { width, phase, filter: Filter::Difference { stride: lag / width } };
-            best.offer(transform, sample.cost(&sample.columns(transform), transform.planes()));
+                Transform { width, phase, filter: Filter::Delta { stride: lag / width } };
+            best.consider(transform, sample.cost(&sample.columns(transform), transform.planes()));
         }
     }
 }

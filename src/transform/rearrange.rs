@@ -2,8 +2,12 @@
 
 use std::{array, iter, ops::Range};
 
-use super::shape::{Filter, MAX_PLANES, Transform};
-use crate::kernel::{Direction, Kernel, Scratch};
+use super::{
+    filters::{self, Direction},
+    planes,
+    shape::{Filter, MAX_PLANES, Transform},
+};
+use crate::{buffer::Scratch, kernel::Kernel};
 
 const TILE: usize = 8 << 10;
 
@@ -29,7 +33,7 @@ impl Transform {
             } else {
                 &original[tile.clone()]
             };
-            kernel.split(bytes, planes);
+            planes::split(kernel, bytes, planes);
             advance(planes, tile.len(), |plane, len| drop(plane.split_off_mut(..len)));
         }
     }
@@ -49,15 +53,18 @@ impl Transform {
         });
         let (planes, numbers) = (&mut planes[..self.planes()], self.numbers(original.len()));
         for tile in self.tiles(original.len()) {
-            kernel.join(planes, &mut original[tile.clone()]);
+            planes::join(kernel, planes, &mut original[tile.clone()]);
             advance(planes, tile.len(), |plane, len| *plane = &plane[len..]);
             match self.filter {
                 _ if !numbers.contains(&tile.start) => {}
                 Filter::None => {}
-                Filter::Rotate => kernel.rotate(self.width, Direction::Right, &mut original[tile]),
-                Filter::Difference { stride } => {
+                Filter::Rotate => {
+                    filters::rotate(kernel, self.width, Direction::Right, &mut original[tile])
+                }
+                Filter::Delta { stride } => {
                     let so_far = &mut original[numbers.start..tile.end];
-                    kernel.add_up(
+                    filters::undo_delta(
+                        kernel,
                         self.width,
                         self.width * stride,
                         so_far,
@@ -75,16 +82,17 @@ impl Transform {
             Filter::None => filtered.copy_from_slice(&numbers[start..]),
             Filter::Rotate => {
                 filtered.copy_from_slice(&numbers[start..]);
-                kernel.rotate(self.width, Direction::Left, filtered);
+                filters::rotate(kernel, self.width, Direction::Left, filtered);
             }
-            Filter::Difference { stride } => {
+            Filter::Delta { stride } => {
                 let lag = self.width * stride;
                 // The first frame has no partners, and is taken as differing from zeros.
                 let (first, rest) =
                     filtered.split_at_mut(lag.saturating_sub(start).min(filtered.len()));
-                kernel.subtract(self.width, &numbers[start..], &[0; 32], first);
+                filters::delta(kernel, self.width, &numbers[start..], &[0; 32], first);
                 let next = start + first.len();
-                kernel.subtract(
+                filters::delta(
+                    kernel,
                     self.width,
                     &numbers[next..],
                     &numbers[next.saturating_sub(lag)..],
@@ -109,7 +117,7 @@ impl Transform {
     }
 }
 
-/// Moves on by `len` bytes that were dealt in turn, and puts the plane whose turn is next first.
+/// Moves on by `len` bytes that were split among the planes, and puts the plane whose turn is next first.
 fn advance<P>(planes: &mut [P], len: usize, skip: impl Fn(&mut P, usize)) {
     let count = planes.len();
     for (index, plane) in planes.iter_mut().enumerate() {

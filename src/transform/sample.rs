@@ -5,8 +5,14 @@ use std::array;
 use arrayvec::ArrayVec;
 
 use super::shape::{MAX_PLANES, Transform};
-use crate::kernel::{COMPARED, Counts, Kernel};
+use crate::{
+    block::Entropy,
+    huffman::ByteFrequencies,
+    kernel::{Kernel, dispatch},
+};
 
+/// The bytes that a spot stands for.
+const COMPARED: usize = 192;
 /// The bytes before a spot that it may be compared with, and after it for a phase to reach into.
 const HISTORY: usize = 48;
 const SPOT: usize = HISTORY + COMPARED + MAX_PLANES;
@@ -15,12 +21,12 @@ const MOST_SPOTS: usize = 32;
 type Spot = [u8; SPOT];
 
 /// The bytes that a spot stands for, or those `lag` before them.
-fn run(spot: &Spot, lag: usize) -> &[u8; COMPARED] {
+fn spot_bytes(spot: &Spot, lag: usize) -> &[u8; COMPARED] {
     &spot[HISTORY - lag..].as_chunks().0[0]
 }
 
 /// How often each value occurs at each position modulo 8.
-pub(super) struct Columns([Counts; MAX_PLANES]);
+pub(super) struct Columns([ByteFrequencies; MAX_PLANES]);
 
 pub(super) struct Sample<'a> {
     kernel: Kernel,
@@ -52,13 +58,15 @@ impl<'a> Sample<'a> {
 
     /// How alike the bytes are to those `lag` before them, judging by every `pace`-th spot.
     pub(super) fn closeness(&self, lag: usize, pace: usize) -> u64 {
-        self.points(pace, |index| [run(self.spots[index], 0), run(self.spots[index], lag)])
+        self.points(pace, |index| {
+            [spot_bytes(self.spots[index], 0), spot_bytes(self.spots[index], lag)]
+        })
     }
 
     /// How alike the bytes of different spots are.
-    pub(super) fn closeness_of_strangers(&self) -> u64 {
+    pub(super) fn closeness_by_chance(&self) -> u64 {
         self.points(1, |index| {
-            [index, (index + 1) % self.spots.len()].map(|index| run(self.spots[index], 0))
+            [index, (index + 1) % self.spots.len()].map(|index| spot_bytes(self.spots[index], 0))
         })
     }
 
@@ -67,7 +75,9 @@ impl<'a> Sample<'a> {
         let pace =
             if self.is_of_short_chunk() { (self.spots.len() / 6).max(1) * pace } else { pace };
         let pairs = (0..self.spots.len()).step_by(pace).map(pair);
-        let sum: u32 = pairs.map(|[first, second]| self.kernel.closeness(first, second)).sum();
+        let sum: u32 = pairs
+            .map(|[first, second]| dispatch!(self.kernel, |_simd| closeness(first, second)))
+            .sum();
         u64::from(sum) * self.spots.len() as u64 / self.spots.len().div_ceil(pace) as u64
     }
 
@@ -113,19 +123,35 @@ impl<'a> Sample<'a> {
         let block_cost = |spots: &[&Spot]| {
             let mut counts = [0; 256];
             for spot in spots {
-                run(spot, 0).iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+                spot_bytes(spot, 0).iter().for_each(|&byte| counts[usize::from(byte)] += 1);
             }
             self.coded_or_stored(&counts)
         };
         self.spots.chunks(4).map(block_cost).sum()
     }
 
-    fn coded_or_stored(&self, counts: &Counts) -> u64 {
-        let spread = self.kernel.spread(counts);
+    fn coded_or_stored(&self, counts: &ByteFrequencies) -> u64 {
+        let entropy = Entropy::of(self.kernel, counts);
         // The sample bears its share of the frequency table, which in a short chunk is much.
-        let coded = spread.sampled_code_bits() + spread.header_bits() * self.len() / self.chunk_len;
-        let stored = 8 * u64::from(spread.total);
-        // So close to noise, the difference is the sample's own chance.
+        let coded =
+            entropy.sampled_code_bits() + entropy.header_bits() * self.len() / self.chunk_len;
+        let stored = 8 * u64::from(entropy.total);
+        // So close to incompressible, the difference is the sample's own chance.
         if coded + stored / 64 > stored { stored } else { coded }
     }
+}
+
+/// A point for each pair of bytes that differ by less than 64, and one more each for less than
+/// 16, 4 and 1. So a point stands for about two bits that a delta filter would save.
+#[inline(always)]
+fn closeness(bytes: &[u8; COMPARED], earlier: &[u8; COMPARED]) -> u32 {
+    let mut points = [0u8; 64];
+    for (bytes, earlier) in bytes.chunks_exact(64).zip(earlier.chunks_exact(64)) {
+        for ((points, &byte), &earlier) in points.iter_mut().zip(bytes).zip(earlier) {
+            let distance = byte.wrapping_sub(earlier).min(earlier.wrapping_sub(byte));
+            let below = |limit| u8::from(distance < limit);
+            *points = points.wrapping_add(below(64) + below(16) + below(4) + below(1));
+        }
+    }
+    points.into_iter().map(u32::from).sum()
 }

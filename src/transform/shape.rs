@@ -9,7 +9,7 @@ pub(crate) const MAX_PLANES: usize = 8;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Planes {
-    /// Split a chunk into byte planes where a sample of it shows that this pays.
+    /// Split a chunk into byte planes (others say byte shuffle) where a sample of it shows that this pays.
     #[default]
     Auto,
     /// Code the bytes as they are.
@@ -22,8 +22,8 @@ pub(super) enum Filter {
     None,
     /// One bit left, so that a float's exponent fills a byte instead of sharing it with the sign.
     Rotate,
-    /// The difference from the number `stride` places before: 1 to 4, the channels in a frame.
-    Difference {
+    /// The delta from the number `stride` numbers before: 1 to 4, the channels in a frame.
+    Delta {
         stride: usize,
     },
 }
@@ -52,10 +52,10 @@ impl Transform {
         self.filter == Filter::Rotate
     }
 
-    /// If numbers were replaced by differences, how many places back their partners lie.
+    /// If numbers were replaced by deltas, how many numbers back their partners lie.
     pub fn stride(self) -> Option<usize> {
         match self.filter {
-            Filter::Difference { stride } => Some(stride),
+            Filter::Delta { stride } => Some(stride),
             _ => None,
         }
     }
@@ -80,7 +80,7 @@ impl Transform {
         let filter = match self.filter {
             Filter::None => 0,
             Filter::Rotate => 1,
-            Filter::Difference { stride } => 1 + stride,
+            Filter::Delta { stride } => 1 + stride,
         };
         (filter << 5 | self.phase << 2 | self.width.ilog2() as usize) as u8
     }
@@ -92,7 +92,7 @@ impl Transform {
         let filter = match byte >> 5 {
             0 => Filter::None,
             1 => Filter::Rotate,
-            code @ 2..=5 => Filter::Difference { stride: code - 1 },
+            code @ 2..=5 => Filter::Delta { stride: code - 1 },
             _ => return None,
         };
         (phase < width).then_some(Self { width, phase, filter })
@@ -105,7 +105,7 @@ impl fmt::Display for Transform {
         match self.filter {
             Filter::None => Ok(()),
             Filter::Rotate => write!(formatter, ", rotated"),
-            Filter::Difference { stride } => write!(formatter, ", difference at stride {stride}"),
+            Filter::Delta { stride } => write!(formatter, ", difference at stride {stride}"),
         }
     }
 }

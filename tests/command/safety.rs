@@ -20,7 +20,7 @@ use nix::{
 use predicates::str::contains;
 
 use crate::{
-    samples::{MIB, noise, text},
+    samples::{MIB, random, text},
     sandbox::Sandbox,
 };
 
@@ -28,7 +28,7 @@ use crate::{
 fn midway(sandbox: &Sandbox, arguments: &str) -> Child {
     let mut child =
         sandbox.command(arguments).stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    child.stdin.as_ref().unwrap().write_all(&noise(3 * MIB)).unwrap();
+    child.stdin.as_ref().unwrap().write_all(&random(3 * MIB)).unwrap();
     assert!(child.try_wait().unwrap().is_none());
     child
 }
@@ -127,7 +127,7 @@ fn a_derived_name_is_never_written_through() {
 #[test]
 fn failed_reads_and_writes_are_errors() {
     let sandbox =
-        Sandbox::with(&[("a", b"four"), ("a.huf", &compress(b"four")), ("big", &noise(MIB))]);
+        Sandbox::with(&[("a", b"four"), ("a.huf", &compress(b"four")), ("big", &random(MIB))]);
     for command in ["compress -c a", "decompress -c a.huf", "list a.huf", "man", "completions bash"]
     {
         sandbox

@@ -42,7 +42,7 @@ fn what_cannot_be_coded_is_named_with_its_position() {
 
 #[test]
 fn a_trained_table_has_the_codes_of_its_samples() {
-    let (first, second) = (text(300_000), noise(5000));
+    let (first, second) = (text(300_000), random(5000));
     let sandbox =
         Sandbox::with(&[("a", &first), ("b", &second), ("both", &[&first[..], &second].concat())]);
     sandbox.succeeds("train a b -o t");
@@ -58,7 +58,7 @@ fn a_table_is_used_only_where_it_is_smaller() {
     let files = [
         ("sample", text(50_000)),
         ("small", text(300)),
-        ("foreign", noise(300)),
+        ("foreign", random(300)),
         ("same", vec![b'!'; 300]),
         ("large", text(MIB)),
     ];

@@ -11,7 +11,7 @@ use nix::unistd::Uid;
 use predicates::str::contains;
 
 use crate::{
-    samples::{MIB, noise, prose},
+    samples::{MIB, prose, random},
     sandbox::Sandbox,
 };
 
@@ -146,7 +146,7 @@ fn what_is_swapped_for_a_link_during_a_walk_is_skipped() {
         let sandbox =
             Sandbox::with(&[("in/b", b"1"), ("in/c/d", b"2"), ("in/e", b"3"), ("secret/d", b"4")]);
         // The output is a FIFO, which holds huff up in the first file until it is read.
-        fs::write(sandbox.path("in/a"), noise(MIB)).unwrap();
+        fs::write(sandbox.path("in/a"), random(MIB)).unwrap();
         let script = format!(
             "mkfifo out; huff -rcT{threads} in >out & exec 3<out; dd bs=1 count=1 status=none <&3 >all
             ln -sf ../secret/d in/b; mv in/c moved; ln -s ../secret in/c; rm in/e; mkfifo in/e
@@ -159,7 +159,7 @@ fn what_is_swapped_for_a_link_during_a_walk_is_skipped() {
 
 #[test]
 fn zeros_become_holes_in_new_files_only() {
-    let original = [noise(100), vec![0; 3 * MIB], noise(5000), vec![0; 2 * MIB - 5100]].concat();
+    let original = [random(100), vec![0; 3 * MIB], random(5000), vec![0; 2 * MIB - 5100]].concat();
     let sandbox = Sandbox::with(&[("a.huf", &compress(&original)), ("old", &vec![1; 5 * MIB])]);
     let script = "huff -d a.huf; huff -dc a.huf 1<>old; huff -do /dev/stdout a.huf >>appended
         truncate -s 5M probe";

@@ -5,7 +5,7 @@ use huff::{Compressor, Decompressor, Options};
 use proptest::{collection::vec, prelude::*, sample::Index};
 
 use crate::{
-    checksums::decode_mending,
+    checksums::decode_fixing_checksums,
     decode_everywhere,
     forge::{self, Chunk},
     letters::{self, LETTERS},
@@ -97,8 +97,8 @@ proptest! {
         prop_assert_eq!(decode_everywhere(&file, Some(&LETTERS)).is_ok(), file == valid);
 
         let mut decompressor = Decompressor::new(Options::new().table(letters::table(&LETTERS)));
-        let mended = decode_mending(&mut decompressor, &mut file, &mut Vec::new());
-        prop_assert_eq!(decode_everywhere(&file, Some(&LETTERS)).is_ok(), mended.is_ok());
+        let fixed = decode_fixing_checksums(&mut decompressor, &mut file, &mut Vec::new());
+        prop_assert_eq!(decode_everywhere(&file, Some(&LETTERS)).is_ok(), fixed.is_ok());
     }
 
     #[test]
@@ -109,8 +109,8 @@ proptest! {
         }
         let mut file = forge::stream(&[forge::from_recipe(&recipe).unwrap()]);
         let mut over_old_data = vec![0xEE; 70_000];
-        let mended = decode_mending(&mut Decompressor::default(), &mut file, &mut over_old_data);
-        prop_assert!(has_faults || mended.is_ok());
-        prop_assert!(decode_everywhere(&file, None).ok() == mended.ok().map(|()| over_old_data));
+        let fixed = decode_fixing_checksums(&mut Decompressor::default(), &mut file, &mut over_old_data);
+        prop_assert!(has_faults || fixed.is_ok());
+        prop_assert!(decode_everywhere(&file, None).ok() == fixed.ok().map(|()| over_old_data));
     }
 }

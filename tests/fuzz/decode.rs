@@ -29,7 +29,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let mut file = forge::file_or_recipe(input);
     let (mut original, mut streamed) = (vec![0xEE; LIMIT], Vec::new());
     let (outcome, streamed_outcome) = DECOMPRESSOR.with_borrow_mut(|decompressor| {
-        let outcome = checksums::decode_mending(decompressor, &mut file, &mut original);
+        let outcome = checksums::decode_fixing_checksums(decompressor, &mut file, &mut original);
         (outcome, decompressor.decompress_stream(&file[..], &mut streamed).map(drop))
     });
     assert_eq!(format!("{outcome:?}"), format!("{streamed_outcome:?}"));

@@ -18,7 +18,7 @@ use huff::{Decompressor, Options, SeekableDecoder};
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let options = Options::new().table(letters::table(&letters::LETTERS)).limit(300_000);
     let (mut file, mut original) = (forge::file_or_recipe(input), Vec::new());
-    let is_valid = checksums::decode_mending(
+    let is_valid = checksums::decode_fixing_checksums(
         &mut Decompressor::new(options.clone()),
         &mut file,
         &mut original,

@@ -6,7 +6,7 @@ use huff::{
 
 use crate::{
     levels::compress_at,
-    samples::{MIB, fibonacci, noise, patchwork, prose, text, with_counts},
+    samples::{MIB, fibonacci, patchwork, prose, random, text, with_counts},
 };
 
 /// Small streams with every kind of block.
@@ -15,7 +15,7 @@ fn streams() -> Vec<Vec<u8>> {
         vec![],
         vec![b'x'],
         vec![0; 500],
-        noise(40),
+        random(40),
         text(700),
         with_counts(fibonacci(12)),
         with_counts([2, 1, 1, 2, 90, 90]),

@@ -10,7 +10,7 @@ use proptest::prelude::*;
 
 use crate::{
     round_trip::check_at,
-    samples::{MIB, bf16s, noise, patchwork, prose, signal, text, with_counts},
+    samples::{MIB, bf16s, patchwork, prose, random, signal, text, with_counts},
 };
 
 pub fn compress_at(level: u32, original: &[u8]) -> Vec<u8> {
@@ -50,7 +50,7 @@ fn every_short_length() {
 
 #[test]
 fn a_match_may_span_a_whole_chunk() {
-    let ends = noise(200);
+    let ends = random(200);
     let original = [&ends[..], &vec![0; MIB - 400], &ends, &ends, &ends].concat();
     for level in 1..=9 {
         assert!(check_at(level, &original) < 800, "level {level}");
@@ -63,7 +63,7 @@ fn awkward_inputs_come_back() {
     while longer.len() < 40_000 {
         (word, longer) = (longer.clone(), [longer, word].concat());
     }
-    let periods = (1..70).flat_map(|period| noise(period).repeat(700 / period)).collect();
+    let periods = (1..70).flat_map(|period| random(period).repeat(700 / period)).collect();
     for original in [longer, periods, with_counts([20_000, 20_000]), with_counts([40_000, 100])] {
         for level in 1..=9 {
             check_at(level, &original);
@@ -74,7 +74,7 @@ fn awkward_inputs_come_back() {
 #[test]
 fn no_level_is_larger_than_level_zero() {
     let bases = with_counts([20_000; 4]);
-    for original in [noise(70_000), bases, text(70_000), bf16s(40_000), signal(30_000, 1, 2, 90.0)]
+    for original in [random(70_000), bases, text(70_000), bf16s(40_000), signal(30_000, 1, 2, 90.0)]
     {
         let plain = huff::compress(&original).len();
         for level in 1..=9 {

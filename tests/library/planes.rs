@@ -70,7 +70,7 @@ fn the_type_may_change_from_chunk_to_chunk() {
 }
 
 #[test]
-fn planes_of_noise_are_stored() {
+fn planes_of_random_data_are_stored() {
     let blocks = blocks_of(&f32s(MIB / 4));
     let stored: Vec<_> = blocks.iter().map(|block| block.kind == BlockKind::Stored).collect();
     assert_eq!(stored, [true, true, true, false]);
@@ -78,7 +78,7 @@ fn planes_of_noise_are_stored() {
 
 #[test]
 fn ordinary_bytes_are_left_alone() {
-    for original in [text(200_000), noise(200_000), alternating(40_000, 6), vec![0; 200_000]] {
+    for original in [text(200_000), random(200_000), alternating(40_000, 6), vec![0; 200_000]] {
         assert!(blocks_of(&original).iter().all(|block| block.transform.is_none()));
     }
 }
@@ -106,7 +106,7 @@ proptest! {
         trailer_len in 0..9usize,
     ) {
         let numbers = signal(frames, channels, 1 << log_width, 2f64.powi(log_pace));
-        let original = [text(header_len), numbers, noise(trailer_len)].concat();
+        let original = [text(header_len), numbers, random(trailer_len)].concat();
         let covered: u64 = blocks_of(&original).iter().map(|block| block.sizes.original).sum();
         prop_assert_eq!(covered, original.len() as u64);
     }

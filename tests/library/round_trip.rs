@@ -3,7 +3,7 @@
 use huff::{Compressor, Decompressor, Kernel, Options};
 use proptest::{collection::vec, prelude::*};
 
-use crate::samples::{MIB, alternating, fibonacci, noise, text, with_counts};
+use crate::samples::{MIB, alternating, fibonacci, random, text, with_counts};
 
 #[track_caller]
 pub fn check(original: &[u8]) {
@@ -52,7 +52,7 @@ fn the_deepest_trees() {
 }
 
 #[test]
-fn noise_alternating_with_text() {
+fn random_data_alternating_with_text() {
     for stretch in [1000, 16 << 10, 100_000] {
         check(&alternating(stretch, 13));
     }
@@ -77,7 +77,7 @@ fn every_length_around_a_block_or_chunk_edge() {
             .into_iter()
             .for_each(|len| check(&source[..len]));
     }
-    check(&noise(MIB + 1));
+    check(&random(MIB + 1));
 }
 
 proptest! {

@@ -5,7 +5,7 @@ use huff::{
     huffman::{CodeTable, Frequencies, Tree},
 };
 
-use crate::samples::{MIB, alternating, noise, text};
+use crate::samples::{MIB, alternating, random, text};
 
 #[test]
 fn trivial_inputs_take_a_few_bytes() {
@@ -14,9 +14,9 @@ fn trivial_inputs_take_a_few_bytes() {
 }
 
 #[test]
-fn noise_hardly_grows() {
+fn random_data_hardly_grows() {
     for len in [1, 100, 5000, 70_000, MIB - 1, MIB, MIB + 1, 5 * MIB + 17] {
-        let growth = compress(&noise(len)).len() - len;
+        let growth = compress(&random(len)).len() - len;
         assert!(growth <= 32 + 16 * len / MIB, "{len} bytes grow by {growth}");
     }
 }
@@ -33,6 +33,6 @@ fn steady_text_costs_its_optimal_code_and_one_table() {
 #[test]
 fn blocks_split_where_the_statistics_change() {
     let stretch = 64 << 10;
-    let apart = 4 * (compress(&text(stretch)).len() + compress(&noise(stretch)).len());
+    let apart = 4 * (compress(&text(stretch)).len() + compress(&random(stretch)).len());
     assert!(compress(&alternating(stretch, 8)).len() <= apart);
 }

@@ -4,7 +4,7 @@ use huff::{Compressor, Decompressor, Error, Options, max_compressed_len};
 
 use crate::{
     levels::compress_at,
-    samples::{MIB, alternating, f32s, noise, prose},
+    samples::{MIB, alternating, f32s, prose, random},
 };
 
 #[test]
@@ -50,8 +50,8 @@ fn a_damaged_chunk_leaves_only_zeros() {
 
 #[test]
 fn the_bound_holds_and_is_close() {
-    let noises = [0, 1, 127, 128, 20_000, MIB, 2 * MIB + 1].map(noise);
-    for original in noises.iter().chain([&alternating(32 << 10, 9)]) {
+    let randoms = [0, 1, 127, 128, 20_000, MIB, 2 * MIB + 1].map(random);
+    for original in randoms.iter().chain([&alternating(32 << 10, 9)]) {
         let bound = max_compressed_len(original.len());
         assert!([0, 1].iter().all(|&level| compress_at(level, original).len() <= bound));
         assert!(bound <= original.len() + 64);

@@ -4,7 +4,7 @@ use huff::{Damage, Decompressor, Error};
 
 /// Decodes `file` into `original`, overwriting each checksum that the decoder objects to with
 /// the one that it found.
-pub fn decode_mending(
+pub fn decode_fixing_checksums(
     decompressor: &mut Decompressor,
     file: &mut [u8],
     original: &mut Vec<u8>,

@@ -6,7 +6,7 @@ use proptest::test_runner::{Config, RngSeed};
 
 pub const MIB: usize = 1 << 20;
 
-pub fn noise(len: usize) -> Vec<u8> {
+pub fn random(len: usize) -> Vec<u8> {
     let mut bytes = vec![0; len];
     Rng::with_seed(len as u64).fill(&mut bytes);
     bytes
@@ -40,10 +40,10 @@ pub fn fibonacci(terms: usize) -> impl Iterator<Item = usize> {
         .take(terms)
 }
 
-/// Text and noise in turn, `stretch` bytes of each.
+/// Text and random bytes in turn, `stretch` bytes of each.
 pub fn alternating(stretch: usize, stretches: usize) -> Vec<u8> {
     (0..stretches)
-        .flat_map(|index| if index % 2 == 0 { text(stretch) } else { noise(stretch) })
+        .flat_map(|index| if index % 2 == 0 { text(stretch) } else { random(stretch) })
         .collect()
 }
 
@@ -100,7 +100,7 @@ pub fn prose(len: usize) -> Vec<u8> {
     bytes
 }
 
-/// Runs of noise and matches, with lengths and distances of every magnitude.
+/// Runs of random bytes and matches, with lengths and distances of every magnitude.
 pub fn patchwork(len: usize, seed: u64) -> Vec<u8> {
     let (mut rng, mut bytes, mut distances) = (Rng::with_seed(seed), vec![0], [1; 4]);
     let below = |rng: &mut Rng, bits: u32| rng.usize(..1 << bits) >> rng.u32(..bits);

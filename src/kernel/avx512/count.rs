@@ -6,20 +6,22 @@
 
 use std::array;
 
-use super::intrinsics::*;
-
-use super::moves::{load, rows, store, store_selected};
-use crate::kernel::{
-    entropy::Counts,
-    guess::{Guess, MAX_COMMON},
-    portable,
-    register::prefetch,
-    scratch::Scratch,
-    steps::{STEP, Step, window},
+use super::{
+    intrinsics::*,
+    moves::{load, rows, store, store_selected},
+};
+use crate::{
+    buffer::Scratch,
+    kernel::{
+        portable,
+        register::prefetch,
+        simd::MAX_COMMON,
+        steps::{STEP, Step, array_at},
+    },
 };
 
 /// The bytes that go through an adder at a time.
-const BATCH: usize = 8 * STEP;
+const ADDED_AT_ONCE: usize = 8 * STEP;
 type Batch = [Step; 8];
 
 /// For each eight values, the bit that stands for each of them.
@@ -30,17 +32,17 @@ static ONE_HOT: [Step; 8] =
     not(emulate_avx512),
     target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512vpopcntdq,gfni,popcnt")
 )]
-pub(super) fn count(bytes: &[u8], guess: &Guess, scratch: &mut Scratch) -> Counts {
-    if bytes.len() < 2 * BATCH {
+pub(super) fn count(bytes: &[u8], common: &[u8], scratch: &mut Scratch) -> [u32; 256] {
+    if bytes.len() < 2 * ADDED_AT_ONCE {
         return portable::count_each(bytes);
     }
-    let room = bytes.len().next_multiple_of(STEP) + BATCH;
+    let room = bytes.len().next_multiple_of(STEP) + ADDED_AT_ONCE;
     let (others, bins) = scratch.lend(5 * room).split_at_mut(room);
     let mut counts = [0; 256];
-    let uncounted = match guess.worth(8, 56, 16) {
+    let uncounted = match common {
         [] => bytes,
         common => {
-            let (batches, tail) = bytes.split_at(bytes.len() / BATCH * BATCH);
+            let (batches, tail) = bytes.split_at(bytes.len() / ADDED_AT_ONCE * ADDED_AT_ONCE);
             let batches = batches.as_chunks().0.as_chunks().0;
             let len = count_common(batches, common, &mut counts, others);
             others[len..][..tail.len()].copy_from_slice(tail);
@@ -48,8 +50,11 @@ pub(super) fn count(bytes: &[u8], guess: &Guess, scratch: &mut Scratch) -> Count
         }
     };
 
-    let (steps, tail) =
-        uncounted.split_at(if uncounted.len() < BATCH { 0 } else { uncounted.len() / STEP * STEP });
+    let (steps, tail) = uncounted.split_at(if uncounted.len() < ADDED_AT_ONCE {
+        0
+    } else {
+        uncounted.len() / STEP * STEP
+    });
     let mut bins = bins.chunks_mut(room);
     let mut bins = array::from_fn(|_| bins.next().unwrap_or_default());
     let lens = sort_into_bins(steps.as_chunks().0, &mut bins);
@@ -62,19 +67,25 @@ pub(super) fn count(bytes: &[u8], guess: &Guess, scratch: &mut Scratch) -> Count
     counts
 }
 
-/// Counts the `common` values, and returns how many other bytes it has moved to `others`.
+/// [u32; 256] the `common` values, and returns how many other bytes it has moved to `others`.
 #[cfg_attr(
     not(emulate_avx512),
     target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512vpopcntdq,gfni,popcnt")
 )]
-fn count_common(batches: &[Batch], common: &[u8], counts: &mut Counts, others: &mut [u8]) -> usize {
+fn count_common(
+    batches: &[Batch],
+    common: &[u8],
+    counts: &mut [u32; 256],
+    others: &mut [u8],
+) -> usize {
     // A byte's low seven bits give its slot, and the slot says which byte it is meant for.
     let (mut slots, mut values) = ([0; 128], [common[0]; STEP]);
     for (slot, &value) in common.iter().enumerate().rev() {
         slots[usize::from(value % 128)] = slot as u8;
         values[slot] = value;
     }
-    let (low, high, values) = (load(window(&slots, 0)), load(window(&slots, STEP)), load(&values));
+    let (low, high, values) =
+        (load(array_at(&slots, 0)), load(array_at(&slots, STEP)), load(&values));
     let unused_slot = _mm512_set1_epi8(MAX_COMMON as i8);
     let mut adders = [Adder::new(); MAX_COMMON / 8];
     let adders = &mut adders[..common.len().div_ceil(8)];
@@ -135,8 +146,8 @@ fn count_bin(bin: &mut [u8], len: usize, counts: &mut [u32; 64]) {
     if len == 0 {
         return;
     }
-    let padded = len.next_multiple_of(BATCH);
-    bin[len..][..BATCH].fill(0);
+    let padded = len.next_multiple_of(ADDED_AT_ONCE);
+    bin[len..][..ADDED_AT_ONCE].fill(0);
     let batches: &[Batch] = bin[..padded].as_chunks().0.as_chunks().0;
     for (one_hots, counts) in ONE_HOT.as_chunks::<4>().0.iter().zip(counts.chunks_mut(32)) {
         // Four adders are as many as the registers hold.
@@ -157,7 +168,7 @@ fn count_bin(bin: &mut [u8], len: usize, counts: &mut [u32; 64]) {
     counts[0] -= (padded - len) as u32;
 }
 
-/// Counts eight values. Each bit of the first three vectors is a binary digit of its own counter.
+/// [u32; 256] eight values. Each bit of the first three vectors is a binary digit of its own counter.
 #[derive(Clone, Copy)]
 struct Adder {
     ones: __m512i,
@@ -198,12 +209,12 @@ impl Adder {
     )]
     fn sums(&self) -> [u32; 8] {
         let mut total = self.eights;
-        for place in [self.fours, self.twos, self.ones] {
-            total = _mm512_add_epi64(_mm512_slli_epi64::<1>(total), count_by_position(place));
+        for digit in [self.fours, self.twos, self.ones] {
+            total = _mm512_add_epi64(_mm512_slli_epi64::<1>(total), count_by_position(digit));
         }
         let mut sums = [0; STEP];
         store(&mut sums, _mm512_zextsi256_si512(_mm512_cvtepi64_epi32(total)));
-        array::from_fn(|value| u32::from_le_bytes(*window(&sums, 4 * value)))
+        array::from_fn(|value| u32::from_le_bytes(*array_at(&sums, 4 * value)))
     }
 }
 

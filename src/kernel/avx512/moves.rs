@@ -1,10 +1,10 @@
-//! Loading and storing a step.
+//! Loading, storing and reordering a step.
 
 use super::intrinsics::*;
 
 use crate::kernel::{
     register::prefetch,
-    steps::{Step, window_mut},
+    steps::{Step, array_at_mut},
 };
 
 /// Builds `[[u8; 64]; 8]` at compile time from an expression in the row and the byte.
@@ -43,7 +43,17 @@ pub(super) fn store(bytes: &mut Step, vector: __m512i) {
 #[inline]
 #[cfg_attr(not(emulate_avx512), target_feature(enable = "avx512bw,avx512vbmi2"))]
 pub(super) fn store_selected(target: &mut [u8], start: usize, mask: u64, bytes: __m512i) {
-    let target = window_mut(target, start);
+    let target = array_at_mut(target, start);
     prefetch(target, 512);
     store(target, _mm512_mask_compress_epi8(bytes, mask, bytes));
+}
+
+/// Picks two vectors from the 128 bytes of `a` and `b`, in the orders of two rows.
+#[inline]
+#[cfg_attr(not(emulate_avx512), target_feature(enable = "avx512bw,avx512vbmi"))]
+pub(super) fn reorder(a: __m512i, b: __m512i, orders: &[Step; 8]) -> [__m512i; 2] {
+    [
+        _mm512_permutex2var_epi8(a, load(&orders[0]), b),
+        _mm512_permutex2var_epi8(a, load(&orders[1]), b),
+    ]
 }

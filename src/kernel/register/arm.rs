@@ -2,7 +2,7 @@
 
 use std::arch::aarch64::*;
 
-use crate::kernel::steps::{Step, window};
+use crate::kernel::steps::{Step, array_at};
 
 /// The values that [`tally`] compares with in one pass.
 pub const AT_ONCE: usize = 4;
@@ -76,9 +76,9 @@ pub fn where_negative(signs: Register, then: Register, otherwise: Register) -> R
 #[inline]
 #[target_feature(enable = "neon")]
 pub fn at_least(step: &Step, threshold: u8) -> u64 {
-    let place_values = vreinterpretq_u8_u64(vdupq_n_u64(0x8040_2010_0804_0201));
+    let bit_values = vreinterpretq_u8_u64(vdupq_n_u64(0x8040_2010_0804_0201));
     let bits =
-        |start| vandq_u8(vcgeq_u8(load(window(step, start)), splat(threshold)), place_values);
+        |start| vandq_u8(vcgeq_u8(load(array_at(step, start)), splat(threshold)), bit_values);
     let nibbles = vpaddq_u8(vpaddq_u8(bits(0), bits(16)), vpaddq_u8(bits(32), bits(48)));
     vgetq_lane_u64::<0>(vreinterpretq_u64_u8(vpaddq_u8(nibbles, nibbles)))
 }
@@ -105,9 +105,9 @@ pub fn tally(steps: &[Step], values: [u8; AT_ONCE], marks: &mut [Step]) -> [u32;
 #[inline]
 #[target_feature(enable = "neon")]
 pub fn equal(a: &[u8; 32], b: &[u8; 32]) -> u32 {
-    let place_values = vreinterpretq_u8_u64(vdupq_n_u64(0x8040_2010_0804_0201));
+    let bit_values = vreinterpretq_u8_u64(vdupq_n_u64(0x8040_2010_0804_0201));
     let bits =
-        |start| vandq_u8(vceqq_u8(load(window(a, start)), load(window(b, start))), place_values);
+        |start| vandq_u8(vceqq_u8(load(array_at(a, start)), load(array_at(b, start))), bit_values);
     let pairs = vpaddq_u8(bits(0), bits(16));
     let nibbles = vpaddq_u8(pairs, pairs);
     vgetq_lane_u32::<0>(vreinterpretq_u32_u8(vpaddq_u8(nibbles, nibbles)))

@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use crate::kernel::steps::{Step, window};
+use crate::kernel::steps::{Step, array_at};
 
 /// The values that [`tally`] compares with in one pass.
 pub const AT_ONCE: usize = 4;
@@ -80,7 +80,7 @@ pub fn where_negative(signs: Register, then: Register, otherwise: Register) -> R
 pub fn at_least(step: &Step, threshold: u8) -> u64 {
     let threshold = _mm256_set1_epi8(threshold.cast_signed());
     let half = |start| {
-        let bytes = load_wide(window(step, start));
+        let bytes = load_wide(array_at(step, start));
         let reaches = _mm256_cmpeq_epi8(_mm256_max_epu8(bytes, threshold), bytes);
         u64::from(_mm256_movemask_epi8(reaches).cast_unsigned())
     };

@@ -1,31 +1,30 @@
 //! A histogram that spares the scalar loop the commonest values.
 
 use super::fork::distribute;
-use crate::kernel::{
-    entropy::Counts,
-    guess::Guess,
-    portable,
-    register::{self, AT_ONCE},
-    scratch::Scratch,
-    steps::STEP,
+use crate::{
+    buffer::Scratch,
+    kernel::{
+        portable,
+        register::{self, AT_ONCE},
+        steps::STEP,
+    },
 };
 
 /// Compares with each common value, and leaves only the other bytes to the scalar histogram.
 #[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi2,popcnt"))]
 #[cfg_attr(target_arch = "aarch64", target_feature(enable = "neon"))]
-pub fn count(bytes: &[u8], guess: &Guess, scratch: &mut Scratch) -> Counts {
+pub fn count(bytes: &[u8], common: &[u8], scratch: &mut Scratch) -> [u32; 256] {
     /// Few enough steps for the first-level cache, and for tallies of a byte.
-    const BATCH: usize = 32;
-    let common = guess.worth(AT_ONCE, 110, 32);
+    const TALLIED_STEPS: usize = 32;
     if common.is_empty() {
         return portable::count_each(bytes);
     }
     let (steps, tail) = bytes.as_chunks();
     let others = scratch.lend(bytes.len() + STEP);
     let (mut len, mut common_counts) = (0, [0; 256]);
-    let mut marks = [[0; STEP]; BATCH];
-    let mut mask = [[0; 8]; BATCH];
-    for batch in steps.chunks(BATCH) {
+    let mut marks = [[0; STEP]; TALLIED_STEPS];
+    let mut mask = [[0; 8]; TALLIED_STEPS];
+    for batch in steps.chunks(TALLIED_STEPS) {
         marks.fill([0; STEP]);
         for values in common.chunks(AT_ONCE) {
             let repeated = std::array::from_fn(|index| values[index.min(values.len() - 1)]);

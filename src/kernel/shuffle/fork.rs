@@ -2,8 +2,8 @@
 
 use crate::kernel::{
     register::{self, Register},
-    routines::{Lower, MaskWord},
-    steps::{STEP, Step, try_window, window, window_mut},
+    simd::{Lower, MaskWord},
+    steps::{STEP, Step, array_at, array_at_mut, try_array_at},
 };
 
 #[repr(align(64))]
@@ -82,21 +82,21 @@ pub(super) fn distribute<const KEEP_LOWER: bool>(
     lower: &mut [u8],
     upper: &mut [u8],
 ) -> usize {
-    let backwards = register::load(&std::array::from_fn(|place| 15 - place as u8));
+    let backwards = register::load(&std::array::from_fn(|index| 15 - index as u8));
     let mut ones = 0;
     for (index, (step, word)) in ranks.iter().zip(mask).enumerate() {
         // One check for the step: the compiler can see that the stores below stay inside.
         let lower: &mut [u8] =
-            if KEEP_LOWER { window_mut::<STEP>(lower, index * STEP - ones) } else { &mut [] };
-        let upper = window_mut::<STEP>(upper, ones);
+            if KEEP_LOWER { array_at_mut::<STEP>(lower, index * STEP - ones) } else { &mut [] };
+        let upper = array_at_mut::<STEP>(upper, ones);
         let mut taken = 0;
         let parts = step.as_chunks().0.iter().zip(word.as_chunks::<2>().0);
         for (part, (sixteen, bits)) in parts.enumerate() {
             let sides = register::shuffle(register::load(sixteen), partition_order(bits));
             if KEEP_LOWER {
-                register::store(window_mut(lower, part * 16 - taken), sides);
+                register::store(array_at_mut(lower, part * 16 - taken), sides);
             }
-            register::store(window_mut(upper, taken), register::shuffle(sides, backwards));
+            register::store(array_at_mut(upper, taken), register::shuffle(sides, backwards));
             taken += u16::from_le_bytes(*bits).count_ones() as usize;
         }
         ones += taken;
@@ -112,7 +112,10 @@ fn partition_order(bits: &[u8; 2]) -> Register {
     let [first, second] = bits.map(usize::from);
     register::add::<1>(
         register::load(&TABLES.partition_first.0[first]),
-        register::load(window(&TABLES.partition_second, 16 * second + first.count_ones() as usize)),
+        register::load(array_at(
+            &TABLES.partition_second,
+            16 * second + first.count_ones() as usize,
+        )),
     )
 }
 
@@ -130,8 +133,8 @@ pub fn merge(
             merge_with(mask, upper, target, |_| Some(move |_| symbols))
         }
         Lower::Symbols(symbols) => merge_with(mask, upper, target, |step_start| {
-            let symbols = try_window::<STEP>(symbols, step_start)?;
-            Some(move |start| register::load(window(symbols, start)))
+            let symbols = try_array_at::<STEP>(symbols, step_start)?;
+            Some(move |start| register::load(array_at(symbols, start)))
         }),
     }
 }
@@ -149,7 +152,7 @@ fn merge_with<F: Fn(usize) -> Register>(
     let mut ones = 0;
     for (index, (word, step)) in mask.iter().zip(target).enumerate() {
         let (Some(lower), Some(upper)) =
-            (lower(index * STEP - ones), try_window::<STEP>(upper, ones))
+            (lower(index * STEP - ones), try_array_at::<STEP>(upper, ones))
         else {
             return (index, ones);
         };
@@ -158,8 +161,8 @@ fn merge_with<F: Fn(usize) -> Register>(
         let mut taken = 0;
         let parts = word.as_chunks::<2>().0.iter().zip(step.as_chunks_mut().0);
         for (part, (bits, sixteen)) in parts.enumerate() {
-            let upper = register::load(window(upper, taken));
-            register::store(sixteen, pick(lower(part * 16 - taken), upper, merge_order(bits)));
+            let upper = register::load(array_at(upper, taken));
+            register::store(sixteen, blend(lower(part * 16 - taken), upper, merge_order(bits)));
             taken += u16::from_le_bytes(*bits).count_ones() as usize;
         }
         ones += taken;
@@ -175,7 +178,7 @@ pub(super) fn expand(step: &Step, mask: u64, source: &Step) -> Step {
     let (mut expanded, mut taken) = (*step, 0);
     for (bits, sixteen) in mask.to_le_bytes().as_chunks().0.iter().zip(expanded.as_chunks_mut().0) {
         let order = merge_order(bits);
-        let replacements = register::shuffle(register::load(window(source, taken)), order);
+        let replacements = register::shuffle(register::load(array_at(source, taken)), order);
         register::store(
             sixteen,
             register::where_negative(order, register::load(sixteen), replacements),
@@ -199,7 +202,7 @@ fn merge_order(bits: &[u8; 2]) -> Register {
 #[inline]
 #[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi2,popcnt"))]
 #[cfg_attr(target_arch = "aarch64", target_feature(enable = "neon"))]
-pub(super) fn pick(lower: Register, upper: Register, order: Register) -> Register {
+pub(super) fn blend(lower: Register, upper: Register, order: Register) -> Register {
     register::add::<1>(
         register::shuffle(upper, order),
         register::shuffle(lower, register::not(order)),

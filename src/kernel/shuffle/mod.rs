@@ -1,12 +1,173 @@
-//! Routines written in shuffles of 16 bytes, for CPUs that cannot compress or expand a vector in
-//! one instruction. AVX2 and NEON each supply the `register` underneath.
+//! The back end for AVX2 and NEON, written in shuffles of 16 bytes, since neither can compress or
+//! expand a vector in one instruction. Each supplies the `register` underneath, and its own lookups.
 
-mod arrays;
+#[cfg(target_arch = "x86_64")]
+mod avx2;
 mod count;
 mod fork;
-mod vectors;
+mod move_to_front;
+#[cfg(target_arch = "aarch64")]
+mod neon;
+mod prefix_sum;
 
-pub(super) use arrays::{add_up, join, split};
-pub(super) use count::count;
-pub(super) use fork::{merge, partition};
-pub(super) use vectors::Shuffles;
+use std::slice;
+
+#[cfg(target_arch = "x86_64")]
+use avx2 as native;
+pub(super) use native::NAME;
+#[cfg(target_arch = "aarch64")]
+use neon as native;
+
+use super::{
+    register,
+    simd::{COMPARED_AT_ONCE, CountCosts, GroupSymbols, Lower, MaskWord, Simd, Word},
+    steps::{STEP, Step, array_at, array_at_mut},
+};
+use crate::buffer::Scratch;
+
+/// Proof that this CPU runs the AVX2 kernel, or the NEON kernel.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Shuffle(());
+
+impl Shuffle {
+    pub(super) fn detect() -> Option<Self> {
+        native::is_supported().then_some(Self(()))
+    }
+}
+
+impl Simd for Shuffle {
+    type Vector = register::Register;
+    const VECTOR_LEN: usize = 16;
+    const COUNT_COSTS: Option<CountCosts> =
+        Some(CountCosts { fixed: 110, per_pass: 32, values_per_pass: register::AT_ONCE });
+
+    #[inline(always)]
+    fn enable<T>(self, work: impl FnOnce() -> T) -> T {
+        #[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt"))]
+        #[cfg_attr(target_arch = "aarch64", target_feature(enable = "neon"))]
+        fn enabled<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        // SAFETY: `self` proves that the CPU has the instructions.
+        unsafe { enabled(work) }
+    }
+
+    #[inline(always)]
+    fn count(self, bytes: &[u8], common: &[u8], scratch: &mut Scratch) -> [u32; 256] {
+        // SAFETY: `self` proves that the CPU has the instructions.
+        unsafe { count::count(bytes, common, scratch) }
+    }
+
+    #[inline(always)]
+    fn translate(self, lookup: &[u8; 256], steps: &[Step], target: &mut [Step]) {
+        // SAFETY: `self` proves that the CPU has the instructions.
+        unsafe { native::translate(lookup, steps, target) }
+    }
+
+    #[inline(always)]
+    fn partition(
+        self,
+        ranks: &[Step],
+        threshold: u8,
+        mask: &mut [MaskWord],
+        lower: Option<&mut [u8]>,
+        upper: &mut [u8],
+    ) -> usize {
+        // SAFETY: `self` proves that the CPU has the instructions.
+        unsafe { fork::partition(ranks, threshold, mask, lower, upper) }
+    }
+
+    #[inline(always)]
+    fn merge(
+        self,
+        mask: &[MaskWord],
+        lower: Lower<'_>,
+        upper: &[u8],
+        target: &mut [Step],
+    ) -> (usize, usize) {
+        // SAFETY: `self` proves that the CPU has the instructions.
+        unsafe { fork::merge(mask, lower, upper, target) }
+    }
+
+    #[inline(always)]
+    fn pack(self, ranks: &[Step], first_rank: u8, width: usize, bits: &mut [u8]) {
+        // SAFETY: `self` proves that the CPU has the instructions.
+        unsafe { native::pack(ranks, first_rank, width, bits) }
+    }
+
+    #[inline(always)]
+    fn unpack(self, bits: &[u8], width: usize, symbols: &GroupSymbols, target: &mut [Step]) {
+        // SAFETY: `self` proves that the CPU has the instructions.
+        unsafe { native::unpack(bits, width, symbols, target) }
+    }
+
+    #[inline(always)]
+    fn load(self, bytes: &[u8]) -> Self::Vector {
+        register::load(array_at(bytes, 0))
+    }
+
+    #[inline(always)]
+    fn store(self, bytes: &mut [u8], vector: Self::Vector) {
+        register::store(array_at_mut(bytes, 0), vector);
+    }
+
+    #[inline(always)]
+    fn unzip(self, a: Self::Vector, b: Self::Vector) -> [Self::Vector; 2] {
+        // SAFETY: `self` proves that the CPU has the instructions.
+        unsafe { register::unzip(a, b) }
+    }
+
+    #[inline(always)]
+    fn zip(self, even: Self::Vector, odd: Self::Vector) -> [Self::Vector; 2] {
+        // SAFETY: `self` proves that the CPU has the instructions.
+        unsafe { register::zip(even, odd) }
+    }
+
+    #[inline(always)]
+    fn prefix_sum(self, width: usize, lag: usize, bytes: &mut [u8]) -> usize {
+        // SAFETY: `self` proves that the CPU has the instructions.
+        unsafe { prefix_sum::prefix_sum(width, lag, bytes) }
+    }
+
+    #[inline(always)]
+    fn equal(self, a: &[u8; COMPARED_AT_ONCE], b: &[u8; COMPARED_AT_ONCE]) -> u32 {
+        // SAFETY: `self` proves that the CPU has the instructions.
+        unsafe { register::equal(a, b) }
+    }
+
+    #[inline(always)]
+    fn at_least(self, step: &Step, threshold: u8) -> u64 {
+        // SAFETY: `self` proves that the CPU has the instructions.
+        unsafe { register::at_least(step, threshold) }
+    }
+
+    #[inline(always)]
+    fn select(self, step: &Step, mask: u64, target: &mut Step) {
+        let (steps, mask) = (slice::from_ref(step), [mask.to_le_bytes()]);
+        // SAFETY: `self` proves that the CPU has the instructions.
+        unsafe { fork::distribute::<false>(steps, &mask, &mut [], target) };
+    }
+
+    #[inline(always)]
+    fn expand(self, step: &Step, mask: u64, source: &Step) -> Step {
+        // SAFETY: `self` proves that the CPU has the instructions.
+        unsafe { fork::expand(step, mask, source) }
+    }
+
+    #[inline(always)]
+    fn move_to_front(
+        self,
+        selectors: &Step,
+        new: &[Word; STEP],
+        list: &mut [Word; 4],
+        chosen: &mut [Word; STEP],
+    ) {
+        // SAFETY: `self` proves that the CPU has the instructions.
+        unsafe { move_to_front::move_to_front(selectors, new, list, chosen) }
+    }
+
+    #[inline(always)]
+    fn prefetch<T>(self, items: &[T], index: usize) {
+        register::prefetch(items, index);
+    }
+}

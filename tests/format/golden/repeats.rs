@@ -47,24 +47,25 @@ fn chunk(sequences: &[(&[u8], usize, usize)], last: &[u8], change: fn(&mut Lanes
 }
 
 fn fields() -> Vec<Case> {
-    let noise = skewed(600);
+    let random = skewed(600);
     let one = |name: &str, sequences: &[(&[u8], usize, usize)]| {
         forged(&format!("repeats-{name}"), &[chunk(sequences, b"end", |_| ())])
     };
-    let runs = [1, 0, 2, 3, 4, 16, 17, 254, 255, 256, 600].map(|run| (&noise[..run], 3, 1));
-    let lengths = [3, 17, 18, 32, 33, 257, 258, 259, 70_000].map(|length| (&noise[..9], length, 7));
+    let runs = [1, 0, 2, 3, 4, 16, 17, 254, 255, 256, 600].map(|run| (&random[..run], 3, 1));
+    let lengths =
+        [3, 17, 18, 32, 33, 257, 258, 259, 70_000].map(|length| (&random[..9], length, 7));
     let picks = [8, 4, 1, 1, 4, 8, 5, 4, 6, 7, 4, 6, 9]
-        .map(|distance| (&noise[distance..][..9], 5, distance));
-    let overlaps: Vec<_> = (1..=40).map(|distance| (&noise[..distance], 100, distance)).collect();
+        .map(|distance| (&random[distance..][..9], 5, distance));
+    let overlaps: Vec<_> = (1..=40).map(|distance| (&random[..distance], 100, distance)).collect();
     let far = [256, 257, 16_384, 16_385, 65_536, 65_537, 1_048_000]
-        .map(|distance| (&noise[..2], 4, distance));
+        .map(|distance| (&random[..2], 4, distance));
     vec![
         one("runs", &runs),
         one("lengths", &lengths),
-        one("both-escapes", &[(&noise[..300], 400, 299), (&noise[..256], 300, 2)]),
+        one("both-escapes", &[(&random[..300], 400, 299), (&random[..256], 300, 2)]),
         one("recent-distances", &picks),
         one("overlaps", &overlaps),
-        one("far-distances", &[&[(&noise[..251], 1_048_000, 251)], &far[..]].concat()),
+        one("far-distances", &[&[(&random[..251], 1_048_000, 251)], &far[..]].concat()),
         forged(
             "repeats-longest-distance",
             &[chunk(&[(b"abcd", MIB - 7, 1), (b"", 3, MIB - 3)], b"", |_| ())],

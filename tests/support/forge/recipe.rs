@@ -3,7 +3,7 @@
 use super::{Chunk, Lanes, coded, shape, stored, with_repeats};
 
 /// A byte for the shape, one for the kind of block, three for each of two faults, and then four
-/// for each sequence. With a shape or a fault, the checksum is likely to need mending.
+/// for each sequence. With a shape or a fault, the checksum is likely to need fixing.
 pub fn from_recipe(recipe: &[u8]) -> Option<Chunk> {
     const MOST_BYTES: usize = 60_000;
     let (&[form, kind], rest) = recipe.split_first_chunk()?;

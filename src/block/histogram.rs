@@ -1,0 +1,76 @@
+//! Counting the frequencies of one piece after another.
+//!
+//! SIMD comparisons count a few values faster than a table of counters does. So each piece's common
+//! symbols are counted apart in the next. If they have changed, that costs only time.
+
+use crate::{
+    buffer::Scratch,
+    huffman::ByteFrequencies,
+    kernel::{CountCosts, Kernel, MAX_COMMON, MAX_COUNTED, Simd, dispatch},
+};
+
+/// Finding the common symbols after every piece would cost more than it gains.
+const PIECES_PER_UPDATE: usize = 4;
+
+/// Takes histograms, keeping its memory from one to the next.
+#[derive(Default)]
+pub(super) struct Counter {
+    /// The commonest first.
+    common: Vec<u8>,
+    /// For each of those, the share in 256ths that it and those before it had.
+    shares: Vec<u32>,
+    pieces_counted: usize,
+    scratch: Scratch,
+}
+
+impl Counter {
+    /// How often each value occurs in at most [`MAX_COUNTED`] bytes.
+    pub(super) fn count(&mut self, kernel: Kernel, bytes: &[u8]) -> ByteFrequencies {
+        let frequencies = dispatch!(kernel, |simd| self.count_with(simd, bytes));
+        if bytes.len() == MAX_COUNTED {
+            if self.pieces_counted.is_multiple_of(PIECES_PER_UPDATE) {
+                self.find_common(&frequencies);
+            }
+            self.pieces_counted = self.pieces_counted.wrapping_add(1);
+        }
+        frequencies
+    }
+
+    #[inline(always)]
+    fn count_with<S: Simd>(&mut self, simd: S, bytes: &[u8]) -> ByteFrequencies {
+        let worthwhile = S::COUNT_COSTS.map_or(0, |costs| self.worth_counting_apart(costs));
+        simd.count(bytes, &self.common[..worthwhile], &mut self.scratch)
+    }
+
+    fn find_common(&mut self, frequencies: &ByteFrequencies) {
+        const TOTAL: u32 = MAX_COUNTED as u32;
+        // Count above value, so that they sort together.
+        let (mut common, mut len) = ([0; 256], 0);
+        for (value, &count) in frequencies.iter().enumerate() {
+            common[len % 256] = count << 8 | value as u32;
+            len += usize::from(count > TOTAL / 128);
+        }
+        common[..len].sort_unstable_by(|a, b| b.cmp(a));
+        self.common.clear();
+        self.shares.clear();
+        let mut covered = 0;
+        for &entry in &common[..len.min(MAX_COMMON)] {
+            covered += entry >> 8;
+            self.common.push(entry as u8);
+            self.shares.push(covered * 256 / TOTAL);
+        }
+    }
+
+    /// How many of the common symbols save more than their passes cost.
+    fn worth_counting_apart(&self, costs: CountCosts) -> usize {
+        let (mut best_len, mut best_gain) = (0, 0);
+        for (passes, shares) in (1..).zip(self.shares.chunks(costs.values_per_pass)) {
+            let gain =
+                shares[shares.len() - 1].saturating_sub(costs.fixed + passes * costs.per_pass);
+            if gain > best_gain {
+                (best_len, best_gain) = (passes as usize * costs.values_per_pass, gain);
+            }
+        }
+        best_len.min(self.common.len())
+    }
+}

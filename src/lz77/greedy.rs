@@ -1,0 +1,147 @@
+//! The greedy parser: it takes the first match that a hash table knows of.
+//!
+//! From level 2 a second table hashes more bytes and is preferred, like zstd's double-fast. It is
+//! fast because positions inside a match are not searched, and a round of four positions is looked
+//! up with one branch for them all. Spare hash bits in each entry reject most false candidates
+//! without a look at their bytes.
+
+use std::{hint::select_unpredictable, mem};
+
+use super::{
+    match_length::{equal_bytes, full_length, length_before},
+    writer::{Match, Writer},
+};
+use crate::kernel::{COMPARED_AT_ONCE, Simd, array_at};
+
+const ROUND: usize = 4;
+/// A match that a round has found is one number: its offset in the round above its distance. So
+/// the least is the first, and any from [`MISS`] on is none.
+const DISTANCE_BITS: u32 = 20;
+const MISS: u32 = (ROUND as u32) << DISTANCE_BITS;
+/// A shorter match can only come from a clash of hashes.
+const MIN_NEW_MATCH: usize = 4;
+
+/// The settings of the greedy parser.
+#[derive(Clone, Copy)]
+pub(super) struct GreedyParams {
+    /// How many bytes a match must have to be found, up to 7.
+    pub min_match: usize,
+    /// How many it must have to be found in the second table: up to 8 more.
+    pub long_match: usize,
+    /// The logarithm of the first table's entries. The second has twice as many.
+    pub hash_log: u32,
+    /// How many of the last positions of a match are inserted, up to [`MIN_NEW_MATCH`].
+    pub inserted: usize,
+}
+
+/// An entry has a position in its low bits, and more bits of its hash in its high bits.
+/// So an entry less an earlier one is their distance if those agree, and a miss if not.
+struct HashTable<'a> {
+    entries: &'a mut [u32],
+    shift: u32,
+}
+
+impl<'a> HashTable<'a> {
+    #[inline(always)]
+    fn new(memory: &'a mut [u32], hash_log: u32) -> Self {
+        let shift = u64::BITS - hash_log;
+        Self { entries: &mut memory[..=(u64::MAX >> shift) as usize], shift }
+    }
+
+    /// Inserts `position`, and returns how far back its hash was seen.
+    #[inline(always)]
+    fn swap(&mut self, hash: u64, position: usize) -> u32 {
+        let entry = (hash >> 14) as u32 & MISS.wrapping_neg() | position as u32;
+        let slot = (hash >> self.shift) as usize & (self.entries.len() - 1);
+        entry.wrapping_sub(mem::replace(&mut self.entries[slot], entry))
+    }
+}
+
+/// Gives the matches of `bytes` to `writer`. `THOROUGH` adds the second table, and a look at the
+/// latest distance.
+#[inline(always)]
+pub(super) fn parse<const THOROUGH: bool>(
+    simd: impl Simd,
+    bytes: &[u8],
+    params: GreedyParams,
+    memory: &mut Vec<u32>,
+    writer: &mut Writer<'_>,
+) {
+    let hash_log = params.hash_log.min(bytes.len().max(1).ilog2() + 1);
+    memory.clear();
+    memory.resize(if THOROUGH { 3 << hash_log } else { 1 << hash_log }, 0);
+    let (short, long) = memory.split_at_mut(1 << hash_log);
+    let mut short = HashTable::new(short, hash_log);
+    let mut long = if THOROUGH { Some(HashTable::new(long, hash_log + 1)) } else { None };
+    // A factor that ends in zeros ignores the later bytes of a word.
+    let short_factor = 0x9E37_79B1_85EB_CA87u64.unbounded_shl(64 - 8 * params.min_match as u32);
+    let long_factor = 0xC2B2_AE3D_27D4_EB4Fu64
+        .unbounded_shl(64 - 8 * (params.long_match - params.min_match) as u32);
+    let mut insert = |here: &[u8; 16], position: usize| {
+        let word = |start: usize| u64::from_le_bytes(*array_at(here, start % 8));
+        let hash = word(0).wrapping_mul(short_factor);
+        let long_hash = word(params.min_match).wrapping_mul(long_factor) ^ hash;
+        let long = long.as_mut().map_or(MISS, |long| long.swap(long_hash, position));
+        [short.swap(hash, position), long]
+    };
+
+    // After this many literals in a row, each round skips one more position.
+    let misses_per_skip = if THOROUGH { 128 } else { 64 };
+    let end = bytes.len().saturating_sub(COMPARED_AT_ONCE + ROUND);
+    let mut position = 1;
+    while position < end {
+        let here: &[u8; COMPARED_AT_ONCE] = array_at(bytes, position);
+        let mut first = [u32::MAX; 2];
+        for offset in 0..ROUND {
+            let distances = insert(array_at(here, offset), position + offset);
+            for (first, distance) in first.iter_mut().zip(distances) {
+                *first = (*first).min(distance | (offset as u32) << DISTANCE_BITS);
+            }
+        }
+        simd.prefetch(bytes, position + 512);
+        let found = match THOROUGH {
+            true => choose(simd, bytes, position, first, writer.repeats.0[0]),
+            false => first[0],
+        };
+        if found >= MISS {
+            // The longer there has been no match, the more is skipped.
+            position += ROUND + (position - writer.covered) / misses_per_skip;
+            continue;
+        }
+        let start = position + (found >> DISTANCE_BITS) as usize;
+        let distance = found % (1 << DISTANCE_BITS);
+        let source = start - distance as usize;
+        let length = full_length(simd, bytes, start, source);
+        if length < MIN_NEW_MATCH {
+            position += ROUND;
+            continue;
+        }
+        position = start + length;
+        let start = start - length_before(bytes, start, source).min(start - writer.covered);
+        writer.push(Match { start, length: position - start, distance });
+        if THOROUGH && position < end {
+            for inside in position - params.inserted..position {
+                insert(array_at(bytes, inside), inside);
+            }
+        }
+    }
+}
+
+/// The best of a round's first short match, its first long one, and one at the `latest` distance.
+#[inline(always)]
+fn choose(
+    simd: impl Simd,
+    bytes: &[u8],
+    position: usize,
+    [short, long]: [u32; 2],
+    latest: u32,
+) -> u32 {
+    /// A match at the latest distance beats a long one if it reaches this far.
+    const LONG_ENOUGH: u32 = 12;
+    let same = equal_bytes(simd, bytes, position, position - latest as usize);
+    let starts = same & same >> 1 & same >> 2 & same >> 3;
+    let (from, to) = (starts.trailing_zeros(), (same | starts.wrapping_sub(1)).trailing_ones());
+    let is_best = (from < ROUND as u32) & ((long >= MISS) | (to >= LONG_ENOUGH));
+    let hashed = select_unpredictable(long < MISS, long, short);
+    select_unpredictable(is_best, from << DISTANCE_BITS | latest, hashed)
+}

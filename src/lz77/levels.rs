@@ -1,0 +1,135 @@
+//! What each level does.
+
+use super::{
+    greedy::{self, GreedyParams},
+    hash_tables::{HashTables, TableParams},
+    lazy,
+    optimal::{self, Graph, Margins},
+    writer::Lanes,
+};
+use crate::kernel::{Kernel, dispatch};
+
+pub(crate) const MAX_LEVEL: u32 = 9;
+
+/// A parser and its settings. The numbers of tables are fixed, so that the loops over them unroll.
+enum Parser {
+    Greedy(GreedyParams),
+    ThoroughGreedy(GreedyParams),
+    Lazy { tables: [TableParams; 3], look_ahead: usize },
+    Optimal { tables: [TableParams; 3], margins: Margins },
+    ThoroughOptimal { tables: [TableParams; 4], margins: Margins },
+}
+
+impl Parser {
+    fn new(level: u32, bytes: &[u8]) -> Self {
+        let is_text = is_like_text(bytes);
+        let by_kind = |binary, text| if is_text { text } else { binary };
+        match level {
+            ..=1 => Self::Greedy(GreedyParams {
+                min_match: by_kind(5, 7),
+                long_match: by_kind(5, 7),
+                hash_log: 15,
+                inserted: 0,
+            }),
+            2 => Self::ThoroughGreedy(GreedyParams {
+                min_match: by_kind(5, 6),
+                long_match: by_kind(8, 12),
+                hash_log: 14,
+                inserted: 0,
+            }),
+            3 => Self::ThoroughGreedy(GreedyParams {
+                min_match: by_kind(4, 6),
+                long_match: by_kind(8, 12),
+                hash_log: 16,
+                inserted: 2,
+            }),
+            4 => Self::ThoroughGreedy(GreedyParams {
+                min_match: by_kind(4, 5),
+                long_match: by_kind(8, 12),
+                hash_log: 17,
+                inserted: 4,
+            }),
+            5 => Self::Lazy {
+                tables: [
+                    TableParams { min_match: by_kind(4, 5), hash_log: 16, sampling_window: 1 },
+                    TableParams { min_match: by_kind(7, 8), hash_log: 17, sampling_window: 2 },
+                    TableParams { min_match: by_kind(14, 16), hash_log: 16, sampling_window: 4 },
+                ],
+                look_ahead: 4,
+            },
+            6 => Self::Lazy {
+                tables: [
+                    TableParams { min_match: by_kind(4, 5), hash_log: 17, sampling_window: 1 },
+                    TableParams { min_match: by_kind(7, 8), hash_log: 18, sampling_window: 1 },
+                    TableParams { min_match: by_kind(14, 16), hash_log: 17, sampling_window: 2 },
+                ],
+                look_ahead: 3,
+            },
+            7 | 8 => Self::Optimal {
+                tables: [
+                    TableParams { min_match: by_kind(4, 5), hash_log: 17, sampling_window: 1 },
+                    TableParams { min_match: by_kind(6, 8), hash_log: 18, sampling_window: 1 },
+                    TableParams { min_match: by_kind(12, 16), hash_log: 18, sampling_window: 1 },
+                ],
+                margins: match level {
+                    7 => Margins { head: 4, tail: 8, slack: 32 },
+                    _ => Margins { head: 8, tail: 8, slack: 0 },
+                },
+            },
+            _ => Self::ThoroughOptimal {
+                tables: [
+                    TableParams { min_match: 4, hash_log: 17, sampling_window: 1 },
+                    TableParams { min_match: 6, hash_log: 18, sampling_window: 1 },
+                    TableParams { min_match: 10, hash_log: 18, sampling_window: 1 },
+                    TableParams { min_match: by_kind(20, 22), hash_log: 18, sampling_window: 1 },
+                ],
+                margins: Margins { head: 8, tail: 8, slack: 0 },
+            },
+        }
+    }
+}
+
+/// Whether `bytes` use few values. Their literals are then cheap, and a match must be longer to
+/// pay. The idea is libdeflate's.
+fn is_like_text(bytes: &[u8]) -> bool {
+    const SAMPLES: usize = 2048;
+    let mut is_seen = [false; 256];
+    for &byte in bytes.iter().step_by((bytes.len() / SAMPLES) | 1) {
+        is_seen[usize::from(byte)] = true;
+    }
+    is_seen.iter().filter(|&&is_seen| is_seen).count() <= 128
+}
+
+/// Finds matches, keeping its memory from one chunk to the next.
+#[derive(Default)]
+pub(crate) struct Matcher {
+    memory: Vec<u32>,
+    graph: Graph,
+}
+
+impl Matcher {
+    /// Replaces `lanes` by those of `bytes`, which are at most a chunk.
+    pub(crate) fn parse(&mut self, kernel: Kernel, level: u32, bytes: &[u8], lanes: &mut Lanes) {
+        let Self { memory, graph } = self;
+        lanes.fill(kernel, bytes, |writer| match Parser::new(level, bytes) {
+            Parser::Greedy(params) => dispatch!(kernel, |simd| {
+                greedy::parse::<false>(simd, bytes, params, memory, writer)
+            }),
+            Parser::ThoroughGreedy(params) => dispatch!(kernel, |simd| {
+                greedy::parse::<true>(simd, bytes, params, memory, writer)
+            }),
+            Parser::Lazy { tables, look_ahead } => dispatch!(kernel, |simd| {
+                let tables = &mut HashTables::new(bytes, tables, memory);
+                lazy::parse(simd, bytes, look_ahead, tables, writer)
+            }),
+            Parser::Optimal { tables, margins } => dispatch!(kernel, |simd| {
+                let tables = &mut HashTables::new(bytes, tables, memory);
+                optimal::parse(simd, bytes, margins, tables, graph, writer)
+            }),
+            Parser::ThoroughOptimal { tables, margins } => dispatch!(kernel, |simd| {
+                let tables = &mut HashTables::new(bytes, tables, memory);
+                optimal::parse(simd, bytes, margins, tables, graph, writer)
+            }),
+        });
+    }
+}

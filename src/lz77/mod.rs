@@ -1,0 +1,27 @@
+//! LZ77: bytes that stood earlier in the chunk are replaced by a match, a length and a distance.
+//!
+//! `levels` picks a parser: `greedy`, which has its own hash tables, or `lazy` or `optimal`, which
+//! use the match finder in `hash_tables`. The parser gives its matches to the `writer`. `token` says
+//! how they are spelled, and `to_lanes` puts each field in a `lane` of whole bytes. `decode` turns
+//! lanes back into the bytes, through `from_lanes`.
+
+mod decode;
+mod from_lanes;
+mod greedy;
+mod hash_tables;
+mod lane;
+mod lazy;
+mod levels;
+mod match_length;
+mod optimal;
+#[cfg(test)]
+mod tests;
+mod to_lanes;
+mod token;
+mod writer;
+
+pub(crate) use decode::{SPARE, decode};
+pub use lane::Lane;
+pub(crate) use lane::LaneLengths;
+pub(crate) use levels::{MAX_LEVEL, Matcher};
+pub(crate) use writer::Lanes;

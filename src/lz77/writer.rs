@@ -1,0 +1,176 @@
+//! From sequences to lanes.
+
+use std::hint::select_unpredictable;
+
+use super::{
+    lane::{LANES, Lane},
+    to_lanes::{Pending, to_lanes},
+    token::{
+        ESCAPE, ESCAPE_BYTES, INITIAL_REPEATS, MIN_LENGTH, NEW_DISTANCE, REPEATS, TOKEN_BATCH,
+    },
+};
+use crate::{
+    buffer::Buffer,
+    kernel::{Kernel, array_at_mut, dispatch, try_array_at},
+};
+
+/// The literals that are moved at once.
+const PIECE: usize = 32;
+
+/// Bytes at `start` that stood `distance` bytes earlier too.
+#[derive(Clone, Copy)]
+pub(super) struct Match {
+    pub start: usize,
+    pub length: usize,
+    pub distance: u32,
+}
+
+/// The most recently used distances, the latest first.
+#[derive(Clone, Copy)]
+pub(super) struct RepeatDistances(pub [u32; REPEATS]);
+
+impl RepeatDistances {
+    /// Moves `distance` to the front, and returns the index that its token holds.
+    #[inline(always)]
+    pub(super) fn take(&mut self, distance: u32) -> u8 {
+        let [first, second, third] = self.0;
+        let past_first = distance != first;
+        let past_second = past_first & (distance != second);
+        self.0 = [
+            distance,
+            select_unpredictable(past_first, first, second),
+            select_unpredictable(past_second, second, third),
+        ];
+        const { assert!(NEW_DISTANCE == 3) };
+        u8::from(past_first) + u8::from(past_second) + u8::from(past_second & (distance != third))
+    }
+}
+
+/// The bytes of each lane.
+#[derive(Default)]
+pub(crate) struct Lanes([Buffer; LANES]);
+
+impl Lanes {
+    pub(crate) fn get(&self, lane: Lane) -> &[u8] {
+        &self.0[lane as usize]
+    }
+
+    /// Replaces the lanes by those of `bytes`, whose matches `parse` gives to the writer.
+    pub(super) fn fill(
+        &mut self,
+        kernel: Kernel,
+        bytes: &[u8],
+        parse: impl FnOnce(&mut Writer<'_>),
+    ) {
+        let mut writer = Writer::new(kernel, bytes, self);
+        parse(&mut writer);
+        let literal_count = writer.finish();
+        self.0[Lane::Literals as usize].truncate(literal_count);
+    }
+}
+
+/// Takes the matches of some bytes from left to right.
+pub(super) struct Writer<'a> {
+    kernel: Kernel,
+    bytes: &'a [u8],
+    /// Where the last match ended.
+    pub covered: usize,
+    pub repeats: RepeatDistances,
+    literals: &'a mut [u8],
+    literal_count: usize,
+    others: &'a mut [Buffer; LANES - 1],
+    pending: Pending,
+    pending_count: usize,
+}
+
+impl<'a> Writer<'a> {
+    fn new(kernel: Kernel, bytes: &'a [u8], lanes: &'a mut Lanes) -> Self {
+        lanes.0.iter_mut().for_each(Buffer::clear);
+        let [others @ .., literals] = &mut lanes.0;
+        Self {
+            kernel,
+            bytes,
+            covered: 0,
+            repeats: RepeatDistances(INITIAL_REPEATS),
+            literals: literals.claim(bytes.len() + PIECE),
+            literal_count: 0,
+            others,
+            pending: Pending {
+                runs: [0; _],
+                lengths: [0; _],
+                repeat_indices: [0; _],
+                distances: [0; _],
+            },
+            pending_count: 0,
+        }
+    }
+
+    /// Adds the sequence that ends with `found`.
+    #[inline(always)]
+    pub(super) fn push(&mut self, found: Match) {
+        let (run, length) = (found.start - self.covered, found.length - MIN_LENGTH);
+        let mut spelled = [run as u8, length as u8];
+        match try_array_at::<PIECE>(self.bytes, self.covered) {
+            Some(piece) if run <= PIECE && length < ESCAPE.into() => {
+                *array_at_mut(self.literals, self.literal_count) = *piece;
+            }
+            _ => spelled = self.push_long(run, length),
+        }
+        let (step, offset) = (&mut self.pending, self.pending_count % TOKEN_BATCH);
+        [step.runs[offset], step.lengths[offset]] = spelled;
+        step.repeat_indices[offset] = self.repeats.take(found.distance);
+        step.distances[offset] = found.distance;
+        self.literal_count += run;
+        self.covered = found.start + found.length;
+        self.pending_count += 1;
+        if self.pending_count == TOKEN_BATCH {
+            self.flush();
+        }
+    }
+
+    #[inline(never)]
+    fn push_long(&mut self, run: usize, length: usize) -> [u8; 2] {
+        self.copy_literals(run);
+        [run, length].map(|value| {
+            if value >= ESCAPE.into() {
+                self.others[Lane::Escapes as usize].append(&value.to_le_bytes()[..ESCAPE_BYTES]);
+            }
+            value.min(ESCAPE.into()) as u8
+        })
+    }
+
+    fn copy_literals(&mut self, run: usize) {
+        self.literals[self.literal_count..][..run]
+            .copy_from_slice(&self.bytes[self.covered..][..run]);
+    }
+
+    /// Brings the lanes up to date with the sequences so far.
+    #[inline(never)]
+    fn flush(&mut self) {
+        let count = std::mem::take(&mut self.pending_count);
+        let [tokens, runs, lengths, _, classes, lows, middles] = self.others;
+        let mut fields = [runs, lengths, classes, lows, middles];
+        let steps = tokens.claim(TOKEN_BATCH).as_chunks_mut().0;
+        let targets = fields.each_mut().map(|lane| lane.claim(TOKEN_BATCH));
+        let lens =
+            dispatch!(self.kernel, |simd| to_lanes(simd, &self.pending, count, steps, targets));
+        for (lane, len) in fields.into_iter().zip(lens).chain([(tokens, count)]) {
+            lane.truncate(lane.len() - TOKEN_BATCH + len);
+        }
+    }
+
+    /// The lanes so far.
+    pub(super) fn lanes(&mut self) -> [&[u8]; LANES] {
+        self.flush();
+        let literals = &self.literals[..self.literal_count];
+        std::array::from_fn(|lane| self.others.get(lane).map_or(literals, |lane| lane))
+    }
+
+    /// Takes the rest of the bytes as literals, and returns how many there are in all.
+    fn finish(mut self) -> usize {
+        let run = self.bytes.len() - self.covered;
+        self.copy_literals(run);
+        self.flush();
+        self.literal_count + run
+    }
+}

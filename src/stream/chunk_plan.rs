@@ -1,0 +1,195 @@
+//! Choosing how to code a chunk: as it is, in byte planes, with LZ77, or with both.
+
+use arrayvec::ArrayVec;
+
+use super::options::Options;
+use crate::{
+    block::{MAX_SHARED_LEN, PlannedBlocks, Splitter},
+    buffer::Scratch,
+    lz77::{Lane, LaneLengths, Lanes, Matcher},
+    transform::{self, Choice, Planes, Transform},
+};
+
+/// Matches slow decoding down, so they must save one part in this many.
+const MIN_MATCH_SAVING: usize = 512;
+/// The same for planes, where the sample has left it in doubt.
+const MIN_PLANES_SAVING: usize = 64;
+
+/// One way to write a chunk, whose size is known.
+pub(super) struct Plan<'a> {
+    pub transform: Option<Transform>,
+    /// What the body begins with. It is empty without matches.
+    pub lane_lengths: ArrayVec<u8, { 4 * Lane::ALL.len() }>,
+    /// The bytes that the blocks stand for: the chunk, its planes, or each of its lanes.
+    pub sources: [&'a [u8]; Lane::ALL.len()],
+    pub blocks: &'a PlannedBlocks,
+}
+
+impl<'a> Plan<'a> {
+    fn without_matches(
+        transform: Option<Transform>,
+        bytes: &'a [u8],
+        blocks: &'a PlannedBlocks,
+    ) -> Self {
+        let mut sources = [&[][..]; _];
+        sources[0] = bytes;
+        Self { transform, lane_lengths: ArrayVec::new(), sources, blocks }
+    }
+
+    pub(super) fn has_matches(&self) -> bool {
+        !self.lane_lengths.is_empty()
+    }
+
+    pub(super) fn body_len(&self) -> usize {
+        self.lane_lengths.len() + self.blocks.iter().map(|block| block.size()).sum::<usize>()
+    }
+
+    /// The body and the shape byte, with a charge for the time that matches take.
+    fn cost(&self) -> usize {
+        let size = self.body_len() + usize::from(self.transform.is_some());
+        size + if self.has_matches() { size / MIN_MATCH_SAVING } else { 0 }
+    }
+
+    /// The cheaper of the two. `self` wins a tie.
+    fn or(self, other: Option<Self>) -> Self {
+        other.filter(|other| other.cost() < self.cost()).unwrap_or(self)
+    }
+}
+
+/// Plans one chunk after another. Each kind of plan has its own storage, which it borrows.
+pub(super) struct Planner {
+    tools: Tools,
+    plain: PlannedBlocks,
+    shared: PlannedBlocks,
+    planes: (Scratch, PlannedBlocks),
+    matches: (Lanes, PlannedBlocks),
+    matches_in_planes: (Lanes, PlannedBlocks),
+}
+
+impl Planner {
+    pub(super) fn new(options: &Options) -> Self {
+        let (splitter, matcher, scratch) = Default::default();
+        let tools = Tools { options: options.clone(), splitter, matcher, scratch };
+        let (plain, shared, planes, matches, matches_in_planes) = Default::default();
+        Self { tools, plain, shared, planes, matches, matches_in_planes }
+    }
+
+    /// The cheapest plan for `original`, which is not empty.
+    pub(super) fn plan<'a>(&'a mut self, original: &'a [u8]) -> Plan<'a> {
+        let Self { tools, plain, shared, planes, matches, matches_in_planes } = self;
+        let Options { kernel, level, .. } = tools.options;
+        let wants_planes = tools.options.planes == Planes::Auto;
+        let choice = wants_planes.then(|| transform::choose(kernel, original)).flatten();
+        if level > 0 && choice.is_none() && tools.options.shared_table.is_none() {
+            let with_matches = tools.with_matches(original, None, matches);
+            // Where matches are common, a part of the bytes is enough to show that they win.
+            return match tools.plain_within(original, with_matches.cost(), plain) {
+                Some(plain) => plain.or(Some(with_matches)),
+                None => with_matches,
+            };
+        }
+
+        let best = match choice {
+            None => tools.plain(original, plain),
+            Some(choice) => tools.planes_or_plain(original, choice, planes, plain),
+        };
+        let best = tools.with_shared_table(original, best.body_len(), shared).unwrap_or(best);
+        if level == 0 {
+            return best;
+        }
+        // Matches are tried in the planes only where planes have paid.
+        let in_planes = (best.transform.is_some())
+            .then(|| tools.with_matches(best.sources[0], best.transform, matches_in_planes));
+        best.or(Some(tools.with_matches(original, None, matches))).or(in_planes)
+    }
+}
+
+/// What makes the plans.
+struct Tools {
+    options: Options,
+    splitter: Splitter,
+    matcher: Matcher,
+    scratch: Scratch,
+}
+
+impl Tools {
+    fn plain<'a>(&mut self, original: &'a [u8], blocks: &'a mut PlannedBlocks) -> Plan<'a> {
+        blocks.clear();
+        self.splitter.plan(self.options.kernel, original, blocks);
+        Plan::without_matches(None, original, blocks)
+    }
+
+    /// `None` once the blocks are sure to take more than `limit` bytes.
+    fn plain_within<'a>(
+        &mut self,
+        original: &'a [u8],
+        limit: usize,
+        blocks: &'a mut PlannedBlocks,
+    ) -> Option<Plan<'a>> {
+        blocks.clear();
+        let is_whole = self.splitter.plan_within(self.options.kernel, original, limit, blocks);
+        is_whole.then(|| Plan::without_matches(None, original, blocks))
+    }
+
+    fn planes_or_plain<'a>(
+        &mut self,
+        original: &'a [u8],
+        Choice { transform, plain_floor }: Choice,
+        (storage, blocks): &'a mut (Scratch, PlannedBlocks),
+        plain: &'a mut PlannedBlocks,
+    ) -> Plan<'a> {
+        let (kernel, rearranged) = (self.options.kernel, storage.lend(original.len()));
+        transform.apply(kernel, original, rearranged, &mut self.scratch);
+        blocks.clear();
+        for plane in transform.plane_ranges(original.len()) {
+            self.splitter.plan(kernel, &rearranged[plane], blocks);
+        }
+        let planes = Plan::without_matches(Some(transform), rearranged, blocks);
+        if planes.body_len() < plain_floor.min(original.len()) {
+            return planes;
+        }
+        // The sample may have misled, so count the plain bytes too.
+        let plain = self.plain(original, plain);
+        if plain.cost() <= planes.cost() + plain.cost() / MIN_PLANES_SAVING {
+            plain
+        } else {
+            planes
+        }
+    }
+
+    /// `None` unless there is a shared table, and it takes fewer than `limit` bytes.
+    fn with_shared_table<'a>(
+        &self,
+        original: &'a [u8],
+        limit: usize,
+        blocks: &'a mut PlannedBlocks,
+    ) -> Option<Plan<'a>> {
+        blocks.clear();
+        let is_smaller = blocks.share(self.options.shared_table.as_ref()?, original, limit);
+        is_smaller.then(|| Plan::without_matches(None, original, blocks))
+    }
+
+    /// With a `transform`, `bytes` are its planes.
+    fn with_matches<'a>(
+        &mut self,
+        bytes: &[u8],
+        transform: Option<Transform>,
+        (lanes, blocks): &'a mut (Lanes, PlannedBlocks),
+    ) -> Plan<'a> {
+        let Options { kernel, level, .. } = self.options;
+        self.matcher.parse(kernel, level, bytes, lanes);
+        let sources = Lane::ALL.map(|lane| lanes.get(lane));
+        blocks.clear();
+        for lane in sources {
+            self.splitter.plan(kernel, lane, blocks);
+        }
+        if let Some(table) = &self.options.shared_table
+            && bytes.len() <= MAX_SHARED_LEN
+        {
+            blocks.share(table, lanes.get(Lane::Literals), blocks.size_of_last_section());
+        }
+        let mut lane_lengths = ArrayVec::new();
+        LaneLengths(sources.map(<[u8]>::len)).write(&mut lane_lengths);
+        Plan { transform, lane_lengths, sources, blocks }
+    }
+}
