@@ -146,13 +146,21 @@ fn codes_may_be_given() {
 }
 
 #[test]
-fn files_open_with_a_table_that_version_1_0_misread() {
+fn files_open_whichever_way_their_table_was_read() {
     let message = b"TATTAATTTTAT";
-    // Each table, and the rows that were made of it.
+    // Each table, and rows that a release made of it or could make of it.
     for (table, as_read) in [
         ("E.90\nT,56\nA,51", "T,56\nA,51"),
         ("  18\nT 9\nA 5\nE 3", "T,9\nA,5\nE,3"),
         ("E five more\nx y z 1\nT,9\nA,5", "T,9\nA,5"),
+        ("  18\n  19\n\t 20\nT 9\nA 5", "T,9\nA,5"),
+        ("Letter,f,Cumulative frequency\nE,9,9\nA,5,14\nT,2,16", "E,9\nA,14\nT,16"),
+        ("Symbol,Bit count,p\nE,1,0.5\nA,2,0.25\nT,2,0.25", "E,1\nA,2\nT,2"),
+        ("Letter E A T\nf 9 5 2\nCumulative 9 14 16", "E,9\nA,14\nT,16"),
+        ("E 9 1   T 2 7\nA 5 3", "E,1\nA,3\nT,7"),
+        ("Exercise 3\nT 9\nnone 0\nA 5\nE 3\n= 17", "T,9\nA,5\nE,3"),
+        ("E;1,234\nA;56\nT;70", "E,1234\nA,56\nT,70"),
+        ("E;1,234\nA;56\nT;70", "E,1\nA,56\nT,70"),
     ] {
         let sandbox = Sandbox::with(&[
             ("t", table.as_bytes()),
@@ -163,6 +171,15 @@ fn files_open_with_a_table_that_version_1_0_misread() {
         sandbox.fails("test a.huf", "missing table");
         assert_eq!(sandbox.succeeds("decompress -qc --table t a.huf"), message);
     }
+}
+
+#[test]
+fn a_table_with_millions_of_readings_is_searched_within_bounds() {
+    let row = |row: usize| (0..3000).map(move |column| format!("{},", 1 + (row + column) % 9));
+    let table: String = (0..9).flat_map(|index| row(index).chain(["\n".into()])).collect();
+    let sandbox = Sandbox::with(&[("wide", table.as_bytes()), ("t", LETTERS), ("a", b"DEEDDEED")]);
+    sandbox.succeeds("compress --table t a");
+    sandbox.fails("test --table wide a.huf", "wrong table");
 }
 
 #[cfg(unix)]

@@ -52,20 +52,24 @@ impl TableFile {
         of_bytes(&self.weights()?).context(self.name.clone())
     }
 
-    /// `options` with every table that a file compressed with this one may need.
+    /// `options` with every plain reading of the file. A block's fingerprint chooses among them, so
+    /// guesses do not matter here and get no notes.
     pub fn for_decompression(&self, options: Options) -> Result<Options> {
-        let readings = table::earlier_readings(&self.bytes);
-        let earlier: Vec<_> =
-            readings.iter().filter_map(|weights| of_bytes(weights).ok()).collect();
-        let options = match self.shared_table() {
+        let readings = table::plain_readings(&self.bytes);
+        let best = table::read_weights(&self.bytes, &mut Vec::new());
+        let options = match best.and_then(|file| of_bytes(&file)).context(self.name.clone()) {
             Ok(table) => options.table(table),
-            Err(error) if earlier.is_empty() => return Err(error),
+            Err(error) if readings.is_empty() => return Err(error),
             Err(error) => {
-                self.note(format_args!("{error:#}. It serves only for files from huff 1.0"));
+                self.note(format_args!("{error:#}. Trying other readings of the table"));
                 options
             }
         };
-        Ok(earlier.into_iter().fold(options, Options::fallback_table))
+        readings.into_iter().try_fold(options, |options, reading| {
+            let mut weights = [0; 256];
+            reading.into_iter().for_each(|(byte, weight)| weights[usize::from(byte)] = weight);
+            Ok(options.fallback_table(Table::new(&Frequencies::from_weights(weights)?)?))
+        })
     }
 }
 

@@ -4,6 +4,7 @@ use csv::StringRecord;
 
 use super::number;
 
+pub(super) const SEPARATORS: [char; 6] = ['\t', ';', ':', '=', ',', ' '];
 pub(super) const MAX_ROWS: usize = 100_000;
 /// Bounds the memory. Each line counts as at least four.
 pub(super) const MAX_CELLS: usize = 8 * (MAX_ROWS + 100);

@@ -7,6 +7,7 @@
 
 mod amount;
 mod body;
+mod candidates;
 mod cells;
 mod codes;
 mod columns;
@@ -17,15 +18,14 @@ mod number;
 mod reading;
 mod shape;
 mod text;
-mod version_1_0;
 mod weights;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 
 pub use amount::{Amount, Unit};
+pub use candidates::plain_readings;
 pub use label::character_named;
 pub use text::MAX_BYTES;
-pub use version_1_0::earlier_readings;
 
 use columns::Row;
 use label::Values;
@@ -48,7 +48,12 @@ pub struct WeightFile {
 
 /// Adds to `notes` whatever had to be guessed.
 pub fn read_weights(bytes: &[u8], notes: &mut Vec<String>) -> Result<WeightFile> {
-    weigh(&read_rows(bytes, Values::Weights, notes)?)
+    let rows = read_rows(bytes, Values::Weights, notes)?;
+    let (weights, unit) = weights::read_column(&rows, None)?;
+    let mut entries = by_symbol(&rows, weights)?;
+    entries.retain(|entry| entry.value > 0);
+    ensure!(!entries.is_empty(), "line {}: no symbol has a weight above 0", rows[0].line);
+    Ok(WeightFile { entries, unit })
 }
 
 /// No code that it returns begins another.
@@ -68,16 +73,6 @@ fn read_rows(bytes: &[u8], values: Values, notes: &mut Vec<String>) -> Result<Ve
     }));
     notes.extend(reading.notes);
     Ok(reading.rows)
-}
-
-fn weigh(rows: &[Row]) -> Result<WeightFile> {
-    let (weights, unit) = weights::read_column(rows)?;
-    let mut entries = by_symbol(rows, weights)?;
-    entries.retain(|entry| entry.value > 0);
-    if let (None, Some(row)) = (entries.first(), rows.first()) {
-        bail!("line {}: no symbol has a weight above 0", row.line);
-    }
-    Ok(WeightFile { entries, unit })
 }
 
 fn by_symbol<T>(rows: &[Row], values: impl IntoIterator<Item = T>) -> Result<Vec<Entry<T>>> {

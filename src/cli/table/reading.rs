@@ -83,7 +83,7 @@ fn at_one_separator(
     mut read: impl FnMut(Grid) -> Option<Reading>,
 ) -> Result<Option<Reading>> {
     let [tab, semicolon, colon, equals, comma, space] =
-        ['\t', ';', ':', '=', ',', ' '].map(|separator| read(cells::at(separator, text)));
+        cells::SEPARATORS.map(|separator| read(cells::at(separator, text)));
     let distinct = [tab, semicolon, read(cells::at_bars(text))]
         .into_iter()
         .flatten()
@@ -143,16 +143,14 @@ fn settle_comma(by_comma: Reading, by_other: Reading) -> Result<Reading> {
 }
 
 fn in_best_shape(grid: &Grid, values: Values) -> Result<Reading> {
-    let as_it_stands = read(grid, values);
-    let shapes = (2..=4)
-        .filter_map(|width| shape::side_by_side(grid, width, values))
-        .chain(shape::across(grid, values));
-    shapes.fold(as_it_stands, |best, grid| match (best, read(&grid, values)) {
-        (Ok(best), Ok(other)) => {
-            Ok(min_by_key(best, Reading { is_plain: false, ..other }, Reading::rank))
+    shape::likely(grid, values).fold(read(grid, values), |best, grid| {
+        match (best, read(&grid, values)) {
+            (Ok(best), Ok(other)) => {
+                Ok(min_by_key(best, Reading { is_plain: false, ..other }, Reading::rank))
+            }
+            (_, Ok(other)) => Ok(Reading { is_plain: false, ..other }),
+            (best, Err(_)) => best,
         }
-        (_, Ok(other)) => Ok(Reading { is_plain: false, ..other }),
-        (best, Err(_)) => best,
     })
 }
 

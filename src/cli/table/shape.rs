@@ -9,8 +9,23 @@ use super::{
 /// The lines of values under one line of symbols.
 const MOST_IN_A_BAND: usize = 6;
 
-/// For rows of `width` cells that stand side by side.
-pub(super) fn side_by_side(grid: &Grid, width: usize, values: Values) -> Option<Grid> {
+/// The shapes that the grid seems to have.
+pub(super) fn likely(grid: &Grid, values: Values) -> impl Iterator<Item = Grid> {
+    let transposed = across(grid, 0, Some(values));
+    (2..=4).filter_map(move |width| side_by_side(grid, width, Some(values))).chain(transposed)
+}
+
+/// The shapes that it could have, whatever its labels say, below up to 12 lines of titles.
+pub(super) fn all(grid: &Grid) -> impl Iterator<Item = Grid> {
+    let lines = grid.lines.iter().skip(1).take(13).enumerate();
+    let starts = lines.filter(|(_, values)| last_numbers(values) > 1);
+    let transposed = starts.filter_map(|(start, _)| across(grid, start, None));
+    (2..=4).filter_map(|width| side_by_side(grid, width, None)).chain(transposed)
+}
+
+/// For rows of `width` cells that stand side by side. With `check`, only if that is likely.
+fn side_by_side(grid: &Grid, width: usize, check: Option<Values>) -> Option<Grid> {
+    let values = check.unwrap_or(Values::Weights);
     let has_numbers = |line: &Line| line.cells.iter().any(|cell| is_number(cell));
     let is_data = |line: &&Line| line.cells.len().is_multiple_of(width) && has_numbers(line);
     let mut is_numeric = Vec::new();
@@ -23,7 +38,8 @@ pub(super) fn side_by_side(grid: &Grid, width: usize, values: Values) -> Option<
     let repeats = |line: &Line| line.cells[width..] == line.cells[..line.cells.len() - width];
     // Otherwise these are further columns.
     let is_periodic = is_numeric.len() > width
-        && (headers.clone().any(repeats)
+        && (check.is_none()
+            || headers.clone().any(repeats)
             || is_numeric[width..] == is_numeric[..is_numeric.len() - width]
                 && is_numeric.contains(&false)
                 && !headers.flat_map(|line| &line.cells).any(|cell| values.are_mentioned_in(cell)));
@@ -38,8 +54,8 @@ pub(super) fn side_by_side(grid: &Grid, width: usize, values: Values) -> Option<
 }
 
 /// For symbols along a line with their values below, in one band or several.
-pub(super) fn across(grid: &Grid, values: Values) -> Option<Grid> {
-    let (mut rest, mut rows, mut has_band) = (&grid.lines[..], Vec::new(), false);
+fn across(grid: &Grid, start: usize, check: Option<Values>) -> Option<Grid> {
+    let (mut rest, mut rows, mut has_band) = (&grid.lines[start..], Vec::new(), false);
     while let [first, later @ ..] = rest {
         let count = later.first().map_or(0, last_numbers);
         let len = 1 + later
@@ -47,7 +63,7 @@ pub(super) fn across(grid: &Grid, values: Values) -> Option<Grid> {
             .take(MOST_IN_A_BAND)
             .take_while(|line| last_numbers(line) == count)
             .count();
-        if count < 2 - usize::from(has_band) || !is_band(&rest[..len], count, values) {
+        if count < 2 - usize::from(has_band) || !is_band(&rest[..len], count, check) {
             rows.push(Line { number: first.number, cells: vec![first.cells.join(" ")] });
             rest = later;
             if count > 1 && len > 3 {
@@ -80,8 +96,9 @@ fn last_numbers(line: &Line) -> usize {
 }
 
 /// Whether the first line ends in `count` symbols, and the others are about them.
-fn is_band(band: &[Line], count: usize, values: Values) -> bool {
+fn is_band(band: &[Line], count: usize, check: Option<Values>) -> bool {
     let Some(label_len) = band[0].cells.len().checked_sub(count) else { return false };
+    let Some(values) = check else { return true };
     let (label, symbols) = band[0].cells.split_at(label_len);
     let own_label = |line: &Line| line.cells[..line.cells.len() - count].join(" ");
     let is_labelled = band[1..].iter().all(|line| line.cells.len() > count);

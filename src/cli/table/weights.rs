@@ -9,14 +9,15 @@ use super::{
     number::Written,
 };
 
-pub(super) fn read_column(rows: &[Row]) -> Result<(Vec<u64>, Unit)> {
+/// Without a decimal `mark` it is inferred, and whatever is ambiguous is refused.
+pub(super) fn read_column(rows: &[Row], mark: Option<char>) -> Result<(Vec<u64>, Unit)> {
     let at = |row: &Row| format!("line {}: the weight {}", row.line, quote(&row.value));
     let written = rows
         .iter()
         .map(|row| Written::of(&row.value).with_context(|| at(row) + " is not a number"));
     let written = written.collect::<Result<Vec<_>>>()?;
-    let mark = decimal_mark(&written);
-    let has_percent = written.iter().any(|weight| weight.is_percent);
+    let has_percent = mark.is_none() && written.iter().any(|weight| weight.is_percent);
+    let mark = mark.or_else(|| decimal_mark(&written));
 
     let (mut values, mut unit, mut finest_line) = (Vec::new(), Unit::ONE, 0);
     for (row, weight) in rows.iter().zip(&written) {
