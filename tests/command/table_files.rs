@@ -77,8 +77,6 @@ fn shapes() {
         "x 8, y 5, z 3",
         "8 x\n5 y\n3 z",
         "1 x 8 0\n2 y 5 11\n3 z 3 10",
-        "x 8 50%\ny 5 31%\nz 3 19%",
-        "x 8 0,5\ny 5 0,31\nz 3 0,19",
         "Bits;Letter;Count\n8;x;8\n10;y;5\n6;z;3",
     ] {
         reads(table, "x=8 y=5 z=3");
@@ -125,6 +123,34 @@ fn each_guess_names_its_line() {
     for lacks_a_weight in ["Letter a b c\nCount 5 3", "a b c\n5 3"] {
         assert!(read(lacks_a_weight.as_bytes()).1.contains("line 1: skipped"));
     }
+}
+
+#[test]
+fn one_header_that_is_a_name_for_weights_chooses_the_column() {
+    reads("Letter,f,Cumulative frequency\nA,5,5\nB,9,14\nC,12,26", "C=12 B=9 A=5");
+    reads("Letter,Cumulative frequency,f\nA,3,3\nB,5,2\nC,6,1", "A=3 B=2 C=1");
+    reads("Symbol,Bit count,p\nA,1,0.5\nB,2,0.25\nC,2,0.25", "A=0.5 B=0.25 C=0.25");
+    reads("Value,f,Cumulative frequency\n10,5,5\n20,9,14", "20=9 10=5");
+    reads("Letter A B C\nf 5 9 12\nCumulative frequency 5 14 26", "C=12 B=9 A=5");
+}
+
+#[test]
+fn any_other_choice_among_columns_is_noted() {
+    for (table, source) in [
+        ("x 8 50%\ny 5 31%\nz 3 19%", "column 2"),
+        ("x 8 0,5\ny 5 0,31\nz 3 0,19", "column 2"),
+        ("Letter,Count,Percent\nx,8,50\ny,5,31\nz,3,19", "'Count'"),
+        ("Letter,Bits,Letter count\nx,1,8\ny,2,5\nz,2,3", "'Letter count'"),
+        ("Letter,Raw count,Cumulative count\nx,8,8\ny,5,13\nz,3,16", "'Raw count'"),
+        ("n,Letter,Raw count\n1,x,8\n2,y,5\n3,z,3", "'Raw count'"),
+    ] {
+        let line = 1 + usize::from(!table.starts_with('x'));
+        let note =
+            format!("line {line}: read 'x' as the symbol and '8' as its weight, from {source};");
+        notes(table, "x=8 y=5 z=3", &note);
+    }
+    notes("count,frequency\n4,9\n7,2", "4=9 7=2", "line 2: read '4' as the symbol");
+    notes("Bit count,Raw count\n4,9\n7,2", "4=9 7=2", "line 2: read '4' as the symbol");
 }
 
 #[test]

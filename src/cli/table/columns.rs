@@ -44,8 +44,10 @@ pub(super) fn rows(body: &mut Body<'_>, cut: Cut, values: Values) -> Result<Vec<
     let (line, noun) = (lines[0].number, values.noun());
     let [symbol, value] = [symbols, numbers].map(|column| quote(column.cells[0]));
     if !is_sure {
+        let source = Some(numbers.heading).filter(|heading| !heading.is_empty());
+        let source = source.map_or(format!("column {}", numbers.index + 1), quote);
         body.notes.push(format!(
-            "line {line}: read {symbol} as the symbol and {value} as its {noun}; a header that calls a column '{noun}' settles it"
+            "line {line}: read {symbol} as the symbol and {value} as its {noun}, from {source}; to choose, give only one column a header like '{noun}'"
         ));
     } else if values == Values::Weights
         && numbers.holds_codes()
@@ -84,6 +86,7 @@ fn of_two<'a>(
     // Above one row, `e f` may be a header or two symbols.
     let is_named =
         values.are_named_by(second.heading) && (second.heading.len() > 1 || second.cells.len() > 1);
+    let has_rival = first.all(is_value) && values.are_named_by(first.heading);
     let is_whole = |cell: &str| cell.bytes().all(|byte| byte.is_ascii_digit());
     if cut == Cut::Counted {
         swapped(!second.all(is_number))
@@ -91,8 +94,8 @@ fn of_two<'a>(
         || !first.all(is_value)
         || is_named && second.mostly(is_value)
     {
-        usual(true)
-    } else if values.are_named_by(first.heading) && first.heading.len() > 1 {
+        usual(!has_rival)
+    } else if has_rival && first.heading.len() > 1 {
         swapped(true)
     } else if !second.mostly(is_value) {
         swapped(2 * second.count(is_number) < second.cells.len())
@@ -102,69 +105,67 @@ fn of_two<'a>(
     {
         usual(true)
     } else if !first.is_distinct()
-        || (first.sum() - 1.0).abs() < 0.02 && !first.all(is_whole) && second.all(is_whole)
+        || (first.numbers().sum::<f64>() - 1.0).abs() < 0.02
+            && !first.all(is_whole)
+            && second.all(is_whole)
     {
         swapped(false)
     } else {
         // Numbers as symbols are usually digits, or count up.
         let likeness = |column: &Column<'_>| {
-            (
-                column.counts_up(),
-                column.counts_up() && column.numbers().is_sorted(),
-                column.all(is_character),
-            )
+            (column.counts_up(), column.is_row_number(), column.all(is_character))
         };
-        usual(likeness(first) > likeness(second) || values.are_mentioned_in(second.heading))
+        usual(!has_rival && likeness(first) > likeness(second))
     }
 }
 
 fn of_several<'a>(columns: &'a [Column<'a>], values: Values) -> Choice<'a> {
+    let is_named = |column: &Column<'_>| values.are_named_by(column.heading);
+    let is_mentioned = |column: &Column<'_>| values.are_mentioned_in(column.heading);
     let mut labels: Vec<_> = columns.iter().collect();
     narrow(&mut labels, |column| !column.all(is_number));
     narrow(&mut labels, |column| !column.mostly(is_number));
-    narrow(&mut labels, |column| !values.are_mentioned_in(column.heading) && !column.holds_codes());
+    narrow(&mut labels, |column| !is_mentioned(column) && !column.holds_codes());
+    narrow(&mut labels, |column| !(is_named(column) && column.all(is_number)));
     narrow(&mut labels, |column| column.is_distinct());
     narrow(&mut labels, |column| column.all(is_character));
     let symbols = labels[0];
 
-    let mut numbers: Vec<_> =
-        columns.iter().filter(|column| column.index != symbols.index).collect();
+    let mut numbers: Vec<_> = columns.iter().collect();
+    numbers.remove(symbols.index);
     narrow(&mut numbers, |column| column.mostly(is_number));
-    let is_named = narrow(&mut numbers, |column| values.are_mentioned_in(column.heading));
-    let mut has_rival = labels.len() > 1;
+    let mut rivals = numbers.clone();
+    // Above 1, 2, 3 at the start of each row, "n" means the row's number.
+    narrow(&mut numbers, |c| !(c.index == 0 && c.heading.len() == 1 && c.is_row_number()));
+    narrow(&mut numbers, is_named);
+    narrow(&mut numbers, is_mentioned);
     if values == Values::Codes {
         narrow(&mut numbers, |column| column.mostly(is_code));
-        has_rival |= !is_named && numbers.len() > 1;
+        rivals.retain(|column| column.mostly(is_code));
         narrow(&mut numbers, |column| column.holds_codes());
     } else {
-        narrow(&mut numbers, |column| !column.holds_codes());
-        narrow(&mut numbers, |column| {
-            !column
-                .numbers()
-                .zip(&symbols.cells)
-                .all(|(number, symbol)| symbol.chars().map(|c| f64::from(c as u32)).eq([number]))
-        });
+        let is_other = |column: &Column<'_>| column.holds_codes() || column.spells(symbols);
+        narrow(&mut numbers, |column| !is_other(column));
         let is_sorted = numbers[0].numbers().is_sorted_by(|a, b| a >= b);
         // A rank comes before its symbol, or after the weights that it ranks.
-        narrow(&mut numbers, |column| {
-            !(column.counts_up() && (column.index < symbols.index || is_sorted))
+        narrow(&mut numbers, |c| !(c.counts_up() && (c.index < symbols.index || is_sorted)));
+        rivals.retain(|c| {
+            is_named(c)
+                || is_mentioned(c)
+                || !(is_other(c) || c.is_row_number() && c.numbers().next() <= Some(1.0))
         });
-        narrow(&mut numbers, |column| values.are_named_by(column.heading));
     }
-    let are_alike = values == Values::Weights
-        && symbols.cells.len() > 1
-        && numbers.iter().all(|other| other.is_proportional_to(numbers[0]));
-    (symbols, numbers[0], !has_rival && (is_named || numbers.len() == 1 || are_alike))
+    // A header such as "Bit count" only mentions weights, so it settles nothing.
+    let mut rivals = rivals.into_iter().filter(|column| column.index != numbers[0].index);
+    let has_rival = rivals.any(|rival| is_named(rival) || !is_named(numbers[0]));
+    (symbols, numbers[0], labels.len() == 1 && !has_rival)
 }
 
-/// Keeps the columns that pass, if any do. Returns whether any did.
-fn narrow<'a>(columns: &mut Vec<&'a Column<'a>>, passes: impl Fn(&Column<'_>) -> bool) -> bool {
-    let passing: Vec<_> = columns.iter().copied().filter(|column| passes(column)).collect();
-    let has_any = !passing.is_empty();
-    if has_any {
-        *columns = passing;
+/// Keeps the columns that pass, unless none does.
+fn narrow(columns: &mut Vec<&Column<'_>>, passes: impl Fn(&Column<'_>) -> bool) {
+    if columns.iter().any(|column| passes(column)) {
+        columns.retain(|column| passes(column));
     }
-    has_any
 }
 
 impl Column<'_> {
@@ -189,10 +190,6 @@ impl Column<'_> {
         self.cells.iter().map(|cell| approximate(cell))
     }
 
-    fn sum(&self) -> f64 {
-        self.numbers().sum()
-    }
-
     /// Whether the numbers, in some order, go up by one.
     fn counts_up(&self) -> bool {
         let mut numbers: Vec<_> = self.numbers().collect();
@@ -200,10 +197,14 @@ impl Column<'_> {
         numbers.is_sorted_by(|a, b| b - a == 1.0)
     }
 
-    /// As counts are to their rounded percentages.
-    fn is_proportional_to(&self, other: &Self) -> bool {
-        let (own_sum, other_sum) = (self.sum(), other.sum());
-        self.numbers().zip(other.numbers()).all(|(a, b)| (a / own_sum - b / other_sum).abs() < 0.01)
+    fn is_row_number(&self) -> bool {
+        self.numbers().is_sorted_by(|a, b| b - a == 1.0)
+    }
+
+    /// Whether the numbers are the code points of `symbols`.
+    fn spells(&self, symbols: &Self) -> bool {
+        let mut pairs = self.numbers().zip(&symbols.cells);
+        pairs.all(|(number, symbol)| symbol.chars().map(|c| f64::from(c as u32)).eq([number]))
     }
 
     /// Weights may be all 0s and 1s too, but hardly have leading zeros or fill a tree.

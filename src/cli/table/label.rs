@@ -22,7 +22,7 @@ impl Values {
     pub(super) fn are_named_by(self, heading: &str) -> bool {
         let names = match self {
             Self::Weights => {
-                "weight weights count counts freq frequency probability percent share p f w n p(x)"
+                "weight weights count counts freq freqs frequency frequencies prob probs probability probabilities percent share p f w n p(x)"
             }
             Self::Codes => "code codes codeword",
         };
