@@ -154,6 +154,23 @@ fn any_other_choice_among_columns_is_noted() {
 }
 
 #[test]
+fn a_last_row_that_holds_the_mean_is_noted() {
+    let note = "line 4: read 'Average' as a symbol; if it is a total or a mean";
+    for mean in ["33.67", "33.7", "34", "33"] {
+        let table = format!("the,60\nof,30\nand,11\nAverage,{mean}");
+        notes(table, &format!("the=60 Average={mean} of=30 and=11"), note);
+    }
+    notes("a 5\nb 5\nc 5\nAverage 5", "Average=5 a=5 b=5 c=5", note);
+    notes("ab,5\ncd,1\nmedia,3", "ab=5 media=3 cd=1", "line 3: read 'media' as a symbol");
+    for end in ["Total,6\nMean,3", "Mean,3\nTotal,6"] {
+        let said = read(format!("ab,5\ncd,1\n{end}").as_bytes()).1;
+        assert!(said.contains("line 3: read") && said.contains("line 4: read"), "{said}");
+    }
+    reads("a,5\nb,1\nc,3", "a=5 c=3 b=1");
+    reads("the,2\nof,1\nto,1\nup,1", "the=2 of=1 to=1 up=1");
+}
+
+#[test]
 fn fractions_stay_exact() {
     let sandbox = Sandbox::with(&[("t", b"a 1/6\nb 1/6\nc 1/3\nd 1/3")]);
     let found = sandbox.json("explain --table t --format json");

@@ -6,10 +6,11 @@
 use anyhow::{Result, bail};
 
 use super::{
+    amount::Amount,
     cells::{Cut, EMPTY},
     columns::Row,
     label::{Values, is_capitalised, is_character, quote},
-    number::approximate,
+    number::{amount, approximate},
 };
 
 const TITLES: &str = "chapter example exercise figure homework problem question sheet table task";
@@ -61,6 +62,10 @@ pub(super) fn settle(
         let is_sign = ["Σ", "∑"].contains(&&*rows[index].symbol)
             && rows[..index].iter().all(|row| row.symbol.is_ascii());
         decide(rows, index, "total", is_sign);
+    } else if values == Values::Weights
+        && let Some(start) = find_mean(rows).filter(|_| !is_title(&rows[last_index]))
+    {
+        (start..=last_index).for_each(|index| decide(rows, index, "total or a mean", false));
     } else if let [others @ .., last] = &rows[..]
         && stands_out(last, others)
         && (is_spaced || cut == Cut::At(':'))
@@ -111,20 +116,43 @@ fn find_total(rows: &[Row]) -> Result<Option<usize>> {
                 row.line
             );
         }
-        if error <= 0.01 && rows.len() > 2 {
-            let is_plain = |row: &Row| row.symbol.bytes().all(|byte| byte.is_ascii_alphanumeric());
-            let is_odd = match index {
-                0 => is_capitalised(&row.symbol) && stands_out(row, &rows[1..]),
-                _ if index < rows.len() - 1 => false,
-                _ => {
-                    !is_character(&row.symbol) && row.symbol.contains(char::is_alphabetic)
-                        || !is_plain(row) && rows[..index].iter().all(is_plain)
-                }
-            };
-            if is_odd {
-                return Ok(Some(index));
-            }
+        let is_odd = || match index {
+            0 => is_capitalised(&row.symbol) && stands_out(row, &rows[1..]),
+            _ => index == rows.len() - 1 && may_be_summary(row, &rows[..index]),
+        };
+        if error <= 0.01 && rows.len() > 2 && is_odd() {
+            return Ok(Some(index));
         }
     }
     Ok(None)
+}
+
+/// Finds a last row that holds the mean of the others, or two that hold their sum and mean.
+fn find_mean(rows: &[Row]) -> Option<usize> {
+    (2..rows.len()).skip(rows.len().saturating_sub(4)).find(|&start| {
+        let (others, last) = rows.split_at(start);
+        let numbers = || others.iter().map(|row| approximate(&row.value));
+        let sum: f64 = numbers().sum();
+        let mean = sum / start as f64;
+        let is_mean = |row: &&Row| {
+            let step =
+                amount(&row.value).map_or(0.0, |own| Amount { units: 1, ..own }.approximate());
+            let value = approximate(&row.value);
+            // The lightest of many rare words is near the mean too, but not between the others.
+            let is_between = numbers().any(|n| n < value) && numbers().any(|n| n > value);
+            ((value - mean).abs() <= 0.501 * step + 1e-12 * mean || value == mean.floor())
+                && (is_between || stands_out(row, others))
+        };
+        let is_sum = |row: &&Row| (sum / approximate(&row.value) - 1.0).abs() <= 0.01;
+        let mut last = last.iter().filter(|row| may_be_summary(row, others));
+        last.clone().filter(is_sum).count() + 1 == rows.len() - start
+            && last.any(|row| is_mean(&row))
+    })
+}
+
+/// Whether its label is a word, or the only sign below letters and digits.
+fn may_be_summary(row: &Row, above: &[Row]) -> bool {
+    let is_plain = |row: &Row| row.symbol.bytes().all(|byte| byte.is_ascii_alphanumeric());
+    !is_character(&row.symbol) && row.symbol.contains(char::is_alphabetic)
+        || !is_plain(row) && above.iter().all(is_plain)
 }

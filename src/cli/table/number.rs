@@ -78,10 +78,14 @@ pub(super) fn is_number(cell: &str) -> bool {
     Written::of(cell).is_some()
 }
 
-/// Good enough to tell what a column is for. What is no number gives NaN.
+/// The value with the first decimal mark that fits: good enough to tell what a column is for.
+pub(super) fn amount(cell: &str) -> Option<Amount> {
+    Written::of(cell).and_then(|number| number.value(number.parts('.').or(number.parts(','))?))
+}
+
+/// [`amount`] in floating point, or NaN.
 pub(super) fn approximate(cell: &str) -> f64 {
-    let value = |number: Written<'_>| number.value(number.parts('.').or(number.parts(','))?);
-    Written::of(cell).and_then(value).map_or(f64::NAN, Amount::approximate)
+    amount(cell).map_or(f64::NAN, Amount::approximate)
 }
 
 pub(super) fn is_code(cell: &str) -> bool {
