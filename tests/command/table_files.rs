@@ -171,6 +171,24 @@ fn a_last_row_that_holds_the_mean_is_noted() {
 }
 
 #[test]
+fn parallel_lists_are_columns() {
+    for table in [
+        "chars = ['x', 'y', 'z']\nfreq = [8, 5, 3]",
+        "# Exercise 2\nw = np.array([8, 5,\n  3])\ns = (\"x\", \"y\", \"z\")\nprint(w)",
+        "char arr[] = { 'x', 'y', 'z' };\nint freq[3] = { 8, 5, 3 };",
+        r#"{"symbols": ["x", "y", "z"], "counts": [8, 5, 3]}"#,
+        "chars = ['x', 'y', 'z']\nbits = [1, 2, 2]\nfreq = [8, 5, 3]",
+    ] {
+        reads(table, "x=8 y=5 z=3");
+    }
+    reads("x = [1, 2, 3]\np = [0.5, 0.3, 0.2]", "1=0.5 2=0.3 3=0.2");
+    for symbols in ["['x', 'y']", "['w', 'x', 'y', 'z']", "'xyz'"] {
+        refuses(format!("chars = {symbols}\nfreq = [8, 5, 3]"), "line 2: this list needs a list");
+    }
+    refuses("chars = ['x', 'y', 'z']\nfreq = [8, five, 3]", "line 2: the weight 'five'");
+}
+
+#[test]
 fn fractions_stay_exact() {
     let sandbox = Sandbox::with(&[("t", b"a 1/6\nb 1/6\nc 1/3\nd 1/3")]);
     let found = sandbox.json("explain --table t --format json");

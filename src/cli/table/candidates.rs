@@ -22,7 +22,8 @@ pub fn plain_readings(bytes: &[u8]) -> Vec<ByteWeights> {
     let splits =
         [cells::at_bars, cells::counted, cells::phrases, literal::bracketed, literal::loose];
     let grids = cells::SEPARATORS.iter().map(|&separator| cells::at(separator, &text));
-    for grid in grids.chain(splits.iter().map(|split| split(&text))) {
+    let lists = literal::lists(&text, label::Values::Weights).ok().flatten();
+    for grid in grids.chain(splits.iter().map(|split| split(&text))).chain(lists) {
         search(&grid, &mut found);
         shape::all(&grid).for_each(|grid| _ = search(&grid, &mut found));
     }

@@ -2,7 +2,10 @@
 
 use std::mem;
 
+use anyhow::{Result, ensure};
+
 use super::cells::{Cut, Grid, Line, MAX_CELLS};
+use super::{label::Values, number::is_number};
 
 const OPENING: [char; 3] = ['{', '[', '('];
 const CLOSING: [char; 3] = ['}', ']', ')'];
@@ -18,12 +21,9 @@ pub(super) fn bracketed(text: &str) -> Grid {
     let start = text.find(OPENING).unwrap_or(0);
     let is_named = text[..start].trim().chars().all(|c| c.is_alphanumeric() || "_.= ".contains(c));
     let is_closed = text.trim_end().trim_end_matches([',', ';']).ends_with(CLOSING);
-    let lines = (1 + text[..start].matches('\n').count()..).zip(text[start..].lines());
-    let all =
-        lines.flat_map(|(number, line)| tokens(line, false).map(move |token| (number, token)));
 
     let (mut groups, mut group, mut has_keys) = (Vec::new(), Vec::new(), false);
-    for (index, (number, token)) in all.enumerate() {
+    for (index, (number, token)) in tokens_from(text, start).enumerate() {
         match token {
             _ if !is_named || !is_closed || index > 2 * MAX_CELLS => {
                 return Grid::by_line(Cut::Loose, "", |_| vec![]);
@@ -48,6 +48,44 @@ pub(super) fn bracketed(text: &str) -> Grid {
     }
 }
 
+/// Named lists as the columns of a table, as in `chars = ['a', 'b']` and `freq = [9, 4]`.
+pub(super) fn lists(text: &str, values: Values) -> Result<Option<Grid>> {
+    let (mut lists, mut cells) = (Vec::<Line>::new(), Vec::new());
+    let (mut word, mut name, mut all_numbers) = (String::new(), None, 0);
+    for (number, token) in tokens_from(text, 0).take(2 * MAX_CELLS) {
+        match token {
+            Token::Cell(cell) => {
+                if is_number(&cell) {
+                    all_numbers += 1
+                } else {
+                    word.clone_from(&cell)
+                }
+                cells.push(cell);
+            }
+            Token::Mark(',' | ';') => {}
+            Token::Mark(':' | '=') => (name, cells) = (Some(mem::take(&mut word)), Vec::new()),
+            Token::Mark(mark) => {
+                let name = name.take_if(|_| CLOSING.contains(&mark) && cells.len() > 1);
+                let cells = mem::take(&mut cells);
+                lists.extend(name.map(|name| Line { number, cells: [vec![name], cells].concat() }));
+            }
+        }
+    }
+    let numbers = |list: &Line| list.cells[1..].iter().filter(|cell| is_number(cell)).count();
+    let has_symbols = lists.iter().any(|list| 2 * numbers(list) < list.cells.len() - 1);
+    let is_named = |name: &str| values.are_named_by(name) || values.are_mentioned_in(name);
+    let mut numeric = lists.iter().filter(|list| 2 * numbers(list) >= list.cells.len());
+    // Otherwise the brackets hold rows, or remarks beside an ordinary table.
+    let list = numeric.find(|list| has_symbols || lists.len() < 3 && is_named(&list.cells[0]));
+    let is_most = 2 * lists.iter().map(numbers).sum::<usize>() > all_numbers;
+    let Some(Line { number, cells }) = list.filter(|_| is_most) else { return Ok(None) };
+    let is_paired = lists.len() > 1 && lists.iter().all(|list| list.cells.len() == cells.len());
+    ensure!(is_paired, "line {number}: this list needs a list of symbols of the same length");
+    let row = |index: usize| lists.iter().map(|list| list.cells[index].clone()).collect();
+    let rows = (0..cells.len()).map(|index| Line { number: *number, cells: row(index) });
+    Ok(Some(Grid::new(Cut::Loose, rows)))
+}
+
 pub(super) fn loose(text: &str) -> Grid {
     let mut are_all_keyed = true;
     let lines = (1..).zip(text.lines()).flat_map(|(number, line)| {
@@ -66,6 +104,12 @@ pub(super) fn loose(text: &str) -> Grid {
     });
     let grid = Grid::new(Cut::Loose, lines);
     Grid { cut: if are_all_keyed { Cut::Keyed } else { Cut::Loose }, ..grid }
+}
+
+/// The tokens from byte `start` on, each with its line number.
+fn tokens_from(text: &str, start: usize) -> impl Iterator<Item = (usize, Token)> {
+    let lines = (1 + text[..start].matches('\n').count()..).zip(text[start..].lines());
+    lines.flat_map(|(number, line)| tokens(line, false).map(move |token| (number, token)))
 }
 
 fn tokens(line: &str, has_decimal_commas: bool) -> impl Iterator<Item = Token> {

@@ -54,6 +54,9 @@ pub(super) fn best(text: &str, values: Values) -> Result<Reading> {
 }
 
 fn choose(text: &str, values: Values) -> Result<Reading> {
+    if let Some(grid) = literal::lists(text, values)? {
+        return read(&grid, values);
+    }
     // The error to report is that of the cut which suits the most lines, or else of the first.
     let mut failure: Option<(usize, Error)> = None;
     let mut read = |grid: Grid| {
