@@ -8,7 +8,9 @@ use super::{
     number::is_number,
 };
 
-const MAX_OTHER_LINES: usize = 12;
+pub(super) const MAX_OTHER_LINES: usize = 12;
+pub(super) const OPEN_QUOTE: &str =
+    "a quote is not closed on its line; as a symbol, write it as 0x22";
 
 pub(super) struct Body<'a> {
     /// At least one, and all have the same number of cells.
@@ -21,15 +23,12 @@ pub(super) struct Body<'a> {
 
 /// The rows are the longest run of lines that have a number and the same number of cells.
 pub(super) fn find(grid: &Grid, values: Values) -> Result<Body<'_>> {
-    let width = |line: &Line| {
-        let has_number = line.cells.iter().any(|cell| is_number(cell));
-        Some(line.cells.len()).filter(|&len| len > 1 && has_number)
-    };
+    let width = |line: &Line| Some(line.cells.len()).filter(|&len| len > 1 && line.has_number());
     if let Some(line) = grid.lines.last().filter(|_| grid.is_cut_short) {
         bail!("line {}: a table may have at most {MAX_ROWS} rows, of up to 8 cells", line.number);
     }
-    let runs =
-        grid.lines.chunk_by(|a, b| width(a) == width(b)).filter(|run| width(&run[0]).is_some());
+    let runs = grid.lines.chunk_by(|a, b| width(a) == width(b));
+    let runs = runs.filter(|run| width(&run[0]).is_some());
     let Some(rows) = runs.max_by_key(|run| (run.len(), run[0].cells.len() == 2)) else {
         let Some(line) = grid.lines.last() else { bail!("has no rows") };
         bail!("{}; the table has no rows", no_row(line, 2, values));
@@ -39,13 +38,13 @@ pub(super) fn find(grid: &Grid, values: Values) -> Result<Body<'_>> {
     }
     let start = grid.lines.iter().take_while(|line| !std::ptr::eq(*line, &rows[0])).count();
     let (above, below) = (&grid.lines[..start], &grid.lines[start + rows.len()..]);
-    let refuse = |line| no_row(line, rows[0].cells.len(), values);
-    let is_like_rows = |line: &Line| width(line) == width(&rows[0]);
+    let columns = rows[0].cells.len();
+    let refuse = |line| no_row(line, columns, values);
+    let is_like_rows = |line: &Line| width(line) == Some(columns);
+    let names_values = |cell: &String| values.are_named_by(cell) || values.are_mentioned_in(cell);
     let is_header = |line: &Line| {
-        let names_values =
-            |cell: &String| values.are_named_by(cell) || values.are_mentioned_in(cell);
-        width(line).is_none()
-            && line.cells.len() == rows[0].cells.len()
+        line.cells.len() == columns
+            && !line.has_number()
             && line.cells[1..].iter().any(names_values)
     };
     // Beside rows of single characters, a line of longer words is hardly one more.
@@ -55,9 +54,8 @@ pub(super) fn find(grid: &Grid, values: Values) -> Result<Body<'_>> {
     for (index, line) in above.iter().enumerate().filter(|(_, line)| !is_header(line)) {
         if is_like_rows(line) && (has_long_labels || begins_as_a_row(line)) {
             // It is a row, so the fault is in what parts it from the others.
-            return Err(refuse(
-                above[index..].iter().find(|line| !is_like_rows(line)).unwrap_or(line),
-            ));
+            let gap = above[index..].iter().find(|line| !is_like_rows(line));
+            return Err(refuse(gap.unwrap_or(line)));
         }
         ensure!(index < MAX_OTHER_LINES && !begins_as_a_row(line), refuse(line));
         let follows_header = above[..index].last().is_some_and(is_header);
@@ -66,22 +64,18 @@ pub(super) fn find(grid: &Grid, values: Values) -> Result<Body<'_>> {
         }
     }
     for (index, line) in below.iter().enumerate() {
-        let is_alike = could_be_a_row(line) || line.cells.len() == rows[0].cells.len();
+        let is_alike = could_be_a_row(line) || line.cells.len() == columns;
         let is_row = begins_as_a_row(line) || (has_long_labels && is_alike);
         ensure!(index < MAX_OTHER_LINES && !is_row, refuse(&below[0]));
         notes.push(skipped(line));
     }
-    let header =
-        above.last().map(|line| &line.cells[..]).filter(|cells| cells.len() == rows[0].cells.len());
-    Ok(Body { rows, header: header.unwrap_or_default(), notes })
+    let header = above.last().filter(|line| line.cells.len() == columns);
+    Ok(Body { rows, header: header.map_or(&[], |line| &line.cells), notes })
 }
 
-fn skipped(line: &Line) -> String {
-    let text = quote(&line.cells.join(" "));
-    format!(
-        "line {}: skipped {text}; if it is a row, write it as the others are, with its symbol in quotes",
-        line.number
-    )
+fn skipped(Line { number, cells }: &Line) -> String {
+    let advice = "if it is a row, write it as the others are, with its symbol in quotes";
+    format!("line {number}: skipped {}; {advice}", quote(&cells.join(" ")))
 }
 
 fn has_long_label(row: &Line) -> bool {
@@ -123,16 +117,14 @@ fn could_be_a_row(line: &Line) -> bool {
 
 fn no_row(line: &Line, width: usize, values: Values) -> Error {
     let noun = values.noun();
-    let found: Vec<_> = line.cells.iter().take(4).map(|cell| quote(cell)).collect();
+    let found = line.cells.iter().take(4).map(|cell| quote(cell)).collect::<Vec<_>>().join(", ");
     let cause = match &line.cells[..] {
         cells if cells.iter().any(|cell| cell.len() > 1 && cell.contains('\n')) => {
-            "a quote is not closed on its line; as a symbol, write it as 0x22".into()
+            OPEN_QUOTE.into()
         }
         [_, value] if width == 2 => format!("the {noun} {} is not a number", quote(value)),
-        _ if width > 2 => {
-            format!("expected {width} cells as in the other rows, but found {}", found.join(", "))
-        }
-        _ => format!("expected a symbol and a {noun}, but found {}", found.join(", ")),
+        _ if width > 2 => format!("expected {width} cells as in the other rows, but found {found}"),
+        _ => format!("expected a symbol and a {noun}, but found {found}"),
     };
     anyhow!("line {}: {cause}", line.number)
 }

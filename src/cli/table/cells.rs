@@ -2,7 +2,7 @@
 
 use csv::StringRecord;
 
-use super::number;
+use super::number::is_number;
 
 pub(super) const SEPARATORS: [char; 6] = ['\t', ';', ':', '=', ',', ' '];
 pub(super) const MAX_ROWS: usize = 100_000;
@@ -10,10 +10,15 @@ pub(super) const MAX_ROWS: usize = 100_000;
 pub(super) const MAX_CELLS: usize = 8 * (MAX_ROWS + 100);
 
 /// The cells of a line that are not empty.
-#[derive(Clone)]
 pub(super) struct Line {
     pub number: usize,
     pub cells: Vec<String>,
+}
+
+impl Line {
+    pub(super) fn has_number(&self) -> bool {
+        self.cells.iter().any(|cell| is_number(cell))
+    }
 }
 
 /// How lines were cut.
@@ -58,19 +63,27 @@ impl Grid {
         let lines = lines.collect();
         Self { cut, lines, is_cut_short: count > MAX_CELLS }
     }
-
-    pub(super) fn by_line(cut: Cut, text: &str, cells: impl Fn(&str) -> Vec<String>) -> Self {
-        Self::new(
-            cut,
-            (1..).zip(text.lines()).map(|(number, line)| Line { number, cells: cells(line) }),
-        )
-    }
 }
 
+fn by_line(cut: Cut, text: &str, cells: impl Fn(&str) -> Vec<String>) -> Grid {
+    let lines = (1..).zip(text.lines());
+    Grid::new(cut, lines.map(|(number, line)| Line { number, cells: cells(line) }))
+}
+
+/// Reads the text as CSV with this separator.
 pub(super) fn at(separator: char, text: &str) -> Grid {
     let spaced = (separator == ' ').then(|| text.replace(['\t', '\u{A0}'], " "));
-    let mut originals = (1..).zip(text.lines());
-    let lines = records(spaced.as_deref().unwrap_or(text), separator).map(|(number, record)| {
+    let bytes = spaced.as_deref().unwrap_or(text).as_bytes();
+    let mut csv = csv::ReaderBuilder::new();
+    let csv = csv.delimiter(separator as u8).has_headers(false).flexible(true).from_reader(bytes);
+    let (mut originals, mut number, mut counted) = ((1..).zip(text.lines()), 1, 0);
+    // Reading cannot fail: the text is in memory and UTF-8, and rows may have any length.
+    let lines = csv.into_records().flatten().map(|record| {
+        // The reader's own line count is off after empty lines.
+        let start = record.position().map_or(0, |position| position.byte() as usize).max(counted);
+        let start = start + bytes[start..].iter().take_while(|&&byte| byte == b'\n').count();
+        number += bytes[counted..start].iter().filter(|&&byte| byte == b'\n').count();
+        counted = start;
         let mut cells = cells_of(&record, separator);
         if separator == ' ' && cells.len() == 1 {
             let original = originals.find(|&(other, _)| other == number);
@@ -84,23 +97,19 @@ pub(super) fn at(separator: char, text: &str) -> Grid {
 /// The symbol of a line that a program has printed as white space, a space and a number.
 fn blank_symbol(line: &str) -> Option<String> {
     let (symbol, rest) = line.split_at_checked(1)?;
-    let is_row = [" ", "\t"].contains(&symbol)
-        && rest.starts_with([' ', '\t'])
-        && number::is_number(rest.trim());
+    let is_row =
+        [" ", "\t"].contains(&symbol) && rest.starts_with([' ', '\t']) && is_number(rest.trim());
     is_row.then(|| symbol.into())
 }
 
 pub(super) fn at_bars(text: &str) -> Grid {
-    Grid::by_line(Cut::Bars, text, |line| {
+    by_line(Cut::Bars, text, |line| {
         // No text has a NUL, so it can stand in for an escaped bar.
         let line = line.replace(r"\|", "\0");
         let cells = line.split(['|', '│']).map(str::trim).filter(|cell| !cell.is_empty());
-        let plain = |cell| {
-            ["**", "`"]
-                .into_iter()
-                .fold(cell, |cell, mark| inside(cell, mark, mark).unwrap_or(cell))
-        };
-        cells.map(|cell| unquote(plain(cell)).replace('\0', "|")).collect()
+        let strip = |cell, mark| inside(cell, mark, mark).unwrap_or(cell);
+        let plain = cells.map(|cell| unquote(strip(strip(cell, "**"), "`")));
+        plain.map(|cell| cell.replace('\0', "|")).collect()
     })
 }
 
@@ -116,44 +125,21 @@ pub(super) fn counted(text: &str) -> Grid {
             4 => label.len() == 1 || !label.contains(char::is_numeric),
             column => column == count.len().max(7),
         };
-        let label =
-            [label.trim(), label].into_iter().find(|label| !label.is_empty()).unwrap_or(EMPTY);
+        let label = [label.trim(), label, EMPTY].into_iter().find(|label| !label.is_empty())?;
         (is_aligned && count.parse::<u64>().is_ok()).then(|| vec![count.into(), label.into()])
     };
     let has_letters = text.contains(char::is_alphabetic);
     let is_counted = text.lines().all(|line| line.is_empty() || split(line).is_some())
         && text.lines().any(|line| line.starts_with(if has_letters { " " } else { "    " }));
-    Grid::by_line(Cut::Counted, if is_counted { text } else { "" }, |line| {
-        split(line).unwrap_or_default()
-    })
+    let text = if is_counted { text } else { "" };
+    by_line(Cut::Counted, text, |line| split(line).unwrap_or_default())
 }
 
 pub(super) fn phrases(text: &str) -> Grid {
-    Grid::by_line(Cut::Phrases, text, |line| {
+    by_line(Cut::Phrases, text, |line| {
         let words: Vec<_> = line.split_whitespace().collect();
-        let phrases = words.chunk_by(|a, b| !number::is_number(a) && !number::is_number(b));
+        let phrases = words.chunk_by(|a, b| !is_number(a) && !is_number(b));
         blank_symbol(line).into_iter().chain(phrases.map(|words| words.join(" "))).collect()
-    })
-}
-
-/// Each record with the line that it begins on.
-fn records(text: &str, separator: char) -> impl Iterator<Item = (usize, StringRecord)> {
-    let text = text.as_bytes();
-    let reader = csv::ReaderBuilder::new()
-        .delimiter(separator as u8)
-        .has_headers(false)
-        .flexible(true)
-        .from_reader(text);
-    let (mut line, mut counted) = (1, 0);
-    // Reading cannot fail: the text is in memory and UTF-8, and rows may have any length.
-    reader.into_records().flatten().map(move |record| {
-        // The reader's own line count is off after empty lines.
-        let start =
-            record.position().map_or(counted, |position| position.byte() as usize).max(counted);
-        let start = start + text[start..].iter().take_while(|&&byte| byte == b'\n').count();
-        line += text[counted..start].iter().filter(|&&byte| byte == b'\n').count();
-        counted = start;
-        (line, record)
     })
 }
 

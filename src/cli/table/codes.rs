@@ -5,7 +5,7 @@ use anyhow::{Result, bail, ensure};
 use super::{columns::Row, label::quote};
 
 /// Weights give no code of half this length.
-const MAX_CODE_LEN: usize = 200;
+const MAX_LEN: usize = 200;
 /// Each may be a node of the tree.
 const MAX_BITS: usize = 2_000_000;
 
@@ -13,25 +13,16 @@ pub(super) fn check(rows: &[Row]) -> Result<()> {
     let mut bits = 0;
     for Row { line, value, .. } in rows {
         bits += value.len();
-        ensure!(
-            value.len() <= MAX_CODE_LEN,
-            "line {line}: a code may have at most {MAX_CODE_LEN} bits"
-        );
+        ensure!(value.len() <= MAX_LEN, "line {line}: a code may have at most {MAX_LEN} bits");
         ensure!(bits <= MAX_BITS, "line {line}: the codes may have at most {MAX_BITS} bits in all");
     }
     // In this order, a code is next to one of those that it begins.
     let mut sorted: Vec<_> = rows.iter().collect();
     sorted.sort_by_key(|row| &row.value);
-    for (short, long) in sorted.iter().zip(&sorted[1..]) {
-        if long.value.starts_with(&short.value) {
-            let [first, second] =
-                [short, long].map(|row| format!("{} for {}", row.value, quote(&row.symbol)));
-            bail!(
-                "line {}: the code {first} is a prefix of the code {second} in line {}",
-                short.line,
-                long.line
-            );
-        }
+    let name = |row: &Row| format!("the code {} for {}", row.value, quote(&row.symbol));
+    let clash = sorted.array_windows().find(|[short, long]| long.value.starts_with(&short.value));
+    if let Some([a, b]) = clash {
+        bail!("line {}: {} is a prefix of {} in line {}", a.line, name(a), name(b), b.line);
     }
     Ok(())
 }

@@ -5,18 +5,28 @@ use std::collections::HashSet;
 use anyhow::{Result, ensure};
 
 use super::{
-    body::Body,
-    cells::Cut,
-    label::{Values, is_character, quote},
-    number::{approximate, is_code, is_number},
+    body::{self, Body, OPEN_QUOTE},
+    cells::{Cut, Grid, Line},
+    label::{Values, is_character, is_code, quote},
+    number::{approximate, is_number},
 };
 
-const MAX_LABEL_CHARS: usize = 200;
+const MAX_CHARS: usize = 200;
 
 pub(super) struct Row {
     pub line: usize,
     pub symbol: String,
     pub value: String,
+}
+
+/// One way to read a table.
+pub(super) struct Reading {
+    pub rows: Vec<Row>,
+    pub notes: Vec<String>,
+    pub has_header: bool,
+    pub cut: Cut,
+    /// Whether the text has just two columns as it stands.
+    pub is_plain: bool,
 }
 
 struct Column<'a> {
@@ -25,12 +35,12 @@ struct Column<'a> {
     cells: Vec<&'a str>,
 }
 
-/// The columns of symbols and of values, and whether the header or the cells leave no doubt.
-type Choice<'a> = (&'a Column<'a>, &'a Column<'a>, bool);
+/// The symbol column, the value column, and whether the header or the cells leave no doubt.
+type Choice = (usize, usize, bool);
 
-/// Adds a note to the body's if it has to guess.
-pub(super) fn rows(body: &mut Body<'_>, cut: Cut, values: Values) -> Result<Vec<Row>> {
-    let (header, lines) = (body.header, body.rows);
+/// Adds a note if it has to guess.
+pub(super) fn read(grid: &Grid, values: Values) -> Result<Reading> {
+    let (Body { rows: lines, header, mut notes }, cut) = (body::find(grid, values)?, grid.cut);
     let column = |index: usize| Column {
         index,
         heading: header.get(index).map_or("", |heading| heading),
@@ -41,53 +51,45 @@ pub(super) fn rows(body: &mut Body<'_>, cut: Cut, values: Values) -> Result<Vec<
         [first, second] => of_two(first, second, cut, values),
         _ => of_several(&columns, values),
     };
+    let (symbols, numbers) = (&columns[symbols], &columns[numbers]);
     let (line, noun) = (lines[0].number, values.noun());
     let [symbol, value] = [symbols, numbers].map(|column| quote(column.cells[0]));
+    let is_named = values.are_named_by(numbers.heading);
     if !is_sure {
         let source = Some(numbers.heading).filter(|heading| !heading.is_empty());
         let source = source.map_or(format!("column {}", numbers.index + 1), quote);
-        body.notes.push(format!(
+        notes.push(format!(
             "line {line}: read {symbol} as the symbol and {value} as its {noun}, from {source}; to choose, give only one column a header like '{noun}'"
         ));
-    } else if values == Values::Weights
-        && numbers.holds_codes()
-        && !values.are_named_by(numbers.heading)
-    {
-        body.notes.push(format!(
+    } else if values == Values::Weights && numbers.holds_codes() && !is_named {
+        notes.push(format!(
             "line {line}: read {value} and those below as weights; if they are codes, use --codes"
         ));
     }
 
-    let row = |((line, &symbol), &value): ((usize, &&str), &&str)| {
-        let wanted = if values == Values::Codes { "made of 0s and 1s" } else { "a number" };
+    let wanted = if values == Values::Codes { "made of 0s and 1s" } else { "a number" };
+    let mut rows = Vec::new();
+    for Line { number: line, cells } in lines {
+        let (symbol, value) = (&cells[symbols.index], &cells[numbers.index]);
         ensure!(values.include(value), "line {line}: the {noun} {} is not {wanted}", quote(value));
-        ensure!(
-            symbol.len() == 1 || !symbol.contains('\n') || matches!(cut, Cut::Keyed | Cut::Loose),
-            "line {line}: a quote is not closed on its line; as a symbol, write it as 0x22"
-        );
-        let len = symbol.chars().count();
-        ensure!(
-            (1..=MAX_LABEL_CHARS).contains(&len),
-            "line {line}: a symbol must have 1 to {MAX_LABEL_CHARS} characters"
-        );
-        Ok(Row { line, symbol: symbol.into(), value: value.into() })
-    };
-    lines.iter().map(|line| line.number).zip(&symbols.cells).zip(&numbers.cells).map(row).collect()
+        let may_have_newline = symbol.len() == 1 || matches!(cut, Cut::Keyed | Cut::Loose);
+        ensure!(may_have_newline || !symbol.contains('\n'), "line {line}: {OPEN_QUOTE}");
+        let fits = (1..=MAX_CHARS).contains(&symbol.chars().count());
+        ensure!(fits, "line {line}: a symbol must have 1 to {MAX_CHARS} characters");
+        rows.push(Row { line: *line, symbol: symbol.clone(), value: value.clone() });
+    }
+    Ok(Reading { rows, notes, has_header: !header.is_empty(), cut, is_plain: columns.len() == 2 })
 }
 
-fn of_two<'a>(
-    first: &'a Column<'a>,
-    second: &'a Column<'a>,
-    cut: Cut,
-    values: Values,
-) -> Choice<'a> {
+fn of_two(first: &Column<'_>, second: &Column<'_>, cut: Cut, values: Values) -> Choice {
     let is_value = |cell: &str| values.include(cell);
-    let (usual, swapped) = (|is_sure| (first, second, is_sure), |is_sure| (second, first, is_sure));
+    let (usual, swapped) = (|is_sure| (0, 1, is_sure), |is_sure| (1, 0, is_sure));
     // Above one row, `e f` may be a header or two symbols.
     let is_named =
         values.are_named_by(second.heading) && (second.heading.len() > 1 || second.cells.len() > 1);
     let has_rival = first.all(is_value) && values.are_named_by(first.heading);
     let is_whole = |cell: &str| cell.bytes().all(|byte| byte.is_ascii_digit());
+    let sums_to_one = (first.numbers().sum::<f64>() - 1.0).abs() < 0.02;
     if cut == Cut::Counted {
         swapped(!second.all(is_number))
     } else if cut == Cut::Keyed && second.mostly(is_value)
@@ -104,22 +106,16 @@ fn of_two<'a>(
         || first.all(is_whole) && !second.all(is_whole)
     {
         usual(true)
-    } else if !first.is_distinct()
-        || (first.numbers().sum::<f64>() - 1.0).abs() < 0.02
-            && !first.all(is_whole)
-            && second.all(is_whole)
-    {
+    } else if !first.is_distinct() || sums_to_one && !first.all(is_whole) && second.all(is_whole) {
         swapped(false)
     } else {
         // Numbers as symbols are usually digits, or count up.
-        let likeness = |column: &Column<'_>| {
-            (column.counts_up(), column.is_row_number(), column.all(is_character))
-        };
+        let likeness = |c: &Column<'_>| (c.counts_up(), c.is_row_number(), c.all(is_character));
         usual(!has_rival && likeness(first) > likeness(second))
     }
 }
 
-fn of_several<'a>(columns: &'a [Column<'a>], values: Values) -> Choice<'a> {
+fn of_several(columns: &[Column<'_>], values: Values) -> Choice {
     let is_named = |column: &Column<'_>| values.are_named_by(column.heading);
     let is_mentioned = |column: &Column<'_>| values.are_mentioned_in(column.heading);
     let mut labels: Vec<_> = columns.iter().collect();
@@ -131,8 +127,7 @@ fn of_several<'a>(columns: &'a [Column<'a>], values: Values) -> Choice<'a> {
     narrow(&mut labels, |column| column.all(is_character));
     let symbols = labels[0];
 
-    let mut numbers: Vec<_> = columns.iter().collect();
-    numbers.remove(symbols.index);
+    let mut numbers: Vec<_> = columns.iter().filter(|c| c.index != symbols.index).collect();
     narrow(&mut numbers, |column| column.mostly(is_number));
     let mut rivals = numbers.clone();
     // Above 1, 2, 3 at the start of each row, "n" means the row's number.
@@ -149,16 +144,13 @@ fn of_several<'a>(columns: &'a [Column<'a>], values: Values) -> Choice<'a> {
         let is_sorted = numbers[0].numbers().is_sorted_by(|a, b| a >= b);
         // A rank comes before its symbol, or after the weights that it ranks.
         narrow(&mut numbers, |c| !(c.counts_up() && (c.index < symbols.index || is_sorted)));
-        rivals.retain(|c| {
-            is_named(c)
-                || is_mentioned(c)
-                || !(is_other(c) || c.is_row_number() && c.numbers().next() <= Some(1.0))
-        });
+        let is_index = |c: &Column<'_>| c.is_row_number() && c.numbers().next() <= Some(1.0);
+        rivals.retain(|c| is_named(c) || is_mentioned(c) || !(is_other(c) || is_index(c)));
     }
     // A header such as "Bit count" only mentions weights, so it settles nothing.
     let mut rivals = rivals.into_iter().filter(|column| column.index != numbers[0].index);
     let has_rival = rivals.any(|rival| is_named(rival) || !is_named(numbers[0]));
-    (symbols, numbers[0], labels.len() == 1 && !has_rival)
+    (symbols.index, numbers[0].index, labels.len() == 1 && !has_rival)
 }
 
 /// Keeps the columns that pass, unless none does.

@@ -6,28 +6,18 @@
 use anyhow::{Result, bail};
 
 use super::{
-    amount::Amount,
     cells::{Cut, EMPTY},
-    columns::Row,
-    label::{Values, is_capitalised, is_character, quote},
-    number::{amount, approximate},
+    columns::{Reading, Row},
+    label::{Values, is_among, is_capitalised, is_character, quote},
+    number::{Amount, amount, approximate},
 };
 
 const TITLES: &str = "chapter example exercise figure homework problem question sheet table task";
 const TOTALS: &str = "total totals totale sum suma summe somme gesamt";
 
-fn is_among(words: &str, word: &str) -> bool {
-    words.split(' ').any(|other| other.eq_ignore_ascii_case(word))
-}
-
 /// Adds a note for each such row, and removes those that are taken for no row.
-pub(super) fn settle(
-    rows: &mut Vec<Row>,
-    cut: Cut,
-    has_header: bool,
-    values: Values,
-    notes: &mut Vec<String>,
-) -> Result<()> {
+pub(super) fn settle(reading: &mut Reading, values: Values) -> Result<()> {
+    let Reading { ref mut rows, ref mut notes, has_header, cut, .. } = *reading;
     let is_spaced = matches!(cut, Cut::At(' ') | Cut::Phrases | Cut::Loose);
     let mut decide = |rows: &mut Vec<Row>, index: usize, what: &str, is_dropped: bool| {
         let (line, label) = (rows[index].line, quote(&rows[index].symbol));
@@ -41,36 +31,32 @@ pub(super) fn settle(
     };
     let is_title =
         |row: &Row| row.symbol.starts_with(char::is_uppercase) && is_among(TITLES, &row.symbol);
+    let are_characters = |rows: &[Row]| rows.iter().all(|row| is_character(&row.symbol));
 
     if let [first, others @ ..] = &rows[..]
         && !has_header
         && stands_out(first, others)
         && (is_spaced || is_capitalised(&first.symbol))
     {
-        let is_phrase = cut == Cut::Phrases
-            && first.symbol.contains(' ')
-            && first.symbol.starts_with(char::is_uppercase);
-        let is_dropped = is_spaced
-            && (is_title(first) || is_phrase)
-            && others.iter().all(|row| is_character(&row.symbol));
+        let is_phrase = cut == Cut::Phrases && first.symbol.contains(' ');
+        let is_titled =
+            is_title(first) || is_phrase && first.symbol.starts_with(char::is_uppercase);
+        let is_dropped = is_spaced && is_titled && are_characters(others);
         decide(rows, 0, "title", is_dropped);
     }
     let last_index = rows.len() - 1;
-    if values == Values::Weights
-        && let Some(index) = find_total(rows)?
-    {
+    let weights = if values == Values::Weights { &rows[..] } else { &[] };
+    if let Some(index) = find_total(weights)? {
         let is_sign = ["Σ", "∑"].contains(&&*rows[index].symbol)
             && rows[..index].iter().all(|row| row.symbol.is_ascii());
         decide(rows, index, "total", is_sign);
-    } else if values == Values::Weights
-        && let Some(start) = find_mean(rows).filter(|_| !is_title(&rows[last_index]))
-    {
+    } else if let Some(start) = find_mean(weights).filter(|_| !is_title(&rows[last_index])) {
         (start..=last_index).for_each(|index| decide(rows, index, "total or a mean", false));
     } else if let [others @ .., last] = &rows[..]
         && stands_out(last, others)
         && (is_spaced || cut == Cut::At(':'))
     {
-        let is_dropped = is_title(last) && others.iter().all(|row| is_character(&row.symbol));
+        let is_dropped = is_title(last) && are_characters(others);
         decide(rows, last_index, "caption", is_dropped);
     }
 
@@ -81,13 +67,10 @@ pub(super) fn settle(
         Cut::Counted => row.symbol == EMPTY,
         _ => false,
     };
-    notes.extend(rows.iter().find(is_odd).map(|Row { line, symbol, .. }| {
-        format!(
-            "line {line}: read {} as one symbol; if it is not, write the rows as \"symbol\";{}",
-            quote(symbol),
-            values.noun()
-        )
-    }));
+    if let Some(Row { line, symbol, .. }) = rows.iter().find(is_odd) {
+        let advice = format!("if it is not, write the rows as \"symbol\";{}", values.noun());
+        notes.push(format!("line {line}: read {} as one symbol; {advice}", quote(symbol)));
+    }
     Ok(())
 }
 
@@ -108,13 +91,10 @@ fn find_total(rows: &[Row]) -> Result<Option<usize>> {
     for (index, row) in rows.iter().enumerate() {
         // Rounded shares add up only roughly.
         let error = (all / approximate(&row.value) - 2.0).abs();
-        if error <= 0.05
-            && row.symbol.split(|c: char| !c.is_alphabetic()).any(|word| is_among(TOTALS, word))
-        {
-            bail!(
-                "line {}: this looks like the sum of the other rows; remove it, or rename the symbol",
-                row.line
-            );
+        let mut words = row.symbol.split(|c: char| !c.is_alphabetic());
+        if error <= 0.05 && words.any(|word| is_among(TOTALS, word)) {
+            let advice = "remove it, or rename the symbol";
+            bail!("line {}: this looks like the sum of the other rows; {advice}", row.line);
         }
         let is_odd = || match index {
             0 => is_capitalised(&row.symbol) && stands_out(row, &rows[1..]),

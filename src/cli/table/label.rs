@@ -1,6 +1,10 @@
 //! What the spelling of a symbol or a heading says.
 
-use super::number::{is_code, is_number};
+use super::number::is_number;
+
+const WEIGHT_NAMES: &str = "weight weights count counts freq freqs frequency frequencies \
+    prob probs probability probabilities percent share p f w n p(x)";
+const CODE_NAMES: &str = "code codes codeword";
 
 /// What a table gives for its symbols.
 #[derive(Clone, Copy, PartialEq)]
@@ -20,21 +24,18 @@ impl Values {
 
     /// Whether a heading is a usual name for them. No table needs one: it only spares a guess.
     pub(super) fn are_named_by(self, heading: &str) -> bool {
-        let names = match self {
-            Self::Weights => {
-                "weight weights count counts freq freqs frequency frequencies prob probs probability probabilities percent share p f w n p(x)"
-            }
-            Self::Codes => "code codes codeword",
-        };
-        names.split(' ').any(|name| name.eq_ignore_ascii_case(heading))
+        is_among(if self == Self::Weights { WEIGHT_NAMES } else { CODE_NAMES }, heading)
     }
 
     /// The same, also for "Relative frequency (%)", but not for a letter, which may be a symbol.
     pub(super) fn are_mentioned_in(self, heading: &str) -> bool {
-        heading
-            .split(|c: char| !c.is_alphabetic())
-            .any(|word| word.len() > 1 && self.are_named_by(word))
+        let mut words = heading.split(|c: char| !c.is_alphabetic());
+        words.any(|word| word.len() > 1 && self.are_named_by(word))
     }
+}
+
+pub(super) fn is_among(words: &str, word: &str) -> bool {
+    words.split(' ').any(|other| other.eq_ignore_ascii_case(word))
 }
 
 /// The byte that `0xNN` stands for, or else the label itself.
@@ -61,6 +62,10 @@ pub fn character_named(label: &str) -> Option<char> {
 pub(super) fn is_character(label: &str) -> bool {
     label.chars().count() == 1
         || (label.len() <= 7 && (symbol(label).len() == 1 || character_named(label).is_some()))
+}
+
+pub(super) fn is_code(cell: &str) -> bool {
+    !cell.is_empty() && cell.bytes().all(|digit| matches!(digit, b'0' | b'1'))
 }
 
 pub(super) fn is_capitalised(label: &str) -> bool {

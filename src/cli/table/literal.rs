@@ -21,19 +21,17 @@ pub(super) fn bracketed(text: &str) -> Grid {
     let start = text.find(OPENING).unwrap_or(0);
     let is_named = text[..start].trim().chars().all(|c| c.is_alphanumeric() || "_.= ".contains(c));
     let is_closed = text.trim_end().trim_end_matches([',', ';']).ends_with(CLOSING);
-
+    let tokens = || tokens_from(text, start);
+    if !is_named || !is_closed || tokens().nth(2 * MAX_CELLS + 1).is_some() {
+        return Grid::new(Cut::Loose, std::iter::empty());
+    }
     let (mut groups, mut group, mut has_keys) = (Vec::new(), Vec::new(), false);
-    for (index, (number, token)) in tokens_from(text, start).enumerate() {
+    for (number, token) in tokens() {
         match token {
-            _ if !is_named || !is_closed || index > 2 * MAX_CELLS => {
-                return Grid::by_line(Cut::Loose, "", |_| vec![]);
-            }
             Token::Cell(cell) => group.push((number, cell)),
             Token::Mark(':' | '=') => has_keys = true,
-            Token::Mark(',' | ';') => {}
-            Token::Mark(_) => {
-                groups.extend(Some(mem::take(&mut group)).filter(|group| !group.is_empty()))
-            }
+            Token::Mark(mark) if group.is_empty() || ",;".contains(mark) => {}
+            Token::Mark(_) => groups.push(mem::take(&mut group)),
         }
     }
     let line = |cells: &[(usize, String)]| Line {
@@ -41,9 +39,8 @@ pub(super) fn bracketed(text: &str) -> Grid {
         cells: cells.iter().map(|(_, cell)| cell.clone()).collect(),
     };
     match &groups[..] {
-        [pairs] => {
-            Grid::new(if has_keys { Cut::Keyed } else { Cut::Loose }, pairs.chunks(2).map(line))
-        }
+        [pairs] if has_keys => Grid::new(Cut::Keyed, pairs.chunks(2).map(line)),
+        [pairs] => Grid::new(Cut::Loose, pairs.chunks(2).map(line)),
         rows => Grid::new(Cut::Loose, rows.iter().map(|row| line(row))),
     }
 }
@@ -51,19 +48,18 @@ pub(super) fn bracketed(text: &str) -> Grid {
 /// Named lists as the columns of a table, as in `chars = ['a', 'b']` and `freq = [9, 4]`.
 pub(super) fn lists(text: &str, values: Values) -> Result<Option<Grid>> {
     let (mut lists, mut cells) = (Vec::<Line>::new(), Vec::new());
-    let (mut word, mut name, mut all_numbers) = (String::new(), None, 0);
+    let (mut word, mut name, mut all_numbers) = (None, None, 0);
     for (number, token) in tokens_from(text, 0).take(2 * MAX_CELLS) {
         match token {
-            Token::Cell(cell) => {
-                if is_number(&cell) {
-                    all_numbers += 1
-                } else {
-                    word.clone_from(&cell)
-                }
+            Token::Cell(cell) if is_number(&cell) => {
+                all_numbers += 1;
                 cells.push(cell);
             }
+            Token::Cell(cell) => cells.push(word.insert(cell).clone()),
             Token::Mark(',' | ';') => {}
-            Token::Mark(':' | '=') => (name, cells) = (Some(mem::take(&mut word)), Vec::new()),
+            Token::Mark(':' | '=') => {
+                (name, cells) = (word.take().or(Some(String::new())), Vec::new())
+            }
             Token::Mark(mark) => {
                 let name = name.take_if(|_| CLOSING.contains(&mark) && cells.len() > 1);
                 let cells = mem::take(&mut cells);
@@ -113,8 +109,7 @@ fn tokens_from(text: &str, start: usize) -> impl Iterator<Item = (usize, Token)>
 }
 
 fn tokens(line: &str, has_decimal_commas: bool) -> impl Iterator<Item = Token> {
-    let line =
-        ["->", "=>", "→"].into_iter().fold(line.to_owned(), |line, arrow| line.replace(arrow, "="));
+    let line = line.replace("->", "=").replace("=>", "=").replace('→', "=");
     let is_mark = |c| ",;:=".contains(c) || OPENING.contains(&c) || CLOSING.contains(&c);
     let mut done = 0;
     std::iter::from_fn(move || {
@@ -125,8 +120,7 @@ fn tokens(line: &str, has_decimal_commas: bool) -> impl Iterator<Item = Token> {
         } else if let Some((text, len)) = quoted(rest) {
             (Token::Cell(text), len)
         } else {
-            let is_digit =
-                |index: usize| rest.as_bytes().get(index).is_some_and(u8::is_ascii_digit);
+            let is_digit = |at: usize| rest.as_bytes().get(at).is_some_and(u8::is_ascii_digit);
             let ends = |&(index, c): &(usize, char)| match c {
                 ',' => !(has_decimal_commas && is_digit(index - 1) && is_digit(index + 1)),
                 _ => is_mark(c) || c.is_whitespace(),
@@ -153,35 +147,24 @@ fn quoted(text: &str) -> Option<(String, usize)> {
     // JSON spells a rare character as two of these units.
     let mut units = Vec::new();
     while let Some((index, character)) = characters.next() {
-        let character = match character {
-            _ if character == closing => {
-                return Some((String::from_utf16(&units).ok()?, index + closing.len_utf8()));
-            }
-            '\\' => match characters.next()?.1 {
-                letter @ ('x' | 'u' | 'U') => {
-                    let len = [('x', 2), ('u', 4)]
-                        .into_iter()
-                        .find(|pair| pair.0 == letter)
-                        .map_or(8, |pair| pair.1);
-                    let digits: String =
-                        characters.by_ref().take(len).map(|(_, digit)| digit).collect();
-                    let number = u32::from_str_radix(&digits, 16).ok()?;
-                    if let Ok(unit) = u16::try_from(number) {
-                        units.push(unit);
-                        continue;
-                    }
-                    char::from_u32(number)?
-                }
-                'n' => '\n',
-                't' => '\t',
-                'r' => '\r',
-                'b' => '\x08',
-                'f' => '\x0C',
-                other => other,
-            },
-            _ => character,
-        };
-        units.extend_from_slice(character.encode_utf16(&mut [0; 2]));
+        if character == closing {
+            return Some((String::from_utf16(&units).ok()?, index + closing.len_utf8()));
+        }
+        let code = if character == '\\' { unescape(&mut characters)? } else { character.into() };
+        match u16::try_from(code) {
+            Ok(unit) => units.push(unit),
+            Err(_) => units.extend_from_slice(char::from_u32(code)?.encode_utf16(&mut [0; 2])),
+        }
     }
     None
+}
+
+/// The code point or UTF-16 unit of the escape that follows a backslash.
+fn unescape(rest: impl Iterator<Item = (usize, char)>) -> Option<u32> {
+    let mut rest = rest.map(|(_, character)| character);
+    let letter = rest.next()?;
+    if let Some(index) = "xuU".find(letter) {
+        return u32::from_str_radix(&rest.take([2, 4, 8][index]).collect::<String>(), 16).ok();
+    }
+    Some("ntrbf".find(letter).map_or(letter.into(), |index| b"\n\t\r\x08\x0C"[index].into()))
 }

@@ -5,7 +5,6 @@
 //! apart. `reading` keeps the way that explains most, and its rows become `weights` or `codes`.
 //! Every guess leaves a note, and every error names its line.
 
-mod amount;
 mod body;
 mod candidates;
 mod cells;
@@ -22,16 +21,15 @@ mod weights;
 
 use anyhow::{Result, bail, ensure};
 
-pub use amount::{Amount, Unit};
 pub use candidates::plain_readings;
 pub use label::character_named;
+pub use number::{Amount, Unit};
 pub use text::MAX_BYTES;
 
 use columns::Row;
 use label::Values;
 
 /// A symbol with its weight or its code.
-#[derive(PartialEq)]
 pub struct Entry<T> {
     /// One byte, or a label in UTF-8.
     pub symbol: Vec<u8>,
@@ -65,7 +63,8 @@ pub fn read_codes(bytes: &[u8], notes: &mut Vec<String>) -> Result<Vec<Entry<Str
 
 fn read_rows(bytes: &[u8], values: Values, notes: &mut Vec<String>) -> Result<Vec<Row>> {
     let (text, is_guessed) = text::decode(bytes)?;
-    let reading = reading::best(&text, values)?;
+    let mut reading = reading::best(&text, values)?;
+    doubts::settle(&mut reading, values)?;
     let foreign = reading.rows.iter().find(|row| is_guessed && !row.symbol.is_ascii());
     notes.extend(foreign.map(|Row { line, symbol, .. }| {
         let symbol = label::quote(symbol);

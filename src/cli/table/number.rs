@@ -1,9 +1,60 @@
-//! Numbers and codes as they are written.
+//! Weights as they are written, and as exact numbers, so that ties stay ties.
 
-use super::amount::{Amount, Unit};
+use std::fmt;
 
 /// Marks that can only group thousands.
 const GROUPERS: [char; 6] = [' ', '\u{A0}', '\u{202F}', '\'', '’', '_'];
+
+/// The amount 1 / (`divisor` × 10^`decimals`), of which all weights in a table are multiples.
+#[derive(Clone, Copy)]
+pub struct Unit {
+    pub decimals: u32,
+    pub divisor: u64,
+}
+
+impl Unit {
+    pub const ONE: Self = Self { decimals: 0, divisor: 1 };
+}
+
+/// It displays as a decimal number, or else as a fraction.
+#[derive(Clone, Copy)]
+pub struct Amount {
+    pub units: u128,
+    pub unit: Unit,
+}
+
+impl Amount {
+    /// Digit for digit if it is no fraction, and otherwise as closely as floating point can.
+    pub fn to_decimal(self) -> String {
+        match self.units % u128::from(self.unit.divisor) {
+            0 => self.to_string(),
+            _ => self.approximate().to_string(),
+        }
+    }
+
+    pub(super) fn approximate(self) -> f64 {
+        self.units as f64 / (self.unit.divisor as f64 * 10f64.powi(self.unit.decimals as i32))
+    }
+}
+
+impl fmt::Display for Amount {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (decimals, divisor) = (self.unit.decimals as usize, u128::from(self.unit.divisor));
+        let common = gcd(self.units, divisor);
+        let digits = format!("{:0>1$}", self.units / common, decimals + 1);
+        let (whole, fraction) = digits.split_at(digits.len() - decimals);
+        let decimal = format!("{whole}.{}", fraction.trim_end_matches('0'));
+        let decimal = decimal.trim_end_matches('.');
+        match divisor / common {
+            1 => formatter.pad(decimal),
+            divisor => formatter.pad(&format!("{decimal}/{divisor}")),
+        }
+    }
+}
+
+pub(super) fn gcd(a: u128, b: u128) -> u128 {
+    if b == 0 { a } else { gcd(b, a % b) }
+}
 
 /// A weight taken apart, before it is known which mark is the decimal one.
 pub(super) struct Written<'a> {
@@ -16,43 +67,32 @@ pub(super) struct Written<'a> {
 
 impl<'a> Written<'a> {
     pub(super) fn of(cell: &'a str) -> Option<Self> {
-        let (number, is_percent) =
-            cell.strip_suffix('%').map_or((cell, false), |number| (number.trim_end(), true));
+        let is_percent = cell.ends_with('%');
+        let number = cell.strip_suffix('%').map_or(cell, str::trim_end);
         let (number, divisor) = match number.split_once(['/', '⁄']) {
             Some((number, divisor)) => (number.trim_end(), divisor.trim_start().parse().ok()?),
             None => (number, 1),
         };
-        let unsigned = number.strip_prefix(['-', '−']);
-        let number = unsigned.or(number.strip_prefix('+')).unwrap_or(number);
+        let is_negative = number.starts_with(['-', '−']);
+        let number = number.strip_prefix(['-', '−', '+']).unwrap_or(number);
         let (digits, exponent) = match number.split_once(['e', 'E']) {
             Some((digits, exponent)) => (digits, exponent.parse::<i16>().ok()?.into()),
             None => (number, 0),
         };
-        let is_allowed =
-            |c: char| c.is_ascii_digit() || c == '.' || c == ',' || GROUPERS.contains(&c);
-        let is_number =
-            digits.chars().all(is_allowed) && digits.contains(|c: char| c.is_ascii_digit());
-        (is_number && divisor > 0).then_some(Self {
-            is_negative: unsigned.is_some(),
-            digits,
-            exponent,
-            divisor,
-            is_percent,
-        })
+        let is_digit = |c: char| c.is_ascii_digit();
+        let is_allowed = |c| is_digit(c) || c == '.' || c == ',' || GROUPERS.contains(&c);
+        let is_number = digits.chars().all(is_allowed) && digits.contains(is_digit) && divisor > 0;
+        is_number.then_some(Self { is_negative, digits, exponent, divisor, is_percent })
     }
 
     /// The digits before and after `mark`, if they make sense with that decimal mark.
     pub(super) fn parts(&self, mark: char) -> Option<(String, &'a str)> {
         let (whole, fraction) = self.digits.split_once(mark).unwrap_or((self.digits, ""));
         let groups: Vec<_> = whole.split(|c: char| !c.is_ascii_digit()).collect();
-        let is_grouped_well = match &groups[..] {
-            [first, rest @ ..] if !rest.is_empty() => {
-                (1..=3).contains(&first.len())
-                    && !first.starts_with('0')
-                    && rest.iter().all(|group| group.len() == 3)
-            }
-            _ => true,
-        };
+        let is_grouped_well = groups.len() == 1
+            || (1..=3).contains(&groups[0].len())
+                && !whole.starts_with('0')
+                && groups[1..].iter().all(|group| group.len() == 3);
         (is_grouped_well && fraction.bytes().all(|byte| byte.is_ascii_digit()))
             .then(|| (groups.concat(), fraction))
     }
@@ -65,10 +105,8 @@ impl<'a> Written<'a> {
         }
         let zeros = (digits.len() - significant.len()) as i32;
         let power = self.exponent + zeros - fraction.len() as i32 - 2 * i32::from(self.is_percent);
-        let units = significant
-            .parse::<u128>()
-            .ok()?
-            .checked_mul(10u128.checked_pow(power.max(0) as u32)?)?;
+        let scale = 10u128.checked_pow(power.max(0) as u32)?;
+        let units = scale.checked_mul(significant.parse().ok()?)?;
         let unit = Unit { decimals: power.min(0).unsigned_abs(), divisor: self.divisor };
         (power >= -100).then_some(Amount { units, unit })
     }
@@ -86,8 +124,4 @@ pub(super) fn amount(cell: &str) -> Option<Amount> {
 /// [`amount`] in floating point, or NaN.
 pub(super) fn approximate(cell: &str) -> f64 {
     amount(cell).map_or(f64::NAN, Amount::approximate)
-}
-
-pub(super) fn is_code(cell: &str) -> bool {
-    !cell.is_empty() && cell.bytes().all(|digit| matches!(digit, b'0' | b'1'))
 }

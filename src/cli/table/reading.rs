@@ -8,24 +8,11 @@ use std::{
 use anyhow::{Error, Result, bail};
 
 use super::{
-    body,
-    cells::{self, Cut, Grid},
-    columns::{self, Row},
-    doubts,
+    cells::{self, Cut, Grid, Line},
+    columns::{self, Reading, Row},
     label::{Values, is_capitalised, is_character, quote},
-    literal,
-    number::is_number,
-    shape,
+    literal, shape,
 };
-
-pub(super) struct Reading {
-    pub rows: Vec<Row>,
-    pub notes: Vec<String>,
-    has_header: bool,
-    cut: Cut,
-    /// Whether the text has just two columns as it stands.
-    is_plain: bool,
-}
 
 impl Reading {
     /// Cut at spaces, a title like "Exercise 3" passes for a row. That must not tip the scales.
@@ -47,26 +34,12 @@ impl Reading {
 }
 
 pub(super) fn best(text: &str, values: Values) -> Result<Reading> {
-    let mut reading = choose(text, values)?;
-    let Reading { rows, notes, has_header, cut, .. } = &mut reading;
-    doubts::settle(rows, *cut, *has_header, values, notes)?;
-    Ok(reading)
-}
-
-fn choose(text: &str, values: Values) -> Result<Reading> {
     if let Some(grid) = literal::lists(text, values)? {
-        return read(&grid, values);
+        return columns::read(&grid, values);
     }
-    // The error to report is that of the cut which suits the most lines, or else of the first.
-    let mut failure: Option<(usize, Error)> = None;
+    let mut failures = Vec::new();
     let mut read = |grid: Grid| {
-        in_best_shape(&grid, values)
-            .map_err(|error| {
-                if failure.as_ref().is_none_or(|(best, _)| fit(&grid) > *best) {
-                    failure = Some((fit(&grid), error));
-                }
-            })
-            .ok()
+        in_best_shape(&grid, values).map_err(|error| failures.push((fit(&grid), error))).ok()
     };
     if let Some(reading) = read(literal::bracketed(text)).or_else(|| read(cells::counted(text))) {
         return Ok(reading);
@@ -78,6 +51,8 @@ fn choose(text: &str, values: Values) -> Result<Reading> {
     let rank =
         |reading: &Reading| (reading.rank(), matches!(reading.cut, Cut::At(' ') | Cut::Phrases));
     let best = [strict, loose, phrases].into_iter().flatten().min_by_key(rank);
+    // The error to report is that of the cut which suits the most lines, or else of the first.
+    let failure = failures.into_iter().min_by_key(|&(fit, _)| Reverse(fit));
     best.ok_or_else(|| failure.map_or_else(|| Error::msg("has no rows"), |(_, error)| error))
 }
 
@@ -87,10 +62,8 @@ fn at_one_separator(
 ) -> Result<Option<Reading>> {
     let [tab, semicolon, colon, equals, comma, space] =
         cells::SEPARATORS.map(|separator| read(cells::at(separator, text)));
-    let distinct = [tab, semicolon, read(cells::at_bars(text))]
-        .into_iter()
-        .flatten()
-        .min_by_key(Reading::rank);
+    let bars = read(cells::at_bars(text));
+    let distinct = [tab, semicolon, bars].into_iter().flatten().min_by_key(Reading::rank);
     let other = [colon, equals, space].into_iter().flatten().min_by_key(Reading::rank);
     let most_rows =
         [&comma, &other].into_iter().flatten().map(|reading| reading.sure_rows().len()).max();
@@ -103,35 +76,27 @@ fn at_one_separator(
 }
 
 fn fit(grid: &Grid) -> usize {
-    let points = grid.lines.iter().take(1000).map(|line| match line.cells.len() {
-        1 => 1,
-        _ => 2 + usize::from(line.cells.iter().any(|cell| is_number(cell))),
-    });
-    points.sum()
+    let is_row = |line: &Line| line.cells.len() > 1 && line.has_number();
+    let points = |line: &Line| line.cells.len().min(2) + usize::from(is_row(line));
+    grid.lines.iter().take(1000).map(points).sum()
 }
 
 /// In `a 0,16` the comma may separate the cells, or be a decimal mark.
 fn settle_comma(by_comma: Reading, by_other: Reading) -> Result<Reading> {
     let rows = by_other.sure_rows();
     // In `a 9 0,6` it would cut a further column in two.
-    if by_comma.is_plain
-        && rows.len() >= by_comma.rows.len()
-        && !by_other.is_plain
-        && by_comma.rows.iter().all(|row| row.symbol.ends_with(" 0"))
-    {
+    let is_torn = by_comma.is_plain && by_comma.rows.iter().all(|row| row.symbol.ends_with(" 0"));
+    if is_torn && !by_other.is_plain && rows.len() >= by_comma.rows.len() {
         return Ok(by_other);
     }
     let are_as_long = (rows.len()..=by_other.rows.len()).contains(&by_comma.rows.len());
     if !(by_comma.is_plain && by_other.is_plain && are_as_long) {
         return Ok(min_by_key(by_comma, by_other, Reading::rank));
     }
-    let is_distinct =
-        rows.iter().map(|row| &row.symbol).collect::<HashSet<_>>().len() == rows.len();
-    let is_only_indented = rows.iter().all(|row| row.symbol.trim().is_empty());
-    if !is_distinct
-        || is_only_indented
-        || !rows.iter().all(|row| row.value.trim_end_matches(',').contains(','))
-    {
+    let symbols: HashSet<_> = rows.iter().map(|row| &row.symbol).collect();
+    let is_only_indented = symbols.iter().all(|symbol| symbol.trim().is_empty());
+    let has_commas = rows.iter().all(|row| row.value.trim_end_matches(',').contains(','));
+    if symbols.len() < rows.len() || is_only_indented || !has_commas {
         return Ok(by_comma);
     }
     let compared = &by_other.rows[by_other.rows.len() - by_comma.rows.len()..];
@@ -146,20 +111,10 @@ fn settle_comma(by_comma: Reading, by_other: Reading) -> Result<Reading> {
 }
 
 fn in_best_shape(grid: &Grid, values: Values) -> Result<Reading> {
-    shape::likely(grid, values).fold(read(grid, values), |best, grid| {
-        match (best, read(&grid, values)) {
-            (Ok(best), Ok(other)) => {
-                Ok(min_by_key(best, Reading { is_plain: false, ..other }, Reading::rank))
-            }
-            (_, Ok(other)) => Ok(Reading { is_plain: false, ..other }),
-            (best, Err(_)) => best,
-        }
-    })
-}
-
-fn read(grid: &Grid, values: Values) -> Result<Reading> {
-    let mut body = body::find(grid, values)?;
-    let rows = columns::rows(&mut body, grid.cut, values)?;
-    let (has_header, is_plain) = (!body.header.is_empty(), body.rows[0].cells.len() == 2);
-    Ok(Reading { rows, notes: body.notes, has_header, cut: grid.cut, is_plain })
+    let reshaped = shape::likely(grid, values).flat_map(|grid| columns::read(&grid, values));
+    let reshaped = reshaped.map(|reading| Reading { is_plain: false, ..reading });
+    match (columns::read(grid, values), reshaped.min_by_key(Reading::rank)) {
+        (Ok(plain), Some(other)) => Ok(min_by_key(plain, other, Reading::rank)),
+        (plain, other) => other.map_or(plain, Ok),
+    }
 }

@@ -1,6 +1,7 @@
 //! Turning tables of other shapes into one with a row for each symbol.
 
 use super::{
+    body::MAX_OTHER_LINES,
     cells::{Grid, Line},
     label::{Values, is_character},
     number::is_number,
@@ -15,9 +16,9 @@ pub(super) fn likely(grid: &Grid, values: Values) -> impl Iterator<Item = Grid> 
     (2..=4).filter_map(move |width| side_by_side(grid, width, Some(values))).chain(transposed)
 }
 
-/// The shapes that it could have, whatever its labels say, below up to 12 lines of titles.
+/// The shapes that it could have, whatever its labels say, below any titles.
 pub(super) fn all(grid: &Grid) -> impl Iterator<Item = Grid> {
-    let lines = grid.lines.iter().skip(1).take(13).enumerate();
+    let lines = grid.lines.iter().skip(1).take(MAX_OTHER_LINES + 1).enumerate();
     let starts = lines.filter(|(_, values)| last_numbers(values) > 1);
     let transposed = starts.filter_map(|(start, _)| across(grid, start, None));
     (2..=4).filter_map(|width| side_by_side(grid, width, None)).chain(transposed)
@@ -26,15 +27,14 @@ pub(super) fn all(grid: &Grid) -> impl Iterator<Item = Grid> {
 /// For rows of `width` cells that stand side by side. With `check`, only if that is likely.
 fn side_by_side(grid: &Grid, width: usize, check: Option<Values>) -> Option<Grid> {
     let values = check.unwrap_or(Values::Weights);
-    let has_numbers = |line: &Line| line.cells.iter().any(|cell| is_number(cell));
-    let is_data = |line: &&Line| line.cells.len().is_multiple_of(width) && has_numbers(line);
+    let is_data = |line: &&Line| line.cells.len().is_multiple_of(width) && line.has_number();
     let mut is_numeric = Vec::new();
     for line in grid.lines.iter().filter(is_data) {
         is_numeric.resize(is_numeric.len().max(line.cells.len()), true);
         is_numeric.iter_mut().zip(&line.cells).for_each(|(all, cell)| *all &= values.include(cell));
     }
-    let headers =
-        grid.lines.iter().filter(|line| line.cells.len() == is_numeric.len() && !has_numbers(line));
+    let is_full = |line: &Line| line.cells.len() == is_numeric.len();
+    let headers = grid.lines.iter().filter(|line| is_full(line) && !line.has_number());
     let repeats = |line: &Line| line.cells[width..] == line.cells[..line.cells.len() - width];
     // Otherwise these are further columns.
     let is_periodic = is_numeric.len() > width
@@ -45,9 +45,9 @@ fn side_by_side(grid: &Grid, width: usize, check: Option<Values>) -> Option<Grid
                 && !headers.flat_map(|line| &line.cells).any(|cell| values.are_mentioned_in(cell)));
 
     let rows = grid.lines.iter().flat_map(|line| {
-        let is_cut = is_data(&line) || (line.cells.len() == is_numeric.len() && repeats(line));
+        let is_cut = is_data(&line) || is_full(line) && repeats(line);
         let rows = line.cells.chunks(if is_cut { width } else { usize::MAX });
-        let rows = rows.take(if has_numbers(line) { usize::MAX } else { 1 });
+        let rows = rows.take(if line.has_number() { usize::MAX } else { 1 });
         rows.map(|cells| Line { number: line.number, cells: cells.into() })
     });
     is_periodic.then(|| Grid::new(grid.cut, rows))
@@ -58,11 +58,8 @@ fn across(grid: &Grid, start: usize, check: Option<Values>) -> Option<Grid> {
     let (mut rest, mut rows, mut has_band) = (&grid.lines[start..], Vec::new(), false);
     while let [first, later @ ..] = rest {
         let count = later.first().map_or(0, last_numbers);
-        let len = 1 + later
-            .iter()
-            .take(MOST_IN_A_BAND)
-            .take_while(|line| last_numbers(line) == count)
-            .count();
+        let alike = later.iter().take(MOST_IN_A_BAND).take_while(|l| last_numbers(l) == count);
+        let len = 1 + alike.count();
         if count < 2 - usize::from(has_band) || !is_band(&rest[..len], count, check) {
             rows.push(Line { number: first.number, cells: vec![first.cells.join(" ")] });
             rest = later;
@@ -73,21 +70,24 @@ fn across(grid: &Grid, start: usize, check: Option<Values>) -> Option<Grid> {
             continue;
         }
         let band = rest.split_off(..len)?;
-        let parts: Vec<_> =
-            band.iter().map(|line| line.cells.split_at(line.cells.len() - count)).collect();
-        if !has_band && parts.iter().any(|(label, _)| !label.is_empty()) {
-            let cells = parts
-                .iter()
-                .map(|(label, _)| if label.is_empty() { "symbol".into() } else { label.join(" ") });
+        let labels = band.iter().map(|line| label(line, count));
+        if !has_band && labels.clone().any(|label| !label.is_empty()) {
+            let cells = labels.map(|label| if label.is_empty() { "symbol".into() } else { label });
             rows.push(Line { number: first.number, cells: cells.collect() });
         }
-        rows.extend((0..count).map(|index| Line {
+        rows.extend((1..=count).rev().map(|from_end| Line {
             number: band[1].number,
-            cells: parts.iter().map(|(_, cells)| cells[index].clone()).collect(),
+            cells:
+                band.iter().map(|line| line.cells[line.cells.len() - from_end].clone()).collect(),
         }));
         has_band = true;
     }
     has_band.then(|| Grid::new(grid.cut, rows.into_iter()))
+}
+
+/// The text before the line's last `count` cells.
+fn label(line: &Line, count: usize) -> String {
+    line.cells[..line.cells.len() - count].join(" ")
 }
 
 /// How many numbers the line ends in.
@@ -99,25 +99,19 @@ fn last_numbers(line: &Line) -> usize {
 fn is_band(band: &[Line], count: usize, check: Option<Values>) -> bool {
     let Some(label_len) = band[0].cells.len().checked_sub(count) else { return false };
     let Some(values) = check else { return true };
-    let (label, symbols) = band[0].cells.split_at(label_len);
-    let own_label = |line: &Line| line.cells[..line.cells.len() - count].join(" ");
+    let (words, symbols) = band[0].cells.split_at(label_len);
+    let all = |test: fn(&str) -> bool| symbols.iter().all(|symbol| test(symbol));
+    let mut labels = band[1..].iter().map(|line| label(line, count));
     let is_labelled = band[1..].iter().all(|line| line.cells.len() > count);
     // A label that looks like a symbol is one that lacks its weight, or has an ordinary row.
-    let is_label = match label {
+    let is_label = match words {
         [] => true,
-        [word] => word.chars().count() > 1 || values.are_named_by(&own_label(&band[1])),
-        [_, word] => {
-            is_labelled
-                && word.chars().count() > 1
-                && symbols.iter().all(|symbol| is_character(symbol))
-        }
+        [word] => word.chars().count() > 1 || values.are_named_by(&label(&band[1], count)),
+        [_, word] => word.chars().count() > 1 && is_labelled && all(is_character),
         _ => false,
     };
     is_label
-        && (is_labelled || band.len() == 2 || !symbols.iter().all(|symbol| is_number(symbol)))
-        && band[1..]
-            .iter()
-            .map(own_label)
-            .all(|label| !is_character(&label) || values.are_named_by(&label))
+        && (is_labelled || band.len() == 2 || !all(is_number))
+        && labels.all(|label| !is_character(&label) || values.are_named_by(&label))
         && (count > 3 || !symbols.iter().any(|symbol| values.are_mentioned_in(symbol)))
 }

@@ -1,11 +1,12 @@
 //! From a table's bytes to its text.
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// The largest table file.
 pub const MAX_BYTES: u64 = 16 << 20;
-const MAX_LINE_BYTES: usize = 64 << 10;
+const MAX_LINE: usize = 64 << 10;
+const ENCODINGS: &str = "UTF-8, UTF-16 or Windows-1252";
 
 /// The text, with `\n` for every kind of line end, and whether its code page is a guess.
 pub(super) fn decode(bytes: &[u8]) -> Result<(String, bool)> {
@@ -17,16 +18,9 @@ pub(super) fn decode(bytes: &[u8]) -> Result<(String, bool)> {
     let text = text.trim_start_matches('\u{FEFF}').trim_end_matches('\x1A');
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
     for (line, content) in (1..).zip(text.lines()) {
-        if content.contains('\0') || (is_malformed && content.contains(char::REPLACEMENT_CHARACTER))
-        {
-            bail!(
-                "line {line}: this is not text in UTF-8, UTF-16 or Windows-1252; save the table as CSV"
-            );
-        }
-        ensure!(
-            content.len() <= MAX_LINE_BYTES,
-            "line {line}: a line may take at most {MAX_LINE_BYTES} bytes"
-        );
+        let is_binary = content.contains('\0') || is_malformed && content.contains('\u{FFFD}');
+        ensure!(!is_binary, "line {line}: this is not text in {ENCODINGS}; save the table as CSV");
+        ensure!(content.len() <= MAX_LINE, "line {line}: a line may take at most {MAX_LINE} bytes");
     }
     Ok((text, encoding == WINDOWS_1252))
 }

@@ -3,61 +3,52 @@
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::{
-    amount::{Amount, Unit, greatest_common_divisor},
     columns::Row,
     label::quote,
-    number::Written,
+    number::{Amount, Unit, Written, gcd},
 };
 
 /// Without a decimal `mark` it is inferred, and whatever is ambiguous is refused.
 pub(super) fn read_column(rows: &[Row], mark: Option<char>) -> Result<(Vec<u64>, Unit)> {
     let at = |row: &Row| format!("line {}: the weight {}", row.line, quote(&row.value));
-    let written = rows
-        .iter()
-        .map(|row| Written::of(&row.value).with_context(|| at(row) + " is not a number"));
-    let written = written.collect::<Result<Vec<_>>>()?;
+    let written: Option<Vec<_>> = rows.iter().map(|row| Written::of(&row.value)).collect();
+    let written = written.context("a weight is not a number")?;
     let has_percent = mark.is_none() && written.iter().any(|weight| weight.is_percent);
     let mark = mark.or_else(|| decimal_mark(&written));
 
-    let (mut values, mut unit, mut finest_line) = (Vec::new(), Unit::ONE, 0);
+    let (mut values, mut unit, mut finest) = (Vec::new(), Unit::ONE, None);
     for (row, weight) in rows.iter().zip(&written) {
         let value = read_weight(weight, mark, has_percent)
             .map_err(|cause| anyhow!("{} {cause}", at(row)))?;
         if value.unit.decimals > unit.decimals {
-            (unit.decimals, finest_line) = (value.unit.decimals, row.line);
+            (unit.decimals, finest) = (value.unit.decimals, Some((value.unit.decimals, row.line)));
         }
         let [all, own] = [unit.divisor, value.unit.divisor].map(u128::from);
-        let common = (all * own / greatest_common_divisor(all, own)).try_into().ok();
+        let common = (all * own / gcd(all, own)).try_into().ok();
         unit.divisor =
             common.with_context(|| at(row) + " overflows: the common denominator is too large")?;
         values.push(value);
     }
-    let mut total = 0u64;
-    let scale = |(row, value): (&Row, Amount)| {
-        let Some(units) = count_in(unit, value).filter(|&units| units <= u64::MAX - total) else {
+    let (mut counts, mut total) = (Vec::new(), 0u64);
+    for (row, value) in rows.iter().zip(values) {
+        let Some(count) = count_in(unit, value).filter(|&count| count <= u64::MAX - total) else {
             let limit = Amount { units: u64::MAX.into(), unit };
-            let advice = match unit.decimals {
-                0 => String::new(),
-                places => format!(
-                    ", the most for the {places} decimal places in line {finest_line}; round them"
-                ),
-            };
+            let advice = finest.map_or(String::new(), |(places, line)| {
+                format!(", the most for the {places} decimal places in line {line}; round them")
+            });
             bail!("{} overflows: the weights add up to more than {limit}{advice}", at(row));
         };
-        total += units;
-        Ok(units)
-    };
-    Ok((rows.iter().zip(values).map(scale).collect::<Result<_>>()?, unit))
+        total += count;
+        counts.push(count);
+    }
+    Ok((counts, unit))
 }
 
-/// `unit` must divide that of `value`.
+/// `value` as a multiple of `unit`, which must divide the value's own unit.
 fn count_in(unit: Unit, value: Amount) -> Option<u64> {
-    if value.units == 0 {
-        return Some(0);
-    }
-    let units =
-        value.units.checked_mul(10u128.checked_pow(unit.decimals - value.unit.decimals)?)?;
-    units.checked_mul((unit.divisor / value.unit.divisor).into())?.try_into().ok()
+    let scale = 10u128.saturating_pow(unit.decimals - value.unit.decimals);
+    let scale = scale.saturating_mul((unit.divisor / value.unit.divisor).into());
+    value.units.saturating_mul(scale).try_into().ok()
 }
 
 fn read_weight(weight: &Written<'_>, mark: Option<char>, has_percent: bool) -> Result<Amount> {
@@ -84,15 +75,13 @@ fn read_weight(weight: &Written<'_>, mark: Option<char>, has_percent: bool) -> R
 fn decimal_mark(weights: &[Written<'_>]) -> Option<char> {
     let suits_all = |mark| weights.iter().all(|weight| weight.parts(mark).is_some());
     // Counts would hardly all lie in the thousands, or be given in percent.
-    let all_have = |mark| {
-        weights
-            .iter()
-            .all(|weight| weight.digits.contains(mark) && (mark == '.' || weight.is_percent))
-    };
+    let all_have = |mark| weights.iter().all(|weight| weight.digits.contains(mark));
+    let are_percent = weights.iter().all(|weight| weight.is_percent);
     match (suits_all('.'), suits_all(',')) {
         (true, false) => Some('.'),
         (false, true) => Some(','),
-        (true, true) => ['.', ','].into_iter().find(|&mark| all_have(mark)),
-        (false, false) => None,
+        (true, true) if all_have('.') => Some('.'),
+        (true, true) if all_have(',') && are_percent => Some(','),
+        _ => None,
     }
 }
