@@ -147,7 +147,6 @@ fn codes_may_be_given() {
 
 #[test]
 fn files_open_whichever_way_their_table_was_read() {
-    let message = b"TATTAATTTTAT";
     // Each table, and rows that a release made of it or could make of it.
     for (table, as_read) in [
         ("E.90\nT,56\nA,51", "T,56\nA,51"),
@@ -162,10 +161,12 @@ fn files_open_whichever_way_their_table_was_read() {
         ("E;1,234\nA;56\nT;70", "E,1234\nA,56\nT,70"),
         ("E;1,234\nA;56\nT;70", "E,1\nA,56\nT,70"),
     ] {
+        // With every symbol in it, the message is smaller with the table than with its own tree.
+        let message: Vec<_> = as_read.lines().flat_map(|row| [row.as_bytes()[0]; 4]).collect();
         let sandbox = Sandbox::with(&[
             ("t", table.as_bytes()),
             ("as_read", as_read.as_bytes()),
-            ("a", message),
+            ("a", &message),
         ]);
         sandbox.succeeds("compress --table as_read a");
         sandbox.fails("test a.huf", "missing table");
@@ -177,7 +178,8 @@ fn files_open_whichever_way_their_table_was_read() {
 fn a_table_with_millions_of_readings_is_searched_within_bounds() {
     let row = |row: usize| (0..3000).map(move |column| format!("{},", 1 + (row + column) % 9));
     let table: String = (0..9).flat_map(|index| row(index).chain(["\n".into()])).collect();
-    let sandbox = Sandbox::with(&[("wide", table.as_bytes()), ("t", LETTERS), ("a", b"DEEDDEED")]);
+    let sandbox =
+        Sandbox::with(&[("wide", table.as_bytes()), ("t", LETTERS), ("a", b"DEEDDEEDMUCKLED")]);
     sandbox.succeeds("compress --table t a");
     sandbox.fails("test --table wide a.huf", "wrong table");
 }

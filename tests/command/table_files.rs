@@ -130,7 +130,8 @@ fn one_header_that_is_a_name_for_weights_chooses_the_column() {
     reads("Letter,f,Cumulative frequency\nA,5,5\nB,9,14\nC,12,26", "C=12 B=9 A=5");
     reads("Letter,Cumulative frequency,f\nA,3,3\nB,5,2\nC,6,1", "A=3 B=2 C=1");
     reads("Symbol,Bit count,p\nA,1,0.5\nB,2,0.25\nC,2,0.25", "A=0.5 B=0.25 C=0.25");
-    reads("Value,f,Cumulative frequency\n10,5,5\n20,9,14", "20=9 10=5");
+    reads("Value,f,Cumulative frequency\n10,5,5\n20,9,14\n30,2,16", "20=9 10=5 30=2");
+    reads("n,Letter,Code\n1,a,0\n2,b,10\n3,c,11", "c=3 b=2 a=1");
     reads("Letter A B C\nf 5 9 12\nCumulative frequency 5 14 26", "C=12 B=9 A=5");
 }
 
@@ -139,6 +140,7 @@ fn any_other_choice_among_columns_is_noted() {
     for (table, source) in [
         ("x 8 50%\ny 5 31%\nz 3 19%", "column 2"),
         ("x 8 0,5\ny 5 0,31\nz 3 0,19", "column 2"),
+        ("x: 8: 50%\ny: 5: 31%\nz: 3: 19%", "column 2"),
         ("Letter,Count,Percent\nx,8,50\ny,5,31\nz,3,19", "'Count'"),
         ("Letter,Bits,Letter count\nx,1,8\ny,2,5\nz,2,3", "'Letter count'"),
         ("Letter,Raw count,Cumulative count\nx,8,8\ny,5,13\nz,3,16", "'Raw count'"),
@@ -176,6 +178,7 @@ fn parallel_lists_are_columns() {
         "chars = ['x', 'y', 'z']\nfreq = [8, 5, 3]",
         "# Exercise 2\nw = np.array([8, 5,\n  3])\ns = (\"x\", \"y\", \"z\")\nprint(w)",
         "char arr[] = { 'x', 'y', 'z' };\nint freq[3] = { 8, 5, 3 };",
+        "a = ['x', 'y', 'z']\nb = [8, 5, 3]",
         r#"{"symbols": ["x", "y", "z"], "counts": [8, 5, 3]}"#,
         "chars = ['x', 'y', 'z']\nbits = [1, 2, 2]\nfreq = [8, 5, 3]",
     ] {

@@ -23,6 +23,9 @@ pub(super) struct Row {
 pub(super) struct Reading {
     pub rows: Vec<Row>,
     pub notes: Vec<String>,
+    /// The notes that count against this reading. A choice among further columns does not, or a
+    /// wrong split that hides those columns would win.
+    pub penalty: usize,
     pub has_header: bool,
     pub cut: Cut,
     /// Whether the text has just two columns as it stands.
@@ -78,7 +81,9 @@ pub(super) fn read(grid: &Grid, values: Values) -> Result<Reading> {
         ensure!(fits, "line {line}: a symbol must have 1 to {MAX_CHARS} characters");
         rows.push(Row { line: *line, symbol: symbol.clone(), value: value.clone() });
     }
-    Ok(Reading { rows, notes, has_header: !header.is_empty(), cut, is_plain: columns.len() == 2 })
+    let (has_header, is_plain) = (!header.is_empty(), columns.len() == 2);
+    let penalty = notes.len() - usize::from(!is_sure && !is_plain && !symbols.all(is_number));
+    Ok(Reading { rows, notes, penalty, has_header, cut, is_plain })
 }
 
 fn of_two(first: &Column<'_>, second: &Column<'_>, cut: Cut, values: Values) -> Choice {
@@ -130,8 +135,11 @@ fn of_several(columns: &[Column<'_>], values: Values) -> Choice {
     let mut numbers: Vec<_> = columns.iter().filter(|c| c.index != symbols.index).collect();
     narrow(&mut numbers, |column| column.mostly(is_number));
     let mut rivals = numbers.clone();
-    // Above 1, 2, 3 at the start of each row, "n" means the row's number.
-    narrow(&mut numbers, |c| !(c.index == 0 && c.heading.len() == 1 && c.is_row_number()));
+    let is_other = |column: &Column<'_>| column.holds_codes() || column.spells(symbols);
+    // Above 1, 2, 3 in the first column, "n" is the row number, unless there are no other weights.
+    if numbers[1..].iter().any(|c| values == Values::Codes || is_named(c) || !is_other(c)) {
+        narrow(&mut numbers, |c| !(c.index == 0 && c.heading.len() == 1 && c.is_row_number()));
+    }
     narrow(&mut numbers, is_named);
     narrow(&mut numbers, is_mentioned);
     if values == Values::Codes {
@@ -139,7 +147,6 @@ fn of_several(columns: &[Column<'_>], values: Values) -> Choice {
         rivals.retain(|column| column.mostly(is_code));
         narrow(&mut numbers, |column| column.holds_codes());
     } else {
-        let is_other = |column: &Column<'_>| column.holds_codes() || column.spells(symbols);
         narrow(&mut numbers, |column| !is_other(column));
         let is_sorted = numbers[0].numbers().is_sorted_by(|a, b| a >= b);
         // A rank comes before its symbol, or after the weights that it ranks.

@@ -77,8 +77,13 @@ pub(super) fn lists(text: &str, values: Values) -> Result<Option<Grid>> {
     let Some(Line { number, cells }) = list.filter(|_| is_most) else { return Ok(None) };
     let is_paired = lists.len() > 1 && lists.iter().all(|list| list.cells.len() == cells.len());
     ensure!(is_paired, "line {number}: this list needs a list of symbols of the same length");
+    let (number, len) = (*number, cells.len());
+    // A header is recognised if the symbols come first, and its names do not look like symbols.
+    lists.sort_by_key(numbers);
+    let names = lists.iter_mut().map(|list| &mut list.cells[0]);
+    names.filter(|name| !is_named(name)).for_each(|name| *name += "[]");
     let row = |index: usize| lists.iter().map(|list| list.cells[index].clone()).collect();
-    let rows = (0..cells.len()).map(|index| Line { number: *number, cells: row(index) });
+    let rows = (0..len).map(|index| Line { number, cells: row(index) });
     Ok(Some(Grid::new(Cut::Loose, rows)))
 }
 

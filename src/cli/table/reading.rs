@@ -28,7 +28,7 @@ impl Reading {
     fn rank(&self) -> (Reverse<usize>, bool, usize) {
         match self.is_plain {
             true => (Reverse(2 * self.sure_rows().len()), false, 0),
-            false => (Reverse(self.rows.len()), true, self.notes.len()),
+            false => (Reverse(self.rows.len()), true, self.penalty),
         }
     }
 }
