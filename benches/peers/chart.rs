@@ -61,11 +61,11 @@ fn draw_panel(outcomes: &[Outcome], direction: usize, lines: &mut Vec<String>) {
         let mut own: Vec<_> =
             outcomes.iter().filter(|outcome| outcome.name.starts_with(name)).collect();
         own.sort_by_key(|outcome| &outcome.name);
-        let place =
+        let position =
             |outcome: &Outcome| (across(outcome.speeds[direction]), height_of(outcome.percent));
         let points: Vec<_> = own
             .iter()
-            .map(|outcome| place(outcome))
+            .map(|outcome| position(outcome))
             .map(|(x, y)| format!("{x:.1},{y:.1}"))
             .collect();
         lines.push(format!(
@@ -73,7 +73,7 @@ fn draw_panel(outcomes: &[Outcome], direction: usize, lines: &mut Vec<String>) {
             points.join(" ")
         ));
         for outcome in own {
-            let ((x, y), level) = (place(outcome), &outcome.name[name.len() + 2..][..1]);
+            let ((x, y), level) = (position(outcome), &outcome.name[name.len() + 2..][..1]);
             lines.push(format!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="7" fill="{colour}"/>"#));
             lines.push(format!(
                 r##"<text x="{x:.1}" y="{:.1}" font-size="10" text-anchor="middle" fill="#fff">{level}</text>"##,

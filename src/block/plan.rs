@@ -140,7 +140,7 @@ impl PlannedBlocks {
     }
 
     /// Replaces the blocks of the last section, which stand for `bytes`, by one with the codes of
-    /// `shared_table`, if that has them all and takes fewer than `limit` bytes. Returns whether it did.
+    /// `shared_table`, if that has them all and takes fewer than `limit` bytes. Says whether it did.
     pub(crate) fn share(&mut self, shared_table: &Table, bytes: &[u8], limit: usize) -> bool {
         let [a, b, c, d] = shared_table.fingerprint().to_le_bytes();
         let header = [SHARED, a, b, c, d];

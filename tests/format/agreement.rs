@@ -29,7 +29,7 @@ fn any_chunk(rng: &mut Rng) -> Chunk {
         let block = if rng.bool() { forge::stored } else { forge::coded };
         return Chunk {
             shape,
-            ..forge::with_repeats(&original, &forge::Lanes::find(&rearranged), block)
+            ..forge::with_matches(&original, &forge::Lanes::find(&rearranged), block)
         };
     }
     let (mut rest, mut blocks) = (&rearranged[..], Vec::new());
@@ -104,8 +104,8 @@ proptest! {
     #[test]
     fn on_lanes_with_and_without_faults(mut recipe in vec(any::<u8>(), 8..3000), has_faults: bool) {
         // Only the low values of these two bytes name a fault.
-        for place in [2, 5] {
-            recipe[place] = if has_faults { recipe[place] % 40 } else { u8::MAX };
+        for position in [2, 5] {
+            recipe[position] = if has_faults { recipe[position] % 40 } else { u8::MAX };
         }
         let mut file = forge::stream(&[forge::from_recipe(&recipe).unwrap()]);
         let mut over_old_data = vec![0xEE; 70_000];

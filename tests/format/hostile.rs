@@ -9,7 +9,7 @@ use huff::{
 
 use crate::{
     decode_everywhere,
-    forge::{Chunk, Lanes, coded, plain, stream, varint, with_repeats},
+    forge::{Chunk, Lanes, coded, plain, stream, varint, with_matches},
     samples::{MIB, with_counts},
 };
 
@@ -76,7 +76,7 @@ fn the_most_sequences_all_at_distance_one() {
         literals: vec![7],
         ..Lanes::default()
     };
-    let file = stream(&[with_repeats(&vec![7; MIB], &lanes, coded)]);
+    let file = stream(&[with_matches(&vec![7; MIB], &lanes, coded)]);
     assert!(decode_everywhere(&file, None).unwrap() == vec![7; MIB]);
     assert_decodes_in_little_memory(&file.repeat(8), 8 * MIB);
 }
@@ -95,7 +95,7 @@ fn the_fullest_lanes() {
         middles: vec![0; count],
         literals: vec![7; MIB - 3 * count],
     };
-    let file = stream(&[with_repeats(&vec![7; MIB], &lanes, coded)]);
+    let file = stream(&[with_matches(&vec![7; MIB], &lanes, coded)]);
     assert_decodes_in_little_memory(&file.repeat(8), 8 * MIB);
 }
 

@@ -29,8 +29,12 @@ libfuzzer_sys::fuzz_target!(|file: &[u8]| {
 
     let options = Options::new().table(letters::table(&letters::LETTERS)).limit(20_000);
     let mut original = Vec::new();
-    if checksums::decode_fixing_checksums(&mut Decompressor::new(options), &mut file.to_vec(), &mut original)
-        .is_ok()
+    if checksums::decode_fixing_checksums(
+        &mut Decompressor::new(options),
+        &mut file.to_vec(),
+        &mut original,
+    )
+    .is_ok()
     {
         assert!(listed.is_ok() && sizes.unwrap().original == original.len() as u64);
     }

@@ -22,8 +22,8 @@ fn streams() -> Vec<Vec<u8>> {
         [vec![1; 16 << 10], text(300)].concat(),
     ];
     let rising: Vec<_> = (0..600u64).flat_map(|count| (count * 99_991).to_le_bytes()).collect();
-    let with_repeats = [prose(900), patchwork(2000, 1), rising].map(|bytes| compress_at(6, &bytes));
-    originals.iter().map(|original| compress(original)).chain(with_repeats).collect()
+    let with_matches = [prose(900), patchwork(2000, 1), rising].map(|bytes| compress_at(6, &bytes));
+    originals.iter().map(|original| compress(original)).chain(with_matches).collect()
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Levels 1 to 9, which look for repeats.
+//! Levels 1 to 9, which look for matches.
 
 use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 
@@ -84,7 +84,7 @@ fn no_level_is_larger_than_level_zero() {
 }
 
 #[test]
-fn repeats_are_found_in_planes() {
+fn matches_are_found_in_planes() {
     let times = (0..100_000u64).map(|index| 1_700_000_000_000_000_000 + 1_000_003 * index);
     let original: Vec<_> = times.flat_map(u64::to_le_bytes).collect();
     assert!(check_at(3, &original) < original.len() / 100);

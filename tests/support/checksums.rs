@@ -9,8 +9,8 @@ pub fn decode_fixing_checksums(
     file: &mut [u8],
     original: &mut Vec<u8>,
 ) -> Result<(), Error> {
-    const MOST_MENDED: usize = 8;
-    for _ in 0..MOST_MENDED {
+    const MOST_FIXED: usize = 8;
+    for _ in 0..MOST_FIXED {
         match decompressor.decompress(file, original) {
             Err(Error::Damaged { offset, cause: Damage::Checksum { found, .. }, .. }) => {
                 let chunk = &mut file[offset as usize..];

@@ -27,7 +27,7 @@ impl Args for Level {
             let flag = Arg::new(name).short(digit).action(ArgAction::SetTrue);
             match digit {
                 '0' => flag.help("Plain Huffman coding, the fastest (the default)"),
-                '1' => flag.long("fast").help("Look for repeats too; -2 to -8 look harder"),
+                '1' => flag.long("fast").help("Add LZ77 matches; -2 to -8 look harder"),
                 '9' => flag.long("best").help("Look hardest, for the smallest file"),
                 _ => flag.hide(true),
             }

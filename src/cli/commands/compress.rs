@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::conversion::{Converter, Task};
+use super::conversion::{FileLoop, Task};
 use crate::cli::{
     args::{self, Planes},
     terminal::report::Report,
@@ -14,7 +14,7 @@ pub fn run(args: &args::Compress, report: &mut Report) -> Result<()> {
         Planes::Off => huff::Planes::Off,
     };
     let task = Task::Compress { level: args.method.level.0, planes, verifies: args.targets.rm };
-    Converter::new(task, Some(&args.targets), args.targets.force, &args.work)?
+    FileLoop::new(task, Some(&args.targets), args.targets.force, &args.work)?
         .run(&args.sources, report);
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::conversion::{Converter, Task};
+use super::conversion::{FileLoop, Task};
 use crate::cli::{args, terminal::report::Report};
 
 pub fn run(args: &args::Decompress, report: &mut Report) -> Result<()> {
@@ -11,7 +11,7 @@ pub fn run(args: &args::Decompress, report: &mut Report) -> Result<()> {
         None if args.copies_other_files => Task::DecompressOrCopy,
         None => Task::Decompress,
     };
-    Converter::new(task, Some(&args.targets), args.targets.force, &args.work)?
+    FileLoop::new(task, Some(&args.targets), args.targets.force, &args.work)?
         .run(&args.sources, report);
     Ok(())
 }

@@ -2,10 +2,10 @@
 
 use anyhow::Result;
 
-use super::conversion::{Converter, Task};
+use super::conversion::{FileLoop, Task};
 use crate::cli::{args, terminal::report::Report};
 
 pub fn run(args: &args::Test, report: &mut Report) -> Result<()> {
-    Converter::new(Task::Decompress, None, args.force, &args.work)?.run(&args.sources, report);
+    FileLoop::new(Task::Decompress, None, args.force, &args.work)?.run(&args.sources, report);
     Ok(())
 }

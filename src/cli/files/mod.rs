@@ -1,6 +1,5 @@
 //! The one place that opens, creates, replaces and removes files.
 
-mod draft;
 mod file_set;
 mod folders;
 mod forward_only;
@@ -14,6 +13,7 @@ mod pipe;
 #[cfg_attr(windows, path = "windows.rs")]
 mod platform;
 mod print;
+mod temporary_file;
 mod walk;
 
 pub use input::Input;

@@ -8,7 +8,7 @@ use std::{
 
 use anyhow::{Result, anyhow, ensure};
 
-use super::{Kind, draft::Draft, holes, pipe::Traffic, platform};
+use super::{Kind, holes, pipe::Traffic, platform, temporary_file::TemporaryFile};
 
 pub struct Output {
     pub(super) name: String,
@@ -20,7 +20,7 @@ pub struct Output {
 
 pub(super) enum Sink {
     /// A regular file that gets its name once it is complete.
-    NewFile(Draft, PathBuf),
+    NewFile(TemporaryFile, PathBuf),
     /// A descriptor, a pipe or a device: written to as it is.
     Existing(File, Kind),
 }
@@ -45,8 +45,8 @@ impl Output {
 
     /// What has been written, from its start, if this is a new file.
     pub fn read_back(&self) -> Option<io::Result<&File>> {
-        let Sink::NewFile(draft, _) = &self.sink else { return None };
-        Some(draft.file().rewind().map(|()| draft.file()))
+        let Sink::NewFile(temporary, _) = &self.sink else { return None };
+        Some(temporary.file().rewind().map(|()| temporary.file()))
     }
 
     pub fn may_reach_terminal(&self) -> bool {
@@ -70,10 +70,10 @@ impl Output {
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let len = match &self.sink {
-            Sink::NewFile(draft, _) if self.may_have_holes => {
-                holes::write(draft.file(), self.written, bytes)?
+            Sink::NewFile(temporary, _) if self.may_have_holes => {
+                holes::write(temporary.file(), self.written, bytes)?
             }
-            Sink::NewFile(draft, _) => draft.file().write(bytes)?,
+            Sink::NewFile(temporary, _) => temporary.file().write(bytes)?,
             Sink::Existing(file, _) => platform::write_blocking(file, bytes)?,
         };
         if let Sink::Existing(pipe, Kind::Pipe) = &self.sink {

@@ -10,13 +10,13 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::{
     Kind,
-    draft::Draft,
     file_set::FileSet,
     folders::Folders,
     input::Input,
     names::{folder_of, is_dash, is_descriptor},
     output::{Output, Sink},
     platform::{self, Attributes, FileId},
+    temporary_file::TemporaryFile,
     walk::Source,
 };
 use crate::cli::terminal::escape;
@@ -128,7 +128,7 @@ impl Outputs {
             Some(model) => model.mode_for_new_file(folder_of(path)),
             None => 0o666,
         };
-        Ok(Sink::NewFile(Draft::create(folder_of(path), mode)?, path.into()))
+        Ok(Sink::NewFile(TemporaryFile::create(folder_of(path), mode)?, path.into()))
     }
 
     fn check_replaceable(&self, path: &Path, input: Option<&Input>) -> Result<()> {
@@ -147,25 +147,25 @@ impl Outputs {
         let Output { name, sink, .. } = output;
         let committed = match sink {
             Sink::Existing(file, _) => platform::close(file).map(|()| None).map_err(Into::into),
-            Sink::NewFile(draft, path) => self.publish(draft, &path, input),
+            Sink::NewFile(temporary, path) => self.publish(temporary, &path, input),
         };
         committed.with_context(|| format!("cannot write {name}"))
     }
 
     fn publish(
         &mut self,
-        draft: Draft,
+        temporary: TemporaryFile,
         path: &Path,
         input: Option<&Input>,
     ) -> Result<Option<String>> {
         let source =
             input.filter(|input| input.is_file()).and_then(|input| input.attributes.as_ref());
         // Some file systems have no permissions or times, and the data matters more.
-        let mut lost = source.and_then(|source| source.give_to(draft.file()).err());
+        let mut lost = source.and_then(|source| source.give_to(temporary.file()).err());
         if self.must_sync {
-            platform::sync_file(draft.file())?;
+            platform::sync_file(temporary.file())?;
         }
-        let file = match draft.publish(path, self.may_replace) {
+        let file = match temporary.publish(path, self.may_replace) {
             Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
                 bail!("it has appeared meanwhile; -f replaces it")
             }

@@ -1,11 +1,11 @@
 //! The files in `tests/golden`, and the code that made each.
 //!
 //! They stand for files that users hold, so they are added to and never made again. To add one,
-//! list it in `good`, `repeats` or `refused`, and run the tests once with `HUFF_ADD_GOLDEN=1`.
+//! list it in `good`, `lz77` or `refused`, and run the tests once with `HUFF_ADD_GOLDEN=1`.
 
 mod good;
+mod lz77;
 mod refused;
-mod repeats;
 
 use std::{
     collections::BTreeSet,
@@ -34,7 +34,7 @@ fn load(name: &str, made: &[u8]) -> Vec<u8> {
 
 #[test]
 fn good_files_open_whole() {
-    for case in good::cases().into_iter().chain(repeats::cases()) {
+    for case in good::cases().into_iter().chain(lz77::cases()) {
         let decoded = decode_everywhere(&load(&case.name, &case.file), Some(case.table));
         assert!(
             decoded.as_ref().ok() == Some(&case.original),
@@ -63,7 +63,7 @@ fn each_other_file_has_its_own_error() {
 
 #[test]
 fn no_file_has_dropped_out_of_the_tests() {
-    let good = good::cases().into_iter().chain(repeats::cases()).map(|case| case.name);
+    let good = good::cases().into_iter().chain(lz77::cases()).map(|case| case.name);
     let listed: BTreeSet<_> =
         good.chain(refused::cases().into_iter().map(|case| case.0.into())).collect();
     for entry in fs::read_dir(folder()).unwrap() {
@@ -84,7 +84,7 @@ fn bytes_in_format_document(heading: &str) -> Vec<u8> {
 fn the_examples_in_the_format_document_are_right() {
     assert_eq!(bytes_in_format_document("| Bytes | Field |"), huff::compress(b"abracadabra"));
     let chunk =
-        forge::with_repeats(b"abababab!", &forge::Lanes::of(&[(b"ab", 6, 2)], b"!"), forge::stored);
+        forge::with_matches(b"abababab!", &forge::Lanes::of(&[(b"ab", 6, 2)], b"!"), forge::stored);
     assert_eq!(bytes_in_format_document("| Bytes | Part of the body |"), chunk.to_bytes(0)[7..]);
     assert_eq!(decode_everywhere(&forge::stream(&[chunk]), None).unwrap(), b"abababab!");
 }

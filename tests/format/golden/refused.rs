@@ -3,7 +3,7 @@
 use crate::{
     forge::{
         Bits, Block, Chunk, Lanes, START, coded, plain, shape, shared, stored, stream, varint,
-        with_repeats,
+        with_matches,
     },
     letters::LETTERS,
 };
@@ -31,7 +31,7 @@ fn with_table(table: &Bits) -> Vec<u8> {
 }
 
 pub fn cases() -> Vec<Case> {
-    [streams(), chunks(), blocks(), tables(), repeats(), unsupported()].concat()
+    [streams(), chunks(), blocks(), tables(), lz77(), unsupported()].concat()
 }
 
 #[rustfmt::skip]
@@ -105,11 +105,11 @@ fn tables() -> Vec<Case> {
 
 /// Each is two literals and six bytes from two back, with one fault, after a sound chunk.
 #[rustfmt::skip]
-fn repeats() -> Vec<Case> {
+fn lz77() -> Vec<Case> {
     let abab = |change: fn(&mut Lanes)| {
         let mut lanes = Lanes::of(&[(b"ab", 6, 2)], b"");
         change(&mut lanes);
-        with_repeats(b"abababab", &lanes, stored)
+        with_matches(b"abababab", &lanes, stored)
     };
     let lanes = |change| stream(&[word(), abab(change)]);
     let body = |change: fn(&mut Chunk)| {

@@ -1,11 +1,11 @@
 //! Writes streams part by part: any that the format allows, and any that it does not.
 #![allow(dead_code, reason = "each test program uses some of these")]
 
+mod lz77;
 mod recipe;
-mod repeats;
 
+pub use lz77::{Lanes, with_matches};
 pub use recipe::from_recipe;
-pub use repeats::{Lanes, with_repeats};
 
 use huff::huffman::{CodeTable, Frequencies, Tree};
 
@@ -18,7 +18,7 @@ pub struct Bits(Vec<bool>);
 
 impl Bits {
     pub fn number(mut self, value: usize, len: u32) -> Self {
-        self.0.extend((0..len).map(|place| value >> place & 1 == 1));
+        self.0.extend((0..len).map(|slot| value >> slot & 1 == 1));
         self
     }
 
@@ -89,7 +89,7 @@ fn runs(frequencies: &Frequencies, bytes: &[u8]) -> Vec<u8> {
         return Vec::new();
     }
     let codes = CodeTable::new(&Tree::new(frequencies));
-    // Each group as its level, its width and its symbols.
+    // Each group as its row, its width and its symbols.
     let mut groups = Vec::new();
     for depth in 1..=28 {
         let peers = codes.iter().filter(|(_, code)| code.bits().len() == depth as usize);
@@ -100,10 +100,10 @@ fn runs(frequencies: &Frequencies, bytes: &[u8]) -> Vec<u8> {
     }
     groups.sort();
 
-    // From the last level up, each place as the symbols under it.
-    let (mut below, mut levels) = (Vec::<Vec<u8>>::new(), Vec::new());
-    for level in (0..=28).rev() {
-        let (mut places, mut runs) = (Vec::new(), Vec::new());
+    // From the last row up, each slot as the symbols under it.
+    let (mut below, mut rows) = (Vec::<Vec<u8>>::new(), Vec::new());
+    for row in (0..=28).rev() {
+        let (mut slots, mut runs) = (Vec::new(), Vec::new());
         let mut add = |symbols: Vec<u8>, width, entry: &dyn Fn(usize) -> usize| {
             let mut index_of = [None; 256];
             (0..)
@@ -115,18 +115,18 @@ fn runs(frequencies: &Frequencies, bytes: &[u8]) -> Vec<u8> {
                     .fold(Bits::default(), |bits, index| bits.number(entry(index), width))
                     .padded(),
             );
-            places.push(symbols);
+            slots.push(symbols);
         };
-        for (_, width, symbols) in groups.iter().filter(|group| group.0 == level) {
+        for (_, width, symbols) in groups.iter().filter(|group| group.0 == row) {
             add(symbols.clone(), *width, &|index| index);
         }
         for children in below.chunks(2) {
             add(children.concat(), 1, &|index| usize::from(index >= children[0].len()));
         }
-        levels.insert(0, runs);
-        below = places;
+        rows.insert(0, runs);
+        below = slots;
     }
-    levels.concat()
+    rows.concat()
 }
 
 /// The shape byte of a transform. `filter` is 0 for none, 1 to rotate, or the stride plus 1.
@@ -163,7 +163,7 @@ pub fn rearrange(shape: u8, original: &[u8]) -> Vec<u8> {
 pub struct Chunk {
     pub shape: Option<u8>,
     pub original: Vec<u8>,
-    /// Empty without repeats.
+    /// Empty without matches.
     pub lane_lengths: Vec<u8>,
     pub blocks: Vec<Block>,
 }

@@ -1,6 +1,6 @@
-//! Chunks with repeats from any bytes, so that random input reaches the copy loop.
+//! Chunks with matches from any bytes, so that random input reaches the copy loop.
 
-use super::{Chunk, Lanes, coded, shape, stored, with_repeats};
+use super::{Chunk, Lanes, coded, shape, stored, with_matches};
 
 /// A byte for the shape, one for the kind of block, three for each of two faults, and then four
 /// for each sequence. With a shape or a fault, the checksum is likely to need fixing.
@@ -13,7 +13,7 @@ pub fn from_recipe(recipe: &[u8]) -> Option<Chunk> {
         short @ ..200 => short % 20,
         long => (long - 200) * 6 + long % 6,
     };
-    let (mut original, mut places, mut distances) = (vec![kind], Vec::new(), vec![1, 4, 8]);
+    let (mut original, mut spans, mut distances) = (vec![kind], Vec::new(), vec![1, 4, 8]);
     let mut covered = 0;
     for &[run, length, low, high] in rest.as_chunks().0 {
         if original.len() > MOST_BYTES {
@@ -29,21 +29,21 @@ pub fn from_recipe(recipe: &[u8]) -> Option<Chunk> {
         for _ in 0..3 + amount(length) {
             original.push(original[original.len() - distance]);
         }
-        places.push((covered..start, original.len() - start, distance));
+        spans.push((covered..start, original.len() - start, distance));
         distances.push(distance);
         covered = original.len();
     }
     let sequences =
-        places.into_iter().map(|(run, length, distance)| (&original[run], length, distance));
+        spans.into_iter().map(|(run, length, distance)| (&original[run], length, distance));
     let mut lanes = Lanes::of(&Vec::from_iter(sequences), &original[covered..]);
 
-    for &[what, place, value] in faults.as_chunks().0 {
+    for &[what, position, value] in faults.as_chunks().0 {
         let lane = &mut lanes.in_order_mut()[usize::from(what % 8)];
-        let place = usize::from(place) * lane.len() / 256;
+        let position = usize::from(position) * lane.len() / 256;
         match what / 8 {
-            0 | 1 if place < lane.len() => lane[place] = value,
-            2 if place < lane.len() => drop(lane.remove(place)),
-            3 => lane.insert(place, value),
+            0 | 1 if position < lane.len() => lane[position] = value,
+            2 if position < lane.len() => drop(lane.remove(position)),
+            3 => lane.insert(position, value),
             _ => {}
         }
     }
@@ -51,6 +51,6 @@ pub fn from_recipe(recipe: &[u8]) -> Option<Chunk> {
     let shape = (form >= 192).then(|| shape(width, form / 4 % width, kind % 6));
     Some(Chunk {
         shape,
-        ..with_repeats(&original, &lanes, if kind >= 192 { coded } else { stored })
+        ..with_matches(&original, &lanes, if kind >= 192 { coded } else { stored })
     })
 }

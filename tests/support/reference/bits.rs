@@ -49,8 +49,8 @@ impl<'a> Reader<'a> {
     /// Lowest bit first, which also makes a number of several bytes little-endian.
     pub fn number(&mut self, bits: u32) -> Result<u64, Refusal> {
         let mut number = 0;
-        for place in 0..bits {
-            number |= u64::from(self.bit()?) << place;
+        for position in 0..bits {
+            number |= u64::from(self.bit()?) << position;
         }
         Ok(number)
     }

@@ -3,8 +3,8 @@
 use super::Refusal::{self, Invalid, Unknown};
 use super::bits::{Reader, crc32};
 use super::blocks::{Blocks, read_blocks};
+use super::lz77::read_repeats;
 use super::planes::{read_shape, undo_deal, undo_filter};
-use super::repeats::read_repeats;
 use super::require;
 use super::tree::Weights;
 

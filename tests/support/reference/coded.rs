@@ -13,7 +13,7 @@ enum Node {
     Group { width: u32, symbols: Vec<u8> },
 }
 
-/// The symbols of each group, by (level, width): the order in which groups take their places.
+/// The symbols of each group, by (row, width): the order in which groups take their slots.
 fn cut_into_groups(counts: &Weights) -> BTreeMap<(u32, u32), Vec<u8>> {
     let mut symbols_by_depth = BTreeMap::<u32, Vec<u8>>::new();
     for (symbol, path) in paths(&build_tree(counts)) {
@@ -22,7 +22,7 @@ fn cut_into_groups(counts: &Weights) -> BTreeMap<(u32, u32), Vec<u8>> {
     let mut groups = BTreeMap::new();
     for (depth, mut symbols) in symbols_by_depth {
         while !symbols.is_empty() {
-            // A depth has room for at most 2^depth leaves, so the level is never negative.
+            // A depth has room for at most 2^depth leaves, so the row is never negative.
             let width = symbols.len().ilog2();
             groups.insert((depth - width, width), symbols.drain(..1 << width).collect());
         }
@@ -33,20 +33,20 @@ fn cut_into_groups(counts: &Weights) -> BTreeMap<(u32, u32), Vec<u8>> {
 fn lay_out_nodes(counts: &Weights) -> Vec<Node> {
     let mut groups = cut_into_groups(counts).into_iter().peekable();
     let mut nodes = Vec::new();
-    let (mut level, mut places) = (0, 1);
-    while places > 0 {
-        let next_level_start = nodes.len() + places;
+    let (mut row, mut slots) = (0, 1);
+    while slots > 0 {
+        let next_row_start = nodes.len() + slots;
         while let Some(((_, width), symbols)) =
-            groups.next_if(|((its_level, _), _)| *its_level == level)
+            groups.next_if(|((its_level, _), _)| *its_level == row)
         {
             nodes.push(Node::Group { width, symbols });
         }
-        let forks = next_level_start - nodes.len();
+        let forks = next_row_start - nodes.len();
         for fork in 0..forks {
-            let child_0 = next_level_start + 2 * fork;
+            let child_0 = next_row_start + 2 * fork;
             nodes.push(Node::Fork { children: [child_0, child_0 + 1] });
         }
-        (level, places) = (level + 1, 2 * forks);
+        (row, slots) = (row + 1, 2 * forks);
     }
     nodes
 }

@@ -8,8 +8,8 @@ mod bits;
 mod blocks;
 mod chunk;
 mod coded;
+mod lz77;
 mod planes;
-mod repeats;
 mod shared;
 mod tree;
 

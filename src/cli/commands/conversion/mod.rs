@@ -1,11 +1,11 @@
-//! Taking each input through a codec to its output, for `compress`, `decompress` and `test`.
+//! Taking each input through its task to its output, for `compress`, `decompress` and `test`.
 //!
 //! One thread creates, names and removes all files, in order. Others only code: the chunks of a
 //! large file, or small files ahead of their turn.
 
-mod codec;
 mod digest;
 mod in_order;
+mod task;
 
 use std::{
     io::{self, IsTerminal, Write},
@@ -18,8 +18,8 @@ use anyhow::{Context, Result, anyhow};
 use huff::{Options, Sizes};
 use indicatif::HumanBytes;
 
-pub use codec::Task;
-use codec::{Codec, Coded};
+pub use task::Task;
+use task::{Coded, TaskRunner};
 
 use super::table_file::TableFile;
 use crate::cli::{
@@ -28,8 +28,8 @@ use crate::cli::{
     terminal::report::{self, Report, say},
 };
 
-pub struct Converter<'a> {
-    codec: Codec,
+pub struct FileLoop<'a> {
+    runner: TaskRunner,
     /// `None` for `huff test`.
     targets: Option<&'a Targets>,
     outputs: Outputs,
@@ -38,7 +38,7 @@ pub struct Converter<'a> {
     is_interactive: bool,
 }
 
-impl<'a> Converter<'a> {
+impl<'a> FileLoop<'a> {
     pub fn new(
         task: Task,
         targets: Option<&'a Targets>,
@@ -59,16 +59,23 @@ impl<'a> Converter<'a> {
             };
             outputs.protect(&file.input);
         }
-        Ok(Self { codec: Codec::new(task, options), targets, outputs, force, work, is_interactive })
+        Ok(Self {
+            runner: TaskRunner::new(task, options),
+            targets,
+            outputs,
+            force,
+            work,
+            is_interactive,
+        })
     }
 
     fn is_compressing(&self) -> bool {
-        matches!(self.codec.task, Task::Compress { .. })
+        matches!(self.runner.task, Task::Compress { .. })
     }
 
     /// One bad file does not stop the rest.
     pub fn run(mut self, sources: &Sources, report: &mut Report) {
-        let wanted = match self.codec.task {
+        let wanted = match self.runner.task {
             Task::Compress { .. } => Wanted::Uncompressed,
             Task::DecompressOrCopy => Wanted::All,
             _ => Wanted::Compressed,
@@ -79,8 +86,8 @@ impl<'a> Converter<'a> {
 
         let has_several = sources.recursive || sources.files.len() > 1;
         let count = if has_several { self.threads_for_small_files() } else { 0 };
-        let workers = (0..count).map(|_| self.codec.for_small_files()).map(|mut codec| {
-            move |source: &Result<Source>| codec.code_if_small(source.as_ref().ok()?)
+        let workers = (0..count).map(|_| self.runner.for_small_files()).map(|mut runner| {
+            move |source: &Result<Source>| runner.code_if_small(source.as_ref().ok()?)
         });
         in_order::run(walk(), workers.collect(), |source, coded| {
             let converted = source
@@ -96,7 +103,7 @@ impl<'a> Converter<'a> {
         const MOST: usize = 32;
         let wanted = wanted_threads(self.work);
         let spare =
-            self.codec.task.affordable_threads().unwrap_or(usize::MAX).saturating_sub(wanted);
+            self.runner.task.affordable_threads().unwrap_or(usize::MAX).saturating_sub(wanted);
         if wanted == 1 {
             0
         } else {
@@ -125,7 +132,7 @@ impl<'a> Converter<'a> {
     fn test(&mut self, source: &Source, input: &Input, coded: Option<Coded>) -> Result<()> {
         let sizes = match coded {
             Some(coded) => coded.outcome.sizes,
-            None => self.codec.code(source, input, io::sink(), self.is_interactive)?.sizes,
+            None => self.runner.code(source, input, io::sink(), self.is_interactive)?.sizes,
         };
         if self.work.verbose || self.is_interactive {
             say(format_args!("{}: ok, {}", source.name(), HumanBytes(sizes.original)));
@@ -154,14 +161,14 @@ impl<'a> Converter<'a> {
                 Ok(()) => Ok(outcome),
                 Err(cause) => Err(huff::Error::Write(cause).into()),
             },
-            None => self.codec.code(source, &input, &mut output, is_interactive),
+            None => self.runner.code(source, &input, &mut output, is_interactive),
         };
         let outcome = outcome.map_err(|error| blame(error, &output))?;
         if let Some(digest) = outcome.digest
             && let Some(written) = output.read_back()
         {
             let verified =
-                written.map_err(Into::into).and_then(|file| self.codec.verify(file, digest));
+                written.map_err(Into::into).and_then(|file| self.runner.verify(file, digest));
             verified.with_context(|| {
                 format!("kept, because {} failed verification and was discarded", output.name())
             })?;
@@ -215,7 +222,7 @@ impl<'a> Converter<'a> {
 
     fn summary(&self, sizes: Sizes) -> String {
         let (original, compressed) = (HumanBytes(sizes.original), HumanBytes(sizes.compressed));
-        match self.codec.task {
+        match self.runner.task {
             Task::Compress { .. } => {
                 format!("{original} -> {compressed} ({})", report::percent(sizes))
             }

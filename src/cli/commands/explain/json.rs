@@ -4,16 +4,20 @@ use std::io::{self, Write};
 
 use huff::huffman::Node;
 
-use super::{lesson::Lesson, picture::Picture};
+use super::{explanation::Explanation, picture::Picture};
 use crate::cli::{table::Entry, terminal::escape};
 
-pub(super) fn write(lesson: &Lesson, with_steps: bool, out: &mut dyn Write) -> io::Result<()> {
-    let [plain, fixed] = lesson.comparisons();
+pub(super) fn write(
+    explanation: &Explanation,
+    with_steps: bool,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let [plain, fixed] = explanation.comparisons();
     let figures = [
-        ("total_weight", lesson.alphabet.amount(lesson.total_weight()).to_decimal()),
-        ("total_bits", lesson.total_bits().to_decimal()),
-        ("mean_code_length", lesson.mean_code_len().to_string()),
-        ("entropy", lesson.entropy().to_string()),
+        ("total_weight", explanation.alphabet.amount(explanation.total_weight()).to_decimal()),
+        ("total_bits", explanation.total_bits().to_decimal()),
+        ("mean_code_length", explanation.mean_code_len().to_string()),
+        ("entropy", explanation.entropy().to_string()),
         ("eight_bit_total_bits", plain.bits.to_decimal()),
         ("eight_bit_saving", plain.saving.to_string()),
         ("fixed_code_length", fixed.code_len.to_string()),
@@ -23,26 +27,26 @@ pub(super) fn write(lesson: &Lesson, with_steps: bool, out: &mut dyn Write) -> i
     let figures = figures.map(|(name, value)| format!("\n  \"{name}\": {value}"));
     write!(out, "{{{}", figures.join(","))?;
 
-    let symbols = lesson.entries().map(|entry| {
+    let symbols = explanation.entries().map(|entry| {
         let (symbol, weight, share, code) =
             (string(entry.symbol), entry.weight.to_decimal(), entry.share, entry.code);
         format!(r#"{{"symbol": {symbol}, "weight": {weight}, "share": {share}, "code": "{code}"}}"#)
     });
     write_array("symbols", symbols, out)?;
 
-    let nodes = lesson.tree.nodes().iter().enumerate().map(|(index, node)| {
+    let nodes = explanation.tree.nodes().iter().enumerate().map(|(index, node)| {
         let content = match *node {
             Node::Leaf { symbol, .. } => {
-                format!(r#""symbol": {}"#, string(&lesson.alphabet.symbols[symbol]))
+                format!(r#""symbol": {}"#, string(&explanation.alphabet.symbols[symbol]))
             }
             Node::Joined { children, .. } => format!(r#""children": {children:?}"#),
         };
-        format!(r#"{{{content}, "weight": {}}}"#, lesson.weight(index).to_decimal())
+        format!(r#"{{{content}, "weight": {}}}"#, explanation.weight(index).to_decimal())
     });
     write_array("nodes", nodes, out)?;
 
     if with_steps {
-        let steps = lesson.steps().filter_map(|step| {
+        let steps = explanation.steps().filter_map(|step| {
             Some(format!(r#"{{"joined": {}, "queue": {:?}}}"#, step.joined?, step.queue))
         });
         write_array("steps", steps, out)?;

@@ -1,8 +1,8 @@
 //! `huff explain`: the tree and codes for some input, in one of four formats.
 
 mod dot;
+mod explanation;
 mod json;
-mod lesson;
 mod picture;
 mod svg;
 mod text;
@@ -11,7 +11,7 @@ mod text_tree;
 use anyhow::{Result, ensure};
 use huff::huffman::{CodeTable, Tree};
 
-use lesson::Lesson;
+use explanation::Explanation;
 use picture::Picture;
 
 use super::{alphabet::Alphabet, message, table_file::TableFile};
@@ -48,13 +48,13 @@ pub fn run(args: &args::Explain) -> Result<()> {
     );
     let tree = Tree::new(&alphabet.frequencies);
     let labels = picture::labels(alphabet.symbols.iter().map(Vec::as_slice));
-    let lesson = Lesson { codes: CodeTable::new(&tree), tree, alphabet, labels };
+    let explanation = Explanation { codes: CodeTable::new(&tree), tree, alphabet, labels };
     files::print(|out| {
         Ok(match args.format {
-            Format::Text => text::write(&lesson, args.steps, out),
-            Format::Json => json::write(&lesson, args.steps, out),
-            Format::Dot => dot::write(&lesson.picture(), out),
-            Format::Svg => svg::write(&lesson.picture(), out),
+            Format::Text => text::write(&explanation, args.steps, out),
+            Format::Json => json::write(&explanation, args.steps, out),
+            Format::Dot => dot::write(&explanation.picture(), out),
+            Format::Svg => svg::write(&explanation.picture(), out),
         }?)
     })
 }

@@ -17,21 +17,21 @@ const EDGE: usize = 26;
 
 /// Where a node's box begins, and where its middle is.
 #[derive(Clone, Copy, Default)]
-struct Place {
+struct Position {
     left: usize,
     middle: usize,
 }
 
 pub(super) fn write(picture: &Picture, out: &mut dyn Write) -> io::Result<()> {
-    let mut places = vec![Place::default(); picture.nodes.len()];
+    let mut positions = vec![Position::default(); picture.nodes.len()];
     let mut rows = 0;
     if let Some(root) = picture.root {
-        place(picture, root, MARGIN, &mut rows, &mut places);
+        lay_out(picture, root, MARGIN, &mut rows, &mut positions);
     }
     let right_end =
-        |(node, at): (&Spot, &Place)| at.left + box_width(node) + CHAR * (1 + node.code.len());
+        |(node, at): (&Spot, &Position)| at.left + box_width(node) + CHAR * (1 + node.code.len());
     let width =
-        picture.nodes.iter().zip(&places).map(right_end).max().unwrap_or(13 * CHAR) + MARGIN;
+        picture.nodes.iter().zip(&positions).map(right_end).max().unwrap_or(13 * CHAR) + MARGIN;
     let height = 2 * MARGIN + ROW * rows.max(1);
 
     writeln!(
@@ -40,27 +40,33 @@ pub(super) fn write(picture: &Picture, out: &mut dyn Write) -> io::Result<()> {
     )?;
     writeln!(out, "<title>A Huffman tree</title>")?;
     writeln!(out, r##"<rect width="{width}" height="{height}" rx="8" fill="#fff"/>"##)?;
-    if places.is_empty() {
+    if positions.is_empty() {
         writeln!(out, r#"<text x="{MARGIN}" y="{}">no symbols</text>"#, height / 2 + 4)?;
     }
-    for (node, &at) in picture.nodes.iter().zip(&places).rev() {
+    for (node, &at) in picture.nodes.iter().zip(&positions).rev() {
         if node.is_leaf() {
             write_leaf(node, at, out)?
         } else {
-            write_joined(node, at, &places, out)?
+            write_joined(node, at, &positions, out)?
         }
     }
     writeln!(out, "</svg>")
 }
 
-fn place(picture: &Picture, index: usize, left: usize, rows: &mut usize, places: &mut [Place]) {
+fn lay_out(
+    picture: &Picture,
+    index: usize,
+    left: usize,
+    rows: &mut usize,
+    positions: &mut [Position],
+) {
     let node = &picture.nodes[index];
     for (_, child) in node.edges() {
-        place(picture, child, left + box_width(node) + CHAR + EDGE, rows, places);
+        lay_out(picture, child, left + box_width(node) + CHAR + EDGE, rows, positions);
     }
     *rows += usize::from(node.is_leaf());
-    let between = node.edges().map(|(_, child)| places[child].middle).reduce(usize::midpoint);
-    places[index] = Place { left, middle: between.unwrap_or(MARGIN + ROW * *rows - ROW / 2) };
+    let between = node.edges().map(|(_, child)| positions[child].middle).reduce(usize::midpoint);
+    positions[index] = Position { left, middle: between.unwrap_or(MARGIN + ROW * *rows - ROW / 2) };
 }
 
 fn box_width(node: &Spot) -> usize {
@@ -68,9 +74,14 @@ fn box_width(node: &Spot) -> usize {
     CHAR * (node.label.width() + gap + node.weight.len() + 2)
 }
 
-fn write_joined(node: &Spot, at: Place, places: &[Place], out: &mut dyn Write) -> io::Result<()> {
+fn write_joined(
+    node: &Spot,
+    at: Position,
+    positions: &[Position],
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let width = box_width(node);
-    for (bit, child) in node.edges().map(|(bit, child)| (bit, places[child])) {
+    for (bit, child) in node.edges().map(|(bit, child)| (bit, positions[child])) {
         let (start, bend) = (at.left + width, child.left - EDGE);
         writeln!(
             out,
@@ -88,7 +99,7 @@ fn write_joined(node: &Spot, at: Place, places: &[Place], out: &mut dyn Write) -
     writeln!(out, r#"<text x="{}" y="{}">{}</text>"#, at.left + CHAR, at.middle + 5, node.weight)
 }
 
-fn write_leaf(node: &Spot, at: Place, out: &mut dyn Write) -> io::Result<()> {
+fn write_leaf(node: &Spot, at: Position, out: &mut dyn Write) -> io::Result<()> {
     let (width, y) = (box_width(node), at.middle + 5);
     let label = node.label.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
     let code = &node.code;
@@ -103,7 +114,7 @@ fn write_leaf(node: &Spot, at: Place, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, r##"<text x="{}" y="{y}" fill="#bc4c00">{code}</text>"##, at.left + width + CHAR)
 }
 
-fn write_box(at: Place, width: usize, style: &str, out: &mut dyn Write) -> io::Result<()> {
+fn write_box(at: Position, width: usize, style: &str, out: &mut dyn Write) -> io::Result<()> {
     let top = at.middle - BOX_HEIGHT / 2;
     writeln!(
         out,

@@ -6,25 +6,30 @@ use huff::huffman::Node;
 use unicode_width::UnicodeWidthStr;
 
 use super::{
-    lesson::{Entry, Lesson},
+    explanation::{Entry, Explanation},
     picture::Picture,
     text_tree,
 };
 
-pub(super) fn write(lesson: &Lesson, with_steps: bool, out: &mut dyn Write) -> io::Result<()> {
-    let Some(root) = lesson.tree.root() else {
+pub(super) fn write(
+    explanation: &Explanation,
+    with_steps: bool,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let Some(root) = explanation.tree.root() else {
         return writeln!(out, "There are no symbols, so there is no tree.\n\ntotal bits: 0");
     };
     if with_steps {
-        write_steps(lesson, out)?;
+        write_steps(explanation, out)?;
     }
-    text_tree::write(&lesson.picture(), root, out)?;
-    write_codes(lesson, out)?;
+    text_tree::write(&explanation.picture(), root, out)?;
+    write_codes(explanation, out)?;
 
-    writeln!(out, "\ntotal bits:        {}", lesson.total_bits())?;
-    writeln!(out, "mean code length:  {:.3} bits", lesson.mean_code_len())?;
-    writeln!(out, "entropy:           {:.3} bits", lesson.entropy())?;
-    for (name, other) in ["against 8 bits:", "against fixed:"].into_iter().zip(lesson.comparisons())
+    writeln!(out, "\ntotal bits:        {}", explanation.total_bits())?;
+    writeln!(out, "mean code length:  {:.3} bits", explanation.mean_code_len())?;
+    writeln!(out, "entropy:           {:.3} bits", explanation.entropy())?;
+    for (name, other) in
+        ["against 8 bits:", "against fixed:"].into_iter().zip(explanation.comparisons())
     {
         let (bits, code_len, percent) = (other.bits, other.code_len, 100.0 * other.saving);
         writeln!(out, "{name:18} {bits} bits at {code_len} a symbol, a saving of {percent:.0}%")?;
@@ -32,15 +37,17 @@ pub(super) fn write(lesson: &Lesson, with_steps: bool, out: &mut dyn Write) -> i
     Ok(())
 }
 
-fn write_steps(lesson: &Lesson, out: &mut dyn Write) -> io::Result<()> {
-    let merge_number = |index: usize| index + 1 - lesson.alphabet.symbols.len();
-    let name = |index: usize| match lesson.node(index) {
-        Node::Leaf { symbol, .. } => format!("{}:{}", lesson.labels[symbol], lesson.weight(index)),
-        Node::Joined { .. } => format!("#{}:{}", merge_number(index), lesson.weight(index)),
+fn write_steps(explanation: &Explanation, out: &mut dyn Write) -> io::Result<()> {
+    let merge_number = |index: usize| index + 1 - explanation.alphabet.symbols.len();
+    let name = |index: usize| match explanation.node(index) {
+        Node::Leaf { symbol, .. } => {
+            format!("{}:{}", explanation.labels[symbol], explanation.weight(index))
+        }
+        Node::Joined { .. } => format!("#{}:{}", merge_number(index), explanation.weight(index)),
     };
-    for step in lesson.steps() {
+    for step in explanation.steps() {
         if let Some(index) = step.joined
-            && let Node::Joined { children: [left, right], .. } = lesson.node(index)
+            && let Node::Joined { children: [left, right], .. } = explanation.node(index)
         {
             writeln!(
                 out,
@@ -68,12 +75,13 @@ pub(super) fn write_given_codes(picture: &Picture, out: &mut dyn Write) -> io::R
     })
 }
 
-fn write_codes(lesson: &Lesson, out: &mut dyn Write) -> io::Result<()> {
-    let widest = |width: fn(Entry<'_>) -> usize| lesson.entries().map(width).fold(6, usize::max);
+fn write_codes(explanation: &Explanation, out: &mut dyn Write) -> io::Result<()> {
+    let widest =
+        |width: fn(Entry<'_>) -> usize| explanation.entries().map(width).fold(6, usize::max);
     let symbol_width = widest(|entry| entry.label.width());
     let weight_width = widest(|entry| entry.weight.to_string().len());
     writeln!(out, "\n{:symbol_width$}  {:>weight_width$}    share  code", "symbol", "weight")?;
-    for entry in lesson.entries() {
+    for entry in explanation.entries() {
         let label = entry.label;
         let padding = " ".repeat(symbol_width - label.width());
         writeln!(

@@ -8,7 +8,7 @@ use super::picture::{Picture, Spot};
 use crate::cli::{commands::alphabet::Alphabet, table::Amount};
 
 /// All that there is to show. A symbol's number is also the index of its leaf.
-pub(super) struct Lesson {
+pub(super) struct Explanation {
     pub alphabet: Alphabet,
     pub labels: Vec<String>,
     pub tree: Tree,
@@ -37,7 +37,7 @@ pub(super) struct Comparison {
     pub saving: f64,
 }
 
-impl Lesson {
+impl Explanation {
     pub(super) fn node(&self, index: usize) -> Node {
         self.tree.nodes()[index]
     }

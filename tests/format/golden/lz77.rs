@@ -1,10 +1,10 @@
-//! Valid files with repeats or padding: some as the encoder wrote them, and some that it never would.
+//! Valid files with matches or padding: some as the encoder wrote them, and some that it never would.
 
 use huff::{Compressor, Options};
 
 use super::good::{Case, case, forged, scrambled, skewed};
 use crate::{
-    forge::{Chunk, Lanes, coded, plain, rearrange, shape, shared, stored, stream, with_repeats},
+    forge::{Chunk, Lanes, coded, plain, rearrange, shape, shared, stored, stream, with_matches},
     letters::{self, LETTERS},
     samples::MIB,
 };
@@ -43,7 +43,7 @@ fn chunk(sequences: &[(&[u8], usize, usize)], last: &[u8], change: fn(&mut Lanes
         (0..length).for_each(|_| original.push(original[original.len() - distance]));
     }
     change(&mut lanes);
-    with_repeats(&[&original, last].concat(), &lanes, coded)
+    with_matches(&[&original, last].concat(), &lanes, coded)
 }
 
 fn fields() -> Vec<Case> {
@@ -89,7 +89,7 @@ fn unusual() -> Vec<Case> {
     };
 
     let mut in_pieces =
-        with_repeats(b"DEEDDEEDMULE", &Lanes::of(&[(b"DEED", 4, 4)], b"MULE"), stored);
+        with_matches(b"DEEDDEEDMULE", &Lanes::of(&[(b"DEED", 4, 4)], b"MULE"), stored);
     in_pieces.blocks.pop();
     in_pieces.blocks.extend([stored(b"DE"), coded(b"EDM"), shared(&LETTERS, b"ULE")]);
     let mixed = [
@@ -119,7 +119,7 @@ fn planes() -> Vec<Case> {
             (shape(width, width - 1, filter), skewed(24).repeat(9)[..203].to_vec());
         Chunk {
             shape: Some(shape),
-            ..with_repeats(&original, &Lanes::find(&rearrange(shape, &original)), stored)
+            ..with_matches(&original, &Lanes::find(&rearrange(shape, &original)), stored)
         }
     };
     let shapes = (0..6).flat_map(|filter| [1, 2, 4, 8].map(|width| (filter, width)));

@@ -1,4 +1,4 @@
-//! Writes the lanes of a chunk with repeats.
+//! Writes the lanes of a chunk with matches.
 
 use super::{Block, Chunk, plain, varint};
 
@@ -38,20 +38,20 @@ impl Lanes {
         lanes
     }
 
-    /// Takes the longest match at each place, slowly.
+    /// Takes the longest match at each position, slowly.
     pub fn find(bytes: &[u8]) -> Self {
-        let (mut sequences, mut covered, mut place) = (Vec::new(), 0, 0);
-        while place < bytes.len() {
+        let (mut sequences, mut covered, mut position) = (Vec::new(), 0, 0);
+        while position < bytes.len() {
             let length = |distance| {
-                (place..bytes.len()).take_while(|&at| bytes[at] == bytes[at - distance]).count()
+                (position..bytes.len()).take_while(|&at| bytes[at] == bytes[at - distance]).count()
             };
-            match (1..=place).map(|distance| (length(distance), distance)).max() {
+            match (1..=position).map(|distance| (length(distance), distance)).max() {
                 Some((length @ 3.., distance)) => {
-                    sequences.push((&bytes[covered..place], length, distance));
-                    place += length;
-                    covered = place;
+                    sequences.push((&bytes[covered..position], length, distance));
+                    position += length;
+                    covered = position;
                 }
-                _ => place += 1,
+                _ => position += 1,
             }
         }
         Self::of(&sequences, &bytes[covered..])
@@ -75,7 +75,7 @@ fn spell(value: usize, long: usize, lane: &mut Vec<u8>, escapes: &mut Vec<u8>) -
 }
 
 /// A chunk with one block for each lane that is not empty.
-pub fn with_repeats(original: &[u8], lanes: &Lanes, block: fn(&[u8]) -> Block) -> Chunk {
+pub fn with_matches(original: &[u8], lanes: &Lanes, block: fn(&[u8]) -> Block) -> Chunk {
     let lanes = lanes.clone().in_order_mut().map(std::mem::take);
     let blocks: Vec<_> =
         lanes.iter().filter(|lane| !lane.is_empty()).map(|lane| block(lane)).collect();

@@ -12,8 +12,8 @@ use super::{
     platform::{self, RemoveOnSignal},
 };
 
-/// Dropping a draft leaves nothing behind.
-pub(super) struct Draft {
+/// Dropping it leaves nothing behind.
+pub(super) struct TemporaryFile {
     file: File,
     /// `None` where the system has files without a name, which not even `kill -9` leaves behind.
     name: Option<TemporaryName>,
@@ -26,7 +26,7 @@ struct TemporaryName {
     _on_signal: RemoveOnSignal,
 }
 
-impl Draft {
+impl TemporaryFile {
     pub(super) fn create(folder: &Path, mode: u32) -> io::Result<Self> {
         match platform::create_unnamed(folder, mode) {
             Some(file) => Ok(Self { file, name: None }),
@@ -92,7 +92,7 @@ fn rename_if_free(path: &Path, target: &Path) -> io::Result<()> {
     platform::rename_over(path, target).inspect_err(|_| drop(fs::remove_file(target)))
 }
 
-/// Linux reaches named drafts only on unusual file systems, so the command's tests do not.
+/// Linux reaches named temporary files only on unusual file systems, so the command's tests do not.
 #[cfg(all(test, unix))]
 mod tests {
     use std::{env, io::Write, os::unix::process::ExitStatusExt, process::Command};
@@ -102,13 +102,13 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_named_draft_replaces_only_if_it_may() {
+    fn a_named_temporary_file_replaces_only_if_it_may() {
         let folder = tempfile::tempdir().unwrap();
         let target = folder.path().join("out");
         let publish = |text: &str, may_replace| {
-            let draft = Draft::create_named(folder.path(), 0o600)?;
-            draft.file().write_all(text.as_bytes())?;
-            draft.publish(&target, may_replace)
+            let temporary = TemporaryFile::create_named(folder.path(), 0o600)?;
+            temporary.file().write_all(text.as_bytes())?;
+            temporary.publish(&target, may_replace)
         };
         publish("first", false).unwrap();
         assert_eq!(publish("second", false).unwrap_err().kind(), io::ErrorKind::AlreadyExists);
@@ -119,9 +119,9 @@ mod tests {
     }
 
     #[test]
-    fn a_signal_removes_a_named_draft() {
-        if let Some(folder) = env::var_os("HUFF_TEST_DRAFT_FOLDER") {
-            let _draft = Draft::create_named(folder.as_ref(), 0o600).unwrap();
+    fn a_signal_removes_a_named_temporary_file() {
+        if let Some(folder) = env::var_os("HUFF_TEST_TEMPORARY_FOLDER") {
+            let _temporary = TemporaryFile::create_named(folder.as_ref(), 0o600).unwrap();
             assert_eq!(fs::read_dir(folder).unwrap().count(), 1);
             raise(Signal::SIGTERM).unwrap();
             return;
@@ -129,8 +129,8 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let mut this_test = Command::new(env::current_exe().unwrap());
         this_test
-            .arg("a_signal_removes_a_named_draft")
-            .env("HUFF_TEST_DRAFT_FOLDER", folder.path());
+            .arg("a_signal_removes_a_named_temporary_file")
+            .env("HUFF_TEST_TEMPORARY_FOLDER", folder.path());
         assert_eq!(this_test.output().unwrap().status.signal(), Some(Signal::SIGTERM as i32));
         assert_eq!(fs::read_dir(&folder).unwrap().count(), 0);
     }

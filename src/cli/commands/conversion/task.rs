@@ -55,7 +55,7 @@ pub struct Outcome {
     pub sizes: Sizes,
     /// The format of an input that was copied although it is compressed.
     pub undecoded_format: Option<&'static str>,
-    /// The hash of the input, for [`Codec::verify`].
+    /// The hash of the input, for [`TaskRunner::verify`].
     pub digest: Option<u64>,
 }
 
@@ -71,14 +71,14 @@ pub struct Coded {
     pub outcome: Outcome,
 }
 
-pub struct Codec {
+pub struct TaskRunner {
     pub task: Task,
     options: Options,
     compressor: Compressor,
     decompressor: Decompressor,
 }
 
-impl Codec {
+impl TaskRunner {
     pub fn new(task: Task, mut options: Options) -> Self {
         if let Task::Compress { level, planes, .. } = task {
             options = options.level(level).planes(planes);
@@ -227,8 +227,8 @@ mod tests {
     fn a_sound_stream_of_other_bytes_fails_verification() {
         let mut digest = Digest::default();
         digest.write_all(b"original").unwrap();
-        let mut codec = Codec::new(Task::Decompress, Options::new());
-        let mut verify = |bytes: &[u8]| codec.verify(&huff::compress(bytes)[..], digest.value());
+        let mut runner = TaskRunner::new(Task::Decompress, Options::new());
+        let mut verify = |bytes: &[u8]| runner.verify(&huff::compress(bytes)[..], digest.value());
         verify(b"original").unwrap();
         assert!(verify(b"originaL").unwrap_err().to_string().contains("other bytes"));
     }
