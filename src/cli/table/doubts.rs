@@ -1,7 +1,7 @@
 //! Lines that have the form of a row, but may be a title, a caption or a total.
 //!
 //! Whether a line is in doubt goes by how it differs from the others. The words below only decide
-//! what is then done with it. They are those of huff 1.0, whose tables must keep their codes.
+//! what is then done with it.
 
 use anyhow::{Result, bail};
 
