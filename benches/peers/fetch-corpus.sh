@@ -18,6 +18,15 @@ from_package() {
     mv partial "$file"
 }
 
+# own_tar FILE PACKAGE [SIZE]: the tar inside the package, cut off at SIZE.
+own_tar() {
+    [ -e "$1" ] && return
+    rm -rf unpacked && mkdir unpacked
+    (cd unpacked && apt-get download -qq "$2" && dpkg-deb --fsys-tarfile ./*.deb) >partial
+    truncate --size "<${3:-1G}" partial
+    mv partial "$1"
+}
+
 from_package gcide.txt dict-gcide gcide.dict.dz gzip -dc
 from_package oui.csv ieee-data oui.csv cat
 from_package genomes.fna kleborate-examples '*.fna.xz' xz -dc
@@ -26,12 +35,14 @@ from_package images.idx dataset-fashion-mnist train-images-idx3-ubyte.gz gzip -d
 from_package samples.sf2 timgm6mb-soundfont TimGM6mb.sf2 cat
 from_package gdb.elf gdb gdb cat
 from_package caniuse.json node-caniuse-db data.json cat
+from_package kanjidic.xml kanjidic-xml kanjidic2.xml.gz gzip -dc
+from_package mime.xml shared-mime-info freedesktop.org.xml cat
+from_package verbs.csv mecab-ipadic Verb.csv cat
 
-if [ ! -e perl.tar ]; then
-    rm -rf unpacked && mkdir unpacked
-    (cd unpacked && apt-get download -qq perl-modules-5.36 && dpkg-deb --fsys-tarfile ./*.deb) >partial
-    mv partial perl.tar
-fi
+own_tar perl.tar perl-modules-5.36
+own_tar boost.tar libboost1.74-dev 48M
+own_tar locales.tar locales
+own_tar python.tar libpython3.11-stdlib
 
 if [ ! -e minilm.safetensors ]; then
     curl --fail --silent --show-error --location --output partial \
