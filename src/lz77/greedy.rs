@@ -8,7 +8,7 @@
 use std::{hint::select_unpredictable, mem};
 
 use super::{
-    match_length::{equal_bytes, full_length, length_before},
+    match_length::{equal_bytes, full_length},
     writer::{Match, Writer},
 };
 use crate::kernel::{COMPARED_AT_ONCE, Simd, array_at};
@@ -16,10 +16,14 @@ use crate::kernel::{COMPARED_AT_ONCE, Simd, array_at};
 const ROUND: usize = 4;
 /// A match that a round has found is one number: its offset in the round above its distance. So
 /// the least is the first, and any from [`MISS`] on is none.
-const DISTANCE_BITS: u32 = 20;
+const DISTANCE_BITS: u32 = 23;
 const MISS: u32 = (ROUND as u32) << DISTANCE_BITS;
 /// A shorter match can only come from a clash of hashes.
 const MIN_NEW_MATCH: usize = 4;
+/// A match at the latest distance beats a long one if it reaches this far.
+const LONG_ENOUGH: u32 = 12;
+/// Or if it starts this much later, and ends no earlier.
+const SLIGHTLY_LATER: usize = 3;
 
 /// The settings of the greedy parser.
 #[derive(Clone, Copy)]
@@ -30,7 +34,7 @@ pub(super) struct GreedyParams {
     pub long_match: usize,
     /// The logarithm of the first table's entries. The second has twice as many.
     pub hash_log: u32,
-    /// How many of the last positions of a match are inserted, up to [`MIN_NEW_MATCH`].
+    /// How many of the last positions of a match go into both tables, up to [`MIN_NEW_MATCH`].
     pub inserted: usize,
 }
 
@@ -57,8 +61,7 @@ impl<'a> HashTable<'a> {
     }
 }
 
-/// Gives the matches of `bytes` to `writer`. `THOROUGH` adds the second table, and a look at the
-/// latest distance.
+/// Gives the matches of `bytes` to `writer`. `THOROUGH` adds the second table.
 #[inline(always)]
 pub(super) fn parse<const THOROUGH: bool>(
     simd: impl Simd,
@@ -99,10 +102,9 @@ pub(super) fn parse<const THOROUGH: bool>(
             }
         }
         simd.prefetch(bytes, position + 512);
-        let found = match THOROUGH {
-            true => choose(simd, bytes, position, first, writer.repeats.0[0]),
-            false => first[0],
-        };
+        let latest = writer.repeats.0[0];
+        let same = equal_bytes(simd, bytes, position, position - latest as usize);
+        let found = choose(first, latest, same);
         if found >= MISS {
             // The longer there has been no match, the more is skipped.
             position += ROUND + (position - writer.covered) / misses_per_skip;
@@ -116,29 +118,32 @@ pub(super) fn parse<const THOROUGH: bool>(
             position += ROUND;
             continue;
         }
-        position = start + length;
-        let start = start - length_before(bytes, start, source).min(start - writer.covered);
-        writer.push(Match { start, length: position - start, distance });
-        if THOROUGH && position < end {
-            for inside in position - params.inserted..position {
+        let mut found = Match { start, length, distance };
+        // A new distance costs more than a few literals, if the latest does as well after them.
+        let later = start + SLIGHTLY_LATER;
+        let reach = (same >> (later - position)).trailing_ones() as usize;
+        if THOROUGH && distance != latest && reach >= LONG_ENOUGH as usize {
+            let length = full_length(simd, bytes, later, later - latest as usize);
+            if SLIGHTLY_LATER + length >= found.length {
+                found = Match { start: later, length, distance: latest };
+            }
+        }
+        position = found.start + found.length;
+        writer.push_extended(simd, found);
+        if position < end {
+            // Level 1 has time for one position only, and gains most from this one.
+            let inside = if THOROUGH { params.inserted } else { 2 };
+            for inside in position - inside..position - usize::from(!THOROUGH) {
                 insert(array_at(bytes, inside), inside);
             }
         }
     }
 }
 
-/// The best of a round's first short match, its first long one, and one at the `latest` distance.
+/// The best of a round's first short match, its first long one, and one at the `latest` distance,
+/// where the bytes in the mask `same` agree.
 #[inline(always)]
-fn choose(
-    simd: impl Simd,
-    bytes: &[u8],
-    position: usize,
-    [short, long]: [u32; 2],
-    latest: u32,
-) -> u32 {
-    /// A match at the latest distance beats a long one if it reaches this far.
-    const LONG_ENOUGH: u32 = 12;
-    let same = equal_bytes(simd, bytes, position, position - latest as usize);
+fn choose([short, long]: [u32; 2], latest: u32, same: u32) -> u32 {
     let starts = same & same >> 1 & same >> 2 & same >> 3;
     let (from, to) = (starts.trailing_zeros(), (same | starts.wrapping_sub(1)).trailing_ones());
     let is_best = (from < ROUND as u32) & ((long >= MISS) | (to >= LONG_ENOUGH));

@@ -146,17 +146,10 @@ fn take(
     writer: &mut Writer<'_>,
 ) -> usize {
     let (from, to, distance) = candidate.fields();
-    let (mut start, mut end) = (base + from, base + to);
+    let (start, mut end) = (base + from, base + to);
     if to == COMPARED_AT_ONCE {
         end += full_length(simd, bytes, end, end - distance);
     }
-    if (from == 0) & (base > writer.covered) {
-        while start > writer.covered.max(distance)
-            && bytes[start - 1] == bytes[start - 1 - distance]
-        {
-            start -= 1;
-        }
-    }
-    writer.push(Match { start, length: end - start, distance: distance as u32 });
+    writer.push_extended(simd, Match { start, length: end - start, distance: distance as u32 });
     end
 }

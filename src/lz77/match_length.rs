@@ -24,18 +24,38 @@ pub(super) fn full_length(simd: impl Simd, bytes: &[u8], start: usize, source: u
     length + pairs.take_while(|(here, earlier)| here == earlier).count()
 }
 
-/// How many of the 8 bytes before `start` belong to the match too.
+/// How many bytes before `start` belong to the match too, up to about 256.
 #[inline(always)]
-pub(super) fn length_before(bytes: &[u8], start: usize, source: usize) -> usize {
-    let before =
-        |end: usize| try_array_at(bytes, end.wrapping_sub(8)).map(|&word| u64::from_le_bytes(word));
-    match (before(start), before(source)) {
-        (Some(here), Some(earlier)) => (here ^ earlier).leading_zeros() as usize / 8,
-        _ => bytes[..source]
-            .iter()
-            .rev()
-            .zip(bytes[..start].iter().rev())
-            .take_while(|(a, b)| a == b)
-            .count(),
+pub(super) fn length_before(simd: impl Simd, bytes: &[u8], start: usize, source: usize) -> usize {
+    /// Without a limit, the time on periodic data would be quadratic.
+    const ENOUGH: usize = 256;
+    let mut length = 0;
+    while let Some(earlier) = try_array_at(bytes, source.wrapping_sub(length + COMPARED_AT_ONCE)) {
+        let here = array_at(bytes, start - length - COMPARED_AT_ONCE);
+        let same = simd.equal(here, earlier).leading_ones() as usize;
+        length += same;
+        if same < COMPARED_AT_ONCE || length >= ENOUGH {
+            return length;
+        }
+    }
+    let pairs = bytes[..start - length].iter().rev().zip(bytes[..source - length].iter().rev());
+    length + pairs.take_while(|(here, earlier)| here == earlier).count()
+}
+
+/// The length of the match at any `distance`. Counting stops at `enough`.
+#[inline(always)]
+pub(super) fn length_up_to(
+    simd: impl Simd,
+    bytes: &[u8],
+    start: usize,
+    distance: u32,
+    enough: usize,
+) -> usize {
+    let source = start.wrapping_sub(distance as usize);
+    match equal_bytes(simd, bytes, start, source).trailing_ones() as usize {
+        COMPARED_AT_ONCE => {
+            full_length(simd, &bytes[..bytes.len().min(start + enough)], start, source)
+        }
+        length => length,
     }
 }

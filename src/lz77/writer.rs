@@ -4,6 +4,7 @@ use std::hint::select_unpredictable;
 
 use super::{
     lane::{LANES, Lane},
+    match_length::length_before,
     to_lanes::{Pending, to_lanes},
     token::{
         ESCAPE, ESCAPE_BYTES, INITIAL_REPEATS, MIN_LENGTH, NEW_DISTANCE, REPEATS, TOKEN_BATCH,
@@ -11,7 +12,7 @@ use super::{
 };
 use crate::{
     buffer::Buffer,
-    kernel::{Kernel, array_at_mut, dispatch, try_array_at},
+    kernel::{Kernel, Simd, array_at_mut, dispatch, try_array_at},
 };
 
 /// The literals that are moved at once.
@@ -76,6 +77,9 @@ pub(super) struct Writer<'a> {
     /// Where the last match ended.
     pub covered: usize,
     pub repeats: RepeatDistances,
+    /// The length of the last match, and the repeat distances before it.
+    last_length: usize,
+    earlier_repeats: RepeatDistances,
     literals: &'a mut [u8],
     literal_count: usize,
     others: &'a mut [Buffer; LANES - 1],
@@ -92,6 +96,8 @@ impl<'a> Writer<'a> {
             bytes,
             covered: 0,
             repeats: RepeatDistances(INITIAL_REPEATS),
+            last_length: 0,
+            earlier_repeats: RepeatDistances(INITIAL_REPEATS),
             literals: literals.claim(bytes.len() + PIECE),
             literal_count: 0,
             others,
@@ -118,6 +124,7 @@ impl<'a> Writer<'a> {
         }
         let (step, offset) = (&mut self.pending, self.pending_count % TOKEN_BATCH);
         [step.runs[offset], step.lengths[offset]] = spelled;
+        (self.last_length, self.earlier_repeats) = (found.length, self.repeats);
         step.repeat_indices[offset] = self.repeats.take(found.distance);
         step.distances[offset] = found.distance;
         self.literal_count += run;
@@ -125,6 +132,34 @@ impl<'a> Writer<'a> {
         self.pending_count += 1;
         if self.pending_count == TOKEN_BATCH {
             self.flush();
+        }
+    }
+
+    /// Extends `found` backwards and adds it. If it then covers nearly all of the last match, it
+    /// takes that one's place.
+    #[inline(always)]
+    pub(super) fn push_extended(&mut self, simd: impl Simd, found: Match) {
+        /// So many literals cost less than a sequence.
+        const UNCOVERED: usize = 2;
+        let end = found.start + found.length;
+        let mut earliest = found.start
+            - length_before(simd, self.bytes, found.start, found.start - found.distance as usize);
+        if earliest + self.last_length <= self.covered + UNCOVERED {
+            self.take_back();
+        }
+        earliest = earliest.max(self.covered);
+        self.push(Match { start: earliest, length: end - earliest, ..found });
+    }
+
+    /// Removes the last sequence, unless some of it has reached the lanes.
+    #[inline(always)]
+    fn take_back(&mut self) {
+        let Some(last) = self.pending_count.checked_sub(1) else { return };
+        let run = self.pending.runs[last % TOKEN_BATCH];
+        if run != ESCAPE && self.last_length < ESCAPE.into() {
+            self.literal_count -= usize::from(run);
+            self.covered -= usize::from(run) + self.last_length;
+            (self.pending_count, self.repeats) = (last, self.earlier_repeats);
         }
     }
 
