@@ -2,6 +2,7 @@
 
 use std::{
     collections::TryReserveError,
+    convert::Infallible,
     io::{self, Read},
     ops::{Deref, DerefMut},
 };
@@ -32,6 +33,11 @@ impl Buffer {
         self.len = 0;
     }
 
+    pub(crate) fn remove_front(&mut self, len: usize) {
+        self.copy_within(len.., 0);
+        self.len -= len;
+    }
+
     /// Makes sure that claiming `len` bytes will not run out of memory.
     pub(crate) fn try_reserve(&mut self, len: usize) -> Result<(), TryReserveError> {
         self.storage.try_reserve((self.len + len).saturating_sub(self.storage.len()))
@@ -55,11 +61,14 @@ impl Buffer {
 
     /// Reads until the buffer holds `len` bytes or the input ends.
     pub(crate) fn fill_from(&mut self, input: &mut impl Read, len: usize) -> io::Result<()> {
-        /// Small inputs never make the buffer grow beyond this.
+        /// The buffer starts at this and doubles, so that a small input needs little memory.
         const FIRST_READ: usize = 16 << 10;
         while self.len < len {
             let start = self.len;
-            let room = if start < FIRST_READ { self.storage.len().max(FIRST_READ) } else { len };
+            let room = match self.storage.len() {
+                known if known > start => known,
+                _ => FIRST_READ.max(2 * start),
+            };
             let outcome = input.read(self.claim(room.min(len) - start));
             self.truncate(start + outcome.as_ref().map_or(0, |&count| count));
             match outcome {
@@ -83,6 +92,34 @@ impl Deref for Buffer {
 impl DerefMut for Buffer {
     fn deref_mut(&mut self) -> &mut [u8] {
         &mut self.storage[..self.len]
+    }
+}
+
+/// Where output is appended: a buffer, which grows, or what is left of a slice, which may run out.
+pub(crate) trait Target {
+    type Error;
+
+    /// Appends `len` bytes of stale content, all of which the caller must overwrite.
+    fn room(&mut self, len: usize) -> Result<&mut [u8], Self::Error>;
+
+    fn append(&mut self, bytes: &[u8]) -> Result<(), Self::Error> {
+        self.room(bytes.len()).map(|room| room.copy_from_slice(bytes))
+    }
+}
+
+impl Target for Buffer {
+    type Error = Infallible;
+
+    fn room(&mut self, len: usize) -> Result<&mut [u8], Infallible> {
+        Ok(self.claim(len))
+    }
+}
+
+impl Target for &mut [u8] {
+    type Error = ();
+
+    fn room(&mut self, len: usize) -> Result<&mut [u8], ()> {
+        self.split_off_mut(..len).ok_or(())
     }
 }
 

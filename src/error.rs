@@ -127,9 +127,13 @@ pub enum Damage {
     #[error("the code bits disagree with the block's header")]
     CodeBits,
 
-    /// A chunk holds the CRC-32 `expected`, but its contents give `found`.
+    /// A chunk holds the checksum `expected`, but its contents give `found`.
     #[error("checksum mismatch: expected {expected:08x}, found {found:08x}")]
     Checksum { expected: u32, found: u32 },
+
+    /// A chunk belongs at byte `found` of its stream, but `expected` bytes came before it.
+    #[error("the chunk for byte {found} of its stream stands at byte {expected}")]
+    Position { expected: u64, found: u64 },
 
     /// The end marker announces `expected` bytes, but the chunks hold `found`.
     #[error("the end marker expects {expected} bytes, but the stream holds {found}")]

@@ -22,6 +22,7 @@
 //! tree, `transform` splits arrays of numbers into byte planes, `lz77` finds matches, `stream` frames
 //! and checks chunks of blocks, and `kernel` holds the SIMD operations.
 
+mod bits;
 mod block;
 mod buffer;
 mod error;
@@ -31,6 +32,7 @@ mod lz77;
 mod stream;
 mod transform;
 mod varint;
+mod version;
 
 pub use block::{BlockKind, Table};
 pub use error::{Damage, Error};

@@ -27,3 +27,8 @@ pub(crate) fn read<E>(
     }
     Ok(Err(Damage::Number))
 }
+
+/// Reads one from the front of a chunk's remaining bytes.
+pub(crate) fn split_off(bytes: &mut &[u8]) -> Result<u64, Damage> {
+    read(|| bytes.split_off_first().copied().ok_or(Damage::BlockOverrun))?
+}

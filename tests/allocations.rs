@@ -42,7 +42,7 @@ fn warm_coders_allocate_nothing() {
         samples::text(300),
     ];
     let (mut packed, mut restored) = (vec![0; max_compressed_len(200_000)], vec![0; 200_000]);
-    for level in [0, 1, 6, 9] {
+    for level in [0, 1, 6, 9, 19] {
         let options = Options::new().level(level).table(table.clone());
         let (mut compressor, mut decompressor) =
             (Compressor::new(options.clone()), Decompressor::new(options));

@@ -6,7 +6,11 @@
 use std::hint::select_unpredictable;
 
 use super::MAX_LEN;
-use crate::{error::Damage, huffman::ByteFrequencies};
+use crate::{
+    bits::{BitReader, BitWriter},
+    error::Damage,
+    huffman::ByteFrequencies,
+};
 
 const MAX_WIDTH: u32 = MAX_LEN.ilog2() + 1;
 /// No gamma number in a table exceeds 256.
@@ -15,8 +19,8 @@ const MAX_GAMMA_ZEROS: u32 = 8;
 /// No table is longer: a symbol takes at most 11 + 20 bits, and a range of them less than 2 × 17.
 pub(super) const MAX_HEADER_LEN: usize = 256 * 31 / 8 + 129 * 34 / 8;
 
-/// Writes the table of `frequencies`, of which at least one is not zero, and returns its length. `bytes`
-/// needs 8 to spare.
+/// Writes the table of `frequencies`, of which at least one is not zero, and returns its length.
+/// `bytes` needs 8 to spare.
 pub(super) fn write(frequencies: &ByteFrequencies, bytes: &mut [u8]) -> usize {
     // Where the ranges begin and end, found without a branch.
     let (mut edges, mut count, mut was_present) = ([256; 258], 0, false);
@@ -28,7 +32,7 @@ pub(super) fn write(frequencies: &ByteFrequencies, bytes: &mut [u8]) -> usize {
     edges[count] = 256;
     let ranges = edges[..count.next_multiple_of(2)].as_chunks().0;
 
-    let mut writer = BitWriter { bytes, position: 0, pending: 0 };
+    let mut writer = BitWriter::new(bytes);
     writer.gamma_and_bits(ranges.len() as u32, 0, 0);
     let (mut next_symbol, mut previous_width) = (0, 0);
     for &[first, end] in ranges {
@@ -42,12 +46,12 @@ pub(super) fn write(frequencies: &ByteFrequencies, bytes: &mut [u8]) -> usize {
         }
         next_symbol = end;
     }
-    writer.position.div_ceil(8)
+    writer.finish()
 }
 
 /// Reads a table from the front of `bytes`, and leaves the rest.
 pub(super) fn read(bytes: &mut &[u8]) -> Result<ByteFrequencies, Damage> {
-    let mut reader = BitReader { bytes, position: 0 };
+    let mut reader = BitReader::new(bytes);
     let mut frequencies = [0; 256];
     let (mut next_symbol, mut width) = (0, 0u32);
     for _ in 0..reader.gamma()? {
@@ -69,23 +73,13 @@ pub(super) fn read(bytes: &mut &[u8]) -> Result<ByteFrequencies, Damage> {
             reader.skip(width - 1)?;
         }
     }
-    if (reader.peek().trailing_zeros() as usize) < reader.position.wrapping_neg() % 8 {
-        return Err(Damage::Padding);
-    }
-    *bytes = &bytes[reader.position.div_ceil(8)..];
+    *bytes = reader.finish()?;
     Ok(frequencies)
 }
 
 /// The lowest `len` of `bits`, below a one.
 fn with_leading_one(bits: u64, len: u32) -> u32 {
     (1 << len) + bits as u32 % (1 << len)
-}
-
-struct BitWriter<'a> {
-    bytes: &'a mut [u8],
-    position: usize,
-    /// The bits of the byte at `position`.
-    pending: u64,
 }
 
 impl BitWriter<'_> {
@@ -95,34 +89,11 @@ impl BitWriter<'_> {
         let zeros = number.ilog2();
         let gamma = u64::from((number << 1 | 1) % (2 << zeros)) << zeros;
         let bits = gamma | u64::from(value % (1 << len)) << (2 * zeros + 1);
-        let (start, word) = (self.position / 8, self.pending | bits << (self.position % 8));
-        self.bytes[start..start + 8].copy_from_slice(&word.to_le_bytes());
-        self.position += (2 * zeros + 1 + len) as usize;
-        self.pending = word >> (8 * (self.position / 8 - start));
+        self.write(bits, 2 * zeros + 1 + len);
     }
-}
-
-struct BitReader<'a> {
-    bytes: &'a [u8],
-    position: usize,
 }
 
 impl BitReader<'_> {
-    /// At least the next 57 bits, with zeros past the end.
-    fn peek(&self) -> u64 {
-        let rest = &self.bytes[self.position / 8..];
-        let word = match rest.first_chunk() {
-            Some(&word) => u64::from_le_bytes(word),
-            None => rest.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)),
-        };
-        word >> (self.position % 8)
-    }
-
-    fn skip(&mut self, len: u32) -> Result<(), Damage> {
-        self.position += len as usize;
-        if self.position > self.bytes.len() * 8 { Err(Damage::BlockOverrun) } else { Ok(()) }
-    }
-
     fn gamma(&mut self) -> Result<u32, Damage> {
         Ok(self.gamma_in(self.peek())?.0)
     }

@@ -23,10 +23,12 @@ pub(crate) use read::{Block, BlockScratch, Blocks};
 pub use shared_table::Table;
 pub(crate) use split::Splitter;
 
-/// The most bytes in a block, which keeps every tree within a depth of 28.
+/// The most bytes in a coded block, which keeps every tree within a depth of 28.
 pub(crate) const MAX_LEN: usize = 1 << 20;
 
-/// The first byte of each kind of block.
+/// The kinds of block. Version 1 has one in a block's first byte. Version 2 has it in the low bits
+/// of a number, the block's tag, whose other bits may hold a size.
 const STORED: u8 = 0;
 const CODED: u8 = 1;
 const SHARED: u8 = 2;
+const KIND_BITS: u32 = 3;

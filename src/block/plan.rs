@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 
 use super::{
-    CODED, SHARED, STORED,
+    CODED, KIND_BITS, SHARED, STORED,
     code_table::PackedCodeTable,
     frequency_header::{self, MAX_HEADER_LEN},
     pack::pack,
@@ -14,6 +14,7 @@ use crate::{
     huffman::{ByteFrequencies, TreeBuilder},
     kernel::Kernel,
     varint,
+    version::Version,
 };
 
 /// Coding must save one part in this many to be worth its time.
@@ -76,6 +77,7 @@ impl PlannedBlock {
 /// The blocks of a chunk. It keeps their memory from one chunk to the next.
 #[derive(Default)]
 pub(crate) struct PlannedBlocks {
+    version: Version,
     all: Vec<PlannedBlock>,
     count: usize,
     /// The first block of the current section: a plane, a lane or a whole chunk. No block reaches
@@ -84,8 +86,8 @@ pub(crate) struct PlannedBlocks {
 }
 
 impl PlannedBlocks {
-    pub(crate) fn clear(&mut self) {
-        (self.count, self.section_start) = (0, 0);
+    pub(crate) fn clear(&mut self, version: Version) {
+        (self.version, self.count, self.section_start) = (version, 0, 0);
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = &PlannedBlock> {
@@ -133,10 +135,25 @@ impl PlannedBlocks {
             len += last.len;
             self.count -= 1;
         }
-        let mut header = ArrayVec::<u8, 4>::from_iter([STORED]);
-        varint::write(len as u64, &mut header);
+        let mut header = ArrayVec::<u8, 4>::new();
+        match self.version {
+            Version::One => {
+                header.push(STORED);
+                varint::write(len as u64, &mut header);
+            }
+            Version::Two => varint::write((len as u64) << KIND_BITS, &mut header),
+        }
         self.spare().set(Coding::Stored, &header, len, len);
         self.count += 1;
+    }
+
+    /// Says that the last block ends a lane or the chunk. In version 2 it then needs no length.
+    pub(crate) fn close(&mut self) {
+        if let (Version::Two, [.., last]) = (self.version, &mut self.all[..self.count])
+            && matches!(last.coding, Coding::Stored)
+        {
+            last.set(Coding::Stored, &[STORED], last.len, last.len);
+        }
     }
 
     /// Replaces the blocks of the last section, which stand for `bytes`, by one with the codes of

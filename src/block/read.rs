@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::{
-    CODED, SHARED, STORED, code_table::PackedCodeTable, frequency_header, shared_table::Table,
-    unpack::unpack,
+    CODED, KIND_BITS, MAX_LEN, SHARED, STORED, code_table::PackedCodeTable, frequency_header,
+    shared_table::Table, unpack::unpack,
 };
 use crate::{
     buffer::Scratch,
@@ -12,6 +12,7 @@ use crate::{
     huffman::{Frequencies, TreeBuilder},
     kernel::Kernel,
     varint,
+    version::Version,
 };
 
 /// How a block is coded.
@@ -101,6 +102,7 @@ impl Block<'_, '_> {
 
 /// Reads the blocks of one chunk in turn.
 pub(crate) struct Blocks<'a> {
+    version: Version,
     rest: &'a [u8],
     offset: u64,
     /// The bytes that the remaining blocks must stand for.
@@ -109,11 +111,11 @@ pub(crate) struct Blocks<'a> {
 
 impl<'a> Blocks<'a> {
     /// `bytes` lie at `offset`.
-    pub(crate) fn new(bytes: &'a [u8], offset: u64) -> Self {
-        Self { rest: bytes, offset, missing: 0..0 }
+    pub(crate) fn new(version: Version, bytes: &'a [u8], offset: u64) -> Self {
+        Self { version, rest: bytes, offset, missing: 0..0 }
     }
 
-    /// Says which bytes the next blocks stand for: at most [`super::MAX_LEN`].
+    /// Says which bytes the next blocks stand for.
     pub(crate) fn expect(&mut self, range: Range<usize>) {
         self.missing = range;
     }
@@ -127,23 +129,38 @@ impl<'a> Blocks<'a> {
         &mut self,
         scratch: &'scratch mut BlockScratch,
     ) -> Result<Option<Block<'a, 'scratch>>, Error> {
-        let offset = self.offset;
-        let block = match (self.missing.len(), self.rest) {
-            (0, []) => return Ok(None),
-            (0, unused) => Err(Damage::UnusedBytes { count: unused.len() as u64 }),
-            (_, []) => Err(Damage::BlockOverrun),
-            (_, [STORED, fields @ ..]) => self.read_stored(fields),
-            (_, [CODED, fields @ ..]) => self.read_coded(fields, scratch),
-            (_, [SHARED, fields @ ..]) => self.read_shared(fields),
-            (_, &[value, ..]) => {
-                return Err(Error::Unsupported { offset, field: "block kind", value });
-            }
+        let (offset, mut fields) = (self.offset, self.rest);
+        if self.missing.is_empty() {
+            return match fields.len() as u64 {
+                0 => Ok(None),
+                count => Err(Damage::UnusedBytes { count }.at(offset)),
+            };
+        }
+        let (kind, size) = self.read_tag(&mut fields).map_err(|damage| damage.at(offset))?;
+        let block = match (kind, size) {
+            (STORED, _) => self.read_stored(fields, size),
+            (CODED | SHARED, 1..) => Err(Damage::Number),
+            (CODED, _) => self.read_coded(fields, scratch),
+            (SHARED, _) => self.read_shared(fields),
+            (value, _) => return Err(Error::Unsupported { offset, field: "block kind", value }),
         };
         block.map(Some).map_err(|damage| damage.at(offset))
     }
 
-    fn read_stored(&mut self, mut fields: &'a [u8]) -> Result<Block<'a, 'static>, Damage> {
-        let len = self.check_len(read_number(&mut fields)?)?;
+    /// A block's kind, and the size that goes with it.
+    fn read_tag(&self, fields: &mut &[u8]) -> Result<(u8, u64), Damage> {
+        if self.version == Version::One {
+            let &kind = fields.split_off_first().ok_or(Damage::BlockOverrun)?;
+            return Ok((kind, if kind == STORED { varint::split_off(fields)? } else { 0 }));
+        }
+        Ok(match varint::split_off(fields)? {
+            0 => (STORED, self.missing.len() as u64),
+            tag => (tag as u8 % (1 << KIND_BITS), tag >> KIND_BITS),
+        })
+    }
+
+    fn read_stored(&mut self, fields: &'a [u8], len: u64) -> Result<Block<'a, 'static>, Damage> {
+        let len = self.check_len(len, usize::MAX)?;
         self.take(Coding::Stored, fields, len, len)
     }
 
@@ -153,7 +170,7 @@ impl<'a> Blocks<'a> {
         scratch: &'scratch mut BlockScratch,
     ) -> Result<Block<'a, 'scratch>, Damage> {
         let frequencies = frequency_header::read(&mut fields)?;
-        let len = self.check_len(frequencies.iter().sum::<u32>().into())?;
+        let len = self.check_len(frequencies.iter().sum::<u32>().into(), MAX_LEN)?;
         scratch.code_table.rebuild(&scratch.trees.code_lengths(&frequencies), &frequencies);
         self.take(
             Coding::Huffman(&scratch.code_table),
@@ -174,8 +191,8 @@ impl<'a> Blocks<'a> {
         )
     }
 
-    fn check_len(&self, len: u64) -> Result<usize, Damage> {
-        Damage::check_length("a block's length", len, self.missing.len())
+    fn check_len(&self, len: u64, limit: usize) -> Result<usize, Damage> {
+        Damage::check_length("a block's length", len, self.missing.len().min(limit))
     }
 
     /// Moves past the block whose header ends where `after_header` begins.
@@ -196,8 +213,4 @@ impl<'a> Blocks<'a> {
         self.missing.start += len;
         Ok(block)
     }
-}
-
-fn read_number(fields: &mut &[u8]) -> Result<u64, Damage> {
-    varint::read(|| fields.split_off_first().copied().ok_or(Damage::BlockOverrun))?
 }

@@ -1,6 +1,6 @@
 //! Where blocks begin: count small pieces, then join neighbours unless a split clearly pays.
 
-use super::{entropy::Entropy, histogram::Counter, plan::PlannedBlocks};
+use super::{MAX_LEN, entropy::Entropy, histogram::Counter, plan::PlannedBlocks};
 use crate::{
     huffman::{ByteFrequencies, TreeBuilder},
     kernel::{Kernel, MAX_COUNTED, STEP},
@@ -55,6 +55,9 @@ impl Splitter {
         // Incompressible data comes in long stretches, so most pieces need no test for it.
         let mut may_be_incompressible = true;
         for piece in bytes.chunks(PIECE) {
+            if self.spans.len() == MAX_LEN / PIECE {
+                self.join_spans(kernel, blocks);
+            }
             if may_be_incompressible && self.is_incompressible(kernel, piece) {
                 self.join_spans(kernel, blocks);
                 blocks.push_stored(piece.len());

@@ -18,7 +18,7 @@ pub(super) const LOOKUP_BATCH: usize = 1024;
 const MAX_HASHED: usize = STEP;
 
 /// An entry has a position in its low bits, and more bits of its hash above them.
-const POSITION_MASK: u32 = (1 << 20) - 1;
+const POSITION_MASK: u32 = (1 << 23) - 1;
 
 /// The batch to look up once the parser has left the one at `batch_start` for `position`. Of a long
 /// match, only the end is inserted.
@@ -37,6 +37,13 @@ pub(super) struct TableParams {
     /// A position is used only if its byte is the least of this many from there on. Unlike a fixed
     /// stride, that samples the same positions in both copies of a string.
     pub sampling_window: usize,
+}
+
+impl TableParams {
+    /// The table's entries for `len` bytes: no more than they can use.
+    pub(super) fn entries(self, len: usize) -> usize {
+        1 << self.hash_log.min((len / self.sampling_window).max(1).ilog2() + 2)
+    }
 }
 
 /// What one table found for a batch.
@@ -59,6 +66,48 @@ impl Candidates {
     #[inline(always)]
     pub(super) fn source(&self, offset: usize) -> usize {
         (self.entries[offset % LOOKUP_BATCH] & POSITION_MASK) as usize
+    }
+
+    /// A distance to try at `offset`, after [`HashTables::look_up_distances`].
+    #[inline(always)]
+    pub(super) fn distance(&self, offset: usize) -> u32 {
+        self.entries[offset % LOOKUP_BATCH]
+    }
+
+    /// Turns the entries of the batch at `start` into distances. An offset without a candidate
+    /// borrows one from just after it, or else from before it, since that match may reach here too.
+    #[inline(always)]
+    fn spread(&mut self, start: u32, [even, odd]: &mut [Row; 2]) {
+        let eighths = self.entries.as_chunks::<8>().0.iter().zip(self.marks.as_flattened());
+        let positions = (start..).step_by(8);
+        for ((own, (entries, &marks)), position) in
+            even[ROW_MARGIN..].as_chunks_mut::<8>().0.iter_mut().zip(eighths).zip(positions)
+        {
+            for bit in 0..8 {
+                let distance = (position + bit as u32).wrapping_sub(entries[bit]) & POSITION_MASK;
+                own[bit] = if u32::from(marks) & 1 << bit != 0 { distance } else { 0 };
+            }
+        }
+        for [first, second] in [[1, 2], [-1, -2], [-4, -8]] {
+            borrow(even, first, odd);
+            borrow(odd, second, even);
+        }
+        for (distance, &found) in self.entries.iter_mut().zip(&even[ROW_MARGIN..]) {
+            *distance = found.max(1);
+        }
+    }
+}
+
+/// A number for each offset of a batch, with a margin at either end.
+type Row = [u32; ROW_MARGIN + LOOKUP_BATCH + ROW_MARGIN];
+const ROW_MARGIN: usize = 8;
+
+/// Copies a row, and fills each zero from `shift` offsets away.
+#[inline(always)]
+fn borrow(from: &Row, shift: isize, to: &mut Row) {
+    let pairs = from[ROW_MARGIN..].iter().zip(&from[ROW_MARGIN.wrapping_add_signed(shift)..]);
+    for (to, (&own, &other)) in to[ROW_MARGIN..][..LOOKUP_BATCH].iter_mut().zip(pairs) {
+        *to = if own != 0 { own } else { other };
     }
 }
 
@@ -88,8 +137,7 @@ impl<'a, const TABLES: usize> HashTables<'a, TABLES> {
         memory: &'a mut Vec<u32>,
     ) -> Self {
         for table in &mut params {
-            table.hash_log =
-                table.hash_log.min((bytes.len() / table.sampling_window).max(1).ilog2() + 2);
+            table.hash_log = table.entries(bytes.len()).ilog2();
         }
         memory.clear();
         memory.resize(params.iter().map(|params| 1 << params.hash_log).sum(), 0);
@@ -135,6 +183,16 @@ impl<'a, const TABLES: usize> HashTables<'a, TABLES> {
                 work.extend_hashes(hashed);
             }
             work.look_up(simd, bytes, start as u32, params, table, candidates);
+        }
+    }
+
+    /// The same, with a distance for every offset of every table.
+    #[inline(always)]
+    pub(super) fn look_up_distances(&mut self, simd: impl Simd, start: usize) {
+        self.look_up_batch(simd, start);
+        let mut rows = [[0; _]; 2];
+        for candidates in &mut self.candidates {
+            candidates.spread(start as u32, &mut rows);
         }
     }
 }

@@ -2,7 +2,15 @@
 
 use std::{fmt, ops::Range};
 
-use crate::{error::Damage, varint};
+use arrayvec::ArrayVec;
+
+use super::token::{ESCAPE, ESCAPE_BYTES, FAR, MIN_LENGTH};
+use crate::{
+    bits::{BitReader, BitWriter},
+    error::Damage,
+    varint,
+    version::Version,
+};
 
 /// One field of all the LZ77 sequences in a chunk, as whole bytes; others call it a stream. It
 /// displays as its name.
@@ -42,6 +50,10 @@ impl Lane {
         Self::Literals,
     ];
 
+    fn entry_len(self) -> usize {
+        if self == Self::Escapes { ESCAPE_BYTES } else { 1 }
+    }
+
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Tokens => "tokens",
@@ -62,29 +74,78 @@ impl fmt::Display for Lane {
     }
 }
 
+/// Room for the lanes' lengths as bytes, with 8 to spare for their writer.
+pub(crate) const MAX_LENGTHS_LEN: usize = 3 * LANES + 8;
+
 /// How many bytes each lane has.
 #[derive(Clone, Copy)]
 pub(crate) struct LaneLengths(pub [usize; LANES]);
 
 impl LaneLengths {
-    pub(crate) fn write(self, bytes: &mut impl Extend<u8>) {
-        self.0.into_iter().for_each(|len| varint::write(len as u64, bytes));
+    /// As version 2 has them: each in as many bits as its limit has. `None` if the lanes are longer
+    /// than their chunk, which it does not allow.
+    pub(crate) fn to_bytes(self, chunk_len: usize) -> Option<ArrayVec<u8, MAX_LENGTHS_LEN>> {
+        let mut bytes = ArrayVec::from([0; _]);
+        let mut writer = BitWriter::new(&mut bytes);
+        for lane in Lane::ALL.into_iter().filter(|&lane| lane != Lane::DistanceLows) {
+            let entries = self.0[lane as usize] / lane.entry_len();
+            writer.write(entries as u64, bit_width(self.most_entries(lane, chunk_len)));
+        }
+        let len = writer.finish();
+        bytes.truncate(len);
+        (self.total() <= chunk_len).then_some(bytes)
     }
 
     /// Reads them from the front of the body of a chunk of `chunk_len` bytes, and leaves the rest.
-    pub(crate) fn read(body: &mut &[u8], chunk_len: usize) -> Result<Self, Damage> {
-        let (mut lens, mut room) = ([0; LANES], 2 * chunk_len);
-        for (lane, len) in Lane::ALL.into_iter().zip(&mut lens) {
-            let found =
-                varint::read(|| body.split_off_first().copied().ok_or(Damage::BlockOverrun))??;
-            let limit = room.min(chunk_len) as u64;
-            if found > limit {
-                return Err(Damage::LaneTooLong { lane: lane.name(), found, limit });
-            }
-            *len = found as usize;
-            room -= *len;
+    pub(crate) fn read(
+        version: Version,
+        body: &mut &[u8],
+        chunk_len: usize,
+    ) -> Result<Self, Damage> {
+        if version == Version::One {
+            return Self::read_varints(body, chunk_len);
         }
-        Ok(Self(lens))
+        let (mut lens, mut reader) = (Self([0; LANES]), BitReader::new(body));
+        for lane in Lane::ALL {
+            let most = lens.most_entries(lane, chunk_len);
+            let found = match lane {
+                Lane::DistanceLows => most as u64,
+                _ => reader.read(bit_width(most))? * lane.entry_len() as u64,
+            };
+            lens.set(lane, found, (most * lane.entry_len()).min(chunk_len - lens.total()))?;
+        }
+        *body = reader.finish()?;
+        Ok(lens)
+    }
+
+    /// The most entries that `lane` can have, given the lanes before it.
+    fn most_entries(self, lane: Lane, chunk_len: usize) -> usize {
+        let [tokens, runs, lengths, _, classes, ..] = self.0;
+        match lane {
+            Lane::Tokens => chunk_len / MIN_LENGTH,
+            Lane::Runs | Lane::Lengths | Lane::DistanceClasses => tokens,
+            Lane::Escapes => (runs + lengths).min(chunk_len / usize::from(ESCAPE)),
+            Lane::DistanceMiddles if chunk_len <= usize::from(FAR) << 8 => 0,
+            Lane::DistanceLows | Lane::DistanceMiddles => classes,
+            Lane::Literals => chunk_len - MIN_LENGTH * tokens,
+        }
+    }
+
+    fn set(&mut self, lane: Lane, found: u64, limit: usize) -> Result<(), Damage> {
+        if found > limit as u64 {
+            return Err(Damage::LaneTooLong { lane: lane.name(), found, limit: limit as u64 });
+        }
+        self.0[lane as usize] = found as usize;
+        Ok(())
+    }
+
+    fn read_varints(body: &mut &[u8], chunk_len: usize) -> Result<Self, Damage> {
+        let mut lens = Self([0; LANES]);
+        for lane in Lane::ALL {
+            let found = varint::split_off(body)?;
+            lens.set(lane, found, chunk_len.min(2 * chunk_len - lens.total()))?;
+        }
+        Ok(lens)
     }
 
     /// Where `lane` lies when all are joined.
@@ -96,4 +157,8 @@ impl LaneLengths {
     pub(crate) fn total(self) -> usize {
         self.0.iter().sum()
     }
+}
+
+fn bit_width(number: usize) -> u32 {
+    usize::BITS - number.leading_zeros()
 }

@@ -4,12 +4,12 @@ use super::{
     greedy::{self, GreedyParams},
     hash_tables::{HashTables, TableParams},
     lazy,
-    optimal::{self, Graph, Margins},
-    writer::Lanes,
+    optimal::{self, Beam, Graph, Margins},
+    writer::{Lanes, Match},
 };
 use crate::kernel::{Kernel, dispatch};
 
-pub(crate) const MAX_LEVEL: u32 = 9;
+pub(crate) const MAX_LEVEL: u32 = 19;
 
 /// A parser and its settings. The numbers of tables are fixed, so that the loops over them unroll.
 enum Parser {
@@ -17,12 +17,12 @@ enum Parser {
     ThoroughGreedy(GreedyParams),
     Lazy { tables: [TableParams; 3], look_ahead: usize },
     Optimal { tables: [TableParams; 3], margins: Margins },
-    ThoroughOptimal { tables: [TableParams; 4], margins: Margins },
+    ThoroughOptimal { tables: [TableParams; 5], margins: Margins },
+    Beam { tables: [TableParams; 12], margins: Margins },
 }
 
 impl Parser {
-    fn new(level: u32, bytes: &[u8]) -> Self {
-        let is_text = is_like_text(bytes);
+    fn new(level: u32, is_text: bool) -> Self {
         let by_kind = |binary, text| if is_text { text } else { binary };
         match level {
             ..=1 => Self::Greedy(GreedyParams {
@@ -65,28 +65,59 @@ impl Parser {
                 ],
                 look_ahead: 3,
             },
-            7 | 8 => Self::Optimal {
-                tables: [
+            7..=11 => {
+                let tables = [
                     TableParams { min_match: by_kind(4, 5), hash_log: 17, sampling_window: 1 },
-                    TableParams { min_match: by_kind(6, 8), hash_log: 18, sampling_window: 1 },
-                    TableParams { min_match: by_kind(12, 16), hash_log: 18, sampling_window: 1 },
+                    TableParams { min_match: by_kind(6, 8), hash_log: 19, sampling_window: 1 },
+                    TableParams { min_match: by_kind(14, 16), hash_log: 19, sampling_window: 1 },
+                ];
+                let margins = match level {
+                    7 => return Self::Lazy { tables, look_ahead: 3 },
+                    8 => Margins { head: 4, tail: 8, slack: Some(40) },
+                    9 => Margins { head: 4, tail: 8, slack: Some(24) },
+                    _ => Margins { head: 8, tail: 12, slack: Some(0) },
+                };
+                Self::Optimal { tables, margins }
+            }
+            12..=15 => Self::ThoroughOptimal {
+                tables: [
+                    TableParams { min_match: by_kind(4, 5), hash_log: 18, sampling_window: 1 },
+                    TableParams { min_match: by_kind(6, 7), hash_log: 20, sampling_window: 1 },
+                    TableParams { min_match: by_kind(8, 10), hash_log: 21, sampling_window: 1 },
+                    TableParams { min_match: by_kind(14, 16), hash_log: 20, sampling_window: 1 },
+                    TableParams { min_match: by_kind(32, 40), hash_log: 19, sampling_window: 2 },
                 ],
                 margins: match level {
-                    7 => Margins { head: 4, tail: 8, slack: 32 },
-                    _ => Margins { head: 8, tail: 8, slack: 0 },
+                    12 | 13 => Margins { head: 8, tail: 8, slack: Some(0) },
+                    _ => Margins { head: 16, tail: 24, slack: Some(0) },
                 },
             },
-            _ => Self::ThoroughOptimal {
-                tables: [
-                    TableParams { min_match: 4, hash_log: 17, sampling_window: 1 },
-                    TableParams { min_match: 6, hash_log: 18, sampling_window: 1 },
-                    TableParams { min_match: 10, hash_log: 18, sampling_window: 1 },
-                    TableParams { min_match: by_kind(20, 22), hash_log: 18, sampling_window: 1 },
-                ],
-                margins: Margins { head: 8, tail: 8, slack: 0 },
+            _ => Self::Beam {
+                tables: [3, 4, 5, 6, 7, 8, 10, 12, 16, 22, 32, 64].map(|min_match| TableParams {
+                    min_match,
+                    // Short strings come in few kinds, and long ones are found from any part.
+                    hash_log: (10 + 2 * min_match as u32).min(21),
+                    sampling_window: (min_match / 16).max(1),
+                }),
+                margins: match level {
+                    16 | 17 => Margins { head: 8, tail: 16, slack: None },
+                    _ => Margins { head: 48, tail: 48, slack: None },
+                },
             },
         }
     }
+}
+
+/// The most bytes that the hash tables of `level` take for a chunk of `len` bytes.
+pub(crate) fn memory(level: u32, len: usize) -> usize {
+    let entries = |tables: &[TableParams]| tables.iter().map(|table| table.entries(len)).sum();
+    let entries: usize = match Parser::new(level, false) {
+        Parser::Greedy(params) | Parser::ThoroughGreedy(params) => 3 << params.hash_log,
+        Parser::Lazy { tables, .. } | Parser::Optimal { tables, .. } => entries(&tables),
+        Parser::ThoroughOptimal { tables, .. } => entries(&tables),
+        Parser::Beam { tables, .. } => entries(&tables),
+    };
+    entries * size_of::<u32>()
 }
 
 /// Whether `bytes` use few values. Their literals are then cheap, and a match must be longer to
@@ -105,13 +136,15 @@ fn is_like_text(bytes: &[u8]) -> bool {
 pub(crate) struct Matcher {
     memory: Vec<u32>,
     graph: Graph,
+    beam: Beam,
+    path: Vec<Match>,
 }
 
 impl Matcher {
     /// Replaces `lanes` by those of `bytes`, which are at most a chunk.
     pub(crate) fn parse(&mut self, kernel: Kernel, level: u32, bytes: &[u8], lanes: &mut Lanes) {
-        let Self { memory, graph } = self;
-        lanes.fill(kernel, bytes, |writer| match Parser::new(level, bytes) {
+        let Self { memory, graph, beam, path } = self;
+        lanes.fill(kernel, bytes, |writer| match Parser::new(level, is_like_text(bytes)) {
             Parser::Greedy(params) => dispatch!(kernel, |simd| {
                 greedy::parse::<false>(simd, bytes, params, memory, writer)
             }),
@@ -124,11 +157,15 @@ impl Matcher {
             }),
             Parser::Optimal { tables, margins } => dispatch!(kernel, |simd| {
                 let tables = &mut HashTables::new(bytes, tables, memory);
-                optimal::parse(simd, bytes, margins, tables, graph, writer)
+                optimal::parse(simd, bytes, margins, tables, (graph, path), writer)
             }),
             Parser::ThoroughOptimal { tables, margins } => dispatch!(kernel, |simd| {
                 let tables = &mut HashTables::new(bytes, tables, memory);
-                optimal::parse(simd, bytes, margins, tables, graph, writer)
+                optimal::parse(simd, bytes, margins, tables, (graph, path), writer)
+            }),
+            Parser::Beam { tables, margins } => dispatch!(kernel, |simd| {
+                let tables = &mut HashTables::new(bytes, tables, memory);
+                optimal::parse(simd, bytes, margins, tables, (beam, path), writer)
             }),
         });
     }

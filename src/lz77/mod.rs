@@ -22,6 +22,6 @@ mod writer;
 
 pub(crate) use decode::{SPARE, decode};
 pub use lane::Lane;
-pub(crate) use lane::LaneLengths;
-pub(crate) use levels::{MAX_LEVEL, Matcher};
+pub(crate) use lane::{LaneLengths, MAX_LENGTHS_LEN};
+pub(crate) use levels::{MAX_LEVEL, Matcher, memory};
 pub(crate) use writer::Lanes;

@@ -1,6 +1,6 @@
 //! Finding the blocks in a chunk's body, lane by lane if it has matches.
 
-use super::frame::Chunk;
+use super::frame::{Chunk, ChunkHeader};
 use crate::{
     block::{Block, BlockScratch, Blocks},
     error::Error,
@@ -18,11 +18,13 @@ pub(super) struct Body<'a> {
 
 impl<'a> Body<'a> {
     pub(super) fn new(chunk: &Chunk, bytes: &'a [u8]) -> Result<Self, Error> {
-        let (mut rest, len) = (bytes, chunk.header.len);
-        let lane_lengths = chunk.header.has_matches.then(|| LaneLengths::read(&mut rest, len));
+        let (mut rest, ChunkHeader { version, len, .. }) = (bytes, chunk.header);
+        let lane_lengths =
+            chunk.header.has_matches.then(|| LaneLengths::read(version, &mut rest, len));
         let lane_lengths =
             lane_lengths.transpose().map_err(|damage| damage.at(chunk.body_offset))?;
-        let mut blocks = Blocks::new(rest, chunk.body_offset + (bytes.len() - rest.len()) as u64);
+        let mut blocks =
+            Blocks::new(version, rest, chunk.body_offset + (bytes.len() - rest.len()) as u64);
         if lane_lengths.is_none() {
             blocks.expect(0..len);
         }

@@ -2,7 +2,7 @@
 
 use crc32fast::Hasher;
 
-use super::{body::Body, frame::Chunk, options::Options};
+use super::{body::Body, checksum::checksum, frame::Chunk, options::Options};
 use crate::{
     block::{Block, BlockScratch, Table},
     buffer::{Buffer, Scratch},
@@ -62,10 +62,7 @@ impl ChunkDecoder {
     ) -> Result<(), Error> {
         let (mut body, mut hasher) = (Body::new(chunk, bytes)?, Hasher::new());
         match (body.lane_lengths, chunk.header.transform) {
-            (Some(lengths), _) => {
-                hasher.update(bytes);
-                self.decode_matches(chunk, body, lengths, original)?;
-            }
+            (Some(lengths), _) => self.decode_matches(chunk, body, lengths, original)?,
             (None, Some(transform)) => {
                 self.decode_planes(transform, body, &mut hasher, original)?
             }
@@ -76,7 +73,7 @@ impl ChunkDecoder {
                 }
             }
         }
-        let found = chunk.header.checksum(hasher, chunk.position_in_stream, original);
+        let found = checksum(chunk.header, hasher, bytes, original);
         if found != chunk.checksum {
             return Err(Damage::Checksum { expected: chunk.checksum, found }.at(chunk.offset));
         }

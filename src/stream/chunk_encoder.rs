@@ -1,78 +1,161 @@
-//! Writing one chunk as its plan says.
+//! Writing chunks as their plans say.
 
-use std::convert::Infallible;
-
+use arrayvec::ArrayVec;
 use crc32fast::Hasher;
 
 use super::{
+    checksum::checksum,
     chunk_plan::{Plan, Planner},
-    frame::ChunkHeader,
+    chunker::{Cut, Next},
+    frame::{self, ChunkHeader, MAX_CHUNK, MAX_SMALL_CHUNK},
     options::Options,
 };
 use crate::{
-    buffer::{Buffer, Scratch},
+    buffer::{Buffer, Scratch, Target},
     kernel::Kernel,
+    transform::Choice,
+    version::Version,
 };
 
+/// For each part of a large chunk, the transform that its sample speaks for.
+type Choices = ArrayVec<Option<Choice>, { MAX_CHUNK / MAX_SMALL_CHUNK }>;
+
 pub(super) struct ChunkEncoder {
-    kernel: Kernel,
     planner: Planner,
-    scratch: Scratch,
+    writer: ChunkWriter,
+    /// For two ways to code the same bytes, of which the smaller is kept.
+    trials: Buffer,
 }
 
 impl ChunkEncoder {
     pub(super) fn new(options: &Options) -> Self {
-        Self { kernel: options.kernel, planner: Planner::new(options), scratch: Scratch::default() }
+        let (kernel, version) = (options.kernel, options.version());
+        let writer = ChunkWriter { kernel, version, scratch: Scratch::default() };
+        Self { planner: Planner::new(options), writer, trials: Buffer::default() }
     }
 
-    /// Appends the chunk for `original`, which is not empty.
-    pub(super) fn append(&mut self, original: &[u8], position_in_stream: u64, output: &mut Buffer) {
-        let Ok(()) =
-            self.encode(original, position_in_stream, |len| Ok::<_, Infallible>(output.claim(len)));
-    }
-
-    /// The same, into the bytes that `claim` returns for the chunk's length.
-    pub(super) fn encode<'a, E>(
+    /// Writes the chunks for the bytes of `cut`, and the end marker if that is next.
+    pub(super) fn encode<T: Target>(
         &mut self,
         original: &[u8],
-        position_in_stream: u64,
-        claim: impl FnOnce(usize) -> Result<&'a mut [u8], E>,
-    ) -> Result<(), E> {
-        let plan = self.planner.plan(original);
-        let header = ChunkHeader {
-            transform: plan.transform,
-            has_matches: plan.has_matches(),
-            len: original.len(),
-            body_len: plan.body_len(),
-        };
-        let mut start = header.to_bytes();
-        let start_len = start.len() + size_of::<u32>();
-        let (target, body) = claim(start_len + header.body_len)?.split_at_mut(start_len);
-        write_body(self.kernel, &plan, body, &mut self.scratch);
-
-        let mut hasher = Hasher::new();
-        match header.has_matches {
-            true => hasher.update(body),
-            false => plan.blocks.iter().for_each(|block| hasher.update(block.header())),
+        cut: Cut,
+        target: &mut T,
+    ) -> Result<(), T::Error> {
+        let choices: Choices =
+            original.chunks(MAX_SMALL_CHUNK).map(|part| self.planner.choose(part)).collect();
+        match choices[..] {
+            [] => {}
+            [_, _, ..] if choices.iter().any(Option::is_some) => {
+                self.encode_whole_or_in_parts(original, cut.position, &choices, target)?
+            }
+            [choice, ..] => {
+                let is_sole = self.writer.version == Version::Two
+                    && (cut.position, cut.next) == (0, Next::End);
+                let plan = self.planner.plan(original, choice);
+                self.writer.write(&plan, original, cut.position, is_sole, target)?;
+                if is_sole {
+                    return Ok(());
+                }
+            }
         }
-        start.extend(header.checksum(hasher, position_in_stream, original).to_le_bytes());
-        target.copy_from_slice(&start);
-        Ok(())
+        match cut.next {
+            Next::MoreChunks => Ok(()),
+            Next::End => target.append(&frame::end(cut.position + cut.len as u64)),
+        }
+    }
+
+    /// A chunk with planes is small, so that each array gets its own transform. Bytes that hold
+    /// arrays therefore become either one large chunk with matches, or several small ones.
+    fn encode_whole_or_in_parts<T: Target>(
+        &mut self,
+        original: &[u8],
+        position: u64,
+        choices: &Choices,
+        target: &mut T,
+    ) -> Result<(), T::Error> {
+        let Self { planner, writer, trials } = self;
+        let parts = || original.chunks(MAX_SMALL_CHUNK).zip(choices.iter().copied());
+        let without_matches: usize =
+            parts().map(|(part, choice)| planner.size_without_matches(part, choice)).sum();
+        trials.clear();
+        if let Some(whole) = planner.with_matches(original)
+            && whole.body_len() < without_matches
+        {
+            // A few arrays among bytes with this many matches could not tip the balance.
+            let is_mostly_bytes = 2 * choices.iter().flatten().count() <= choices.len();
+            if is_mostly_bytes && whole.body_len() < without_matches / 4 * 3 {
+                return writer.write(&whole, original, position, false, target);
+            }
+            let Ok(()) = writer.write(&whole, original, position, false, trials);
+        }
+        let whole_len = trials.len();
+        for ((part, choice), position) in parts().zip((position..).step_by(MAX_SMALL_CHUNK)) {
+            // The whole has shown what matches can do in the arrays as they are.
+            let plan = match choice {
+                Some(choice) if whole_len == 0 => planner.plan_array(part, choice),
+                _ => planner.plan(part, choice),
+            };
+            match whole_len {
+                0 => writer.write(&plan, part, position, false, target)?,
+                _ => _ = writer.write(&plan, part, position, false, trials),
+            }
+        }
+        let (whole, in_parts) = trials.split_at(whole_len);
+        target.append(if whole.len() < in_parts.len() { whole } else { in_parts })
     }
 }
 
-fn write_body(kernel: Kernel, plan: &Plan<'_>, body: &mut [u8], scratch: &mut Scratch) {
-    let (lane_lengths, mut room) = body.split_at_mut(plan.lane_lengths.len());
-    lane_lengths.copy_from_slice(&plan.lane_lengths);
-    let mut blocks = plan.blocks.iter();
-    for mut rest in plan.sources {
-        while !rest.is_empty()
-            && let Some(block) = blocks.next()
-        {
-            let (bytes, target);
-            (bytes, rest) = rest.split_at(block.len);
-            (target, room) = room.split_at_mut(block.size());
-            block.encode(kernel, bytes, target, scratch);
+struct ChunkWriter {
+    kernel: Kernel,
+    version: Version,
+    scratch: Scratch,
+}
+
+impl ChunkWriter {
+    fn write<T: Target>(
+        &mut self,
+        plan: &Plan<'_>,
+        original: &[u8],
+        position: u64,
+        is_sole: bool,
+        target: &mut T,
+    ) -> Result<(), T::Error> {
+        let header = ChunkHeader {
+            version: self.version,
+            transform: plan.transform,
+            has_matches: plan.has_matches(),
+            is_sole,
+            len: original.len(),
+            body_len: plan.body_len(),
+            position,
+        };
+        let mut start = header.to_bytes();
+        let start_len = start.len() + size_of::<u32>();
+        let (room, body) = target.room(start_len + header.body_len)?.split_at_mut(start_len);
+        self.write_body(plan, body);
+
+        let mut crc = Hasher::new();
+        if !header.has_matches {
+            plan.blocks.iter().for_each(|block| crc.update(block.header()));
+        }
+        start.extend(checksum(header, crc, body, original).to_le_bytes());
+        room.copy_from_slice(&start);
+        Ok(())
+    }
+
+    fn write_body(&mut self, plan: &Plan<'_>, body: &mut [u8]) {
+        let (lane_lengths, mut room) = body.split_at_mut(plan.lane_lengths.len());
+        lane_lengths.copy_from_slice(&plan.lane_lengths);
+        let mut blocks = plan.blocks.iter();
+        for mut rest in plan.sources {
+            while !rest.is_empty()
+                && let Some(block) = blocks.next()
+            {
+                let (bytes, target);
+                (bytes, rest) = rest.split_at(block.len);
+                (target, room) = room.split_at_mut(block.size());
+                block.encode(self.kernel, bytes, target, &mut self.scratch);
+            }
         }
     }
 }

@@ -6,7 +6,7 @@ use super::options::Options;
 use crate::{
     block::{MAX_SHARED_LEN, PlannedBlocks, Splitter},
     buffer::Scratch,
-    lz77::{Lane, LaneLengths, Lanes, Matcher},
+    lz77::{Lane, LaneLengths, Lanes, MAX_LENGTHS_LEN, Matcher},
     transform::{self, Choice, Planes, Transform},
 };
 
@@ -15,11 +15,18 @@ const MIN_MATCH_SAVING: usize = 512;
 /// The same for planes, where the sample has left it in doubt.
 const MIN_PLANES_SAVING: usize = 64;
 
+/// A chunk that shrinks by a factor between these is parsed at level 1 as well.
+const VERY_REPETITIVE: usize = 32;
+const TOO_SMALL_TO_MATTER: usize = 1024;
+
+/// For the parse at the level itself, and that at level 1.
+type MatchStorage = [(Lanes, PlannedBlocks); 2];
+
 /// One way to write a chunk, whose size is known.
 pub(super) struct Plan<'a> {
     pub transform: Option<Transform>,
     /// What the body begins with. It is empty without matches.
-    pub lane_lengths: ArrayVec<u8, { 4 * Lane::ALL.len() }>,
+    pub lane_lengths: ArrayVec<u8, MAX_LENGTHS_LEN>,
     /// The bytes that the blocks stand for: the chunk, its planes, or each of its lanes.
     pub sources: [&'a [u8]; Lane::ALL.len()],
     pub blocks: &'a PlannedBlocks,
@@ -29,8 +36,9 @@ impl<'a> Plan<'a> {
     fn without_matches(
         transform: Option<Transform>,
         bytes: &'a [u8],
-        blocks: &'a PlannedBlocks,
+        blocks: &'a mut PlannedBlocks,
     ) -> Self {
+        blocks.close();
         let mut sources = [&[][..]; _];
         sources[0] = bytes;
         Self { transform, lane_lengths: ArrayVec::new(), sources, blocks }
@@ -62,8 +70,8 @@ pub(super) struct Planner {
     plain: PlannedBlocks,
     shared: PlannedBlocks,
     planes: (Scratch, PlannedBlocks),
-    matches: (Lanes, PlannedBlocks),
-    matches_in_planes: (Lanes, PlannedBlocks),
+    matches: MatchStorage,
+    matches_in_planes: MatchStorage,
 }
 
 impl Planner {
@@ -74,33 +82,52 @@ impl Planner {
         Self { tools, plain, shared, planes, matches, matches_in_planes }
     }
 
+    /// The transform that a sample of `original` speaks for, if the options allow any.
+    pub(super) fn choose(&self, original: &[u8]) -> Option<Choice> {
+        let Options { kernel, planes, .. } = self.tools.options;
+        (planes == Planes::Auto).then(|| transform::choose(kernel, original)).flatten()
+    }
+
     /// The cheapest plan for `original`, which is not empty.
-    pub(super) fn plan<'a>(&'a mut self, original: &'a [u8]) -> Plan<'a> {
+    pub(super) fn plan<'a>(&'a mut self, original: &'a [u8], choice: Option<Choice>) -> Plan<'a> {
         let Self { tools, plain, shared, planes, matches, matches_in_planes } = self;
-        let Options { kernel, level, .. } = tools.options;
-        let wants_planes = tools.options.planes == Planes::Auto;
-        let choice = wants_planes.then(|| transform::choose(kernel, original)).flatten();
-        if level > 0 && choice.is_none() && tools.options.shared_table.is_none() {
-            let with_matches = tools.with_matches(original, None, matches);
+        let with_matches = tools.with_matches(original, None, matches);
+        if choice.is_none()
+            && tools.options.shared_table.is_none()
+            && let Some(with_matches) = with_matches
+        {
             // Where matches are common, a part of the bytes is enough to show that they win.
             return match tools.plain_within(original, with_matches.cost(), plain) {
                 Some(plain) => plain.or(Some(with_matches)),
                 None => with_matches,
             };
         }
-
-        let best = match choice {
-            None => tools.plain(original, plain),
-            Some(choice) => tools.planes_or_plain(original, choice, planes, plain),
-        };
+        let best = tools.planes_or_plain(original, choice, planes, plain);
         let best = tools.with_shared_table(original, best.body_len(), shared).unwrap_or(best);
-        if level == 0 {
-            return best;
-        }
-        // Matches are tried in the planes only where planes have paid.
-        let in_planes = (best.transform.is_some())
-            .then(|| tools.with_matches(best.sources[0], best.transform, matches_in_planes));
-        best.or(Some(tools.with_matches(original, None, matches))).or(in_planes)
+        let in_planes = tools.with_matches_in_planes(&best, matches_in_planes);
+        best.or(with_matches).or(in_planes)
+    }
+
+    /// The same for an array that has no matches until it is split into planes.
+    pub(super) fn plan_array<'a>(&'a mut self, original: &'a [u8], choice: Choice) -> Plan<'a> {
+        let Self { tools, plain, planes, matches_in_planes, .. } = self;
+        let best = tools.planes_or_plain(original, Some(choice), planes, plain);
+        let in_planes = tools.with_matches_in_planes(&best, matches_in_planes);
+        best.or(in_planes)
+    }
+
+    /// The plan with matches and no planes, if they suit `original` at all.
+    pub(super) fn with_matches(&mut self, original: &[u8]) -> Option<Plan<'_>> {
+        self.tools.with_matches(original, None, &mut self.matches)
+    }
+
+    /// The bytes in the body that level 0 would write.
+    pub(super) fn size_without_matches(
+        &mut self,
+        original: &[u8],
+        choice: Option<Choice>,
+    ) -> usize {
+        self.tools.planes_or_plain(original, choice, &mut self.planes, &mut self.plain).body_len()
     }
 }
 
@@ -114,7 +141,7 @@ struct Tools {
 
 impl Tools {
     fn plain<'a>(&mut self, original: &'a [u8], blocks: &'a mut PlannedBlocks) -> Plan<'a> {
-        blocks.clear();
+        blocks.clear(self.options.version());
         self.splitter.plan(self.options.kernel, original, blocks);
         Plan::without_matches(None, original, blocks)
     }
@@ -126,7 +153,7 @@ impl Tools {
         limit: usize,
         blocks: &'a mut PlannedBlocks,
     ) -> Option<Plan<'a>> {
-        blocks.clear();
+        blocks.clear(self.options.version());
         let is_whole = self.splitter.plan_within(self.options.kernel, original, limit, blocks);
         is_whole.then(|| Plan::without_matches(None, original, blocks))
     }
@@ -134,13 +161,16 @@ impl Tools {
     fn planes_or_plain<'a>(
         &mut self,
         original: &'a [u8],
-        Choice { transform, plain_floor }: Choice,
+        choice: Option<Choice>,
         (storage, blocks): &'a mut (Scratch, PlannedBlocks),
         plain: &'a mut PlannedBlocks,
     ) -> Plan<'a> {
+        let Some(Choice { transform, plain_floor }) = choice else {
+            return self.plain(original, plain);
+        };
         let (kernel, rearranged) = (self.options.kernel, storage.lend(original.len()));
         transform.apply(kernel, original, rearranged, &mut self.scratch);
-        blocks.clear();
+        blocks.clear(self.options.version());
         for plane in transform.plane_ranges(original.len()) {
             self.splitter.plan(kernel, &rearranged[plane], blocks);
         }
@@ -164,32 +194,61 @@ impl Tools {
         limit: usize,
         blocks: &'a mut PlannedBlocks,
     ) -> Option<Plan<'a>> {
-        blocks.clear();
+        blocks.clear(self.options.version());
         let is_smaller = blocks.share(self.options.shared_table.as_ref()?, original, limit);
         is_smaller.then(|| Plan::without_matches(None, original, blocks))
     }
 
-    /// With a `transform`, `bytes` are its planes.
+    /// Matches are tried in the planes only where planes have paid.
+    fn with_matches_in_planes<'a>(
+        &mut self,
+        best: &Plan<'_>,
+        storage: &'a mut MatchStorage,
+    ) -> Option<Plan<'a>> {
+        self.with_matches(best.sources[0], Some(best.transform?), storage)
+    }
+
+    /// With a `transform`, `bytes` are its planes. `None` at level 0, or if the lanes are too long.
     fn with_matches<'a>(
         &mut self,
         bytes: &[u8],
         transform: Option<Transform>,
+        [own, sparse]: &'a mut MatchStorage,
+    ) -> Option<Plan<'a>> {
+        let level @ 1.. = self.options.level else { return None };
+        let plan = self.parse(level, bytes, transform, own)?;
+        // In data that repeats at every scale, a full hash table knows only near and short matches.
+        // Level 1 inserts so little that it keeps the far and long ones.
+        if level > 1
+            && (bytes.len() / TOO_SMALL_TO_MATTER..bytes.len() / VERY_REPETITIVE)
+                .contains(&plan.body_len())
+        {
+            return Some(plan.or(self.parse(1, bytes, transform, sparse)));
+        }
+        Some(plan)
+    }
+
+    fn parse<'a>(
+        &mut self,
+        level: u32,
+        bytes: &[u8],
+        transform: Option<Transform>,
         (lanes, blocks): &'a mut (Lanes, PlannedBlocks),
-    ) -> Plan<'a> {
-        let Options { kernel, level, .. } = self.options;
+    ) -> Option<Plan<'a>> {
+        let kernel = self.options.kernel;
         self.matcher.parse(kernel, level, bytes, lanes);
         let sources = Lane::ALL.map(|lane| lanes.get(lane));
-        blocks.clear();
+        let lane_lengths = LaneLengths(sources.map(<[u8]>::len)).to_bytes(bytes.len())?;
+        blocks.clear(self.options.version());
         for lane in sources {
             self.splitter.plan(kernel, lane, blocks);
+            blocks.close();
         }
         if let Some(table) = &self.options.shared_table
             && bytes.len() <= MAX_SHARED_LEN
         {
             blocks.share(table, lanes.get(Lane::Literals), blocks.size_of_last_section());
         }
-        let mut lane_lengths = ArrayVec::new();
-        LaneLengths(sources.map(<[u8]>::len)).write(&mut lane_lengths);
-        Plan { transform, lane_lengths, sources, blocks }
+        Some(Plan { transform, lane_lengths, sources, blocks })
     }
 }

@@ -8,11 +8,16 @@ use std::{
 
 use super::{
     chunk_encoder::ChunkEncoder,
-    frame::{self, CHUNK_LEN, Sizes},
-    options::Options,
+    chunker::{Chunker, Cut, Next},
+    frame::{self, Sizes},
+    options::{MIN_CHUNK, Options},
     pipeline::{Worker, Workspace},
 };
-use crate::{buffer::Buffer, error::Error};
+use crate::{
+    buffer::{Buffer, Target},
+    error::Error,
+    lz77,
+};
 
 /// Compresses `original` into a new stream.
 ///
@@ -27,15 +32,15 @@ pub fn compress(original: &[u8]) -> Vec<u8> {
 }
 
 /// The most bytes that `len` bytes compress to, whatever they are and with any options. Each
-/// `flush` of an [`Encoder`](super::Encoder) may add 16 more. The bound stops at `usize::MAX`.
+/// `flush` of an [`Encoder`](super::Encoder) may add 24 more. The bound stops at `usize::MAX`.
 ///
 /// ```
 /// assert!(huff::compress(b"?").len() <= huff::max_compressed_len(1));
 /// ```
 pub fn max_compressed_len(len: usize) -> usize {
     // No chunk is larger than its header and one stored block, and the same covers start and end.
-    const HEADERS: usize = 16;
-    len.saturating_add(HEADERS * (len.div_ceil(CHUNK_LEN) + 1))
+    const HEADERS: usize = 24;
+    len.saturating_add(HEADERS * (len.div_ceil(MIN_CHUNK) + 1))
 }
 
 /// Compresses one input after another, reusing its working memory.
@@ -65,11 +70,7 @@ impl Compressor {
     /// It is fastest when `packed` is passed again as it was left, without clearing it.
     pub fn compress(&mut self, original: &[u8], packed: &mut Vec<u8>) {
         let mut output = Buffer::reusing(mem::take(packed));
-        output.append(&frame::START);
-        for (index, chunk) in original.chunks(CHUNK_LEN).enumerate() {
-            self.workspace.worker.append(chunk, (index * CHUNK_LEN) as u64, &mut output);
-        }
-        output.append(&frame::end(original.len() as u64));
+        let Ok(()) = self.encode(original, &mut output);
         *packed = output.into_vec();
     }
 
@@ -86,30 +87,35 @@ impl Compressor {
     /// [`Error::OutputTooSmall`], unless the stream fits. [`max_compressed_len`] is always enough.
     pub fn compress_into(&mut self, original: &[u8], packed: &mut [u8]) -> Result<usize, Error> {
         let (available, mut room) = (packed.len(), packed);
-        let mut claim = |len| room.split_off_mut(..len).ok_or(Error::OutputTooSmall { available });
-        let (end, mut used) = (frame::end(original.len() as u64), frame::START.len());
-        claim(used)?.copy_from_slice(&frame::START);
-        for (index, chunk) in original.chunks(CHUNK_LEN).enumerate() {
-            self.workspace.worker.encode(chunk, (index * CHUNK_LEN) as u64, |len| {
-                used += len;
-                claim(len)
-            })?;
+        self.encode(original, &mut room).map_err(|()| Error::OutputTooSmall { available })?;
+        Ok(available - room.len())
+    }
+
+    fn encode<T: Target>(&mut self, mut rest: &[u8], target: &mut T) -> Result<(), T::Error> {
+        let mut chunker = Chunker::new(&self.options);
+        target.append(&frame::start(self.options.version()))?;
+        loop {
+            let cut = chunker.cut(rest, true);
+            self.workspace.worker.encode(&rest[..cut.len], cut, target)?;
+            rest = &rest[cut.len..];
+            if cut.next == Next::End {
+                return Ok(());
+            }
         }
-        claim(end.len())?.copy_from_slice(&end);
-        Ok(used + end.len())
     }
 
     /// Compresses all of `input` to `output` and flushes it, on [several threads](Options::threads)
     /// and in bounded memory. Neither side needs buffering.
     ///
     /// # Errors
-    /// If reading or writing fails, even with `WouldBlock`. `output` is then dropped at once, and the call returns when
-    /// any read that is under way does.
+    /// If reading or writing fails, even with `WouldBlock`. `output` is then dropped at once, and
+    /// the call returns when any read that is under way does.
     pub fn compress_stream(
         &mut self,
         mut input: impl Read + Send,
         output: impl Write + Send,
     ) -> Result<Sizes, Error> {
+        let (mut chunker, version) = (Chunker::new(&self.options), self.options.version());
         let (mut original, mut ended) = (0, false);
         let read = |buffer: &mut Buffer| {
             // A terminal would wait for more if it were read again after its end.
@@ -117,11 +123,12 @@ impl Compressor {
                 return Ok(None);
             }
             buffer.clear();
-            buffer.fill_from(&mut input, CHUNK_LEN).map_err(Error::Read)?;
-            ended = buffer.len() < CHUNK_LEN;
-            let input = InputPosition { position: original, is_last: ended };
-            original += buffer.len() as u64;
-            Ok(Some(input))
+            buffer.fill_from(&mut input, chunker.size).map_err(Error::Read)?;
+            ended = buffer.len() < chunker.size;
+            let start = (original == 0).then(|| frame::start(version));
+            let cut = chunker.cut(buffer, ended);
+            original += cut.len as u64;
+            Ok(Some(Job { start, cut }))
         };
         let compressed = self.workspace.run(&self.options, read, output)?;
         Ok(Sizes { original, compressed })
@@ -140,38 +147,32 @@ impl fmt::Debug for Compressor {
     }
 }
 
-/// Where in its stream some input lies. Only the last part may be empty.
-pub(super) struct InputPosition {
-    pub position: u64,
-    pub is_last: bool,
+pub(super) struct Job {
+    /// What the output begins with, in the first job.
+    start: Option<[u8; 5]>,
+    cut: Cut,
 }
 
 impl Worker for ChunkEncoder {
-    type Job = InputPosition;
+    type Job = Job;
 
     fn new(options: &Options) -> Self {
         Self::new(options)
     }
 
-    fn is_worth_a_thread(input: &InputPosition) -> bool {
-        !input.is_last
+    fn is_worth_a_thread(job: &Job) -> bool {
+        job.cut.next != Next::End
     }
 
-    fn code(
-        &mut self,
-        input: InputPosition,
-        original: &[u8],
-        output: &mut Buffer,
-    ) -> Result<(), Error> {
-        if input.position == 0 {
-            output.append(&frame::START);
-        }
-        if !original.is_empty() {
-            self.append(original, input.position, output);
-        }
-        if input.is_last {
-            output.append(&frame::end(input.position + original.len() as u64));
-        }
+    fn memory(_: &Job, options: &Options) -> usize {
+        // The input, its lanes, two outputs, and room for trials and planes.
+        let (len, level) = (options.chunk_len(), options.level);
+        if level == 0 { 6 * len } else { 7 * len + lz77::memory(level, len) }
+    }
+
+    fn code(&mut self, job: Job, original: &[u8], output: &mut Buffer) -> Result<(), Error> {
+        job.start.inspect(|start| output.append(start));
+        let Ok(()) = self.encode(original, job.cut, output);
         Ok(())
     }
 }

@@ -8,16 +8,16 @@ use std::{
 
 use super::{
     chunk_decoder::ChunkDecoder,
-    frame::{CHUNK_LEN, Chunk, Sizes},
+    frame::{Chunk, MAX_SMALL_CHUNK, Sizes},
     frame_reader::FrameReader,
-    options::Options,
+    options::{MIN_CHUNK, Options},
     pipeline::{Worker, Workspace},
 };
 use crate::{buffer::Buffer, error::Error};
 
 /// Decompresses one stream, or several that were concatenated.
 ///
-/// A few bytes can stand for a mebibyte, so give input from strangers to
+/// A few bytes can stand for 8 MiB, so give input from strangers to
 /// [`decompress_with_limit`] instead.
 ///
 /// # Errors
@@ -148,7 +148,12 @@ impl Worker for ChunkDecoder {
     }
 
     fn is_worth_a_thread(chunk: &Chunk) -> bool {
-        chunk.header.len > CHUNK_LEN / 2
+        chunk.header.len >= MIN_CHUNK && !chunk.header.is_sole
+    }
+
+    fn memory(chunk: &Chunk, _: &Options) -> usize {
+        // The body, its lanes and two outputs, and in a small chunk planes and longer lanes.
+        4 * chunk.header.len + 2 * chunk.header.len.min(MAX_SMALL_CHUNK)
     }
 
     fn code(&mut self, chunk: Chunk, body: &[u8], output: &mut Buffer) -> Result<(), Error> {

@@ -8,7 +8,8 @@ use std::{
 
 use super::{
     chunk_encoder::ChunkEncoder,
-    frame::{self, CHUNK_LEN},
+    chunker::{Chunker, Next},
+    frame,
     options::Options,
     sticky_error::StickyError,
 };
@@ -40,7 +41,7 @@ pub struct Encoder<W> {
     coded: Buffer,
     /// How much of `coded` the writer has taken.
     sent: usize,
-    position: u64,
+    chunker: Chunker,
     has_ended: bool,
     sticky_error: StickyError,
 }
@@ -55,14 +56,14 @@ impl<W: Write> Encoder<W> {
     pub fn with_options(output: W, options: Options) -> Self {
         let (chunks, pending, mut coded) =
             (ChunkEncoder::new(&options), Buffer::default(), Buffer::default());
-        coded.append(&frame::START);
+        coded.append(&frame::start(options.version()));
         Self {
             output,
             chunks,
             pending,
             coded,
             sent: 0,
-            position: 0,
+            chunker: Chunker::new(&options),
             has_ended: false,
             sticky_error: StickyError::default(),
         }
@@ -120,10 +121,8 @@ impl<W: Write> Encoder<W> {
     /// # Errors
     /// If the writer fails, now or earlier.
     pub fn try_finish(&mut self) -> io::Result<()> {
-        if !self.has_ended {
-            self.code_pending();
-            self.coded.append(&frame::end(self.position));
-            self.has_ended = true;
+        while !self.has_ended {
+            self.code_chunk(true);
         }
         self.flush()
     }
@@ -144,12 +143,11 @@ impl<W: Write> Encoder<W> {
         AutoFinishEncoder(self)
     }
 
-    fn code_pending(&mut self) {
-        if !self.pending.is_empty() {
-            self.chunks.append(&self.pending, self.position, &mut self.coded);
-            self.position += self.pending.len() as u64;
-            self.pending.clear();
-        }
+    fn code_chunk(&mut self, is_end: bool) {
+        let cut = self.chunker.cut(&self.pending, is_end);
+        let Ok(()) = self.chunks.encode(&self.pending[..cut.len], cut, &mut self.coded);
+        self.pending.remove_front(cut.len);
+        self.has_ended = cut.next == Next::End;
     }
 
     /// Hands all that is coded to the writer.
@@ -174,19 +172,21 @@ impl<W: Write> Write for Encoder<W> {
         if self.has_ended {
             return Err(io::Error::other("the stream has been finished"));
         }
-        if self.pending.len() == CHUNK_LEN {
-            self.code_pending();
+        if self.pending.len() == self.chunker.size {
+            self.code_chunk(false);
         }
         // A call that fails must have taken nothing.
         self.send()?;
-        let taken = bytes.len().min(CHUNK_LEN - self.pending.len());
+        let taken = bytes.len().min(self.chunker.size - self.pending.len());
         self.pending.append(&bytes[..taken]);
         Ok(taken)
     }
 
     /// Ends the current chunk early, so that all bytes written so far can be decoded.
     fn flush(&mut self) -> io::Result<()> {
-        self.code_pending();
+        while !self.pending.is_empty() {
+            self.code_chunk(false);
+        }
         self.send()?;
         loop {
             match self.output.flush() {

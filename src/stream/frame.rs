@@ -3,31 +3,33 @@
 use std::cell::Cell;
 
 use arrayvec::ArrayVec;
-use crc32fast::Hasher;
 
 use crate::{
-    block,
     error::{Damage, Error},
     transform::Transform,
     varint,
+    version::Version,
 };
 
-/// The most original bytes in a chunk, and what the encoder puts in each but the last.
-pub(super) const CHUNK_LEN: usize = block::MAX_LEN;
-/// Room for a chunk of stored blocks and their headers.
-const MAX_BODY_LEN: usize = CHUNK_LEN + 4096;
+/// The most original bytes in a chunk of version 1, or in one with planes.
+pub(super) const MAX_SMALL_CHUNK: usize = 1 << 20;
+/// The most in any other.
+pub(super) const MAX_CHUNK: usize = 8 << 20;
+/// What a body may have on top of that, for the headers of stored blocks.
+pub(super) const BODY_SURPLUS: usize = 4096;
 /// No start, header or end marker has more bytes, valid or not.
-pub(super) const MAX_PART_LEN: usize = 32;
+pub(super) const MAX_PART_LEN: usize = 40;
 
-/// The magic number, and the version.
-pub(super) const START: [u8; 5] = *b"\x89HUF\x01";
+pub(super) const MAGIC: [u8; 4] = *b"\x89HUF";
 
-/// The first byte of an end marker. Any other value begins a chunk and names its transform.
+/// The first byte of an end marker. Any other value begins a chunk.
 const END: u8 = 0;
-const PLAIN: u8 = 1;
-const PLANES: u8 = 2;
-const LZ77: u8 = 3;
-const LZ77_IN_PLANES: u8 = 4;
+/// A chunk's first byte is its version's [`base`], plus these flags.
+const PLANES: u8 = 1;
+const LZ77: u8 = 2;
+const SOLE: u8 = 4;
+/// Version 2 writes a length or position that is a multiple of this in fewer bytes.
+const UNIT: u64 = 64 << 10;
 
 /// The sizes of the same data before and after compression.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -39,6 +41,11 @@ pub struct Sizes {
     pub compressed: u64,
 }
 
+pub(super) fn start(version: Version) -> [u8; 5] {
+    let [a, b, c, d] = MAGIC;
+    [a, b, c, d, version as u8]
+}
+
 pub(super) fn end(total_len: u64) -> ArrayVec<u8, MAX_PART_LEN> {
     let mut marker = ArrayVec::from_iter([END]);
     varint::write(total_len, &mut marker);
@@ -48,43 +55,55 @@ pub(super) fn end(total_len: u64) -> ArrayVec<u8, MAX_PART_LEN> {
 /// A chunk's header, up to its checksum.
 #[derive(Clone, Copy)]
 pub(super) struct ChunkHeader {
+    pub version: Version,
     pub transform: Option<Transform>,
     pub has_matches: bool,
+    /// Whether this is its stream's only chunk, with neither a position nor an end marker.
+    pub is_sole: bool,
     pub len: usize,
     pub body_len: usize,
+    /// The original bytes before this chunk in its stream. Version 1 has it only in the checksum.
+    pub position: u64,
 }
 
 impl ChunkHeader {
     /// A header has only one valid form, so these are also the bytes that it was read from.
     pub(super) fn to_bytes(self) -> ArrayVec<u8, MAX_PART_LEN> {
-        let mut bytes = ArrayVec::from_iter([match (self.transform, self.has_matches) {
-            (None, false) => PLAIN,
-            (None, true) => LZ77,
-            (Some(_), false) => PLANES,
-            (Some(_), true) => LZ77_IN_PLANES,
-        }]);
+        let flags = PLANES * u8::from(self.transform.is_some())
+            + LZ77 * u8::from(self.has_matches)
+            + SOLE * u8::from(self.is_sole);
+        let mut bytes = ArrayVec::from_iter([base(self.version) + flags]);
         bytes.extend(self.transform.map(Transform::to_byte));
-        varint::write(self.len as u64, &mut bytes);
+        let is_new = self.version == Version::Two;
+        varint::write(if is_new { scale(self.len as u64) } else { self.len as u64 }, &mut bytes);
         varint::write(self.body_len as u64, &mut bytes);
+        if is_new && !self.is_sole {
+            varint::write(scale(self.position), &mut bytes);
+        }
         bytes
     }
 
-    /// Completes the checksum of a chunk whose block headers `hasher` has seen, or with matches its
-    /// whole body.
-    ///
-    /// The position catches chunks that were swapped, repeated or dropped. The rest is covered
-    /// because a changed count or distance need not change the decoded bytes.
-    pub(super) fn checksum(
-        self,
-        mut hasher: Hasher,
-        position_in_stream: u64,
-        original: &[u8],
-    ) -> u32 {
-        hasher.update(&self.to_bytes());
-        hasher.update(&position_in_stream.to_le_bytes());
-        hasher.update(original);
-        hasher.finalize()
+    /// The position after this chunk.
+    pub(super) fn end_position(self) -> u64 {
+        self.position + self.len as u64
     }
+}
+
+fn base(version: Version) -> u8 {
+    match version {
+        Version::One => 1,
+        Version::Two => 16,
+    }
+}
+
+/// The low bit says whether the rest counts units or bytes.
+fn scale(number: u64) -> u64 {
+    if number.is_multiple_of(UNIT) { number / UNIT * 2 + 1 } else { number * 2 }
+}
+
+fn unscale(scaled: u64) -> Result<u64, Damage> {
+    let number = (scaled / 2).saturating_mul(if scaled % 2 == 1 { UNIT } else { 1 });
+    if number <= u64::MAX / 2 && scale(number) == scaled { Ok(number) } else { Err(Damage::Number) }
 }
 
 /// A chunk as it was found in the input.
@@ -95,8 +114,6 @@ pub(super) struct Chunk {
     /// Where the header and the body begin in the compressed input.
     pub offset: u64,
     pub body_offset: u64,
-    /// The original bytes that precede this chunk in its stream.
-    pub position_in_stream: u64,
 }
 
 impl Chunk {
@@ -115,65 +132,69 @@ pub(super) enum Part {
 pub(super) fn read_start(
     mut next_byte: impl FnMut() -> Result<u8, Error>,
     offset: u64,
-) -> Result<(), Error> {
-    let [magic @ .., version] = START;
+) -> Result<Version, Error> {
     let mut found = ArrayVec::<u8, 4>::new();
-    let outcome = magic.iter().try_for_each(|_| next_byte().map(|byte| found.push(byte)));
+    let outcome = MAGIC.iter().try_for_each(|_| next_byte().map(|byte| found.push(byte)));
     match outcome {
-        Err(Error::Read(_)) => return outcome,
-        _ if magic.starts_with(&found) => outcome?,
+        Err(Error::Read(_)) => outcome?,
+        _ if MAGIC.starts_with(&found) => outcome?,
         _ if offset == 0 => return Err(Error::NotHuff { looks_like: other_format(&found) }),
         _ => return Err(Error::TrailingJunk { offset }),
     }
     match next_byte()? {
-        value if value == version => Ok(()),
+        1 => Ok(Version::One),
+        2 => Ok(Version::Two),
         value => Err(Error::Unsupported {
-            offset: offset + magic.len() as u64,
+            offset: offset + MAGIC.len() as u64,
             field: "format version",
             value,
         }),
     }
 }
 
-/// `next_byte` gives the input from `offset` on.
+/// `next_byte` gives the input from `offset` on. A chunk of version 1 is taken to be at `position`.
 pub(super) fn read_part(
     mut next_byte: impl FnMut() -> Result<u8, Error>,
     offset: u64,
-    position_in_stream: u64,
+    version: Version,
+    mut position: u64,
 ) -> Result<Part, Error> {
     let here = Cell::new(offset);
     let mut byte = || next_byte().inspect(|_| here.set(here.get() + 1));
-    let kind = byte()?;
-    let transform = match kind {
-        END => {
-            return varint::read(byte)?
-                .map(|total| Part::End { total })
-                .map_err(|damage| damage.at(offset + 1));
-        }
-        PLAIN | LZ77 => None,
-        PLANES | LZ77_IN_PLANES => {
-            let value = byte()?;
-            let unknown = Error::Unsupported { offset: offset + 1, field: "shape", value };
-            Some(Transform::from_byte(value).ok_or(unknown)?)
-        }
-        value => return Err(Error::Unsupported { offset, field: "transform", value }),
-    };
-    let mut length = |field, limit| {
+    let (value, is_new) = (byte()?, version == Version::Two);
+    if value == END {
+        let total = varint::read(byte)?.map_err(|damage| damage.at(offset + 1))?;
+        return Ok(Part::End { total });
+    }
+    let flags = value.wrapping_sub(base(version));
+    if flags > PLANES + LZ77 + if is_new { SOLE } else { 0 } {
+        return Err(Error::Unsupported { offset, field: "transform", value });
+    }
+    let mut transform = None;
+    if flags & PLANES != 0 {
+        let value = byte()?;
+        let unknown = Error::Unsupported { offset: offset + 1, field: "shape", value };
+        transform = Some(Transform::from_byte(value).ok_or(unknown)?);
+    }
+
+    let mut number = |check: &dyn Fn(u64) -> Result<u64, Damage>| {
         let offset = here.get();
-        let checked =
-            varint::read(&mut byte)?.and_then(|found| Damage::check_length(field, found, limit));
-        checked.map_err(|damage| damage.at(offset))
+        varint::read(&mut byte)?.and_then(check).map_err(|damage| damage.at(offset))
     };
-    let len = length("a chunk's original length", CHUNK_LEN)?;
-    let body_len = length("a chunk's stored length", MAX_BODY_LEN)?;
+    let within = |field, found, limit| Damage::check_length(field, found, limit).and(Ok(found));
+    let limit = if is_new && transform.is_none() { MAX_CHUNK } else { MAX_SMALL_CHUNK };
+    let len = number(&|found| {
+        within("a chunk's original length", if is_new { unscale(found)? } else { found }, limit)
+    })? as usize;
+    let limit = BODY_SURPLUS + if is_new { len } else { MAX_SMALL_CHUNK };
+    let body_len = number(&|found| within("a chunk's stored length", found, limit))? as usize;
+    let (has_matches, is_sole) = (flags & LZ77 != 0, flags & SOLE != 0);
+    if is_new {
+        position = if is_sole { 0 } else { number(&unscale)? };
+    }
     let checksum = u32::from_le_bytes([byte()?, byte()?, byte()?, byte()?]);
-    let header = ChunkHeader {
-        transform,
-        has_matches: matches!(kind, LZ77 | LZ77_IN_PLANES),
-        len,
-        body_len,
-    };
-    Ok(Part::Chunk(Chunk { header, checksum, offset, body_offset: here.get(), position_in_stream }))
+    let header = ChunkHeader { version, transform, has_matches, is_sole, len, body_len, position };
+    Ok(Part::Chunk(Chunk { header, checksum, offset, body_offset: here.get() }))
 }
 
 /// Names the format that begins with these four bytes.

@@ -4,10 +4,11 @@ use std::io::{self, BufReader, Read, Seek, SeekFrom};
 
 use arrayvec::ArrayVec;
 
-use super::frame::{self, Chunk, MAX_PART_LEN, Part, Sizes};
+use super::frame::{self, Chunk, ChunkHeader, MAX_PART_LEN, Part, Sizes};
 use crate::{
     buffer::Buffer,
     error::{Damage, Error},
+    version::Version,
 };
 
 /// What comes next in the input.
@@ -17,6 +18,7 @@ enum State {
     BetweenStreams,
     /// After `position` original bytes of the current stream.
     BetweenChunks {
+        version: Version,
         position: u64,
     },
     Body(Chunk),
@@ -70,11 +72,15 @@ impl<R: Read> FrameReader<R> {
                     }
                     _ => self.pass(|byte| {
                         frame::read_start(byte, offset)
-                            .map(|()| State::BetweenChunks { position: 0 })
+                            .map(|version| State::BetweenChunks { version, position: 0 })
                     })?,
                 },
-                State::BetweenChunks { position } => {
-                    match self.pass(|byte| frame::read_part(byte, offset, position))? {
+                State::BetweenChunks { version, position } => {
+                    match self.pass(|byte| frame::read_part(byte, offset, version, position))? {
+                        Part::Chunk(chunk) if chunk.header.position != position => {
+                            let found = chunk.header.position;
+                            return Err(Damage::Position { expected: position, found }.at(offset));
+                        }
                         Part::Chunk(chunk)
                             if chunk.header.len as u64 > self.limit - self.sizes.original =>
                         {
@@ -150,8 +156,11 @@ impl<R: Read> FrameReader<R> {
         if self.sizes.compressed < chunk.end_offset() {
             return Err(Error::Truncated { offset: self.sizes.compressed });
         }
-        self.state =
-            State::BetweenChunks { position: chunk.position_in_stream + chunk.header.len as u64 };
+        let ChunkHeader { version, is_sole, .. } = chunk.header;
+        self.state = match is_sole {
+            true => State::BetweenStreams,
+            false => State::BetweenChunks { version, position: chunk.header.end_position() },
+        };
         Ok(())
     }
 }
@@ -160,7 +169,7 @@ impl<R: Read> FrameReader<R> {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Bookmark {
     pub sizes: Sizes,
-    position_in_stream: Option<u64>,
+    state: State,
 }
 
 impl<R: Read + Seek> FrameReader<BufReader<R>> {
@@ -183,18 +192,15 @@ impl<R: Read + Seek> FrameReader<BufReader<R>> {
     }
 
     /// For the position just after a chunk's body.
-    pub(super) fn bookmark(&self, chunk: &Chunk) -> Bookmark {
-        let position = chunk.position_in_stream + chunk.header.len as u64;
-        Bookmark { sizes: self.sizes, position_in_stream: Some(position) }
+    pub(super) fn bookmark(&self) -> Bookmark {
+        Bookmark { sizes: self.sizes, state: self.state }
     }
 
     /// `origin` is where in the input this reader began.
     pub(super) fn go_to(&mut self, bookmark: Bookmark, origin: u64) -> Result<(), Error> {
-        let Bookmark { sizes, position_in_stream } = bookmark;
+        let Bookmark { sizes, state } = bookmark;
         self.input.seek(SeekFrom::Start(origin + sizes.compressed)).map_err(Error::Read)?;
-        self.state = position_in_stream
-            .map_or(State::BetweenStreams, |position| State::BetweenChunks { position });
-        self.sizes = sizes;
+        (self.sizes, self.state) = (sizes, state);
         self.held.clear();
         Ok(())
     }

@@ -1,14 +1,17 @@
 //! A stream: a magic number, independent checked chunks, and an end marker.
 //!
-//! `frame` is what surrounds the chunks, and `frame_reader` finds them again. `chunk_plan` chooses
-//! how to code a chunk, `chunk_encoder` writes it, and `chunk_decoder` reads it. The other modules
-//! drive those: a `Compressor` or `Decompressor` takes a whole input, in memory or on the threads
-//! of a `pipeline`, and an `Encoder` or `Decoder` is an adapter for `Write` or `Read`.
+//! `frame` is what surrounds the chunks, and `frame_reader` finds them again. `chunker` says where a
+//! chunk ends, `chunk_plan` chooses how to code it, `chunk_encoder` writes it, and `chunk_decoder`
+//! reads it and compares its `checksum`. The other modules drive those: a `Compressor` or
+//! `Decompressor` takes a whole input, in memory or on the threads of a `pipeline`, and an `Encoder`
+//! or `Decoder` is an adapter for `Write` or `Read`.
 
 mod body;
+mod checksum;
 mod chunk_decoder;
 mod chunk_encoder;
 mod chunk_plan;
+mod chunker;
 mod compressor;
 mod decoder;
 mod decompressor;

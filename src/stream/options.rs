@@ -2,10 +2,15 @@
 
 use std::{num::NonZero, thread};
 
-use crate::{block::Table, kernel::Kernel, lz77::MAX_LEVEL, transform::Planes};
+use super::frame::{MAX_CHUNK, MAX_SMALL_CHUNK};
+use crate::{block::Table, kernel::Kernel, lz77::MAX_LEVEL, transform::Planes, version::Version};
 
 /// More threads than this would only wait for the input and output.
 const MAX_THREADS: usize = 256;
+/// The least that [`Options::chunk_size`] takes.
+pub(super) const MIN_CHUNK: usize = 64 << 10;
+/// What any thread needs besides its buffers: its stack, and the nodes of one block.
+const THREAD_MEMORY: usize = 6 << 20;
 
 /// How to compress or decompress. The defaults suit most uses.
 ///
@@ -24,7 +29,9 @@ pub struct Options {
     pub(super) planes: Planes,
     pub(super) shared_table: Option<Table>,
     pub(super) fallback_tables: Vec<Table>,
+    chunk_size: Option<usize>,
     threads: usize,
+    memory: Option<usize>,
     limit: Option<u64>,
 }
 
@@ -39,9 +46,9 @@ impl Options {
         Self { kernel, ..self }
     }
 
-    /// Says how hard compression looks for LZ77 matches: from 1, the fastest, to 9, the smallest.
-    /// A higher level means 9. Level 0, the default, does not look, and is plain Huffman coding.
-    /// Decompression needs no level.
+    /// Says how hard compression looks for LZ77 matches: from 1, the fastest, to 19, the smallest.
+    /// A higher level means 19. Level 0, the default, does not look, and is plain Huffman coding.
+    /// It writes version 1 of the format, and the others version 2. Decompression needs no level.
     ///
     /// ```
     /// let text = b"to be or not to be, ".repeat(100);
@@ -53,6 +60,21 @@ impl Options {
     /// ```
     pub fn level(self, level: u32) -> Self {
         Self { level: level.min(MAX_LEVEL), ..self }
+    }
+
+    /// Compresses in chunks of `bytes`, brought within 64 KiB to 8 MiB, or to 1 MiB at level 0.
+    /// Small chunks make seeking quicker and need less memory. Large ones find more matches. The
+    /// default is 1 MiB up to level 2, 4 MiB up to level 6, and 8 MiB above.
+    ///
+    /// ```
+    /// let options = huff::Options::new().level(3).chunk_size(64 << 10);
+    /// let mut packed = Vec::new();
+    /// huff::Compressor::new(options).compress(&vec![7; 100_000], &mut packed);
+    /// assert_eq!(huff::decompress(&packed)?.len(), 100_000);
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    pub fn chunk_size(self, bytes: usize) -> Self {
+        Self { chunk_size: Some(bytes), ..self }
     }
 
     /// Says whether compression looks for arrays of numbers.
@@ -91,9 +113,35 @@ impl Options {
         Self { threads, ..self }
     }
 
+    /// Lets the `_stream` methods use only as many threads as fit in `bytes` of memory, going by the
+    /// level or by the chunks that they read. One thread always runs.
+    pub fn memory_for_threads(self, bytes: usize) -> Self {
+        Self { memory: Some(bytes), ..self }
+    }
+
     /// Makes decompression fail rather than produce more than `bytes` in all.
     pub fn limit(self, bytes: u64) -> Self {
         Self { limit: Some(bytes), ..self }
+    }
+
+    pub(super) fn version(&self) -> Version {
+        if self.level == 0 { Version::One } else { Version::Two }
+    }
+
+    /// The most bytes that compression puts in a chunk.
+    pub(super) fn chunk_len(&self) -> usize {
+        let (default, most) = match self.level {
+            0 => (MAX_SMALL_CHUNK, MAX_SMALL_CHUNK),
+            1 | 2 => (MAX_SMALL_CHUNK, MAX_CHUNK),
+            3..=6 => (MAX_CHUNK / 2, MAX_CHUNK),
+            _ => (MAX_CHUNK, MAX_CHUNK),
+        };
+        self.chunk_size.unwrap_or(default).clamp(MIN_CHUNK, most)
+    }
+
+    /// How many threads there is memory for, if each has buffers of `bytes`.
+    pub(super) fn affordable_threads(&self, bytes: usize) -> usize {
+        self.memory.map_or(usize::MAX, |memory| (memory / (THREAD_MEMORY + bytes)).max(1))
     }
 
     pub(super) fn output_limit(&self) -> u64 {

@@ -24,6 +24,9 @@ pub(super) trait Worker: Send {
     /// Whether the job is so large that more of its kind are likely to follow.
     fn is_worth_a_thread(job: &Self::Job) -> bool;
 
+    /// The most bytes that a thread's buffers take for such jobs.
+    fn memory(job: &Self::Job, options: &Options) -> usize;
+
     fn code(&mut self, job: Self::Job, input: &[u8], output: &mut Buffer) -> Result<(), Error>;
 }
 
@@ -54,7 +57,9 @@ impl<C: Worker> Workspace<C> {
             source: Mutex::new(Source {
                 read: Some(read),
                 next_number: 0,
-                unstarted_threads: None,
+                running: 1,
+                wanted: None,
+                affordable: usize::MAX,
             }),
             sink: Mutex::new(Sink {
                 output: Some(output),
@@ -90,8 +95,11 @@ struct Source<F> {
     /// `None` once the input has ended or failed.
     read: Option<F>,
     next_number: u64,
+    running: usize,
     /// `None` until a second thread is first wanted.
-    unstarted_threads: Option<usize>,
+    wanted: Option<usize>,
+    /// The threads that there is memory for. It falls when chunks grow.
+    affordable: usize,
 }
 
 struct Sink<W> {
@@ -126,14 +134,19 @@ impl<F: Send, W: Write + Send> Pipeline<'_, F, W> {
         // The buffer comes before the number, so the chunk that is due never waits for one.
         while let Some(mut output) = self.take_buffer() {
             let mut source = lock(&self.source);
+            if source.running > source.affordable {
+                source.running -= 1;
+                return self.retire();
+            }
             let Some(job) = source.read.as_mut().and_then(|read| read(input).transpose()) else {
                 source.read = None;
                 return self.return_buffer(&mut lock(&self.sink), output);
             };
             let number = source.next_number;
             source.next_number += 1;
-            if job.is_err() {
-                source.read = None;
+            match &job {
+                Ok(job) => source.fit_in_memory(C::memory(job, self.options), self.options),
+                Err(_) => source.read = None,
             }
             let start_thread =
                 job.as_ref().is_ok_and(C::is_worth_a_thread) && source.claim_thread(self.options);
@@ -147,6 +160,13 @@ impl<F: Send, W: Write + Send> Pipeline<'_, F, W> {
             }
             let coded = job.and_then(|job| worker.code(job, input, &mut output));
             self.hand_in(number, coded.map(|()| output));
+        }
+    }
+
+    /// Gives up a thread's buffers, of which it has taken one.
+    fn retire(&self) {
+        for _ in 1..BUFFERS_PER_THREAD {
+            self.take_buffer();
         }
     }
 
@@ -197,11 +217,16 @@ impl<F, W> Pipeline<'_, F, W> {
 }
 
 impl<F> Source<F> {
+    fn fit_in_memory(&mut self, bytes: usize, options: &Options) {
+        self.affordable = self.affordable.min(options.affordable_threads(bytes));
+    }
+
     /// Whether one more thread may start.
     fn claim_thread(&mut self, options: &Options) -> bool {
-        let unstarted = self.unstarted_threads.unwrap_or_else(|| options.thread_count() - 1);
-        self.unstarted_threads = Some(unstarted.saturating_sub(1));
-        unstarted > 0
+        let wanted = *self.wanted.get_or_insert_with(|| options.thread_count());
+        let may_start = self.running < wanted.min(self.affordable);
+        self.running += usize::from(may_start);
+        may_start
     }
 }
 

@@ -135,14 +135,14 @@ impl<R: Read + Seek> SeekableDecoder<R> {
             let end = self.frames.sizes().original;
             if target < end {
                 self.frames.read_body(&chunk, &mut self.body)?;
-                self.bookmarks.add(self.frames.bookmark(&chunk));
+                self.bookmarks.add(self.frames.bookmark());
                 self.decoded.clear();
                 self.decoded_start = end - chunk.header.len as u64;
                 self.chunks.append(&chunk, &self.body, &mut self.decoded)?;
                 break;
             }
             self.frames.skip_body(&chunk)?;
-            self.bookmarks.add(self.frames.bookmark(&chunk));
+            self.bookmarks.add(self.frames.bookmark());
         }
         Ok(())
     }

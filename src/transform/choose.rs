@@ -20,6 +20,7 @@ const OUT_OF_STEP: usize = 41;
 const PLAIN: Transform = Transform { width: 1, phase: 0, filter: Filter::None };
 
 /// A transform that the sample speaks for.
+#[derive(Clone, Copy)]
 pub(crate) struct Choice {
     pub transform: Transform,
     /// A size in bytes that the chunk is unlikely to get below without a transform.

@@ -74,7 +74,7 @@ fn bad_input_is_named_with_its_cause() {
     let packed = compress(b"hello");
     let junk = [&packed[..], b"junk"].concat();
     let sandbox = Sandbox::with(&[
-        ("new.huf", b"\x89HUF\x02"),
+        ("new.huf", b"\x89HUF\x03"),
         ("empty.huf", b""),
         ("junk.huf", &junk),
         ("plain", &packed),

@@ -68,7 +68,7 @@ fn on_what_the_encoder_writes() {
 fn on_what_each_level_writes() {
     let times = (0..9000u64).flat_map(|index| (index * 1_000_003).to_le_bytes()).collect();
     for original in [samples::prose(90_000), samples::patchwork(200_000, 1), times] {
-        for level in 1..=9 {
+        for level in 1..=19 {
             let mut file = Vec::new();
             Compressor::new(Options::new().level(level)).compress(&original, &mut file);
             assert!(decode_everywhere(&file, None).unwrap() == original, "level {level}");

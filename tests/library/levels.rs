@@ -1,4 +1,4 @@
-//! Levels 1 to 9, which look for matches.
+//! Levels 1 to 19, which look for matches.
 
 use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 
@@ -12,6 +12,9 @@ use crate::{
     round_trip::check_at,
     samples::{MIB, bf16s, patchwork, prose, random, signal, text, with_counts},
 };
+
+/// One for each parser and number of hash tables, and a few more.
+const LEVELS: [u32; 9] = [1, 2, 3, 5, 7, 9, 12, 16, 19];
 
 pub fn compress_at(level: u32, original: &[u8]) -> Vec<u8> {
     let mut packed = Vec::new();
@@ -30,18 +33,18 @@ fn blocks(packed: &[u8]) -> Vec<BlockInfo> {
 }
 
 #[test]
-fn higher_levels_are_smaller_and_stop_at_nine() {
+fn higher_levels_are_smaller_and_stop_at_nineteen() {
     let original = prose(300_000);
-    let sizes = [0, 1, 3, 6, 9].map(|level| check_at(level, &original));
+    let sizes = [0, 1, 3, 6, 9, 15, 19].map(|level| check_at(level, &original));
     assert!(sizes.is_sorted_by(|a, b| a > b), "{sizes:?}");
-    assert!(compress_at(u32::MAX, &original) == compress_at(9, &original));
+    assert!(compress_at(u32::MAX, &original) == compress_at(19, &original));
     assert!(compress_at(0, &original) == huff::compress(&original));
 }
 
 #[test]
 fn every_short_length() {
     let source = b"abcabcabd".repeat(20);
-    for level in 1..=9 {
+    for level in LEVELS {
         for len in 0..=source.len() {
             check_at(level, &source[..len]);
         }
@@ -52,7 +55,7 @@ fn every_short_length() {
 fn a_match_may_span_a_whole_chunk() {
     let ends = random(200);
     let original = [&ends[..], &vec![0; MIB - 400], &ends, &ends, &ends].concat();
-    for level in 1..=9 {
+    for level in LEVELS {
         assert!(check_at(level, &original) < 800, "level {level}");
     }
 }
@@ -65,7 +68,7 @@ fn awkward_inputs_come_back() {
     }
     let periods = (1..70).flat_map(|period| random(period).repeat(700 / period)).collect();
     for original in [longer, periods, with_counts([20_000, 20_000]), with_counts([40_000, 100])] {
-        for level in 1..=9 {
+        for level in LEVELS {
             check_at(level, &original);
         }
     }
@@ -77,7 +80,7 @@ fn no_level_is_larger_than_level_zero() {
     for original in [random(70_000), bases, text(70_000), bf16s(40_000), signal(30_000, 1, 2, 90.0)]
     {
         let plain = huff::compress(&original).len();
-        for level in 1..=9 {
+        for level in LEVELS {
             assert!(compress_at(level, &original).len() <= plain, "level {level}");
         }
     }
@@ -116,7 +119,7 @@ fn every_way_of_writing_and_reading_agrees() {
 
 #[test]
 fn a_used_compressor_writes_what_a_new_one_does() {
-    for level in 1..=9 {
+    for level in LEVELS {
         let (mut compressor, mut packed) = (Compressor::new(Options::new().level(level)), vec![]);
         for original in [prose(60_000), patchwork(9000, 2), prose(300), prose(60_000)] {
             compressor.compress(&original, &mut packed);
@@ -137,11 +140,66 @@ fn a_shared_table_codes_the_literals() {
     assert_eq!(restored, original);
 }
 
+#[test]
+fn only_level_zero_writes_version_one_and_both_can_be_joined() {
+    let original = prose(5000);
+    let streams = [0, 1, 0, 19].map(|level| compress_at(level, &original));
+    assert_eq!(streams.each_ref().map(|stream| stream[4]), [1, 2, 1, 2]);
+    assert!(huff::decompress(&streams.concat()).unwrap() == original.repeat(4));
+}
+
+#[test]
+fn copies_far_apart_come_to_one() {
+    let original = random(1_900_000).repeat(4);
+    let packed = compress_at(9, &original);
+    assert!(packed.len() < 1_901_000, "{}", packed.len());
+    assert!(huff::decompress(&packed).unwrap() == original);
+}
+
+#[test]
+fn chunks_have_the_size_of_their_level_or_the_one_that_is_asked_for() {
+    let chunks = |options: Options| {
+        let mut packed = Vec::new();
+        Compressor::new(options).compress(&vec![7; 16 * MIB], &mut packed);
+        blocks(&packed).last().unwrap().chunk + 1
+    };
+    let at = |level| Options::new().level(level);
+    assert_eq!([0, 2, 3, 6, 7].map(at).map(chunks), [16, 16, 4, 4, 2]);
+    let sizes = [0, 3 * MIB, usize::MAX];
+    assert_eq!(sizes.map(|size| chunks(at(1).chunk_size(size))), [256, 6, 2]);
+    assert_eq!(sizes.map(|size| chunks(at(0).chunk_size(size))), [256, 16, 16]);
+}
+
+#[test]
+fn no_level_is_much_larger_than_a_lower_one() {
+    let lines = |line: &mut dyn FnMut(u32) -> String| String::from_iter((0..30_000).map(line));
+    let (mut rng, mut y) = (fastrand::Rng::with_seed(1), 1000);
+    let originals = [
+        lines(&mut |index| format!("id={};\n", 5_000_000 + index)),
+        lines(&mut |index| {
+            y += 15 * u32::from(rng.u8(..100) < 3);
+            format!("M07:12:FLOWCELL:2:{}:{}:{y}\n", 1101 + index / 20_000, rng.u32(1000..32_000))
+        }),
+        (0..1u32 << 19).map(|index| if index.count_ones() % 2 == 0 { 'a' } else { 'b' }).collect(),
+    ];
+    for (index, original) in originals.iter().enumerate() {
+        let mut least = original.len();
+        for level in LEVELS {
+            let size = compress_at(level, original.as_bytes()).len();
+            assert!(
+                size <= least + least / 10 + original.len() / 500,
+                "{index} at {level}: {size}"
+            );
+            least = least.min(size);
+        }
+    }
+}
+
 proptest! {
     #![proptest_config(crate::seeded(150))]
 
     #[test]
-    fn any_patchwork(level in 1..=9u32, len in 0..40_000usize, seed: u64) {
+    fn any_patchwork(level in 1..=19u32, len in 0..40_000usize, seed: u64) {
         let original = patchwork(len, seed);
         prop_assert!(check_at(level, &original) <= huff::compress(&original).len());
     }

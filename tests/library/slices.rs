@@ -40,7 +40,7 @@ fn a_slice_needs_exactly_the_room_that_is_used() {
 #[test]
 fn a_damaged_chunk_leaves_only_zeros() {
     let (mut packed, mut restored) = (compress_at(3, &prose(900)), [0xAA; 900]);
-    packed[10] ^= 1;
+    *packed.last_mut().unwrap() ^= 1;
     assert!(matches!(
         Decompressor::default().decompress_into(&packed, &mut restored),
         Err(Error::Damaged { .. })
@@ -53,8 +53,12 @@ fn the_bound_holds_and_is_close() {
     let randoms = [0, 1, 127, 128, 20_000, MIB, 2 * MIB + 1].map(random);
     for original in randoms.iter().chain([&alternating(32 << 10, 9)]) {
         let bound = max_compressed_len(original.len());
-        assert!([0, 1].iter().all(|&level| compress_at(level, original).len() <= bound));
-        assert!(bound <= original.len() + 64);
+        for level in [0, 1] {
+            let (options, mut packed) = (Options::new().level(level).chunk_size(0), Vec::new());
+            Compressor::new(options).compress(original, &mut packed);
+            assert!(packed.len().max(compress_at(level, original).len()) <= bound);
+        }
+        assert!(bound <= original.len() + original.len() / 512 + 64);
     }
     assert_eq!(max_compressed_len(usize::MAX), usize::MAX);
 }

@@ -14,9 +14,13 @@ pub fn decode_fixing_checksums(
         match decompressor.decompress(file, original) {
             Err(Error::Damaged { offset, cause: Damage::Checksum { found, .. }, .. }) => {
                 let chunk = &mut file[offset as usize..];
-                // The even transforms have a shape byte. Two lengths follow.
-                let mut start = 2 - usize::from(chunk[0] % 2);
-                for _ in 0..2 {
+                // Two lengths follow the shape byte, if there is one, and perhaps a position.
+                let (has_shape, numbers) = match chunk[0] {
+                    first @ ..16 => (first % 2 == 0, 2),
+                    first => (first % 2 == 1, if first & 4 == 0 { 3 } else { 2 }),
+                };
+                let mut start = 1 + usize::from(has_shape);
+                for _ in 0..numbers {
                     start += 1 + chunk[start..].iter().take_while(|&&byte| byte >= 0x80).count();
                 }
                 chunk[start..start + 4].copy_from_slice(&found.to_le_bytes());

@@ -1,8 +1,13 @@
 //! The cheapest known way to each position of a span.
+//!
+//! It is fast because the edges for all 32 short lengths are relaxed in one vectorised loop.
 
 use std::{array, hint::select_unpredictable};
 
-use super::prices::{MAX_PRICE, Prices};
+use super::{
+    LONGEST, SPAN, Search,
+    prices::{MAX_PRICE, Prices},
+};
 use crate::{
     kernel::{COMPARED_AT_ONCE, Simd},
     lz77::{
@@ -12,10 +17,6 @@ use crate::{
     },
 };
 
-/// The most positions in one search. The prices are brought up to date between searches.
-pub(super) const SPAN: usize = 4096;
-/// A longer match gets no edge, and is taken without a search.
-pub(super) const LONGEST: usize = (1 << Arrival::LENGTH_BITS) - 1;
 /// The matches at one position: the repeat distances, and then one from each hash table.
 const CANDIDATES: usize = 8;
 
@@ -24,7 +25,7 @@ const CANDIDATES: usize = 8;
 struct Arrival(u32);
 
 impl Arrival {
-    const LENGTH_BITS: u32 = 9;
+    const LENGTH_BITS: u32 = LONGEST.ilog2() + 1;
     const CANDIDATE_BITS: u32 = 4;
     const NONE: Self = Self(u32::MAX);
 
@@ -78,33 +79,69 @@ pub(in crate::lz77) struct Graph {
     start: usize,
     arrivals: Vec<Arrival>,
     nodes: Vec<Node>,
-    path: Vec<Match>,
 }
 
 impl Graph {
-    /// Prepares for the spans of `len` bytes.
-    pub(super) fn make_room(&mut self, len: usize) {
-        self.arrivals.resize(SPAN.min(len) + LONGEST + 1, Arrival::NONE);
-        self.nodes.resize(self.arrivals.len(), Node::default());
+    #[inline(always)]
+    fn improve(&mut self, offset: usize, arrival: Arrival) {
+        self.arrivals[offset] = self.arrivals[offset].min(arrival);
     }
 
+    /// Adds an edge for each length that a candidate reaches. The loops are written to be vectorised.
     #[inline(always)]
-    pub(super) fn begin(
+    fn add_short_matches(&mut self, offset: usize, lengths: &[usize], prices: &Prices) {
+        const UNREACHED: u16 = u16::MAX;
+        const LENGTHS: [i16; COMPARED_AT_ONCE] = {
+            let (mut lengths, mut length) = ([i16::MAX; COMPARED_AT_ONCE], MIN_LENGTH);
+            while length <= COMPARED_AT_ONCE {
+                lengths[length - 1] = length as i16;
+                length += 1;
+            }
+            lengths
+        };
+        let (price, node) = (self.arrivals[offset].price(), &self.nodes[offset]);
+        // For each length, the price and the number of the cheapest candidate.
+        let mut best = [UNREACHED; COMPARED_AT_ONCE];
+        for (candidate, &length) in lengths.iter().enumerate() {
+            let (repeat_index, distance_price) = node.index_and_price(candidate, prices);
+            let own = (distance_price << Arrival::CANDIDATE_BITS) as u16 | candidate as u16;
+            let by_length = prices.short_matches(node.run as usize, repeat_index);
+            for index in 0..COMPARED_AT_ONCE {
+                let edge = (by_length[index] << Arrival::CANDIDATE_BITS) + own;
+                let is_too_long = LENGTHS[index] > length as i16;
+                best[index] = best[index].min(edge | (UNREACHED * u16::from(is_too_long)));
+            }
+        }
+        let arrivals = &mut self.arrivals[offset + 1..][..COMPARED_AT_ONCE];
+        for index in 0..COMPARED_AT_ONCE {
+            let edge = u32::from(best[index]) << Arrival::LENGTH_BITS;
+            let arrival = Arrival::new(price, 0, index + 1).0.wrapping_add(edge);
+            let arrival = arrival | (u32::MAX * u32::from(best[index] == UNREACHED));
+            arrivals[index].0 = arrivals[index].0.min(arrival);
+        }
+    }
+}
+
+impl Search for Graph {
+    #[inline(always)]
+    fn begin(
         &mut self,
         start: usize,
+        span: usize,
         repeats: RepeatDistances,
         run: usize,
         prices: &Prices,
     ) {
         self.start = start;
+        self.arrivals.resize(self.arrivals.len().max(span + LONGEST + 1), Arrival::NONE);
+        self.nodes.resize(self.arrivals.len(), Node::default());
         self.arrivals[0] = Arrival::new(prices.run(run), 0, 1);
         self.nodes[0].run = run as u32;
         self.nodes[0].distances[..REPEATS].copy_from_slice(&repeats.0);
     }
 
-    /// Settles the run and the repeat distances at `offset`, to which no cheaper way can come.
     #[inline(always)]
-    pub(super) fn visit(&mut self, offset: usize) {
+    fn visit(&mut self, offset: usize) {
         let arrival = self.arrivals[offset];
         let before = &self.nodes[offset - arrival.length()];
         let run = select_unpredictable(arrival.length() == 1, before.run + 1, 0);
@@ -116,40 +153,29 @@ impl Graph {
     }
 
     #[inline(always)]
-    pub(super) fn is_worth_searching(&self, offset: usize, slack: u32) -> bool {
-        self.arrivals[offset + 1].price() >= self.arrivals[offset].price() + slack
-    }
-
-    /// Where the distances from the hash tables go.
-    #[inline(always)]
-    pub(super) fn new_distances(&mut self, offset: usize) -> &mut [u32] {
-        &mut self.nodes[offset].distances[REPEATS..]
+    fn price(&self, offset: usize) -> u32 {
+        self.arrivals[offset].price()
     }
 
     #[inline(always)]
-    fn improve(&mut self, offset: usize, arrival: Arrival) {
-        self.arrivals[offset] = self.arrivals[offset].min(arrival);
-    }
-
-    #[inline(always)]
-    pub(super) fn add_literal(&mut self, offset: usize, byte: u8, prices: &Prices) {
+    fn add_literal(&mut self, offset: usize, byte: u8, prices: &Prices) {
         let (price, run) = (self.arrivals[offset].price(), self.nodes[offset].run as usize);
         let price = price - prices.run(run) + prices.run(run + 1) + prices.literal(byte);
         self.improve(offset + 1, Arrival::new(price, 0, 1));
     }
 
-    /// Adds the edges of the matches at `offset`. A long one gets only its shortest lengths and its
-    /// `tail` longest. Returns the longest, if it is long.
     #[inline(always)]
-    pub(super) fn add_matches<const TABLES: usize>(
+    fn add_matches<const TABLES: usize>(
         &mut self,
         simd: impl Simd,
         bytes: &[u8],
         offset: usize,
+        distances: [u32; TABLES],
         tail: usize,
         prices: &Prices,
     ) -> Option<Match> {
         let position = self.start + offset;
+        self.nodes[offset].distances[REPEATS..][..TABLES].copy_from_slice(&distances);
         let (mut lengths, mut all) = ([0; CANDIDATES], 0);
         let lengths = &mut lengths[..REPEATS + TABLES];
         for (length, &distance) in lengths.iter_mut().zip(&self.nodes[offset].distances) {
@@ -187,56 +213,18 @@ impl Graph {
         Some(longest)
     }
 
-    /// Adds an edge for each length that a candidate reaches. The loops are written to be vectorised.
     #[inline(always)]
-    fn add_short_matches(&mut self, offset: usize, lengths: &[usize], prices: &Prices) {
-        const UNREACHED: u16 = u16::MAX;
-        const LENGTHS: [i16; COMPARED_AT_ONCE] = {
-            let (mut lengths, mut length) = ([i16::MAX; COMPARED_AT_ONCE], MIN_LENGTH);
-            while length <= COMPARED_AT_ONCE {
-                lengths[length - 1] = length as i16;
-                length += 1;
-            }
-            lengths
-        };
-        let (price, node) = (self.arrivals[offset].price(), &self.nodes[offset]);
-        // For each length, the price and the number of the cheapest candidate.
-        let mut best = [UNREACHED; COMPARED_AT_ONCE];
-        for (candidate, &length) in lengths.iter().enumerate() {
-            let (repeat_index, distance_price) = node.index_and_price(candidate, prices);
-            let own = (distance_price << Arrival::CANDIDATE_BITS) as u16 | candidate as u16;
-            let by_length = prices.short_matches(node.run as usize, repeat_index);
-            for index in 0..COMPARED_AT_ONCE {
-                let edge = (by_length[index] << Arrival::CANDIDATE_BITS) + own;
-                let is_too_long = LENGTHS[index] > length as i16;
-                best[index] = best[index].min(edge | (UNREACHED * u16::from(is_too_long)));
-            }
-        }
-        let arrivals = &mut self.arrivals[offset + 1..][..COMPARED_AT_ONCE];
-        for index in 0..COMPARED_AT_ONCE {
-            let edge = u32::from(best[index]) << Arrival::LENGTH_BITS;
-            let arrival = Arrival::new(price, 0, index + 1).0.wrapping_add(edge);
-            let arrival = arrival | (u32::MAX * u32::from(best[index] == UNREACHED));
-            arrivals[index].0 = arrivals[index].0.min(arrival);
-        }
-    }
-
-    /// The matches on the way to `last`. The span is then cleared.
-    #[inline(always)]
-    pub(super) fn shortest_path(&mut self, last: usize) -> &mut Vec<Match> {
-        self.path.clear();
+    fn shortest_path(&mut self, last: usize, path: &mut Vec<Match>) {
         let mut offset = last;
         while offset > 0 {
             let (length, distance) =
                 (self.arrivals[offset].length(), self.nodes[offset].distances[0]);
             offset -= length;
             if length > 1 {
-                self.path.push(Match { start: self.start + offset, length, distance });
+                path.push(Match { start: self.start + offset, length, distance });
             }
         }
-        self.path.reverse();
         let touched = self.arrivals.len().min(last + LONGEST + 1);
         self.arrivals[..touched].fill(Arrival::NONE);
-        &mut self.path
     }
 }

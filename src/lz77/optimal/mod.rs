@@ -2,27 +2,34 @@
 //!
 //! Each position in a span of bytes is a node, and each literal or match an edge with a price from
 //! the lanes so far. Positions are visited from left to right, so the cheapest way to each is known
-//! when its turn comes. It is fast because the edges for all 32 short lengths are relaxed in one
-//! vectorised loop, and the middle of a long match is not searched.
+//! when its turn comes. The middle of a long match is not searched. A `graph` keeps one way to each
+//! position and is vectorised. A `beam` keeps several, and serves the highest levels.
 
+mod beam;
 mod graph;
 mod prices;
 
-use std::hint::select_unpredictable;
+use std::array;
 
+pub(super) use beam::Beam;
 pub(super) use graph::Graph;
-use graph::{LONGEST, SPAN};
 use prices::Prices;
 
 use super::{
     hash_tables::{HashTables, LOOKUP_BATCH, next_batch},
     match_length::full_length,
-    writer::Writer,
+    writer::{Match, RepeatDistances, Writer},
 };
 use crate::kernel::{COMPARED_AT_ONCE, Simd};
 
+/// The most positions in one search. The prices are brought up to date between searches.
+const SPAN: usize = 4096;
 /// The first spans are short, because their prices are guesses.
 const FIRST_SPAN: usize = 256;
+/// A longer match gets no edge, and is taken without a search.
+const LONGEST: usize = 511;
+/// The bytes of a candidate are fetched this many positions before its turn.
+const PREFETCH_DISTANCE: usize = 12;
 
 /// Which positions are searched.
 #[derive(Clone, Copy)]
@@ -32,69 +39,108 @@ pub(super) struct Margins {
     /// And this many before its end.
     pub tail: usize,
     /// A position is skipped if the next is known to cost less than this on top.
-    pub slack: u32,
+    pub slack: Option<u32>,
 }
 
-/// Gives the matches of `bytes` to `writer`.
+/// The known ways through one span. An offset counts from the span's start.
+pub(super) trait Search {
+    /// Begins a span of at most `span` positions, which follows a `run` of literals.
+    fn begin(
+        &mut self,
+        start: usize,
+        span: usize,
+        repeats: RepeatDistances,
+        run: usize,
+        prices: &Prices,
+    );
+
+    /// Settles the ways to `offset`, to which no cheaper one can come.
+    fn visit(&mut self, offset: usize);
+
+    /// The price of the cheapest known way to `offset`.
+    fn price(&self, offset: usize) -> u32;
+
+    fn add_literal(&mut self, offset: usize, byte: u8, prices: &Prices);
+
+    /// Adds the edges of the matches at the repeat distances and at the new `distances`. A long one
+    /// needs edges only for its shortest lengths and its `tail` longest. Returns the longest, if
+    /// it is long.
+    fn add_matches<const TABLES: usize>(
+        &mut self,
+        simd: impl Simd,
+        bytes: &[u8],
+        offset: usize,
+        distances: [u32; TABLES],
+        tail: usize,
+        prices: &Prices,
+    ) -> Option<Match>;
+
+    /// Adds the matches on the way to `last` to `path`, the last first, and clears the span.
+    fn shortest_path(&mut self, last: usize, path: &mut Vec<Match>);
+}
+
+/// Gives the matches of `bytes` to `writer`. `path` is only memory.
 #[inline(always)]
 pub(super) fn parse<const TABLES: usize>(
     simd: impl Simd,
     bytes: &[u8],
     margins: Margins,
     tables: &mut HashTables<'_, TABLES>,
-    graph: &mut Graph,
+    (search, path): (&mut impl Search, &mut Vec<Match>),
     writer: &mut Writer<'_>,
 ) {
     let end = bytes.len().saturating_sub(COMPARED_AT_ONCE);
     let mut prices = Prices::new(bytes);
-    graph.make_room(end);
-    tables.look_up_batch(simd, 0);
     let (mut start, mut batch_start, mut priced) = (1, 0, 0);
+    tables.look_up_distances(simd, batch_start);
     while start < end {
         let last = SPAN.min(end - start).min(start + FIRST_SPAN);
-        graph.begin(start, writer.repeats, start - writer.covered, &prices);
-        let (mut offset, mut skipped, mut longest) = (0, 0..0, None);
+        search.begin(start, last, writer.repeats, start - writer.covered, &prices);
+        let (mut offset, mut skipped) = (0, 0..0);
+        path.clear();
         while offset < last {
             let position = start + offset;
             if position >= batch_start + LOOKUP_BATCH {
                 batch_start = next_batch(batch_start, position);
-                tables.look_up_batch(simd, batch_start);
+                tables.look_up_distances(simd, batch_start);
             }
-            if graph.is_worth_searching(offset, margins.slack) {
-                for (candidates, distance) in
-                    tables.candidates.iter().zip(graph.new_distances(offset))
-                {
-                    let is_marked = candidates.marks(position - batch_start) & 1 != 0;
-                    let found =
-                        position.wrapping_sub(candidates.source(position - batch_start)) as u32;
-                    *distance = select_unpredictable(is_marked, found, 1);
-                    simd.prefetch(bytes, candidates.source(position - batch_start + 8));
-                }
-                match graph.add_matches::<TABLES>(simd, bytes, offset, margins.tail, &prices) {
+            let is_cheap = |slack| search.price(offset + 1) < search.price(offset) + slack;
+            if !margins.slack.is_some_and(is_cheap) {
+                let distances = array::from_fn::<_, TABLES, _>(|table| {
+                    let (candidates, later) =
+                        (&tables.candidates[table], position + PREFETCH_DISTANCE);
+                    simd.prefetch(
+                        bytes,
+                        later.wrapping_sub(candidates.distance(later - batch_start) as usize),
+                    );
+                    candidates.distance(position - batch_start)
+                });
+                match search.add_matches(simd, bytes, offset, distances, margins.tail, &prices) {
                     Some(found) if found.length > LONGEST => {
-                        longest = Some(found);
+                        path.push(found);
                         break;
                     }
-                    Some(found) if offset + found.length > skipped.end + margins.tail => {
+                    Some(found)
+                        if offset + found.length
+                            > skipped.end.max(offset + margins.head) + margins.tail =>
+                    {
                         skipped = offset + margins.head..offset + found.length - margins.tail;
                     }
                     _ => {}
                 }
             }
-            graph.add_literal(offset, bytes[position], &prices);
+            search.add_literal(offset, bytes[position], &prices);
             offset = if skipped.contains(&offset) { skipped.end } else { offset + 1 };
-            graph.visit(offset);
+            search.visit(offset);
         }
 
-        let path = graph.shortest_path(offset);
-        if let Some(found) = longest {
-            path.push(found);
-        } else if let Some(last) = path.last_mut() {
+        search.shortest_path(offset, path);
+        if let Some(last) = path.first_mut() {
             // The end of the span may have cut it short.
             let after = last.start + last.length;
             last.length += full_length(simd, bytes, after, after - last.distance as usize);
         }
-        for &found in &*path {
+        for &found in path.iter().rev() {
             writer.push(found);
         }
         start = writer.covered.max(start + offset);

@@ -27,7 +27,7 @@ const LITERAL_SAMPLE: usize = 2048;
 /// Small runs, lengths and distances are the common ones: value `n` starts with this count over `n`.
 const SMALL_VALUE_PRIOR: u32 = 64;
 
-pub(super) struct Prices {
+pub(in crate::lz77) struct Prices {
     counts: [ByteFrequencies; LANES],
     /// How much of each lane is in `counts`.
     counted: [usize; LANES],
