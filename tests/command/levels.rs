@@ -1,4 +1,4 @@
-//! The flags `-0` to `-9`.
+//! The flags `-0` to `-19`, and `--chunk-size`.
 
 use huff::{Compressor, Options};
 use predicates::str::contains;
@@ -20,9 +20,12 @@ fn each_spelling_picks_its_level() {
         ("-9 -2", 2),
         ("-1 -0", 0),
         ("--best", 9),
-        ("-10", 9),
-        ("-12k", 9),
-        ("-22", 9),
+        ("-10", 10),
+        ("-12k", 12),
+        ("-k19q -1k16", 16),
+        ("-19 --fast", 1),
+        ("-22", 19),
+        ("-99999999999999999999", 19),
     ];
     for (flags, level) in spellings {
         let mut expected = Vec::new();
@@ -41,6 +44,18 @@ fn digits_in_names_and_values_stay() {
     sandbox.succeeds("compress -1o20 -- -10");
     assert_eq!(sandbox.contents(), "-10 20");
     assert_eq!(sandbox.json("explain --format json --text -10")["total_bits"], 5);
+}
+
+#[test]
+fn the_chunk_size_is_checked_and_used() {
+    let sandbox = Sandbox::with(&[("a", &[7; 200_000])]);
+    sandbox.succeeds("-3 --chunk-size 64K a");
+    let listing = sandbox.json("list --json --blocks a.huf");
+    assert_eq!(listing[0]["blocks"].as_array().unwrap().last().unwrap()["chunk"], 3);
+    assert_eq!(sandbox.succeeds("decompress -c --chunk-size 8M a.huf"), [7; 200_000]);
+    for flags in ["-3 --chunk-size 65535", "-3 --chunk-size 9M", "--chunk-size 2M"] {
+        sandbox.huff(&format!("-c {flags} a")).code(2).stderr(contains("--chunk-size"));
+    }
 }
 
 #[test]

@@ -8,8 +8,9 @@ use std::{
 use clap::{Args, ValueEnum, ValueHint};
 
 use super::{
-    level::{IgnoredLevel, Level},
-    range::{ByteRange, parse_range},
+    ignored::IgnoredMethod,
+    level::Level,
+    sizes::{ByteRange, parse_chunk_size, parse_range},
 };
 use crate::cli::files;
 
@@ -35,7 +36,7 @@ pub struct Decompress {
     #[arg(long, value_name = "START:LENGTH", value_parser = parse_range, conflicts_with_all = ["rm", "output_dir"])]
     pub range: Option<ByteRange>,
     #[command(flatten)]
-    pub level: IgnoredLevel,
+    pub method: IgnoredMethod,
     #[command(flatten)]
     pub work: Work,
     // Accepted out of gzip's habits.
@@ -209,13 +210,16 @@ pub struct Targets {
     pub no_name: bool,
 }
 
-#[derive(Debug, Args, Default)]
+#[derive(Clone, Copy, Debug, Args, Default)]
 pub struct Method {
     #[command(flatten)]
     pub level: Level,
     /// Find arrays of numbers, and give each of their bytes its own tree
     #[arg(long, value_name = "WHEN", default_value = "auto")]
     pub planes: Planes,
+    /// 64K to 8M. Less is quicker for --range and needs less memory [default: 1M to 8M, by level]
+    #[arg(long, value_name = "SIZE", value_parser = parse_chunk_size)]
+    pub chunk_size: Option<usize>,
 }
 
 #[derive(Debug, Clone, Copy, Default, ValueEnum)]

@@ -1,11 +1,14 @@
-//! The flags `-0` to `-9`, `--fast` and `--best`.
+//! The flags `-0` to `-19`, `--fast` and `--best`.
 
-use std::ffi::OsString;
+use std::{ffi::OsString, mem};
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
 /// Each level's flag. The last one given counts.
-const FLAGS: [&str; 10] = ["0", "1", "2", "3", "4", "5", "6", "7", "8", "9"];
+const FLAGS: [&str; 20] = [
+    "0", "1", "2", "3", "4", "5", "6", "7", "8", "9", "10", "11", "12", "13", "14", "15", "16",
+    "17", "18", "19",
+];
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Level(pub u32);
@@ -23,13 +26,14 @@ impl FromArgMatches for Level {
 
 impl Args for Level {
     fn augment_args(command: Command) -> Command {
-        command.args(('0'..).zip(FLAGS).map(|(digit, name)| {
-            let flag = Arg::new(name).short(digit).action(ArgAction::SetTrue);
-            match digit {
-                '0' => flag.help("Plain Huffman coding, the fastest (the default)"),
-                '1' => flag.long("fast").help("Add LZ77 matches; -2 to -8 look harder"),
-                '9' => flag.long("best").help("Look hardest, for the smallest file"),
-                _ => flag.hide(true),
+        command.args((0..).zip(FLAGS).map(|(level, name)| {
+            let flag = Arg::new(name).short(char::from_digit(level, 10)).action(ArgAction::SetTrue);
+            match level {
+                0 => flag.help("Plain Huffman coding, the fastest (the default)"),
+                1 => flag.long("fast").help("Add LZ77 matches; -2 to -8 look harder"),
+                9 => flag.long("best").help("Look hard; -10 to -19 are slower still, and smaller"),
+                ..10 => flag.hide(true),
+                _ => flag.long(name).hide(true),
             }
             .overrides_with_all(FLAGS)
         }))
@@ -40,53 +44,35 @@ impl Args for Level {
     }
 }
 
-/// A level that is accepted and changes nothing, as `tar -I 'huff -3'` needs when it extracts.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct IgnoredLevel;
-
-impl FromArgMatches for IgnoredLevel {
-    fn from_arg_matches(_: &ArgMatches) -> Result<Self, clap::Error> {
-        Ok(Self)
-    }
-
-    fn update_from_arg_matches(&mut self, _: &ArgMatches) -> Result<(), clap::Error> {
-        Ok(())
-    }
-}
-
-impl Args for IgnoredLevel {
-    fn augment_args(command: Command) -> Command {
-        let hide = |command: Command, flag| command.mut_arg(flag, |flag| flag.hide(true));
-        FLAGS.into_iter().fold(Level::augment_args(command), hide)
-    }
-
-    fn augment_args_for_update(command: Command) -> Command {
-        Self::augment_args(command)
-    }
-}
-
-/// Rewrites zstd's `-10` to `-22` as `-9`, also among other letters. clap would take `-10` for
-/// `-1 -0`.
-pub fn cap_at_nine(words: &mut [OsString]) {
-    let mut is_value = false;
-    for word in words.iter_mut().take_while(|word| *word != "--") {
-        let is_flag = !std::mem::replace(&mut is_value, *word == "--text");
-        let letters = word.to_str().and_then(|word| word.strip_prefix('-'));
-        let Some(letters) = letters.filter(|_| is_flag) else { continue };
-        // What follows these is a value or a long name.
-        let (flags, rest) =
-            letters.split_at(letters.find(['o', 'T', '-']).unwrap_or(letters.len()));
-        let mut capped = String::from("-");
-        for letter in flags.chars() {
-            let previous = capped.chars().last().filter(char::is_ascii_digit);
-            match previous.filter(|_| letter.is_ascii_digit()) {
-                Some(previous) => {
-                    capped.pop();
-                    capped.push(if previous == '0' { letter } else { '9' });
-                }
-                None => capped.push(letter),
+/// Respells each level of several digits as a long flag, so `-k19v` as `-k --19 -v`. clap would
+/// take `-10` for `-1 -0`.
+pub fn respell(words: Vec<OsString>) -> Vec<OsString> {
+    let (mut respelled, mut is_value, mut are_files) = (Vec::new(), false, false);
+    for word in words {
+        are_files |= word == "--";
+        let is_flag = !mem::replace(&mut is_value, word == "--text") && !are_files;
+        match word.to_str().and_then(|word| word.strip_prefix('-')) {
+            Some(letters) if is_flag && !letters.is_empty() => {
+                respell_letters(letters, &mut respelled)
             }
+            _ => respelled.push(word),
         }
-        *word = (capped + rest).into();
     }
+    respelled
+}
+
+fn respell_letters(mut letters: &str, respelled: &mut Vec<OsString>) {
+    // What follows these is a value or a long name.
+    let is_stop = |letter: char| letter.is_ascii_digit() || "oST-".contains(letter);
+    while let Some((before, rest)) = letters.find(is_stop).map(|index| letters.split_at(index))
+        && let after = rest.trim_start_matches(|letter: char| letter.is_ascii_digit())
+        && after.len() < rest.len()
+    {
+        let level = rest[..rest.len() - after.len()].parse().unwrap_or(usize::MAX);
+        let dashes = if level < 10 { "-" } else { "--" };
+        respelled.extend((!before.is_empty()).then(|| format!("-{before}").into()));
+        respelled.push(format!("{dashes}{}", FLAGS[level.min(FLAGS.len() - 1)]).into());
+        letters = after;
+    }
+    respelled.extend((!letters.is_empty()).then(|| format!("-{letters}").into()));
 }

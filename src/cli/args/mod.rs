@@ -2,9 +2,10 @@
 
 mod flags;
 mod hints;
+mod ignored;
 mod level;
 mod line;
-mod range;
+mod sizes;
 
 use std::{
     env,
@@ -17,7 +18,7 @@ use clap::{CommandFactory, Parser, error::ErrorKind};
 
 pub use flags::*;
 pub use line::{Command, CommandLine};
-pub use range::ByteRange;
+pub use sizes::ByteRange;
 
 use crate::cli::{
     files,
@@ -55,8 +56,7 @@ fn parse_words(mut words: Vec<OsString>) -> Result<Command, clap::Error> {
         let _ = write!(io::stderr(), "{}", CommandLine::command().render_help());
         std::process::exit(WRONG_USAGE.into());
     }
-    level::cap_at_nine(&mut words);
-    let line = CommandLine::try_parse_from(words)
+    let line = CommandLine::try_parse_from(level::respell(words))
         .map_err(|error| hints::for_unknown_flag(&error).map_or(error, wrong_usage))?;
     let first_file = line.sources.files.first().filter(|_| implied.is_none());
     match first_file.and_then(|file| hints::for_mistyped_command(file)) {
@@ -74,6 +74,12 @@ fn wrong_usage(message: impl AsRef<str>) -> clap::Error {
 
 /// The rules that clap cannot express.
 fn check(command: Command) -> Result<Command, clap::Error> {
+    if let Command::Compress(Compress { method, .. }) = &command
+        && method.level.0 == 0
+        && method.chunk_size.is_some_and(|size| size > 1 << 20)
+    {
+        return Err(wrong_usage("without a level, --chunk-size is at most 1M"));
+    }
     match &command {
         Command::Compress(Compress { sources, targets, work, .. })
         | Command::Decompress(Decompress { sources, targets, work, .. }) => {

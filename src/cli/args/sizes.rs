@@ -1,4 +1,4 @@
-//! The value of `--range`.
+//! The values of `--range` and `--chunk-size`.
 
 #[derive(Debug, Clone, Copy)]
 pub struct ByteRange {
@@ -12,6 +12,13 @@ pub(super) fn parse_range(text: &str) -> Result<ByteRange, String> {
         start: parse_size(start)?,
         len: if len.is_empty() { u64::MAX } else { parse_size(len)? },
     })
+}
+
+pub(super) fn parse_chunk_size(text: &str) -> Result<usize, String> {
+    match parse_size(text)? {
+        size @ 0x1_0000..=0x80_0000 => Ok(size as usize),
+        _ => Err("expected a size from 64K to 8M".into()),
+    }
 }
 
 fn parse_size(text: &str) -> Result<u64, String> {

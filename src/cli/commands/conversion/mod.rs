@@ -47,10 +47,12 @@ impl<'a> FileLoop<'a> {
     ) -> Result<Self> {
         let is_interactive = !work.quiet && !work.is_filter && io::stderr().is_terminal();
         let mut outputs = Outputs::new(force, targets.is_some_and(|targets| targets.rm));
-        let mut options = Options::new().threads(match task.affordable_threads() {
-            Some(most) => wanted_threads(work).min(most).max(1),
-            None => work.threads,
-        });
+        let mut options = Options::new().threads(work.threads);
+        if let Some(memory) = memory_for_threads() {
+            // The verifier's buffers come on top of the compressor's.
+            let verifies = matches!(task, Task::Compress { verifies: true, .. });
+            options = options.memory_for_threads(memory / if verifies { 2 } else { 1 });
+        }
         if let Some(path) = &work.table {
             let file = TableFile::open(path, work.quiet)?;
             options = match task {
@@ -102,8 +104,9 @@ impl<'a> FileLoop<'a> {
         /// The one thread that writes cannot keep up with more, and each holds files open.
         const MOST: usize = 32;
         let wanted = wanted_threads(self.work);
-        let spare =
-            self.runner.task.affordable_threads().unwrap_or(usize::MAX).saturating_sub(wanted);
+        // Most of the memory is left for the threads of a large file.
+        let spare = memory_for_threads()
+            .map_or(usize::MAX, |memory| memory / 4 / self.runner.task.memory_for_small_files());
         if wanted == 1 {
             0
         } else {
@@ -230,6 +233,12 @@ impl<'a> FileLoop<'a> {
             _ => format!("{compressed} -> {original}"),
         }
     }
+}
+
+/// What is left for threads, if this process's memory is limited.
+fn memory_for_threads() -> Option<usize> {
+    const PROGRAM: usize = 10 << 20;
+    Some(files::memory_limit()?.saturating_sub(PROGRAM))
 }
 
 fn wanted_threads(work: &Work) -> usize {

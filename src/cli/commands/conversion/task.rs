@@ -7,12 +7,12 @@ use huff::{Compressor, Decompressor, Error, Options, Planes, SeekableDecoder, Si
 
 use super::digest::Digest;
 use crate::cli::{
-    args::ByteRange,
-    files::{self, Input, Source},
+    args::{self, ByteRange, Method},
+    files::{Input, Source},
     terminal::progress::Progress,
 };
 
-/// A file of up to one chunk cannot keep a second thread busy.
+/// A file of up to this size is coded whole, ahead of its turn.
 const SMALL: u64 = 1 << 20;
 /// What every stream begins with.
 const MAGIC: [u8; 4] = *b"\x89HUF";
@@ -20,8 +20,7 @@ const MAGIC: [u8; 4] = *b"\x89HUF";
 #[derive(Clone, Copy)]
 pub enum Task {
     Compress {
-        level: u32,
-        planes: Planes,
+        method: Method,
         /// Whether the output will be read back and compared with the input.
         verifies: bool,
     },
@@ -32,20 +31,18 @@ pub enum Task {
 }
 
 impl Task {
-    /// How many threads fit in the memory that this process may have, if that is limited.
-    pub(super) fn affordable_threads(self) -> Option<usize> {
-        const PROGRAM_MIB: usize = 10;
-        let thread_mib = match self {
-            Self::Compress { level: 7.., .. } => 26,
-            Self::Compress { level: 1.., .. } => 20,
+    /// The most memory that a thread for small files takes.
+    pub(super) fn memory_for_small_files(self) -> usize {
+        let mib = match self {
+            Self::Compress { method, .. } => match method.level.0 {
+                0 => 12,
+                1..=6 => 20,
+                7..=15 => 40,
+                _ => 120,
+            },
             _ => 12,
         };
-        let verifier_mib =
-            if matches!(self, Self::Compress { verifies: true, .. }) { 6 } else { 0 };
-        Some(
-            (files::memory_limit()? >> 20).saturating_sub(PROGRAM_MIB)
-                / (thread_mib + verifier_mib),
-        )
+        mib << 20
     }
 }
 
@@ -80,8 +77,12 @@ pub struct TaskRunner {
 
 impl TaskRunner {
     pub fn new(task: Task, mut options: Options) -> Self {
-        if let Task::Compress { level, planes, .. } = task {
-            options = options.level(level).planes(planes);
+        if let Task::Compress { method, .. } = task {
+            options = options.level(method.level.0).planes(match method.planes {
+                args::Planes::Auto => Planes::Auto,
+                args::Planes::Off => Planes::Off,
+            });
+            options = method.chunk_size.into_iter().fold(options, Options::chunk_size);
         }
         let (compressor, decompressor) =
             (Compressor::new(options.clone()), Decompressor::new(options.clone()));

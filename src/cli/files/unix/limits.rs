@@ -59,7 +59,8 @@ struct FailingCleanly;
 static ALLOCATOR: FailingCleanly = FailingCleanly;
 
 fn or_exit(memory: *mut u8) -> *mut u8 {
-    const MESSAGE: &[u8] = b"huff: out of memory; a lower level or fewer threads need less\n";
+    const MESSAGE: &[u8] =
+        b"huff: out of memory; fewer threads, a lower level or --chunk-size need less\n";
     if memory.is_null() {
         signals::remove_doomed_file();
         // SAFETY: the pointer comes with its length, and neither call allocates.
