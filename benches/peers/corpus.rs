@@ -9,8 +9,10 @@ pub const BYTE_FILES: [&str; 5] = ["gcide.txt", "oui.csv", "genomes.fna", "reads
 /// Arrays of 16- and 32-bit numbers.
 pub const NUMBER_FILES: [&str; 3] = ["samples.sf2", "minilm.safetensors", "minilm.bf16"];
 /// What people give to gzip. The levels are measured on these.
-pub const EVERYDAY_FILES: [&str; 6] =
-    ["gcide.txt", "oui.csv", "reads.fq", "perl.tar", "gdb.elf", "caniuse.json"];
+pub const EVERYDAY_FILES: [&str; 11] = [
+    "gcide.txt", "oui.csv", "reads.fq", "perl.tar", "gdb.elf", "caniuse.json", "boost.tar",
+    "locales.tar", "kanjidic.xml", "mime.xml", "verbs.csv",
+];
 
 pub struct File {
     pub name: &'static str,
