@@ -77,6 +77,18 @@ impl<'a> Reader<'a> {
         Err(Invalid("a varint has more than ten bytes"))
     }
 
+    pub fn scaled(&mut self) -> Result<u64, Refusal> {
+        let varint = self.varint()?;
+        let half = varint / 2;
+        if varint % 2 == 1 {
+            require(half < (1 << 63) / 65_536, Invalid("a scaled number is 2^63 or more"))?;
+            Ok(half * 65_536)
+        } else {
+            require(!half.is_multiple_of(65_536), Invalid("a multiple of 65,536 is not scaled"))?;
+            Ok(half)
+        }
+    }
+
     pub fn gamma(&mut self) -> Result<u64, Refusal> {
         let mut zeros = 0;
         while self.bit()? == 0 {

@@ -3,9 +3,9 @@
 use super::Refusal::{self, Invalid, Unknown};
 use super::bits::Reader;
 use super::coded::read_coded_payload;
-use super::require;
 use super::shared::read_shared_payload;
 use super::tree::Weights;
+use super::{Version, require};
 
 /// The headers of some blocks, joined, and the bytes that the blocks stand for, joined.
 #[derive(Default)]
@@ -23,6 +23,7 @@ enum Header {
 /// Reads the blocks that stand for `total` bytes: those of a whole chunk, or of one lane.
 pub fn read_blocks(
     body: &mut Reader,
+    version: Version,
     total: u64,
     table: Option<&Weights>,
 ) -> Result<Blocks, Refusal> {
@@ -30,7 +31,7 @@ pub fn read_blocks(
     let mut lacking = total;
     while lacking > 0 {
         let start = body.position();
-        let (header, length) = read_header(body, lacking)?;
+        let (header, length) = read_header(body, version, lacking)?;
         blocks.headers.extend(body.bytes_since(start));
         // Checked before the payload, so that a false length costs no time or memory.
         require(length >= 1, Invalid("a block is empty"))?;
@@ -48,12 +49,32 @@ pub fn read_blocks(
 }
 
 /// Gives the header and the block's length.
-fn read_header(body: &mut Reader, lacking: u64) -> Result<(Header, u64), Refusal> {
-    match body.byte()? {
-        0 => Ok((Header::Stored, body.varint()?)),
+fn read_header(
+    body: &mut Reader,
+    version: Version,
+    lacking: u64,
+) -> Result<(Header, u64), Refusal> {
+    let (size, kind) = match version {
+        Version::One => (0, body.number(8)?),
+        Version::Two => {
+            let tag = body.varint()?;
+            (tag / 8, tag % 8)
+        }
+    };
+    match kind {
+        0 => {
+            let length = match version {
+                Version::One => body.varint()?,
+                Version::Two if size == 0 => lacking,
+                Version::Two => size,
+            };
+            Ok((Header::Stored, length))
+        }
+        1 | 2 if size != 0 => Err(Invalid("a coded or shared block has a size")),
         1 => {
             let counts = read_frequency_table(body)?;
             let length = counts.values().sum();
+            require(length <= 1_048_576, Invalid("the counts add up to more than 1,048,576"))?;
             Ok((Header::Coded { counts }, length))
         }
         2 => {

@@ -1,22 +1,79 @@
 //! "Chunk": its header, its transform and its checksum.
 
+use twox_hash::XxHash3_64;
+
 use super::Refusal::{self, Invalid, Unknown};
 use super::bits::{Reader, crc32};
 use super::blocks::{Blocks, read_blocks};
-use super::lz77::read_repeats;
-use super::planes::{read_shape, undo_deal, undo_filter};
-use super::require;
+use super::lanes::read_lanes;
+use super::lz77::follow_sequences;
+use super::planes::{Shape, read_shape, undo_filter, undo_split};
 use super::tree::Weights;
+use super::{Version, require};
+
+pub struct Chunk {
+    pub bytes: Vec<u8>,
+    /// The stream ends with this chunk, without an end marker or total length.
+    pub is_sole: bool,
+}
+
+struct Header {
+    /// Only with planes.
+    shape: Option<Shape>,
+    has_lz77: bool,
+    is_sole: bool,
+    original_length: u64,
+    stored_length: u64,
+}
 
 /// Gives `None` at the end marker.
 pub fn read_chunk(
     file: &mut Reader,
-    earlier_length: u64,
+    version: Version,
+    position: u64,
     table: Option<&Weights>,
-) -> Result<Option<Vec<u8>>, Refusal> {
+) -> Result<Option<Chunk>, Refusal> {
     let start = file.position();
-    let (shape, has_repeats) = match file.byte()? {
-        0 => return Ok(None),
+    let header = match (file.byte()?, version) {
+        (0, _) => return Ok(None),
+        (transform, Version::One) => read_header_of_version_1(file, transform)?,
+        (transform, Version::Two) => read_header_of_version_2(file, transform, position)?,
+    };
+    let own_bytes = file.bytes_since(start);
+    let checksum = file.number(32)?;
+    let body = file.bytes(header.stored_length)?;
+
+    let reader = &mut Reader::new(&body, "the body ends early");
+    let (block_headers, mut bytes) = if header.has_lz77 {
+        let lanes = read_lanes(reader, version, header.original_length, table)?;
+        (None, follow_sequences(lanes, header.original_length as usize)?)
+    } else {
+        let Blocks { headers, bytes } =
+            read_blocks(reader, version, header.original_length, table)?;
+        (Some(headers), bytes)
+    };
+    require(reader.is_at_end(), Invalid("bytes are left after the last block"))?;
+    if let Some(shape) = header.shape {
+        bytes = undo_split(&bytes, &shape);
+        undo_filter(&mut bytes, &shape);
+    }
+
+    let expected = match version {
+        Version::One => {
+            let covered_of_body = block_headers.unwrap_or(body);
+            crc32(&[&covered_of_body, own_bytes, &position.to_le_bytes(), &bytes].concat())
+        }
+        Version::Two => {
+            let hashes = [own_bytes, &body, &bytes].map(XxHash3_64::oneshot);
+            XxHash3_64::oneshot(&hashes.map(u64::to_le_bytes).concat()) & 0xFFFF_FFFF
+        }
+    };
+    require(checksum == expected, Invalid("wrong checksum"))?;
+    Ok(Some(Chunk { bytes, is_sole: header.is_sole }))
+}
+
+fn read_header_of_version_1(file: &mut Reader, transform: u8) -> Result<Header, Refusal> {
+    let (shape, has_lz77) = match transform {
         1 => (None, false),
         2 => (Some(read_shape(file)?), false),
         3 => (None, true),
@@ -27,23 +84,28 @@ pub fn read_chunk(
     require((1..=1_048_576).contains(&original_length), Invalid("original length out of range"))?;
     let stored_length = file.varint()?;
     require((1..=1_052_672).contains(&stored_length), Invalid("stored length out of range"))?;
-    let own_bytes = file.bytes_since(start);
-    let checksum = file.number(32)?;
-    let body = file.bytes(stored_length)?;
+    Ok(Header { shape, has_lz77, is_sole: false, original_length, stored_length })
+}
 
-    let reader = &mut Reader::new(&body, "the body ends early");
-    let (covered_of_body, mut bytes) = if has_repeats {
-        (body.clone(), read_repeats(reader, original_length, table)?)
+fn read_header_of_version_2(
+    file: &mut Reader,
+    transform: u8,
+    position: u64,
+) -> Result<Header, Refusal> {
+    require((16..=23).contains(&transform), Unknown("transform"))?;
+    let [has_planes, has_lz77, is_sole] = [1, 2, 4].map(|flag| transform & flag != 0);
+    let shape = if has_planes { Some(read_shape(file)?) } else { None };
+    let original_length = file.scaled()?;
+    let most = if has_planes { 1_048_576 } else { 8_388_608 };
+    require((1..=most).contains(&original_length), Invalid("original length out of range"))?;
+    let stored_length = file.varint()?;
+    let most = original_length + 4_096;
+    require((1..=most).contains(&stored_length), Invalid("stored length out of range"))?;
+    if is_sole {
+        // No chunk is empty, so only a stream's first has position 0.
+        require(position == 0, Invalid("a sole chunk follows another chunk"))?;
     } else {
-        let Blocks { headers, bytes } = read_blocks(reader, original_length, table)?;
-        (headers, bytes)
-    };
-    require(reader.is_at_end(), Invalid("bytes are left after the last block"))?;
-    if let Some(shape) = shape {
-        bytes = undo_deal(&bytes, &shape);
-        undo_filter(&mut bytes, &shape);
+        require(file.scaled()? == position, Invalid("wrong position"))?;
     }
-    let covered = [&covered_of_body, own_bytes, &earlier_length.to_le_bytes(), &bytes].concat();
-    require(crc32(&covered) == checksum, Invalid("wrong checksum"))?;
-    Ok(Some(bytes))
+    Ok(Header { shape, has_lz77, is_sole, original_length, stored_length })
 }

@@ -7,7 +7,7 @@ use super::bits::Reader;
 use super::require;
 use super::tree::{Weights, build_tree, paths};
 
-/// Nodes are kept in one list in the order of their runs, and a fork names its children by index.
+/// Nodes are kept in one list in the order of their strings, and a fork names its children by index.
 enum Node {
     Fork { children: [usize; 2] },
     Group { width: u32, symbols: Vec<u8> },
@@ -36,8 +36,7 @@ fn lay_out_nodes(counts: &Weights) -> Vec<Node> {
     let (mut row, mut slots) = (0, 1);
     while slots > 0 {
         let next_row_start = nodes.len() + slots;
-        while let Some(((_, width), symbols)) =
-            groups.next_if(|((its_level, _), _)| *its_level == row)
+        while let Some(((_, width), symbols)) = groups.next_if(|((its_row, _), _)| *its_row == row)
         {
             nodes.push(Node::Group { width, symbols });
         }
@@ -60,15 +59,15 @@ fn weigh(nodes: &[Node], index: usize, counts: &Weights) -> u64 {
 
 pub fn read_coded_payload(body: &mut Reader, counts: &Weights) -> Result<Vec<u8>, Refusal> {
     let nodes = lay_out_nodes(counts);
-    let mut runs = Vec::new();
+    let mut strings = Vec::new();
     for index in 0..nodes.len() {
-        runs.push(read_run(body, &nodes, index, counts)?);
+        strings.push(read_string(body, &nodes, index, counts)?);
     }
-    (0..weigh(&nodes, 0, counts)).map(|_| next_coded_byte(&nodes, &mut runs)).collect()
+    (0..weigh(&nodes, 0, counts)).map(|_| next_coded_byte(&nodes, &mut strings)).collect()
 }
 
 /// One entry for each byte under the node: a child's number in a fork, an index in a group.
-fn read_run(
+fn read_string(
     body: &mut Reader,
     nodes: &[Node],
     index: usize,
@@ -78,26 +77,26 @@ fn read_run(
         Node::Fork { .. } => 1,
         Node::Group { width, .. } => width,
     };
-    let mut run = VecDeque::new();
+    let mut string = VecDeque::new();
     for _ in 0..weigh(nodes, index, counts) {
-        run.push_back(body.number(bits_each)? as u8);
+        string.push_back(body.number(bits_each)? as u8);
     }
     body.padding()?;
     if let Node::Fork { children } = nodes[index] {
-        let ones = run.iter().filter(|&&bit| bit == 1).count() as u64;
+        let ones = string.iter().filter(|&&bit| bit == 1).count() as u64;
         require(
             ones == weigh(nodes, children[1], counts),
             Invalid("a fork's ones differ from child 1's weight"),
         )?;
     }
-    Ok(run)
+    Ok(string)
 }
 
-fn next_coded_byte(nodes: &[Node], runs: &mut [VecDeque<u8>]) -> Result<u8, Refusal> {
+fn next_coded_byte(nodes: &[Node], strings: &mut [VecDeque<u8>]) -> Result<u8, Refusal> {
     let mut index = 0;
     loop {
         // Cannot fail once every fork has the right number of ones.
-        let entry = runs[index].pop_front().ok_or(Invalid("a run ends early"))?;
+        let entry = strings[index].pop_front().ok_or(Invalid("a string ends early"))?;
         match &nodes[index] {
             Node::Fork { children } => index = children[usize::from(entry)],
             Node::Group { symbols, .. } => return Ok(symbols[usize::from(entry)]),

@@ -1,70 +1,13 @@
-//! "Repeats": from a body to its lanes, and from the lanes to the bytes that they yield.
-
-use std::collections::VecDeque;
+//! "LZ77" and "Sequences": from the lanes to the bytes that they yield.
 
 use super::Refusal::{self, Invalid};
-use super::bits::Reader;
-use super::blocks::read_blocks;
+use super::lanes::{Lane, Lanes};
 use super::require;
-use super::tree::Weights;
 
-/// Gives the chunk's bytes, or with transform 4 its joined planes.
-pub fn read_repeats(
-    body: &mut Reader,
-    original_length: u64,
-    table: Option<&Weights>,
-) -> Result<Vec<u8>, Refusal> {
-    let lanes = read_lanes(body, original_length, table)?;
-    follow_sequences(lanes, original_length as usize)
-}
-
-// Lanes
-
-/// The bytes of a lane that are still unread.
-type Lane = VecDeque<u8>;
-
-struct Lanes {
-    tokens: Lane,
-    runs: Lane,
-    lengths: Lane,
-    escapes: Lane,
-    classes: Lane,
-    lows: Lane,
-    middles: Lane,
-    literals: Lane,
-}
-
-fn read_lanes(
-    body: &mut Reader,
-    original_length: u64,
-    table: Option<&Weights>,
-) -> Result<Lanes, Refusal> {
-    let mut lane_lengths = [0; 8];
-    for length in &mut lane_lengths {
-        *length = body.varint()?;
-        require(*length <= original_length, Invalid("a lane exceeds the original length"))?;
-    }
-    require(
-        lane_lengths.iter().sum::<u64>() <= 2 * original_length,
-        Invalid("the lanes exceed twice the original length"),
-    )?;
-    let mut lanes: [Lane; 8] = Default::default();
-    for (lane, length) in lanes.iter_mut().zip(lane_lengths) {
-        lane.extend(read_blocks(body, length, table)?.bytes);
-    }
-    let [tokens, runs, lengths, escapes, classes, lows, middles, literals] = lanes;
-    Ok(Lanes { tokens, runs, lengths, escapes, classes, lows, middles, literals })
-}
-
-fn next(lane: &mut Lane) -> Result<usize, Refusal> {
-    lane.pop_front().map(usize::from).ok_or(Invalid("a lane ends early"))
-}
-
-// Sequences
-
-fn follow_sequences(mut lanes: Lanes, original_length: usize) -> Result<Vec<u8>, Refusal> {
+/// Gives the chunk's bytes, or with planes its joined planes.
+pub fn follow_sequences(mut lanes: Lanes, original_length: usize) -> Result<Vec<u8>, Refusal> {
     let mut output = Vec::new();
-    let mut recent = [1, 4, 8];
+    let mut repeat_distances = [1, 4, 8];
     while let Some(token) = lanes.tokens.pop_front() {
         let run = match token & 0b11 {
             3 => long_value(&mut lanes.runs, &mut lanes.escapes)?,
@@ -74,13 +17,14 @@ fn follow_sequences(mut lanes: Lanes, original_length: usize) -> Result<Vec<u8>,
             15 => long_value(&mut lanes.lengths, &mut lanes.escapes)?,
             short => usize::from(short),
         };
-        recent = match token >> 6 {
-            0 => recent,
-            1 => [recent[1], recent[0], recent[2]],
-            2 => [recent[2], recent[0], recent[1]],
-            _ => [new_distance(&mut lanes)?, recent[0], recent[1]],
+        let [first, second, third] = repeat_distances;
+        repeat_distances = match token >> 6 {
+            0 => [first, second, third],
+            1 => [second, first, third],
+            2 => [third, first, second],
+            _ => [new_distance(&mut lanes)?, first, second],
         };
-        let distance = recent[0];
+        let distance = repeat_distances[0];
 
         // Checked before appending, so that a false length costs no time or memory.
         require(
@@ -105,6 +49,10 @@ fn follow_sequences(mut lanes: Lanes, original_length: usize) -> Result<Vec<u8>,
         Invalid("the lanes do not yield the original length"),
     )?;
     Ok(output)
+}
+
+fn next(lane: &mut Lane) -> Result<usize, Refusal> {
+    lane.pop_front().map(usize::from).ok_or(Invalid("a lane ends early"))
 }
 
 fn long_value(lane: &mut Lane, escapes: &mut Lane) -> Result<usize, Refusal> {

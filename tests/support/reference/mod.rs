@@ -8,6 +8,7 @@ mod bits;
 mod blocks;
 mod chunk;
 mod coded;
+mod lanes;
 mod lz77;
 mod planes;
 mod shared;
@@ -30,10 +31,16 @@ pub enum Refusal {
     NoTable,
 }
 
+#[derive(Clone, Copy)]
+enum Version {
+    One,
+    Two,
+}
+
 /// Decodes a whole file: the bytes of all its streams, joined.
 ///
 /// `table` is the outside table for shared blocks, as (symbol, weight) pairs in any order. One
-/// that is empty, repeats a symbol, has a weight of 0 or adds up to 2^64 or more counts as none.
+/// that is empty, has a symbol twice, has a weight of 0 or adds up to 2^64 or more counts as none.
 ///
 /// # Errors
 ///
@@ -58,10 +65,17 @@ fn is_at_tar_padding(file: &Reader) -> bool {
 
 fn read_stream(file: &mut Reader, table: Option<&Weights>) -> Result<Vec<u8>, Refusal> {
     require(file.bytes(4)? == b"\x89HUF", Invalid("wrong magic"))?;
-    require(file.byte()? == 1, Unknown("version"))?;
+    let version = match file.byte()? {
+        1 => Version::One,
+        2 => Version::Two,
+        _ => return Err(Unknown("version")),
+    };
     let mut decoded = Vec::new();
-    while let Some(chunk) = read_chunk(file, decoded.len() as u64, table)? {
-        decoded.extend(chunk);
+    while let Some(chunk) = read_chunk(file, version, decoded.len() as u64, table)? {
+        if chunk.is_sole {
+            return Ok(chunk.bytes);
+        }
+        decoded.extend(chunk.bytes);
     }
     require(file.varint()? == decoded.len() as u64, Invalid("wrong total length"))?;
     Ok(decoded)

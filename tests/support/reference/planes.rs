@@ -1,4 +1,4 @@
-//! "Planes": the shape byte, and undoing the deal and the filter.
+//! "Planes": the shape byte, and undoing the split and the filter.
 
 use super::Refusal::{self, Unknown};
 use super::bits::Reader;
@@ -14,7 +14,7 @@ pub struct Shape {
 enum Filter {
     None,
     Rotate,
-    Difference { stride: usize },
+    Delta { stride: usize },
 }
 
 pub fn read_shape(file: &mut Reader) -> Result<Shape, Refusal> {
@@ -24,22 +24,22 @@ pub fn read_shape(file: &mut Reader) -> Result<Shape, Refusal> {
     let filter = match file.number(3)? as usize {
         0 => Filter::None,
         1 => Filter::Rotate,
-        value @ 2..=5 => Filter::Difference { stride: value - 1 },
+        value @ 2..=5 => Filter::Delta { stride: value - 1 },
         _ => return Err(Unknown("filter")),
     };
     Ok(Shape { width, phase, filter })
 }
 
-pub fn undo_deal(dealt: &[u8], shape: &Shape) -> Vec<u8> {
+pub fn undo_split(joined_planes: &[u8], shape: &Shape) -> Vec<u8> {
     let planes = match shape.filter {
-        Filter::Difference { stride } if matches!(shape.width * stride, 2 | 4 | 8) => {
+        Filter::Delta { stride } if matches!(shape.width * stride, 2 | 4 | 8) => {
             shape.width * stride
         }
         _ => shape.width,
     };
-    let offsets = (0..planes).flat_map(|plane| (plane..dealt.len()).step_by(planes));
-    let mut bytes = vec![0; dealt.len()];
-    for (offset, &byte) in offsets.zip(dealt) {
+    let offsets = (0..planes).flat_map(|plane| (plane..joined_planes.len()).step_by(planes));
+    let mut bytes = vec![0; joined_planes.len()];
+    for (offset, &byte) in offsets.zip(joined_planes) {
         bytes[offset] = byte;
     }
     bytes
@@ -55,7 +55,7 @@ pub fn undo_filter(bytes: &mut [u8], shape: &Shape) {
         let original = match shape.filter {
             Filter::None => replacement,
             Filter::Rotate => half | (lowest_bit << (8 * shape.width - 1)),
-            Filter::Difference { stride } => {
+            Filter::Delta { stride } => {
                 let earlier =
                     originals.len().checked_sub(stride).map_or(0, |index| originals[index]);
                 if lowest_bit == 0 {

@@ -8,9 +8,9 @@ use super::tree::{Tree, Weights, build_tree, paths};
 pub fn usable_table(pairs: &[(u8, u64)]) -> Option<Weights> {
     let weights: Weights = pairs.iter().copied().collect();
     let sum = weights.values().try_fold(0u64, |sum, &weight| sum.checked_add(weight));
-    let no_repeats = weights.len() == pairs.len();
+    let distinct = weights.len() == pairs.len();
     let no_zeros = weights.values().all(|&weight| weight >= 1);
-    (!weights.is_empty() && no_repeats && no_zeros && sum.is_some()).then_some(weights)
+    (!weights.is_empty() && distinct && no_zeros && sum.is_some()).then_some(weights)
 }
 
 fn fingerprint_of(tree: &Tree) -> u64 {
