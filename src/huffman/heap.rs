@@ -3,6 +3,8 @@
 //! The standard library's heap stops sifting as soon as it can, at a branch that the CPU cannot
 //! predict. This one always sifts to the bottom, which is faster.
 
+use std::mem;
+
 /// A tree on the heap: its weight, and the index of its root among the nodes.
 pub(super) type Entry = (u64, usize);
 
@@ -30,7 +32,8 @@ impl<K: Key> Heap<K> {
         self.len = self.slots.len() - TOP;
         self.slots.resize(self.slots.len().next_power_of_two(), K::EMPTY);
         for slot in (TOP..=self.len / 2).rev() {
-            self.sift_down(slot, self.slots[slot]);
+            let mut sinking = (slot, self.slots[slot]);
+            while sift_one_row(&mut self.slots, &mut sinking) {}
         }
     }
 
@@ -41,34 +44,37 @@ impl<K: Key> Heap<K> {
         if self.len < 2 {
             return None;
         }
-        let first = self.pop().unpack();
-        // Overwriting the top sifts once, where a pop and a push would sift twice.
-        let second = self.slots[TOP].unpack();
-        self.sift_down(TOP, K::pack((first.0 + second.0, joined)));
+        // The lightest is on top, and the next is one of its children.
+        let child = 2 * TOP + usize::from(self.slots[2 * TOP + 1] < self.slots[2 * TOP]);
+        let [first, second] = [TOP, child].map(|slot| self.slots[slot].unpack());
+        // The join takes the child's slot. The last tree takes the top, unless it is a child too.
+        let last =
+            if self.len > 3 { mem::replace(&mut self.slots[self.len], K::EMPTY) } else { K::EMPTY };
+        self.len -= 1;
+        let slots = &mut self.slots[..2 << self.len.max(3).ilog2()];
+        let (mut lower, mut upper) = ((child, K::pack((first.0 + second.0, joined))), (TOP, last));
+        // Both sift down at once, one row apart, since each step has to wait for memory.
+        while sift_one_row(slots, &mut lower) {
+            sift_one_row(slots, &mut upper);
+        }
+        while sift_one_row(slots, &mut upper) {}
         Some([first, second])
     }
+}
 
-    #[inline(always)]
-    fn pop(&mut self) -> K {
-        let (top, last) = (self.slots[TOP], self.slots[self.len]);
-        self.slots[self.len] = K::EMPTY;
-        self.len -= 1;
-        self.sift_down(TOP, last);
-        top
-    }
-
-    /// Puts `key` in `slot`, and restores the order below it.
-    #[inline(always)]
-    fn sift_down(&mut self, mut slot: usize, mut key: K) {
-        let slots = &mut self.slots[..2 << self.len.ilog2()];
-        while let Some(&[left, right]) = slots.get(2 * slot..2 * slot + 2) {
-            // Once the key has settled, each lighter child only goes back to its own slot.
-            let lighter = left.min(right);
-            (slots[slot], key) = (key.min(lighter), key.max(lighter));
-            slot = 2 * slot + usize::from(right < left);
-        }
-        slots[slot] = key;
-    }
+/// Fills `slot` with the lightest of `key` and its children, and moves both on to the next row.
+/// Returns false in the bottom row.
+#[inline(always)]
+fn sift_one_row<K: Key>(slots: &mut [K], (slot, key): &mut (usize, K)) -> bool {
+    let Some(&[left, right]) = slots.get(2 * *slot..2 * *slot + 2) else {
+        slots[*slot] = *key;
+        return false;
+    };
+    // Once the key has settled, each lighter child only goes back to its own slot.
+    let lighter = left.min(right);
+    (slots[*slot], *key) = (lighter.min(*key), lighter.max(*key));
+    *slot = 2 * *slot + usize::from(right < left);
+    true
 }
 
 /// An [`Entry`] as one integer, the weight above the index, so that one comparison orders by both.
