@@ -24,6 +24,11 @@ impl<'a> BitWriter<'a> {
         self.pending = word >> (8 * (self.position / 8 - start));
     }
 
+    /// The bits written.
+    pub(crate) fn position(&self) -> usize {
+        self.position
+    }
+
     /// The bytes written, with the zeros that fill up the last.
     pub(crate) fn finish(self) -> usize {
         self.position.div_ceil(8)

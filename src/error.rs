@@ -107,7 +107,8 @@ pub enum Damage {
     #[error("{field} is {found}, outside 1 to {limit}")]
     Length { field: &'static str, found: u64, limit: u64 },
 
-    /// A frequency table names a symbol above 255 or an impossible count.
+    /// A frequency table names a symbol above 255 or an impossible count, or its counts make no tree
+    /// that a short block can have.
     #[error("malformed frequency table")]
     FrequencyTable,
 
@@ -115,8 +116,8 @@ pub enum Damage {
     #[error("a block runs past the end of its chunk")]
     BlockOverrun,
 
-    /// A chunk has `count` bytes left after its last block.
-    #[error("{count} unused bytes at the end of a chunk")]
+    /// A chunk has `count` bytes left after its last block, or a block after its last code.
+    #[error("{count} unused bytes at the end of a chunk or block")]
     UnusedBytes { count: u64 },
 
     /// Bits that only fill up a byte are not zero.

@@ -3,7 +3,8 @@
 //! `split` counts the bytes' frequencies and decides where blocks begin. For each block, `plan` has
 //! the heap build the tree, turns that into the `code_table`, and writes the `frequency_header`.
 //! `pack` then writes the packed bits. To decode, `read` builds the same tree and code table from
-//! the header, and `unpack` reads the bits. A small message may use a `shared_table` instead.
+//! the header, and `unpack` reads the bits. A small message may use a `shared_table` instead, and a
+//! small lane becomes a `short` block.
 
 mod code_table;
 mod entropy;
@@ -13,6 +14,7 @@ mod pack;
 mod plan;
 mod read;
 mod shared_table;
+mod short;
 mod split;
 mod unpack;
 
@@ -21,7 +23,10 @@ pub(crate) use plan::{MAX_SHARED_LEN, PlannedBlocks};
 pub use read::BlockKind;
 pub(crate) use read::{Block, BlockScratch, Blocks};
 pub use shared_table::Table;
-pub(crate) use split::Splitter;
+pub(crate) use short::BuiltIn;
+#[cfg(test)]
+pub(crate) use short::rounded;
+pub(crate) use split::{SHORT_BLOCK, Splitter};
 
 /// The most bytes in a coded block, which keeps every tree within a depth of 28.
 pub(crate) const MAX_LEN: usize = 1 << 20;
@@ -31,4 +36,6 @@ pub(crate) const MAX_LEN: usize = 1 << 20;
 const STORED: u8 = 0;
 const CODED: u8 = 1;
 const SHARED: u8 = 2;
+const ROUNDED: u8 = 3;
+const BUILT_IN: u8 = 4;
 const KIND_BITS: u32 = 3;

@@ -8,9 +8,10 @@ use super::{
     frequency_header::{self, MAX_HEADER_LEN},
     pack::pack,
     shared_table::Table,
+    short::Candidate,
 };
 use crate::{
-    buffer::Scratch,
+    buffer::{Buffer, Scratch},
     huffman::{ByteFrequencies, TreeBuilder},
     kernel::Kernel,
     varint,
@@ -27,12 +28,15 @@ enum Coding {
     Stored,
     Huffman,
     Shared(Table),
+    /// Its size is known only once it is packed, so that has been done.
+    Short,
 }
 
 /// A block whose size is known, but whose payload is not yet written.
 pub(crate) struct PlannedBlock {
     coding: Coding,
     code_table: PackedCodeTable,
+    short_payload: Buffer,
     header: [u8; 1 + MAX_HEADER_LEN + 8],
     header_len: usize,
     /// The number of bytes that the block stands for.
@@ -69,6 +73,7 @@ impl PlannedBlock {
         match &self.coding {
             Coding::Stored => payload.copy_from_slice(bytes),
             Coding::Huffman => pack(kernel, &self.code_table, bytes, payload, scratch),
+            Coding::Short => payload.copy_from_slice(&self.short_payload),
             Coding::Shared(shared_table) => shared_table.encode(bytes, payload),
         }
     }
@@ -105,6 +110,7 @@ impl PlannedBlocks {
             self.all.push(PlannedBlock {
                 coding,
                 code_table,
+                short_payload: Buffer::default(),
                 header: [0; _],
                 header_len: 0,
                 len: 0,
@@ -125,6 +131,27 @@ impl PlannedBlocks {
             true => self.push_stored(len),
             false => self.count += 1,
         }
+    }
+
+    /// Adds a short block that ends a lane or the chunk, or a stored one if that is no larger.
+    pub(super) fn push_short(
+        &mut self,
+        kernel: Kernel,
+        candidate: &Candidate<'_>,
+        trees: &mut TreeBuilder,
+        scratch: &mut Scratch,
+    ) {
+        let (block, len) = (self.spare(), candidate.bytes.len());
+        // The tag of a stored block is up to two bytes shorter.
+        let limit = len - len / MIN_SAVING - usize::from(len > 16) - usize::from(len > 2048);
+        let Some(kind) = candidate.pack(kernel, limit, trees, (&mut block.short_payload, scratch))
+        else {
+            return self.push_stored(len);
+        };
+        let (mut tag, size) = (ArrayVec::<u8, 4>::new(), block.short_payload.len());
+        varint::write((size as u64) << KIND_BITS | u64::from(kind), &mut tag);
+        block.set(Coding::Short, &tag, len, size);
+        self.count += 1;
     }
 
     /// It joins a stored block just before it.

@@ -3,8 +3,16 @@
 use std::ops::Range;
 
 use super::{
-    CODED, KIND_BITS, MAX_LEN, SHARED, STORED, code_table::PackedCodeTable, frequency_header,
-    shared_table::Table, unpack::unpack,
+    BUILT_IN, CODED, KIND_BITS, MAX_LEN, ROUNDED, SHARED, STORED,
+    code_table::PackedCodeTable,
+    frequency_header,
+    shared_table::Table,
+    short::{
+        BuiltIn, Lookup, MAX_SHORT_LEN,
+        rounded::{self, Counts},
+        streams,
+    },
+    unpack::unpack,
 };
 use crate::{
     buffer::Scratch,
@@ -25,6 +33,11 @@ pub enum BlockKind {
     Coded(Frequencies),
     /// With the [`Table`] that has this fingerprint.
     Shared(u32),
+    /// As a short block, with the tree of these counts, which its header holds. They are powers of
+    /// two, and only in proportion to the true ones.
+    Rounded(Frequencies),
+    /// As a short block, with the table that the format has for its lane.
+    BuiltIn,
 }
 
 /// The same, in the form that decoding needs.
@@ -32,6 +45,8 @@ enum Coding<'a> {
     Stored,
     Huffman(&'a PackedCodeTable),
     Shared(u32),
+    Rounded(&'a Lookup, &'a Counts),
+    BuiltIn(BuiltIn),
 }
 
 /// The memory for reading one block after another.
@@ -39,6 +54,9 @@ enum Coding<'a> {
 pub(crate) struct BlockScratch {
     code_table: PackedCodeTable,
     trees: TreeBuilder,
+    /// Those of the last rounded block.
+    counts: Counts,
+    lookup: Option<Lookup>,
 }
 
 /// A block as it lies in a chunk.
@@ -68,6 +86,14 @@ impl Block<'_, '_> {
                 ))
             }
             Coding::Shared(fingerprint) => BlockKind::Shared(*fingerprint),
+            Coding::Rounded(_, counts) => {
+                let mut frequencies = [0; 256];
+                counts
+                    .iter()
+                    .for_each(|&(byte, count)| frequencies[usize::from(byte)] = count.into());
+                BlockKind::Rounded(Frequencies::from_counts(&frequencies))
+            }
+            Coding::BuiltIn(_) => BlockKind::BuiltIn,
         }
     }
 
@@ -86,6 +112,12 @@ impl Block<'_, '_> {
                 Ok(())
             }
             Coding::Huffman(code_table) => unpack(kernel, code_table, self.payload, bytes, scratch),
+            Coding::Rounded(lookup, _) => {
+                streams::unpack(kernel, lookup, self.payload, bytes, scratch)
+            }
+            Coding::BuiltIn(table) => {
+                streams::unpack(kernel, table.lookup(), self.payload, bytes, scratch)
+            }
             Coding::Shared(needed) => {
                 let given = shared_tables
                     .first()
@@ -107,17 +139,18 @@ pub(crate) struct Blocks<'a> {
     offset: u64,
     /// The bytes that the remaining blocks must stand for.
     missing: Range<usize>,
+    table: BuiltIn,
 }
 
 impl<'a> Blocks<'a> {
     /// `bytes` lie at `offset`.
     pub(crate) fn new(version: Version, bytes: &'a [u8], offset: u64) -> Self {
-        Self { version, rest: bytes, offset, missing: 0..0 }
+        Self { version, rest: bytes, offset, missing: 0..0, table: BuiltIn::Literals }
     }
 
-    /// Says which bytes the next blocks stand for.
-    pub(crate) fn expect(&mut self, range: Range<usize>) {
-        self.missing = range;
+    /// Says which bytes the next blocks stand for, and which table a short block has there.
+    pub(crate) fn expect(&mut self, range: Range<usize>, table: BuiltIn) {
+        (self.missing, self.table) = (range, table);
     }
 
     /// Whether all that was expected has been read.
@@ -142,6 +175,9 @@ impl<'a> Blocks<'a> {
             (CODED | SHARED, 1..) => Err(Damage::Number),
             (CODED, _) => self.read_coded(fields, scratch),
             (SHARED, _) => self.read_shared(fields),
+            (ROUNDED | BUILT_IN, _) if self.version == Version::Two => {
+                self.read_short(kind, fields, size, scratch)
+            }
             (value, _) => return Err(Error::Unsupported { offset, field: "block kind", value }),
         };
         block.map(Some).map_err(|damage| damage.at(offset))
@@ -189,6 +225,28 @@ impl<'a> Blocks<'a> {
             payload.len(),
             self.missing.len(),
         )
+    }
+
+    /// Such a block takes the rest of its lane. `size` counts its bytes after the tag.
+    fn read_short<'scratch>(
+        &mut self,
+        kind: u8,
+        fields: &'a [u8],
+        size: u64,
+        scratch: &'scratch mut BlockScratch,
+    ) -> Result<Block<'a, 'scratch>, Damage> {
+        let len = self.check_len(self.missing.len() as u64, MAX_SHORT_LEN)?;
+        let own = usize::try_from(size).ok().and_then(|size| fields.get(..size));
+        let mut payload = own.ok_or(Damage::BlockOverrun)?;
+        if kind == BUILT_IN {
+            return self.take(Coding::BuiltIn(self.table), fields, payload.len(), len);
+        }
+        rounded::read(self.table, &mut payload, &mut scratch.counts)?;
+        let lengths = rounded::tree_of(&scratch.counts, &mut scratch.trees)?;
+        let lookup = scratch.lookup.get_or_insert_default();
+        lookup.rebuild(&lengths);
+        let after_header = &fields[size as usize - payload.len()..];
+        self.take(Coding::Rounded(lookup, &scratch.counts), after_header, payload.len(), len)
     }
 
     fn check_len(&self, len: u64, limit: usize) -> Result<usize, Damage> {

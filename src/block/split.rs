@@ -1,7 +1,14 @@
 //! Where blocks begin: count small pieces, then join neighbours unless a split clearly pays.
 
-use super::{MAX_LEN, entropy::Entropy, histogram::Counter, plan::PlannedBlocks};
+use super::{
+    MAX_LEN,
+    entropy::Entropy,
+    histogram::Counter,
+    plan::PlannedBlocks,
+    short::{BuiltIn, Candidate},
+};
 use crate::{
+    buffer::Scratch,
     huffman::{ByteFrequencies, TreeBuilder},
     kernel::{Kernel, MAX_COUNTED, STEP},
 };
@@ -15,6 +22,8 @@ const BLOCK_PRICE: u64 = 64 * 8;
 const SYMBOL_PRICE: u64 = 12;
 /// A smaller block spends about as long on its tree as on its bits, and pays the prices twice.
 const SMALL_BLOCK: usize = 128 << 10;
+/// A longer block decodes faster from bits stored by node, and its exact counts are about 1% of it.
+pub(crate) const SHORT_BLOCK: usize = 8 << 10;
 /// The longest block of a few even symbols; see [`is_too_coarse`].
 const MAX_COARSE_LEN: u64 = 384 << 10;
 
@@ -34,12 +43,26 @@ pub(crate) struct Splitter {
     histograms: Vec<ByteFrequencies>,
     spans: Vec<Span>,
     trees: TreeBuilder,
+    scratch: Scratch,
+    leaf_price: usize,
 }
 
 impl Splitter {
-    /// Adds the blocks that `bytes` should be cut into to `blocks`.
-    pub(crate) fn plan(&mut self, kernel: Kernel, bytes: &[u8], blocks: &mut PlannedBlocks) {
-        self.plan_within(kernel, bytes, usize::MAX, blocks);
+    /// One that favours speed prefers built-in tables where they cost little.
+    pub(crate) fn new(favours_speed: bool) -> Self {
+        Self { leaf_price: if favours_speed { 6 } else { 0 }, ..Self::default() }
+    }
+
+    /// Adds the blocks that `bytes` should be cut into to `blocks`. A `table` says that they are a
+    /// whole lane or chunk of version 2, and so may become a short block.
+    pub(crate) fn plan(
+        &mut self,
+        kernel: Kernel,
+        bytes: &[u8],
+        table: Option<BuiltIn>,
+        blocks: &mut PlannedBlocks,
+    ) {
+        self.plan_within(kernel, bytes, table, usize::MAX, blocks);
     }
 
     /// The same, but returns false as soon as the blocks are sure to take more than `limit` bytes.
@@ -47,6 +70,7 @@ impl Splitter {
         &mut self,
         kernel: Kernel,
         bytes: &[u8],
+        table: Option<BuiltIn>,
         limit: usize,
         blocks: &mut PlannedBlocks,
     ) -> bool {
@@ -64,7 +88,7 @@ impl Splitter {
                 continue;
             }
             let frequencies = self.counter.count(kernel, piece);
-            if piece.len() == bytes.len() {
+            if piece.len() == bytes.len() && table.is_none() {
                 blocks.push_counted(&frequencies, &mut self.trees);
                 break;
             }
@@ -74,6 +98,22 @@ impl Splitter {
             if least_bits / 8 > limit as u64 {
                 self.spans.clear();
                 return false;
+            }
+            if let Some(table) = table.filter(|_| bytes.len() <= SHORT_BLOCK) {
+                // A lone symbol takes no bits at all in a coded block.
+                if entropy.symbols == 1 && bytes.len() > 8 {
+                    blocks.push_counted(&frequencies, &mut self.trees);
+                } else {
+                    let candidate = Candidate {
+                        bytes,
+                        frequencies: &frequencies,
+                        entropy,
+                        table,
+                        leaf_price: self.leaf_price,
+                    };
+                    blocks.push_short(kernel, &candidate, &mut self.trees, &mut self.scratch);
+                }
+                break;
             }
             let cost = block_cost(entropy);
             may_be_incompressible = cost >= 8 * piece.len() as u64;

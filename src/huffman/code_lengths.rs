@@ -11,7 +11,7 @@ use super::{
 /// No tree of bytes has this many nodes.
 const MAX_TREE_NODES: usize = 512;
 
-/// Each byte that occurs, ascending, with its leaf's distance from the root.
+/// Each byte that occurs, with its leaf's distance from the root.
 pub(crate) type CodeLengths = ArrayVec<(u8, u8), 256>;
 
 /// Builds one tree of bytes after another, reusing the heap's and the nodes' memory.
@@ -28,6 +28,7 @@ impl Default for TreeBuilder {
 
 impl TreeBuilder {
     /// Builds the tree for `frequencies`, which add up to less than 2^23, and measures its codes.
+    /// The bytes come in ascending order.
     pub(crate) fn code_lengths(&mut self, frequencies: &ByteFrequencies) -> CodeLengths {
         // Which bytes occur is as good as random, so this has no branch on it.
         let (mut present, mut len) = ([0; 256], 0);
@@ -35,8 +36,18 @@ impl TreeBuilder {
             present[len % 256] = byte as u8;
             len += usize::from(count != 0);
         }
-        let leaf = |&byte: &u8| (byte.into(), frequencies[usize::from(byte)].into());
-        build(present[..len].iter().map(leaf), &mut self.heap, &mut self.nodes);
+        self.code_lengths_of(
+            present[..len].iter().map(|&byte| (byte, frequencies[usize::from(byte)])),
+        )
+    }
+
+    /// The same for distinct bytes and their counts in any order, which then settles ties.
+    pub(crate) fn code_lengths_of(
+        &mut self,
+        leaves: impl ExactSizeIterator<Item = (u8, u32)> + Clone,
+    ) -> CodeLengths {
+        let (len, widen) = (leaves.len(), |(byte, count): (u8, u32)| (byte.into(), count.into()));
+        build(leaves.clone().map(widen), &mut self.heap, &mut self.nodes);
 
         // Parents come after their children, so going backwards goes down from the root.
         let mut depths = [0u8; MAX_TREE_NODES];
@@ -45,6 +56,6 @@ impl TreeBuilder {
                 (depths[left], depths[right]) = (depths[index] + 1, depths[index] + 1);
             }
         }
-        present[..len].iter().copied().zip(depths).collect()
+        leaves.map(|(byte, _)| byte).zip(depths).collect()
     }
 }

@@ -13,6 +13,11 @@ use super::{
 use crate::buffer::Scratch;
 
 pub(super) fn count_each(bytes: &[u8]) -> [u32; 256] {
+    if bytes.len() < 384 {
+        let mut counts = [0; 256];
+        bytes.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+        return counts;
+    }
     // With a single table, a repeated byte would wait for its own last increment. Counters of
     // 16 bits would do, but Zen 3 takes twice as long to raise those.
     let mut tables = [[0u32; 256]; 8];

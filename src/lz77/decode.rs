@@ -13,12 +13,17 @@ use crate::{
 /// The bytes after the last lane that [`decode`] may read, but makes no use of.
 pub(crate) const SPARE: usize = 8 * TOKEN_BATCH;
 
-/// Fills `output` from `lanes`, which holds them all in order and then [`SPARE`] bytes.
+/// Bytes after the output with which the copy loop keeps its speed to the very end.
+pub(crate) const OUTPUT_SPARE: usize = 16 << 10;
+
+/// Fills the first `len` bytes of `output` from `lanes`, which holds them all in order and then
+/// [`SPARE`] bytes. The rest of `output` may be overwritten.
 pub(crate) fn decode(
     kernel: Kernel,
     lens: LaneLengths,
     lanes: &[u8],
     output: &mut [u8],
+    len: usize,
 ) -> Result<(), Damage> {
     let start = |lane| lens.range(lane).start;
     let mut cursors = Cursors {
@@ -33,6 +38,7 @@ pub(crate) fn decode(
         literal_count: lens.range(Lane::Literals).len(),
         escapes: &lanes[lens.range(Lane::Escapes)],
         output,
+        len,
         progress: Progress::default(),
     };
     let mut batch = Batch::new();
@@ -77,6 +83,8 @@ struct Copier<'a> {
     /// Those that are still unused.
     escapes: &'a [u8],
     output: &'a mut [u8],
+    /// What the output must come to.
+    len: usize,
     progress: Progress,
 }
 
@@ -127,7 +135,7 @@ impl Copier<'_> {
         let literals = self.literals[..self.literal_count].get(used..used + run);
         let literals = literals.ok_or(Damage::LaneTooShort { lane: Lane::Literals.name() })?;
         let (start, end) = (written + run, written + run + length);
-        if end > self.output.len() {
+        if end > self.len {
             return Err(self.wrong_length(end));
         }
         let too_far = Damage::Distance { distance: distance as u64, available: start as u64 };
@@ -148,14 +156,14 @@ impl Copier<'_> {
     /// The literals that are left end the chunk.
     fn finish(self) -> Result<(), Damage> {
         let rest = &self.literals[self.progress.literals..self.literal_count];
-        if self.progress.written + rest.len() != self.output.len() {
+        if self.progress.written + rest.len() != self.len {
             return Err(self.wrong_length(self.progress.written + rest.len()));
         }
-        self.output[self.progress.written..].copy_from_slice(rest);
+        self.output[self.progress.written..self.len].copy_from_slice(rest);
         Ok(())
     }
 
     fn wrong_length(&self, found: usize) -> Damage {
-        Damage::SequenceLengths { expected: self.output.len() as u64, found: found as u64 }
+        Damage::SequenceLengths { expected: self.len as u64, found: found as u64 }
     }
 }

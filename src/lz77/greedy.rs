@@ -70,7 +70,7 @@ pub(super) fn parse<const THOROUGH: bool>(
     memory: &mut Vec<u32>,
     writer: &mut Writer<'_>,
 ) {
-    let hash_log = params.hash_log.min(bytes.len().max(1).ilog2() + 1);
+    let hash_log = params.hash_log.min(bytes.len().max(1).ilog2().max(7));
     memory.clear();
     memory.resize(if THOROUGH { 3 << hash_log } else { 1 << hash_log }, 0);
     let (short, long) = memory.split_at_mut(1 << hash_log);

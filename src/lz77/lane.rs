@@ -7,6 +7,7 @@ use arrayvec::ArrayVec;
 use super::token::{ESCAPE, ESCAPE_BYTES, FAR, MIN_LENGTH};
 use crate::{
     bits::{BitReader, BitWriter},
+    block::BuiltIn,
     error::Damage,
     varint,
     version::Version,
@@ -49,6 +50,18 @@ impl Lane {
         Self::DistanceMiddles,
         Self::Literals,
     ];
+
+    /// The table of the lane's short blocks.
+    pub(crate) fn built_in(self) -> BuiltIn {
+        match self {
+            Self::Tokens => BuiltIn::Tokens,
+            Self::Runs => BuiltIn::Runs,
+            Self::Lengths => BuiltIn::Lengths,
+            Self::DistanceClasses => BuiltIn::Classes,
+            Self::Escapes | Self::DistanceLows | Self::DistanceMiddles => BuiltIn::OtherNumbers,
+            Self::Literals => BuiltIn::Literals,
+        }
+    }
 
     fn entry_len(self) -> usize {
         if self == Self::Escapes { ESCAPE_BYTES } else { 1 }

@@ -7,9 +7,14 @@ use super::{
     optimal::{self, Beam, Graph, Margins},
     writer::{Lanes, Match},
 };
-use crate::kernel::{Kernel, dispatch};
+use crate::{
+    buffer::Buffer,
+    kernel::{COMPARED_AT_ONCE, Kernel, dispatch},
+};
 
 pub(crate) const MAX_LEVEL: u32 = 19;
+/// A chunk below this size has settings of its own.
+const SMALL_CHUNK: usize = 64 << 10;
 
 /// A parser and its settings. The numbers of tables are fixed, so that the loops over them unroll.
 enum Parser {
@@ -22,6 +27,22 @@ enum Parser {
 }
 
 impl Parser {
+    /// A small chunk has few matches and cheap distances, so short matches pay.
+    fn for_small_chunk(level: u32) -> Self {
+        let tables =
+            [4, 8, 16].map(|min_match| TableParams { min_match, hash_log: 16, sampling_window: 1 });
+        let greedy = GreedyParams { min_match: 4, long_match: 8, hash_log: 13, inserted: 2 };
+        match level {
+            ..=1 => Self::Greedy(GreedyParams { min_match: 5, long_match: 5, ..greedy }),
+            2..=4 => Self::ThoroughGreedy(greedy),
+            5 | 6 => Self::Lazy { tables, look_ahead: 2 },
+            7..=11 => {
+                Self::Optimal { tables, margins: Margins { head: 16, tail: 16, slack: Some(0) } }
+            }
+            _ => Self::new(level.max(16), false),
+        }
+    }
+
     fn new(level: u32, is_text: bool) -> Self {
         let by_kind = |binary, text| if is_text { text } else { binary };
         match level {
@@ -138,13 +159,28 @@ pub(crate) struct Matcher {
     graph: Graph,
     beam: Beam,
     path: Vec<Match>,
+    padded: Buffer,
 }
 
 impl Matcher {
-    /// Replaces `lanes` by those of `bytes`, which are at most a chunk.
-    pub(crate) fn parse(&mut self, kernel: Kernel, level: u32, bytes: &[u8], lanes: &mut Lanes) {
-        let Self { memory, graph, beam, path } = self;
-        lanes.fill(kernel, bytes, |writer| match Parser::new(level, is_like_text(bytes)) {
+    /// Replaces `lanes` by those of `original`, which is at most a chunk.
+    pub(crate) fn parse(&mut self, kernel: Kernel, level: u32, original: &[u8], lanes: &mut Lanes) {
+        let Self { memory, graph, beam, path, padded } = self;
+        let is_small = original.len() < SMALL_CHUNK;
+        let parser = match is_small {
+            true => Parser::for_small_chunk(level),
+            false => Parser::new(level, is_like_text(original)),
+        };
+        // The parsers stop a little before the end, which matters in a small chunk.
+        let bytes = if is_small {
+            padded.clear();
+            padded.append(original);
+            padded.append(&[0; COMPARED_AT_ONCE]);
+            &padded[..]
+        } else {
+            original
+        };
+        lanes.fill(kernel, original, |writer| match parser {
             Parser::Greedy(params) => dispatch!(kernel, |simd| {
                 greedy::parse::<false>(simd, bytes, params, memory, writer)
             }),

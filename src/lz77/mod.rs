@@ -18,9 +18,11 @@ mod optimal;
 mod tests;
 mod to_lanes;
 mod token;
+#[cfg(test)]
+mod train;
 mod writer;
 
-pub(crate) use decode::{SPARE, decode};
+pub(crate) use decode::{OUTPUT_SPARE, SPARE, decode};
 pub use lane::Lane;
 pub(crate) use lane::{LaneLengths, MAX_LENGTHS_LEN};
 pub(crate) use levels::{MAX_LEVEL, Matcher, memory};

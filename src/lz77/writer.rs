@@ -1,6 +1,6 @@
 //! From sequences to lanes.
 
-use std::hint::select_unpredictable;
+use std::hint::{cold_path, select_unpredictable};
 
 use super::{
     lane::{LANES, Lane},
@@ -111,9 +111,16 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Adds the sequence that ends with `found`.
+    /// Adds the sequence that ends with `found`, as far as that lies within the bytes.
     #[inline(always)]
-    pub(super) fn push(&mut self, found: Match) {
+    pub(super) fn push(&mut self, mut found: Match) {
+        if found.start + found.length > self.bytes.len() {
+            cold_path();
+            found.length = self.bytes.len().saturating_sub(found.start);
+            if found.length < MIN_LENGTH {
+                return;
+            }
+        }
         let (run, length) = (found.start - self.covered, found.length - MIN_LENGTH);
         let mut spelled = [run as u8, length as u8];
         match try_array_at::<PIECE>(self.bytes, self.covered) {
@@ -141,6 +148,9 @@ impl<'a> Writer<'a> {
     pub(super) fn push_extended(&mut self, simd: impl Simd, found: Match) {
         /// So many literals cost less than a sequence.
         const UNCOVERED: usize = 2;
+        if found.start + MIN_LENGTH > self.bytes.len() {
+            return;
+        }
         let end = found.start + found.length;
         let mut earliest = found.start
             - length_before(simd, self.bytes, found.start, found.start - found.distance as usize);

@@ -2,7 +2,7 @@
 
 use super::frame::{Chunk, ChunkHeader};
 use crate::{
-    block::{Block, BlockScratch, Blocks},
+    block::{Block, BlockScratch, Blocks, BuiltIn},
     error::Error,
     lz77::{Lane, LaneLengths},
 };
@@ -26,7 +26,7 @@ impl<'a> Body<'a> {
         let mut blocks =
             Blocks::new(version, rest, chunk.body_offset + (bytes.len() - rest.len()) as u64);
         if lane_lengths.is_none() {
-            blocks.expect(0..len);
+            blocks.expect(0..len, BuiltIn::Literals);
         }
         Ok(Self { blocks, lane_lengths, lanes_ahead: &Lane::ALL, lane: None })
     }
@@ -40,7 +40,7 @@ impl<'a> Body<'a> {
             && let Some(lengths) = self.lane_lengths
             && let Some(&lane) = self.lanes_ahead.split_off_first()
         {
-            self.blocks.expect(lengths.range(lane));
+            self.blocks.expect(lengths.range(lane), lane.built_in());
             self.lane = Some(lane);
         }
         self.blocks.next_block(scratch)

@@ -113,14 +113,23 @@ impl ChunkDecoder {
         while let Some(block) = body.next_block(&mut self.headers)? {
             self.blocks.decode(&block, lanes)?;
         }
-        let kernel = self.blocks.kernel;
+        let (kernel, len, transform) = (self.blocks.kernel, original.len(), chunk.header.transform);
         let decode_into = |target: &mut [u8]| {
-            lz77::decode(kernel, lengths, lanes, target).map_err(|damage| damage.at(chunk.offset))
+            lz77::decode(kernel, lengths, lanes, target, len)
+                .map_err(|damage| damage.at(chunk.offset))
         };
-        let Some(transform) = chunk.header.transform else { return decode_into(original) };
-        let rearranged = self.rearranged.lend(original.len());
-        decode_into(rearranged)?;
-        transform.undo(kernel, rearranged, [None; MAX_PLANES], original);
+        // In a small chunk, copying all once more is quicker than slowing down near the end.
+        if transform.is_none() && len > lz77::OUTPUT_SPARE {
+            return decode_into(original);
+        }
+        let decoded = self.rearranged.lend(len + lz77::OUTPUT_SPARE);
+        decode_into(decoded)?;
+        match transform {
+            Some(transform) => {
+                transform.undo(kernel, &mut decoded[..len], [None; MAX_PLANES], original)
+            }
+            None => original.copy_from_slice(&decoded[..len]),
+        }
         Ok(())
     }
 }

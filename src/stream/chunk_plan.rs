@@ -4,10 +4,11 @@ use arrayvec::ArrayVec;
 
 use super::options::Options;
 use crate::{
-    block::{MAX_SHARED_LEN, PlannedBlocks, Splitter},
+    block::{BuiltIn, MAX_SHARED_LEN, PlannedBlocks, SHORT_BLOCK, Splitter},
     buffer::Scratch,
     lz77::{Lane, LaneLengths, Lanes, MAX_LENGTHS_LEN, Matcher},
     transform::{self, Choice, Planes, Transform},
+    version::Version,
 };
 
 /// Matches slow decoding down, so they must save one part in this many.
@@ -19,6 +20,8 @@ const MIN_PLANES_SAVING: usize = 64;
 const VERY_REPETITIVE: usize = 32;
 const TOO_SMALL_TO_MATTER: usize = 1024;
 
+/// For blocks with exact counts, and for a short one.
+type PlainStorage = [PlannedBlocks; 2];
 /// For the parse at the level itself, and that at level 1.
 type MatchStorage = [(Lanes, PlannedBlocks); 2];
 
@@ -67,7 +70,7 @@ impl<'a> Plan<'a> {
 /// Plans one chunk after another. Each kind of plan has its own storage, which it borrows.
 pub(super) struct Planner {
     tools: Tools,
-    plain: PlannedBlocks,
+    plain: PlainStorage,
     shared: PlannedBlocks,
     planes: (Scratch, PlannedBlocks),
     matches: MatchStorage,
@@ -76,7 +79,8 @@ pub(super) struct Planner {
 
 impl Planner {
     pub(super) fn new(options: &Options) -> Self {
-        let (splitter, matcher, scratch) = Default::default();
+        let (splitter, (matcher, scratch)) =
+            (Splitter::new(options.level <= 4), Default::default());
         let tools = Tools { options: options.clone(), splitter, matcher, scratch };
         let (plain, shared, planes, matches, matches_in_planes) = Default::default();
         Self { tools, plain, shared, planes, matches, matches_in_planes }
@@ -140,10 +144,8 @@ struct Tools {
 }
 
 impl Tools {
-    fn plain<'a>(&mut self, original: &'a [u8], blocks: &'a mut PlannedBlocks) -> Plan<'a> {
-        blocks.clear(self.options.version());
-        self.splitter.plan(self.options.kernel, original, blocks);
-        Plan::without_matches(None, original, blocks)
+    fn plain<'a>(&mut self, original: &'a [u8], storage: &'a mut PlainStorage) -> Plan<'a> {
+        self.plain_within(original, usize::MAX, storage).expect("there is no limit")
     }
 
     /// `None` once the blocks are sure to take more than `limit` bytes.
@@ -151,11 +153,19 @@ impl Tools {
         &mut self,
         original: &'a [u8],
         limit: usize,
-        blocks: &'a mut PlannedBlocks,
+        [exact, short]: &'a mut PlainStorage,
     ) -> Option<Plan<'a>> {
-        blocks.clear(self.options.version());
-        let is_whole = self.splitter.plan_within(self.options.kernel, original, limit, blocks);
-        is_whole.then(|| Plan::without_matches(None, original, blocks))
+        let (kernel, version) = (self.options.kernel, self.options.version());
+        let mut plan = |table, blocks: &'a mut PlannedBlocks| {
+            blocks.clear(version);
+            let is_whole = self.splitter.plan_within(kernel, original, table, limit, blocks);
+            is_whole.then(|| Plan::without_matches(None, original, blocks))
+        };
+        if version == Version::One || original.len() > SHORT_BLOCK {
+            return plan(None, exact);
+        }
+        // Exact counts of a few symbols can beat a short block, and level 0 must never be smaller.
+        Some(plan(Some(BuiltIn::Literals), short)?.or(plan(None, exact)))
     }
 
     fn planes_or_plain<'a>(
@@ -163,7 +173,7 @@ impl Tools {
         original: &'a [u8],
         choice: Option<Choice>,
         (storage, blocks): &'a mut (Scratch, PlannedBlocks),
-        plain: &'a mut PlannedBlocks,
+        plain: &'a mut PlainStorage,
     ) -> Plan<'a> {
         let Some(Choice { transform, plain_floor }) = choice else {
             return self.plain(original, plain);
@@ -172,7 +182,7 @@ impl Tools {
         transform.apply(kernel, original, rearranged, &mut self.scratch);
         blocks.clear(self.options.version());
         for plane in transform.plane_ranges(original.len()) {
-            self.splitter.plan(kernel, &rearranged[plane], blocks);
+            self.splitter.plan(kernel, &rearranged[plane], None, blocks);
         }
         let planes = Plan::without_matches(Some(transform), rearranged, blocks);
         if planes.body_len() < plain_floor.min(original.len()) {
@@ -240,8 +250,8 @@ impl Tools {
         let sources = Lane::ALL.map(|lane| lanes.get(lane));
         let lane_lengths = LaneLengths(sources.map(<[u8]>::len)).to_bytes(bytes.len())?;
         blocks.clear(self.options.version());
-        for lane in sources {
-            self.splitter.plan(kernel, lane, blocks);
+        for (lane, bytes) in Lane::ALL.into_iter().zip(sources) {
+            self.splitter.plan(kernel, bytes, Some(lane.built_in()), blocks);
             blocks.close();
         }
         if let Some(table) = &self.options.shared_table

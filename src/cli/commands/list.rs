@@ -78,6 +78,8 @@ fn kind_name(kind: &BlockKind) -> &'static str {
         BlockKind::Stored => "stored",
         BlockKind::Coded(_) => "coded",
         BlockKind::Shared(_) => "shared",
+        BlockKind::Rounded(_) => "rounded",
+        BlockKind::BuiltIn => "built-in",
         _ => "other",
     }
 }
@@ -92,7 +94,7 @@ fn fingerprint(block: &BlockInfo) -> Option<String> {
 /// Each byte in the block's frequency table, with its count.
 fn frequencies(block: &BlockInfo) -> Vec<(u8, u64)> {
     match &block.kind {
-        BlockKind::Coded(frequencies) => {
+        BlockKind::Coded(frequencies) | BlockKind::Rounded(frequencies) => {
             frequencies.iter().map(|(symbol, count)| (symbol as u8, count)).collect()
         }
         _ => Vec::new(),

@@ -24,8 +24,6 @@ const ESCAPE_PRICE: u32 = 16 * BIT;
 const MEMORY: u32 = 1 << 15;
 /// The first prices of literals come from this many bytes.
 const LITERAL_SAMPLE: usize = 2048;
-/// Small runs, lengths and distances are the common ones: value `n` starts with this count over `n`.
-const SMALL_VALUE_PRIOR: u32 = 64;
 
 pub(in crate::lz77) struct Prices {
     counts: [ByteFrequencies; LANES],
@@ -37,16 +35,13 @@ pub(in crate::lz77) struct Prices {
 }
 
 impl Prices {
-    /// First guesses for the sequences of `bytes`.
+    /// First guesses for the sequences of `bytes`, from the built-in tables.
     #[inline(always)]
     pub(super) fn new(bytes: &[u8]) -> Self {
-        let mut counts = [[1; 256]; LANES];
+        let mut counts = Lane::ALL
+            .map(|lane| lane.built_in().exponents().map(|exponent| 1 + (1 << exponent >> 2)));
         for &byte in bytes.iter().take(LITERAL_SAMPLE) {
             counts[Lane::Literals as usize][usize::from(byte)] += 1;
-        }
-        for lane in [Lane::Runs, Lane::Lengths, Lane::DistanceClasses] {
-            counts[lane as usize] =
-                array::from_fn(|byte| 1 + SMALL_VALUE_PRIOR / (byte as u32 + 1));
         }
         let mut prices = Self {
             counts,
