@@ -58,9 +58,12 @@ impl ChunkEncoder {
                 }
             }
         }
+        if cut.next != Next::MoreChunks {
+            target.append(&frame::end(cut.position + cut.len as u64))?;
+        }
         match cut.next {
-            Next::MoreChunks => Ok(()),
-            Next::End => target.append(&frame::end(cut.position + cut.len as u64)),
+            Next::AnotherStream => target.append(&frame::start(self.writer.version)),
+            _ => Ok(()),
         }
     }
 

@@ -1,11 +1,19 @@
 //! Where chunks end. Every way of compressing asks here, so that all write the same bytes.
 
-use super::options::Options;
+use fastcdc::v2020::{self, FastCDC, Normalization};
+
+use super::options::{MIN_CHUNK, Options};
+
+/// Only a flush or the end of the input makes a shorter cut.
+pub(super) const MIN_CUT: usize = MIN_CHUNK / 4;
 
 /// What follows a [`Cut`] in the output.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Next {
     MoreChunks,
+    /// An end marker, and with it the next stream's start. So a writer that is killed here leaves
+    /// a file that reads as truncated.
+    AnotherStream,
     End,
 }
 
@@ -23,20 +31,36 @@ pub(super) struct Chunker {
     /// The most bytes in a chunk.
     pub size: usize,
     position: u64,
+    is_rsyncable: bool,
 }
 
 impl Chunker {
     pub(super) fn new(options: &Options) -> Self {
-        Self { size: options.chunk_len(), position: 0 }
+        Self { size: options.chunk_len(), position: 0, is_rsyncable: options.is_rsyncable }
     }
 
     /// Cuts a chunk off the front of `bytes`. They are at least [`Self::size`], unless they are
     /// being flushed or are the end of the input.
     pub(super) fn cut(&mut self, bytes: &[u8], is_end: bool) -> Cut {
-        let len = bytes.len().min(self.size);
-        let next = if is_end && len < self.size { Next::End } else { Next::MoreChunks };
+        let bytes = &bytes[..bytes.len().min(self.size)];
+        let len = if self.is_rsyncable { self.content_defined_len(bytes) } else { bytes.len() };
+        let next = match (len == bytes.len() && len < self.size, is_end) {
+            (true, true) => Next::End,
+            // A chunk's position is in its checksum, so only a new stream is free of the past.
+            (false, _) if self.is_rsyncable => Next::AnotherStream,
+            _ => Next::MoreChunks,
+        };
         let cut = Cut { position: self.position, len, next };
-        self.position += len as u64;
+        self.position = if next == Next::AnotherStream { 0 } else { self.position + len as u64 };
         cut
+    }
+
+    /// Where a rolling hash of the last few bytes says to cut (FastCDC, by W. Xia and others).
+    fn content_defined_len(&self, bytes: &[u8]) -> usize {
+        // FastCDC takes only even sizes.
+        let [least, usual, most] = [4, 2, 1].map(|divisor| self.size / divisor / 2 * 2);
+        let least = least.min(v2020::MINIMUM_MAX);
+        let mut chunks = FastCDC::with_level(bytes, least, usual, most, Normalization::Level2);
+        chunks.next().map_or(0, |chunk| chunk.length)
     }
 }

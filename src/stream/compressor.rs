@@ -8,9 +8,9 @@ use std::{
 
 use super::{
     chunk_encoder::ChunkEncoder,
-    chunker::{Chunker, Cut, Next},
+    chunker::{Chunker, Cut, MIN_CUT, Next},
     frame::{self, Sizes},
-    options::{MIN_CHUNK, Options},
+    options::Options,
     pipeline::{Worker, Workspace},
 };
 use crate::{
@@ -38,9 +38,9 @@ pub fn compress(original: &[u8]) -> Vec<u8> {
 /// assert!(huff::compress(b"?").len() <= huff::max_compressed_len(1));
 /// ```
 pub fn max_compressed_len(len: usize) -> usize {
-    // No chunk is larger than its header and one stored block, and the same covers start and end.
-    const HEADERS: usize = 24;
-    len.saturating_add(HEADERS * (len.div_ceil(MIN_CHUNK) + 1))
+    // No chunk is larger than its header and one stored block, with a stream's start and end.
+    const HEADERS: usize = 28;
+    len.saturating_add(HEADERS * (len / MIN_CUT + 1))
 }
 
 /// Compresses one input after another, reusing its working memory.
@@ -116,18 +116,26 @@ impl Compressor {
         output: impl Write + Send,
     ) -> Result<Sizes, Error> {
         let (mut chunker, version) = (Chunker::new(&self.options), self.options.version());
-        let (mut original, mut ended) = (0, false);
+        let (mut original, mut has_input, mut is_done) = (0, true, false);
+        // What has been read past the last cut.
+        let mut left_over = Buffer::default();
         let read = |buffer: &mut Buffer| {
-            // A terminal would wait for more if it were read again after its end.
-            if ended {
+            if is_done {
                 return Ok(None);
             }
             buffer.clear();
-            buffer.fill_from(&mut input, chunker.size).map_err(Error::Read)?;
-            ended = buffer.len() < chunker.size;
+            buffer.append(&left_over);
+            // A terminal would wait for more if it were read again after its end.
+            if has_input {
+                buffer.fill_from(&mut input, chunker.size).map_err(Error::Read)?;
+                has_input = buffer.len() == chunker.size;
+            }
             let start = (original == 0).then(|| frame::start(version));
-            let cut = chunker.cut(buffer, ended);
-            original += cut.len as u64;
+            let cut = chunker.cut(buffer, !has_input);
+            left_over.clear();
+            left_over.append(&buffer[cut.len..]);
+            buffer.truncate(cut.len);
+            (original, is_done) = (original + cut.len as u64, cut.next == Next::End);
             Ok(Some(Job { start, cut }))
         };
         let compressed = self.workspace.run(&self.options, read, output)?;

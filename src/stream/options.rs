@@ -29,6 +29,7 @@ pub struct Options {
     pub(super) planes: Planes,
     pub(super) shared_table: Option<Table>,
     pub(super) fallback_tables: Vec<Table>,
+    pub(super) is_rsyncable: bool,
     chunk_size: Option<usize>,
     threads: usize,
     memory: Option<usize>,
@@ -75,6 +76,14 @@ impl Options {
     /// ```
     pub fn chunk_size(self, bytes: usize) -> Self {
         Self { chunk_size: Some(bytes), ..self }
+    }
+
+    /// Ends chunks where their content says, at about half the [chunk size](Options::chunk_size).
+    /// A change in the input then changes only the nearby output, which suits rsync and backup
+    /// tools. Each cut starts a new stream, so [`Decoder::single_stream`](super::Decoder) would
+    /// read only the first.
+    pub fn rsyncable(self, is_rsyncable: bool) -> Self {
+        Self { is_rsyncable, ..self }
     }
 
     /// Says whether compression looks for arrays of numbers.
