@@ -136,6 +136,11 @@ pub enum Damage {
     #[error("the chunk for byte {found} of its stream stands at byte {expected}")]
     Position { expected: u64, found: u64 },
 
+    /// A stream begins where the one before it has not ended, as when a writer was killed and
+    /// another appended to its file.
+    #[error("a new stream begins, but the one before it is unfinished")]
+    Unfinished,
+
     /// The end marker announces `expected` bytes, but the chunks hold `found`.
     #[error("the end marker expects {expected} bytes, but the stream holds {found}")]
     TotalLength { expected: u64, found: u64 },

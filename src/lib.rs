@@ -14,6 +14,8 @@
 //! | code into a slice of your own | [`Compressor::compress_into`], [`max_compressed_len`], [`Decompressor::decompress_into`] |
 //! | wrap a writer or a reader | [`Encoder`], [`Decoder`] |
 //! | read any part of a file | [`SeekableDecoder`] |
+//! | get data back after damage | [`Decompressor::salvage_stream`] |
+//! | suit rsync and backup tools | [`Options::rsyncable`] |
 //! | see sizes and headers without decoding | [`Inspector`] |
 //! | share one tree between small messages | [`Table`] |
 //! | build a tree and its codes | [`huffman`] |
@@ -39,8 +41,9 @@ pub use error::{Damage, Error};
 pub use kernel::Kernel;
 pub use lz77::Lane;
 pub use stream::{
-    AutoFinishEncoder, BlockInfo, Compressor, Decoder, Decompressor, Encoder, Inspector, Options,
-    SeekableDecoder, Sizes, compress, decompress, decompress_with_limit, max_compressed_len,
+    AutoFinishEncoder, BlockInfo, Compressor, Decoder, Decompressor, Encoder, Inspector, Loss,
+    Options, SeekableDecoder, Sizes, compress, decompress, decompress_with_limit,
+    max_compressed_len,
 };
 pub use transform::{Planes, Transform};
 

@@ -11,17 +11,81 @@ use super::frame::ChunkHeader;
 use crate::version::Version;
 
 /// `crc` has seen the header of each block, unless the chunk has matches.
-pub(super) fn checksum(header: ChunkHeader, mut crc: Hasher, body: &[u8], original: &[u8]) -> u32 {
-    let header_bytes = header.to_bytes();
+pub(super) fn checksum(header: ChunkHeader, crc: Hasher, body: &[u8], original: &[u8]) -> u32 {
     if header.version == Version::Two {
-        let hashes = [&header_bytes, body, original].map(XxHash3_64::oneshot);
+        let hashes = [&header.to_bytes(), body, original].map(XxHash3_64::oneshot);
         return XxHash3_64::oneshot(hashes.map(u64::to_le_bytes).as_flattened()) as u32;
     }
-    if header.has_matches {
-        crc.update(body);
-    }
-    crc.update(&header_bytes);
+    let mut crc = before_position(header, crc, body);
     crc.update(&header.position.to_le_bytes());
     crc.update(original);
     crc.finalize()
+}
+
+fn before_position(header: ChunkHeader, mut crc: Hasher, body: &[u8]) -> Hasher {
+    if header.has_matches {
+        crc.update(body);
+    }
+    crc.update(&header.to_bytes());
+    crc
+}
+
+/// The position at which a chunk of version 1 has the checksum `wanted`. Every 4 GiB have one. Of
+/// those in the header's 4 GiB and the next, this takes the first unless the second is round.
+pub(super) fn solve_position(
+    header: ChunkHeader,
+    crc: Hasher,
+    body: &[u8],
+    original: &[u8],
+    wanted: u32,
+) -> u64 {
+    let (before, mut after) = (before_position(header, crc, body), Hasher::new());
+    after.update(original);
+    let at = |position: u64| {
+        let mut crc = before.clone();
+        crc.update(&position.to_le_bytes());
+        crc.combine(&after);
+        crc.finalize()
+    };
+    // A CRC is linear, so Gaussian elimination finds the bits. Each row holds a change of the
+    // checksum above the change of the position that causes it.
+    let (mut rows, at_zero) = ([0u64; 32], at(0));
+    let reduce = |rows: &[u64], row: u64| rows.iter().fold(row, |row, other| row.min(row ^ other));
+    for bit in 0..32 {
+        rows[bit] = reduce(&rows, u64::from(at(1 << bit) ^ at_zero) << 32 | 1 << bit);
+    }
+    let solve = |high: u64| high << 32 | reduce(&rows, u64::from(at(high << 32) ^ wanted) << 32);
+    let (own, next) = (solve(header.position >> 32), solve((header.position >> 32) + 1));
+    if own != header.position && next.trailing_zeros() >= own.trailing_zeros().max(16) {
+        next
+    } else {
+        own
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_position_is_found_from_its_checksum() {
+        for (guess, position) in
+            [(0, 0), (0, 12_345), (900, 7), (4095 << 20, 4097 << 20), (5 << 32, (5 << 32) + 1)]
+        {
+            let header = |position| ChunkHeader {
+                version: Version::One,
+                transform: None,
+                has_matches: true,
+                is_sole: false,
+                len: 8,
+                body_len: 4,
+                position,
+            };
+            let wanted = checksum(header(position), Hasher::new(), b"body", b"original");
+            assert_eq!(
+                solve_position(header(guess), Hasher::new(), b"body", b"original", wanted),
+                position
+            );
+        }
+    }
 }

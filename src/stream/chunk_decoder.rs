@@ -2,7 +2,9 @@
 
 use crc32fast::Hasher;
 
-use super::{body::Body, checksum::checksum, frame::Chunk, options::Options};
+use super::{
+    body::Body, checksum::checksum, frame::Chunk, frame_reader::blame_restart, options::Options,
+};
 use crate::{
     block::{Block, BlockScratch, Table},
     buffer::{Buffer, Scratch},
@@ -60,6 +62,25 @@ impl ChunkDecoder {
         bytes: &[u8],
         original: &mut [u8],
     ) -> Result<(), Error> {
+        let checked =
+            self.decode_unchecked(chunk, bytes, original).and_then(|crc| {
+                match checksum(chunk.header, crc, bytes, original) {
+                    found if found == chunk.checksum => Ok(()),
+                    found => {
+                        Err(Damage::Checksum { expected: chunk.checksum, found }.at(chunk.offset))
+                    }
+                }
+            });
+        checked.map_err(|error| blame_restart(chunk, bytes, error))
+    }
+
+    /// The same without the checksum. Returns the CRC that has seen the headers of the blocks.
+    pub(super) fn decode_unchecked(
+        &mut self,
+        chunk: &Chunk,
+        bytes: &[u8],
+        original: &mut [u8],
+    ) -> Result<Hasher, Error> {
         let (mut body, mut hasher) = (Body::new(chunk, bytes)?, Hasher::new());
         match (body.lane_lengths, chunk.header.transform) {
             (Some(lengths), _) => self.decode_matches(chunk, body, lengths, original)?,
@@ -73,11 +94,7 @@ impl ChunkDecoder {
                 }
             }
         }
-        let found = checksum(chunk.header, hasher, bytes, original);
-        if found != chunk.checksum {
-            return Err(Damage::Checksum { expected: chunk.checksum, found }.at(chunk.offset));
-        }
-        Ok(())
+        Ok(hasher)
     }
 
     fn decode_planes(

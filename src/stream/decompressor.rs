@@ -12,6 +12,7 @@ use super::{
     frame_reader::FrameReader,
     options::{MIN_CHUNK, Options},
     pipeline::{Worker, Workspace},
+    salvage::{Loss, salvage},
 };
 use crate::{buffer::Buffer, error::Error};
 
@@ -125,6 +126,31 @@ impl Decompressor {
         };
         self.workspace.run(&self.options, read, output)?;
         Ok(frames.sizes())
+    }
+
+    /// Writes every chunk of `input` that passes its checks to `output`, and tells `report` of each
+    /// stretch of damage. A loss of known length is filled with zeros, so that later bytes keep
+    /// their offsets. It runs on the caller's thread, in bounded memory.
+    ///
+    /// ```
+    /// let mut packed = [huff::compress(b"lost"), huff::compress(b"kept")].concat();
+    /// packed[14] ^= 1;
+    /// let (mut output, mut zeros) = (Vec::new(), Vec::new());
+    /// let mut decompressor = huff::Decompressor::default();
+    /// decompressor.salvage_stream(&packed[..], &mut output, |loss| zeros.push(loss.zeros))?;
+    /// assert_eq!((&output[..], zeros), (&b"\0\0\0\0kept"[..], vec![0..4]));
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::LimitExceeded`], or if reading or writing fails. Damage is no error here.
+    pub fn salvage_stream(
+        &mut self,
+        input: impl Read,
+        output: impl Write,
+        report: impl FnMut(Loss),
+    ) -> Result<Sizes, Error> {
+        salvage(&mut self.workspace.worker, input, output, self.options.output_limit(), report)
     }
 }
 

@@ -89,11 +89,18 @@ impl ChunkHeader {
     }
 }
 
-fn base(version: Version) -> u8 {
+pub(super) fn base(version: Version) -> u8 {
     match version {
         Version::One => 1,
         Version::Two => 16,
     }
+}
+
+/// The version in which a chunk can begin with `byte`. None can in both.
+pub(super) fn version_of_chunk(byte: u8) -> Option<Version> {
+    let is_within = |&(version, flags): &(Version, u8)| byte.wrapping_sub(base(version)) <= flags;
+    let flags = [(Version::One, PLANES + LZ77), (Version::Two, PLANES + LZ77 + SOLE)];
+    flags.into_iter().find(is_within).map(|(version, _)| version)
 }
 
 /// The low bit says whether the rest counts units or bytes.
@@ -167,7 +174,12 @@ pub(super) fn read_part(
         return Ok(Part::End { total });
     }
     let flags = value.wrapping_sub(base(version));
-    if flags > PLANES + LZ77 + if is_new { SOLE } else { 0 } {
+    if version_of_chunk(value) != Some(version) {
+        if value == MAGIC[0]
+            && MAGIC[1..].iter().all(|&next| byte().is_ok_and(|found| found == next))
+        {
+            return Err(Damage::Unfinished.at(offset));
+        }
         return Err(Error::Unsupported { offset, field: "transform", value });
     }
     let mut transform = None;

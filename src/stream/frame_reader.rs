@@ -4,12 +4,15 @@ use std::io::{self, BufReader, Read, Seek, SeekFrom};
 
 use arrayvec::ArrayVec;
 
-use super::frame::{self, Chunk, ChunkHeader, MAX_PART_LEN, Part, Sizes};
+use super::frame::{self, Chunk, ChunkHeader, MAGIC, MAX_PART_LEN, Part, Sizes};
 use crate::{
     buffer::Buffer,
     error::{Damage, Error},
     version::Version,
 };
+
+/// tar pads what it writes to a tape or a FIFO with zeros, to a multiple of this.
+pub(super) const PADDED_TO: u64 = 512;
 
 /// What comes next in the input.
 #[derive(Clone, Copy, Default)]
@@ -128,13 +131,11 @@ impl<R: Read> FrameReader<R> {
         Ok(self.held.get(index).copied())
     }
 
-    /// tar pads what it writes to a tape or a FIFO with zeros, to a whole record.
     fn skip_padding(&mut self, offset: u64) -> Result<(), Error> {
-        const RECORD: u64 = 512;
-        let mut bytes = [0; RECORD as usize];
+        let mut bytes = [0; PADDED_TO as usize];
         loop {
             match self.input.read(&mut bytes) {
-                Ok(0) if self.sizes.compressed.is_multiple_of(RECORD) => return Ok(()),
+                Ok(0) if self.sizes.compressed.is_multiple_of(PADDED_TO) => return Ok(()),
                 Ok(len @ 1..) if bytes == [0; _] => self.sizes.compressed += len as u64,
                 Ok(_) => return Err(Error::TrailingJunk { offset }),
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
@@ -149,7 +150,7 @@ impl<R: Read> FrameReader<R> {
         let outcome = body.fill_from(&mut self.input, chunk.header.body_len);
         self.sizes.compressed = chunk.body_offset + body.len() as u64;
         outcome.map_err(Error::Read)?;
-        self.end_body(chunk)
+        self.end_body(chunk).map_err(|error| blame_restart(chunk, body, error))
     }
 
     fn end_body(&mut self, chunk: &Chunk) -> Result<(), Error> {
@@ -209,9 +210,36 @@ impl<R: Read + Seek> FrameReader<BufReader<R>> {
 impl<'a> FrameReader<&'a [u8]> {
     /// The chunk's body where it lies, without a copy.
     pub(super) fn borrow_body(&mut self, chunk: &Chunk) -> Result<&'a [u8], Error> {
+        let body = self.pass_body(chunk);
+        self.end_body(chunk).map(|()| body).map_err(|error| blame_restart(chunk, body, error))
+    }
+
+    fn pass_body(&mut self, chunk: &Chunk) -> &'a [u8] {
         let (body, rest) = self.input.split_at(chunk.header.body_len.min(self.input.len()));
         self.input = rest;
         self.sizes.compressed += body.len() as u64;
-        self.end_body(chunk).map(|()| body)
+        body
     }
+}
+
+/// Names the cause of a chunk's `error`, if its writer stopped inside `body` and a new stream
+/// follows there. A .huf file that the chunk merely stores would end before the body does.
+pub(super) fn blame_restart(chunk: &Chunk, body: &[u8], error: Error) -> Error {
+    let Some(start) = body.windows(MAGIC.len()).position(|bytes| bytes == MAGIC) else {
+        return error;
+    };
+    let mut frames = FrameReader::new(&body[start..], u64::MAX);
+    let mut walk = || {
+        while let Some(chunk) = frames.next_chunk()? {
+            frames.pass_body(&chunk);
+            frames.end_body(&chunk)?;
+        }
+        Ok(())
+    };
+    let is_whole = body.len() == chunk.header.body_len;
+    let is_restart = match walk() {
+        Ok(()) => !is_whole,
+        Err(error) => is_whole && matches!(error, Error::Truncated { .. }),
+    };
+    if is_restart { Damage::Unfinished.at(chunk.body_offset + start as u64) } else { error }
 }

@@ -4,7 +4,7 @@
 //! chunk ends, `chunk_plan` chooses how to code it, `chunk_encoder` writes it, and `chunk_decoder`
 //! reads it and compares its `checksum`. The other modules drive those: a `Compressor` or
 //! `Decompressor` takes a whole input, in memory or on the threads of a `pipeline`, and an `Encoder`
-//! or `Decoder` is an adapter for `Write` or `Read`.
+//! or `Decoder` is an adapter for `Write` or `Read`. `salvage` reads past damage.
 
 mod body;
 mod checksum;
@@ -21,6 +21,7 @@ mod frame_reader;
 mod inspector;
 mod options;
 mod pipeline;
+mod salvage;
 mod seekable;
 mod sticky_error;
 
@@ -31,4 +32,5 @@ pub use encoder::{AutoFinishEncoder, Encoder};
 pub use frame::Sizes;
 pub use inspector::{BlockInfo, Inspector};
 pub use options::Options;
+pub use salvage::Loss;
 pub use seekable::SeekableDecoder;

@@ -5,6 +5,8 @@ mod damage;
 mod levels;
 mod planes;
 mod round_trip;
+mod rsyncable;
+mod salvage;
 #[path = "../support/samples.rs"]
 mod samples;
 mod seeking;

@@ -1,0 +1,187 @@
+//! Getting every sound chunk out of damaged input.
+//!
+//! Chunks are read in order until something is wrong. Then `search` looks at each later byte for a
+//! chunk, which the `verifier` must decode and check. That chunk's position tells how much was lost.
+
+mod search;
+mod verifier;
+mod window;
+
+use std::{
+    io::{self, Read, Write},
+    ops::Range,
+};
+
+use search::{Break, Resume, Search};
+use verifier::{Place, Verifier};
+
+use super::{
+    chunk_decoder::ChunkDecoder,
+    frame::{self, Chunk, Part, Sizes},
+    frame_reader::PADDED_TO,
+};
+use crate::error::{Damage, Error};
+
+/// The zeros that may be written without any evidence of how well the data compresses.
+const FIRST_ZEROS: u64 = 64 << 20;
+/// Lost bytes are believed to have compressed up to this many times better than any others.
+const EXPANSION_MARGIN: u64 = 4;
+
+/// A stretch of damage that [`Decompressor::salvage_stream`](super::Decompressor::salvage_stream)
+/// has passed.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Loss {
+    /// What was wrong where it begins.
+    pub cause: Error,
+    /// The bytes of the compressed input that were skipped.
+    pub skipped: Range<u64>,
+    /// The zeros that stand for it in the output. The range is empty if there are none.
+    pub zeros: Range<u64>,
+    /// Whether the zeros are known to be as many as the bytes that were lost. If not, later bytes
+    /// may stand too early.
+    pub is_exact: bool,
+}
+
+/// Writes the sound chunks of `input` to `output`, up to `limit` bytes.
+pub(super) fn salvage(
+    decoder: &mut ChunkDecoder,
+    input: impl Read,
+    output: impl Write,
+    limit: u64,
+    mut report: impl FnMut(Loss),
+) -> Result<Sizes, Error> {
+    let mut search = Search::new(Verifier::new(input, decoder));
+    let mut output = Output { output, written: 0, limit, spare_zeros: FIRST_ZEROS, expansion: 1 };
+    let mut at = Break { offset: 0, place: None, chunk: None };
+    while let Some(cause) = read_until_damage(&mut search.verifier, &mut at, &mut output)? {
+        let resume = search.resume(at, |gap| output.most_zeros(gap))?;
+        let (start, position) = (at.offset, at.position());
+        // Where the damage ends, the bytes that are known to be lost, and whether those are all.
+        let (end, lost, is_all) = match resume {
+            Resume::Nothing { offset, is_blank } => {
+                let is_padding = is_blank && start > 0 && offset.is_multiple_of(PADDED_TO);
+                if at.place.is_some() || !is_padding {
+                    let zeros = output.written..output.written;
+                    report(Loss { cause, skipped: start..offset, zeros, is_exact: false });
+                }
+                at.offset = offset;
+                break;
+            }
+            Resume::StreamEnd { offset, total, next } => {
+                (at.offset, at.place) = (next, None);
+                (offset, total - position, true)
+            }
+            Resume::Chunk(chunk) => {
+                let found = Place::of(&chunk);
+                let is_same_stream = found.position >= position.max(1)
+                    && at.place.is_none_or(|place| place.version == found.version);
+                let is_only_the_start = at.place.is_none() && chunk.offset - start == START_LEN;
+                output.note_expansion(&chunk);
+                (at.offset, at.place) = (chunk.offset, Some(found));
+                match is_same_stream {
+                    true => (chunk.offset, found.position - position, true),
+                    false => (chunk.offset, found.position, is_only_the_start),
+                }
+            }
+        };
+        let zeros = output.fill(lost, end - start)?;
+        let is_exact = is_all && zeros.end - zeros.start == lost;
+        report(Loss { cause, skipped: start..end, zeros, is_exact });
+    }
+    output.output.flush().map_err(Error::Write)?;
+    Ok(Sizes { original: output.written, compressed: at.offset })
+}
+
+const START_LEN: u64 = frame::MAGIC.len() as u64 + 1;
+
+/// Moves `at` past all that is sound. Returns what is wrong there, unless the input has ended.
+fn read_until_damage(
+    verifier: &mut Verifier<'_, impl Read>,
+    at: &mut Break,
+    output: &mut Output<impl Write>,
+) -> Result<Option<Error>, Error> {
+    loop {
+        let offset = at.offset;
+        verifier.window.release(offset);
+        at.chunk = None;
+        (at.offset, at.place) = match at.place {
+            None if offset > 0 && verifier.window.get(offset, 1)?.is_empty() => return Ok(None),
+            None => match verifier.start_at(offset)? {
+                Ok(version) => (offset + START_LEN, Some(Place { version, position: 0 })),
+                Err(cause) => return Ok(Some(cause)),
+            },
+            Some(place) => match verifier.part_at(offset, place)? {
+                Ok(Part::End { total }) if total == place.position => {
+                    let next = offset + frame::end(total).len() as u64;
+                    if !verifier.is_between_streams(next)? {
+                        at.chunk = verifier.chunk_for_end_marker(offset, place)?;
+                    }
+                    if at.chunk.is_some() {
+                        return Ok(Some(Error::TrailingJunk { offset: next }));
+                    }
+                    (next, None)
+                }
+                Ok(Part::End { total }) => {
+                    let damage = Damage::TotalLength { expected: total, found: place.position };
+                    return Ok(Some(damage.at(offset)));
+                }
+                Ok(Part::Chunk(chunk)) => {
+                    at.chunk = Some(chunk);
+                    if let Err(cause) = verifier.decode(&chunk, place)? {
+                        return Ok(Some(cause));
+                    }
+                    output.write_chunk(&chunk, &verifier.decoded)?;
+                    (chunk.end_offset(), Place::after(&chunk))
+                }
+                Err(cause) => return Ok(Some(cause)),
+            },
+        };
+    }
+}
+
+/// Takes the chunks, and as many zeros as the evidence allows.
+struct Output<W> {
+    output: W,
+    written: u64,
+    limit: u64,
+    /// The zeros that may still stand for bytes that are missing from the input altogether.
+    spare_zeros: u64,
+    /// The most bytes that one byte of a sound chunk has stood for.
+    expansion: u64,
+}
+
+impl<W: Write> Output<W> {
+    fn note_expansion(&mut self, chunk: &Chunk) {
+        let expansion = (chunk.header.len as u64).div_ceil(chunk.end_offset() - chunk.offset);
+        self.expansion = self.expansion.max(expansion);
+    }
+
+    fn most_zeros(&self, gap: u64) -> u64 {
+        self.spare_zeros.saturating_add(gap.saturating_mul(EXPANSION_MARGIN * self.expansion))
+    }
+
+    fn write(&mut self, mut bytes: impl Read, len: u64) -> Result<(), Error> {
+        if len > self.limit - self.written {
+            return Err(Error::LimitExceeded { limit: self.limit });
+        }
+        self.written += io::copy(&mut bytes, &mut self.output).map_err(Error::Write)?;
+        Ok(())
+    }
+
+    fn write_chunk(&mut self, chunk: &Chunk, original: &[u8]) -> Result<(), Error> {
+        self.note_expansion(chunk);
+        self.spare_zeros += original.len() as u64;
+        self.write(original, original.len() as u64)
+    }
+
+    /// Writes `len` zeros for `gap` damaged bytes, or none if that is too many to believe.
+    fn fill(&mut self, len: u64, gap: u64) -> Result<Range<u64>, Error> {
+        let start = self.written;
+        if let Some(left) = self.most_zeros(gap).checked_sub(len) {
+            self.spare_zeros = self.spare_zeros.min(left);
+            self.write(io::repeat(0).take(len), len)?;
+        }
+        Ok(start..self.written)
+    }
+}

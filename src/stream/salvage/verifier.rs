@@ -1,0 +1,238 @@
+//! Telling chunks from bytes that only look like one, in time proportional to the input.
+
+use std::io::Read;
+
+use super::window::Window;
+use crate::{
+    block::BlockScratch,
+    buffer::Buffer,
+    error::{Damage, Error},
+    stream::{
+        body::Body,
+        checksum::{checksum, solve_position},
+        chunk_decoder::ChunkDecoder,
+        frame::{self, Chunk, ChunkHeader, MAGIC, MAX_PART_LEN, MAX_SMALL_CHUNK, Part},
+        frame_reader::blame_restart,
+        options::MIN_CHUNK,
+    },
+    version::Version,
+};
+
+/// A few bytes can ask for MiB of decoding. So false chunks may cost this much work, in bytes
+/// decoded, and this much more for each byte of the input.
+const FIRST_ALLOWANCE: u64 = 256 << 20;
+const ALLOWANCE_PER_BYTE: u64 = 64;
+/// The same work for each byte of a block's header, which stands for a part of a tree.
+const HEADER_BYTE_WORK: u64 = 256;
+
+/// The kinds of false chunk, by whether what follows fits them. Each kind has its own allowance, so
+/// that the many which do not cannot keep a true chunk from being tried.
+const NOT_FOLLOWED: usize = 0;
+const FOLLOWED: usize = 1;
+
+/// Where the next chunk of a stream would be.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Place {
+    pub version: Version,
+    pub position: u64,
+}
+
+impl Place {
+    pub(super) fn of(chunk: &Chunk) -> Self {
+        Self { version: chunk.header.version, position: chunk.header.position }
+    }
+
+    /// `None` if the chunk ends its stream.
+    pub(super) fn after(chunk: &Chunk) -> Option<Self> {
+        let ChunkHeader { version, is_sole, .. } = chunk.header;
+        (!is_sole).then_some(Self { version, position: chunk.header.end_position() })
+    }
+}
+
+pub(super) struct Verifier<'a, R> {
+    pub window: Window<R>,
+    /// The bytes of the chunk that was last decoded.
+    pub decoded: Buffer,
+    decoder: &'a mut ChunkDecoder,
+    headers: BlockScratch,
+    /// The work that each kind of false chunk has cost.
+    wasted: [u64; 2],
+}
+
+impl<'a, R: Read> Verifier<'a, R> {
+    pub(super) fn new(input: R, decoder: &'a mut ChunkDecoder) -> Self {
+        let (decoded, headers, wasted) = Default::default();
+        Self { window: Window::new(input), decoded, decoder, headers, wasted }
+    }
+
+    /// Gives `read` the bytes from `offset` on. The outer error is the input's.
+    fn parse<T>(
+        &mut self,
+        offset: u64,
+        read: impl FnOnce(&mut dyn FnMut() -> Result<u8, Error>) -> Result<T, Error>,
+    ) -> Result<Result<T, Error>, Error> {
+        let bytes = self.window.get(offset, MAX_PART_LEN)?;
+        let (end, mut bytes) = (offset + bytes.len() as u64, bytes.iter().copied());
+        Ok(read(&mut || bytes.next().ok_or(Error::Truncated { offset: end })))
+    }
+
+    pub(super) fn start_at(&mut self, offset: u64) -> Result<Result<Version, Error>, Error> {
+        self.parse(offset, |byte| frame::read_start(byte, offset))
+    }
+
+    pub(super) fn part_at(
+        &mut self,
+        offset: u64,
+        place: Place,
+    ) -> Result<Result<Part, Error>, Error> {
+        self.parse(offset, |byte| frame::read_part(byte, offset, place.version, place.position))
+    }
+
+    /// A stream's second chunk is often as long as its position. It then reads as an end marker if
+    /// its first byte becomes zero. This gives that chunk, if what follows it confirms it.
+    pub(super) fn chunk_for_end_marker(
+        &mut self,
+        offset: u64,
+        place: Place,
+    ) -> Result<Option<Chunk>, Error> {
+        let mut first = Some(frame::base(place.version));
+        let part = self.parse(offset, |byte| {
+            let mended = || byte().map(|byte| first.take().unwrap_or(byte));
+            frame::read_part(mended, offset, place.version, place.position)
+        })?;
+        let Ok(Part::Chunk(chunk)) = part else { return Ok(None) };
+        Ok((Place::of(&chunk) == place && self.is_followed(&chunk, true)?).then_some(chunk))
+    }
+
+    /// Whether a stream could end just before `offset`.
+    pub(super) fn is_between_streams(&mut self, offset: u64) -> Result<bool, Error> {
+        let bytes = self.window.get(offset - 1, 1 + MAGIC.len())?;
+        Ok(bytes.len() == 1 || bytes.get(1..) == Some(&MAGIC))
+    }
+
+    /// Decodes a chunk that is expected at `place`, and says what is wrong with it.
+    pub(super) fn decode(
+        &mut self,
+        chunk: &Chunk,
+        place: Place,
+    ) -> Result<Result<(), Error>, Error> {
+        let (expected, found) = (place.position, chunk.header.position);
+        let body = self.window.get(chunk.body_offset, chunk.header.body_len)?;
+        self.decoded.clear();
+        let outcome = if found != expected {
+            Err(Damage::Position { expected, found }.at(chunk.offset))
+        } else if body.len() < chunk.header.body_len {
+            let offset = chunk.body_offset + body.len() as u64;
+            Err(blame_restart(chunk, body, Error::Truncated { offset }))
+        } else {
+            self.decoder.append(chunk, body, &mut self.decoded)
+        };
+        let (work, wasted) = ((chunk.header.len + body.len()) as u64, &mut self.wasted[FOLLOWED]);
+        *wasted = if outcome.is_ok() { wasted.saturating_sub(work) } else { *wasted + work };
+        Ok(outcome)
+    }
+
+    /// Whether false chunks have cost too much to try one of this kind at `offset`.
+    fn has_wasted_too_much(&self, kind: usize, offset: u64) -> bool {
+        self.wasted[kind] > FIRST_ALLOWANCE + ALLOWANCE_PER_BYTE * offset
+    }
+
+    /// Whether a stream may be read in order from `offset`, although no checksum speaks for it.
+    pub(super) fn may_guess(&self, offset: u64) -> bool {
+        !self.has_wasted_too_much(FOLLOWED, offset)
+    }
+
+    /// Whether a header or an end marker follows `chunk` as it should. With `is_strict`, a chunk
+    /// must pass its checks too.
+    pub(super) fn is_followed(&mut self, chunk: &Chunk, is_strict: bool) -> Result<bool, Error> {
+        let Some(place) = Place::after(chunk) else {
+            return self.is_between_streams(chunk.end_offset());
+        };
+        Ok(match self.part_at(chunk.end_offset(), place)? {
+            Ok(Part::End { total }) => total == place.position,
+            Ok(Part::Chunk(next)) if Place::of(&next) == place && is_strict => {
+                self.try_chunk(next, true, |_| false)? == Some((place.position, true))
+            }
+            Ok(Part::Chunk(next)) => Place::of(&next) == place,
+            Err(_) => false,
+        })
+    }
+
+    /// The chunk at `offset`, if there is a sound one. One of version 1 is probably within `reach`
+    /// bytes after `position`, or after the start of another stream.
+    pub(super) fn chunk_at(
+        &mut self,
+        offset: u64,
+        position: u64,
+        reach: u64,
+    ) -> Result<Option<Chunk>, Error> {
+        let first = self.window.get(offset, 1)?.first().copied();
+        let Some(version) = first.and_then(frame::version_of_chunk) else { return Ok(None) };
+        let Ok(Part::Chunk(mut chunk)) = self.part_at(offset, Place { version, position })? else {
+            return Ok(None);
+        };
+        // Any damaged chunk has some position that fits its checksum, so few may be believed.
+        let len = chunk.header.len as u64;
+        let is_round = |found: u64| {
+            found.is_multiple_of(MAX_SMALL_CHUNK as u64)
+                || (len >= MIN_CHUNK as u64 && found.is_multiple_of(len))
+        };
+        let is_likely =
+            |found: u64| is_round(found) && found.min(found.wrapping_sub(position)) <= reach;
+        let is_followed = self.is_followed(&chunk, false)?;
+        let Some((found, is_sure)) = self.try_chunk(chunk, is_followed, is_likely)? else {
+            return Ok(None);
+        };
+        chunk.header.position = found;
+        Ok((is_sure || self.is_followed(&chunk, true)?).then_some(chunk))
+    }
+
+    /// The position at which `chunk` passes its checksum, and whether that is proof enough.
+    fn try_chunk(
+        &mut self,
+        chunk: Chunk,
+        is_followed: bool,
+        is_likely: impl Fn(u64) -> bool,
+    ) -> Result<Option<(u64, bool)>, Error> {
+        let kind = if is_followed { FOLLOWED } else { NOT_FOLLOWED };
+        if self.has_wasted_too_much(kind, chunk.offset) || !self.may_guess(chunk.offset) {
+            return Ok(None);
+        }
+        let (header, wasted) = (chunk.header, &mut self.wasted[kind]);
+        let body = self.window.get(chunk.body_offset, header.body_len)?;
+        let before = *wasted;
+        if body.len() < header.body_len || walk(&chunk, body, &mut self.headers, wasted).is_err() {
+            return Ok(None);
+        }
+        *wasted += (header.len + header.body_len + MIN_CHUNK) as u64;
+        self.decoded.clear();
+        let original = self.decoded.claim(header.len);
+        let Ok(crc) = self.decoder.decode_unchecked(&chunk, body, original) else {
+            return Ok(None);
+        };
+        let found = match header.version {
+            Version::One => solve_position(header, crc, body, original, chunk.checksum),
+            _ if checksum(header, crc, body, original) == chunk.checksum => header.position,
+            _ => return Ok(None),
+        };
+        let is_sure = found == header.position || is_likely(found);
+        if is_sure {
+            *wasted = before;
+        }
+        Ok(Some((found, is_sure)))
+    }
+}
+
+/// Reads the headers of the blocks, at which nearly all false chunks fail.
+fn walk(
+    chunk: &Chunk,
+    body: &[u8],
+    scratch: &mut BlockScratch,
+    work: &mut u64,
+) -> Result<(), Error> {
+    let mut blocks = Body::new(chunk, body)?;
+    while let Some(block) = blocks.next_block(scratch)? {
+        *work += HEADER_BYTE_WORK * block.header.len() as u64;
+    }
+    Ok(())
+}
