@@ -131,3 +131,57 @@ fn every_reader_accepts_padding_to_a_record() {
     sandbox.succeeds("decompress --rm good -o out");
     assert_eq!(sandbox.contents(), "junk odd out");
 }
+
+#[test]
+fn another_suffix_and_a_missing_one() {
+    let sandbox =
+        Sandbox::with(&[("in/a", b"one"), ("in/b.huf", &compress(b"two")), ("lst", b"3")]);
+    sandbox.succeeds("-r --rm -S -10 in");
+    sandbox.succeeds("compress --rm --suffix=_Z lst");
+    assert_eq!(sandbox.contents(), "in/a-10 in/b.huf lst_Z");
+    sandbox.fails("-d in/a-10", "does not end in .huf");
+    assert_eq!(sandbox.succeeds("-dc in/b"), b"two");
+    let listing = String::from_utf8(sandbox.succeeds("-lqr -S-10 in")).unwrap();
+    assert!(listing.lines().count() == 2 && !listing.contains("ratio"), "{listing}");
+    sandbox.succeeds("-dr --rm -S-10 in");
+    sandbox.succeeds("-d --rm -S_Z lst");
+    assert_eq!(sandbox.contents(), "in/a in/b lst");
+    sandbox.huff("-S /a lst").code(2);
+    sandbox.huff("--suffix= lst").code(2);
+}
+
+#[test]
+fn the_environment_sets_defaults() {
+    let sandbox = Sandbox::with(&[("a", &crate::samples::prose(9000))]);
+    let run = |name: &str, value: &str, flags: &str| {
+        let mut huff = assert_cmd::Command::from_std(sandbox.command(&format!("-c {flags} a")));
+        huff.env(name, value).assert().success()
+    };
+    let [plain, packed] = ["-c a", "-6c a"].map(|line| sandbox.succeeds(line));
+    run("HUFF_LEVEL", "6", "").stdout(packed.clone()).stderr("");
+    run("HUFF_LEVEL", "6", "-0").stdout(plain.clone());
+    run("HUFF_LEVEL", "high", "-6").stdout(packed).stderr("");
+    run("HUFF_THREADS", "3", "").stdout(plain.clone()).stderr("");
+    for name in ["HUFF_LEVEL", "HUFF_THREADS"] {
+        run(name, "-1", "").stdout(plain.clone()).stderr(contains(format!("{name} is ignored")));
+    }
+}
+
+#[test]
+fn flags_of_one_mode_need_it() {
+    let sandbox = Sandbox::with(&[("a.huf", &compress(b"abcdef"))]);
+    assert_eq!(sandbox.succeeds("-dc --range 2:3 a.huf"), b"cde");
+    assert_eq!(sandbox.json("-l --json --blocks a.huf")[0]["blocks"][0]["original_size"], 6);
+    for flags in ["-c --range 2:3", "-d --range 2:3", "--json", "-dt --salvage"] {
+        sandbox.huff(&format!("{flags} a.huf")).code(2);
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn no_sparse_writes_the_zeros() {
+    use std::os::unix::fs::MetadataExt;
+    let sandbox = Sandbox::with(&[("a.huf", &compress(&vec![0; 1 << 20]))]);
+    sandbox.succeeds("-d --no-sparse a.huf");
+    assert!(sandbox.path("a").metadata().unwrap().blocks() * 512 >= 1 << 20);
+}

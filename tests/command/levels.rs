@@ -63,7 +63,7 @@ fn blocks_name_their_lanes() {
     let sandbox = Sandbox::with(&[("a", &prose(30_000))]);
     sandbox.succeeds("compress -3 a");
     sandbox.succeeds("compress a -o plain.huf");
-    sandbox.huff("list --blocks a.huf").stdout(contains("coded block of literals at offset"));
+    sandbox.huff("list --blocks a.huf").stdout(contains("rounded block of literals at offset"));
     let listing = sandbox.json("list --json --blocks a.huf plain.huf");
     assert_eq!(listing[0]["blocks"][0]["lane"], "tokens");
     assert_eq!(listing[1]["blocks"][0].get("lane"), Some(&serde_json::Value::Null));

@@ -10,6 +10,7 @@ mod many_files;
 mod pipes;
 #[cfg(unix)]
 mod safety;
+mod salvage;
 #[path = "../support/samples.rs"]
 mod samples;
 mod sandbox;

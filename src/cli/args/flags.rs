@@ -12,7 +12,7 @@ use super::{
     level::Level,
     sizes::{ByteRange, parse_chunk_size, parse_range},
 };
-use crate::cli::files;
+use crate::cli::files::{self, Source, Suffix, Wanted};
 
 #[derive(Debug, Args, Default)]
 pub struct Compress {
@@ -32,9 +32,8 @@ pub struct Decompress {
     pub sources: Sources,
     #[command(flatten)]
     pub targets: Targets,
-    /// Decode only LENGTH bytes from START on, to -c or -o. Both take K, M, G or T; "START:" is all the rest
-    #[arg(long, value_name = "START:LENGTH", value_parser = parse_range, conflicts_with_all = ["rm", "output_dir"])]
-    pub range: Option<ByteRange>,
+    #[command(flatten)]
+    pub part: Part,
     #[command(flatten)]
     pub method: IgnoredMethod,
     #[command(flatten)]
@@ -44,6 +43,17 @@ pub struct Decompress {
     pub decompress: bool,
     #[arg(skip)]
     pub copies_other_files: bool,
+}
+
+// How much of a file is decompressed.
+#[derive(Debug, Args, Default)]
+pub struct Part {
+    /// Decode only LENGTH bytes from START on, to -c or -o. Both take K, M, G or T; "START:" is all the rest
+    #[arg(long, value_name = "START:LENGTH", value_parser = parse_range, conflicts_with_all = ["rm", "output_dir"])]
+    pub range: Option<ByteRange>,
+    /// Write every sound chunk of a damaged file, with zeros for what is lost
+    #[arg(long, conflicts_with = "range")]
+    pub salvage: bool,
 }
 
 #[derive(Debug, Args)]
@@ -76,15 +86,24 @@ pub struct Test {
 pub struct List {
     #[command(flatten)]
     pub sources: Sources,
-    /// Print an array of JSON objects
-    #[arg(long)]
-    pub json: bool,
-    /// Add each block, with the frequency table from its header
-    #[arg(long)]
-    pub blocks: bool,
+    #[command(flatten)]
+    pub detail: Detail,
+    /// Leave out the title line and the total
+    #[arg(short, long)]
+    pub quiet: bool,
     /// Read compressed bytes from a terminal
     #[arg(short, long)]
     pub force: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct Detail {
+    /// List as an array of JSON objects
+    #[arg(long)]
+    pub json: bool,
+    /// List each block too, with the frequency table from its header
+    #[arg(long)]
+    pub blocks: bool,
 }
 
 #[derive(Debug, Args)]
@@ -177,9 +196,27 @@ pub struct Sources {
     /// Go through folders, skipping symlinks and special files
     #[arg(short, long)]
     pub recursive: bool,
+    /// The ending of compressed files' names
+    #[arg(
+        short = 'S',
+        long,
+        value_name = "SUFFIX",
+        default_value = ".huf",
+        allow_hyphen_values = true
+    )]
+    pub suffix: Suffix,
 }
 
 impl Sources {
+    /// Each source in turn. `output_folder` is not entered.
+    pub fn walk<'a>(
+        &'a self,
+        wanted: Wanted,
+        output_folder: Option<&'a Path>,
+    ) -> impl Iterator<Item = anyhow::Result<Source>> + 'a {
+        files::walk(&self.files, self.recursive, (wanted, &self.suffix), output_folder)
+    }
+
     pub(super) fn has_stdin(&self) -> bool {
         self.files.is_empty() || self.files.iter().any(|path| files::is_stdin(path))
     }
@@ -205,6 +242,9 @@ pub struct Targets {
     /// Remove each input once its output is checked and safely on disk
     #[arg(long)]
     pub rm: bool,
+    /// Write runs of zeros out when decompressing, instead of leaving holes
+    #[arg(long)]
+    pub no_sparse: bool,
     // huff never stores a name or a time.
     #[arg(short, long, hide = true)]
     pub no_name: bool,
@@ -220,6 +260,12 @@ pub struct Method {
     /// 64K to 8M. Less is quicker for --range and needs less memory [default: 1M to 8M, by level]
     #[arg(long, value_name = "SIZE", value_parser = parse_chunk_size)]
     pub chunk_size: Option<usize>,
+    /// End chunks where the content says, so that rsync and backup tools find what is unchanged
+    #[arg(long)]
+    pub rsyncable: bool,
+    /// Write input that has waited for MS milliseconds, even if its chunk is not full
+    #[arg(long, value_name = "MS")]
+    pub flush_timeout: Option<u64>,
 }
 
 #[derive(Debug, Clone, Copy, Default, ValueEnum)]
@@ -235,8 +281,8 @@ pub struct Work {
     #[arg(long, value_name = "TABLE")]
     pub table: Option<PathBuf>,
     /// Use N threads [default: 0, one per core]
-    #[arg(short = 'T', long, value_name = "N", default_value_t = 0, hide_default_value = true)]
-    pub threads: usize,
+    #[arg(short = 'T', long, value_name = "N")]
+    pub threads: Option<usize>,
     /// Print errors only
     #[arg(short, long, overrides_with = "verbose")]
     pub quiet: bool,

@@ -1,6 +1,9 @@
 //! The flags `-0` to `-19`, `--fast` and `--best`.
 
-use std::{ffi::OsString, mem};
+use std::{
+    ffi::{OsStr, OsString},
+    mem,
+};
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
@@ -10,13 +13,20 @@ const FLAGS: [&str; 20] = [
     "17", "18", "19",
 ];
 
+/// `None` unless one was given.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Level(pub u32);
+pub struct Level(pub Option<u32>);
+
+impl Level {
+    pub fn number(self) -> u32 {
+        self.0.unwrap_or(0)
+    }
+}
 
 impl FromArgMatches for Level {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let given = (0..).zip(FLAGS).find(|(_, flag)| matches.get_flag(flag));
-        Ok(Self(given.map_or(0, |(level, _)| level)))
+        Ok(Self(given.map(|(level, _)| level)))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
@@ -50,7 +60,7 @@ pub fn respell(words: Vec<OsString>) -> Vec<OsString> {
     let (mut respelled, mut is_value, mut are_files) = (Vec::new(), false, false);
     for word in words {
         are_files |= word == "--";
-        let is_flag = !mem::replace(&mut is_value, word == "--text") && !are_files;
+        let is_flag = !mem::replace(&mut is_value, takes_any_value(&word)) && !are_files;
         match word.to_str().and_then(|word| word.strip_prefix('-')) {
             Some(letters) if is_flag && !letters.is_empty() => {
                 respell_letters(letters, &mut respelled)
@@ -59,6 +69,13 @@ pub fn respell(words: Vec<OsString>) -> Vec<OsString> {
         }
     }
     respelled
+}
+
+/// Whether the next word is this flag's value, even if it begins with a hyphen.
+fn takes_any_value(word: &OsStr) -> bool {
+    let is_short =
+        |word: &str| word.starts_with('-') && word.find(['o', 'S', 'T']) == Some(word.len() - 1);
+    word == "--text" || word == "--suffix" || word.to_str().is_some_and(is_short)
 }
 
 fn respell_letters(mut letters: &str, respelled: &mut Vec<OsString>) {

@@ -16,11 +16,14 @@ Examples:
   huff explain --text abracadabra
 
 Exit status: 0 for success, 1 for failure, 2 for wrong usage.
+HUFF_LEVEL and HUFF_THREADS set the defaults of the level and of -T.
 HUFF_KERNEL=portable|avx2|avx512|neon forces an instruction set.";
 
 /// A Huffman file compressor. Without a command, it takes gzip's flags and compresses each FILE
 #[derive(Parser)]
 #[command(name = "huff", bin_name = "huff", version, after_help = EXAMPLES)]
+#[command(mut_group("Part", |group| group.requires("decompress").conflicts_with_all(["test", "list"])))]
+#[command(mut_group("Detail", |group| group.requires("list")))]
 #[command(args_conflicts_with_subcommands = true, args_override_self = true)]
 pub struct CommandLine {
     #[command(subcommand)]
@@ -42,23 +45,39 @@ pub struct CommandLine {
     targets: Targets,
     #[command(flatten)]
     work: Work,
+    #[command(flatten)]
+    part: Part,
+    #[command(flatten)]
+    detail: Detail,
 }
 
 impl CommandLine {
     /// The command that was named, or the one that the flags stand for.
     pub(super) fn into_command(self) -> Command {
-        let Self { command, decompress, test, list, method, sources, targets, mut work } = self;
+        let Self {
+            command,
+            decompress,
+            test,
+            list,
+            method,
+            sources,
+            targets,
+            mut work,
+            part,
+            detail,
+        } = self;
         let force = targets.force;
         let is_filter = sources.files.iter().all(|path| files::is_dash(path));
         work.is_filter = is_filter && !test && targets.output.is_none();
         match command {
             Some(command) => command,
-            None if list => Command::List(List { sources, json: false, blocks: false, force }),
+            None if list => Command::List(List { sources, detail, quiet: work.quiet, force }),
             None if test => Command::Test(Test { sources, force, work }),
             None if decompress => Command::Decompress(Decompress {
                 copies_other_files: force && targets.stdout,
                 sources,
                 targets,
+                part,
                 work,
                 ..Decompress::default()
             }),
@@ -117,4 +136,43 @@ pub enum Command {
     /// Print the manual: as text on a terminal, and otherwise as a page for man
     #[command(after_help = "Example:\n  huff man > huff.1")]
     Man,
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    use super::*;
+
+    #[test]
+    fn every_flag_of_a_command_works_in_gzips_form() {
+        let mut huff = CommandLine::command();
+        huff.build();
+        let forms = [
+            ("compress", "-k"),
+            ("decompress", "-d"),
+            ("cat", "-dcf"),
+            ("test", "-t"),
+            ("list", "-l"),
+        ];
+        for (name, mode) in forms {
+            let command = huff.find_subcommand(name).unwrap();
+            for flag in command.get_arguments().filter(|flag| flag.get_id() != "help") {
+                let value =
+                    flag.get_action().takes_values().then(|| match flag.get_id().as_str() {
+                        "planes" => "off",
+                        "range" => "0:",
+                        _ => "65536",
+                    });
+                let long = flag.get_long().map(|long| format!("--{long}"));
+                for spelling in
+                    long.into_iter().chain(flag.get_short().map(|short| format!("-{short}")))
+                {
+                    let words = ["huff", mode, &spelling].into_iter().chain(value);
+                    let error = CommandLine::try_parse_from(words).err();
+                    assert!(error.is_none(), "{name} {spelling}: {error:?}");
+                }
+            }
+        }
+    }
 }

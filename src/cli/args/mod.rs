@@ -1,5 +1,6 @@
 //! From the words typed to one valid command, or to a hint.
 
+mod environment;
 mod flags;
 mod hints;
 mod ignored;
@@ -30,7 +31,7 @@ use crate::cli::{
 
 /// The command to run, or the exit code after the help or a usage error has been printed.
 pub fn parse() -> Result<Command, u8> {
-    parse_words(env::args_os().collect()).and_then(check).map_err(|error| {
+    parse_words(env::args_os().collect()).map(environment::apply).and_then(check).map_err(|error| {
         if !error.use_stderr() {
             return error.print().map_or(FAILURE, |()| SUCCESS);
         }
@@ -59,6 +60,7 @@ fn parse_words(mut words: Vec<OsString>) -> Result<Command, clap::Error> {
     let line = CommandLine::try_parse_from(level::respell(words))
         .map_err(|error| hints::for_unknown_flag(&error).map_or(error, wrong_usage))?;
     let first_file = line.sources.files.first().filter(|_| implied.is_none());
+    let first_file = first_file.filter(|file| !line.sources.suffix.added_to(file).exists());
     match first_file.and_then(|file| hints::for_mistyped_command(file)) {
         Some(hint) => Err(wrong_usage(hint)),
         None => Ok(line.into_command()),
@@ -75,7 +77,7 @@ fn wrong_usage(message: impl AsRef<str>) -> clap::Error {
 /// The rules that clap cannot express.
 fn check(command: Command) -> Result<Command, clap::Error> {
     if let Command::Compress(Compress { method, .. }) = &command
-        && method.level.0 == 0
+        && method.level.number() == 0
         && method.chunk_size.is_some_and(|size| size > 1 << 20)
     {
         return Err(wrong_usage("without a level, --chunk-size is at most 1M"));
@@ -87,7 +89,7 @@ fn check(command: Command) -> Result<Command, clap::Error> {
             check_targets(
                 sources,
                 targets,
-                matches!(&command, Command::Decompress(args) if args.range.is_some()),
+                matches!(&command, Command::Decompress(args) if args.part.range.is_some()),
             )?;
         }
         Command::Test(Test { sources, work, .. }) | Command::Cat(Cat { sources, work }) => {

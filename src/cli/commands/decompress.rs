@@ -6,8 +6,9 @@ use super::conversion::{FileLoop, Task};
 use crate::cli::{args, terminal::report::Report};
 
 pub fn run(args: &args::Decompress, report: &mut Report) -> Result<()> {
-    let task = match args.range {
+    let task = match args.part.range {
         Some(range) => Task::Extract(range),
+        None if args.part.salvage => Task::Salvage,
         None if args.copies_other_files => Task::DecompressOrCopy,
         None => Task::Decompress,
     };

@@ -17,11 +17,12 @@ use crate::cli::{
 
 pub fn run(args: &args::List, report: &mut Report) -> Result<()> {
     files::print(|out| {
-        let mut listing: Box<dyn Listing> =
-            if args.json { Box::new(Json::default()) } else { Box::new(Text::default()) };
-        for source in
-            files::walk(&args.sources.files, args.sources.recursive, Wanted::Compressed, None)
-        {
+        let mut listing: Box<dyn Listing> = if args.detail.json {
+            Box::new(Json::default())
+        } else {
+            Box::new(Text { is_quiet: args.quiet, ..Text::default() })
+        };
+        for source in args.sources.walk(Wanted::Compressed, None) {
             let listed = source.and_then(|source| {
                 list_file(&source, args, &mut *listing, out).with_context(|| source.name())
             });
@@ -44,7 +45,7 @@ fn list_file(
     if !args.force {
         input.refuse_terminal()?;
     }
-    if !args.blocks {
+    if !args.detail.blocks {
         let sizes = Inspector::new(input.seekable()).sizes()?;
         listing.begin_file(source, sizes, false, out)?;
         return Ok(listing.end_file(false, out)?);
@@ -103,6 +104,8 @@ fn frequencies(block: &BlockInfo) -> Vec<(u8, u64)> {
 
 #[derive(Default)]
 struct Text {
+    /// Without the title and the total, as in gzip.
+    is_quiet: bool,
     files: u64,
     total: Sizes,
 }
@@ -127,7 +130,7 @@ impl Listing for Text {
         _: bool,
         out: &mut dyn Write,
     ) -> io::Result<()> {
-        if self.files == 0 {
+        if self.files == 0 && !self.is_quiet {
             writeln!(out, "{:>14} {:>14} {:>8}  file", "compressed", "original", "ratio")?;
         }
         self.files += 1;
@@ -164,7 +167,11 @@ impl Listing for Text {
     }
 
     fn end(&mut self, out: &mut dyn Write) -> io::Result<()> {
-        if self.files > 1 { Self::row(self.total, "(total)", out) } else { Ok(()) }
+        if self.files > 1 && !self.is_quiet {
+            Self::row(self.total, "(total)", out)
+        } else {
+            Ok(())
+        }
     }
 }
 

@@ -7,16 +7,14 @@ use anyhow::{Context, Result, ensure};
 use super::alphabet::count_bytes;
 use crate::cli::{
     args,
-    files::{self, Outputs, Target, Wanted},
+    files::{Outputs, Target, Wanted},
 };
 
 /// A table that lacks a sample would be the wrong table, so the first failure ends the work.
 pub fn run(args: &args::Train) -> Result<()> {
     let mut outputs = Outputs::new(args.force, false);
     let mut counts = [0; 256];
-    for source in
-        files::walk(&args.samples.files, args.samples.recursive, Wanted::Uncompressed, None)
-    {
+    for source in args.samples.walk(Wanted::Uncompressed, None) {
         let source = source?;
         let mut add = || {
             let Some(input) = source.open()? else { return Ok(()) };

@@ -13,15 +13,17 @@ mod pipe;
 #[cfg_attr(windows, path = "windows.rs")]
 mod platform;
 mod print;
+mod suffix;
 mod temporary_file;
 mod walk;
 
 pub use input::Input;
-pub use names::{is_dash, is_stdin, name, with_suffix, without_suffix};
+pub use names::{is_dash, is_stdin, name};
 pub use output::Output;
 pub use outputs::{Outputs, Target};
 pub use platform::{memory_limit, prepare_process, spare_descriptors};
 pub use print::print;
+pub use suffix::Suffix;
 pub use walk::{Source, Wanted, walk};
 
 /// What a path or an open file leads to.

@@ -1,14 +1,9 @@
 //! What a path's spelling says.
 
-use std::{
-    ffi::OsStr,
-    path::{Path, PathBuf},
-};
+use std::{ffi::OsStr, path::Path};
 
 use super::platform;
 use crate::cli::terminal::escape;
-
-const SUFFIX: &str = "huf";
 
 /// `-` stands for stdin or stdout.
 pub fn is_dash(path: &Path) -> bool {
@@ -36,18 +31,6 @@ pub(super) fn is_descriptor(path: &Path) -> bool {
             | ["/", "proc", _, "fd", _]
             | ["/", "proc", _, "task", _, "fd", _]
     )
-}
-
-pub fn with_suffix(path: &Path) -> PathBuf {
-    let mut name = path.as_os_str().to_owned();
-    name.extend([".".as_ref(), OsStr::new(SUFFIX)]);
-    name.into()
-}
-
-/// The path without `.huf` in any case, if it ends so and a name is left.
-pub fn without_suffix(path: &Path) -> Option<PathBuf> {
-    let stem = path.file_stem().filter(|&stem| stem != "." && stem != "..")?;
-    path.extension()?.eq_ignore_ascii_case(SUFFIX).then(|| path.with_file_name(stem))
 }
 
 pub(super) fn folder_of(path: &Path) -> &Path {

@@ -8,7 +8,7 @@ use std::{
 use anyhow::{Result, anyhow};
 use walkdir::{DirEntry, WalkDir};
 
-use super::{file_set::FileSet, input::Input, names};
+use super::{file_set::FileSet, input::Input, names, suffix::Suffix};
 use crate::cli::terminal::escape;
 
 /// A file to read, or stdin.
@@ -16,9 +16,22 @@ pub struct Source {
     path: PathBuf,
     /// How many folders were entered to find it.
     depth: usize,
+    /// The path without its suffix, if it has one.
+    original: Option<PathBuf>,
 }
 
 impl Source {
+    fn new(path: PathBuf, depth: usize, suffix: &Suffix) -> Self {
+        Self { original: suffix.taken_from(&path), path, depth }
+    }
+
+    /// As in gzip, a missing `name` stands for `name.huf` where a compressed file is wanted.
+    fn named(path: &Path, wanted: Wanted, suffix: &Suffix) -> Self {
+        let is_missing = || !names::is_dash(path) && path.symlink_metadata().is_err();
+        let other = (wanted != Wanted::Uncompressed && is_missing()).then(|| suffix.added_to(path));
+        Self::new(other.filter(|other| other.is_file()).unwrap_or_else(|| path.into()), 0, suffix)
+    }
+
     /// Returns `None` for what was found in a folder, but is no longer a regular file there.
     pub fn open(&self) -> Result<Option<Input>> {
         match self.depth {
@@ -28,7 +41,11 @@ impl Source {
     }
 
     pub fn has_suffix(&self) -> bool {
-        names::without_suffix(&self.path).is_some()
+        self.original.is_some()
+    }
+
+    pub fn without_suffix(&self) -> Option<&Path> {
+        self.original.as_deref()
     }
 
     pub fn path(&self) -> &Path {
@@ -62,16 +79,16 @@ pub enum Wanted {
 pub fn walk<'a>(
     paths: &'a [PathBuf],
     is_recursive: bool,
-    wanted: Wanted,
+    (wanted, suffix): (Wanted, &'a Suffix),
     output_folder: Option<&'a Path>,
 ) -> impl Iterator<Item = Result<Source>> + 'a {
     let stdin = paths.is_empty().then_some(Path::new("-"));
     let paths = paths.iter().map(PathBuf::as_path).chain(stdin);
     paths.flat_map(move |path| -> Box<dyn Iterator<Item = _>> {
         if names::is_dash(path) || !path.is_dir() {
-            Box::new(iter::once(Ok(Source { path: path.into(), depth: 0 })))
+            Box::new(iter::once(Ok(Source::named(path, wanted, suffix))))
         } else if is_recursive {
-            Box::new(walk_folder(path, wanted, output_folder))
+            Box::new(walk_folder(path, (wanted, suffix), output_folder))
         } else {
             Box::new(iter::once(Err(anyhow!(
                 "{}: is a folder; -r takes each file in it",
@@ -83,7 +100,7 @@ pub fn walk<'a>(
 
 fn walk_folder<'a>(
     root: &'a Path,
-    wanted: Wanted,
+    (wanted, suffix): (Wanted, &'a Suffix),
     output_folder: Option<&'a Path>,
 ) -> impl Iterator<Item = Result<Source>> + 'a {
     let is_output_folder = move |entry: &DirEntry| {
@@ -98,11 +115,10 @@ fn walk_folder<'a>(
         .filter_entry(move |entry| !is_output_folder(entry));
     entries.filter_map(move |entry| match entry {
         Ok(entry) => {
-            let is_compressed = names::without_suffix(entry.path()).is_some();
-            let own_kind = if is_compressed { Wanted::Compressed } else { Wanted::Uncompressed };
-            let is_wanted =
-                entry.file_type().is_file() && [own_kind, Wanted::All].contains(&wanted);
-            is_wanted.then(|| Ok(Source { depth: entry.depth(), path: entry.into_path() }))
+            let (is_file, depth) = (entry.file_type().is_file(), entry.depth());
+            let source = Source::new(entry.into_path(), depth, suffix);
+            let kind = if source.has_suffix() { Wanted::Compressed } else { Wanted::Uncompressed };
+            (is_file && [kind, Wanted::All].contains(&wanted)).then_some(Ok(source))
         }
         Err(error) => {
             let name = escape::path(error.path().unwrap_or(root));

@@ -1,8 +1,10 @@
 //! What stands in for `unix/` on Windows. New files take their folder's access rules.
 
 use std::{
+    ffi::{OsStr, OsString},
     fs::{self, File, FileTimes, Metadata},
     io::{self, Write},
+    os::windows::ffi::{OsStrExt, OsStringExt},
     os::windows::io::AsHandle,
     path::{Path, PathBuf},
     process,
@@ -216,4 +218,10 @@ impl Drop for RemoveOnSignal {
     fn drop(&mut self) {
         *doomed() = None;
     }
+}
+
+/// `name` without as many characters at its end as `ending` has.
+pub fn without_ending(name: &OsStr, ending: &str) -> OsString {
+    let units: Vec<_> = name.encode_wide().collect();
+    OsString::from_wide(&units[..units.len() - ending.encode_utf16().count()])
 }

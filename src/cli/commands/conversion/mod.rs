@@ -4,6 +4,7 @@
 //! large file, or small files ahead of their turn.
 
 mod digest;
+mod flush_timeout;
 mod in_order;
 mod task;
 
@@ -24,7 +25,7 @@ use task::{Coded, TaskRunner};
 use super::table_file::TableFile;
 use crate::cli::{
     args::{Sources, Targets, Work},
-    files::{self, Input, Output, Outputs, Source, Target, Wanted},
+    files::{self, Input, Output, Outputs, Source, Suffix, Target, Wanted},
     terminal::report::{self, Report, say},
 };
 
@@ -33,6 +34,7 @@ pub struct FileLoop<'a> {
     /// `None` for `huff test`.
     targets: Option<&'a Targets>,
     outputs: Outputs,
+    suffix: Suffix,
     force: bool,
     work: &'a Work,
     is_interactive: bool,
@@ -47,7 +49,7 @@ impl<'a> FileLoop<'a> {
     ) -> Result<Self> {
         let is_interactive = !work.quiet && !work.is_filter && io::stderr().is_terminal();
         let mut outputs = Outputs::new(force, targets.is_some_and(|targets| targets.rm));
-        let mut options = Options::new().threads(work.threads);
+        let mut options = Options::new().threads(work.threads.unwrap_or(0));
         if let Some(memory) = memory_for_threads() {
             // The verifier's buffers come on top of the compressor's.
             let verifies = matches!(task, Task::Compress { verifies: true, .. });
@@ -65,6 +67,7 @@ impl<'a> FileLoop<'a> {
             runner: TaskRunner::new(task, options),
             targets,
             outputs,
+            suffix: Suffix::default(),
             force,
             work,
             is_interactive,
@@ -83,7 +86,8 @@ impl<'a> FileLoop<'a> {
             _ => Wanted::Compressed,
         };
         let output_folder = self.targets.and_then(|targets| targets.output_dir.as_deref());
-        let walk = || files::walk(&sources.files, sources.recursive, wanted, output_folder);
+        let walk = || sources.walk(wanted, output_folder);
+        self.suffix = sources.suffix.clone();
         self.outputs.spare(walk().flatten());
 
         let has_several = sources.recursive || sources.files.len() > 1;
@@ -152,9 +156,9 @@ impl<'a> FileLoop<'a> {
     ) -> Result<()> {
         let target = self.target(source, targets)?;
         let mut output = self.outputs.create(&target, Some(&input))?;
-        if !self.is_compressing() {
+        if !self.is_compressing() && !targets.no_sparse {
             output.allow_holes();
-        } else if !self.force {
+        } else if self.is_compressing() && !self.force {
             output.refuse_terminal()?;
         }
         // A pager or the output itself may be using the terminal.
@@ -179,13 +183,19 @@ impl<'a> FileLoop<'a> {
         let sizes = outcome.sizes;
         let (output_name, is_file) = (output.name().to_owned(), output.is_new_file());
         let mut warnings = Vec::from_iter(self.outputs.commit(output, Some(&input))?);
+        anyhow::ensure!(
+            !outcome.is_damaged,
+            "is damaged; what could be salvaged is in {output_name}"
+        );
 
         if let Some(format) = outcome.undecoded_format {
             warnings.push(format!("is in {format} format, and was copied without being decoded"));
         }
         if self.is_compressing() && matches!(target, Target::Derived(_)) && source.has_suffix() {
-            warnings
-                .push(format!("already ends in .huf, and was compressed again to {output_name}"));
+            warnings.push(format!(
+                "already ends in {}, and was compressed again to {output_name}",
+                self.suffix
+            ));
         }
         if targets.rm && self.outputs.is_protected(&input) {
             warnings.push("kept, because it is the table".into());
@@ -214,8 +224,11 @@ impl<'a> FileLoop<'a> {
             return Ok(Target::Stdout);
         };
         let renamed = match self.is_compressing() {
-            true => files::with_suffix(path),
-            false => files::without_suffix(path).ok_or_else(|| explain_missing_suffix(path))?,
+            true => self.suffix.added_to(path),
+            false => source
+                .without_suffix()
+                .ok_or_else(|| explain_missing_suffix(path, &self.suffix))?
+                .into(),
         };
         Ok(Target::Derived(match &targets.output_dir {
             Some(folder) => self.outputs.path_in(folder, &renamed, source.depth())?,
@@ -242,17 +255,18 @@ fn memory_for_threads() -> Option<usize> {
 }
 
 fn wanted_threads(work: &Work) -> usize {
-    NonZero::new(work.threads)
+    work.threads
+        .and_then(NonZero::new)
         .or_else(|| thread::available_parallelism().ok())
         .map_or(1, NonZero::get)
 }
 
 /// `huff decompress a.gz` should hear that it is gzip, not that the name is wrong.
-fn explain_missing_suffix(path: &Path) -> anyhow::Error {
+fn explain_missing_suffix(path: &Path, suffix: &Suffix) -> anyhow::Error {
     let input = path.is_file().then(|| Input::open(path).ok()).flatten();
     match input.map(|input| huff::Inspector::new(input.seekable()).sizes()) {
         Some(Err(error @ huff::Error::NotHuff { looks_like: Some(_), .. })) => error.into(),
-        _ => anyhow!("the name does not end in .huf; name the output with -o, or use -c"),
+        _ => anyhow!("the name does not end in {suffix}; name the output with -o, or use -c"),
     }
 }
 

@@ -1,19 +1,24 @@
 //! What is done to the bytes of one input.
 
-use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::{
+    io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write},
+    ops::Range,
+    time::Duration,
+};
 
 use anyhow::{Result, anyhow, ensure};
-use huff::{Compressor, Decompressor, Error, Options, Planes, SeekableDecoder, Sizes};
+use huff::{Compressor, Decompressor, Error, Loss, Options, Planes, SeekableDecoder, Sizes};
 
-use super::digest::Digest;
+use super::{digest::Digest, flush_timeout};
 use crate::cli::{
     args::{self, ByteRange, Method},
     files::{Input, Source},
-    terminal::progress::Progress,
+    terminal::{progress::Progress, report::say},
 };
 
 /// A file of up to this size is coded whole, ahead of its turn.
 const SMALL: u64 = 1 << 20;
+const SALVAGE_HINT: &str = "decompress --salvage recovers what it can";
 /// What every stream begins with.
 const MAGIC: [u8; 4] = *b"\x89HUF";
 
@@ -28,13 +33,14 @@ pub enum Task {
     /// Copies what is not huff's.
     DecompressOrCopy,
     Extract(ByteRange),
+    Salvage,
 }
 
 impl Task {
     /// The most memory that a thread for small files takes.
     pub(super) fn memory_for_small_files(self) -> usize {
         let mib = match self {
-            Self::Compress { method, .. } => match method.level.0 {
+            Self::Compress { method, .. } => match method.level.number() {
                 0 => 12,
                 1..=6 => 20,
                 7..=15 => 40,
@@ -54,6 +60,8 @@ pub struct Outcome {
     pub undecoded_format: Option<&'static str>,
     /// The hash of the input, for [`TaskRunner::verify`].
     pub digest: Option<u64>,
+    /// Whether salvage met any damage.
+    pub is_damaged: bool,
 }
 
 impl From<Sizes> for Outcome {
@@ -78,10 +86,11 @@ pub struct TaskRunner {
 impl TaskRunner {
     pub fn new(task: Task, mut options: Options) -> Self {
         if let Task::Compress { method, .. } = task {
-            options = options.level(method.level.0).planes(match method.planes {
+            options = options.level(method.level.number()).planes(match method.planes {
                 args::Planes::Auto => Planes::Auto,
                 args::Planes::Off => Planes::Off,
             });
+            options = options.rsyncable(method.rsyncable);
             options = method.chunk_size.into_iter().fold(options, Options::chunk_size);
         }
         let (compressor, decompressor) =
@@ -103,8 +112,8 @@ impl TaskRunner {
         }
         let (input, mut bytes) = (source.open().ok()??, Vec::new());
         let outcome = match self.task {
-            Task::Extract(_) => return None,
-            _ => self.code_stream(source, (&input).take(SMALL + 1), &mut bytes).ok()?,
+            Task::Extract(_) | Task::Salvage => return None,
+            _ => self.code_stream(source, (&input).take(SMALL + 1), &mut bytes, false).ok()?,
         };
         let bytes_read = match self.task {
             Task::Compress { .. } => outcome.sizes.original,
@@ -127,10 +136,18 @@ impl TaskRunner {
                 source,
                 Progress::new(input, &name, input.len(), shows_progress),
                 output,
+                input.len().is_none(),
             ),
         };
         coded.map_err(|error| match error {
             Error::MissingTable { .. } => anyhow!("{error}; name it with --table"),
+            Error::Damaged { .. }
+            | Error::Truncated { .. }
+            | Error::Unsupported { .. }
+            | Error::TrailingJunk { .. } => anyhow!("{error}; {SALVAGE_HINT}"),
+            Error::NotHuff { looks_like: None, .. } if source.has_suffix() => {
+                anyhow!("{error}; if it is damaged, {SALVAGE_HINT}")
+            }
             _ => error.into(),
         })
     }
@@ -143,21 +160,55 @@ impl TaskRunner {
         Ok(())
     }
 
+    /// With `may_wait`, the input is one that can trickle in.
+    fn compress(
+        &mut self,
+        input: impl Read + Send,
+        output: impl Write + Send,
+        method: Method,
+        may_wait: bool,
+    ) -> Result<Sizes, Error> {
+        // As in xz, zero means none.
+        match method.flush_timeout.filter(|&timeout| timeout > 0 && may_wait) {
+            Some(timeout) => flush_timeout::compress(
+                input,
+                output,
+                self.options.clone(),
+                Duration::from_millis(timeout),
+            ),
+            None => self.compressor.compress_stream(input, output),
+        }
+    }
+
     fn code_stream(
         &mut self,
         source: &Source,
         mut input: impl Read + Send,
         output: impl Write + Send,
+        may_wait: bool,
     ) -> Result<Outcome, Error> {
         let mut start = Vec::new();
         match self.task {
-            Task::Compress { verifies: true, .. } => {
+            Task::Compress { method, verifies: true } => {
                 let mut digest = Digest::default();
-                let sizes = self.compressor.compress_stream(digest.tap(input), output)?;
+                let sizes = self.compress(digest.tap(input), output, method, may_wait)?;
                 return Ok(Outcome { digest: Some(digest.value()), ..sizes.into() });
             }
-            Task::Compress { .. } => {
-                return self.compressor.compress_stream(input, output).map(Outcome::from);
+            Task::Compress { method, .. } => {
+                return self.compress(input, output, method, may_wait).map(Outcome::from);
+            }
+            Task::Salvage => {
+                let mut is_damaged = false;
+                let sizes = self.decompressor.salvage_stream(input, output, |loss| {
+                    is_damaged = true;
+                    say(format_args!(
+                        "huff: {}: {}; {}",
+                        source.name(),
+                        loss.cause,
+                        describe(&loss)
+                    ));
+                })?;
+                return Ok(Outcome { is_damaged, ..sizes.into() });
             }
             // A file named .huf that lacks the magic number is damaged.
             Task::DecompressOrCopy if !source.has_suffix() => {
@@ -169,15 +220,29 @@ impl TaskRunner {
                     let sizes =
                         copy(BufReader::with_capacity(128 << 10, start.chain(rest)), output)?;
                     return Ok(Outcome {
-                        sizes,
                         undecoded_format: foreign_format(&start),
-                        digest: None,
+                        ..sizes.into()
                     });
                 }
             }
             _ => {}
         }
         self.decompressor.decompress_stream(start.chain(input), output).map(Outcome::from)
+    }
+}
+
+/// What a loss means for the output.
+fn describe(Loss { zeros: Range { start, end }, is_exact, .. }: &Loss) -> String {
+    const UNKNOWN: &str = "an unknown number of bytes may be missing at offset";
+    match (start < end, is_exact) {
+        (true, true) => {
+            format!("bytes {start} to {} of the original are lost, and are now zeros", end - 1)
+        }
+        (true, false) => {
+            format!("{UNKNOWN} {start}, besides bytes {start} to {}, which are now zeros", end - 1)
+        }
+        (false, true) => format!("nothing is missing at offset {start} of the original"),
+        (false, false) => format!("{UNKNOWN} {start} of the original"),
     }
 }
 

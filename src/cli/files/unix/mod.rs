@@ -11,8 +11,10 @@ mod signals;
 mod streams;
 
 use std::{
+    ffi::{OsStr, OsString},
     fs::{self, File, Metadata},
     io,
+    os::unix::ffi::OsStrExt,
     os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt},
     path::Path,
 };
@@ -151,4 +153,9 @@ pub fn sync_folder(folder: &Path, member: Option<&File>) -> io::Result<()> {
         },
         outcome => outcome,
     }
+}
+
+/// `name` without as many bytes at its end as `ending` has.
+pub fn without_ending(name: &OsStr, ending: &str) -> OsString {
+    OsStr::from_bytes(&name.as_bytes()[..name.len() - ending.len()]).into()
 }

@@ -1,0 +1,58 @@
+//! The ending of a compressed file's name.
+
+use std::{
+    fmt,
+    path::{self, Path, PathBuf},
+    str::FromStr,
+};
+
+use super::platform;
+
+const USUAL: &str = ".huf";
+
+#[derive(Clone, Debug)]
+pub struct Suffix(String);
+
+impl Suffix {
+    pub fn added_to(&self, path: &Path) -> PathBuf {
+        let mut name = path.as_os_str().to_owned();
+        name.push(&self.0);
+        name.into()
+    }
+
+    /// The path without this suffix or `.huf`, in any case, if it ends so and a name is left.
+    pub(super) fn taken_from(&self, path: &Path) -> Option<PathBuf> {
+        let name = path.file_name()?;
+        let stem = [&self.0, USUAL].into_iter().find_map(|suffix| {
+            let bytes = name.as_encoded_bytes();
+            let ending = &bytes[bytes.len().checked_sub(suffix.len())?..];
+            ending
+                .eq_ignore_ascii_case(suffix.as_bytes())
+                .then(|| platform::without_ending(name, suffix))
+        })?;
+        (!["", ".", ".."].iter().any(|no_name| stem == *no_name)).then(|| path.with_file_name(stem))
+    }
+}
+
+impl Default for Suffix {
+    fn default() -> Self {
+        Self(USUAL.into())
+    }
+}
+
+impl FromStr for Suffix {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match text.is_empty() || text.contains(path::is_separator) {
+            true => Err("expected the ending of a file's name, such as .hf"),
+            false => Ok(Self(text.into())),
+        }
+    }
+}
+
+impl fmt::Display for Suffix {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.0)
+    }
+}
