@@ -9,7 +9,7 @@ const WIDTH: f64 = 330.0;
 const TOP: f64 = 64.0;
 const HEIGHT: f64 = 300.0;
 /// The sizes at the bottom and at the top, in percent.
-const SIZES: [f64; 2] = [20.0, 65.0];
+const SIZES: [f64; 2] = [14.0, 70.0];
 
 fn height_of(percent: f64) -> f64 {
     TOP + HEIGHT * (SIZES[1] / percent).ln() / (SIZES[1] / SIZES[0]).ln()
@@ -46,7 +46,7 @@ fn draw_panel(outcomes: &[Outcome], direction: usize, lines: &mut Vec<String>) {
 
     text(left + WIDTH / 2.0, TOP - 10.0, "middle", format!("{title}, MB/s"));
     let mut grid = String::new();
-    for percent in [20.0, 25.0, 30.0, 40.0, 50.0, 60.0] {
+    for percent in [15.0, 20.0, 30.0, 40.0, 50.0, 60.0] {
         text(left - 6.0, height_of(percent) + 4.0, "end", format!("{percent}%"));
         grid += &format!("M{left} {:.1}h{WIDTH}", height_of(percent));
     }

@@ -10,9 +10,20 @@ pub const BYTE_FILES: [&str; 5] = ["gcide.txt", "oui.csv", "genomes.fna", "reads
 pub const NUMBER_FILES: [&str; 3] = ["samples.sf2", "minilm.safetensors", "minilm.bf16"];
 /// What people give to gzip. The levels are measured on these.
 pub const EVERYDAY_FILES: [&str; 11] = [
-    "gcide.txt", "oui.csv", "reads.fq", "perl.tar", "gdb.elf", "caniuse.json", "boost.tar",
-    "locales.tar", "kanjidic.xml", "mime.xml", "verbs.csv",
+    "gcide.txt",
+    "oui.csv",
+    "reads.fq",
+    "perl.tar",
+    "gdb.elf",
+    "caniuse.json",
+    "boost.tar",
+    "locales.tar",
+    "kanjidic.xml",
+    "mime.xml",
+    "verbs.csv",
 ];
+/// Their members are the small files.
+pub const SMALL_FILE_TARS: [&str; 3] = ["perl.tar", "boost.tar", "python.tar"];
 
 pub struct File {
     pub name: &'static str,

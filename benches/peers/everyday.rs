@@ -11,9 +11,7 @@ pub fn one_thread(bench: &Workbench) -> Result<Vec<Outcome>> {
     let tools = [
         "gzip -6",
         "gzip -1",
-        "gzip -9",
         "lz4 -1",
-        "lz4 -9",
         "zstd -1 --single-thread",
         "zstd -3 --single-thread",
         "zstd -6 --single-thread",
@@ -28,11 +26,14 @@ pub fn one_thread(bench: &Workbench) -> Result<Vec<Outcome>> {
 }
 
 pub fn two_threads(bench: &Workbench) -> Result<()> {
-    let tools = ["zstd -1 -T2", "huff -1 -T2", "zstd -3 -T2", "huff -3 -T2"];
+    let tools =
+        ["zstd -1 -T2", "huff -1 -T2", "zstd -3 -T2", "huff -3 -T2", "huff -3 -T2 --rsyncable"];
     compare(bench, "Two threads", 11, &tools.map(tool))?;
+    // Enough to fill every buffer.
+    bench.run("head -c 48M all > part")?;
     println!("### Peak memory\n\n| level | compress | decompress |\n|---|---|---|");
-    for level in [1, 3, 6, 9] {
-        let compress = bench.peak_mib(&format!("huff compress -T2 -{level} all -o packed"))?;
+    for level in [0, 1, 3, 6, 9, 15, 19] {
+        let compress = bench.peak_mib(&format!("huff compress -T2 -{level} part -o packed"))?;
         let decompress = bench.peak_mib("huff decompress -T2 packed -o out")?;
         println!("| {level} | {compress:.1} MiB | {decompress:.1} MiB |");
         bench.run("rm packed out")?;

@@ -1,6 +1,7 @@
 //! Measures huff beside its peers. Prints the figures of `docs/benchmarks.md`, and draws its chart.
 //!
-//! Words after `--` pick sections: `levels`, `everyday`, `memory`, `sizes`, `processes`, `scaling`.
+//! Words after `--` pick sections: `levels`, `top-levels`, `small`, `openzl`, `everyday`,
+//! `memory`, `sizes`, `processes`, `scaling`.
 
 mod chart;
 mod corpus;
@@ -8,9 +9,13 @@ mod everyday;
 mod huff0;
 mod levels;
 mod memory;
+#[cfg(feature = "bench-openzl")]
+mod openzl;
 mod processes;
+mod race;
 mod scaling;
 mod sizes;
+mod small;
 mod timing;
 mod workbench;
 mod zstd;
@@ -19,8 +24,9 @@ use std::{env, fs};
 
 use anyhow::Result;
 
-use corpus::{BYTE_FILES, EVERYDAY_FILES, NUMBER_FILES};
+use corpus::{BYTE_FILES, EVERYDAY_FILES, NUMBER_FILES, SMALL_FILE_TARS};
 use workbench::Workbench;
+use zstd::Zstd;
 
 fn main() -> Result<()> {
     let picked: Vec<_> = env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
@@ -34,7 +40,18 @@ fn main() -> Result<()> {
     );
 
     if is_picked("levels") {
-        levels::report(&everyday_files)?;
+        levels::report("Levels", &everyday_files, &[1, 2, 3, 4, 5, 6, 7, 8, 9], Zstd::boxed)?;
+    }
+    if is_picked("top-levels") {
+        levels::report("Top levels", &everyday_files, &[12, 15, 19], Zstd::boxed)?;
+    }
+    #[cfg(feature = "bench-openzl")]
+    if is_picked("openzl") {
+        levels::report("OpenZL", &everyday_files, &[1, 3, 6], openzl::OpenZl::boxed)?;
+    }
+    if is_picked("small") {
+        small::sizes(&Workbench::new(&[])?, &corpus::load(&SMALL_FILE_TARS)?)?;
+        small::speeds(&everyday_files)?;
     }
     if is_picked("everyday") {
         let bench = Workbench::new(&everyday_files)?;
@@ -46,7 +63,6 @@ fn main() -> Result<()> {
     if is_picked("memory") {
         memory::report(&files.iter().map(memory::measure).collect::<Result<Vec<_>>>()?);
         memory::short_blocks(&everyday_files)?;
-        memory::cost_of_looking(&files);
     }
     let bench = Workbench::new(&files)?;
     if is_picked("sizes") {

@@ -1,23 +1,16 @@
 //! huff beside huff0: in memory, on one thread, tables and checksum included.
 
 use anyhow::{Result, ensure};
-use huff::{Compressor, Decompressor, Kernel, Options, Planes};
+use huff::{Compressor, Decompressor, Kernel, Options};
 
 use crate::{
     corpus::{BYTE_FILES, File},
     huff0::Huff0,
-    timing::{Best, geometric_mean, median},
+    race::{Score, sample_pieces},
+    timing::{Best, geometric_mean},
 };
 
 const ROUNDS: usize = 15;
-
-/// One coder on one file.
-#[derive(Clone, Copy, Default)]
-pub struct Score {
-    pub size: usize,
-    pub encode: Best,
-    pub decode: Best,
-}
 
 pub struct Row<'a> {
     pub file: &'a File,
@@ -90,8 +83,6 @@ fn mean_ratios<'a>(rows: impl Iterator<Item = &'a Row<'a>> + Clone) -> String {
 
 /// Where the set-up of a block counts: in files whose statistics change often, and in small inputs.
 pub fn short_blocks(everyday_files: &[File]) -> Result<()> {
-    /// Of each file, about this much is cut into pieces, evenly from all over it.
-    const SAMPLED: usize = 2 << 20;
     let named =
         |names: &'static [&str]| everyday_files.iter().filter(|file| names.contains(&file.name));
     let names: Vec<_> = Kernel::available().map(Kernel::name).collect();
@@ -103,10 +94,8 @@ pub fn short_blocks(everyday_files: &[File]) -> Result<()> {
     let rows = named(&["perl.tar", "gdb.elf"]).map(measure).collect::<Result<Vec<_>>>()?;
     println!("| perl.tar and gdb.elf |{}", mean_ratios(rows.iter()));
     for kib in [32, 4] {
-        let rows = named(&["gcide.txt", "perl.tar", "gdb.elf"]).map(|file| {
-            let pieces = file.bytes.chunks_exact(kib << 10).step_by(file.bytes.len() / SAMPLED);
-            measure_pieces(file, &Vec::from_iter(pieces))
-        });
+        let rows = named(&["gcide.txt", "perl.tar", "gdb.elf"])
+            .map(|file| measure_pieces(file, &sample_pieces(&file.bytes, kib << 10)));
         println!(
             "| pieces of {kib} KiB |{}",
             mean_ratios(rows.collect::<Result<Vec<_>>>()?.iter())
@@ -143,27 +132,4 @@ pub fn report(rows: &[Row<'_>]) {
     }
     let byte_files = rows.iter().filter(|row| BYTE_FILES.contains(&row.file.name));
     println!("| **byte files, geometric mean** | | | |{}\n", mean_ratios(byte_files));
-}
-
-/// How much longer compression takes for looking at files that hold no arrays.
-pub fn cost_of_looking(files: &[File]) {
-    let mut compressors =
-        [Planes::Auto, Planes::Off].map(|planes| Compressor::new(Options::new().planes(planes)));
-    let mut packed = Vec::new();
-    println!("### Cost of looking\n\n| file | more time than with `--planes off` |\n|---|---|");
-    for file in files.iter().filter(|file| BYTE_FILES.contains(&file.name)) {
-        let ratio = |round: usize| {
-            let mut times = [Best::default(); 2];
-            for turn in [round % 2, 1 - round % 2] {
-                times[turn].time(|| compressors[turn].compress(&file.bytes, &mut packed));
-            }
-            times[0].0 / times[1].0
-        };
-        println!(
-            "| {} | {:.1}% |",
-            file.name,
-            100.0 * (median((0..101).map(ratio).collect()) - 1.0)
-        );
-    }
-    println!();
 }

@@ -7,20 +7,8 @@ use huff::{Compressor, Options, Table, huffman::Frequencies};
 
 use crate::{corpus::File, workbench::Workbench};
 
-const TOOLS: [&str; 12] = [
-    "huff",
-    "huff --planes off",
-    "huff -1",
-    "huff -3",
-    "huff -6",
-    "huff -9",
-    "gzip -1",
-    "gzip -6",
-    "gzip -9",
-    "zstd -1",
-    "zstd -3",
-    "zstd -9",
-];
+const TOOLS: [&str; 8] =
+    ["huff", "huff -1", "huff -3", "huff -9", "gzip -6", "zstd -1", "zstd -3", "zstd -9"];
 
 pub fn report<'a>(bench: &Workbench, files: impl Iterator<Item = &'a File>) -> Result<()> {
     println!(

@@ -1,13 +1,13 @@
-//! The zstd library, in one call each way and with its contexts reused.
+//! The zstd library, with its checksum on as in its command, and its contexts reused.
 #![allow(unsafe_code)]
 
-use zstd_sys::*;
+use zstd_sys::{ZSTD_cParameter::*, *};
+
+use crate::race::Coder;
 
 pub struct Zstd {
     compressor: *mut ZSTD_CCtx,
     decompressor: *mut ZSTD_DCtx,
-    packed: Vec<u8>,
-    pub size: usize,
 }
 
 fn checked(outcome: usize) -> usize {
@@ -17,27 +17,33 @@ fn checked(outcome: usize) -> usize {
 }
 
 impl Zstd {
-    pub fn with_room_for(len: usize) -> Self {
+    pub fn boxed(level: u32) -> Box<dyn Coder> {
         // SAFETY: these calls have no preconditions.
         let (compressor, decompressor) = unsafe { (ZSTD_createCCtx(), ZSTD_createDCtx()) };
         assert!(!compressor.is_null() && !decompressor.is_null());
-        Self { compressor, decompressor, packed: vec![0; 2 * len + 1024], size: 0 }
+        for (name, value) in [(ZSTD_c_compressionLevel, level as i32), (ZSTD_c_checksumFlag, 1)] {
+            // SAFETY: the context is live.
+            checked(unsafe { ZSTD_CCtx_setParameter(compressor, name, value) });
+        }
+        Box::new(Self { compressor, decompressor })
     }
+}
 
-    pub fn compress(&mut self, original: &[u8], level: u32) {
-        let (target, room) = (self.packed.as_mut_ptr().cast(), self.packed.len());
-        let (source, len) = (original.as_ptr().cast(), original.len());
+impl Coder for Zstd {
+    fn compress(&mut self, original: &[u8], packed: &mut [u8]) -> usize {
+        let (target, source) = (packed.as_mut_ptr().cast(), original.as_ptr().cast());
         // SAFETY: the context is live, and each pointer comes with its slice's length.
-        let size =
-            unsafe { ZSTD_compressCCtx(self.compressor, target, room, source, len, level as i32) };
-        self.size = checked(size);
+        checked(unsafe {
+            ZSTD_compress2(self.compressor, target, packed.len(), source, original.len())
+        })
     }
 
-    pub fn decompress(&mut self, original: &mut [u8]) {
-        let (target, room) = (original.as_mut_ptr().cast(), original.len());
-        let source = self.packed.as_ptr().cast();
-        // SAFETY: the context is live, and `size` bytes of `packed` have been written.
-        checked(unsafe { ZSTD_decompressDCtx(self.decompressor, target, room, source, self.size) });
+    fn decompress(&mut self, packed: &[u8], original: &mut [u8]) {
+        let (target, source) = (original.as_mut_ptr().cast(), packed.as_ptr().cast());
+        // SAFETY: as above.
+        checked(unsafe {
+            ZSTD_decompressDCtx(self.decompressor, target, original.len(), source, packed.len())
+        });
     }
 }
 
