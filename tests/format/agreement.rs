@@ -67,7 +67,11 @@ fn on_what_the_encoder_writes() {
 #[test]
 fn on_what_each_level_writes() {
     let times = (0..9000u64).flat_map(|index| (index * 1_000_003).to_le_bytes()).collect();
-    for original in [samples::prose(90_000), samples::patchwork(200_000, 1), times] {
+    let large = [samples::prose(90_000), samples::patchwork(200_000, 1), times];
+    // Short blocks pay only where a lane is short.
+    let small = [200, 700, 3000, 12_000, 40_000]
+        .map(|len| [samples::prose(len), samples::text(len), samples::patchwork(len, 2)]);
+    for original in large.into_iter().chain(small.into_iter().flatten()) {
         for level in 1..=19 {
             let mut file = Vec::new();
             Compressor::new(Options::new().level(level)).compress(&original, &mut file);

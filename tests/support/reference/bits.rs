@@ -28,6 +28,10 @@ impl<'a> Reader<'a> {
         &self.bytes[self.next_byte..]
     }
 
+    pub fn bits_left(&self) -> usize {
+        8 * self.rest().len() - self.next_bit as usize
+    }
+
     pub fn is_at_end(&self) -> bool {
         self.next_byte == self.bytes.len()
     }

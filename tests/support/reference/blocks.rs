@@ -1,9 +1,11 @@
-//! "Block": the headers of the three kinds, and "Frequency table".
+//! "Block": the headers of the five kinds, and "Frequency table".
 
 use super::Refusal::{self, Invalid, Unknown};
 use super::bits::Reader;
+use super::built_in::BuiltIn;
 use super::coded::read_coded_payload;
 use super::shared::read_shared_payload;
+use super::short::{read_rounded_block, read_streams};
 use super::tree::Weights;
 use super::{Version, require};
 
@@ -18,6 +20,8 @@ enum Header {
     Stored,
     Coded { counts: Weights },
     Shared { fingerprint: u64 },
+    Rounded { size: u64 },
+    BuiltIn { size: u64 },
 }
 
 /// Reads the blocks that stand for `total` bytes: those of a whole chunk, or of one lane.
@@ -25,6 +29,7 @@ pub fn read_blocks(
     body: &mut Reader,
     version: Version,
     total: u64,
+    built_in: &BuiltIn,
     table: Option<&Weights>,
 ) -> Result<Blocks, Refusal> {
     let mut blocks = Blocks::default();
@@ -42,6 +47,8 @@ pub fn read_blocks(
             Header::Shared { fingerprint } => {
                 read_shared_payload(body, length, fingerprint, table)?
             }
+            Header::Rounded { size } => read_rounded_block(&body.bytes(size)?, length, built_in)?,
+            Header::BuiltIn { size } => read_streams(&body.bytes(size)?, length, &built_in.codes)?,
         });
         lacking -= length;
     }
@@ -80,6 +87,13 @@ fn read_header(
         2 => {
             let fingerprint = body.number(32)?;
             Ok((Header::Shared { fingerprint }, lacking))
+        }
+        3 | 4 if matches!(version, Version::Two) => {
+            require(lacking <= 32_768, Invalid("a short block stands for more than 32,768 bytes"))?;
+            Ok((
+                if kind == 3 { Header::Rounded { size } } else { Header::BuiltIn { size } },
+                lacking,
+            ))
         }
         _ => Err(Unknown("block kind")),
     }

@@ -5,6 +5,7 @@ use twox_hash::XxHash3_64;
 use super::Refusal::{self, Invalid, Unknown};
 use super::bits::{Reader, crc32};
 use super::blocks::{Blocks, read_blocks};
+use super::built_in::built_in;
 use super::lanes::read_lanes;
 use super::lz77::follow_sequences;
 use super::planes::{Shape, read_shape, undo_filter, undo_split};
@@ -49,7 +50,7 @@ pub fn read_chunk(
         (None, follow_sequences(lanes, header.original_length as usize)?)
     } else {
         let Blocks { headers, bytes } =
-            read_blocks(reader, version, header.original_length, table)?;
+            read_blocks(reader, version, header.original_length, built_in("literals"), table)?;
         (Some(headers), bytes)
     };
     require(reader.is_at_end(), Invalid("bytes are left after the last block"))?;

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use super::Refusal::{self, Invalid};
 use super::bits::Reader;
 use super::blocks::read_blocks;
+use super::built_in::built_in;
 use super::tree::Weights;
 use super::{Version, require};
 
@@ -22,6 +23,10 @@ pub struct Lanes {
     pub literals: Lane,
 }
 
+/// The name of each lane's built-in table.
+const BUILT_IN: [&str; 8] =
+    ["tokens", "runs", "lengths", "numbers", "classes", "numbers", "numbers", "literals"];
+
 pub fn read_lanes(
     body: &mut Reader,
     version: Version,
@@ -33,8 +38,8 @@ pub fn read_lanes(
         Version::Two => read_lengths_of_version_2(body, original_length)?,
     };
     let mut lanes: [Lane; 8] = Default::default();
-    for (lane, length) in lanes.iter_mut().zip(lane_lengths) {
-        lane.extend(read_blocks(body, version, length, table)?.bytes);
+    for ((lane, length), name) in lanes.iter_mut().zip(lane_lengths).zip(BUILT_IN) {
+        lane.extend(read_blocks(body, version, length, built_in(name), table)?.bytes);
     }
     let [tokens, runs, lengths, escapes, classes, lows, middles, literals] = lanes;
     Ok(Lanes { tokens, runs, lengths, escapes, classes, lows, middles, literals })

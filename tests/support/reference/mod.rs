@@ -6,12 +6,15 @@
 
 mod bits;
 mod blocks;
+mod built_in;
+mod canonical;
 mod chunk;
 mod coded;
 mod lanes;
 mod lz77;
 mod planes;
 mod shared;
+mod short;
 mod tree;
 
 use self::Refusal::{Invalid, Unknown};
