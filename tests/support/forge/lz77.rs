@@ -57,6 +57,16 @@ impl Lanes {
         Self::of(&sequences, &bytes[covered..])
     }
 
+    /// The bytes in all lanes, which version 2 limits to the original length.
+    pub fn total(&self) -> usize {
+        self.in_order().into_iter().map(Vec::len).sum()
+    }
+
+    pub fn in_order(&self) -> [&Vec<u8>; 8] {
+        let Self { tokens, runs, lengths, escapes, classes, lows, middles, literals } = self;
+        [tokens, runs, lengths, escapes, classes, lows, middles, literals]
+    }
+
     pub fn in_order_mut(&mut self) -> [&mut Vec<u8>; 8] {
         let Self { tokens, runs, lengths, escapes, classes, lows, middles, literals } = self;
         [tokens, runs, lengths, escapes, classes, lows, middles, literals]
@@ -76,7 +86,7 @@ fn spell(value: usize, long: usize, lane: &mut Vec<u8>, escapes: &mut Vec<u8>) -
 
 /// A chunk with one block for each lane that is not empty.
 pub fn with_matches(original: &[u8], lanes: &Lanes, block: fn(&[u8]) -> Block) -> Chunk {
-    let lanes = lanes.clone().in_order_mut().map(std::mem::take);
+    let lanes = lanes.in_order();
     let blocks: Vec<_> =
         lanes.iter().filter(|lane| !lane.is_empty()).map(|lane| block(lane)).collect();
     Chunk { lane_lengths: lanes.map(|lane| varint(lane.len())).concat(), ..plain(original, blocks) }

@@ -3,6 +3,8 @@
 
 mod lz77;
 mod recipe;
+pub mod short;
+pub mod v2;
 
 pub use lz77::{Lanes, with_matches};
 pub use recipe::from_recipe;
@@ -50,6 +52,12 @@ pub fn varint(value: usize) -> Vec<u8> {
 pub struct Block {
     pub header: Vec<u8>,
     pub payload: Vec<u8>,
+}
+
+impl From<Block> for Vec<Block> {
+    fn from(block: Block) -> Self {
+        vec![block]
+    }
 }
 
 pub fn stored(bytes: &[u8]) -> Block {
@@ -159,8 +167,17 @@ pub fn rearrange(shape: u8, original: &[u8]) -> Vec<u8> {
     (0..planes).flat_map(|plane| filtered.iter().copied().skip(plane).step_by(planes)).collect()
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Framing {
+    Version1,
+    /// A chunk of version 2 that states its position.
+    Positioned,
+    Sole,
+}
+
 #[derive(Clone)]
 pub struct Chunk {
+    pub framing: Framing,
     pub shape: Option<u8>,
     pub original: Vec<u8>,
     /// Empty without matches.
@@ -170,6 +187,7 @@ pub struct Chunk {
 
 pub fn plain(original: &[u8], blocks: impl Into<Vec<Block>>) -> Chunk {
     Chunk {
+        framing: Framing::Version1,
         shape: None,
         original: original.into(),
         lane_lengths: Vec::new(),
@@ -178,9 +196,16 @@ pub fn plain(original: &[u8], blocks: impl Into<Vec<Block>>) -> Chunk {
 }
 
 impl Chunk {
+    pub fn body(&self) -> Vec<u8> {
+        let blocks = self.blocks.iter().flat_map(|block| [&block.header[..], &block.payload]);
+        Vec::from_iter([&self.lane_lengths[..]].into_iter().chain(blocks)).concat()
+    }
+
     pub fn to_bytes(&self, position: usize) -> Vec<u8> {
-        let blocks = self.blocks.iter().flat_map(|block| block.header.iter().chain(&block.payload));
-        let body: Vec<_> = self.lane_lengths.iter().chain(blocks).copied().collect();
+        if self.framing != Framing::Version1 {
+            return v2::chunk_bytes(self, position);
+        }
+        let body = self.body();
         let kind = if self.lane_lengths.is_empty() { 1 } else { 3 };
         let transform = self.shape.map_or(vec![kind], |shape| vec![kind + 1, shape]);
         let header = [transform, varint(self.original.len()), varint(body.len())].concat();
@@ -194,13 +219,16 @@ impl Chunk {
     }
 }
 
+/// Its version and its end are those that the last chunk calls for.
 pub fn stream(chunks: &[Chunk]) -> Vec<u8> {
-    let (mut bytes, mut position) = (START.to_vec(), 0);
+    let framing = chunks.last().map_or(Framing::Version1, |chunk| chunk.framing);
+    let start = if framing == Framing::Version1 { START } else { v2::START };
+    let (mut bytes, mut position) = (start.to_vec(), 0);
     for chunk in chunks {
         bytes.extend(chunk.to_bytes(position));
         position += chunk.original.len();
     }
-    [bytes, vec![0], varint(position)].concat()
+    if framing == Framing::Sole { bytes } else { [bytes, vec![0], varint(position)].concat() }
 }
 
 /// `input` itself if it begins as a file does, and otherwise the stream that it is the recipe for.

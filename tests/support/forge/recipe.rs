@@ -1,9 +1,9 @@
 //! Chunks with matches from any bytes, so that random input reaches the copy loop.
 
-use super::{Chunk, Lanes, coded, shape, stored, with_matches};
+use super::{Chunk, Lanes, coded, shape, short::any_last_block, stored, v2, with_matches};
 
-/// A byte for the shape, one for the kind of block, three for each of two faults, and then four
-/// for each sequence. With a shape or a fault, the checksum is likely to need fixing.
+/// A byte for the shape and the version, one for the kinds of block, three for each of two faults,
+/// and then four for each sequence. With a shape or a fault, the checksum is likely to need fixing.
 pub fn from_recipe(recipe: &[u8]) -> Option<Chunk> {
     const MOST_BYTES: usize = 60_000;
     let (&[form, kind], rest) = recipe.split_first_chunk()?;
@@ -36,6 +36,7 @@ pub fn from_recipe(recipe: &[u8]) -> Option<Chunk> {
     let sequences =
         spans.into_iter().map(|(run, length, distance)| (&original[run], length, distance));
     let mut lanes = Lanes::of(&Vec::from_iter(sequences), &original[covered..]);
+    let is_version_2 = form & 32 != 0 && lanes.total() <= original.len();
 
     for &[what, position, value] in faults.as_chunks().0 {
         let lane = &mut lanes.in_order_mut()[usize::from(what % 8)];
@@ -49,8 +50,14 @@ pub fn from_recipe(recipe: &[u8]) -> Option<Chunk> {
     }
     let width = 1 << (form % 4);
     let shape = (form >= 192).then(|| shape(width, form / 4 % width, kind % 6));
-    Some(Chunk {
-        shape,
-        ..with_matches(&original, &lanes, if kind >= 192 { coded } else { stored })
-    })
+    let chunk = if is_version_2 {
+        // The length varies the kind from lane to lane.
+        let block =
+            |table: &str, lane: &[u8]| any_last_block(usize::from(kind) + lane.len(), table, lane);
+        let chunk = v2::with_matches(&original, &lanes, block);
+        if kind >= 128 { v2::sole(chunk) } else { chunk }
+    } else {
+        with_matches(&original, &lanes, if kind >= 192 { coded } else { stored })
+    };
+    Some(Chunk { shape, ..chunk })
 }
