@@ -7,14 +7,47 @@ use proptest::{collection::vec, prelude::*, sample::Index};
 use crate::{
     checksums::decode_fixing_checksums,
     decode_everywhere,
-    forge::{self, Chunk},
+    forge::{self, Block, Chunk, Lanes, short::any_last_block, v2},
     letters::{self, LETTERS},
     samples::{self, seeded},
 };
 
+/// Blocks of version 2 for a lane or a chunk, of which only the last can be short or shared.
+fn any_blocks(rng: &mut Rng, table: &str, mut rest: &[u8], may_share: bool) -> Vec<Block> {
+    let mut blocks = Vec::new();
+    while rest.len() > 1 && rng.u8(..4) == 0 {
+        let bytes = rest.split_off(..rng.usize(1..rest.len())).unwrap();
+        blocks.push(if rng.bool() { v2::stored(bytes) } else { forge::coded(bytes) });
+    }
+    blocks.push(match may_share && are_letters(rest) && rng.bool() {
+        true => forge::shared(&LETTERS, rest),
+        false => any_last_block(rng.usize(..4), table, rest),
+    });
+    blocks
+}
+
+fn are_letters(bytes: &[u8]) -> bool {
+    bytes.iter().all(|byte| LETTERS.iter().any(|letter| letter.0 == *byte))
+}
+
+fn any_chunk_of_version_2(rng: &mut Rng, original: &[u8], rearranged: &[u8]) -> Chunk {
+    let lanes = (original.len() < 600 && rng.bool()).then(|| Lanes::find(rearranged));
+    match lanes.filter(|lanes| lanes.total() <= original.len()) {
+        Some(lanes) => v2::with_matches(original, &lanes, |table, lane| {
+            any_blocks(rng, table, lane, table == "literals")
+        }),
+        None => v2::plain(original, any_blocks(rng, "literals", rearranged, true)),
+    }
+}
+
 /// A chunk with any shape, cut anywhere into blocks of any kind.
-fn any_chunk(rng: &mut Rng) -> Chunk {
-    let len = if rng.u8(..50) == 0 { rng.usize(1..80_000) } else { rng.usize(1..600) };
+fn any_chunk(rng: &mut Rng, is_version_2: bool) -> Chunk {
+    let len = match rng.u8(..50) {
+        0 => rng.usize(1..80_000),
+        // Short blocks have four streams from 512 bytes on.
+        1..12 => rng.usize(500..2000),
+        _ => rng.usize(1..600),
+    };
     let (range, skew, is_letters) = (rng.u8(..), rng.usize(1..5), rng.u8(..5) == 0);
     let mut byte = || match is_letters {
         true => LETTERS[rng.usize(..LETTERS.len())].0,
@@ -25,16 +58,16 @@ fn any_chunk(rng: &mut Rng) -> Chunk {
     let shape = rng.bool().then(|| forge::shape(width, rng.u8(..width), rng.u8(..6)));
 
     let rearranged = shape.map_or(original.clone(), |shape| forge::rearrange(shape, &original));
+    if is_version_2 {
+        return Chunk { shape, ..any_chunk_of_version_2(rng, &original, &rearranged) };
+    }
     if len < 600 && rng.bool() {
         let block = if rng.bool() { forge::stored } else { forge::coded };
-        return Chunk {
-            shape,
-            ..forge::with_matches(&original, &forge::Lanes::find(&rearranged), block)
-        };
+        return Chunk { shape, ..forge::with_matches(&original, &Lanes::find(&rearranged), block) };
     }
     let (mut rest, mut blocks) = (&rearranged[..], Vec::new());
     while !rest.is_empty() {
-        if rng.bool() && rest.iter().all(|byte| LETTERS.iter().any(|letter| letter.0 == *byte)) {
+        if rng.bool() && are_letters(rest) {
             blocks.push(forge::shared(&LETTERS, rest));
             break;
         }
@@ -47,7 +80,10 @@ fn any_chunk(rng: &mut Rng) -> Chunk {
 
 fn any_chunks(seed: u64) -> Vec<Chunk> {
     let mut rng = Rng::with_seed(seed);
-    (0..rng.usize(1..3)).map(|_| any_chunk(&mut rng)).collect()
+    match rng.u8(..3) {
+        0 => vec![v2::sole(any_chunk(&mut rng, true))],
+        version => (0..rng.usize(1..3)).map(|_| any_chunk(&mut rng, version == 2)).collect(),
+    }
 }
 
 #[test]
@@ -80,8 +116,24 @@ fn on_what_each_level_writes() {
     }
 }
 
+#[test]
+fn on_what_each_level_writes_in_chunks_of_any_size() {
+    let original = [samples::prose(70_000), samples::patchwork(61_073, 3)].concat();
+    // The last chunk has one byte, a third of the input, or all of it.
+    for size in [64 << 10, 90_001, original.len()] {
+        for level in 0..=19 {
+            let (options, mut file) = (Options::new().level(level).chunk_size(size), Vec::new());
+            Compressor::new(options).compress(&original, &mut file);
+            assert!(
+                decode_everywhere(&file, None).unwrap() == original,
+                "level {level}, size {size}"
+            );
+        }
+    }
+}
+
 proptest! {
-    #![proptest_config(seeded(300))]
+    #![proptest_config(seeded(900))]
 
     #[test]
     fn on_any_valid_stream(seed: u64) {
