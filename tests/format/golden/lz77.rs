@@ -13,6 +13,13 @@ pub fn cases() -> Vec<Case> {
     [from_the_encoder(), fields(), unusual(), planes(), padding()].into_iter().flatten().collect()
 }
 
+pub fn words() -> Vec<u8> {
+    let letters = skewed(900);
+    let word =
+        |number: u32| &letters[number as usize % 100 * 8..][..3 + (number >> 8) as usize % 20];
+    scrambled(900).flat_map(word).copied().collect()
+}
+
 fn from_the_encoder() -> Vec<Case> {
     let encoded = |name: &str, level, original: &[u8]| {
         let (options, mut file) =
@@ -20,13 +27,9 @@ fn from_the_encoder() -> Vec<Case> {
         Compressor::new(options).compress(original, &mut file);
         case(&format!("encoder-{name}"), file, original)
     };
-    let letters = skewed(900);
-    let word =
-        |number: u32| &letters[number as usize % 100 * 8..][..3 + (number >> 8) as usize % 20];
-    let words: Vec<_> = scrambled(900).flat_map(word).copied().collect();
     let times = (0..20_000u64).flat_map(|index| (1 << 60 | (index * 1_000_003)).to_le_bytes());
     let mut cases =
-        Vec::from([1, 3, 6, 9].map(|level| encoded(&format!("level-{level}"), level, &words)));
+        Vec::from([1, 3, 6, 9].map(|level| encoded(&format!("level-{level}"), level, &words())));
     cases.extend([
         encoded("rising-times", 3, &Vec::from_iter(times)),
         encoded("repeats-in-two-chunks", 1, &skewed(70).repeat(MIB / 60)),
@@ -35,15 +38,21 @@ fn from_the_encoder() -> Vec<Case> {
     cases
 }
 
-/// A chunk of these sequences, whose lanes `change` may spell in another way.
-fn chunk(sequences: &[(&[u8], usize, usize)], last: &[u8], change: fn(&mut Lanes)) -> Chunk {
-    let (mut original, mut lanes) = (Vec::new(), Lanes::of(sequences, last));
+/// The bytes that these sequences and last literals yield.
+pub fn expand(sequences: &[(&[u8], usize, usize)], last: &[u8]) -> Vec<u8> {
+    let mut original = Vec::new();
     for &(literals, length, distance) in sequences {
         original.extend(literals);
         (0..length).for_each(|_| original.push(original[original.len() - distance]));
     }
+    [&original, last].concat()
+}
+
+/// A chunk of these sequences, whose lanes `change` may spell in another way.
+fn chunk(sequences: &[(&[u8], usize, usize)], last: &[u8], change: fn(&mut Lanes)) -> Chunk {
+    let mut lanes = Lanes::of(sequences, last);
     change(&mut lanes);
-    with_matches(&[&original, last].concat(), &lanes, coded)
+    with_matches(&expand(sequences, last), &lanes, coded)
 }
 
 fn fields() -> Vec<Case> {

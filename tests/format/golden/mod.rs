@@ -1,11 +1,14 @@
 //! The files in `tests/golden`, and the code that made each.
 //!
 //! They stand for files that users hold, so they are added to and never made again. To add one,
-//! list it in `good`, `lz77` or `refused`, and run the tests once with `HUFF_ADD_GOLDEN=1`.
+//! list it in one of the modules below, and run the tests once with `HUFF_ADD_GOLDEN=1`.
 
 mod good;
 mod lz77;
 mod refused;
+mod refused_version_2;
+mod short_blocks;
+mod version_2;
 
 use std::{
     collections::BTreeSet,
@@ -17,7 +20,12 @@ use std::{
 
 use huff::Error;
 
-use crate::{decode_everywhere, forge, letters::LETTERS, reference};
+use crate::{
+    decode_everywhere,
+    forge::{self, v2},
+    letters::LETTERS,
+    reference,
+};
 
 fn folder() -> PathBuf {
     PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("tests/golden")
@@ -32,9 +40,19 @@ fn load(name: &str, made: &[u8]) -> Vec<u8> {
     fs::read(path).unwrap_or_else(|error| panic!("{name}: {error}"))
 }
 
+fn good_cases() -> impl Iterator<Item = good::Case> {
+    [good::cases, lz77::cases, version_2::cases, short_blocks::cases]
+        .into_iter()
+        .flat_map(|cases| cases())
+}
+
+fn refused_cases() -> Vec<refused::Case> {
+    [refused::cases(), refused_version_2::cases()].concat()
+}
+
 #[test]
 fn good_files_open_whole() {
-    for case in good::cases().into_iter().chain(lz77::cases()) {
+    for case in good_cases() {
         let decoded = decode_everywhere(&load(&case.name, &case.file), Some(case.table));
         assert!(
             decoded.as_ref().ok() == Some(&case.original),
@@ -47,7 +65,7 @@ fn good_files_open_whole() {
 
 #[test]
 fn each_other_file_has_its_own_error() {
-    for (name, made, message) in refused::cases() {
+    for (name, made, message) in refused_cases() {
         let file = load(name, &made);
         let error = decode_everywhere(&file, Some(&LETTERS)).expect_err(name);
         assert!(error.to_string().starts_with(message), "{name}: {error}");
@@ -63,9 +81,9 @@ fn each_other_file_has_its_own_error() {
 
 #[test]
 fn no_file_has_dropped_out_of_the_tests() {
-    let good = good::cases().into_iter().chain(lz77::cases()).map(|case| case.name);
+    let good = good_cases().map(|case| case.name);
     let listed: BTreeSet<_> =
-        good.chain(refused::cases().into_iter().map(|case| case.0.into())).collect();
+        good.chain(refused_cases().into_iter().map(|case| case.0.into())).collect();
     for entry in fs::read_dir(folder()).unwrap() {
         let path = entry.unwrap().path();
         assert!(listed.contains(path.file_stem().unwrap().to_str().unwrap()), "{path:?}");
@@ -87,6 +105,15 @@ fn the_examples_in_the_format_document_are_right() {
         forge::with_matches(b"abababab!", &forge::Lanes::of(&[(b"ab", 6, 2)], b"!"), forge::stored);
     assert_eq!(bytes_in_format_document("| Bytes | Part of the body |"), chunk.to_bytes(0)[7..]);
     assert_eq!(decode_everywhere(&forge::stream(&[chunk]), None).unwrap(), b"abababab!");
+}
+
+#[test]
+fn so_is_its_file_of_version_2() {
+    let file = bytes_in_format_document("| Bytes | Part of the file |");
+    assert_eq!(decode_everywhere(&file, None).unwrap(), b"abababab!");
+    let lanes = forge::Lanes::of(&[(b"ab", 6, 2)], b"!");
+    let chunk = v2::with_matches(b"abababab!", &lanes, |_, lane| v2::stored_rest(lane));
+    assert_eq!(file, forge::stream(&[v2::sole(chunk)]));
 }
 
 #[test]

@@ -8,9 +8,9 @@ use crate::{
     letters::LETTERS,
 };
 
-type Case = (&'static str, Vec<u8>, &'static str);
+pub type Case = (&'static str, Vec<u8>, &'static str);
 
-const WORD: &[u8] = b"abracadabra";
+pub const WORD: &[u8] = b"abracadabra";
 
 fn word() -> Chunk {
     plain(WORD, [stored(WORD)])
