@@ -3,31 +3,35 @@
 use std::io::Cursor;
 
 use huff::{
-    Error, Inspector,
+    Decompressor, Error, Inspector, Options,
     huffman::{CodeTable, Frequencies, Tree},
 };
 
 use crate::{
     decode_everywhere,
-    forge::{Chunk, Lanes, coded, plain, stream, varint, with_matches},
+    forge::{Block, Chunk, Lanes, coded, plain, short, stream, v2, varint, with_matches},
     samples::{MIB, with_counts},
 };
 
-/// Decodes `file` with the command in 48 MiB of address space, and counts the bytes written.
+/// Decodes `file` with the command in `mib` MiB of address space, and counts the bytes written.
 #[cfg(all(feature = "cli", target_os = "linux", target_arch = "x86_64"))]
-fn assert_decodes_in_little_memory(file: &[u8], len: usize) {
-    let script = r#"ulimit -v 49152; set -o pipefail; "$0" -d -T2 | wc -c"#;
+fn assert_decodes_within(mib: usize, file: &[u8], len: usize) {
+    let script = format!(r#"ulimit -v {}; set -o pipefail; "$0" -d -T2 | wc -c"#, mib << 10);
     let mut bash = assert_cmd::Command::new("bash");
-    bash.args(["-c", script, env!("CARGO_BIN_EXE_huff")]).write_stdin(file);
+    bash.args(["-c", &script, env!("CARGO_BIN_EXE_huff")]).write_stdin(file);
     bash.assert().success().stdout(format!("{len}\n"));
 }
 
 #[cfg(not(all(feature = "cli", target_os = "linux", target_arch = "x86_64")))]
-fn assert_decodes_in_little_memory(file: &[u8], len: usize) {
+fn assert_decodes_within(_mib: usize, file: &[u8], len: usize) {
     assert_eq!(
         std::io::copy(&mut huff::Decoder::new(file), &mut std::io::sink()).unwrap(),
         len as u64
     );
+}
+
+fn assert_decodes_in_little_memory(file: &[u8], len: usize) {
+    assert_decodes_within(48, file, len);
 }
 
 #[test]
@@ -111,4 +115,102 @@ fn the_most_blocks_in_every_lane() {
     let lane_lengths = bytes.map(|lane| varint(count * lane.len())).concat();
     let chunk = Chunk { lane_lengths, ..plain(&vec![0; 5 * count], Vec::from_iter(blocks)) };
     assert_decodes_in_little_memory(&stream(&[chunk]).repeat(2), 10 * count);
+}
+
+/// The most bytes in a chunk of version 2.
+const LARGEST: usize = 8 * MIB;
+
+/// Five in a row are more than two threads hold at once.
+fn assert_largest_chunks_decode(chunk: Chunk) {
+    assert_eq!(chunk.original.len(), LARGEST);
+    assert_decodes_within(96, &stream(&[chunk]).repeat(5), 5 * LARGEST);
+}
+
+fn longest_coded_blocks(bytes: &[u8]) -> Vec<Block> {
+    bytes.chunks(MIB).map(coded).collect()
+}
+
+/// `count` blocks in one, as millions of them would take long to forge.
+fn repeated(block: Block, count: usize) -> Block {
+    Block { header: Vec::new(), payload: [block.header, block.payload].concat().repeat(count) }
+}
+
+#[test]
+fn the_most_blocks_in_the_largest_chunk() {
+    // Blocks of two bytes fill the body, but for 32 bytes that stand for all the rest.
+    let (original, count) = (vec![0; LARGEST], (LARGEST + 4096 - 32) / 2);
+    let mut blocks =
+        vec![repeated(coded(&[0]), 50_000), repeated(v2::stored(&[0]), count - 50_000)];
+    blocks.extend(longest_coded_blocks(&original[count..]));
+    assert_largest_chunks_decode(v2::plain(&original, blocks));
+}
+
+#[test]
+fn the_most_sequences_in_the_largest_chunk() {
+    let count = LARGEST / 3;
+    let lanes = Lanes {
+        tokens: [vec![1], vec![0; count - 1]].concat(),
+        literals: vec![7; LARGEST - 3 * count],
+        ..Lanes::default()
+    };
+    let blocks = |_: &str, lane: &[u8]| longest_coded_blocks(lane);
+    assert_largest_chunks_decode(v2::with_matches(&vec![7; LARGEST], &lanes, blocks));
+}
+
+#[test]
+fn the_fullest_lanes_in_the_largest_chunk() {
+    // A sequence spells seven bytes and yields seven, or with an escape ten and ten.
+    let escapes = LARGEST / 255;
+    let count = (LARGEST - 3 * escapes) / 7;
+    let lanes = Lanes {
+        tokens: vec![0xFF; count],
+        runs: vec![1; count],
+        lengths: [vec![255; escapes], vec![3; count - escapes]].concat(),
+        escapes: [6, 0, 0].repeat(escapes),
+        classes: vec![64; count],
+        lows: vec![0; count],
+        middles: vec![0; count],
+        literals: vec![7; LARGEST - 6 * count - 3 * escapes],
+    };
+    assert_eq!(lanes.total(), LARGEST);
+    // Stored, they make the body, the lanes and the output 8 MiB each.
+    let blocks = |_: &str, lane: &[u8]| v2::stored_rest(lane);
+    assert_largest_chunks_decode(v2::with_matches(&vec![7; LARGEST], &lanes, blocks));
+}
+
+#[test]
+fn the_largest_body() {
+    let original = vec![7; LARGEST];
+    let blocks = [repeated(v2::stored(&[7]), 4095), v2::stored_rest(&original[4095..])];
+    let chunk = v2::plain(&original, blocks);
+    assert_eq!(chunk.body().len(), LARGEST + 4096);
+    assert_largest_chunks_decode(chunk);
+}
+
+#[test]
+fn tiny_chunks_with_a_tree_of_256_symbols_in_each_lane() {
+    let list: Vec<_> = (0..=255).map(|byte| (byte, byte % 5)).collect();
+    let (original, lanes) = (b"abc".repeat(8), Lanes::of(&[(b"abc", 21, 3)], b""));
+    let chunk =
+        v2::with_matches(&original, &lanes, |table, lane| short::rounded_as(table, &list, lane));
+    assert_decodes_within(96, &stream(&vec![chunk; 5000]), 5000 * original.len());
+}
+
+#[test]
+fn a_header_that_claims_the_largest_chunk_stops_at_the_limit() {
+    // No body follows, so only the header can give the limit away.
+    let file = [v2::START, &[20], &v2::scaled(LARGEST), &varint(LARGEST), &[0; 4]].concat();
+    let errors = |limit: usize| {
+        let mut decompressor = Decompressor::new(Options::new().limit(limit as u64));
+        [
+            decompressor.decompress(&file, &mut Vec::new()).unwrap_err(),
+            decompressor.decompress_stream(&file[..], Vec::new()).unwrap_err(),
+        ]
+    };
+    for error in errors(LARGEST - 1) {
+        assert!(matches!(error, Error::LimitExceeded { .. }), "{error}");
+    }
+    for error in errors(LARGEST) {
+        assert!(matches!(error, Error::Truncated { .. }), "{error}");
+    }
 }
