@@ -11,7 +11,7 @@ const PIECE: usize = 32;
 /// A run or length of this value is left to the caller.
 const STOP: u8 = u8::MAX;
 /// Any other sequence touches at most this many literals, surplus included.
-const MOST_READ: usize = (STOP as usize).next_multiple_of(PIECE);
+const MOST_READ: usize = (STOP as usize).next_multiple_of(2 * PIECE);
 
 /// `N` sequences, each a literal run and then a match.
 #[repr(align(64))]
@@ -41,7 +41,7 @@ pub(crate) fn copy_sequences<const MIN_LENGTH: usize, const N: usize>(
     progress: &mut Progress,
 ) -> usize {
     // No sequence touches more of the output.
-    let most_written = 2 * usize::from(STOP) + MIN_LENGTH + PIECE;
+    let most_written = 2 * usize::from(STOP) + MIN_LENGTH + 2 * PIECE;
     let Progress { literals: mut used, mut written } = *progress;
     let (mut index, end) = (sequences.start, sequences.end.min(N));
     'batch: while index < end {
@@ -70,7 +70,10 @@ pub(crate) fn copy_sequences<const MIN_LENGTH: usize, const N: usize>(
             } else {
                 // SAFETY: as above.
                 unsafe {
-                    move_pieces(from.add(used), to.add(written), run);
+                    move_bytes::<PIECE>(from.add(used), to.add(written));
+                    if run > PIECE {
+                        move_pieces(from.add(used), to.add(written), run);
+                    }
                     if distance >= PIECE {
                         move_pieces(to.add(source), to.add(start), length);
                     } else {
@@ -94,15 +97,20 @@ unsafe fn move_bytes<const N: usize>(from: *const u8, to: *mut u8) {
     unsafe { to.cast::<[u8; N]>().write(from.cast::<[u8; N]>().read()) }
 }
 
+/// Moves two pieces at a time, so that the loop mostly runs once and its branch is predicted.
+///
 /// # Safety
-/// The pieces that cover `len` bytes, and at least one, must be readable and writable.
+/// The pairs of pieces that cover `len` bytes, and at least one, must be readable and writable.
 #[inline(always)]
 unsafe fn move_pieces(from: *const u8, to: *mut u8, len: usize) {
     let mut done = 0;
     loop {
         // SAFETY: `done` is zero or less than `len`.
-        unsafe { move_bytes::<PIECE>(from.add(done), to.add(done)) };
-        done += PIECE;
+        unsafe {
+            move_bytes::<PIECE>(from.add(done), to.add(done));
+            move_bytes::<PIECE>(from.add(done + PIECE), to.add(done + PIECE));
+        }
+        done += 2 * PIECE;
         if done >= len {
             break;
         }

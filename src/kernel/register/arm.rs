@@ -2,7 +2,7 @@
 
 use std::arch::aarch64::*;
 
-use crate::kernel::steps::{Step, array_at};
+use crate::kernel::steps::{Step, array_at, array_at_mut};
 
 /// The values that [`tally`] compares with in one pass.
 pub const AT_ONCE: usize = 4;
@@ -116,3 +116,58 @@ pub fn equal(a: &[u8; 32], b: &[u8; 32]) -> u32 {
 /// Stable Rust has no prefetch for ARM, so this is left to the hardware.
 #[inline]
 pub fn prefetch<T>(_items: &[T], _index: usize) {}
+
+/// Two registers side by side, which AVX2 has in one.
+#[derive(Clone, Copy)]
+pub struct Pair(Register, Register);
+
+impl Pair {
+    #[inline]
+    #[target_feature(enable = "neon")]
+    pub fn new(first: Register, second: Register) -> Self {
+        Self(first, second)
+    }
+
+    #[inline]
+    #[target_feature(enable = "neon")]
+    pub fn load(first: &[u8; 16], second: &[u8; 16]) -> Self {
+        Self::new(load(first), load(second))
+    }
+
+    #[inline]
+    #[target_feature(enable = "neon")]
+    pub fn load_whole(bytes: &[u8; 32]) -> Self {
+        Self::load(array_at(bytes, 0), array_at(bytes, 16))
+    }
+
+    #[inline]
+    #[target_feature(enable = "neon")]
+    pub fn store(self, bytes: &mut [u8; 32]) {
+        store(array_at_mut(bytes, 0), self.0);
+        store(array_at_mut(bytes, 16), self.1);
+    }
+
+    #[inline]
+    #[target_feature(enable = "neon")]
+    pub fn halves(self) -> [Register; 2] {
+        [self.0, self.1]
+    }
+
+    #[inline]
+    #[target_feature(enable = "neon")]
+    pub fn shuffle(self, order: Self) -> Self {
+        Self(shuffle(self.0, order.0), shuffle(self.1, order.1))
+    }
+
+    #[inline]
+    #[target_feature(enable = "neon")]
+    pub fn add(self, other: Self) -> Self {
+        Self(add::<1>(self.0, other.0), add::<1>(self.1, other.1))
+    }
+
+    #[inline]
+    #[target_feature(enable = "neon")]
+    pub fn not(self) -> Self {
+        Self(not(self.0), not(self.1))
+    }
+}

@@ -140,3 +140,57 @@ pub fn store_wide(bytes: &mut [u8; 32], vector: __m256i) {
     // SAFETY: the reference covers the 32 bytes written, and the store needs no alignment.
     unsafe { _mm256_storeu_si256(bytes.as_mut_ptr().cast(), vector) }
 }
+
+/// Two registers side by side. One instruction does the same to both.
+#[derive(Clone, Copy)]
+pub struct Pair(__m256i);
+
+impl Pair {
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub fn new(first: Register, second: Register) -> Self {
+        Self(_mm256_set_m128i(second, first))
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub fn load(first: &[u8; 16], second: &[u8; 16]) -> Self {
+        Self::new(load(first), load(second))
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub fn load_whole(bytes: &[u8; 32]) -> Self {
+        Self(load_wide(bytes))
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub fn store(self, bytes: &mut [u8; 32]) {
+        store_wide(bytes, self.0);
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub fn halves(self) -> [Register; 2] {
+        [_mm256_castsi256_si128(self.0), _mm256_extracti128_si256::<1>(self.0)]
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub fn shuffle(self, order: Self) -> Self {
+        Self(_mm256_shuffle_epi8(self.0, order.0))
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub fn add(self, other: Self) -> Self {
+        Self(_mm256_add_epi8(self.0, other.0))
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub fn not(self) -> Self {
+        Self(_mm256_xor_si256(self.0, _mm256_set1_epi8(-1)))
+    }
+}

@@ -1,7 +1,7 @@
 //! Partition and merge, with the order of each shuffle looked up by its mask byte.
 
 use crate::kernel::{
-    register::{self, Register},
+    register::{self, Pair, Register},
     simd::{Lower, MaskWord},
     steps::{STEP, Step, array_at, array_at_mut, try_array_at},
 };
@@ -90,33 +90,36 @@ pub(super) fn distribute<const KEEP_LOWER: bool>(
             if KEEP_LOWER { array_at_mut::<STEP>(lower, index * STEP - ones) } else { &mut [] };
         let upper = array_at_mut::<STEP>(upper, ones);
         let mut taken = 0;
-        let parts = step.as_chunks().0.iter().zip(word.as_chunks::<2>().0);
-        for (part, (sixteen, bits)) in parts.enumerate() {
-            let sides = register::shuffle(register::load(sixteen), partition_order(bits));
+        let parts = step.as_chunks().0.iter().zip(word.as_chunks::<4>().0);
+        for (part, (bytes, &[a, b, c, d])) in parts.enumerate() {
+            let sides = Pair::load_whole(bytes).shuffle(partition_orders([a, b, c, d]));
+            let halfway = taken + u16::from_le_bytes([a, b]).count_ones() as usize;
             if KEEP_LOWER {
-                register::store(array_at_mut(lower, part * 16 - taken), sides);
+                let [first, second] = sides.halves();
+                register::store(array_at_mut(lower, part * 32 - taken), first);
+                register::store(array_at_mut(lower, part * 32 + 16 - halfway), second);
             }
-            register::store(array_at_mut(upper, taken), register::shuffle(sides, backwards));
-            taken += u16::from_le_bytes(*bits).count_ones() as usize;
+            let [first, second] = sides.shuffle(Pair::new(backwards, backwards)).halves();
+            register::store(array_at_mut(upper, taken), first);
+            register::store(array_at_mut(upper, halfway), second);
+            taken = halfway + u16::from_le_bytes([c, d]).count_ones() as usize;
         }
         ones += taken;
     }
     ones
 }
 
-/// Puts the lower of 16 symbols at the front, and the upper ones, last first, at the back.
+/// Puts the lower of each 16 symbols at the front, and the upper ones, last first, at the back.
 #[inline]
 #[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi2,popcnt"))]
 #[cfg_attr(target_arch = "aarch64", target_feature(enable = "neon"))]
-fn partition_order(bits: &[u8; 2]) -> Register {
-    let [first, second] = bits.map(usize::from);
-    register::add::<1>(
-        register::load(&TABLES.partition_first.0[first]),
-        register::load(array_at(
-            &TABLES.partition_second,
-            16 * second + first.count_ones() as usize,
-        )),
-    )
+fn partition_orders(bits: [u8; 4]) -> Pair {
+    let [a, b, c, d] = bits.map(usize::from);
+    let second = |first: usize, second: usize| {
+        array_at(&TABLES.partition_second, 16 * second + first.count_ones() as usize)
+    };
+    Pair::load(&TABLES.partition_first.0[a], &TABLES.partition_first.0[c])
+        .add(Pair::load(second(a, b), second(c, d)))
 }
 
 #[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi2,popcnt"))]
@@ -159,11 +162,21 @@ fn merge_with<F: Fn(usize) -> Register>(
         register::prefetch(word, 512);
         register::prefetch(step, 2048);
         let mut taken = 0;
-        let parts = word.as_chunks::<2>().0.iter().zip(step.as_chunks_mut().0);
-        for (part, (bits, sixteen)) in parts.enumerate() {
-            let upper = register::load(array_at(upper, taken));
-            register::store(sixteen, blend(lower(part * 16 - taken), upper, merge_order(bits)));
-            taken += u16::from_le_bytes(*bits).count_ones() as usize;
+        let parts = word.as_chunks::<4>().0.iter().zip(step.as_chunks_mut().0);
+        for (part, (&[a, b, c, d], target)) in parts.enumerate() {
+            let halfway = taken + u16::from_le_bytes([a, b]).count_ones() as usize;
+            let order = Pair::load(
+                &TABLES.merge_first.0[usize::from(a)],
+                &TABLES.merge_first.0[usize::from(c)],
+            )
+            .add(Pair::load(
+                &TABLES.merge_second.0[usize::from(b)],
+                &TABLES.merge_second.0[usize::from(d)],
+            ));
+            let lower = Pair::new(lower(part * 32 - taken), lower(part * 32 + 16 - halfway));
+            let upper = Pair::load(array_at(upper, taken), array_at(upper, halfway));
+            upper.shuffle(order).add(lower.shuffle(order.not())).store(target);
+            taken = halfway + u16::from_le_bytes([c, d]).count_ones() as usize;
         }
         ones += taken;
     }
