@@ -17,13 +17,15 @@ pub(crate) const SPARE: usize = 8 * TOKEN_BATCH;
 pub(crate) const OUTPUT_SPARE: usize = 16 << 10;
 
 /// Fills the first `len` bytes of `output` from `lanes`, which holds them all in order and then
-/// [`SPARE`] bytes. The rest of `output` may be overwritten.
+/// [`SPARE`] bytes. The rest of `output` may be overwritten. `finished` gets the bytes in order,
+/// while they are still in the cache.
 pub(crate) fn decode(
     kernel: Kernel,
     lens: LaneLengths,
     lanes: &[u8],
     output: &mut [u8],
     len: usize,
+    mut finished: impl FnMut(&[u8]),
 ) -> Result<(), Damage> {
     let start = |lane| lens.range(lane).start;
     let mut cursors = Cursors {
@@ -53,7 +55,9 @@ pub(crate) fn decode(
                 return Err(Damage::LaneTooShort { lane: lane.name() });
             }
         }
+        let start = copier.progress.written;
         copier.copy_batch(kernel, &batch.sequences, tokens.len())?;
+        finished(&copier.output[start..copier.progress.written]);
     }
 
     let unused = by_lane(cursors).map(|(lane, cursor)| (lane, lens.range(lane).end - cursor));
@@ -62,7 +66,7 @@ pub(crate) fn decode(
             return Err(Damage::LaneLeftOver { lane: lane.name(), count: count as u64 });
         }
     }
-    copier.finish()
+    copier.finish().map(finished)
 }
 
 /// The classes come before the middle bytes, whose number depends on them.
@@ -88,7 +92,7 @@ struct Copier<'a> {
     progress: Progress,
 }
 
-impl Copier<'_> {
+impl<'a> Copier<'a> {
     fn copy_batch(
         &mut self,
         kernel: Kernel,
@@ -153,14 +157,14 @@ impl Copier<'_> {
         Ok(())
     }
 
-    /// The literals that are left end the chunk.
-    fn finish(self) -> Result<(), Damage> {
+    /// The literals that are left end the chunk. Returns them.
+    fn finish(self) -> Result<&'a [u8], Damage> {
         let rest = &self.literals[self.progress.literals..self.literal_count];
         if self.progress.written + rest.len() != self.len {
             return Err(self.wrong_length(self.progress.written + rest.len()));
         }
         self.output[self.progress.written..self.len].copy_from_slice(rest);
-        Ok(())
+        Ok(rest)
     }
 
     fn wrong_length(&self, found: usize) -> Damage {

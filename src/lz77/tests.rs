@@ -10,7 +10,7 @@ fn decoded(kernel: Kernel, lanes: &Lanes, len: usize) -> Vec<u8> {
     joined.extend([0xAA; SPARE]);
     let mut bytes = vec![0; len];
     let lens = LaneLengths(Lane::ALL.map(|lane| lanes.get(lane).len()));
-    decode(kernel, lens, &joined, &mut bytes, len).unwrap();
+    decode(kernel, lens, &joined, &mut bytes, len, |_| ()).unwrap();
     bytes
 }
 

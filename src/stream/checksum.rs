@@ -10,13 +10,22 @@ use twox_hash::XxHash3_64;
 use super::frame::ChunkHeader;
 use crate::version::Version;
 
-/// `crc` has seen the header of each block, unless the chunk has matches.
-pub(super) fn checksum(header: ChunkHeader, crc: Hasher, body: &[u8], original: &[u8]) -> u32 {
+/// What has been hashed while a chunk was coded.
+#[derive(Default)]
+pub(super) struct Hashed {
+    /// In version 1, the header of each block, unless the chunk has matches.
+    pub block_headers: Hasher,
+    /// In version 2, the XXH3 of the original bytes, if they are not to be read again.
+    pub original: Option<u64>,
+}
+
+pub(super) fn checksum(header: ChunkHeader, hashed: Hashed, body: &[u8], original: &[u8]) -> u32 {
     if header.version == Version::Two {
-        let hashes = [&header.to_bytes(), body, original].map(XxHash3_64::oneshot);
+        let original = hashed.original.unwrap_or_else(|| XxHash3_64::oneshot(original));
+        let hashes = [XxHash3_64::oneshot(&header.to_bytes()), XxHash3_64::oneshot(body), original];
         return XxHash3_64::oneshot(hashes.map(u64::to_le_bytes).as_flattened()) as u32;
     }
-    let mut crc = before_position(header, crc, body);
+    let mut crc = before_position(header, hashed.block_headers, body);
     crc.update(&header.position.to_le_bytes());
     crc.update(original);
     crc.finalize()
@@ -34,12 +43,12 @@ fn before_position(header: ChunkHeader, mut crc: Hasher, body: &[u8]) -> Hasher 
 /// those in the header's 4 GiB and the next, this takes the first unless the second is round.
 pub(super) fn solve_position(
     header: ChunkHeader,
-    crc: Hasher,
+    hashed: Hashed,
     body: &[u8],
     original: &[u8],
     wanted: u32,
 ) -> u64 {
-    let (before, mut after) = (before_position(header, crc, body), Hasher::new());
+    let (before, mut after) = (before_position(header, hashed.block_headers, body), Hasher::new());
     after.update(original);
     let at = |position: u64| {
         let mut crc = before.clone();
@@ -81,9 +90,9 @@ mod tests {
                 body_len: 4,
                 position,
             };
-            let wanted = checksum(header(position), Hasher::new(), b"body", b"original");
+            let wanted = checksum(header(position), Hashed::default(), b"body", b"original");
             assert_eq!(
-                solve_position(header(guess), Hasher::new(), b"body", b"original", wanted),
+                solve_position(header(guess), Hashed::default(), b"body", b"original", wanted),
                 position
             );
         }

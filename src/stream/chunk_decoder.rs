@@ -1,9 +1,16 @@
 //! Decoding one chunk, and checking it.
 
+use std::hash::Hasher as _;
+
 use crc32fast::Hasher;
+use twox_hash::xxhash3_64::{RawHasher, SecretBuffer};
 
 use super::{
-    body::Body, checksum::checksum, frame::Chunk, frame_reader::blame_restart, options::Options,
+    body::Body,
+    checksum::{Hashed, checksum},
+    frame::Chunk,
+    frame_reader::blame_restart,
+    options::Options,
 };
 use crate::{
     block::{Block, BlockScratch, Table},
@@ -12,6 +19,7 @@ use crate::{
     kernel::Kernel,
     lz77::{self, LaneLengths},
     transform::{MAX_PLANES, Transform},
+    version::Version,
 };
 
 pub(super) struct ChunkDecoder {
@@ -63,8 +71,8 @@ impl ChunkDecoder {
         original: &mut [u8],
     ) -> Result<(), Error> {
         let checked =
-            self.decode_unchecked(chunk, bytes, original).and_then(|crc| {
-                match checksum(chunk.header, crc, bytes, original) {
+            self.decode_unchecked(chunk, bytes, original).and_then(|hashed| {
+                match checksum(chunk.header, hashed, bytes, original) {
                     found if found == chunk.checksum => Ok(()),
                     found => {
                         Err(Damage::Checksum { expected: chunk.checksum, found }.at(chunk.offset))
@@ -74,27 +82,29 @@ impl ChunkDecoder {
         checked.map_err(|error| blame_restart(chunk, bytes, error))
     }
 
-    /// The same without the checksum. Returns the CRC that has seen the headers of the blocks.
+    /// The same without the checksum.
     pub(super) fn decode_unchecked(
         &mut self,
         chunk: &Chunk,
         bytes: &[u8],
         original: &mut [u8],
-    ) -> Result<Hasher, Error> {
-        let (mut body, mut hasher) = (Body::new(chunk, bytes)?, Hasher::new());
+    ) -> Result<Hashed, Error> {
+        let (mut body, mut hashed) = (Body::new(chunk, bytes)?, Hashed::default());
         match (body.lane_lengths, chunk.header.transform) {
-            (Some(lengths), _) => self.decode_matches(chunk, body, lengths, original)?,
+            (Some(lengths), _) => {
+                hashed.original = self.decode_matches(chunk, body, lengths, original)?
+            }
             (None, Some(transform)) => {
-                self.decode_planes(transform, body, &mut hasher, original)?
+                self.decode_planes(transform, body, &mut hashed.block_headers, original)?
             }
             (None, None) => {
                 while let Some(block) = body.next_block(&mut self.headers)? {
-                    hasher.update(block.header);
+                    hashed.block_headers.update(block.header);
                     self.blocks.decode(&block, original)?;
                 }
             }
         }
-        Ok(hasher)
+        Ok(hashed)
     }
 
     fn decode_planes(
@@ -119,34 +129,36 @@ impl ChunkDecoder {
         Ok(())
     }
 
+    /// Returns the XXH3 of `original`, if it has been taken on the way.
     fn decode_matches(
         &mut self,
         chunk: &Chunk,
         mut body: Body<'_>,
         lengths: LaneLengths,
         original: &mut [u8],
-    ) -> Result<(), Error> {
+    ) -> Result<Option<u64>, Error> {
         let lanes = self.lanes.lend(lengths.total() + lz77::SPARE);
         while let Some(block) = body.next_block(&mut self.headers)? {
             self.blocks.decode(&block, lanes)?;
         }
         let (kernel, len, transform) = (self.blocks.kernel, original.len(), chunk.header.transform);
-        let decode_into = |target: &mut [u8]| {
-            lz77::decode(kernel, lengths, lanes, target, len)
-                .map_err(|damage| damage.at(chunk.offset))
-        };
+        let locate = |damage: Damage| damage.at(chunk.offset);
         // In a small chunk, copying all once more is quicker than slowing down near the end.
         if transform.is_none() && len > lz77::OUTPUT_SPARE {
-            return decode_into(original);
+            let is_hashed = chunk.header.version == Version::Two;
+            let mut hasher = is_hashed.then(|| RawHasher::new(SecretBuffer::default()));
+            let hash = |bytes: &[u8]| hasher.iter_mut().for_each(|hasher| hasher.write(bytes));
+            lz77::decode(kernel, lengths, lanes, original, len, hash).map_err(locate)?;
+            return Ok(hasher.map(|hasher| hasher.finish()));
         }
         let decoded = self.rearranged.lend(len + lz77::OUTPUT_SPARE);
-        decode_into(decoded)?;
+        lz77::decode(kernel, lengths, lanes, decoded, len, |_| ()).map_err(locate)?;
         match transform {
             Some(transform) => {
-                transform.undo(kernel, &mut decoded[..len], [None; MAX_PLANES], original)
+                transform.undo(kernel, &decoded[..len], [None; MAX_PLANES], original)
             }
             None => original.copy_from_slice(&decoded[..len]),
         }
-        Ok(())
+        Ok(None)
     }
 }

@@ -1,10 +1,9 @@
 //! Writing chunks as their plans say.
 
 use arrayvec::ArrayVec;
-use crc32fast::Hasher;
 
 use super::{
-    checksum::checksum,
+    checksum::{Hashed, checksum},
     chunk_plan::{Plan, Planner},
     chunker::{Cut, Next},
     frame::{self, ChunkHeader, MAX_CHUNK, MAX_SMALL_CHUNK},
@@ -137,11 +136,11 @@ impl ChunkWriter {
         let (room, body) = target.room(start_len + header.body_len)?.split_at_mut(start_len);
         self.write_body(plan, body);
 
-        let mut crc = Hasher::new();
-        if !header.has_matches {
-            plan.blocks.iter().for_each(|block| crc.update(block.header()));
+        let mut hashed = Hashed::default();
+        if self.version == Version::One {
+            plan.blocks.iter().for_each(|block| hashed.block_headers.update(block.header()));
         }
-        start.extend(checksum(header, crc, body, original).to_le_bytes());
+        start.extend(checksum(header, hashed, body, original).to_le_bytes());
         room.copy_from_slice(&start);
         Ok(())
     }

@@ -69,7 +69,7 @@ pub(crate) fn for_each_entry(table: BuiltIn, lengths: &CodeLengths, mut visit: i
             gap -= times * usize::from(LONG_GAP);
         }
         let exponent = exponent(length);
-        visit((gap as u8) << 4 | exponent.wrapping_sub(previous) % 16);
+        visit((gap as u8) << 4 | (exponent.wrapping_sub(previous) % 16));
         (next_rank, previous) = (rank + 1, exponent);
     }
     visit(END);

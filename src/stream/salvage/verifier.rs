@@ -207,12 +207,12 @@ impl<'a, R: Read> Verifier<'a, R> {
         *wasted += (header.len + header.body_len + MIN_CHUNK) as u64;
         self.decoded.clear();
         let original = self.decoded.claim(header.len);
-        let Ok(crc) = self.decoder.decode_unchecked(&chunk, body, original) else {
+        let Ok(hashed) = self.decoder.decode_unchecked(&chunk, body, original) else {
             return Ok(None);
         };
         let found = match header.version {
-            Version::One => solve_position(header, crc, body, original, chunk.checksum),
-            _ if checksum(header, crc, body, original) == chunk.checksum => header.position,
+            Version::One => solve_position(header, hashed, body, original, chunk.checksum),
+            _ if checksum(header, hashed, body, original) == chunk.checksum => header.position,
             _ => return Ok(None),
         };
         let is_sure = found == header.position || is_likely(found);
