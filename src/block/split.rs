@@ -15,6 +15,7 @@ use crate::{
 
 /// Blocks begin at multiples of this.
 const PIECE: usize = MAX_COUNTED;
+const SAMPLED_ONE_IN: usize = 16;
 
 /// What a split must save on top of its table, in bits, for the time that another tree takes.
 const BLOCK_PRICE: u64 = 64 * 8;
@@ -125,21 +126,26 @@ impl Splitter {
         true
     }
 
-    /// Whether a sixteenth of a whole piece is so even that counting the rest would be wasted.
+    /// About the bytes that blocks would take, from a sixteenth of `bytes`.
+    pub(crate) fn estimate(&mut self, kernel: Kernel, bytes: &[u8]) -> usize {
+        let bits = bytes.chunks(PIECE).map(|piece| self.sample(kernel, piece).code_bits());
+        bits.sum::<u64>() as usize * SAMPLED_ONE_IN / 8
+    }
+
+    /// Whether a sample of a whole piece is so even that counting the rest would be wasted.
     fn is_incompressible(&mut self, kernel: Kernel, piece: &[u8]) -> bool {
-        const SAMPLED: usize = PIECE / 16;
-        if piece.len() < PIECE {
-            return false;
-        }
-        let mut sample = [[0; STEP]; SAMPLED / STEP];
-        let stretches = piece.as_chunks().0.chunks(16);
+        const BITS: u64 = (8 * PIECE / SAMPLED_ONE_IN) as u64;
+        piece.len() == PIECE && self.sample(kernel, piece).sampled_code_bits() > BITS - BITS / 128
+    }
+
+    fn sample(&mut self, kernel: Kernel, piece: &[u8]) -> Entropy {
+        let mut sample = [[0; STEP]; PIECE / SAMPLED_ONE_IN / STEP];
+        let stretches = piece.as_chunks().0.as_chunks::<SAMPLED_ONE_IN>().0;
         for (index, (step, stretch)) in sample.iter_mut().zip(stretches).enumerate() {
             // An uneven pace, so that records of a regular size are seen from all sides.
-            *step = stretch[index * 7 % 16];
+            *step = stretch[index * 7 % SAMPLED_ONE_IN];
         }
-        let frequencies = self.counter.count(kernel, sample.as_flattened());
-        Entropy::of(kernel, &frequencies).sampled_code_bits()
-            > (8 * SAMPLED - 8 * SAMPLED / 128) as u64
+        Entropy::of(kernel, &self.counter.count(kernel, sample[..stretches.len()].as_flattened()))
     }
 
     /// Joins the spans for as long as that pays, and adds them to `blocks`.

@@ -100,14 +100,24 @@ impl Planner {
             && tools.options.shared_table.is_none()
             && let Some(with_matches) = with_matches
         {
-            // Where matches are common, a part of the bytes is enough to show that they win.
-            return match tools.plain_within(original, with_matches.cost(), plain) {
+            // Mostly a sample of the bytes, or else a part, is enough to show that matches win.
+            let cost = with_matches.cost();
+            if cost + cost / 4 < tools.splitter.estimate(tools.options.kernel, original) {
+                return with_matches;
+            }
+            return match tools.plain_within(original, cost, plain) {
                 Some(plain) => plain.or(Some(with_matches)),
                 None => with_matches,
             };
         }
         let best = tools.planes_or_plain(original, choice, planes, plain);
         let best = tools.with_shared_table(original, best.body_len(), shared).unwrap_or(best);
+        // Level 1 has no time for a second parse where the first has beaten the planes.
+        if tools.options.level == 1
+            && with_matches.as_ref().is_some_and(|plan| plan.cost() < best.cost())
+        {
+            return best.or(with_matches);
+        }
         let in_planes = tools.with_matches_in_planes(&best, matches_in_planes);
         best.or(with_matches).or(in_planes)
     }
