@@ -17,6 +17,10 @@ pub(super) const LOOKUP_BATCH: usize = 1024;
 /// The largest `min_match`.
 const MAX_HASHED: usize = STEP;
 
+/// A table of this `hash_log` misses the cache, so its entries are fetched this many ahead.
+const PREFETCHED_LOG: u32 = 19;
+const PREFETCHED: usize = 24;
+
 /// An entry has a position in its low bits, and more bits of its hash above them.
 const POSITION_MASK: u32 = (1 << 23) - 1;
 
@@ -230,13 +234,19 @@ impl Work {
         }
         let shift = 32 - params.hash_log;
         let table = &mut table[..=(u32::MAX >> shift) as usize];
-        let mut swap = |offset: usize| {
-            let slot = &mut table[(self.hashes[offset] >> shift) as usize];
-            candidates.entries[offset] = mem::replace(slot, self.entries[offset]);
+        let slot = |offset: usize| (self.hashes[offset % LOOKUP_BATCH] >> shift) as usize;
+        let mut swap = |table: &mut [u32], offset: usize| {
+            candidates.entries[offset] =
+                mem::replace(&mut table[slot(offset)], self.entries[offset]);
         };
         let mut used = [u64::MAX; LOOKUP_BATCH / STEP];
-        if params.sampling_window == 1 {
-            (0..LOOKUP_BATCH).for_each(&mut swap);
+        if params.sampling_window == 1 && params.hash_log < PREFETCHED_LOG {
+            (0..LOOKUP_BATCH).for_each(|offset| swap(table, offset));
+        } else if params.sampling_window == 1 {
+            for offset in 0..LOOKUP_BATCH {
+                simd.prefetch(table, slot(offset + PREFETCHED));
+                swap(table, offset);
+            }
         } else {
             for (quarter, used) in used.as_chunks_mut::<4>().0.iter_mut().enumerate() {
                 let mut count = 0;
@@ -249,9 +259,9 @@ impl Work {
                     simd.select(offsets, *used, array_at_mut(&mut self.offsets, count));
                     count += used.count_ones() as usize;
                 }
-                self.offsets[..count]
-                    .iter()
-                    .for_each(|&offset| swap(256 * quarter + usize::from(offset)));
+                for &offset in &self.offsets[..count] {
+                    swap(table, 256 * quarter + usize::from(offset));
+                }
             }
         }
 

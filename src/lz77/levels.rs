@@ -47,28 +47,28 @@ impl Parser {
         let by_kind = |binary, text| if is_text { text } else { binary };
         match level {
             ..=1 => Self::Greedy(GreedyParams {
-                min_match: by_kind(5, 7),
-                long_match: by_kind(5, 7),
+                min_match: by_kind(6, 7),
+                long_match: by_kind(6, 7),
                 hash_log: 15,
                 inserted: 0,
             }),
             2 => Self::ThoroughGreedy(GreedyParams {
                 min_match: by_kind(5, 6),
                 long_match: by_kind(8, 12),
-                hash_log: 14,
+                hash_log: 15,
                 inserted: 0,
             }),
             3 => Self::ThoroughGreedy(GreedyParams {
-                min_match: by_kind(4, 6),
+                min_match: by_kind(5, 6),
                 long_match: by_kind(8, 12),
                 hash_log: 16,
-                inserted: 2,
+                inserted: 1,
             }),
             4 => Self::ThoroughGreedy(GreedyParams {
-                min_match: by_kind(4, 5),
+                min_match: by_kind(4, 6),
                 long_match: by_kind(8, 12),
                 hash_log: 17,
-                inserted: 4,
+                inserted: 2,
             }),
             5 => Self::Lazy {
                 tables: [
@@ -84,7 +84,7 @@ impl Parser {
                     TableParams { min_match: by_kind(7, 8), hash_log: 18, sampling_window: 1 },
                     TableParams { min_match: by_kind(14, 16), hash_log: 17, sampling_window: 2 },
                 ],
-                look_ahead: 3,
+                look_ahead: 2,
             },
             7..=11 => {
                 let tables = [
@@ -103,14 +103,14 @@ impl Parser {
             12..=15 => Self::ThoroughOptimal {
                 tables: [
                     TableParams { min_match: by_kind(4, 5), hash_log: 18, sampling_window: 1 },
-                    TableParams { min_match: by_kind(6, 7), hash_log: 20, sampling_window: 1 },
+                    TableParams { min_match: by_kind(6, 7), hash_log: 21, sampling_window: 1 },
                     TableParams { min_match: by_kind(8, 10), hash_log: 21, sampling_window: 1 },
-                    TableParams { min_match: by_kind(14, 16), hash_log: 20, sampling_window: 1 },
-                    TableParams { min_match: by_kind(32, 40), hash_log: 19, sampling_window: 2 },
+                    TableParams { min_match: by_kind(14, 15), hash_log: 21, sampling_window: 1 },
+                    TableParams { min_match: 32, hash_log: 20, sampling_window: 2 },
                 ],
                 margins: match level {
                     12 | 13 => Margins { head: 8, tail: 8, slack: Some(0) },
-                    _ => Margins { head: 16, tail: 24, slack: Some(0) },
+                    _ => Margins { head: 32, tail: 31, slack: Some(0) },
                 },
             },
             _ => Self::Beam {

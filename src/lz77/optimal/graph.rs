@@ -91,14 +91,6 @@ impl Graph {
     #[inline(always)]
     fn add_short_matches(&mut self, offset: usize, lengths: &[usize], prices: &Prices) {
         const UNREACHED: u16 = u16::MAX;
-        const LENGTHS: [i16; COMPARED_AT_ONCE] = {
-            let (mut lengths, mut length) = ([i16::MAX; COMPARED_AT_ONCE], MIN_LENGTH);
-            while length <= COMPARED_AT_ONCE {
-                lengths[length - 1] = length as i16;
-                length += 1;
-            }
-            lengths
-        };
         let (price, node) = (self.arrivals[offset].price(), &self.nodes[offset]);
         // For each length, the price and the number of the cheapest candidate.
         let mut best = [UNREACHED; COMPARED_AT_ONCE];
@@ -108,14 +100,15 @@ impl Graph {
             let by_length = prices.short_matches(node.run as usize, repeat_index);
             for index in 0..COMPARED_AT_ONCE {
                 let edge = (by_length[index] << Arrival::CANDIDATE_BITS) + own;
-                let is_too_long = LENGTHS[index] > length as i16;
+                let is_too_long = (index + MIN_LENGTH) as i16 > length as i16;
                 best[index] = best[index].min(edge | (UNREACHED * u16::from(is_too_long)));
             }
         }
-        let arrivals = &mut self.arrivals[offset + 1..][..COMPARED_AT_ONCE];
+        // Leaving out the next offsets lets their visits begin before this store is done.
+        let arrivals = &mut self.arrivals[offset + MIN_LENGTH..][..COMPARED_AT_ONCE];
         for index in 0..COMPARED_AT_ONCE {
             let edge = u32::from(best[index]) << Arrival::LENGTH_BITS;
-            let arrival = Arrival::new(price, 0, index + 1).0.wrapping_add(edge);
+            let arrival = Arrival::new(price, 0, index + MIN_LENGTH).0.wrapping_add(edge);
             let arrival = arrival | (u32::MAX * u32::from(best[index] == UNREACHED));
             arrivals[index].0 = arrivals[index].0.min(arrival);
         }

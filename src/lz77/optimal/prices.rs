@@ -30,7 +30,7 @@ pub(in crate::lz77) struct Prices {
     /// How much of each lane is in `counts`.
     counted: [usize; LANES],
     of_bytes: [[u16; 256]; LANES],
-    /// By the token's run and repeat index: the price of each length from one on.
+    /// By the token's run and repeat index: the price of each length from the shortest on.
     of_short_matches: [[[u16; COMPARED_AT_ONCE]; NEW_DISTANCE as usize + 1]; LONG_RUN as usize + 1],
 }
 
@@ -75,8 +75,7 @@ impl Prices {
             for repeat_index in 0..=NEW_DISTANCE {
                 self.of_short_matches[usize::from(run)][usize::from(repeat_index)] =
                     array::from_fn(|less| {
-                        self.token_and_length(run.into(), repeat_index, MIN_LENGTH.max(less + 1))
-                            as u16
+                        self.token_and_length(run.into(), repeat_index, MIN_LENGTH + less) as u16
                     });
             }
         }
@@ -112,7 +111,7 @@ impl Prices {
         self.of(Lane::Tokens, token) + self.beyond_token(Lane::Lengths, length, LONG_LENGTH)
     }
 
-    /// [`Self::token_and_length`] for each length from one on.
+    /// [`Self::token_and_length`] for each length from the shortest on.
     #[inline(always)]
     pub(super) fn short_matches(&self, run: usize, repeat_index: u8) -> &[u16; COMPARED_AT_ONCE] {
         &self.of_short_matches[run.min(LONG_RUN.into())][usize::from(repeat_index)]
