@@ -4,10 +4,10 @@
 use huff::{Compressor, Decompressor, Kernel, Options, Table, huffman::Frequencies};
 
 /// Long inputs with some structure would take too long to find, so the first bytes are a recipe:
-/// the level, how far to repeat the rest, and how to sum it up into a signal.
+/// the options, how far to repeat the rest, and how to sum it up into a signal.
 fn expand(input: &[u8]) -> Vec<u8> {
     let &[_, length, lag, ref seed @ ..] = input else { return input.into() };
-    let len = if length < 240 { seed.len() } else { usize::from(length - 239) * 2311 + seed.len() };
+    let len = seed.len() + usize::from(length.saturating_sub(247)).pow(2) * 2311;
     let mut bytes: Vec<_> = seed.iter().copied().cycle().take(len).collect();
     let lag = usize::from(lag);
     if (1..=16).contains(&lag) {
@@ -23,8 +23,10 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     // Every other length goes without a table.
     let table = Table::new(&Frequencies::of_bytes(&input[input.len() / (1 + input.len() % 2)..]));
     let options = table.map_or(Options::new(), |table| Options::new().table(table));
-    let levels = [0, 1, 1, 2, 3, 3, 4, 5, 6, 6, 7, 8, 9, 9, 1, 3];
-    let options = options.level(levels[usize::from(input.first().unwrap_or(&0) % 16)]);
+    let levels = [0, 1, 1, 2, 3, 3, 4, 5, 6, 6, 7, 9, 9, 15, 19, 19];
+    let mode = input.first().unwrap_or(&0);
+    let options =
+        options.level(levels[usize::from(mode % 16)]).chunk_size(0).rsyncable(mode & 16 != 0);
     let mut first = None;
     for options in Kernel::available().map(|kernel| options.clone().kernel(kernel)) {
         let (mut packed, mut restored) = (Vec::new(), Vec::new());

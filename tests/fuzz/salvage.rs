@@ -1,0 +1,62 @@
+//! Salvage: on any input against the decoder, and on damaged files against their original.
+#![no_main]
+
+use std::{io::Write, sync::LazyLock};
+
+use huff::{Decompressor, Encoder, Error, Loss, Options};
+
+const LIMIT: u64 = 300_000;
+const PIECE: usize = 300;
+
+static ORIGINAL: LazyLock<Vec<u8>> = LazyLock::new(|| {
+    (0u32..)
+        .flat_map(|line| format!("{line} squared is {}\n", line * line).into_bytes())
+        .take(12 * PIECE)
+        .collect()
+});
+/// A file of each version, with a chunk for each piece.
+static FILES: LazyLock<[Vec<u8>; 2]> = LazyLock::new(|| {
+    [0, 3].map(|level| {
+        let mut encoder = Encoder::with_options(Vec::new(), Options::new().level(level));
+        for piece in ORIGINAL.chunks(PIECE) {
+            encoder.write_all(piece).and_then(|()| encoder.flush()).unwrap();
+        }
+        encoder.finish().unwrap()
+    })
+});
+
+/// `None` if the output passes the limit.
+fn salvage(file: &[u8]) -> Option<(Vec<u8>, Vec<Loss>)> {
+    let mut decompressor = Decompressor::new(Options::new().limit(LIMIT));
+    let (mut output, mut losses, mut decoded) = (Vec::new(), Vec::new(), Vec::new());
+    match decompressor.salvage_stream(file, &mut output, |loss| losses.push(loss)) {
+        Err(Error::LimitExceeded { .. }) => return None,
+        sizes => assert_eq!(sizes.unwrap().compressed, file.len() as u64),
+    }
+    let is_sound = decompressor.decompress(file, &mut decoded).is_ok();
+    assert!(output.starts_with(&decoded) && is_sound == losses.is_empty());
+    assert!(losses.is_sorted_by(|a, b| a.skipped.end <= b.skipped.start));
+    Some((output, losses))
+}
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    let Some((&kind @ ..0x80, edits)) = input.split_first() else { return drop(salvage(input)) };
+    // Each edit has a position, a length, and what happens there.
+    let mut file = FILES[usize::from(kind % 2)].clone();
+    for &[low, high, len, what] in edits.as_chunks().0.iter().take(8) {
+        let start = usize::from(u16::from_le_bytes([low, high])) % (file.len() + 1);
+        let range = start..file.len().min(start + usize::from(len) * usize::from(1 + what % 4));
+        match what / 64 {
+            0 => file[range].fill(0),
+            1 => file[range].iter_mut().take(1).for_each(|byte| *byte ^= what),
+            2 => drop(file.drain(range)),
+            _ => drop(file.splice(start..start, file[range].to_vec())),
+        }
+    }
+    let Some((mut output, losses)) = salvage(&file) else { return };
+    for loss in losses.iter().rev() {
+        let zeros = output.drain(loss.zeros.start as usize..loss.zeros.end as usize);
+        assert!(zeros.as_slice().iter().all(|&byte| byte == 0));
+    }
+    assert!(output.chunks(PIECE).all(|piece| ORIGINAL.chunks(PIECE).any(|known| known == piece)));
+});
