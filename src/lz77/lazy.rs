@@ -8,7 +8,8 @@
 use std::hint::select_unpredictable;
 
 use super::{
-    hash_tables::{HashTables, LOOKUP_BATCH, next_batch},
+    candidates::LOOKUP_BATCH,
+    hash_tables::{HashTables, next_batch},
     match_length::{equal_bytes, full_length},
     writer::{Match, Writer},
 };

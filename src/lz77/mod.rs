@@ -1,10 +1,11 @@
 //! LZ77: bytes that stood earlier in the chunk are replaced by a match, a length and a distance.
 //!
 //! `levels` picks a parser: `greedy`, which has its own hash tables, or `lazy` or `optimal`, which
-//! use the match finder in `hash_tables`. The parser gives its matches to the `writer`. `token` says
-//! how they are spelled, and `to_lanes` puts each field in a `lane` of whole bytes. `decode` turns
-//! lanes back into the bytes, through `from_lanes`.
+//! take `candidates` from the match finder in `hash_tables`. The parser gives its matches to the
+//! `writer`. `token` says how they are spelled, and `to_lanes` puts each field in a `lane` of whole
+//! bytes. `decode` turns lanes back into the bytes, through `from_lanes`.
 
+mod candidates;
 mod decode;
 mod from_lanes;
 mod greedy;
@@ -19,6 +20,7 @@ mod tests;
 mod to_lanes;
 mod token;
 #[cfg(test)]
+#[path = "../../tests/train/tables.rs"]
 mod train;
 mod writer;
 

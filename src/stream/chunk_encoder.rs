@@ -4,10 +4,11 @@ use arrayvec::ArrayVec;
 
 use super::{
     checksum::{Hashed, checksum},
-    chunk_plan::{Plan, Planner},
+    chunk_plan::Plan,
     chunker::{Cut, Next},
     frame::{self, ChunkHeader, MAX_CHUNK, MAX_SMALL_CHUNK},
     options::Options,
+    planner::Planner,
 };
 use crate::{
     buffer::{Buffer, Scratch, Target},

@@ -1,4 +1,4 @@
-//! Choosing how to code a chunk: as it is, in byte planes, with LZ77, or with both.
+//! The ways to code a chunk. Each is planned as far as its size, before any is written.
 
 use arrayvec::ArrayVec;
 
@@ -7,7 +7,7 @@ use crate::{
     block::{BuiltIn, MAX_SHARED_LEN, PlannedBlocks, SHORT_BLOCK, Splitter},
     buffer::Scratch,
     lz77::{Lane, LaneLengths, Lanes, MAX_LENGTHS_LEN, Matcher},
-    transform::{self, Choice, Planes, Transform},
+    transform::{Choice, Transform},
     version::Version,
 };
 
@@ -16,14 +16,16 @@ const MIN_MATCH_SAVING: usize = 512;
 /// The same for planes, where the sample has left it in doubt.
 const MIN_PLANES_SAVING: usize = 64;
 
+/// Up to this level, short blocks give a little size for speed.
+const LAST_FAST_LEVEL: u32 = 4;
 /// A chunk that shrinks by a factor between these is parsed at level 1 as well.
 const VERY_REPETITIVE: usize = 32;
 const TOO_SMALL_TO_MATTER: usize = 1024;
 
 /// For blocks with exact counts, and for a short one.
-type PlainStorage = [PlannedBlocks; 2];
+pub(super) type PlainStorage = [PlannedBlocks; 2];
 /// For the parse at the level itself, and that at level 1.
-type MatchStorage = [(Lanes, PlannedBlocks); 2];
+pub(super) type MatchStorage = [(Lanes, PlannedBlocks); 2];
 
 /// One way to write a chunk, whose size is known.
 pub(super) struct Plan<'a> {
@@ -56,110 +58,43 @@ impl<'a> Plan<'a> {
     }
 
     /// The body and the shape byte, with a charge for the time that matches take.
-    fn cost(&self) -> usize {
+    pub(super) fn cost(&self) -> usize {
         let size = self.body_len() + usize::from(self.transform.is_some());
         size + if self.has_matches() { size / MIN_MATCH_SAVING } else { 0 }
     }
 
     /// The cheaper of the two. `self` wins a tie.
-    fn or(self, other: Option<Self>) -> Self {
+    pub(super) fn or(self, other: Option<Self>) -> Self {
         other.filter(|other| other.cost() < self.cost()).unwrap_or(self)
     }
 }
 
-/// Plans one chunk after another. Each kind of plan has its own storage, which it borrows.
-pub(super) struct Planner {
-    tools: Tools,
-    plain: PlainStorage,
-    shared: PlannedBlocks,
-    planes: (Scratch, PlannedBlocks),
-    matches: MatchStorage,
-    matches_in_planes: MatchStorage,
-}
-
-impl Planner {
-    pub(super) fn new(options: &Options) -> Self {
-        let (splitter, (matcher, scratch)) =
-            (Splitter::new(options.level <= 4), Default::default());
-        let tools = Tools { options: options.clone(), splitter, matcher, scratch };
-        let (plain, shared, planes, matches, matches_in_planes) = Default::default();
-        Self { tools, plain, shared, planes, matches, matches_in_planes }
-    }
-
-    /// The transform that a sample of `original` speaks for, if the options allow any.
-    pub(super) fn choose(&self, original: &[u8]) -> Option<Choice> {
-        let Options { kernel, planes, .. } = self.tools.options;
-        (planes == Planes::Auto).then(|| transform::choose(kernel, original)).flatten()
-    }
-
-    /// The cheapest plan for `original`, which is not empty.
-    pub(super) fn plan<'a>(&'a mut self, original: &'a [u8], choice: Option<Choice>) -> Plan<'a> {
-        let Self { tools, plain, shared, planes, matches, matches_in_planes } = self;
-        let with_matches = tools.with_matches(original, None, matches);
-        if choice.is_none()
-            && tools.options.shared_table.is_none()
-            && let Some(with_matches) = with_matches
-        {
-            // Mostly a sample of the bytes, or else a part, is enough to show that matches win.
-            let cost = with_matches.cost();
-            if cost + cost / 4 < tools.splitter.estimate(tools.options.kernel, original) {
-                return with_matches;
-            }
-            return match tools.plain_within(original, cost, plain) {
-                Some(plain) => plain.or(Some(with_matches)),
-                None => with_matches,
-            };
-        }
-        let best = tools.planes_or_plain(original, choice, planes, plain);
-        let best = tools.with_shared_table(original, best.body_len(), shared).unwrap_or(best);
-        // Level 1 has no time for a second parse where the first has beaten the planes.
-        if tools.options.level == 1
-            && with_matches.as_ref().is_some_and(|plan| plan.cost() < best.cost())
-        {
-            return best.or(with_matches);
-        }
-        let in_planes = tools.with_matches_in_planes(&best, matches_in_planes);
-        best.or(with_matches).or(in_planes)
-    }
-
-    /// The same for an array that has no matches until it is split into planes.
-    pub(super) fn plan_array<'a>(&'a mut self, original: &'a [u8], choice: Choice) -> Plan<'a> {
-        let Self { tools, plain, planes, matches_in_planes, .. } = self;
-        let best = tools.planes_or_plain(original, Some(choice), planes, plain);
-        let in_planes = tools.with_matches_in_planes(&best, matches_in_planes);
-        best.or(in_planes)
-    }
-
-    /// The plan with matches and no planes, if they suit `original` at all.
-    pub(super) fn with_matches(&mut self, original: &[u8]) -> Option<Plan<'_>> {
-        self.tools.with_matches(original, None, &mut self.matches)
-    }
-
-    /// The bytes in the body that level 0 would write.
-    pub(super) fn size_without_matches(
-        &mut self,
-        original: &[u8],
-        choice: Option<Choice>,
-    ) -> usize {
-        self.tools.planes_or_plain(original, choice, &mut self.planes, &mut self.plain).body_len()
-    }
-}
-
-/// What makes the plans.
-struct Tools {
-    options: Options,
+/// Makes each kind of plan in the storage that it is given.
+pub(super) struct PlanMaker {
+    pub options: Options,
     splitter: Splitter,
     matcher: Matcher,
     scratch: Scratch,
 }
 
-impl Tools {
+impl PlanMaker {
+    pub(super) fn new(options: &Options) -> Self {
+        let splitter = Splitter::new(options.level <= LAST_FAST_LEVEL);
+        let (matcher, scratch) = Default::default();
+        Self { options: options.clone(), splitter, matcher, scratch }
+    }
+
+    /// About the bytes in the plain plan.
+    pub(super) fn estimate_plain(&mut self, original: &[u8]) -> usize {
+        self.splitter.estimate(self.options.kernel, original)
+    }
+
     fn plain<'a>(&mut self, original: &'a [u8], storage: &'a mut PlainStorage) -> Plan<'a> {
         self.plain_within(original, usize::MAX, storage).expect("there is no limit")
     }
 
     /// `None` once the blocks are sure to take more than `limit` bytes.
-    fn plain_within<'a>(
+    pub(super) fn plain_within<'a>(
         &mut self,
         original: &'a [u8],
         limit: usize,
@@ -178,7 +113,7 @@ impl Tools {
         Some(plan(Some(BuiltIn::Literals), short)?.or(plan(None, exact)))
     }
 
-    fn planes_or_plain<'a>(
+    pub(super) fn planes_or_plain<'a>(
         &mut self,
         original: &'a [u8],
         choice: Option<Choice>,
@@ -208,7 +143,7 @@ impl Tools {
     }
 
     /// `None` unless there is a shared table, and it takes fewer than `limit` bytes.
-    fn with_shared_table<'a>(
+    pub(super) fn with_shared_table<'a>(
         &self,
         original: &'a [u8],
         limit: usize,
@@ -220,7 +155,7 @@ impl Tools {
     }
 
     /// Matches are tried in the planes only where planes have paid.
-    fn with_matches_in_planes<'a>(
+    pub(super) fn with_matches_in_planes<'a>(
         &mut self,
         best: &Plan<'_>,
         storage: &'a mut MatchStorage,
@@ -229,7 +164,7 @@ impl Tools {
     }
 
     /// With a `transform`, `bytes` are its planes. `None` at level 0, or if the lanes are too long.
-    fn with_matches<'a>(
+    pub(super) fn with_matches<'a>(
         &mut self,
         bytes: &[u8],
         transform: Option<Transform>,

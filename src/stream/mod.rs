@@ -1,10 +1,10 @@
 //! A stream: a magic number, independent checked chunks, and an end marker.
 //!
 //! `frame` is what surrounds the chunks, and `frame_reader` finds them again. `chunker` says where a
-//! chunk ends, `chunk_plan` chooses how to code it, `chunk_encoder` writes it, and `chunk_decoder`
-//! reads it and compares its `checksum`. The other modules drive those: a `Compressor` or
-//! `Decompressor` takes a whole input, in memory or on the threads of a `pipeline`, and an `Encoder`
-//! or `Decoder` is an adapter for `Write` or `Read`. `salvage` reads past damage.
+//! chunk ends, `planner` chooses a `chunk_plan` for it, `chunk_encoder` writes it, and
+//! `chunk_decoder` reads it and compares its `checksum`. The other modules drive those: a
+//! `Compressor` or `Decompressor` takes a whole input, in memory or on the threads of a `pipeline`,
+//! an `Encoder` or `Decoder` is an adapter for `Write` or `Read`, and `salvage` reads past damage.
 
 mod body;
 mod checksum;
@@ -21,6 +21,7 @@ mod frame_reader;
 mod inspector;
 mod options;
 mod pipeline;
+mod planner;
 mod salvage;
 mod seekable;
 mod sticky_error;

@@ -16,7 +16,8 @@ pub(super) use graph::Graph;
 use prices::Prices;
 
 use super::{
-    hash_tables::{HashTables, LOOKUP_BATCH, next_batch},
+    candidates::LOOKUP_BATCH,
+    hash_tables::{HashTables, next_batch},
     match_length::full_length,
     writer::{Match, RepeatDistances, Writer},
 };

@@ -3,9 +3,11 @@
 //! One thread creates, names and removes all files, in order. Others only code: the chunks of a
 //! large file, or small files ahead of their turn.
 
+mod copy;
 mod digest;
 mod flush_timeout;
 mod in_order;
+mod salvage;
 mod task;
 
 use std::{

@@ -1,24 +1,26 @@
 //! What is done to the bytes of one input.
 
 use std::{
-    io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write},
-    ops::Range,
+    io::{BufReader, Read, Write},
     time::Duration,
 };
 
 use anyhow::{Result, anyhow, ensure};
-use huff::{Compressor, Decompressor, Error, Loss, Options, Planes, SeekableDecoder, Sizes};
+use huff::{Compressor, Decompressor, Error, Options, Planes, Sizes};
 
-use super::{digest::Digest, flush_timeout};
+use super::{
+    copy::{copy, extract, foreign_format},
+    digest::Digest,
+    flush_timeout, salvage,
+};
 use crate::cli::{
     args::{self, ByteRange, Method},
     files::{Input, Source},
-    terminal::{progress::Progress, report::say},
+    terminal::progress::Progress,
 };
 
 /// A file of up to this size is coded whole, ahead of its turn.
 const SMALL: u64 = 1 << 20;
-const SALVAGE_HINT: &str = "decompress --salvage recovers what it can";
 /// What every stream begins with.
 const MAGIC: [u8; 4] = *b"\x89HUF";
 
@@ -141,14 +143,7 @@ impl TaskRunner {
         };
         coded.map_err(|error| match error {
             Error::MissingTable { .. } => anyhow!("{error}; name it with --table"),
-            Error::Damaged { .. }
-            | Error::Truncated { .. }
-            | Error::Unsupported { .. }
-            | Error::TrailingJunk { .. } => anyhow!("{error}; {SALVAGE_HINT}"),
-            Error::NotHuff { looks_like: None, .. } if source.has_suffix() => {
-                anyhow!("{error}; if it is damaged, {SALVAGE_HINT}")
-            }
-            _ => error.into(),
+            _ => salvage::suggest(error, source),
         })
     }
 
@@ -198,16 +193,8 @@ impl TaskRunner {
                 return self.compress(input, output, method, may_wait).map(Outcome::from);
             }
             Task::Salvage => {
-                let mut is_damaged = false;
-                let sizes = self.decompressor.salvage_stream(input, output, |loss| {
-                    is_damaged = true;
-                    say(format_args!(
-                        "huff: {}: {}; {}",
-                        source.name(),
-                        loss.cause,
-                        describe(&loss)
-                    ));
-                })?;
+                let (sizes, is_damaged) =
+                    salvage::run(&mut self.decompressor, source, input, output)?;
                 return Ok(Outcome { is_damaged, ..sizes.into() });
             }
             // A file named .huf that lacks the magic number is damaged.
@@ -229,60 +216,6 @@ impl TaskRunner {
         }
         self.decompressor.decompress_stream(start.chain(input), output).map(Outcome::from)
     }
-}
-
-/// What a loss means for the output.
-fn describe(Loss { zeros: Range { start, end }, is_exact, .. }: &Loss) -> String {
-    const UNKNOWN: &str = "an unknown number of bytes may be missing at offset";
-    match (start < end, is_exact) {
-        (true, true) => {
-            format!("bytes {start} to {} of the original are lost, and are now zeros", end - 1)
-        }
-        (true, false) => {
-            format!("{UNKNOWN} {start}, besides bytes {start} to {}, which are now zeros", end - 1)
-        }
-        (false, true) => format!("nothing is missing at offset {start} of the original"),
-        (false, false) => format!("{UNKNOWN} {start} of the original"),
-    }
-}
-
-/// The name of the compressed format that `start` begins, if it is a well-known one.
-fn foreign_format(start: &[u8]) -> Option<&'static str> {
-    match huff::decompress(start) {
-        Err(Error::NotHuff { looks_like, .. }) => looks_like,
-        _ => None,
-    }
-}
-
-fn extract(
-    input: &Input,
-    range: ByteRange,
-    options: &Options,
-    output: impl Write,
-) -> Result<Sizes, Error> {
-    let mut decoder =
-        SeekableDecoder::with_options(input.seekable(), options.clone()).map_err(read_error)?;
-    decoder.seek(SeekFrom::Start(range.start)).map_err(read_error)?;
-    // Even an empty range should not succeed on something that is no huff file.
-    decoder.fill_buf().map_err(read_error)?;
-    copy(decoder.take(range.len), output)
-}
-
-/// Unlike `io::copy`, this tells a failed read from a failed write.
-fn copy(mut input: impl BufRead, mut output: impl Write) -> Result<Sizes, Error> {
-    let mut sizes = Sizes::default();
-    while let bytes @ [_, ..] = input.fill_buf().map_err(read_error)? {
-        output.write_all(bytes).map_err(Error::Write)?;
-        let len = bytes.len();
-        input.consume(len);
-        sizes.original += len as u64;
-    }
-    sizes.compressed = sizes.original;
-    Ok(sizes)
-}
-
-fn read_error(error: io::Error) -> Error {
-    error.downcast().unwrap_or_else(Error::Read)
 }
 
 #[cfg(test)]

@@ -1,4 +1,5 @@
-//! The program that makes the built-in tables. `tests/train/run` gives it its inputs.
+//! The program that makes the built-in tables. `run` gives it its inputs. It is compiled with the
+//! unit tests of `lz77`, since it needs the lanes.
 
 use std::{env, fs};
 
