@@ -25,7 +25,7 @@ fn main() {
 #[divan::bench]
 fn histogram(bencher: Bencher) {
     bencher
-        .counter(BytesCount::of_slice(&PROSE))
+        .counter(BytesCount::new(PROSE.len()))
         .bench(|| Frequencies::of_bytes(black_box(&PROSE)));
 }
 
@@ -40,7 +40,7 @@ fn tree_of_leaves(bencher: Bencher, leaves: usize) {
 fn compress_at_level(bencher: Bencher, level: u32) {
     let (mut compressor, mut packed) = (Compressor::new(Options::new().level(level)), Vec::new());
     bencher
-        .counter(BytesCount::of_slice(&PROSE))
+        .counter(BytesCount::new(PROSE.len()))
         .bench_local(|| compressor.compress(&PROSE, &mut packed));
 }
 
@@ -49,7 +49,7 @@ fn decompress_from_level(bencher: Bencher, level: u32) {
     let (mut decompressor, mut packed, mut restored) =
         (Decompressor::default(), Vec::new(), Vec::new());
     Compressor::new(Options::new().level(level)).compress(&PROSE, &mut packed);
-    let bencher = bencher.counter(BytesCount::of_slice(&PROSE));
+    let bencher = bencher.counter(BytesCount::new(PROSE.len()));
     bencher.bench_local(|| decompressor.decompress(&packed, &mut restored).unwrap());
     assert!(restored == *PROSE);
 }

@@ -16,6 +16,8 @@ mod read;
 mod shared_table;
 mod short;
 mod split;
+#[cfg(test)]
+mod tests;
 mod unpack;
 
 pub(crate) use entropy::{Entropy, LOG_FRACTION_BITS, log2};

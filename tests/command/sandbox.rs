@@ -51,6 +51,7 @@ impl Sandbox {
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(HUFF);
         command.args(arguments.split_whitespace()).current_dir(&self.0);
+        command.env_remove("HUFF_LEVEL").env_remove("HUFF_THREADS");
         command
     }
 

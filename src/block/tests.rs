@@ -1,0 +1,50 @@
+//! How bytes become blocks, and blocks bytes.
+
+use super::*;
+use crate::{buffer::Scratch, kernel::Kernel, version::Version};
+
+/// Plans, writes and reads the blocks of a whole lane of literals. Returns their kinds.
+fn kinds_for(bytes: &[u8]) -> Vec<BlockKind> {
+    let (kernel, mut scratch, mut planned) =
+        (Kernel::default(), Scratch::default(), PlannedBlocks::default());
+    planned.clear(Version::Two);
+    Splitter::default().plan(kernel, bytes, Some(BuiltIn::Literals), &mut planned);
+    planned.close();
+    let (mut body, mut rest) = (Vec::new(), bytes);
+    for block in planned.iter() {
+        let mut packed = vec![0; block.size()];
+        block.encode(kernel, rest.split_off(..block.len).unwrap(), &mut packed, &mut scratch);
+        body.extend(packed);
+    }
+
+    let (mut blocks, mut headers) = (Blocks::new(Version::Two, &body, 0), BlockScratch::default());
+    let (mut kinds, mut restored) = (Vec::new(), vec![0; bytes.len()]);
+    blocks.expect(0..bytes.len(), BuiltIn::Literals);
+    while let Some(block) = blocks.next_block(&mut headers).unwrap() {
+        block.decode(kernel, &[], &mut restored, &mut scratch).unwrap();
+        kinds.push(block.kind());
+    }
+    assert!(restored == bytes);
+    kinds
+}
+
+#[test]
+fn the_kind_of_block_suits_its_bytes() {
+    use BlockKind::*;
+    assert!(matches!(kinds_for(b"a few words of plain text")[..], [BuiltIn]));
+    assert!(matches!(kinds_for(&b"GATTACA".repeat(100))[..], [Rounded(_)]));
+    assert!(matches!(kinds_for(&b"GATTACA".repeat(10_000))[..], [Coded(_)]));
+    assert!(matches!(kinds_for(&Vec::from_iter(0..=255))[..], [Stored]));
+}
+
+#[test]
+fn a_new_block_begins_where_the_frequencies_change() {
+    let kinds = kinds_for(&[b"ACGT".repeat(16 << 10), b"01".repeat(32 << 10)].concat());
+    let [BlockKind::Coded(first), BlockKind::Coded(second)] = &kinds[..] else {
+        panic!("{kinds:?}")
+    };
+    assert_eq!(
+        [first, second].map(|counts| (counts.iter().len(), counts.total())),
+        [(4, 64 << 10), (2, 64 << 10)]
+    );
+}
