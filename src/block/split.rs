@@ -21,6 +21,8 @@ const SAMPLED_ONE_IN: usize = 16;
 const BLOCK_PRICE: u64 = 64 * 8;
 /// The same for each leaf of that tree.
 const SYMBOL_PRICE: u64 = 12;
+/// The same for a leaf of a rounded block, where speed is favoured.
+const ROUNDED_LEAF_PRICE: usize = 6;
 /// A smaller block spends about as long on its tree as on its bits, and pays the prices twice.
 const SMALL_BLOCK: usize = 128 << 10;
 /// A longer block decodes faster from bits stored by node, and its exact counts are about 1% of it.
@@ -51,7 +53,7 @@ pub(crate) struct Splitter {
 impl Splitter {
     /// One that favours speed prefers built-in tables where they cost little.
     pub(crate) fn new(favours_speed: bool) -> Self {
-        Self { leaf_price: if favours_speed { 6 } else { 0 }, ..Self::default() }
+        Self { leaf_price: if favours_speed { ROUNDED_LEAF_PRICE } else { 0 }, ..Self::default() }
     }
 
     /// Adds the blocks that `bytes` should be cut into to `blocks`. A `table` says that they are a

@@ -30,7 +30,7 @@ impl Candidates {
         (self.entries[offset % LOOKUP_BATCH] & POSITION_MASK) as usize
     }
 
-    /// A distance to try at `offset`, after [`Self::spread`].
+    /// A distance to try at `offset`, after [`Self::make_distances`].
     #[inline(always)]
     pub(super) fn distance(&self, offset: usize) -> u32 {
         self.entries[offset % LOOKUP_BATCH]
@@ -39,22 +39,23 @@ impl Candidates {
     /// Turns the entries of the batch at `start` into distances. An offset without a candidate
     /// borrows one from just after it, or else from before it, since that match may reach here too.
     #[inline(always)]
-    pub(super) fn spread(&mut self, start: u32, [even, odd]: &mut [Row; 2]) {
+    pub(super) fn make_distances(&mut self, start: u32, [row, spare]: &mut [Row; 2]) {
         let eighths = self.entries.as_chunks::<8>().0.iter().zip(self.marks.as_flattened());
         let positions = (start..).step_by(8);
         for ((own, (entries, &marks)), position) in
-            even[ROW_MARGIN..].as_chunks_mut::<8>().0.iter_mut().zip(eighths).zip(positions)
+            row[ROW_MARGIN..].as_chunks_mut::<8>().0.iter_mut().zip(eighths).zip(positions)
         {
             for bit in 0..8 {
                 let distance = (position + bit as u32).wrapping_sub(entries[bit]) & POSITION_MASK;
                 own[bit] = if u32::from(marks) & 1 << bit != 0 { distance } else { 0 };
             }
         }
+        // Each pass doubles the reach: to 3 offsets after, and then to 15 before.
         for [first, second] in [[1, 2], [-1, -2], [-4, -8]] {
-            borrow(even, first, odd);
-            borrow(odd, second, even);
+            fill_from_neighbours(row, first, spare);
+            fill_from_neighbours(spare, second, row);
         }
-        for (distance, &found) in self.entries.iter_mut().zip(&even[ROW_MARGIN..]) {
+        for (distance, &found) in self.entries.iter_mut().zip(&row[ROW_MARGIN..]) {
             *distance = found.max(1);
         }
     }
@@ -66,7 +67,7 @@ const ROW_MARGIN: usize = 8;
 
 /// Copies a row, and fills each zero from `shift` offsets away.
 #[inline(always)]
-fn borrow(from: &Row, shift: isize, to: &mut Row) {
+fn fill_from_neighbours(from: &Row, shift: isize, to: &mut Row) {
     let pairs = from[ROW_MARGIN..].iter().zip(&from[ROW_MARGIN.wrapping_add_signed(shift)..]);
     for (to, (&own, &other)) in to[ROW_MARGIN..][..LOOKUP_BATCH].iter_mut().zip(pairs) {
         *to = if own != 0 { own } else { other };

@@ -127,7 +127,7 @@ impl<'a, const TABLES: usize> HashTables<'a, TABLES> {
         self.look_up_batch(simd, start);
         let mut rows = [[0; _]; 2];
         for candidates in &mut self.candidates {
-            candidates.spread(start as u32, &mut rows);
+            candidates.make_distances(start as u32, &mut rows);
         }
     }
 }

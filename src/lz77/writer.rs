@@ -129,11 +129,11 @@ impl<'a> Writer<'a> {
             }
             _ => spelled = self.push_long(run, length),
         }
-        let (step, offset) = (&mut self.pending, self.pending_count % TOKEN_BATCH);
-        [step.runs[offset], step.lengths[offset]] = spelled;
+        let (pending, offset) = (&mut self.pending, self.pending_count % TOKEN_BATCH);
+        [pending.runs[offset], pending.lengths[offset]] = spelled;
         (self.last_length, self.earlier_repeats) = (found.length, self.repeats);
-        step.repeat_indices[offset] = self.repeats.take(found.distance);
-        step.distances[offset] = found.distance;
+        pending.repeat_indices[offset] = self.repeats.take(found.distance);
+        pending.distances[offset] = found.distance;
         self.literal_count += run;
         self.covered = found.start + found.length;
         self.pending_count += 1;

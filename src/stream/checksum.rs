@@ -39,8 +39,8 @@ fn before_position(header: ChunkHeader, mut crc: Hasher, body: &[u8]) -> Hasher 
     crc
 }
 
-/// The position at which a chunk of version 1 has the checksum `wanted`. Every 4 GiB have one. Of
-/// those in the header's 4 GiB and the next, this takes the first unless the second is round.
+/// The position at which a chunk of version 1 has the checksum `wanted`. A CRC-32 fixes only its low
+/// 32 bits. The high ones are the header's, or one more if that gives a multiple of 64 KiB.
 pub(super) fn solve_position(
     header: ChunkHeader,
     hashed: Hashed,

@@ -25,13 +25,16 @@ pub(super) struct ChunkEncoder {
     writer: ChunkWriter,
     /// For two ways to code the same bytes, of which the smaller is kept.
     trials: Buffer,
+    /// Among many streams, each needs its end marker for salvage to know its length.
+    may_be_sole: bool,
 }
 
 impl ChunkEncoder {
     pub(super) fn new(options: &Options) -> Self {
         let (kernel, version) = (options.kernel, options.version());
         let writer = ChunkWriter { kernel, version, scratch: Scratch::default() };
-        Self { planner: Planner::new(options), writer, trials: Buffer::default() }
+        let may_be_sole = version == Version::Two && !options.is_rsyncable;
+        Self { planner: Planner::new(options), writer, trials: Buffer::default(), may_be_sole }
     }
 
     /// Writes the chunks for the bytes of `cut`, and the end marker if that is next.
@@ -49,8 +52,7 @@ impl ChunkEncoder {
                 self.encode_whole_or_in_parts(original, cut.position, &choices, target)?
             }
             [choice, ..] => {
-                let is_sole = self.writer.version == Version::Two
-                    && (cut.position, cut.next) == (0, Next::End);
+                let is_sole = self.may_be_sole && (cut.position, cut.next) == (0, Next::End);
                 let plan = self.planner.plan(original, choice);
                 self.writer.write(&plan, original, cut.position, is_sole, target)?;
                 if is_sole {
@@ -76,7 +78,7 @@ impl ChunkEncoder {
         choices: &Choices,
         target: &mut T,
     ) -> Result<(), T::Error> {
-        let Self { planner, writer, trials } = self;
+        let Self { planner, writer, trials, .. } = self;
         let parts = || original.chunks(MAX_SMALL_CHUNK).zip(choices.iter().copied());
         let without_matches: usize =
             parts().map(|(part, choice)| planner.size_without_matches(part, choice)).sum();

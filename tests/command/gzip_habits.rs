@@ -146,6 +146,10 @@ fn another_suffix_and_a_missing_one() {
     sandbox.succeeds("-dr --rm -S-10 in");
     sandbox.succeeds("-d --rm -S_Z lst");
     assert_eq!(sandbox.contents(), "in/a in/b lst");
+    sandbox.succeeds("--rm lst");
+    sandbox.huff("--rm lst in/a").code(2).stderr(contains("Did you mean 'list'?"));
+    sandbox.succeeds("-d -S uf lst");
+    assert_eq!(sandbox.contents(), "in/a in/b lst lst.huf");
     sandbox.huff("-S /a lst").code(2);
     sandbox.huff("--suffix= lst").code(2);
 }

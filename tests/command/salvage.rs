@@ -38,6 +38,14 @@ fn a_loss_is_reported_and_both_files_are_kept() {
 }
 
 #[test]
+fn a_missing_table_is_no_damage() {
+    let sandbox = Sandbox::with(&[("a", b"abracadabra"), ("t", b"a,5\nb,2\nr,2\nc,1\nd,1\n")]);
+    sandbox.succeeds("--table t a");
+    sandbox.fails("-df --salvage a.huf", "name it with --table");
+    assert_eq!(sandbox.read("a"), b"abracadabra");
+}
+
+#[test]
 fn a_trickle_comes_out_while_it_goes_on_and_survives_a_kill() {
     let sandbox = Sandbox::with(&[]);
     let mut huff = sandbox.command("-3 --flush-timeout 50");

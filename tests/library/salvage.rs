@@ -73,6 +73,18 @@ fn any_flipped_bit_costs_one_chunk_at_most() {
 }
 
 #[test]
+fn a_length_that_nothing_confirms_is_not_called_exact() {
+    let (original, stream) = (prose(300), compress_at(3, &prose(300)));
+    for bit in 8 * stream.len()..16 * stream.len() {
+        let mut file = stream.repeat(3);
+        file[bit / 8] ^= 1 << (bit % 8);
+        let (output, losses) = salvage(&file);
+        assert!(output.starts_with(&original) && output.ends_with(&original), "bit {bit}");
+        assert!(output.len() == 900 || losses.iter().any(|loss| !loss.is_exact), "bit {bit}");
+    }
+}
+
+#[test]
 fn later_bytes_keep_their_offsets_whatever_is_hit() {
     let original = prose(8 * CHUNK + 99);
     for level in [0, 3] {

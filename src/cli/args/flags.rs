@@ -197,13 +197,7 @@ pub struct Sources {
     #[arg(short, long)]
     pub recursive: bool,
     /// The ending of compressed files' names
-    #[arg(
-        short = 'S',
-        long,
-        value_name = "SUFFIX",
-        default_value = ".huf",
-        allow_hyphen_values = true
-    )]
+    #[arg(short = 'S', long, value_name = "SUFFIX", default_value_t, allow_hyphen_values = true)]
     pub suffix: Suffix,
 }
 
@@ -257,13 +251,13 @@ pub struct Method {
     /// Find arrays of numbers, and give each of their bytes its own tree
     #[arg(long, value_name = "WHEN", default_value = "auto")]
     pub planes: Planes,
-    /// 64K to 8M. Less is quicker for --range and needs less memory [default: 1M to 8M, by level]
+    /// 64K to 8M, or at level 0 to 1M. Less is quicker for --range and needs less memory [default: 1M to 8M, by level]
     #[arg(long, value_name = "SIZE", value_parser = parse_chunk_size)]
     pub chunk_size: Option<usize>,
     /// End chunks where the content says, so that rsync and backup tools find what is unchanged
     #[arg(long)]
     pub rsyncable: bool,
-    /// Write input that has waited for MS milliseconds, even if its chunk is not full
+    /// Write piped input that has waited for MS milliseconds, even if its chunk is not full
     #[arg(long, value_name = "MS")]
     pub flush_timeout: Option<u64>,
 }

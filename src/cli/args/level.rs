@@ -42,7 +42,7 @@ impl Args for Level {
                 0 => flag.help("Plain Huffman coding, the fastest (the default)"),
                 1 => flag.long("fast").help("Add LZ77 matches; -2 to -8 look harder"),
                 9 => flag.long("best").help("Look hard; -10 to -19 are slower still, and smaller"),
-                ..10 => flag.hide(true),
+                2..=8 => flag.hide(true),
                 _ => flag.long(name).hide(true),
             }
             .overrides_with_all(FLAGS)

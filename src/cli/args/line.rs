@@ -52,6 +52,10 @@ pub struct CommandLine {
 }
 
 impl CommandLine {
+    pub(super) fn is_compressing(&self) -> bool {
+        !(self.decompress || self.test || self.list)
+    }
+
     /// The command that was named, or the one that the flags stand for.
     pub(super) fn into_command(self) -> Command {
         let Self {

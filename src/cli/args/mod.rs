@@ -60,7 +60,8 @@ fn parse_words(mut words: Vec<OsString>) -> Result<Command, clap::Error> {
     let line = CommandLine::try_parse_from(level::respell(words))
         .map_err(|error| hints::for_unknown_flag(&error).map_or(error, wrong_usage))?;
     let first_file = line.sources.files.first().filter(|_| implied.is_none());
-    let first_file = first_file.filter(|file| !line.sources.suffix.added_to(file).exists());
+    let first_file = first_file
+        .filter(|file| line.is_compressing() || line.sources.suffix.complete(file).is_none());
     match first_file.and_then(|file| hints::for_mistyped_command(file)) {
         Some(hint) => Err(wrong_usage(hint)),
         None => Ok(line.into_command()),
@@ -80,7 +81,7 @@ fn check(command: Command) -> Result<Command, clap::Error> {
         && method.level.number() == 0
         && method.chunk_size.is_some_and(|size| size > 1 << 20)
     {
-        return Err(wrong_usage("without a level, --chunk-size is at most 1M"));
+        return Err(wrong_usage("at level 0, the default, --chunk-size is at most 1M"));
     }
     match &command {
         Command::Compress(Compress { sources, targets, work, .. })

@@ -28,7 +28,6 @@ pub use walk::{Source, Wanted, walk};
 
 /// What a path or an open file leads to.
 #[derive(Clone, Copy, PartialEq)]
-#[cfg_attr(windows, expect(dead_code, reason = "Windows does not tell disks from files"))]
 enum Kind {
     File,
     Folder,

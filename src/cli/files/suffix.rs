@@ -14,16 +14,25 @@ const USUAL: &str = ".huf";
 pub struct Suffix(String);
 
 impl Suffix {
+    pub fn is_usual(&self) -> bool {
+        self.0 == USUAL
+    }
+
     pub fn added_to(&self, path: &Path) -> PathBuf {
-        let mut name = path.as_os_str().to_owned();
-        name.push(&self.0);
-        name.into()
+        add(&self.0, path)
+    }
+
+    /// The file that `path` names with this suffix or `.huf` added, if there is one.
+    pub fn complete(&self, path: &Path) -> Option<PathBuf> {
+        [&self.0, USUAL].into_iter().map(|suffix| add(suffix, path)).find(|path| path.is_file())
     }
 
     /// The path without this suffix or `.huf`, in any case, if it ends so and a name is left.
     pub(super) fn taken_from(&self, path: &Path) -> Option<PathBuf> {
         let name = path.file_name()?;
-        let stem = [&self.0, USUAL].into_iter().find_map(|suffix| {
+        let longer_first =
+            if self.0.len() > USUAL.len() { [&self.0, USUAL] } else { [USUAL, &self.0] };
+        let stem = longer_first.into_iter().find_map(|suffix| {
             let bytes = name.as_encoded_bytes();
             let ending = &bytes[bytes.len().checked_sub(suffix.len())?..];
             ending
@@ -32,6 +41,12 @@ impl Suffix {
         })?;
         (!["", ".", ".."].iter().any(|no_name| stem == *no_name)).then(|| path.with_file_name(stem))
     }
+}
+
+fn add(suffix: &str, path: &Path) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
 }
 
 impl Default for Suffix {

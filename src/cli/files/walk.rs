@@ -28,8 +28,8 @@ impl Source {
     /// As in gzip, a missing `name` stands for `name.huf` where a compressed file is wanted.
     fn named(path: &Path, wanted: Wanted, suffix: &Suffix) -> Self {
         let is_missing = || !names::is_dash(path) && path.symlink_metadata().is_err();
-        let other = (wanted != Wanted::Uncompressed && is_missing()).then(|| suffix.added_to(path));
-        Self::new(other.filter(|other| other.is_file()).unwrap_or_else(|| path.into()), 0, suffix)
+        let other = (wanted != Wanted::Uncompressed && is_missing()).then(|| suffix.complete(path));
+        Self::new(other.flatten().unwrap_or_else(|| path.into()), 0, suffix)
     }
 
     /// Returns `None` for what was found in a folder, but is no longer a regular file there.

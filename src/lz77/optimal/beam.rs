@@ -1,6 +1,6 @@
-//! Several cheap ways to each position of a span, which differ in their latest distance.
+//! Several cheap paths to each position of a span, which differ in their latest distance.
 //!
-//! The cheapest way to a position is not always part of the cheapest way past it: a dearer one may
+//! The cheapest path to a position is not always part of the cheapest path past it: a dearer one may
 //! have a repeat distance that soon pays. This beam search finds those, at a third of the speed.
 
 use std::mem;
@@ -15,21 +15,21 @@ use crate::{
     },
 };
 
-/// The ways that are kept for each position.
-const WAYS: usize = 4;
+/// The paths that are kept for each position.
+const PATHS: usize = 4;
 
 #[derive(Clone, Copy)]
-struct Way {
+struct Path {
     price: u32,
     /// The literals at its end.
     run: u32,
     repeats: RepeatDistances,
-    /// The length of its last edge, one for a literal, and which way that edge began from.
+    /// The length of its last edge, one for a literal, and which path that edge began from.
     length: u16,
     from: u16,
 }
 
-impl Way {
+impl Path {
     const NONE: Self =
         Self { price: u32::MAX, run: 0, repeats: RepeatDistances([0; _]), length: 0, from: 0 };
 }
@@ -39,29 +39,29 @@ pub(in crate::lz77) struct Beam {
     /// The position of offset 0.
     start: usize,
     /// For each offset, the cheapest first.
-    ways: Vec<[Way; WAYS]>,
+    paths: Vec<[Path; PATHS]>,
 }
 
 impl Beam {
-    /// Keeps `way` in place of a dearer one: that with the same latest distance, or else the last.
+    /// Keeps `path` in place of a dearer one: that with the same latest distance, or else the last.
     #[inline(always)]
-    fn improve(&mut self, offset: usize, way: Way) {
-        let ways = &mut self.ways[offset];
-        if way.price >= ways[WAYS - 1].price {
+    fn improve(&mut self, offset: usize, path: Path) {
+        let paths = &mut self.paths[offset];
+        if path.price >= paths[PATHS - 1].price {
             return;
         }
-        let is_alike = |other: &Way| other.repeats.0[0] == way.repeats.0[0];
-        let mut index = ways.iter().position(is_alike).unwrap_or(WAYS - 1);
-        if way.price < ways[index].price {
-            while index > 0 && way.price < ways[index - 1].price {
-                ways[index] = ways[index - 1];
+        let is_alike = |other: &Path| other.repeats.0[0] == path.repeats.0[0];
+        let mut index = paths.iter().position(is_alike).unwrap_or(PATHS - 1);
+        if path.price < paths[index].price {
+            while index > 0 && path.price < paths[index - 1].price {
+                paths[index] = paths[index - 1];
                 index -= 1;
             }
-            ways[index] = way;
+            paths[index] = path;
         }
     }
 
-    /// Adds the edges of `found`, from the length `shortest` on, to the way numbered `from`. Of a
+    /// Adds the edges of `found`, from the length `shortest` on, to the path numbered `from`. Of a
     /// long range of lengths, only `tail` at either end get one.
     #[inline(always)]
     fn add_match(
@@ -73,7 +73,7 @@ impl Beam {
         prices: &Prices,
     ) {
         let offset = found.start - self.start;
-        let Way { mut price, run, mut repeats, .. } = self.ways[offset][from];
+        let Path { mut price, run, mut repeats, .. } = self.paths[offset][from];
         let repeat_index = repeats.take(found.distance);
         if repeat_index == NEW_DISTANCE {
             price += prices.new_distance(found.distance);
@@ -81,8 +81,8 @@ impl Beam {
         let mut length = shortest.max(MIN_LENGTH);
         while length <= found.length.min(LONGEST) {
             let price = price + prices.token_and_length(run as usize, repeat_index, length);
-            let way = Way { price, run: 0, repeats, length: length as u16, from: from as u16 };
-            self.improve(offset + length, way);
+            let path = Path { price, run: 0, repeats, length: length as u16, from: from as u16 };
+            self.improve(offset + length, path);
             length += 1;
             if length == shortest + tail {
                 length = length.max(found.length.saturating_sub(tail));
@@ -102,8 +102,8 @@ impl Search for Beam {
         prices: &Prices,
     ) {
         self.start = start;
-        self.ways.resize(self.ways.len().max(span + LONGEST + 1), [Way::NONE; _]);
-        self.ways[0][0] = Way { price: prices.run(run), run: run as u32, repeats, ..Way::NONE };
+        self.paths.resize(self.paths.len().max(span + LONGEST + 1), [Path::NONE; _]);
+        self.paths[0][0] = Path { price: prices.run(run), run: run as u32, repeats, ..Path::NONE };
     }
 
     #[inline(always)]
@@ -111,21 +111,21 @@ impl Search for Beam {
 
     #[inline(always)]
     fn price(&self, offset: usize) -> u32 {
-        self.ways[offset][0].price
+        self.paths[offset][0].price
     }
 
     #[inline(always)]
     fn add_literal(&mut self, offset: usize, byte: u8, prices: &Prices) {
-        for from in 0..WAYS {
-            let way = self.ways[offset][from];
-            if way.price == Way::NONE.price {
+        for from in 0..PATHS {
+            let path = self.paths[offset][from];
+            if path.price == Path::NONE.price {
                 break;
             }
-            let run = way.run as usize;
-            let price = way.price - prices.run(run) + prices.run(run + 1) + prices.literal(byte);
+            let run = path.run as usize;
+            let price = path.price - prices.run(run) + prices.run(run + 1) + prices.literal(byte);
             self.improve(
                 offset + 1,
-                Way { price, run: way.run + 1, length: 1, from: from as u16, ..way },
+                Path { price, run: path.run + 1, length: 1, from: from as u16, ..path },
             );
         }
     }
@@ -146,15 +146,15 @@ impl Search for Beam {
             length: length_up_to(simd, bytes, start, distance, LONGEST + 1),
             distance,
         };
-        let ways = self.ways[offset];
-        let count = ways.iter().take_while(|way| way.price != Way::NONE.price).count();
-        for (from, way) in ways[..count].iter().enumerate().skip(1) {
-            for found in way.repeats.0.map(measure) {
+        let paths = self.paths[offset];
+        let count = paths.iter().take_while(|path| path.price != Path::NONE.price).count();
+        for (from, path) in paths[..count].iter().enumerate().skip(1) {
+            for found in path.repeats.0.map(measure) {
                 self.add_match(from, found, found.length, tail, prices);
             }
         }
         let mut longest = Match { start, length: 0, distance: 0 };
-        for found in ways[0].repeats.0.map(measure) {
+        for found in paths[0].repeats.0.map(measure) {
             self.add_match(0, found, MIN_LENGTH, tail, prices);
             longest = if found.length > longest.length { found } else { longest };
         }
@@ -171,20 +171,20 @@ impl Search for Beam {
     }
 
     #[inline(always)]
-    fn shortest_path(&mut self, last: usize, path: &mut Vec<Match>) {
+    fn shortest_path(&mut self, last: usize, matches: &mut Vec<Match>) {
         let (mut offset, mut index) = (last, 0);
         while offset > 0 {
-            let Way { length, from, repeats, .. } = self.ways[offset][index];
+            let Path { length, from, repeats, .. } = self.paths[offset][index];
             (offset, index) = (offset - usize::from(length), from.into());
             if length > 1 {
-                path.push(Match {
+                matches.push(Match {
                     start: self.start + offset,
                     length: length.into(),
                     distance: repeats.0[0],
                 });
             }
         }
-        let touched = self.ways.len().min(last + LONGEST + 1);
-        self.ways[..touched].fill([Way::NONE; _]);
+        let touched = self.paths.len().min(last + LONGEST + 1);
+        self.paths[..touched].fill([Path::NONE; _]);
     }
 }

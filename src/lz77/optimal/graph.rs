@@ -1,4 +1,4 @@
-//! The cheapest known way to each position of a span.
+//! The cheapest known path to each position of a span.
 //!
 //! It is fast because the edges for all 32 short lengths are relaxed in one vectorised loop.
 
@@ -20,7 +20,7 @@ use crate::{
 /// The matches at one position: the repeat distances, and then one from each hash table.
 const CANDIDATES: usize = 8;
 
-/// The last edge of a way to a position. Its price is in the highest bits, so the least is the best.
+/// The last edge of a path to a position. Its price is in the highest bits, so the least is the best.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Arrival(u32);
 
@@ -207,14 +207,14 @@ impl Search for Graph {
     }
 
     #[inline(always)]
-    fn shortest_path(&mut self, last: usize, path: &mut Vec<Match>) {
+    fn shortest_path(&mut self, last: usize, matches: &mut Vec<Match>) {
         let mut offset = last;
         while offset > 0 {
             let (length, distance) =
                 (self.arrivals[offset].length(), self.nodes[offset].distances[0]);
             offset -= length;
             if length > 1 {
-                path.push(Match { start: self.start + offset, length, distance });
+                matches.push(Match { start: self.start + offset, length, distance });
             }
         }
         let touched = self.arrivals.len().min(last + LONGEST + 1);

@@ -1,8 +1,8 @@
 //! The optimal parser: the shortest path through all the candidates, by their prices in bits.
 //!
 //! Each position in a span of bytes is a node, and each literal or match an edge with a price from
-//! the lanes so far. Positions are visited from left to right, so the cheapest way to each is known
-//! when its turn comes. The middle of a long match is not searched. A `graph` keeps one way to each
+//! the lanes so far. Positions are visited from left to right, so the cheapest path to each is known
+//! when its turn comes. The middle of a long match is not searched. A `graph` keeps one path to each
 //! position and is vectorised. A `beam` keeps several, and serves the highest levels.
 
 mod beam;
@@ -32,18 +32,19 @@ const LONGEST: usize = 511;
 /// The bytes of a candidate are fetched this many positions before its turn.
 const PREFETCH_DISTANCE: usize = 12;
 
-/// Which positions are searched.
+/// Which positions are searched. The others get no edges for matches.
 #[derive(Clone, Copy)]
 pub(super) struct Margins {
-    /// Of a long match, only this many positions after its start are.
+    /// Inside a long match, this many positions are searched after its start.
     pub head: usize,
-    /// And this many before its end.
+    /// And this many before its end, which is at most 32.
     pub tail: usize,
-    /// A position is skipped if the next is known to cost less than this on top.
+    /// A position is not searched if the next can be reached for less than this more, in eighths
+    /// of a bit, since it then lies inside a good match.
     pub slack: Option<u32>,
 }
 
-/// The known ways through one span. An offset counts from the span's start.
+/// The known paths through one span. An offset counts from the span's start.
 pub(super) trait Search {
     /// Begins a span of at most `span` positions, which follows a `run` of literals.
     fn begin(
@@ -55,10 +56,10 @@ pub(super) trait Search {
         prices: &Prices,
     );
 
-    /// Settles the ways to `offset`, to which no cheaper one can come.
+    /// Settles the paths to `offset`, to which no cheaper one can come.
     fn visit(&mut self, offset: usize);
 
-    /// The price of the cheapest known way to `offset`.
+    /// The price of the cheapest known path to `offset`.
     fn price(&self, offset: usize) -> u32;
 
     fn add_literal(&mut self, offset: usize, byte: u8, prices: &Prices);
@@ -76,8 +77,8 @@ pub(super) trait Search {
         prices: &Prices,
     ) -> Option<Match>;
 
-    /// Adds the matches on the way to `last` to `path`, the last first, and clears the span.
-    fn shortest_path(&mut self, last: usize, path: &mut Vec<Match>);
+    /// Adds the matches on the path to `last` to `matches`, the last first, and clears the span.
+    fn shortest_path(&mut self, last: usize, matches: &mut Vec<Match>);
 }
 
 /// Gives the matches of `bytes` to `writer`. `path` is only memory.

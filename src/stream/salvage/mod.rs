@@ -3,9 +3,9 @@
 //! Chunks are read in order until something is wrong. Then `search` looks at each later byte for a
 //! chunk, which the `verifier` must decode and check. That chunk's position tells how much was lost.
 
+mod input;
 mod search;
 mod verifier;
-mod window;
 
 use std::{
     io::{self, Read, Write},
@@ -13,7 +13,7 @@ use std::{
 };
 
 use search::{Break, Resume, Search};
-use verifier::{Place, Verifier};
+use verifier::{StreamPosition, Verifier};
 
 use super::{
     chunk_decoder::ChunkDecoder,
@@ -27,6 +27,9 @@ const FIRST_ZEROS: u64 = 64 << 20;
 /// Lost bytes are believed to have compressed up to this many times better than any others.
 const EXPANSION_MARGIN: u64 = 4;
 
+/// The magic number and the version.
+const START_LEN: u64 = frame::MAGIC.len() as u64 + 1;
+
 /// A stretch of damage that [`Decompressor::salvage_stream`](super::Decompressor::salvage_stream)
 /// has passed.
 #[derive(Debug)]
@@ -39,7 +42,7 @@ pub struct Loss {
     /// The zeros that stand for it in the output. The range is empty if there are none.
     pub zeros: Range<u64>,
     /// Whether the zeros are known to be as many as the bytes that were lost. If not, later bytes
-    /// may stand too early.
+    /// may have moved.
     pub is_exact: bool,
 }
 
@@ -53,47 +56,67 @@ pub(super) fn salvage(
 ) -> Result<Sizes, Error> {
     let mut search = Search::new(Verifier::new(input, decoder));
     let mut output = Output { output, written: 0, limit, spare_zeros: FIRST_ZEROS, expansion: 1 };
-    let mut at = Break { offset: 0, place: None, chunk: None };
+    let mut at = Break { offset: 0, stream: None, chunk: None };
     while let Some(cause) = read_until_damage(&mut search.verifier, &mut at, &mut output)? {
         let resume = search.resume(at, |gap| output.most_zeros(gap))?;
-        let (start, position) = (at.offset, at.position());
-        // Where the damage ends, the bytes that are known to be lost, and whether those are all.
-        let (end, lost, is_all) = match resume {
-            Resume::Nothing { offset, is_blank } => {
-                let is_padding = is_blank && start > 0 && offset.is_multiple_of(PADDED_TO);
-                if at.place.is_some() || !is_padding {
-                    let zeros = output.written..output.written;
-                    report(Loss { cause, skipped: start..offset, zeros, is_exact: false });
-                }
+        let start = at.offset;
+        if let Resume::Chunk(chunk) = &resume {
+            output.note_expansion(chunk);
+        }
+        let gap = Gap::between(at, &cause, &resume);
+        let zeros = output.fill(gap.lost, gap.end - start)?;
+        let is_exact = gap.is_exact && zeros.end - zeros.start == gap.lost;
+        let is_padding = matches!(resume, Resume::Nothing { is_blank: true, .. })
+            && at.stream.is_none()
+            && start > 0
+            && gap.end.is_multiple_of(PADDED_TO);
+        if !is_padding {
+            report(Loss { cause, skipped: start..gap.end, zeros, is_exact });
+        }
+        (at.offset, at.stream) = match resume {
+            Resume::Chunk(chunk) => (chunk.offset, Some(StreamPosition::of(&chunk))),
+            Resume::StreamEnd { next, .. } => (next, None),
+            Resume::Nothing { offset, .. } => {
                 at.offset = offset;
                 break;
             }
-            Resume::StreamEnd { offset, total, next } => {
-                (at.offset, at.place) = (next, None);
-                (offset, total - position, true)
-            }
-            Resume::Chunk(chunk) => {
-                let found = Place::of(&chunk);
-                let is_same_stream = found.position >= position.max(1)
-                    && at.place.is_none_or(|place| place.version == found.version);
-                let is_only_the_start = at.place.is_none() && chunk.offset - start == START_LEN;
-                output.note_expansion(&chunk);
-                (at.offset, at.place) = (chunk.offset, Some(found));
-                match is_same_stream {
-                    true => (chunk.offset, found.position - position, true),
-                    false => (chunk.offset, found.position, is_only_the_start),
-                }
-            }
         };
-        let zeros = output.fill(lost, end - start)?;
-        let is_exact = is_all && zeros.end - zeros.start == lost;
-        report(Loss { cause, skipped: start..end, zeros, is_exact });
     }
     output.output.flush().map_err(Error::Write)?;
     Ok(Sizes { original: output.written, compressed: at.offset })
 }
 
-const START_LEN: u64 = frame::MAGIC.len() as u64 + 1;
+/// What lies between damage and the point where reading goes on.
+struct Gap {
+    end: u64,
+    /// The original bytes that it stood for, as far as that is known.
+    lost: u64,
+    is_exact: bool,
+}
+
+impl Gap {
+    fn between(damage: Break, cause: &Error, resume: &Resume) -> Self {
+        let position = damage.position();
+        match *resume {
+            Resume::Nothing { offset, .. } => Self { end: offset, lost: 0, is_exact: false },
+            Resume::StreamEnd { offset, total, next } => {
+                // Without an end marker, only a body that decodes confirms its chunk's length.
+                let has_decoded =
+                    matches!(cause, Error::Damaged { cause: Damage::Checksum { .. }, .. });
+                Self { end: offset, lost: total - position, is_exact: next > offset || has_decoded }
+            }
+            Resume::Chunk(Chunk { header, offset: end, .. }) => {
+                let is_same_version = damage.stream.is_none_or(|own| own.version == header.version);
+                if header.position > 0 && header.position >= position && is_same_version {
+                    return Self { end, lost: header.position - position, is_exact: true };
+                }
+                // Another stream has begun, and the last one may have lost any number of bytes.
+                let is_only_its_start = damage.stream.is_none() && end - damage.offset == START_LEN;
+                Self { end, lost: header.position, is_exact: is_only_its_start }
+            }
+        }
+    }
+}
 
 /// Moves `at` past all that is sound. Returns what is wrong there, unless the input has ended.
 fn read_until_damage(
@@ -103,19 +126,19 @@ fn read_until_damage(
 ) -> Result<Option<Error>, Error> {
     loop {
         let offset = at.offset;
-        verifier.window.release(offset);
+        verifier.input.release(offset);
         at.chunk = None;
-        (at.offset, at.place) = match at.place {
-            None if offset > 0 && verifier.window.get(offset, 1)?.is_empty() => return Ok(None),
+        (at.offset, at.stream) = match at.stream {
+            None if offset > 0 && verifier.input.get(offset, 1)?.is_empty() => return Ok(None),
             None => match verifier.start_at(offset)? {
-                Ok(version) => (offset + START_LEN, Some(Place { version, position: 0 })),
+                Ok(version) => (offset + START_LEN, Some(StreamPosition { version, position: 0 })),
                 Err(cause) => return Ok(Some(cause)),
             },
-            Some(place) => match verifier.part_at(offset, place)? {
-                Ok(Part::End { total }) if total == place.position => {
+            Some(expected) => match verifier.part_at(offset, expected)? {
+                Ok(Part::End { total }) if total == expected.position => {
                     let next = offset + frame::end(total).len() as u64;
                     if !verifier.is_between_streams(next)? {
-                        at.chunk = verifier.chunk_for_end_marker(offset, place)?;
+                        at.chunk = verifier.chunk_for_end_marker(offset, expected)?;
                     }
                     if at.chunk.is_some() {
                         return Ok(Some(Error::TrailingJunk { offset: next }));
@@ -123,16 +146,16 @@ fn read_until_damage(
                     (next, None)
                 }
                 Ok(Part::End { total }) => {
-                    let damage = Damage::TotalLength { expected: total, found: place.position };
+                    let damage = Damage::TotalLength { expected: total, found: expected.position };
                     return Ok(Some(damage.at(offset)));
                 }
                 Ok(Part::Chunk(chunk)) => {
                     at.chunk = Some(chunk);
-                    if let Err(cause) = verifier.decode(&chunk, place)? {
+                    if let Err(cause) = verifier.decode(&chunk, expected)? {
                         return Ok(Some(cause));
                     }
                     output.write_chunk(&chunk, &verifier.decoded)?;
-                    (chunk.end_offset(), Place::after(&chunk))
+                    (chunk.end_offset(), StreamPosition::after(&chunk))
                 }
                 Err(cause) => return Ok(Some(cause)),
             },

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use super::verifier::{Place, Verifier};
+use super::verifier::{StreamPosition, Verifier};
 use crate::{
     error::Error,
     stream::frame::{self, BODY_SURPLUS, Chunk, MAX_CHUNK, MAX_PART_LEN, Part},
@@ -10,7 +10,7 @@ use crate::{
 };
 
 /// No chunk is shorter, with its header.
-const MIN_CHUNK_SIZE: u64 = 9;
+const MIN_CODED_CHUNK: u64 = 9;
 
 /// What comes after the damage.
 pub(super) enum Resume {
@@ -27,14 +27,14 @@ pub(super) enum Resume {
 pub(super) struct Break {
     pub offset: u64,
     /// `None` between streams.
-    pub place: Option<Place>,
+    pub stream: Option<StreamPosition>,
     /// The header that was read there.
     pub chunk: Option<Chunk>,
 }
 
 impl Break {
     pub(super) fn position(&self) -> u64 {
-        self.place.map_or(0, |place| place.position)
+        self.stream.map_or(0, |expected| expected.position)
     }
 }
 
@@ -61,8 +61,8 @@ impl<'a, R: Read> Search<'a, R> {
         let (mut offset, mut is_blank, position) = (damage.offset, true, damage.position());
         let mut after_known = offset;
         loop {
-            self.verifier.window.release(offset);
-            let Some(&byte) = self.verifier.window.get(offset, 1)?.first() else {
+            self.verifier.input.release(offset);
+            let Some(&byte) = self.verifier.input.get(offset, 1)?.first() else {
                 return Ok(Resume::Nothing { offset, is_blank });
             };
             is_blank &= byte == 0;
@@ -89,13 +89,14 @@ impl<'a, R: Read> Search<'a, R> {
 
     /// Most damage lies within one body, and what follows then confirms that chunk's header.
     fn skip_one_chunk(&mut self, damage: Break) -> Result<Option<Resume>, Error> {
-        let chunk = damage.chunk.filter(|chunk| Some(Place::of(chunk)) == damage.place);
+        let chunk = damage.chunk.filter(|chunk| Some(StreamPosition::of(chunk)) == damage.stream);
         let Some(chunk) = chunk else { return Ok(None) };
         if !self.verifier.may_guess(chunk.offset) || !self.verifier.is_followed(&chunk, true)? {
             return Ok(None);
         }
         let (offset, total) = (chunk.end_offset(), chunk.header.end_position());
-        let next = Place::after(&chunk).map(|place| self.verifier.part_at(offset, place));
+        let next =
+            StreamPosition::after(&chunk).map(|expected| self.verifier.part_at(offset, expected));
         Ok(Some(match next.transpose()? {
             Some(Ok(Part::Chunk(next))) => Resume::Chunk(next),
             Some(_) => {
@@ -108,11 +109,12 @@ impl<'a, R: Read> Search<'a, R> {
     /// An end marker has no checksum. So it must end the input or precede a stream, and its total
     /// must account for the damaged bytes.
     fn end_marker_at(&mut self, offset: u64, damage: Break) -> Result<Option<Resume>, Error> {
-        let (gap, place) = (offset - damage.offset, Place { version: Version::One, position: 0 });
-        if gap < MIN_CHUNK_SIZE || self.verifier.window.get(offset, 2)? == [0, 0] {
+        let (gap, expected) =
+            (offset - damage.offset, StreamPosition { version: Version::One, position: 0 });
+        if gap < MIN_CODED_CHUNK || self.verifier.input.get(offset, 2)? == [0, 0] {
             return Ok(None);
         }
-        let Ok(Part::End { total }) = self.verifier.part_at(offset, place)? else {
+        let Ok(Part::End { total }) = self.verifier.part_at(offset, expected)? else {
             return Ok(None);
         };
         let next = offset + frame::end(total).len() as u64;
@@ -125,7 +127,7 @@ impl<'a, R: Read> Search<'a, R> {
     }
 
     /// The damaged chunk may have stored a .huf file, and `found` be a part of that. This is so if
-    /// the damaged stream goes on soon afterwards, and `found` has no place before that point.
+    /// the damaged stream goes on soon afterwards, and `found` does not fit in before that point.
     fn outer_chunk(
         &mut self,
         found: Chunk,
@@ -134,25 +136,26 @@ impl<'a, R: Read> Search<'a, R> {
     ) -> Result<Option<Chunk>, Error> {
         let (position, end) =
             (damage.position(), damage.offset + (MAX_CHUNK + 2 * BODY_SURPLUS) as u64);
-        if found.offset < self.looked_ahead || found.offset < damage.offset + MIN_CHUNK_SIZE {
+        if found.offset < self.looked_ahead || found.offset < damage.offset + MIN_CODED_CHUNK {
             return Ok(None);
         }
         let (mut last, mut offset) = (found, found.end_offset());
-        while offset < end && !self.verifier.window.get(offset, 1)?.is_empty() {
+        while offset < end && !self.verifier.input.get(offset, 1)?.is_empty() {
             self.looked_ahead = offset;
             let is_next = offset == last.end_offset();
-            let expected = if is_next { last.header.end_position() } else { position };
+            let guess = if is_next { last.header.end_position() } else { position };
             let Some(chunk) =
-                self.verifier.chunk_at(offset, expected, reach(offset - damage.offset))?
+                self.verifier.chunk_at(offset, guess, reach(offset - damage.offset))?
             else {
                 offset += 1;
                 continue;
             };
-            let follows_last = Place::after(&last).is_some_and(|place| {
-                place.version == chunk.header.version && place.position <= chunk.header.position
+            let follows_last = StreamPosition::after(&last).is_some_and(|expected| {
+                expected.version == chunk.header.version
+                    && expected.position <= chunk.header.position
             });
             let follows_damage = chunk.header.position > position
-                && damage.place.is_none_or(|place| place.version == chunk.header.version);
+                && damage.stream.is_none_or(|expected| expected.version == chunk.header.version);
             let has_ended = !is_next && self.verifier.is_followed(&last, false)?;
             if follows_damage && (has_ended || !follows_last) {
                 return Ok(Some(chunk));

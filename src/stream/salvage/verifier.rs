@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use super::window::Window;
+use super::input::InputBuffer;
 use crate::{
     block::BlockScratch,
     buffer::Buffer,
@@ -32,12 +32,12 @@ const FOLLOWED: usize = 1;
 
 /// Where the next chunk of a stream would be.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Place {
+pub(super) struct StreamPosition {
     pub version: Version,
     pub position: u64,
 }
 
-impl Place {
+impl StreamPosition {
     pub(super) fn of(chunk: &Chunk) -> Self {
         Self { version: chunk.header.version, position: chunk.header.position }
     }
@@ -50,7 +50,7 @@ impl Place {
 }
 
 pub(super) struct Verifier<'a, R> {
-    pub window: Window<R>,
+    pub input: InputBuffer<R>,
     /// The bytes of the chunk that was last decoded.
     pub decoded: Buffer,
     decoder: &'a mut ChunkDecoder,
@@ -62,7 +62,7 @@ pub(super) struct Verifier<'a, R> {
 impl<'a, R: Read> Verifier<'a, R> {
     pub(super) fn new(input: R, decoder: &'a mut ChunkDecoder) -> Self {
         let (decoded, headers, wasted) = Default::default();
-        Self { window: Window::new(input), decoded, decoder, headers, wasted }
+        Self { input: InputBuffer::new(input), decoded, decoder, headers, wasted }
     }
 
     /// Gives `read` the bytes from `offset` on. The outer error is the input's.
@@ -71,7 +71,7 @@ impl<'a, R: Read> Verifier<'a, R> {
         offset: u64,
         read: impl FnOnce(&mut dyn FnMut() -> Result<u8, Error>) -> Result<T, Error>,
     ) -> Result<Result<T, Error>, Error> {
-        let bytes = self.window.get(offset, MAX_PART_LEN)?;
+        let bytes = self.input.get(offset, MAX_PART_LEN)?;
         let (end, mut bytes) = (offset + bytes.len() as u64, bytes.iter().copied());
         Ok(read(&mut || bytes.next().ok_or(Error::Truncated { offset: end })))
     }
@@ -83,9 +83,11 @@ impl<'a, R: Read> Verifier<'a, R> {
     pub(super) fn part_at(
         &mut self,
         offset: u64,
-        place: Place,
+        expected: StreamPosition,
     ) -> Result<Result<Part, Error>, Error> {
-        self.parse(offset, |byte| frame::read_part(byte, offset, place.version, place.position))
+        self.parse(offset, |byte| {
+            frame::read_part(byte, offset, expected.version, expected.position)
+        })
     }
 
     /// A stream's second chunk is often as long as its position. It then reads as an end marker if
@@ -93,31 +95,32 @@ impl<'a, R: Read> Verifier<'a, R> {
     pub(super) fn chunk_for_end_marker(
         &mut self,
         offset: u64,
-        place: Place,
+        expected: StreamPosition,
     ) -> Result<Option<Chunk>, Error> {
-        let mut first = Some(frame::base(place.version));
+        let mut first = Some(frame::base(expected.version));
         let part = self.parse(offset, |byte| {
-            let mended = || byte().map(|byte| first.take().unwrap_or(byte));
-            frame::read_part(mended, offset, place.version, place.position)
+            let fixed = || byte().map(|byte| first.take().unwrap_or(byte));
+            frame::read_part(fixed, offset, expected.version, expected.position)
         })?;
         let Ok(Part::Chunk(chunk)) = part else { return Ok(None) };
-        Ok((Place::of(&chunk) == place && self.is_followed(&chunk, true)?).then_some(chunk))
+        Ok((StreamPosition::of(&chunk) == expected && self.is_followed(&chunk, true)?)
+            .then_some(chunk))
     }
 
     /// Whether a stream could end just before `offset`.
     pub(super) fn is_between_streams(&mut self, offset: u64) -> Result<bool, Error> {
-        let bytes = self.window.get(offset - 1, 1 + MAGIC.len())?;
+        let bytes = self.input.get(offset - 1, 1 + MAGIC.len())?;
         Ok(bytes.len() == 1 || bytes.get(1..) == Some(&MAGIC))
     }
 
-    /// Decodes a chunk that is expected at `place`, and says what is wrong with it.
+    /// Decodes a chunk that should be at `expected`, and says what is wrong with it.
     pub(super) fn decode(
         &mut self,
         chunk: &Chunk,
-        place: Place,
+        expected: StreamPosition,
     ) -> Result<Result<(), Error>, Error> {
-        let (expected, found) = (place.position, chunk.header.position);
-        let body = self.window.get(chunk.body_offset, chunk.header.body_len)?;
+        let (expected, found) = (expected.position, chunk.header.position);
+        let body = self.input.get(chunk.body_offset, chunk.header.body_len)?;
         self.decoded.clear();
         let outcome = if found != expected {
             Err(Damage::Position { expected, found }.at(chunk.offset))
@@ -145,15 +148,15 @@ impl<'a, R: Read> Verifier<'a, R> {
     /// Whether a header or an end marker follows `chunk` as it should. With `is_strict`, a chunk
     /// must pass its checks too.
     pub(super) fn is_followed(&mut self, chunk: &Chunk, is_strict: bool) -> Result<bool, Error> {
-        let Some(place) = Place::after(chunk) else {
+        let Some(expected) = StreamPosition::after(chunk) else {
             return self.is_between_streams(chunk.end_offset());
         };
-        Ok(match self.part_at(chunk.end_offset(), place)? {
-            Ok(Part::End { total }) => total == place.position,
-            Ok(Part::Chunk(next)) if Place::of(&next) == place && is_strict => {
-                self.try_chunk(next, true, |_| false)? == Some((place.position, true))
+        Ok(match self.part_at(chunk.end_offset(), expected)? {
+            Ok(Part::End { total }) => total == expected.position,
+            Ok(Part::Chunk(next)) if StreamPosition::of(&next) == expected && is_strict => {
+                self.try_chunk(next, true, |_| false)? == Some((expected.position, true))
             }
-            Ok(Part::Chunk(next)) => Place::of(&next) == place,
+            Ok(Part::Chunk(next)) => StreamPosition::of(&next) == expected,
             Err(_) => false,
         })
     }
@@ -166,9 +169,11 @@ impl<'a, R: Read> Verifier<'a, R> {
         position: u64,
         reach: u64,
     ) -> Result<Option<Chunk>, Error> {
-        let first = self.window.get(offset, 1)?.first().copied();
+        let first = self.input.get(offset, 1)?.first().copied();
         let Some(version) = first.and_then(frame::version_of_chunk) else { return Ok(None) };
-        let Ok(Part::Chunk(mut chunk)) = self.part_at(offset, Place { version, position })? else {
+        let Ok(Part::Chunk(mut chunk)) =
+            self.part_at(offset, StreamPosition { version, position })?
+        else {
             return Ok(None);
         };
         // Any damaged chunk has some position that fits its checksum, so few may be believed.
@@ -199,7 +204,7 @@ impl<'a, R: Read> Verifier<'a, R> {
             return Ok(None);
         }
         let (header, wasted) = (chunk.header, &mut self.wasted[kind]);
-        let body = self.window.get(chunk.body_offset, header.body_len)?;
+        let body = self.input.get(chunk.body_offset, header.body_len)?;
         let before = *wasted;
         if body.len() < header.body_len || walk(&chunk, body, &mut self.headers, wasted).is_err() {
             return Ok(None);

@@ -194,9 +194,10 @@ impl<'a> FileLoop<'a> {
             warnings.push(format!("is in {format} format, and was copied without being decoded"));
         }
         if self.is_compressing() && matches!(target, Target::Derived(_)) && source.has_suffix() {
+            let ending =
+                if self.suffix.is_usual() { ".huf" } else { "a suffix of compressed files" };
             warnings.push(format!(
-                "already ends in {}, and was compressed again to {output_name}",
-                self.suffix
+                "already ends in {ending}, and was compressed again to {output_name}"
             ));
         }
         if targets.rm && self.outputs.is_protected(&input) {

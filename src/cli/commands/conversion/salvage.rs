@@ -17,26 +17,34 @@ pub fn run(
     input: impl Read,
     output: impl Write,
 ) -> Result<(Sizes, bool), Error> {
-    let mut is_damaged = false;
+    let (mut is_damaged, mut zeros, mut lacks_table) = (false, 0, None);
     let sizes = decompressor.salvage_stream(input, output, |loss| {
-        is_damaged = true;
         say(format_args!("huff: {}: {}; {}", source.name(), loss.cause, describe(&loss)));
+        (is_damaged, zeros) = (true, zeros + (loss.zeros.end - loss.zeros.start));
+        if matches!(loss.cause, Error::MissingTable { .. } | Error::WrongTable { .. }) {
+            lacks_table = Some(loss.cause);
+        }
     })?;
-    Ok((sizes, is_damaged))
+    // Damage can look like a shared block, but if no chunk opens, the file is probably sound.
+    lacks_table.filter(|_| zeros == sizes.original).map_or(Ok((sizes, is_damaged)), Err)
 }
 
 /// What a loss means for the output.
 fn describe(Loss { zeros: Range { start, end }, is_exact, .. }: &Loss) -> String {
-    const UNKNOWN: &str = "an unknown number of bytes may be missing at offset";
     match (start < end, is_exact) {
         (true, true) => {
             format!("bytes {start} to {} of the original are lost, and are now zeros", end - 1)
         }
         (true, false) => {
-            format!("{UNKNOWN} {start}, besides bytes {start} to {}, which are now zeros", end - 1)
+            format!(
+                "bytes {start} to {} are now zeros, but the length of the loss is not certain",
+                end - 1
+            )
         }
         (false, true) => format!("nothing is missing at offset {start} of the original"),
-        (false, false) => format!("{UNKNOWN} {start} of the original"),
+        (false, false) => {
+            format!("an unknown number of bytes may be missing at offset {start} of the original")
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use crate::{buffer::Buffer, error::Error};
 /// The least that is read at a time.
 const READ_AHEAD: usize = 64 << 10;
 
-pub(super) struct Window<R> {
+pub(super) struct InputBuffer<R> {
     /// `None` once it has ended.
     input: Option<R>,
     bytes: Buffer,
@@ -15,7 +15,7 @@ pub(super) struct Window<R> {
     start: u64,
 }
 
-impl<R: Read> Window<R> {
+impl<R: Read> InputBuffer<R> {
     pub(super) fn new(input: R) -> Self {
         Self { input: Some(input), bytes: Buffer::default(), start: 0 }
     }
