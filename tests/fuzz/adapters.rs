@@ -65,7 +65,7 @@ fn decode(file: &[u8], script: &[u8]) -> Option<Vec<u8>> {
     let is_sound = Decompressor::new(options.clone()).decompress(file, &mut expected).is_ok();
     let mut decoder = Decoder::with_options(Unsteady::new(file, script), options);
     assert_eq!(retry(|| decoder.read_to_end(&mut found)).is_ok(), is_sound);
-    assert!(found == expected && decoder.read(&mut [0]).is_ok() == is_sound);
+    assert!(found == expected && retry(|| decoder.read(&mut [0])).is_ok() == is_sound);
     is_sound.then_some(found)
 }
 
