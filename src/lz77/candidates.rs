@@ -1,5 +1,7 @@
 //! What one hash table has found for a batch of positions.
 
+use std::hint::select_unpredictable;
+
 use crate::kernel::{STEP, array_at};
 
 /// The positions that are looked up at a time.
@@ -70,6 +72,6 @@ const ROW_MARGIN: usize = 8;
 fn fill_from_neighbours(from: &Row, shift: isize, to: &mut Row) {
     let pairs = from[ROW_MARGIN..].iter().zip(&from[ROW_MARGIN.wrapping_add_signed(shift)..]);
     for (to, (&own, &other)) in to[ROW_MARGIN..][..LOOKUP_BATCH].iter_mut().zip(pairs) {
-        *to = if own != 0 { own } else { other };
+        *to = select_unpredictable(own != 0, own, other);
     }
 }

@@ -172,7 +172,9 @@ impl Work {
         };
         let mut used = [u64::MAX; LOOKUP_BATCH / STEP];
         if params.sampling_window == 1 && params.hash_log < PREFETCHED_LOG {
-            (0..LOOKUP_BATCH).for_each(|offset| swap(table, offset));
+            for offset in 0..LOOKUP_BATCH {
+                swap(table, offset);
+            }
         } else if params.sampling_window == 1 {
             for offset in 0..LOOKUP_BATCH {
                 simd.prefetch(table, slot(offset + PREFETCHED));

@@ -121,8 +121,7 @@ impl Search for Beam {
             if path.price == Path::NONE.price {
                 break;
             }
-            let run = path.run as usize;
-            let price = path.price - prices.run(run) + prices.run(run + 1) + prices.literal(byte);
+            let price = prices.after_literal(path.price, path.run, byte);
             self.improve(
                 offset + 1,
                 Path { price, run: path.run + 1, length: 1, from: from as u16, ..path },

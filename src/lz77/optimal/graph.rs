@@ -106,10 +106,12 @@ impl Graph {
         }
         // Leaving out the next offsets lets their visits begin before this store is done.
         let arrivals = &mut self.arrivals[offset + MIN_LENGTH..][..COMPARED_AT_ONCE];
+        // Sign extension and saturation turn `UNREACHED` into `Arrival::NONE`. A comparison would be
+        // compiled to masked stores, which are slow.
+        let start = Arrival::new(price, 0, 0).0;
         for index in 0..COMPARED_AT_ONCE {
-            let edge = u32::from(best[index]) << Arrival::LENGTH_BITS;
-            let arrival = Arrival::new(price, 0, index + MIN_LENGTH).0.wrapping_add(edge);
-            let arrival = arrival | (u32::MAX * u32::from(best[index] == UNREACHED));
+            let edge = i32::from(best[index].cast_signed()).cast_unsigned() << Arrival::LENGTH_BITS;
+            let arrival = start.saturating_add(edge | (index + MIN_LENGTH) as u32);
             arrivals[index].0 = arrivals[index].0.min(arrival);
         }
     }
@@ -152,8 +154,7 @@ impl Search for Graph {
 
     #[inline(always)]
     fn add_literal(&mut self, offset: usize, byte: u8, prices: &Prices) {
-        let (price, run) = (self.arrivals[offset].price(), self.nodes[offset].run as usize);
-        let price = price - prices.run(run) + prices.run(run + 1) + prices.literal(byte);
+        let price = prices.after_literal(self.price(offset), self.nodes[offset].run, byte);
         self.improve(offset + 1, Arrival::new(price, 0, 1));
     }
 

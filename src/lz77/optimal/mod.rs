@@ -9,8 +9,6 @@ mod beam;
 mod graph;
 mod prices;
 
-use std::array;
-
 pub(super) use beam::Beam;
 pub(super) use graph::Graph;
 use prices::Prices;
@@ -106,33 +104,34 @@ pub(super) fn parse<const TABLES: usize>(
                 batch_start = next_batch(batch_start, position);
                 tables.look_up_distances(simd, batch_start);
             }
-            let is_cheap = |slack| search.price(offset + 1) < search.price(offset) + slack;
-            if !margins.slack.is_some_and(is_cheap) {
-                let distances = array::from_fn::<_, TABLES, _>(|table| {
-                    let (candidates, later) =
-                        (&tables.candidates[table], position + PREFETCH_DISTANCE);
-                    simd.prefetch(
-                        bytes,
-                        later.wrapping_sub(candidates.distance(later - batch_start) as usize),
-                    );
-                    candidates.distance(position - batch_start)
-                });
-                match search.add_matches(simd, bytes, offset, distances, margins.tail, &prices) {
-                    Some(found) if found.length > LONGEST => {
-                        path.push(found);
-                        break;
-                    }
-                    Some(found)
-                        if offset + found.length
-                            > skipped.end.max(offset + margins.head) + margins.tail =>
-                    {
-                        skipped = offset + margins.head..offset + found.length - margins.tail;
-                    }
-                    _ => {}
+            let mut distances = [0; TABLES];
+            for (distance, candidates) in distances.iter_mut().zip(&tables.candidates) {
+                let later = position + PREFETCH_DISTANCE;
+                let source = later.wrapping_sub(candidates.distance(later - batch_start) as usize);
+                simd.prefetch(bytes, source);
+                *distance = candidates.distance(position - batch_start);
+            }
+            match search.add_matches(simd, bytes, offset, distances, margins.tail, &prices) {
+                Some(found) if found.length > LONGEST => {
+                    path.push(found);
+                    break;
                 }
+                Some(found)
+                    if offset + found.length
+                        > skipped.end.max(offset + margins.head) + margins.tail =>
+                {
+                    skipped = offset + margins.head..offset + found.length - margins.tail;
+                }
+                _ => {}
             }
             search.add_literal(offset, bytes[position], &prices);
-            offset = if skipped.contains(&offset) { skipped.end } else { offset + 1 };
+            loop {
+                offset = if skipped.contains(&offset) { skipped.end } else { offset + 1 };
+                let Some(slack) = margins.slack else { break };
+                if offset >= last || search.price(offset + 1) >= search.price(offset) + slack {
+                    break;
+                }
+            }
             search.visit(offset);
         }
 

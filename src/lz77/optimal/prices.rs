@@ -1,6 +1,6 @@
 //! What each part of a sequence will cost, judged by the lanes so far.
 
-use std::array;
+use std::{array, hint::select_unpredictable};
 
 use crate::{
     block::{LOG_FRACTION_BITS, log2},
@@ -30,6 +30,8 @@ pub(in crate::lz77) struct Prices {
     /// How much of each lane is in `counts`.
     counted: [usize; LANES],
     of_bytes: [[u16; 256]; LANES],
+    /// For each run, how its own price changes with one more literal.
+    of_longer_runs: [i16; 256],
     /// By the token's run and repeat index: the price of each length from the shortest on.
     of_short_matches: [[[u16; COMPARED_AT_ONCE]; NEW_DISTANCE as usize + 1]; LONG_RUN as usize + 1],
 }
@@ -47,6 +49,7 @@ impl Prices {
             counts,
             counted: [0; _],
             of_bytes: [[0; _]; _],
+            of_longer_runs: [0; _],
             of_short_matches: [[[0; _]; _]; _],
         };
         prices.learn([&[]; LANES]);
@@ -71,6 +74,7 @@ impl Prices {
                 counts.iter_mut().for_each(|count| *count = count.div_ceil(2));
             }
         }
+        self.of_longer_runs = array::from_fn(|run| self.run(run + 1) as i16 - self.run(run) as i16);
         for run in 0..=LONG_RUN {
             for repeat_index in 0..=NEW_DISTANCE {
                 self.of_short_matches[usize::from(run)][usize::from(repeat_index)] =
@@ -93,9 +97,11 @@ impl Prices {
         u32::from(byte >= long) * self.of(lane, byte) + u32::from(byte == ESCAPE) * ESCAPE_PRICE
     }
 
+    /// The `price` of a path that ends in a `run` of literals, once `byte` has joined them.
     #[inline(always)]
-    pub(super) fn literal(&self, byte: u8) -> u32 {
-        self.of(Lane::Literals, byte)
+    pub(super) fn after_literal(&self, price: u32, run: u32, byte: u8) -> u32 {
+        let longer = self.of_longer_runs[run.min(ESCAPE.into()) as usize];
+        price.wrapping_add_signed(longer.into()) + self.of(Lane::Literals, byte)
     }
 
     /// What a run takes besides its token and its literals.
@@ -122,6 +128,6 @@ impl Prices {
         let [class, low, middle] = distance_bytes(distance);
         self.of(Lane::DistanceClasses, class)
             + self.of(Lane::DistanceLows, low)
-            + u32::from(class >= FAR) * self.of(Lane::DistanceMiddles, middle)
+            + select_unpredictable(class >= FAR, self.of(Lane::DistanceMiddles, middle), 0)
     }
 }
