@@ -65,7 +65,7 @@ impl Options {
 
     /// Compresses in chunks of `bytes`, brought within 64 KiB to 8 MiB, or to 1 MiB at level 0.
     /// Small chunks make seeking quicker and need less memory. Large ones find more matches. The
-    /// default is 1 MiB up to level 2, 4 MiB up to level 6, and 8 MiB above.
+    /// default is 1 MiB at level 0, 2 MiB at level 1, 4 MiB up to level 6, and 8 MiB above.
     ///
     /// ```
     /// let options = huff::Options::new().level(3).chunk_size(64 << 10);
@@ -141,8 +141,8 @@ impl Options {
     pub(super) fn chunk_len(&self) -> usize {
         let (default, most) = match self.level {
             0 => (MAX_SMALL_CHUNK, MAX_SMALL_CHUNK),
-            1 | 2 => (MAX_SMALL_CHUNK, MAX_CHUNK),
-            3..=6 => (MAX_CHUNK / 2, MAX_CHUNK),
+            1 => (MAX_CHUNK / 4, MAX_CHUNK),
+            2..=6 => (MAX_CHUNK / 2, MAX_CHUNK),
             _ => (MAX_CHUNK, MAX_CHUNK),
         };
         self.chunk_size.unwrap_or(default).clamp(MIN_CHUNK, most)
