@@ -183,7 +183,8 @@ impl PlanMaker {
         Some(plan)
     }
 
-    fn parse<'a>(
+    /// The plan with the matches that `level` finds. `None` if the lanes are too long.
+    pub(super) fn parse<'a>(
         &mut self,
         level: u32,
         bytes: &[u8],

@@ -6,9 +6,15 @@ use super::{
 };
 use crate::{
     block::PlannedBlocks,
-    buffer::Scratch,
+    buffer::{Buffer, Scratch},
     transform::{self, Choice, Planes},
 };
+
+/// The bytes that are sampled together. Every size of frame divides this, so planes stay in step.
+const EXCERPT: usize = 21 * 96;
+const SAMPLED_ONE_IN: usize = 16;
+/// A shorter chunk would give too few excerpts.
+const MIN_SAMPLED: usize = 128 << 10;
 
 /// Plans one chunk after another. Each kind of plan has its own storage, which it borrows.
 pub(super) struct Planner {
@@ -18,24 +24,47 @@ pub(super) struct Planner {
     planes: (Scratch, PlannedBlocks),
     matches: MatchStorage,
     matches_in_planes: MatchStorage,
+    sample: Buffer,
 }
 
 impl Planner {
     pub(super) fn new(options: &Options) -> Self {
         let maker = PlanMaker::new(options);
-        let (plain, shared, planes, matches, matches_in_planes) = Default::default();
-        Self { maker, plain, shared, planes, matches, matches_in_planes }
+        let (plain, shared, planes, matches, matches_in_planes, sample) = Default::default();
+        Self { maker, plain, shared, planes, matches, matches_in_planes, sample }
     }
 
     /// The transform that a sample of `original` speaks for, if the options allow any.
-    pub(super) fn choose(&self, original: &[u8]) -> Option<Choice> {
-        let Options { kernel, planes, .. } = self.maker.options;
-        (planes == Planes::Auto).then(|| transform::choose(kernel, original)).flatten()
+    pub(super) fn choose(&mut self, original: &[u8]) -> Option<Choice> {
+        let Options { kernel, planes, level, .. } = self.maker.options;
+        let choice = (planes == Planes::Auto).then(|| transform::choose(kernel, original))??;
+        let is_worth_sampling = level > 0 && original.len() >= MIN_SAMPLED;
+        (!is_worth_sampling || !self.matches_beat_planes(original, choice)).then_some(choice)
+    }
+
+    /// Programs and tables of records look like arrays, but gain more from matches in the bytes as
+    /// they are. Quick parses of a sample show that, and save parsing all of `original` twice.
+    fn matches_beat_planes(&mut self, original: &[u8], choice: Choice) -> bool {
+        let Self { maker, plain, planes, matches: [storage, _], sample, .. } = self;
+        sample.clear();
+        let stretches = original.as_chunks::<EXCERPT>().0.as_chunks::<SAMPLED_ONE_IN>().0;
+        for (index, stretch) in stretches.iter().enumerate() {
+            // An uneven pace, so that records of a regular size are seen from all sides.
+            sample.append(&stretch[index * 7 % SAMPLED_ONE_IN]);
+        }
+        let Some(as_they_are) = maker.parse(1, sample, None, storage).map(|plan| plan.cost())
+        else {
+            return false;
+        };
+        let best = maker.planes_or_plain(sample, Some(choice), planes, plain);
+        as_they_are + as_they_are / 8 < best.cost()
+            && (maker.parse(1, best.sources[0], best.transform, storage))
+                .is_none_or(|in_planes| as_they_are <= in_planes.cost())
     }
 
     /// The cheapest plan for `original`, which is not empty.
     pub(super) fn plan<'a>(&'a mut self, original: &'a [u8], choice: Option<Choice>) -> Plan<'a> {
-        let Self { maker, plain, shared, planes, matches, matches_in_planes } = self;
+        let Self { maker, plain, shared, planes, matches, matches_in_planes, .. } = self;
         let with_matches = maker.with_matches(original, None, matches);
         if choice.is_none()
             && maker.options.shared_table.is_none()
