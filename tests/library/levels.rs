@@ -96,9 +96,24 @@ fn matches_are_found_in_planes() {
 }
 
 #[test]
+fn a_level_takes_planes_or_matches_as_the_numbers_suit() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let prices = (0..40_000).flat_map(|_| (f64::from(rng.u32(9000..9500)) / 100.0).to_le_bytes());
+    // The same header at a regular pace must not fill the sample that decides.
+    let weights = bf16s(150_000);
+    let pages = weights.chunks(30 << 10).flat_map(|page| [&text(2 << 10), page].concat());
+    for (original, has_planes) in [(Vec::from_iter(prices), false), (pages.collect(), true)] {
+        let uses_planes = |packed: &[u8]| blocks(packed)[0].transform.is_some();
+        let (plain, packed) = (huff::compress(&original), compress_at(3, &original));
+        assert_eq!((uses_planes(&plain), uses_planes(&packed)), (true, has_planes));
+        assert!(packed.len() <= plain.len());
+    }
+}
+
+#[test]
 fn every_way_of_writing_and_reading_agrees() {
     let original = prose(2 * MIB + 5000);
-    let (options, expected) = (Options::new().level(2), compress_at(2, &original));
+    let (options, expected) = (Options::new().level(1), compress_at(1, &original));
     for threads in [1, 3] {
         let (options, mut packed) = (options.clone().threads(threads), Vec::new());
         Compressor::new(options.clone()).compress_stream(&original[..], &mut packed).unwrap();
@@ -164,7 +179,7 @@ fn chunks_have_the_size_of_their_level_or_the_one_that_is_asked_for() {
         blocks(&packed).last().unwrap().chunk + 1
     };
     let at = |level| Options::new().level(level);
-    assert_eq!([0, 2, 3, 6, 7].map(at).map(chunks), [16, 16, 4, 4, 2]);
+    assert_eq!([0, 1, 2, 6, 7].map(at).map(chunks), [16, 8, 4, 4, 2]);
     let sizes = [0, 3 * MIB, usize::MAX];
     assert_eq!(sizes.map(|size| chunks(at(1).chunk_size(size))), [256, 6, 2]);
     assert_eq!(sizes.map(|size| chunks(at(0).chunk_size(size))), [256, 16, 16]);
