@@ -22,7 +22,7 @@ const BLOCK_PRICE: u64 = 64 * 8;
 /// The same for each leaf of that tree.
 const SYMBOL_PRICE: u64 = 12;
 /// The same for a leaf of a rounded block, where speed is favoured.
-const ROUNDED_LEAF_PRICE: usize = 6;
+const ROUNDED_LEAF_PRICE: usize = 7;
 /// A smaller block spends about as long on its tree as on its bits, and pays the prices twice.
 const SMALL_BLOCK: usize = 128 << 10;
 /// A longer block decodes faster from bits stored by node, and its exact counts are about 1% of it.

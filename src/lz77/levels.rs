@@ -28,14 +28,15 @@ enum Parser {
 
 impl Parser {
     /// A small chunk has few matches and cheap distances, so short matches pay.
-    fn for_small_chunk(level: u32) -> Self {
+    fn for_small_chunk(level: u32, len: usize) -> Self {
         let tables =
             [4, 8, 16].map(|min_match| TableParams { min_match, hash_log: 16, sampling_window: 1 });
         let greedy = GreedyParams { min_match: 4, long_match: 8, hash_log: 13, inserted: 2 };
         match level {
             ..=1 => Self::Greedy(GreedyParams { min_match: 5, long_match: 5, ..greedy }),
-            2..=4 => Self::ThoroughGreedy(greedy),
-            5 | 6 => Self::Lazy { tables, look_ahead: 2 },
+            2 | 3 if len < SMALL_CHUNK / 4 => Self::ThoroughGreedy(greedy),
+            2 | 3 => Self::ThoroughGreedy(GreedyParams { min_match: 5, long_match: 9, ..greedy }),
+            4..=6 => Self::Lazy { tables, look_ahead: 2 },
             7..=11 => {
                 Self::Optimal { tables, margins: Margins { head: 16, tail: 16, slack: Some(0) } }
             }
@@ -168,7 +169,7 @@ impl Matcher {
         let Self { memory, graph, beam, path, padded } = self;
         let is_small = original.len() < SMALL_CHUNK;
         let parser = match is_small {
-            true => Parser::for_small_chunk(level),
+            true => Parser::for_small_chunk(level, original.len()),
             false => Parser::new(level, is_like_text(original)),
         };
         // The parsers stop a little before the end, which matters in a small chunk.

@@ -17,7 +17,7 @@ const MIN_MATCH_SAVING: usize = 512;
 const MIN_PLANES_SAVING: usize = 64;
 
 /// Up to this level, short blocks give a little size for speed.
-const LAST_FAST_LEVEL: u32 = 4;
+const LAST_FAST_LEVEL: u32 = 3;
 /// A chunk that shrinks by a factor between these is parsed at level 1 as well.
 const VERY_REPETITIVE: usize = 32;
 const TOO_SMALL_TO_MATTER: usize = 1024;
