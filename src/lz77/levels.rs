@@ -111,7 +111,7 @@ impl Parser {
                 ],
                 margins: match level {
                     12 | 13 => Margins { head: 8, tail: 8, slack: Some(0) },
-                    _ => Margins { head: 32, tail: 31, slack: Some(0) },
+                    _ => Margins { head: 32, tail: 31, slack: None },
                 },
             },
             _ => Self::Beam {
