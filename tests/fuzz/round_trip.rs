@@ -25,8 +25,9 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let options = table.map_or(Options::new(), |table| Options::new().table(table));
     let levels = [0, 1, 1, 2, 3, 3, 4, 5, 6, 6, 7, 9, 9, 15, 19, 19];
     let mode = input.first().unwrap_or(&0);
-    let options =
-        options.level(levels[usize::from(mode % 16)]).chunk_size(0).rsyncable(mode & 16 != 0);
+    let chunk_size = if mode & 32 == 0 { 64 << 10 } else { 256 << 10 };
+    let options = options.level(levels[usize::from(mode % 16)]);
+    let options = options.chunk_size(chunk_size).rsyncable(mode & 16 != 0);
     let mut first = None;
     for options in Kernel::available().map(|kernel| options.clone().kernel(kernel)) {
         let (mut packed, mut restored) = (Vec::new(), Vec::new());
