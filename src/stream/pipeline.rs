@@ -76,6 +76,7 @@ impl<C: Worker> Workspace<C> {
         let sink = pipeline.sink.into_inner().unwrap_or_else(PoisonError::into_inner);
         self.outputs = sink.spare;
         let written = sink.outcome?;
+        assert!(lock(&pipeline.source).read.is_none(), "every thread retired before the end");
         sink.output.map_or(Ok(()), |mut output| output.flush()).map_err(Error::Write)?;
         Ok(written)
     }
@@ -155,8 +156,9 @@ impl<F: Send, W: Write + Send> Pipeline<'_, F, W> {
             if start_thread {
                 let work =
                     move || self.work(scope, &mut C::new(self.options), &mut Buffer::default());
-                // If the system has no thread to give, the running ones do the work.
-                let _ = thread::Builder::new().spawn_scoped(scope, work);
+                if thread::Builder::new().spawn_scoped(scope, work).is_err() {
+                    lock(&self.source).unclaim_thread();
+                }
             }
             let coded = job.and_then(|job| worker.code(job, input, &mut output));
             self.hand_in(number, coded.map(|()| output));
@@ -227,6 +229,13 @@ impl<F> Source<F> {
         let may_start = self.running < wanted.min(self.affordable);
         self.running += usize::from(may_start);
         may_start
+    }
+
+    /// The system had no thread to give, so the running ones do the work. Were it still counted,
+    /// the last of them could retire before the input has ended.
+    fn unclaim_thread(&mut self) {
+        self.running -= 1;
+        self.wanted = Some(self.running);
     }
 }
 

@@ -140,6 +140,18 @@ fn little_memory_means_fewer_threads_or_an_error() {
     assert_eq!(sandbox.contents(), "a a.huf");
 }
 
+#[cfg(target_arch = "x86_64")]
+#[test]
+fn threads_that_cannot_start_lose_nothing_when_chunks_grow() {
+    let original = prose(12 * MIB);
+    let sandbox = Sandbox::with(&[("a", &original)]);
+    // No thread can get such a stack, and the later chunks leave memory for only one.
+    let script = "huff -c a >j.huf; huff -1c --chunk-size 8M a >>j.huf
+        ulimit -v 70000; RUST_MIN_STACK=4000000000 huff -dT4 j.huf";
+    sandbox.shell(script).success();
+    assert!(sandbox.read("j") == original.repeat(2));
+}
+
 #[test]
 fn what_is_swapped_for_a_link_during_a_walk_is_skipped() {
     for threads in [1, 2] {
