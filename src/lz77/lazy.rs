@@ -19,6 +19,9 @@ use crate::kernel::{COMPARED_AT_ONCE, Simd};
 const CANDIDATES_PER_TABLE: usize = 2;
 /// How far before the first candidate the compared bytes begin, if no match has covered them.
 const LOOK_BACK: usize = 8;
+/// How much later a match at a repeat distance may start. In tables, it beats a short match in the
+/// field before it.
+const REPEAT_LOOK_AHEAD: usize = 4;
 /// The shortest match that is worth a new distance.
 const MIN_NEW_MATCH: usize = 4;
 
@@ -54,8 +57,8 @@ impl Candidate {
     }
 }
 
-/// Gives the matches of `bytes` to `writer`. It weighs those that start within `look_ahead` of the
-/// first candidate.
+/// Gives the matches of `bytes` to `writer`. It weighs the candidates that start within
+/// `look_ahead` of the first.
 #[inline(always)]
 pub(super) fn parse<const TABLES: usize>(
     simd: impl Simd,
@@ -103,7 +106,7 @@ pub(super) fn parse<const TABLES: usize>(
                 let bonus = NO_OVERLAP_BONUS * usize::from(base + to <= first);
                 let score = BASE_SCORE + bonus - REPEAT_PENALTY - repeat_index;
                 let candidate = Candidate::new(from, to, distance as usize, score);
-                let is_near = base + from <= first + look_ahead;
+                let is_near = base + from <= first + REPEAT_LOOK_AHEAD;
                 best = best.max(select_unpredictable(is_near, candidate, Candidate::NONE));
             }
             position = match best {

@@ -13,6 +13,8 @@ use crate::{
 };
 
 pub(crate) const MAX_LEVEL: u32 = 19;
+/// The levels above this one use the optimal parser.
+pub(crate) const LAST_LAZY_LEVEL: u32 = 7;
 /// A chunk below this size has settings of its own.
 const SMALL_CHUNK: usize = 64 << 10;
 
@@ -94,7 +96,7 @@ impl Parser {
                     TableParams { min_match: by_kind(14, 16), hash_log: 19, sampling_window: 1 },
                 ];
                 let margins = match level {
-                    7 => return Self::Lazy { tables, look_ahead: 3 },
+                    LAST_LAZY_LEVEL => return Self::Lazy { tables, look_ahead: 3 },
                     8 => Margins { head: 4, tail: 8, slack: Some(40) },
                     9 => Margins { head: 4, tail: 8, slack: Some(24) },
                     _ => Margins { head: 8, tail: 12, slack: Some(0) },

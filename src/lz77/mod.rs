@@ -27,5 +27,5 @@ mod writer;
 pub(crate) use decode::{OUTPUT_SPARE, SPARE, decode};
 pub use lane::Lane;
 pub(crate) use lane::{LaneLengths, MAX_LENGTHS_LEN};
-pub(crate) use levels::{MAX_LEVEL, Matcher, memory};
+pub(crate) use levels::{LAST_LAZY_LEVEL, MAX_LEVEL, Matcher, memory};
 pub(crate) use writer::Lanes;

@@ -6,7 +6,7 @@ use super::options::Options;
 use crate::{
     block::{BuiltIn, MAX_SHARED_LEN, PlannedBlocks, SHORT_BLOCK, Splitter},
     buffer::Scratch,
-    lz77::{Lane, LaneLengths, Lanes, MAX_LENGTHS_LEN, Matcher},
+    lz77::{LAST_LAZY_LEVEL, Lane, LaneLengths, Lanes, MAX_LENGTHS_LEN, Matcher},
     transform::{Choice, Transform},
     version::Version,
 };
@@ -18,13 +18,10 @@ const MIN_PLANES_SAVING: usize = 64;
 
 /// Up to this level, short blocks give a little size for speed.
 const LAST_FAST_LEVEL: u32 = 3;
-/// A chunk that shrinks by a factor between these is parsed at level 1 as well.
-const VERY_REPETITIVE: usize = 32;
-const TOO_SMALL_TO_MATTER: usize = 1024;
 
 /// For blocks with exact counts, and for a short one.
 pub(super) type PlainStorage = [PlannedBlocks; 2];
-/// For the parse at the level itself, and that at level 1.
+/// For the parse at the level itself, and that at a lower one.
 pub(super) type MatchStorage = [(Lanes, PlannedBlocks); 2];
 
 /// One way to write a chunk, whose size is known.
@@ -168,19 +165,12 @@ impl PlanMaker {
         &mut self,
         bytes: &[u8],
         transform: Option<Transform>,
-        [own, sparse]: &'a mut MatchStorage,
+        [own, other]: &'a mut MatchStorage,
     ) -> Option<Plan<'a>> {
         let level @ 1.. = self.options.level else { return None };
         let plan = self.parse(level, bytes, transform, own)?;
-        // In data that repeats at every scale, a full hash table knows only near and short matches.
-        // Level 1 inserts so little that it keeps the far and long ones.
-        if level > 1
-            && (bytes.len() / TOO_SMALL_TO_MATTER..bytes.len() / VERY_REPETITIVE)
-                .contains(&plan.body_len())
-        {
-            return Some(plan.or(self.parse(1, bytes, transform, sparse)));
-        }
-        Some(plan)
+        let second = second_opinion(level, bytes.len(), &plan);
+        Some(plan.or(second.and_then(|level| self.parse(level, bytes, transform, other))))
     }
 
     /// The plan with the matches that `level` finds. `None` if the lanes are too long.
@@ -206,5 +196,21 @@ impl PlanMaker {
             blocks.share(table, lanes.get(Lane::Literals), blocks.size_of_last_section());
         }
         Some(Plan { transform, lane_lengths, sources, blocks })
+    }
+}
+
+/// A lower level whose parser may beat the `plan` that `level` has made for `len` bytes.
+fn second_opinion(level: u32, len: usize, plan: &Plan<'_>) -> Option<u32> {
+    let count = |lane: Lane| plan.sources[lane as usize].len();
+    if level == 1 || plan.body_len() < len / 1024 {
+        None
+    } else if plan.body_len() < len / 32 {
+        // In data that repeats at every scale, a full hash table knows only near and short matches.
+        // Level 1 inserts so little that it keeps the far and long ones.
+        Some(1)
+    } else {
+        // An optimal parser can be stuck on a poor distance, since a better one pays only slowly.
+        let is_stuck = count(Lane::DistanceClasses) < count(Lane::Tokens) / 256;
+        (level > LAST_LAZY_LEVEL && is_stuck).then_some(LAST_LAZY_LEVEL)
     }
 }

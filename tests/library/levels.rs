@@ -191,6 +191,7 @@ fn no_level_is_much_larger_than_a_lower_one() {
     let (mut rng, mut y) = (fastrand::Rng::with_seed(1), 1000);
     let originals = [
         lines(&mut |index| format!("id={};\n", 5_000_000 + index)),
+        (100_000..130_000).map(|number| format!("{number}\n")).collect(),
         lines(&mut |index| {
             y += 15 * u32::from(rng.u8(..100) < 3);
             format!("M07:12:FLOWCELL:2:{}:{}:{y}\n", 1101 + index / 20_000, rng.u32(1000..32_000))
@@ -199,7 +200,7 @@ fn no_level_is_much_larger_than_a_lower_one() {
     ];
     for (index, original) in originals.iter().enumerate() {
         let mut least = original.len();
-        for level in LEVELS {
+        for level in (1..=10).chain([12, 14, 16]) {
             let size = compress_at(level, original.as_bytes()).len();
             assert!(
                 size <= least + least / 10 + original.len() / 500,
