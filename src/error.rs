@@ -74,7 +74,7 @@ pub enum Error {
     #[non_exhaustive]
     WrongTable { offset: u64, needed: u32, given: u32 },
 
-    /// A [`Table`](crate::Table) was asked for with no symbols, or with one that is no byte.
+    /// A [`Table`](crate::Table) was asked for with no symbols, or with one that is not a byte.
     #[error("a table needs at least one symbol, and only symbols from 0 to 255")]
     UnusableTable,
 

@@ -28,7 +28,7 @@ pub use shared_table::Table;
 pub(crate) use short::BuiltIn;
 #[cfg(test)]
 pub(crate) use short::rounded;
-pub(crate) use split::{SHORT_BLOCK, Splitter};
+pub(crate) use split::{SHORT_BLOCK, Splitter, excerpts};
 
 /// The most bytes in a coded block, which keeps every tree within a depth of 28.
 pub(crate) const MAX_LEN: usize = 1 << 20;

@@ -8,7 +8,7 @@ use super::{
     frequency_header::{self, MAX_HEADER_LEN},
     pack::pack,
     shared_table::Table,
-    short::Candidate,
+    short::ShortInput,
 };
 use crate::{
     buffer::{Buffer, Scratch},
@@ -137,14 +137,14 @@ impl PlannedBlocks {
     pub(super) fn push_short(
         &mut self,
         kernel: Kernel,
-        candidate: &Candidate<'_>,
+        input: &ShortInput<'_>,
         trees: &mut TreeBuilder,
         scratch: &mut Scratch,
     ) {
-        let (block, len) = (self.spare(), candidate.bytes.len());
+        let (block, len) = (self.spare(), input.bytes.len());
         // The tag of a stored block is up to two bytes shorter.
         let limit = len - len / MIN_SAVING - usize::from(len > 16) - usize::from(len > 2048);
-        let Some(kind) = candidate.pack(kernel, limit, trees, (&mut block.short_payload, scratch))
+        let Some(kind) = input.pack(kernel, limit, trees, (&mut block.short_payload, scratch))
         else {
             return self.push_stored(len);
         };

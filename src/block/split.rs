@@ -5,7 +5,7 @@ use super::{
     entropy::Entropy,
     histogram::Counter,
     plan::PlannedBlocks,
-    short::{BuiltIn, Candidate},
+    short::{BuiltIn, ShortInput},
 };
 use crate::{
     buffer::Scratch,
@@ -24,7 +24,7 @@ const SYMBOL_PRICE: u64 = 12;
 /// The same for a leaf of a rounded block, where speed is favoured.
 const ROUNDED_LEAF_PRICE: usize = 7;
 /// A smaller block spends about as long on its tree as on its bits, and pays the prices twice.
-const SMALL_BLOCK: usize = 128 << 10;
+const DOUBLE_PRICE_BELOW: usize = 128 << 10;
 /// A longer block decodes faster from bits stored by node, and its exact counts are about 1% of it.
 pub(crate) const SHORT_BLOCK: usize = 8 << 10;
 /// The longest block of a few even symbols; see [`is_too_coarse`].
@@ -107,14 +107,14 @@ impl Splitter {
                 if entropy.symbols == 1 && bytes.len() > 8 {
                     blocks.push_counted(&frequencies, &mut self.trees);
                 } else {
-                    let candidate = Candidate {
+                    let input = ShortInput {
                         bytes,
                         frequencies: &frequencies,
                         entropy,
                         table,
                         leaf_price: self.leaf_price,
                     };
-                    blocks.push_short(kernel, &candidate, &mut self.trees, &mut self.scratch);
+                    blocks.push_short(kernel, &input, &mut self.trees, &mut self.scratch);
                 }
                 break;
             }
@@ -142,12 +142,9 @@ impl Splitter {
 
     fn sample(&mut self, kernel: Kernel, piece: &[u8]) -> Entropy {
         let mut sample = [[0; STEP]; PIECE / SAMPLED_ONE_IN / STEP];
-        let stretches = piece.as_chunks().0.as_chunks::<SAMPLED_ONE_IN>().0;
-        for (index, (step, stretch)) in sample.iter_mut().zip(stretches).enumerate() {
-            // An uneven pace, so that records of a regular size are seen from all sides.
-            *step = stretch[index * 7 % SAMPLED_ONE_IN];
-        }
-        Entropy::of(kernel, &self.counter.count(kernel, sample[..stretches.len()].as_flattened()))
+        sample.iter_mut().zip(excerpts(piece)).for_each(|(step, excerpt)| *step = *excerpt);
+        let steps = piece.len() / SAMPLED_ONE_IN / STEP;
+        Entropy::of(kernel, &self.counter.count(kernel, sample[..steps].as_flattened()))
     }
 
     /// Joins the spans for as long as that pays, and adds them to `blocks`.
@@ -195,6 +192,12 @@ impl Splitter {
     }
 }
 
+/// A sixteenth of `bytes`. The gaps are uneven, so records of a regular size are seen from all sides.
+pub(crate) fn excerpts<const LEN: usize>(bytes: &[u8]) -> impl Iterator<Item = &[u8; LEN]> {
+    let stretches = bytes.as_chunks().0.as_chunks::<SAMPLED_ONE_IN>().0;
+    stretches.iter().enumerate().map(|(index, stretch)| &stretch[index * 7 % SAMPLED_ONE_IN])
+}
+
 /// About how many bits a block with these frequencies takes, coded or stored, with its price.
 fn block_cost(entropy: Entropy) -> u64 {
     let stored = 8 * u64::from(entropy.total);
@@ -203,7 +206,7 @@ fn block_cost(entropy: Entropy) -> u64 {
     if coded + price > stored + BLOCK_PRICE {
         return stored + BLOCK_PRICE;
     }
-    coded + if (entropy.total as usize) < SMALL_BLOCK { 2 * price } else { price }
+    coded + if (entropy.total as usize) < DOUBLE_PRICE_BELOW { 2 * price } else { price }
 }
 
 /// With a few even symbols, as in DNA, the code depends on which is rarest. That drifts in a way

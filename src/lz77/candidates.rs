@@ -2,13 +2,14 @@
 
 use std::hint::select_unpredictable;
 
+use super::MAX_LEN;
 use crate::kernel::{STEP, array_at};
 
 /// The positions that are looked up at a time.
 pub(super) const LOOKUP_BATCH: usize = 1024;
 
 /// An entry has a position in its low bits, and more bits of its hash above them.
-pub(super) const POSITION_MASK: u32 = (1 << 23) - 1;
+pub(super) const POSITION_MASK: u32 = MAX_LEN as u32 - 1;
 
 #[repr(align(64))]
 pub(super) struct Candidates {

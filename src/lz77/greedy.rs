@@ -8,6 +8,7 @@
 use std::{hint::select_unpredictable, mem};
 
 use super::{
+    MAX_LEN,
     match_length::{equal_bytes, full_length},
     writer::{Match, Writer},
 };
@@ -16,7 +17,7 @@ use crate::kernel::{COMPARED_AT_ONCE, Simd, array_at};
 const ROUND: usize = 4;
 /// A match that a round has found is one number: its offset in the round above its distance. So
 /// the least is the first, and any from [`MISS`] on is none.
-const DISTANCE_BITS: u32 = 23;
+const DISTANCE_BITS: u32 = MAX_LEN.ilog2();
 const MISS: u32 = (ROUND as u32) << DISTANCE_BITS;
 /// A shorter match can only come from a clash of hashes.
 const MIN_NEW_MATCH: usize = 4;
@@ -25,7 +26,7 @@ const LONG_ENOUGH: u32 = 12;
 /// Or if it starts this much later, and ends no earlier.
 const SLIGHTLY_LATER: usize = 3;
 
-/// The settings of the greedy parser.
+/// The settings of the greedy parser. With one table, only `min_match` and `hash_log` count.
 #[derive(Clone, Copy)]
 pub(super) struct GreedyParams {
     /// How many bytes a match must have to be found, up to 7.
@@ -61,9 +62,9 @@ impl<'a> HashTable<'a> {
     }
 }
 
-/// Gives the matches of `bytes` to `writer`. `THOROUGH` adds the second table.
+/// Gives the matches of `bytes` to `writer`. `TWO_TABLES` adds the second table.
 #[inline(always)]
-pub(super) fn parse<const THOROUGH: bool>(
+pub(super) fn parse<const TWO_TABLES: bool>(
     simd: impl Simd,
     bytes: &[u8],
     params: GreedyParams,
@@ -72,10 +73,10 @@ pub(super) fn parse<const THOROUGH: bool>(
 ) {
     let hash_log = params.hash_log.min(bytes.len().max(1).ilog2().max(7));
     memory.clear();
-    memory.resize(if THOROUGH { 3 << hash_log } else { 1 << hash_log }, 0);
+    memory.resize(if TWO_TABLES { 3 << hash_log } else { 1 << hash_log }, 0);
     let (short, long) = memory.split_at_mut(1 << hash_log);
     let mut short = HashTable::new(short, hash_log);
-    let mut long = if THOROUGH { Some(HashTable::new(long, hash_log + 1)) } else { None };
+    let mut long = if TWO_TABLES { Some(HashTable::new(long, hash_log + 1)) } else { None };
     // A factor that ends in zeros ignores the later bytes of a word.
     let short_factor = 0x9E37_79B1_85EB_CA87u64.unbounded_shl(64 - 8 * params.min_match as u32);
     let long_factor = 0xC2B2_AE3D_27D4_EB4Fu64
@@ -89,7 +90,7 @@ pub(super) fn parse<const THOROUGH: bool>(
     };
 
     // After this many literals in a row, each round skips one more position.
-    let misses_per_skip = if THOROUGH { 128 } else { 64 };
+    let misses_per_skip = if TWO_TABLES { 128 } else { 64 };
     let end = bytes.len().saturating_sub(COMPARED_AT_ONCE + ROUND);
     let mut position = 1;
     while position < end {
@@ -122,7 +123,7 @@ pub(super) fn parse<const THOROUGH: bool>(
         // A new distance costs more than a few literals, if the latest does as well after them.
         let later = start + SLIGHTLY_LATER;
         let reach = (same >> (later - position)).trailing_ones() as usize;
-        if THOROUGH && distance != latest && reach >= LONG_ENOUGH as usize {
+        if TWO_TABLES && distance != latest && reach >= LONG_ENOUGH as usize {
             let length = full_length(simd, bytes, later, later - latest as usize);
             if SLIGHTLY_LATER + length >= found.length {
                 found = Match { start: later, length, distance: latest };
@@ -131,9 +132,9 @@ pub(super) fn parse<const THOROUGH: bool>(
         position = found.start + found.length;
         writer.push_extended(simd, found);
         if position < end {
-            // Level 1 has time for one position only, and gains most from this one.
-            let inside = if THOROUGH { params.inserted } else { 2 };
-            for inside in position - inside..position - usize::from(!THOROUGH) {
+            // With one table there is time for one entry, and `position - 2` gains most.
+            let inside = if TWO_TABLES { params.inserted } else { 2 };
+            for inside in position - inside..position - usize::from(!TWO_TABLES) {
                 insert(array_at(bytes, inside), inside);
             }
         }

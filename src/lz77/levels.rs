@@ -21,7 +21,7 @@ const SMALL_CHUNK: usize = 64 << 10;
 /// A parser and its settings. The numbers of tables are fixed, so that the loops over them unroll.
 enum Parser {
     Greedy(GreedyParams),
-    ThoroughGreedy(GreedyParams),
+    DoubleGreedy(GreedyParams),
     Lazy { tables: [TableParams; 3], look_ahead: usize },
     Optimal { tables: [TableParams; 3], margins: Margins },
     ThoroughOptimal { tables: [TableParams; 5], margins: Margins },
@@ -36,8 +36,8 @@ impl Parser {
         let greedy = GreedyParams { min_match: 4, long_match: 8, hash_log: 13, inserted: 2 };
         match level {
             ..=1 => Self::Greedy(GreedyParams { min_match: 5, long_match: 5, ..greedy }),
-            2 | 3 if len < SMALL_CHUNK / 4 => Self::ThoroughGreedy(greedy),
-            2 | 3 => Self::ThoroughGreedy(GreedyParams { min_match: 5, long_match: 9, ..greedy }),
+            2 | 3 if len < SMALL_CHUNK / 4 => Self::DoubleGreedy(greedy),
+            2 | 3 => Self::DoubleGreedy(GreedyParams { min_match: 5, long_match: 9, ..greedy }),
             4..=6 => Self::Lazy { tables, look_ahead: 2 },
             7..=11 => {
                 Self::Optimal { tables, margins: Margins { head: 16, tail: 16, slack: Some(0) } }
@@ -55,19 +55,19 @@ impl Parser {
                 hash_log: 15,
                 inserted: 0,
             }),
-            2 => Self::ThoroughGreedy(GreedyParams {
+            2 => Self::DoubleGreedy(GreedyParams {
                 min_match: by_kind(5, 6),
                 long_match: by_kind(8, 12),
                 hash_log: 15,
                 inserted: 0,
             }),
-            3 => Self::ThoroughGreedy(GreedyParams {
+            3 => Self::DoubleGreedy(GreedyParams {
                 min_match: by_kind(5, 6),
                 long_match: by_kind(8, 12),
                 hash_log: 16,
                 inserted: 1,
             }),
-            4 => Self::ThoroughGreedy(GreedyParams {
+            4 => Self::DoubleGreedy(GreedyParams {
                 min_match: by_kind(4, 6),
                 long_match: by_kind(8, 12),
                 hash_log: 17,
@@ -136,7 +136,7 @@ impl Parser {
 pub(crate) fn memory(level: u32, len: usize) -> usize {
     let entries = |tables: &[TableParams]| tables.iter().map(|table| table.entries(len)).sum();
     let entries: usize = match Parser::new(level, false) {
-        Parser::Greedy(params) | Parser::ThoroughGreedy(params) => 3 << params.hash_log,
+        Parser::Greedy(params) | Parser::DoubleGreedy(params) => 3 << params.hash_log,
         Parser::Lazy { tables, .. } | Parser::Optimal { tables, .. } => entries(&tables),
         Parser::ThoroughOptimal { tables, .. } => entries(&tables),
         Parser::Beam { tables, .. } => entries(&tables),
@@ -187,7 +187,7 @@ impl Matcher {
             Parser::Greedy(params) => dispatch!(kernel, |simd| {
                 greedy::parse::<false>(simd, bytes, params, memory, writer)
             }),
-            Parser::ThoroughGreedy(params) => dispatch!(kernel, |simd| {
+            Parser::DoubleGreedy(params) => dispatch!(kernel, |simd| {
                 greedy::parse::<true>(simd, bytes, params, memory, writer)
             }),
             Parser::Lazy { tables, look_ahead } => dispatch!(kernel, |simd| {

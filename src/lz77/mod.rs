@@ -29,3 +29,6 @@ pub use lane::Lane;
 pub(crate) use lane::{LaneLengths, MAX_LENGTHS_LEN};
 pub(crate) use levels::{LAST_LAZY_LEVEL, MAX_LEVEL, Matcher, memory};
 pub(crate) use writer::Lanes;
+
+/// The most bytes that are parsed at once. A hash table's entry holds a position among them.
+pub(crate) const MAX_LEN: usize = 8 << 20;

@@ -16,7 +16,7 @@ use crate::{
 };
 
 /// The literals that are moved at once.
-const PIECE: usize = 32;
+const LITERAL_MOVE: usize = 32;
 
 /// Bytes at `start` that stood `distance` bytes earlier too.
 #[derive(Clone, Copy)]
@@ -98,7 +98,7 @@ impl<'a> Writer<'a> {
             repeats: RepeatDistances(INITIAL_REPEATS),
             last_length: 0,
             earlier_repeats: RepeatDistances(INITIAL_REPEATS),
-            literals: literals.claim(bytes.len() + PIECE),
+            literals: literals.claim(bytes.len() + LITERAL_MOVE),
             literal_count: 0,
             others,
             pending: Pending {
@@ -123,9 +123,9 @@ impl<'a> Writer<'a> {
         }
         let (run, length) = (found.start - self.covered, found.length - MIN_LENGTH);
         let mut spelled = [run as u8, length as u8];
-        match try_array_at::<PIECE>(self.bytes, self.covered) {
-            Some(piece) if run <= PIECE && length < ESCAPE.into() => {
-                *array_at_mut(self.literals, self.literal_count) = *piece;
+        match try_array_at::<LITERAL_MOVE>(self.bytes, self.covered) {
+            Some(literals) if run <= LITERAL_MOVE && length < ESCAPE.into() => {
+                *array_at_mut(self.literals, self.literal_count) = *literals;
             }
             _ => spelled = self.push_long(run, length),
         }

@@ -143,7 +143,7 @@ impl ChunkDecoder {
         }
         let (kernel, len, transform) = (self.blocks.kernel, original.len(), chunk.header.transform);
         let locate = |damage: Damage| damage.at(chunk.offset);
-        // In a small chunk, copying all once more is quicker than slowing down near the end.
+        // Up to 16 KiB, copying all once more is quicker than slowing down near the end.
         if transform.is_none() && len > lz77::OUTPUT_SPARE {
             let is_hashed = chunk.header.version == Version::Two;
             let mut hasher = is_hashed.then(|| RawHasher::new(SecretBuffer::default()));

@@ -6,7 +6,7 @@ use super::{
     checksum::{Hashed, checksum},
     chunk_plan::Plan,
     chunker::{Cut, Next},
-    frame::{self, ChunkHeader, MAX_CHUNK, MAX_SMALL_CHUNK},
+    frame::{self, ChunkHeader, MAX_CHUNK, MAX_V1_CHUNK},
     options::Options,
     planner::Planner,
 };
@@ -18,7 +18,7 @@ use crate::{
 };
 
 /// For each part of a large chunk, the transform that its sample speaks for.
-type Choices = ArrayVec<Option<Choice>, { MAX_CHUNK / MAX_SMALL_CHUNK }>;
+type Choices = ArrayVec<Option<Choice>, { MAX_CHUNK / MAX_V1_CHUNK }>;
 
 pub(super) struct ChunkEncoder {
     planner: Planner,
@@ -45,7 +45,7 @@ impl ChunkEncoder {
         target: &mut T,
     ) -> Result<(), T::Error> {
         let choices: Choices =
-            original.chunks(MAX_SMALL_CHUNK).map(|part| self.planner.choose(part)).collect();
+            original.chunks(MAX_V1_CHUNK).map(|part| self.planner.choose(part)).collect();
         match choices[..] {
             [] => {}
             [_, _, ..] if choices.iter().any(Option::is_some) => {
@@ -69,8 +69,9 @@ impl ChunkEncoder {
         }
     }
 
-    /// A chunk with planes is small, so that each array gets its own transform. Bytes that hold
-    /// arrays therefore become either one large chunk with matches, or several small ones.
+    /// A chunk with planes has at most 1 MiB, so that each array gets its own transform. Bytes that
+    /// hold arrays therefore become one whole chunk with matches, or several parts. If the whole
+    /// clearly wins or loses, only the winner is written. Otherwise both are, to `trials`.
     fn encode_whole_or_in_parts<T: Target>(
         &mut self,
         original: &[u8],
@@ -79,7 +80,7 @@ impl ChunkEncoder {
         target: &mut T,
     ) -> Result<(), T::Error> {
         let Self { planner, writer, trials, .. } = self;
-        let parts = || original.chunks(MAX_SMALL_CHUNK).zip(choices.iter().copied());
+        let parts = || original.chunks(MAX_V1_CHUNK).zip(choices.iter().copied());
         let without_matches: usize =
             parts().map(|(part, choice)| planner.size_without_matches(part, choice)).sum();
         trials.clear();
@@ -93,16 +94,16 @@ impl ChunkEncoder {
             }
             let Ok(()) = writer.write(&whole, original, position, false, trials);
         }
-        let whole_len = trials.len();
-        for ((part, choice), position) in parts().zip((position..).step_by(MAX_SMALL_CHUNK)) {
-            // The whole has shown what matches can do in the arrays as they are.
+        let (whole_len, whole_has_lost) = (trials.len(), trials.is_empty());
+        for ((part, choice), position) in parts().zip((position..).step_by(MAX_V1_CHUNK)) {
+            // If matches did not pay in the whole, they will not in an array as it is.
             let plan = match choice {
-                Some(choice) if whole_len == 0 => planner.plan_array(part, choice),
+                Some(choice) if whole_has_lost => planner.plan_array(part, choice),
                 _ => planner.plan(part, choice),
             };
-            match whole_len {
-                0 => writer.write(&plan, part, position, false, target)?,
-                _ => _ = writer.write(&plan, part, position, false, trials),
+            match whole_has_lost {
+                true => writer.write(&plan, part, position, false, target)?,
+                false => _ = writer.write(&plan, part, position, false, trials),
             }
         }
         let (whole, in_parts) = trials.split_at(whole_len);

@@ -46,7 +46,7 @@ impl Chunker {
         let len = if self.is_rsyncable { self.content_defined_len(bytes) } else { bytes.len() };
         let next = match (len == bytes.len() && len < self.size, is_end) {
             (true, true) => Next::End,
-            // A chunk's position is in its checksum, so only a new stream is free of the past.
+            // A new stream restarts the positions, so no checksum depends on earlier chunks.
             (false, _) if self.is_rsyncable => Next::AnotherStream,
             _ => Next::MoreChunks,
         };

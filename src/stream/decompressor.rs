@@ -8,7 +8,7 @@ use std::{
 
 use super::{
     chunk_decoder::ChunkDecoder,
-    frame::{Chunk, MAX_SMALL_CHUNK, Sizes},
+    frame::{Chunk, MAX_V1_CHUNK, Sizes},
     frame_reader::FrameReader,
     options::{MIN_CHUNK, Options},
     pipeline::{Worker, Workspace},
@@ -179,7 +179,7 @@ impl Worker for ChunkDecoder {
 
     fn memory(chunk: &Chunk, _: &Options) -> usize {
         // The body, its lanes and two outputs, and in a small chunk planes and longer lanes.
-        4 * chunk.header.len + 2 * chunk.header.len.min(MAX_SMALL_CHUNK)
+        4 * chunk.header.len + 2 * chunk.header.len.min(MAX_V1_CHUNK)
     }
 
     fn code(&mut self, chunk: Chunk, body: &[u8], output: &mut Buffer) -> Result<(), Error> {

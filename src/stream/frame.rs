@@ -6,15 +6,17 @@ use arrayvec::ArrayVec;
 
 use crate::{
     error::{Damage, Error},
+    lz77,
     transform::Transform,
     varint,
     version::Version,
 };
 
 /// The most original bytes in a chunk of version 1, or in one with planes.
-pub(super) const MAX_SMALL_CHUNK: usize = 1 << 20;
+pub(super) const MAX_V1_CHUNK: usize = 1 << 20;
 /// The most in any other.
 pub(super) const MAX_CHUNK: usize = 8 << 20;
+const _: () = assert!(MAX_CHUNK <= lz77::MAX_LEN);
 /// What a body may have on top of that, for the headers of stored blocks.
 pub(super) const BODY_SURPLUS: usize = 4096;
 /// No start, header or end marker has more bytes, valid or not.
@@ -74,10 +76,10 @@ impl ChunkHeader {
             + SOLE * u8::from(self.is_sole);
         let mut bytes = ArrayVec::from_iter([base(self.version) + flags]);
         bytes.extend(self.transform.map(Transform::to_byte));
-        let is_new = self.version == Version::Two;
-        varint::write(if is_new { scale(self.len as u64) } else { self.len as u64 }, &mut bytes);
+        let is_v2 = self.version == Version::Two;
+        varint::write(if is_v2 { scale(self.len as u64) } else { self.len as u64 }, &mut bytes);
         varint::write(self.body_len as u64, &mut bytes);
-        if is_new && !self.is_sole {
+        if is_v2 && !self.is_sole {
             varint::write(scale(self.position), &mut bytes);
         }
         bytes
@@ -168,7 +170,7 @@ pub(super) fn read_part(
 ) -> Result<Part, Error> {
     let here = Cell::new(offset);
     let mut byte = || next_byte().inspect(|_| here.set(here.get() + 1));
-    let (value, is_new) = (byte()?, version == Version::Two);
+    let (value, is_v2) = (byte()?, version == Version::Two);
     if value == END {
         let total = varint::read(byte)?.map_err(|damage| damage.at(offset + 1))?;
         return Ok(Part::End { total });
@@ -194,14 +196,14 @@ pub(super) fn read_part(
         varint::read(&mut byte)?.and_then(check).map_err(|damage| damage.at(offset))
     };
     let within = |field, found, limit| Damage::check_length(field, found, limit).and(Ok(found));
-    let limit = if is_new && transform.is_none() { MAX_CHUNK } else { MAX_SMALL_CHUNK };
+    let limit = if is_v2 && transform.is_none() { MAX_CHUNK } else { MAX_V1_CHUNK };
     let len = number(&|found| {
-        within("a chunk's original length", if is_new { unscale(found)? } else { found }, limit)
+        within("a chunk's original length", if is_v2 { unscale(found)? } else { found }, limit)
     })? as usize;
-    let limit = BODY_SURPLUS + if is_new { len } else { MAX_SMALL_CHUNK };
+    let limit = BODY_SURPLUS + if is_v2 { len } else { MAX_V1_CHUNK };
     let body_len = number(&|found| within("a chunk's stored length", found, limit))? as usize;
     let (has_matches, is_sole) = (flags & LZ77 != 0, flags & SOLE != 0);
-    if is_new {
+    if is_v2 {
         position = if is_sole { 0 } else { number(&unscale)? };
     }
     let checksum = u32::from_le_bytes([byte()?, byte()?, byte()?, byte()?]);

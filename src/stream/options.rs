@@ -2,7 +2,7 @@
 
 use std::{num::NonZero, thread};
 
-use super::frame::{MAX_CHUNK, MAX_SMALL_CHUNK};
+use super::frame::{MAX_CHUNK, MAX_V1_CHUNK};
 use crate::{block::Table, kernel::Kernel, lz77::MAX_LEVEL, transform::Planes, version::Version};
 
 /// More threads than this would only wait for the input and output.
@@ -80,8 +80,8 @@ impl Options {
 
     /// Ends chunks where their content says, at about half the [chunk size](Options::chunk_size).
     /// A change in the input then changes only the nearby output, which suits rsync and backup
-    /// tools. Each cut starts a new stream, so [`Decoder::single_stream`](super::Decoder) would
-    /// read only the first.
+    /// tools. Each cut starts a new stream, so a decoder that reads a
+    /// [single stream](super::Decoder::single_stream) would stop at the first.
     pub fn rsyncable(self, is_rsyncable: bool) -> Self {
         Self { is_rsyncable, ..self }
     }
@@ -140,7 +140,7 @@ impl Options {
     /// The most bytes that compression puts in a chunk.
     pub(super) fn chunk_len(&self) -> usize {
         let (default, most) = match self.level {
-            0 => (MAX_SMALL_CHUNK, MAX_SMALL_CHUNK),
+            0 => (MAX_V1_CHUNK, MAX_V1_CHUNK),
             1 => (MAX_CHUNK / 4, MAX_CHUNK),
             2..=6 => (MAX_CHUNK / 2, MAX_CHUNK),
             _ => (MAX_CHUNK, MAX_CHUNK),

@@ -31,15 +31,15 @@ pub(super) trait Worker: Send {
 }
 
 /// The calling thread's worker and buffers, which serve one input after another.
-pub(super) struct Workspace<C> {
-    pub worker: C,
+pub(super) struct Workspace<T> {
+    pub worker: T,
     input: Buffer,
     outputs: Vec<Buffer>,
 }
 
-impl<C: Worker> Workspace<C> {
+impl<T: Worker> Workspace<T> {
     pub(super) fn new(options: &Options) -> Self {
-        Self { worker: C::new(options), input: Buffer::default(), outputs: Vec::new() }
+        Self { worker: T::new(options), input: Buffer::default(), outputs: Vec::new() }
     }
 
     /// Codes what `read` delivers until it returns `None`, and returns the bytes written.
@@ -49,7 +49,7 @@ impl<C: Worker> Workspace<C> {
     pub(super) fn run(
         &mut self,
         options: &Options,
-        read: impl FnMut(&mut Buffer) -> Result<Option<C::Job>, Error> + Send,
+        read: impl FnMut(&mut Buffer) -> Result<Option<T::Job>, Error> + Send,
         output: impl Write + Send,
     ) -> Result<u64, Error> {
         let pipeline = Pipeline {
@@ -122,13 +122,13 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl<F: Send, W: Write + Send> Pipeline<'_, F, W> {
-    fn work<'scope, C: Worker>(
+    fn work<'scope, T: Worker>(
         &'scope self,
         scope: &'scope Scope<'scope, '_>,
-        worker: &mut C,
+        worker: &mut T,
         input: &mut Buffer,
     ) where
-        F: FnMut(&mut Buffer) -> Result<Option<C::Job>, Error>,
+        F: FnMut(&mut Buffer) -> Result<Option<T::Job>, Error>,
     {
         let _guard = StopOnPanic(self);
         lock(&self.sink).allowance += BUFFERS_PER_THREAD;
@@ -146,16 +146,16 @@ impl<F: Send, W: Write + Send> Pipeline<'_, F, W> {
             let number = source.next_number;
             source.next_number += 1;
             match &job {
-                Ok(job) => source.fit_in_memory(C::memory(job, self.options), self.options),
+                Ok(job) => source.fit_in_memory(T::memory(job, self.options), self.options),
                 Err(_) => source.read = None,
             }
             let start_thread =
-                job.as_ref().is_ok_and(C::is_worth_a_thread) && source.claim_thread(self.options);
+                job.as_ref().is_ok_and(T::is_worth_a_thread) && source.claim_thread(self.options);
             drop(source);
 
             if start_thread {
                 let work =
-                    move || self.work(scope, &mut C::new(self.options), &mut Buffer::default());
+                    move || self.work(scope, &mut T::new(self.options), &mut Buffer::default());
                 if thread::Builder::new().spawn_scoped(scope, work).is_err() {
                     lock(&self.source).unclaim_thread();
                 }

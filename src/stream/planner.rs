@@ -5,14 +5,13 @@ use super::{
     options::Options,
 };
 use crate::{
-    block::PlannedBlocks,
+    block::{PlannedBlocks, excerpts},
     buffer::{Buffer, Scratch},
     transform::{self, Choice, Planes},
 };
 
-/// The bytes that are sampled together. Every size of frame divides this, so planes stay in step.
+/// The bytes that are sampled together. Any pixel's size divides this, so planes stay in step.
 const EXCERPT: usize = 21 * 96;
-const SAMPLED_ONE_IN: usize = 16;
 /// A shorter chunk would give too few excerpts.
 const MIN_SAMPLED: usize = 128 << 10;
 
@@ -47,11 +46,7 @@ impl Planner {
     fn matches_beat_planes(&mut self, original: &[u8], choice: Choice) -> bool {
         let Self { maker, plain, planes, matches: [storage, _], sample, .. } = self;
         sample.clear();
-        let stretches = original.as_chunks::<EXCERPT>().0.as_chunks::<SAMPLED_ONE_IN>().0;
-        for (index, stretch) in stretches.iter().enumerate() {
-            // An uneven pace, so that records of a regular size are seen from all sides.
-            sample.append(&stretch[index * 7 % SAMPLED_ONE_IN]);
-        }
+        excerpts::<EXCERPT>(original).for_each(|excerpt| sample.append(excerpt));
         let Some(as_they_are) = maker.parse(1, sample, None, storage).map(|plan| plan.cost())
         else {
             return false;
@@ -70,7 +65,7 @@ impl Planner {
             && maker.options.shared_table.is_none()
             && let Some(with_matches) = with_matches
         {
-            // Mostly a sample of the bytes, or else a part, is enough to show that matches win.
+            // An estimate mostly shows that matches win. If not, count until plain blocks lose.
             let cost = with_matches.cost();
             if cost + cost / 4 < maker.estimate_plain(original) {
                 return with_matches;

@@ -1,4 +1,4 @@
-//! Picking a transform from a sample. Cheap signs come first, so that ordinary bytes pass quickly.
+//! Picking a transform from a sample. Cheap heuristics come first, so that ordinary bytes pass quickly.
 
 use std::cmp::Reverse;
 
@@ -11,7 +11,7 @@ use crate::kernel::Kernel;
 /// A smaller chunk could not pay for several tables.
 const MIN_LEN: usize = 1024;
 
-/// The bytes in a frame that deltas are tried for.
+/// The sizes of frame that deltas are tried for. A frame is a pixel, or one sample of each channel.
 const LAGS: [usize; 10] = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32];
 /// Two lags that are too far for neighbours to be alike. Only at the first do columns line up.
 const IN_STEP: usize = 40;
@@ -49,13 +49,13 @@ pub(crate) fn choose(kernel: Kernel, chunk: &[u8]) -> Option<Choice> {
         return None;
     }
     let sample = Sample::of(kernel, chunk);
-    // In a short chunk, only clear signs can pay for the tables.
-    let least_sign = sample.len() / if sample.is_of_short_chunk() { 6 } else { 16 };
-    let has_columns = sample.closeness(IN_STEP, 1) > sample.closeness(OUT_OF_STEP, 1) + least_sign;
+    // In a small chunk, only a clear pattern can pay for the tables.
+    let least_lead = sample.len() / if sample.is_of_small_chunk() { 6 } else { 16 };
+    let has_columns = sample.closeness(IN_STEP, 1) > sample.closeness(OUT_OF_STEP, 1) + least_lead;
     let mut lags = LAGS.map(|lag| (Reverse(sample.closeness(lag, 2)), lag));
     lags.sort_unstable();
     // Of a wide number, only a byte or two need gain from deltas.
-    let margin = if has_columns { least_sign } else { sample.len() / 3 };
+    let margin = if has_columns { least_lead } else { sample.len() / 3 };
     let is_smooth = lags[0].0.0 > sample.closeness_by_chance() + margin;
     if !has_columns && !is_smooth {
         return None;

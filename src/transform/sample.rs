@@ -1,4 +1,4 @@
-//! A few short spots of a chunk, and what they would cost under a transform.
+//! A few short excerpts of a chunk, and what they would cost under a transform.
 
 use std::array;
 
@@ -11,18 +11,18 @@ use crate::{
     kernel::{Kernel, dispatch},
 };
 
-/// The bytes that a spot stands for.
+/// The bytes that an excerpt stands for.
 const COMPARED: usize = 192;
-/// The bytes before a spot that it may be compared with, and after it for a phase to reach into.
+/// The bytes before an excerpt that it may be compared with, and after it for a phase to reach into.
 const HISTORY: usize = 48;
-const SPOT: usize = HISTORY + COMPARED + MAX_PLANES;
-const MOST_SPOTS: usize = 32;
+const EXCERPT: usize = HISTORY + COMPARED + MAX_PLANES;
+const MOST_EXCERPTS: usize = 32;
 
-type Spot = [u8; SPOT];
+type Excerpt = [u8; EXCERPT];
 
-/// The bytes that a spot stands for, or those `lag` before them.
-fn spot_bytes(spot: &Spot, lag: usize) -> &[u8; COMPARED] {
-    &spot[HISTORY - lag..].as_chunks().0[0]
+/// The bytes that an excerpt stands for, or those `lag` before them.
+fn excerpt_bytes(excerpt: &Excerpt, lag: usize) -> &[u8; COMPARED] {
+    &excerpt[HISTORY - lag..].as_chunks().0[0]
 }
 
 /// How often each value occurs at each position modulo 8.
@@ -32,63 +32,71 @@ pub(super) struct Sample<'a> {
     kernel: Kernel,
     chunk_len: u64,
     /// Each begins at a multiple of 8 in the chunk.
-    spots: ArrayVec<&'a Spot, MOST_SPOTS>,
+    excerpts: ArrayVec<&'a Excerpt, MOST_EXCERPTS>,
 }
 
 impl<'a> Sample<'a> {
     pub(super) fn of(kernel: Kernel, chunk: &'a [u8]) -> Self {
-        let count = (chunk.len() / SPOT).min(MOST_SPOTS);
+        let count = (chunk.len() / EXCERPT).min(MOST_EXCERPTS);
         let stretch = chunk.len() / count.max(1) / 8 * 8;
-        let spot = |index: usize| {
-            // An uneven pace, so that rows of a regular size are seen from all sides.
-            let jitter = (stretch - SPOT) * (index * 13 % MOST_SPOTS) / MOST_SPOTS;
+        let excerpt = |index: usize| {
+            // Uneven gaps, so that rows of a regular size are seen from all sides.
+            let jitter = (stretch - EXCERPT) * (index * 13 % MOST_EXCERPTS) / MOST_EXCERPTS;
             chunk[index * stretch + jitter / 8 * 8..].first_chunk()
         };
-        Self { kernel, chunk_len: chunk.len() as u64, spots: (0..count).filter_map(spot).collect() }
+        Self {
+            kernel,
+            chunk_len: chunk.len() as u64,
+            excerpts: (0..count).filter_map(excerpt).collect(),
+        }
     }
 
     /// The number of bytes that costs and closeness are given for.
     pub(super) fn len(&self) -> u64 {
-        (self.spots.len() * COMPARED) as u64
+        (self.excerpts.len() * COMPARED) as u64
     }
 
-    pub(super) fn is_of_short_chunk(&self) -> bool {
+    pub(super) fn is_of_small_chunk(&self) -> bool {
         self.chunk_len < 64 << 10
     }
 
-    /// How alike the bytes are to those `lag` before them, judging by every `pace`-th spot.
-    pub(super) fn closeness(&self, lag: usize, pace: usize) -> u64 {
-        self.points(pace, |index| {
-            [spot_bytes(self.spots[index], 0), spot_bytes(self.spots[index], lag)]
+    /// How alike the bytes are to those `lag` before them, judging by one excerpt in `one_in`.
+    pub(super) fn closeness(&self, lag: usize, one_in: usize) -> u64 {
+        self.points(one_in, |index| {
+            [excerpt_bytes(self.excerpts[index], 0), excerpt_bytes(self.excerpts[index], lag)]
         })
     }
 
-    /// How alike the bytes of different spots are.
+    /// How alike the bytes of different excerpts are.
     pub(super) fn closeness_by_chance(&self) -> u64 {
         self.points(1, |index| {
-            [index, (index + 1) % self.spots.len()].map(|index| spot_bytes(self.spots[index], 0))
+            [index, (index + 1) % self.excerpts.len()]
+                .map(|index| excerpt_bytes(self.excerpts[index], 0))
         })
     }
 
-    fn points(&self, pace: usize, pair: impl Fn(usize) -> [&'a [u8; COMPARED]; 2]) -> u64 {
-        // A short chunk would spend as long on this as on its bits.
-        let pace =
-            if self.is_of_short_chunk() { (self.spots.len() / 6).max(1) * pace } else { pace };
-        let pairs = (0..self.spots.len()).step_by(pace).map(pair);
+    fn points(&self, one_in: usize, pair: impl Fn(usize) -> [&'a [u8; COMPARED]; 2]) -> u64 {
+        // A small chunk would spend as long on this as on its bits.
+        let one_in = if self.is_of_small_chunk() {
+            (self.excerpts.len() / 6).max(1) * one_in
+        } else {
+            one_in
+        };
+        let pairs = (0..self.excerpts.len()).step_by(one_in).map(pair);
         let sum: u32 = pairs
             .map(|[first, second]| dispatch!(self.kernel, |_simd| closeness(first, second)))
             .sum();
-        u64::from(sum) * self.spots.len() as u64 / self.spots.len().div_ceil(pace) as u64
+        u64::from(sum) * self.excerpts.len() as u64 / self.excerpts.len().div_ceil(one_in) as u64
     }
 
     /// The counts after the filter of `transform`, in columns that begin at its phase.
     pub(super) fn columns(&self, transform: Transform) -> Columns {
         let mut columns = Columns([[0; 256]; MAX_PLANES]);
         let mut filtered = [0; COMPARED];
-        for spot in &self.spots {
+        for excerpt in &self.excerpts {
             transform.filter(
                 self.kernel,
-                &spot[transform.phase..][..HISTORY + COMPARED],
+                &excerpt[transform.phase..][..HISTORY + COMPARED],
                 &mut filtered,
             );
             for row in filtered.as_chunks::<MAX_PLANES>().0 {
@@ -118,21 +126,21 @@ impl<'a> Sample<'a> {
         self.plane_costs(columns, planes).iter().sum()
     }
 
-    /// The bits that the bytes would take as they are, with a new tree every few spots.
+    /// The bits that the bytes would take as they are, with a new tree every few excerpts.
     pub(super) fn cost_in_blocks(&self) -> u64 {
-        let block_cost = |spots: &[&Spot]| {
+        let block_cost = |excerpts: &[&Excerpt]| {
             let mut counts = [0; 256];
-            for spot in spots {
-                spot_bytes(spot, 0).iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+            for excerpt in excerpts {
+                excerpt_bytes(excerpt, 0).iter().for_each(|&byte| counts[usize::from(byte)] += 1);
             }
             self.coded_or_stored(&counts)
         };
-        self.spots.chunks(4).map(block_cost).sum()
+        self.excerpts.chunks(4).map(block_cost).sum()
     }
 
     fn coded_or_stored(&self, counts: &ByteFrequencies) -> u64 {
         let entropy = Entropy::of(self.kernel, counts);
-        // The sample bears its share of the frequency table, which in a short chunk is much.
+        // The sample bears its share of the frequency table, which in a small chunk is much.
         let coded =
             entropy.sampled_code_bits() + entropy.header_bits() * self.len() / self.chunk_len;
         let stored = 8 * u64::from(entropy.total);

@@ -17,7 +17,7 @@ const BITS_PER_COUNT: usize = 3;
 const END_BITS: usize = 8;
 
 /// Bytes that may become a short block.
-pub(in crate::block) struct Candidate<'a> {
+pub(in crate::block) struct ShortInput<'a> {
     pub bytes: &'a [u8],
     pub frequencies: &'a ByteFrequencies,
     pub entropy: Entropy,
@@ -26,7 +26,7 @@ pub(in crate::block) struct Candidate<'a> {
     pub leaf_price: usize,
 }
 
-impl Candidate<'_> {
+impl ShortInput<'_> {
     /// Replaces `packed` by all that follows the tag in the smaller kind of block, and returns that
     /// kind. `None` unless it takes fewer than `limit` bytes.
     pub(in crate::block) fn pack(

@@ -251,7 +251,7 @@ pub struct Method {
     /// Find arrays of numbers, and give each of their bytes its own tree
     #[arg(long, value_name = "WHEN", default_value = "auto")]
     pub planes: Planes,
-    /// 64K to 8M, or at level 0 to 1M. Less is quicker for --range and needs less memory [default: 1M to 8M, by level]
+    /// 64K to 8M (64K to 1M at level 0). Less is quicker for --range and needs less memory [default: 1M to 8M, by level]
     #[arg(long, value_name = "SIZE", value_parser = parse_chunk_size)]
     pub chunk_size: Option<usize>,
     /// End chunks where the content says, so that rsync and backup tools find what is unchanged

@@ -35,7 +35,7 @@ const PREFETCH_DISTANCE: usize = 12;
 pub(super) struct Margins {
     /// Inside a long match, this many positions are searched after its start.
     pub head: usize,
-    /// And this many before its end, which is at most 32.
+    /// And this many before its end, which for a `Graph` is at most 32.
     pub tail: usize,
     /// A position is not searched if the next can be reached for less than this more, in eighths
     /// of a bit, since it then lies inside a good match.

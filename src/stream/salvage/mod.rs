@@ -1,10 +1,10 @@
 //! Getting every sound chunk out of damaged input.
 //!
-//! Chunks are read in order until something is wrong. Then `search` looks at each later byte for a
+//! Chunks are read in order until something is wrong. Then `scanner` looks at each later byte for a
 //! chunk, which the `verifier` must decode and check. That chunk's position tells how much was lost.
 
 mod input;
-mod search;
+mod scanner;
 mod verifier;
 
 use std::{
@@ -12,7 +12,7 @@ use std::{
     ops::Range,
 };
 
-use search::{Break, Resume, Search};
+use scanner::{Break, Resume, Scanner};
 use verifier::{StreamPosition, Verifier};
 
 use super::{
@@ -54,11 +54,11 @@ pub(super) fn salvage(
     limit: u64,
     mut report: impl FnMut(Loss),
 ) -> Result<Sizes, Error> {
-    let mut search = Search::new(Verifier::new(input, decoder));
+    let mut scanner = Scanner::new(Verifier::new(input, decoder));
     let mut output = Output { output, written: 0, limit, spare_zeros: FIRST_ZEROS, expansion: 1 };
     let mut at = Break { offset: 0, stream: None, chunk: None };
-    while let Some(cause) = read_until_damage(&mut search.verifier, &mut at, &mut output)? {
-        let resume = search.resume(at, |gap| output.most_zeros(gap))?;
+    while let Some(cause) = read_until_damage(&mut scanner.verifier, &mut at, &mut output)? {
+        let resume = scanner.resume(at, |gap| output.most_zeros(gap))?;
         let start = at.offset;
         if let Resume::Chunk(chunk) = &resume {
             output.note_expansion(chunk);

@@ -11,7 +11,7 @@ use crate::{
         body::Body,
         checksum::{checksum, solve_position},
         chunk_decoder::ChunkDecoder,
-        frame::{self, Chunk, ChunkHeader, MAGIC, MAX_PART_LEN, MAX_SMALL_CHUNK, Part},
+        frame::{self, Chunk, ChunkHeader, MAGIC, MAX_PART_LEN, MAX_V1_CHUNK, Part},
         frame_reader::blame_restart,
         options::MIN_CHUNK,
     },
@@ -179,7 +179,7 @@ impl<'a, R: Read> Verifier<'a, R> {
         // Any damaged chunk has some position that fits its checksum, so few may be believed.
         let len = chunk.header.len as u64;
         let is_round = |found: u64| {
-            found.is_multiple_of(MAX_SMALL_CHUNK as u64)
+            found.is_multiple_of(MAX_V1_CHUNK as u64)
                 || (len >= MIN_CHUNK as u64 && found.is_multiple_of(len))
         };
         let is_likely =

@@ -38,13 +38,13 @@ impl Break {
     }
 }
 
-pub(super) struct Search<'a, R> {
+pub(super) struct Scanner<'a, R> {
     pub verifier: Verifier<'a, R>,
     /// How far [`Self::outer_chunk`] has looked. It never looks at a byte twice.
     looked_ahead: u64,
 }
 
-impl<'a, R: Read> Search<'a, R> {
+impl<'a, R: Read> Scanner<'a, R> {
     pub(super) fn new(verifier: Verifier<'a, R>) -> Self {
         Self { verifier, looked_ahead: 0 }
     }
@@ -74,7 +74,7 @@ impl<'a, R: Read> Search<'a, R> {
                 && let Some(chunk) =
                     self.verifier.chunk_at(offset, position, reach(offset - damage.offset))?
             {
-                // With no room for a new stream before it, an earlier chunk is a repeated one.
+                // A lower position right after the known chunks is a duplicate, not a new stream.
                 if offset > after_known || chunk.header.position >= position {
                     return Ok(Resume::Chunk(
                         self.outer_chunk(chunk, damage, &reach)?.unwrap_or(chunk),
