@@ -60,7 +60,7 @@ fn the_chunk_size_is_checked_and_used() {
 
 #[test]
 fn blocks_name_their_lanes() {
-    let sandbox = Sandbox::with(&[("a", &prose(30_000))]);
+    let sandbox = Sandbox::with(&[("a", &prose(15_000))]);
     sandbox.succeeds("compress -3 a");
     sandbox.succeeds("compress a -o plain.huf");
     sandbox.huff("list --blocks a.huf").stdout(contains("rounded block of literals at offset"));
