@@ -22,7 +22,7 @@ pub fn one_thread(bench: &Workbench) -> Result<Vec<Outcome>> {
         "huff -6 -T1",
         "huff -9 -T1",
     ];
-    compare(bench, "One thread", 3, &tools.map(tool))
+    compare(bench, "One thread", 9, &tools.map(tool))
 }
 
 pub fn two_threads(bench: &Workbench) -> Result<()> {
