@@ -83,13 +83,17 @@ impl ChunkEncoder {
         let parts = || original.chunks(MAX_V1_CHUNK).zip(choices.iter().copied());
         let without_matches: usize =
             parts().map(|(part, choice)| planner.size_without_matches(part, choice)).sum();
+        let arrays = parts()
+            .filter_map(|(part, choice)| Some((part, choice?)))
+            .filter(|&(part, choice)| !planner.matches_beat_planes(part, choice))
+            .count();
         trials.clear();
         if let Some(whole) = planner.with_matches(original)
             && whole.body_len() < without_matches
         {
             // A few arrays among bytes with this many matches could not tip the balance.
-            let is_mostly_bytes = 2 * choices.iter().flatten().count() <= choices.len();
-            if is_mostly_bytes && whole.body_len() < without_matches / 4 * 3 {
+            let is_mostly_bytes = 2 * arrays <= choices.len();
+            if arrays == 0 || (is_mostly_bytes && whole.body_len() < without_matches / 4 * 3) {
                 return writer.write(&whole, original, position, false, target);
             }
             let Ok(()) = writer.write(&whole, original, position, false, trials);

@@ -34,16 +34,18 @@ impl Planner {
     }
 
     /// The transform that a sample of `original` speaks for, if the options allow any.
-    pub(super) fn choose(&mut self, original: &[u8]) -> Option<Choice> {
-        let Options { kernel, planes, level, .. } = self.maker.options;
-        let choice = (planes == Planes::Auto).then(|| transform::choose(kernel, original))??;
-        let is_worth_sampling = level > 0 && original.len() >= MIN_SAMPLED;
-        (!is_worth_sampling || !self.matches_beat_planes(original, choice)).then_some(choice)
+    pub(super) fn choose(&self, original: &[u8]) -> Option<Choice> {
+        let Options { kernel, planes, .. } = self.maker.options;
+        (planes == Planes::Auto).then(|| transform::choose(kernel, original)).flatten()
     }
 
     /// Programs and tables of records look like arrays, but gain more from matches in the bytes as
     /// they are. Quick parses of a sample show that, and save parsing all of `original` twice.
-    fn matches_beat_planes(&mut self, original: &[u8], choice: Choice) -> bool {
+    /// A sample can mislead, so planes without matches must still be counted.
+    pub(super) fn matches_beat_planes(&mut self, original: &[u8], choice: Choice) -> bool {
+        if original.len() < MIN_SAMPLED {
+            return false;
+        }
         let Self { maker, plain, planes, matches: [storage, _], sample, .. } = self;
         sample.clear();
         excerpts::<EXCERPT>(original).for_each(|excerpt| sample.append(excerpt));
@@ -59,6 +61,9 @@ impl Planner {
 
     /// The cheapest plan for `original`, which is not empty.
     pub(super) fn plan<'a>(&'a mut self, original: &'a [u8], choice: Option<Choice>) -> Plan<'a> {
+        // Level 1 has no time for a second parse, and others skip one that is unlikely to pay.
+        let parses_once = self.maker.options.level <= 1
+            || choice.is_some_and(|choice| self.matches_beat_planes(original, choice));
         let Self { maker, plain, shared, planes, matches, matches_in_planes, .. } = self;
         let with_matches = maker.with_matches(original, None, matches);
         if choice.is_none()
@@ -77,10 +82,7 @@ impl Planner {
         }
         let best = maker.planes_or_plain(original, choice, planes, plain);
         let best = maker.with_shared_table(original, best.body_len(), shared).unwrap_or(best);
-        // Level 1 has no time for a second parse where the first has beaten the planes.
-        if maker.options.level == 1
-            && with_matches.as_ref().is_some_and(|plan| plan.cost() < best.cost())
-        {
+        if parses_once && with_matches.as_ref().is_some_and(|plan| plan.cost() < best.cost()) {
             return best.or(with_matches);
         }
         let in_planes = maker.with_matches_in_planes(&best, matches_in_planes);
