@@ -18,6 +18,11 @@ const MIN_PLANES_SAVING: usize = 64;
 
 /// Up to this level, short blocks give a little size for speed.
 const LAST_FAST_LEVEL: u32 = 3;
+/// A chunk that shrinks by a factor between these is parsed at level 1 as well.
+const VERY_REPETITIVE: usize = 32;
+const TOO_SMALL_TO_MATTER: usize = 1024;
+/// A parse with more sequences than this for each new distance may be stuck.
+const STUCK: usize = 256;
 
 /// For blocks with exact counts, and for a short one.
 pub(super) type PlainStorage = [PlannedBlocks; 2];
@@ -202,15 +207,15 @@ impl PlanMaker {
 /// A lower level whose parser may beat the `plan` that `level` has made for `len` bytes.
 fn second_opinion(level: u32, len: usize, plan: &Plan<'_>) -> Option<u32> {
     let count = |lane: Lane| plan.sources[lane as usize].len();
-    if level == 1 || plan.body_len() < len / 1024 {
+    if level == 1 || plan.body_len() < len / TOO_SMALL_TO_MATTER {
         None
-    } else if plan.body_len() < len / 32 {
+    } else if plan.body_len() < len / VERY_REPETITIVE {
         // In data that repeats at every scale, a full hash table knows only near and short matches.
         // Level 1 inserts so little that it keeps the far and long ones.
         Some(1)
     } else {
         // An optimal parser can be stuck on a poor distance, since a better one pays only slowly.
-        let is_stuck = count(Lane::DistanceClasses) < count(Lane::Tokens) / 256;
+        let is_stuck = count(Lane::DistanceClasses) < count(Lane::Tokens) / STUCK;
         (level > LAST_LAZY_LEVEL && is_stuck).then_some(LAST_LAZY_LEVEL)
     }
 }

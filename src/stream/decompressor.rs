@@ -178,7 +178,7 @@ impl Worker for ChunkDecoder {
     }
 
     fn memory(chunk: &Chunk, _: &Options) -> usize {
-        // The body, its lanes and two outputs, and in a small chunk planes and longer lanes.
+        // The body, its lanes and two outputs, and up to 1 MiB planes and longer lanes.
         4 * chunk.header.len + 2 * chunk.header.len.min(MAX_V1_CHUNK)
     }
 

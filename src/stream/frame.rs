@@ -16,11 +16,12 @@ use crate::{
 pub(super) const MAX_V1_CHUNK: usize = 1 << 20;
 /// The most in any other.
 pub(super) const MAX_CHUNK: usize = 8 << 20;
-const _: () = assert!(MAX_CHUNK <= lz77::MAX_LEN);
 /// What a body may have on top of that, for the headers of stored blocks.
 pub(super) const BODY_SURPLUS: usize = 4096;
 /// No start, header or end marker has more bytes, valid or not.
 pub(super) const MAX_PART_LEN: usize = 40;
+
+const _: () = assert!(MAX_CHUNK <= lz77::MAX_LEN);
 
 pub(super) const MAGIC: [u8; 4] = *b"\x89HUF";
 
