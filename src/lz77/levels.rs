@@ -13,10 +13,15 @@ use crate::{
 };
 
 pub(crate) const MAX_LEVEL: u32 = 19;
-/// The levels above this one use the optimal parser.
-pub(crate) const LAST_LAZY_LEVEL: u32 = 7;
 /// A chunk below this size has settings of its own.
 const SMALL_CHUNK: usize = 64 << 10;
+const LAST_LAZY_LEVEL: u32 = 7;
+const LAST_LAZY_LEVEL_IF_SMALL: u32 = 6;
+
+/// The levels above this one use the optimal parser on a chunk of `len` bytes.
+pub(crate) fn last_lazy_level(len: usize) -> u32 {
+    if len < SMALL_CHUNK { LAST_LAZY_LEVEL_IF_SMALL } else { LAST_LAZY_LEVEL }
+}
 
 /// A parser and its settings. The numbers of tables are fixed, so that the loops over them unroll.
 enum Parser {
@@ -38,7 +43,7 @@ impl Parser {
             ..=1 => Self::Greedy(GreedyParams { min_match: 5, long_match: 5, ..greedy }),
             2 | 3 if len < SMALL_CHUNK / 4 => Self::DoubleGreedy(greedy),
             2 | 3 => Self::DoubleGreedy(GreedyParams { min_match: 5, long_match: 9, ..greedy }),
-            4..=6 => Self::Lazy { tables, look_ahead: 2 },
+            4..=LAST_LAZY_LEVEL_IF_SMALL => Self::Lazy { tables, look_ahead: 2 },
             7..=11 => {
                 Self::Optimal { tables, margins: Margins { head: 16, tail: 16, slack: Some(0) } }
             }

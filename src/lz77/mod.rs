@@ -27,7 +27,7 @@ mod writer;
 pub(crate) use decode::{OUTPUT_SPARE, SPARE, decode};
 pub use lane::Lane;
 pub(crate) use lane::{LaneLengths, MAX_LENGTHS_LEN};
-pub(crate) use levels::{LAST_LAZY_LEVEL, MAX_LEVEL, Matcher, memory};
+pub(crate) use levels::{MAX_LEVEL, Matcher, last_lazy_level, memory};
 pub(crate) use writer::Lanes;
 
 /// The most bytes that are parsed at once. A hash table's entry holds a position among them.

@@ -6,7 +6,7 @@ use super::options::Options;
 use crate::{
     block::{BuiltIn, MAX_SHARED_LEN, PlannedBlocks, SHORT_BLOCK, Splitter},
     buffer::Scratch,
-    lz77::{LAST_LAZY_LEVEL, Lane, LaneLengths, Lanes, MAX_LENGTHS_LEN, Matcher},
+    lz77::{Lane, LaneLengths, Lanes, MAX_LENGTHS_LEN, Matcher, last_lazy_level},
     transform::{Choice, Transform},
     version::Version,
 };
@@ -216,6 +216,6 @@ fn second_opinion(level: u32, len: usize, plan: &Plan<'_>) -> Option<u32> {
     } else {
         // An optimal parser can be stuck on a poor distance, since a better one pays only slowly.
         let is_stuck = count(Lane::DistanceClasses) < count(Lane::Tokens) / STUCK;
-        (level > LAST_LAZY_LEVEL && is_stuck).then_some(LAST_LAZY_LEVEL)
+        Some(last_lazy_level(len)).filter(|&lazy| is_stuck && lazy < level)
     }
 }

@@ -225,6 +225,17 @@ fn no_level_is_much_larger_than_a_lower_one() {
     }
 }
 
+#[test]
+fn a_small_chunk_recovers_from_a_stuck_optimal_parse() {
+    for count in [4000, 8000] {
+        let original: String = (100_000..).take(count).map(|line| format!("{line}\n")).collect();
+        let lazy = compress_at(6, original.as_bytes()).len();
+        for level in [7, 9, 11] {
+            assert!(check_at(level, original.as_bytes()) <= lazy, "{count} lines at {level}");
+        }
+    }
+}
+
 proptest! {
     #![proptest_config(crate::seeded(150))]
 
