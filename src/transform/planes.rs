@@ -26,6 +26,7 @@ fn split_into<S: Simd, const PLANES: usize>(simd: S, bytes: &[u8], planes: [&mut
     for (index, round) in bytes.chunks_exact(PLANES * S::VECTOR_LEN).enumerate() {
         let mut vectors = [simd.load(round); PLANES];
         for (vector, bytes) in vectors.iter_mut().zip(round.chunks_exact(S::VECTOR_LEN)) {
+            simd.prefetch(bytes, 4096);
             *vector = simd.load(bytes);
         }
         for _ in 0..PLANES.ilog2() {
@@ -62,6 +63,7 @@ fn join_from<S: Simd, const PLANES: usize>(simd: S, planes: &[&[u8]], bytes: &mu
     for (index, round) in bytes.chunks_exact_mut(PLANES * S::VECTOR_LEN).enumerate() {
         let mut vectors = [simd.load(&planes[0][index * S::VECTOR_LEN..]); PLANES];
         for (vector, plane) in vectors.iter_mut().zip(planes) {
+            simd.prefetch(plane, index * S::VECTOR_LEN + 2048);
             *vector = simd.load(&plane[index * S::VECTOR_LEN..]);
         }
         for _ in 0..PLANES.ilog2() {
@@ -72,6 +74,7 @@ fn join_from<S: Simd, const PLANES: usize>(simd: S, planes: &[&[u8]], bytes: &mu
             }
         }
         for (bytes, vector) in round.chunks_exact_mut(S::VECTOR_LEN).zip(vectors) {
+            simd.prefetch(bytes, 4096);
             simd.store(bytes, vector);
         }
     }

@@ -118,14 +118,12 @@ impl Simd for Avx512 {
 
     #[inline(always)]
     fn load(self, bytes: &[u8]) -> Self::Vector {
-        register::prefetch(bytes, 2048);
         // SAFETY: `self` proves that the CPU has the instructions.
         unsafe { load(array_at(bytes, 0)) }
     }
 
     #[inline(always)]
     fn store(self, bytes: &mut [u8], vector: Self::Vector) {
-        register::prefetch(bytes, 4096);
         // SAFETY: `self` proves that the CPU has the instructions.
         unsafe { store(array_at_mut(bytes, 0), vector) }
     }
