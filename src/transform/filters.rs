@@ -2,7 +2,7 @@
 //!
 //! These are plain loops, which the compiler vectorises for each kernel. Slices hold whole numbers.
 
-use crate::kernel::{Kernel, Simd, dispatch};
+use crate::kernel::{Kernel, STEP, Simd, dispatch};
 
 /// Runs `$body` with `$Number` and `$Signed` as the integer types of `$width` bytes.
 macro_rules! with_types {
@@ -22,21 +22,26 @@ macro_rules! with_types {
     }};
 }
 
-/// Which way to rotate each number by one bit.
-#[derive(Clone, Copy)]
-pub(super) enum Direction {
-    Left,
-    Right,
+/// Writes each number rotated left by one bit, which puts a float's exponent in one byte.
+pub(super) fn rotate(kernel: Kernel, width: usize, bytes: &[u8], target: &mut [u8]) {
+    /// Long enough for the inner loop to vectorise.
+    const PIECE: usize = 8 * STEP;
+    dispatch!(kernel, |simd| with_types!(width, Number, Signed, {
+        for (piece, target) in bytes.chunks(PIECE).zip(target.chunks_mut(PIECE)) {
+            // This is the first pass over a chunk, so it would wait for memory.
+            (0..PIECE).step_by(STEP).for_each(|line| simd.prefetch(piece, 4096 + line));
+            for (&number, target) in piece.as_chunks().0.iter().zip(target.as_chunks_mut().0) {
+                *target = Number::from_le_bytes(number).rotate_left(1).to_le_bytes();
+            }
+        }
+    }));
 }
 
-pub(super) fn rotate(kernel: Kernel, width: usize, direction: Direction, bytes: &mut [u8]) {
+/// Undoes [`rotate`] in place.
+pub(super) fn undo_rotate(kernel: Kernel, width: usize, bytes: &mut [u8]) {
     dispatch!(kernel, |_simd| with_types!(width, Number, Signed, {
         for number in bytes.as_chunks_mut().0 {
-            let value = Number::from_le_bytes(*number);
-            *number = match direction {
-                Direction::Left => value.rotate_left(1).to_le_bytes(),
-                Direction::Right => value.rotate_right(1).to_le_bytes(),
-            };
+            *number = Number::from_le_bytes(*number).rotate_right(1).to_le_bytes();
         }
     }));
 }

@@ -3,8 +3,7 @@
 use std::{array, iter, ops::Range};
 
 use super::{
-    filters::{self, Direction},
-    planes,
+    filters, planes,
     shape::{Filter, MAX_PLANES, Transform},
 };
 use crate::{buffer::Scratch, kernel::Kernel};
@@ -58,9 +57,7 @@ impl Transform {
             match self.filter {
                 _ if !numbers.contains(&tile.start) => {}
                 Filter::None => {}
-                Filter::Rotate => {
-                    filters::rotate(kernel, self.width, Direction::Right, &mut original[tile])
-                }
+                Filter::Rotate => filters::undo_rotate(kernel, self.width, &mut original[tile]),
                 Filter::Delta { stride } => {
                     let so_far = &mut original[numbers.start..tile.end];
                     filters::undo_delta(
@@ -80,10 +77,7 @@ impl Transform {
         let start = numbers.len() - filtered.len();
         match self.filter {
             Filter::None => filtered.copy_from_slice(&numbers[start..]),
-            Filter::Rotate => {
-                filtered.copy_from_slice(&numbers[start..]);
-                filters::rotate(kernel, self.width, Direction::Left, filtered);
-            }
+            Filter::Rotate => filters::rotate(kernel, self.width, &numbers[start..], filtered),
             Filter::Delta { stride } => {
                 let lag = self.width * stride;
                 // The first frame has no partners, and is taken as differing from zeros.

@@ -2,10 +2,7 @@
 
 use fastrand::Rng;
 
-use super::{
-    filters::{self, Direction},
-    planes,
-};
+use super::{filters, planes};
 use crate::kernel::Kernel;
 
 fn for_each_case(mut check: impl FnMut(Kernel, usize, Vec<u8>)) {
@@ -43,11 +40,11 @@ fn bytes_go_to_the_planes_in_turn() {
 fn rotation_moves_the_top_bit_to_the_bottom() {
     for_each_case(|kernel, width, mut bytes| {
         bytes.truncate(bytes.len() / width * width);
-        let (mut changed, bits) = (bytes.clone(), 8 * width);
-        filters::rotate(kernel, width, Direction::Left, &mut changed);
+        let (mut changed, bits) = (vec![0; bytes.len()], 8 * width);
+        filters::rotate(kernel, width, &bytes, &mut changed);
         let rotate = |value: i128| 2 * value % (1 << bits) + (value >> (bits - 1));
         assert!(numbers(&bytes, width).into_iter().map(rotate).eq(numbers(&changed, width)));
-        filters::rotate(kernel, width, Direction::Right, &mut changed);
+        filters::undo_rotate(kernel, width, &mut changed);
         assert_eq!(changed, bytes);
     });
 }
