@@ -2,6 +2,7 @@
 
 use std::{io::Write, ops::Range};
 
+use fastrand::Rng;
 use huff::{Compressor, Damage, Decompressor, Encoder, Error, Loss, Options};
 
 use crate::{
@@ -115,6 +116,115 @@ fn a_stored_huf_file_is_not_taken_for_the_damaged_one() {
             let mut damaged = file.clone();
             damaged[start..start + 512].fill(0);
             assert_eq!(zeros_in(&damaged, &original), CHUNK, "level {level}");
+        }
+    }
+}
+
+#[test]
+fn exactly_the_untouched_chunks_come_back() {
+    // The second chunk stores a .huf file, and the later ones differ much in size.
+    let inner = compress_at(3, &prose(9000));
+    let original =
+        [prose(CHUNK + 700), random(9000), inner, random(2 * CHUNK), prose(5 * CHUNK + 999)]
+            .concat();
+    for level in 0..=19 {
+        let (file, places) = flushed(level, &Vec::from_iter(original.chunks(CHUNK)));
+        let mut rng = Rng::with_seed(level.into());
+        for case in 0..if level < 2 { 300 } else { 20 } {
+            let mut damaged = file.clone();
+            for _ in 0..rng.usize(1..=5) {
+                let place = places[rng.usize(..places.len())].clone();
+                let start =
+                    if rng.bool() { place.start - 5 + rng.usize(..20) } else { rng.usize(place) };
+                let end = file.len().min(start + (1 << rng.u32(..16)));
+                match rng.u8(..3) {
+                    0 => damaged[start..end].fill(0),
+                    1 => rng.fill(&mut damaged[start..end]),
+                    _ => damaged[start] ^= 1 << rng.u8(..8),
+                }
+            }
+            let is_untouched = |place: &Range<usize>| file[place.clone()] == damaged[place.clone()];
+            if !places[2..].iter().any(is_untouched) {
+                // Nothing would show that the stored file is not the next of several streams.
+                continue;
+            }
+            let (output, losses) = salvage(&damaged);
+            let mut expected = original.clone();
+            for (place, chunk) in places.iter().zip(expected.chunks_mut(CHUNK)) {
+                if !is_untouched(place) {
+                    chunk.fill(0);
+                }
+            }
+            let kept = CHUNK * (1 + places.iter().rposition(is_untouched).unwrap());
+            let is_unsure = losses.last().is_some_and(|loss| !loss.is_exact);
+            let len = if is_unsure { kept.min(original.len()) } else { original.len() };
+            let (found, rest) = output.split_at(len.min(output.len()));
+            assert!(
+                found == &expected[..len] && rest.iter().all(|&byte| is_unsure && byte == 0),
+                "case {case} at level {level}: {losses:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn sound_chunks_between_two_damaged_places_come_back() {
+    let original = prose(12 * CHUNK);
+    for level in [0, 3] {
+        let (file, places) = flushed(level, &Vec::from_iter(original.chunks(CHUNK)));
+        for is_removed in [false, true] {
+            let (mut damaged, second) = (file.clone(), places[7].start + 999);
+            damaged[..4096].fill(0);
+            damaged.splice(second..second + 4096, vec![0; if is_removed { 0 } else { 4096 }]);
+            assert_eq!(zeros_in(&damaged, &original), 2 * CHUNK, "level {level}");
+        }
+    }
+}
+
+#[test]
+fn a_stored_huf_file_of_many_chunks_stays_shut() {
+    for (level, inner_level) in [(0, 0), (0, 3), (3, 0), (3, 3)] {
+        // The inner chunks are small, so each outer one holds several with later positions.
+        let inner = in_chunks(inner_level, &[random(9000), vec![7; CHUNK]].concat().repeat(24));
+        let original = [random(CHUNK + 5000), inner, random(2 * CHUNK)].concat();
+        let (file, places) = flushed(level, &Vec::from_iter(original.chunks(CHUNK)));
+        for (index, place) in places.iter().enumerate().take(places.len() - 1) {
+            let mut damaged = file.clone();
+            damaged[place.start..][..512].fill(0);
+            assert_eq!(zeros_in(&damaged, &original), CHUNK, "{level} {inner_level} {index}");
+            for cut in place.clone().step_by(4999) {
+                let (output, losses) = salvage(&file[..cut]);
+                assert!(output == original[..index * CHUNK], "{level} {inner_level} {cut}");
+                assert!(matches!(&losses[..], [loss] if !loss.is_exact));
+            }
+        }
+    }
+}
+
+#[test]
+fn no_cut_passes_for_an_end_marker() {
+    let numbers = Vec::from_iter((1..6000).flat_map(|number| format!("{number}\n").into_bytes()));
+    for level in [0, 3] {
+        let file = compress_at(level, &numbers);
+        for cut in 0..file.len() - 4 {
+            let (output, losses) = salvage(&file[..cut]);
+            assert!(output.is_empty() && matches!(&losses[..], [loss] if !loss.is_exact), "{cut}");
+        }
+    }
+}
+
+#[test]
+fn a_loss_among_many_streams_is_exact_only_if_nothing_has_moved() {
+    let (original, mut file) = (prose(12 * CHUNK), Vec::new());
+    for level in [0, 3] {
+        let options = Options::new().level(level).chunk_size(CHUNK).rsyncable(true);
+        Compressor::new(options).compress(&original, &mut file);
+        for start in (0..file.len() / 2).step_by(4001) {
+            let mut damaged = file.clone();
+            damaged[start..][..start / 4 + 9].fill(0);
+            let (output, losses) = salvage(&damaged);
+            assert!(output.ends_with(&original[9 * CHUNK..]), "{start} at level {level}");
+            assert!(output.len() == original.len() || losses.iter().any(|loss| !loss.is_exact));
         }
     }
 }

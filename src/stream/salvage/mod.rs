@@ -1,8 +1,9 @@
 //! Getting every sound chunk out of damaged input.
 //!
-//! Chunks are read in order until something is wrong. Then `scanner` looks at each later byte for a
-//! chunk, which the `verifier` must decode and check. That chunk's position tells how much was lost.
+//! A `cursor` reads in order until something is wrong. Then the `scanner` looks at each later byte for
+//! a chunk, which the `verifier` must decode and check. That chunk's position tells how much was lost.
 
+mod cursor;
 mod input;
 mod scanner;
 mod verifier;
@@ -12,12 +13,13 @@ use std::{
     ops::Range,
 };
 
-use scanner::{Break, Resume, Scanner};
-use verifier::{StreamPosition, Verifier};
+use cursor::{Cursor, START_LEN, Step};
+use scanner::{Resume, Scanner, could_stand_for};
+use verifier::Verifier;
 
 use super::{
     chunk_decoder::ChunkDecoder,
-    frame::{self, Chunk, Part, Sizes},
+    frame::{Chunk, Sizes},
     frame_reader::PADDED_TO,
 };
 use crate::error::{Damage, Error};
@@ -26,9 +28,6 @@ use crate::error::{Damage, Error};
 const FIRST_ZEROS: u64 = 64 << 20;
 /// Lost bytes are believed to have compressed up to this many times better than any others.
 const EXPANSION_MARGIN: u64 = 4;
-
-/// The magic number and the version.
-const START_LEN: u64 = frame::MAGIC.len() as u64 + 1;
 
 /// A stretch of damage that [`Decompressor::salvage_stream`](super::Decompressor::salvage_stream)
 /// has passed.
@@ -56,110 +55,59 @@ pub(super) fn salvage(
 ) -> Result<Sizes, Error> {
     let mut scanner = Scanner::new(Verifier::new(input, decoder));
     let mut output = Output { output, written: 0, limit, spare_zeros: FIRST_ZEROS, expansion: 1 };
-    let mut at = Break { offset: 0, stream: None, chunk: None };
-    while let Some(cause) = read_until_damage(&mut scanner.verifier, &mut at, &mut output)? {
-        let resume = scanner.resume(at, |gap| output.most_zeros(gap))?;
-        let start = at.offset;
-        if let Resume::Chunk(chunk) = &resume {
-            output.note_expansion(chunk);
-        }
-        let gap = Gap::between(at, &cause, &resume);
-        let zeros = output.fill(gap.lost, gap.end - start)?;
-        let is_exact = gap.is_exact && zeros.end - zeros.start == gap.lost;
-        let is_padding = matches!(resume, Resume::Nothing { is_blank: true, .. })
-            && at.stream.is_none()
-            && start > 0
-            && gap.end.is_multiple_of(PADDED_TO);
-        if !is_padding {
-            report(Loss { cause, skipped: start..gap.end, zeros, is_exact });
-        }
-        (at.offset, at.stream) = match resume {
-            Resume::Chunk(chunk) => (chunk.offset, Some(StreamPosition::of(&chunk))),
-            Resume::StreamEnd { next, .. } => (next, None),
-            Resume::Nothing { offset, .. } => {
-                at.offset = offset;
-                break;
+    let (mut at, mut is_first_stream) = (Cursor::default(), true);
+    loop {
+        scanner.verifier.input.release(at.offset);
+        is_first_stream &= at.stream.is_some() || at.offset == 0;
+        let cause = match at.step(&mut scanner.verifier)? {
+            Step::Chunk(chunk) => {
+                output.write_chunk(&chunk, &scanner.verifier.decoded)?;
+                continue;
             }
+            Step::Marker => continue,
+            Step::EndOfInput => break,
+            Step::Damage(cause) => cause,
         };
+        let damage = at;
+        if let Some(chunk) = at.skip_confirmed(&mut scanner.verifier)? {
+            // Without an end marker, only a body that decodes confirms its chunk's length.
+            let has_decoded =
+                matches!(cause, Error::Damaged { cause: Damage::Checksum { .. }, .. });
+            let lost = (chunk.header.len as u64, !chunk.header.is_sole || has_decoded);
+            report(output.lose(cause, damage.offset..at.offset, lost)?);
+            continue;
+        }
+        let resume = scanner.resume(damage, |gap| output.most_zeros(gap))?;
+        let is_padding = resume.is_blank
+            && damage.stream.is_none()
+            && damage.offset > 0
+            && resume.offset.is_multiple_of(PADDED_TO);
+        resume.chunk.inspect(|chunk| output.note_expansion(chunk));
+        if !is_padding {
+            let lost = lost_between(damage, &resume, is_first_stream);
+            report(output.lose(cause, damage.offset..resume.offset, lost)?);
+        }
+        at.offset = resume.offset;
+        let Some(chunk) = resume.chunk else { break };
+        is_first_stream &= damage.leads_to(&chunk) || chunk.offset == START_LEN;
+        at = Cursor::before(&chunk);
     }
     output.output.flush().map_err(Error::Write)?;
     Ok(Sizes { original: output.written, compressed: at.offset })
 }
 
-/// What lies between damage and the point where reading goes on.
-struct Gap {
-    end: u64,
-    /// The original bytes that it stood for, as far as that is known.
-    lost: u64,
-    is_exact: bool,
-}
-
-impl Gap {
-    fn between(damage: Break, cause: &Error, resume: &Resume) -> Self {
-        let position = damage.position();
-        match *resume {
-            Resume::Nothing { offset, .. } => Self { end: offset, lost: 0, is_exact: false },
-            Resume::StreamEnd { offset, total, next } => {
-                // Without an end marker, only a body that decodes confirms its chunk's length.
-                let has_decoded =
-                    matches!(cause, Error::Damaged { cause: Damage::Checksum { .. }, .. });
-                Self { end: offset, lost: total - position, is_exact: next > offset || has_decoded }
-            }
-            Resume::Chunk(Chunk { header, offset: end, .. }) => {
-                let is_same_version = damage.stream.is_none_or(|own| own.version == header.version);
-                if header.position > 0 && header.position >= position && is_same_version {
-                    return Self { end, lost: header.position - position, is_exact: true };
-                }
-                // Another stream has begun, and the last one may have lost any number of bytes.
-                let is_only_its_start = damage.stream.is_none() && end - damage.offset == START_LEN;
-                Self { end, lost: header.position, is_exact: is_only_its_start }
-            }
+/// How many original bytes are missing, and whether that is certain. In a file of several streams
+/// it is not, since the damage may cover whole ones.
+fn lost_between(damage: Cursor, resume: &Resume, is_first_stream: bool) -> (u64, bool) {
+    let gap = resume.offset - damage.offset;
+    match (resume.total, resume.chunk) {
+        (Some(total), _) => (total - damage.position(), false),
+        (None, None) => (0, false),
+        (None, Some(chunk)) if damage.leads_to(&chunk) => {
+            let lost = chunk.header.position - damage.position();
+            (lost, lost == 0 || (is_first_stream && could_stand_for(gap, lost)))
         }
-    }
-}
-
-/// Moves `at` past all that is sound. Returns what is wrong there, unless the input has ended.
-fn read_until_damage(
-    verifier: &mut Verifier<'_, impl Read>,
-    at: &mut Break,
-    output: &mut Output<impl Write>,
-) -> Result<Option<Error>, Error> {
-    loop {
-        let offset = at.offset;
-        verifier.input.release(offset);
-        at.chunk = None;
-        (at.offset, at.stream) = match at.stream {
-            None if offset > 0 && verifier.input.get(offset, 1)?.is_empty() => return Ok(None),
-            None => match verifier.start_at(offset)? {
-                Ok(version) => (offset + START_LEN, Some(StreamPosition { version, position: 0 })),
-                Err(cause) => return Ok(Some(cause)),
-            },
-            Some(expected) => match verifier.part_at(offset, expected)? {
-                Ok(Part::End { total }) if total == expected.position => {
-                    let next = offset + frame::end(total).len() as u64;
-                    if !verifier.is_between_streams(next)? {
-                        at.chunk = verifier.chunk_for_end_marker(offset, expected)?;
-                    }
-                    if at.chunk.is_some() {
-                        return Ok(Some(Error::TrailingJunk { offset: next }));
-                    }
-                    (next, None)
-                }
-                Ok(Part::End { total }) => {
-                    let damage = Damage::TotalLength { expected: total, found: expected.position };
-                    return Ok(Some(damage.at(offset)));
-                }
-                Ok(Part::Chunk(chunk)) => {
-                    at.chunk = Some(chunk);
-                    if let Err(cause) = verifier.decode(&chunk, expected)? {
-                        return Ok(Some(cause));
-                    }
-                    output.write_chunk(&chunk, &verifier.decoded)?;
-                    (chunk.end_offset(), StreamPosition::after(&chunk))
-                }
-                Err(cause) => return Ok(Some(cause)),
-            },
-        };
+        (None, Some(chunk)) => (chunk.header.position, damage.stream.is_none() && gap == START_LEN),
     }
 }
 
@@ -198,13 +146,19 @@ impl<W: Write> Output<W> {
         self.write(original, original.len() as u64)
     }
 
-    /// Writes `len` zeros for `gap` damaged bytes, or none if that is too many to believe.
-    fn fill(&mut self, len: u64, gap: u64) -> Result<Range<u64>, Error> {
+    /// Writes `len` zeros for the `skipped` bytes, or none if that is too many to believe.
+    fn lose(
+        &mut self,
+        cause: Error,
+        skipped: Range<u64>,
+        (len, is_certain): (u64, bool),
+    ) -> Result<Loss, Error> {
         let start = self.written;
-        if let Some(left) = self.most_zeros(gap).checked_sub(len) {
+        if let Some(left) = self.most_zeros(skipped.end - skipped.start).checked_sub(len) {
             self.spare_zeros = self.spare_zeros.min(left);
             self.write(io::repeat(0).take(len), len)?;
         }
-        Ok(start..self.written)
+        let is_exact = is_certain && self.written - start == len;
+        Ok(Loss { cause, skipped, zeros: start..self.written, is_exact })
     }
 }

@@ -1,8 +1,15 @@
 //! Finding where to go on after damage.
+//!
+//! That is the next sound chunk, unless it belongs to a .huf file which the damaged chunk stored.
+//! Such a file cannot run on past the end of the chunk that holds it, and the damaged stream goes on
+//! after it. So the scanner follows each chunk that it finds for as far as the input is sound.
 
 use std::io::Read;
 
-use super::verifier::{StreamPosition, Verifier};
+use super::{
+    cursor::{Cursor, START_LEN, Step},
+    verifier::{StreamPosition, Verifier},
+};
 use crate::{
     error::Error,
     stream::frame::{self, BODY_SURPLUS, Chunk, MAX_CHUNK, MAX_PART_LEN, Part},
@@ -11,36 +18,46 @@ use crate::{
 
 /// No chunk is shorter, with its header.
 const MIN_CODED_CHUNK: u64 = 9;
+/// Nor longer.
+const MAX_CODED_CHUNK: u64 = (MAX_PART_LEN + MAX_CHUNK + BODY_SURPLUS) as u64;
+/// Looking ahead may cover this many bytes, and this many more for each byte of the input.
+const FIRST_LOOK_AHEAD: u64 = 8 * MAX_CODED_CHUNK;
+const LOOK_AHEAD_PER_BYTE: u64 = 4;
 
 /// What comes after the damage.
-pub(super) enum Resume {
-    /// One that has passed its checks.
-    Chunk(Chunk),
-    /// The end of a stream that had `total` bytes. Its marker, if it has one, lies before `next`.
-    StreamEnd { offset: u64, total: u64, next: u64 },
-    /// The end of the input, and whether there were only zeros on the way.
-    Nothing { offset: u64, is_blank: bool },
-}
-
-/// Where the damage begins.
-#[derive(Clone, Copy)]
-pub(super) struct Break {
-    pub offset: u64,
-    /// `None` between streams.
-    pub stream: Option<StreamPosition>,
-    /// The header that was read there.
+pub(super) struct Resume {
+    /// A sound chunk, or `None` at the end of the input.
     pub chunk: Option<Chunk>,
+    pub offset: u64,
+    /// The total of what looks like an end marker just before. A marker has no checksum.
+    pub total: Option<u64>,
+    /// Whether there were only zeros on the way.
+    pub is_blank: bool,
 }
 
-impl Break {
-    pub(super) fn position(&self) -> u64 {
-        self.stream.map_or(0, |expected| expected.position)
+/// Sound parts that follow each other.
+#[derive(Clone, Copy)]
+struct Run {
+    first: Chunk,
+    end: Cursor,
+    ends_input: bool,
+}
+
+impl Run {
+    fn leads_to(&self, later: &Self) -> bool {
+        self.end.stream.is_some() && self.end.leads_to(&later.first)
+    }
+
+    /// Whether it ends as a stored file does: complete, or cut off by the next outer chunk.
+    fn gives_way_to(&self, next: &Self) -> bool {
+        let is_cut = self.end.header.is_some_and(|cut| next.first.offset < cut.end_offset());
+        self.end.stream.is_none()
+            || (is_cut && (self.first.header.position == 0 || !self.leads_to(next)))
     }
 }
 
 pub(super) struct Scanner<'a, R> {
     pub verifier: Verifier<'a, R>,
-    /// How far [`Self::outer_chunk`] has looked. It never looks at a byte twice.
     looked_ahead: u64,
 }
 
@@ -52,116 +69,119 @@ impl<'a, R: Read> Scanner<'a, R> {
     /// `reach` gives the most bytes that so many damaged ones are likely to have stood for.
     pub(super) fn resume(
         &mut self,
-        damage: Break,
+        damage: Cursor,
         reach: impl Fn(u64) -> u64,
     ) -> Result<Resume, Error> {
-        if let Some(resume) = self.skip_one_chunk(damage)? {
-            return Ok(resume);
-        }
-        let (mut offset, mut is_blank, position) = (damage.offset, true, damage.position());
+        let body_end = damage.header.map_or(Ok(0), |chunk| self.verifier.body_end(&chunk))?;
+        let (mut offset, mut is_blank, mut marker) = (damage.offset, true, None);
         let mut after_known = offset;
-        loop {
+        let chunk = loop {
             self.verifier.input.release(offset);
-            let Some(&byte) = self.verifier.input.get(offset, 1)?.first() else {
-                return Ok(Resume::Nothing { offset, is_blank });
-            };
+            let Some(&byte) = self.verifier.input.get(offset, 1)?.first() else { break None };
             is_blank &= byte == 0;
             if byte == 0 {
-                if let Some(end) = self.end_marker_at(offset, damage)? {
-                    return Ok(end);
-                }
-            } else if frame::version_of_chunk(byte).is_some()
-                && let Some(chunk) =
-                    self.verifier.chunk_at(offset, position, reach(offset - damage.offset))?
-            {
-                // A lower position right after the known chunks is a duplicate, not a new stream.
-                if offset > after_known || chunk.header.position >= position {
-                    return Ok(Resume::Chunk(
-                        self.outer_chunk(chunk, damage, &reach)?.unwrap_or(chunk),
-                    ));
-                }
-                (offset, after_known) = (chunk.end_offset(), chunk.end_offset());
+                marker = self.end_marker_at(offset, damage, body_end)?.or(marker);
+            }
+            let reach_here = reach(offset - damage.offset);
+            let Some(chunk) = self.verifier.chunk_at(offset, damage.position(), reach_here)? else {
+                offset += 1;
                 continue;
+            };
+            // A lower position right after the known chunks is a duplicate, not a new stream.
+            if offset == after_known && chunk.header.position < damage.position() {
+                (offset, after_known) = (chunk.end_offset(), chunk.end_offset());
+            } else if let Some(end) = self.end_of_stored(chunk, damage, body_end, &reach)? {
+                offset = end;
+            } else {
+                break Some(chunk);
             }
-            offset += 1;
-        }
+        };
+        let start_len = if chunk.is_some() { START_LEN } else { 0 };
+        let total = marker.filter(|&(_, end)| end + start_len == offset).map(|(total, _)| total);
+        Ok(Resume { chunk, offset, total, is_blank })
     }
 
-    /// Most damage lies within one body, and what follows then confirms that chunk's header.
-    fn skip_one_chunk(&mut self, damage: Break) -> Result<Option<Resume>, Error> {
-        let chunk = damage.chunk.filter(|chunk| Some(StreamPosition::of(chunk)) == damage.stream);
-        let Some(chunk) = chunk else { return Ok(None) };
-        if !self.verifier.may_guess(chunk.offset) || !self.verifier.is_followed(&chunk, true)? {
-            return Ok(None);
-        }
-        let (offset, total) = (chunk.end_offset(), chunk.header.end_position());
-        let next =
-            StreamPosition::after(&chunk).map(|expected| self.verifier.part_at(offset, expected));
-        Ok(Some(match next.transpose()? {
-            Some(Ok(Part::Chunk(next))) => Resume::Chunk(next),
-            Some(_) => {
-                Resume::StreamEnd { offset, total, next: offset + frame::end(total).len() as u64 }
-            }
-            None => Resume::StreamEnd { offset, total, next: offset },
-        }))
-    }
-
-    /// An end marker has no checksum. So it must end the input or precede a stream, and its total
-    /// must account for the damaged bytes.
-    fn end_marker_at(&mut self, offset: u64, damage: Break) -> Result<Option<Resume>, Error> {
-        let (gap, expected) =
-            (offset - damage.offset, StreamPosition { version: Version::One, position: 0 });
+    /// The total and the end of a marker that accounts for the damaged bytes, and does not
+    /// contradict a header whose body it would lie in.
+    fn end_marker_at(
+        &mut self,
+        offset: u64,
+        damage: Cursor,
+        body_end: u64,
+    ) -> Result<Option<(u64, u64)>, Error> {
+        let gap = offset - damage.offset;
         if gap < MIN_CODED_CHUNK || self.verifier.input.get(offset, 2)? == [0, 0] {
             return Ok(None);
         }
-        let Ok(Part::End { total }) = self.verifier.part_at(offset, expected)? else {
+        let any_stream = StreamPosition { version: Version::One, position: 0 };
+        let Ok(Part::End { total }) = self.verifier.part_at(offset, any_stream)? else {
             return Ok(None);
         };
-        let next = offset + frame::end(total).len() as u64;
+        let end = offset + frame::end(total).len() as u64;
         let is_enough =
             total.saturating_sub(damage.position()) > gap.saturating_sub(MAX_PART_LEN as u64) / 2;
-        let is_likely = is_enough
-            && self.verifier.may_guess(offset)
-            && self.verifier.is_between_streams(next)?;
-        Ok(is_likely.then_some(Resume::StreamEnd { offset, total, next }))
+        let agrees = damage.header.is_some_and(|chunk| chunk.header.end_position() == total);
+        let is_likely =
+            is_enough && (agrees || offset >= body_end) && self.verifier.is_between_streams(end)?;
+        Ok(is_likely.then_some((total, end)))
     }
 
-    /// The damaged chunk may have stored a .huf file, and `found` be a part of that. This is so if
-    /// the damaged stream goes on soon afterwards, and `found` does not fit in before that point.
-    fn outer_chunk(
+    /// If `found` is part of a stored file, the offset after that. The damaged chunk's own header
+    /// says that its body reaches to `body_end`.
+    fn end_of_stored(
         &mut self,
         found: Chunk,
-        damage: Break,
+        damage: Cursor,
+        body_end: u64,
         reach: impl Fn(u64) -> u64,
-    ) -> Result<Option<Chunk>, Error> {
-        let (position, end) =
-            (damage.position(), damage.offset + (MAX_CHUNK + 2 * BODY_SURPLUS) as u64);
-        if found.offset < self.looked_ahead || found.offset < damage.offset + MIN_CODED_CHUNK {
+    ) -> Result<Option<u64>, Error> {
+        if found.offset < damage.offset + MIN_CODED_CHUNK {
             return Ok(None);
         }
-        let (mut last, mut offset) = (found, found.end_offset());
-        while offset < end && !self.verifier.input.get(offset, 1)?.is_empty() {
-            self.looked_ahead = offset;
-            let is_next = offset == last.end_offset();
-            let guess = if is_next { last.header.end_position() } else { position };
-            let Some(chunk) =
-                self.verifier.chunk_at(offset, guess, reach(offset - damage.offset))?
+        let horizon = found.offset + MAX_CODED_CHUNK;
+        let run = self.run_from(found, horizon)?;
+        let leaves_body = |run: &Run| run.ends_input || run.end.offset > body_end;
+        let (mut is_outer, mut last, mut offset) = (leaves_body(&run), run, run.end.offset);
+        let allowed = FIRST_LOOK_AHEAD + LOOK_AHEAD_PER_BYTE * found.offset;
+        let stop = horizon.min(offset + allowed.saturating_sub(self.looked_ahead));
+        while offset < stop && !self.verifier.is_end(offset)? {
+            let gap = offset - damage.offset;
+            let Some(chunk) = self.verifier.chunk_at(offset, last.end.position(), reach(gap))?
             else {
                 offset += 1;
                 continue;
             };
-            let follows_last = StreamPosition::after(&last).is_some_and(|expected| {
-                expected.version == chunk.header.version
-                    && expected.position <= chunk.header.position
-            });
-            let follows_damage = chunk.header.position > position
-                && damage.stream.is_none_or(|expected| expected.version == chunk.header.version);
-            let has_ended = !is_next && self.verifier.is_followed(&last, false)?;
-            if follows_damage && (has_ended || !follows_last) {
-                return Ok(Some(chunk));
+            let next = self.run_from(chunk, stop)?;
+            if damage.leads_to(&chunk)
+                && could_stand_for(gap, chunk.header.position - damage.position())
+                && last.gives_way_to(&next)
+                && (last.first.offset == found.offset || !run.leads_to(&next))
+            {
+                return Ok(Some(offset));
             }
-            (last, offset) = (chunk, chunk.end_offset());
+            // Lost bytes bring later chunks into the body, and other damage may break them up.
+            is_outer |= run.leads_to(&next) && leaves_body(&next);
+            (last, offset) = (next, next.end.offset);
         }
-        Ok(None)
+        self.looked_ahead += offset - run.end.offset;
+        Ok((!is_outer).then_some(run.end.offset))
     }
+
+    /// Follows a sound chunk up to damage that nothing confirms the end of, or to `stop`.
+    fn run_from(&mut self, first: Chunk, stop: u64) -> Result<Run, Error> {
+        let mut end = Cursor::after(&first);
+        while end.offset < stop {
+            match end.step(&mut self.verifier)? {
+                Step::Damage(_) if end.skip_confirmed(&mut self.verifier)?.is_none() => break,
+                Step::EndOfInput => break,
+                _ => {}
+            }
+        }
+        Ok(Run { first, end, ends_input: self.verifier.is_end(end.offset)? })
+    }
+}
+
+/// Whether chunks of one stream could take `gap` bytes for `len` original ones.
+pub(super) fn could_stand_for(gap: u64, len: u64) -> bool {
+    gap <= len + len / 512 + BODY_SURPLUS as u64
 }

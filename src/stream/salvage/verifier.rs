@@ -11,7 +11,7 @@ use crate::{
         body::Body,
         checksum::{checksum, solve_position},
         chunk_decoder::ChunkDecoder,
-        frame::{self, Chunk, ChunkHeader, MAGIC, MAX_PART_LEN, MAX_V1_CHUNK, Part},
+        frame::{self, Chunk, ChunkHeader, MAGIC, MAX_PART_LEN, Part},
         frame_reader::blame_restart,
         options::MIN_CHUNK,
     },
@@ -107,6 +107,27 @@ impl<'a, R: Read> Verifier<'a, R> {
             .then_some(chunk))
     }
 
+    pub(super) fn is_end(&mut self, offset: u64) -> Result<bool, Error> {
+        Ok(self.input.get(offset, 1)?.is_empty())
+    }
+
+    /// Where the body of a damaged chunk ends: where its blocks do, or else where its header says.
+    pub(super) fn body_end(&mut self, chunk: &Chunk) -> Result<u64, Error> {
+        let body = self.input.get(chunk.body_offset, chunk.header.body_len)?;
+        Ok(match walk(chunk, body, &mut self.headers, &mut self.wasted[FOLLOWED]) {
+            Ok(()) => chunk.body_offset + body.len() as u64,
+            Err(Error::Damaged { offset, cause: Damage::UnusedBytes { .. } }) => offset,
+            Err(Error::Damaged { cause: Damage::BlockOverrun, .. }) => chunk.end_offset(),
+            // Version 1 states no position, so only a first block tells its header from noise.
+            Err(Error::Damaged { offset, .. } | Error::Unsupported { offset, .. })
+                if offset == chunk.body_offset && chunk.header.version == Version::One =>
+            {
+                offset
+            }
+            Err(_) => chunk.end_offset(),
+        })
+    }
+
     /// Whether a stream could end just before `offset`.
     pub(super) fn is_between_streams(&mut self, offset: u64) -> Result<bool, Error> {
         let bytes = self.input.get(offset - 1, 1 + MAGIC.len())?;
@@ -145,15 +166,15 @@ impl<'a, R: Read> Verifier<'a, R> {
         !self.has_wasted_too_much(FOLLOWED, offset)
     }
 
-    /// Whether a header or an end marker follows `chunk` as it should. With `is_strict`, a chunk
-    /// must pass its checks too.
+    /// Whether a header or an end marker follows `chunk` as it should. With `is_strict`, a chunk that
+    /// does not state its position must pass its checks too.
     pub(super) fn is_followed(&mut self, chunk: &Chunk, is_strict: bool) -> Result<bool, Error> {
         let Some(expected) = StreamPosition::after(chunk) else {
             return self.is_between_streams(chunk.end_offset());
         };
         Ok(match self.part_at(chunk.end_offset(), expected)? {
             Ok(Part::End { total }) => total == expected.position,
-            Ok(Part::Chunk(next)) if StreamPosition::of(&next) == expected && is_strict => {
+            Ok(Part::Chunk(next)) if is_strict && expected.version == Version::One => {
                 self.try_chunk(next, true, |_| false)? == Some((expected.position, true))
             }
             Ok(Part::Chunk(next)) => StreamPosition::of(&next) == expected,
@@ -179,7 +200,7 @@ impl<'a, R: Read> Verifier<'a, R> {
         // Any damaged chunk has some position that fits its checksum, so few may be believed.
         let len = chunk.header.len as u64;
         let is_round = |found: u64| {
-            found.is_multiple_of(MAX_V1_CHUNK as u64)
+            found.is_multiple_of(MIN_CHUNK as u64)
                 || (len >= MIN_CHUNK as u64 && found.is_multiple_of(len))
         };
         let is_likely =
