@@ -162,6 +162,7 @@ impl Outputs {
             input.filter(|input| input.is_file()).and_then(|input| input.attributes.as_ref());
         // Some file systems have no permissions or times, and the data matters more.
         let mut lost = source.and_then(|source| source.give_to(temporary.file()).err());
+        // The data goes first, so that a power cut cannot leave the name on an incomplete file.
         if self.must_sync {
             platform::sync_file(temporary.file())?;
         }
@@ -174,11 +175,11 @@ impl Outputs {
         if self.may_replace {
             self.written.insert(path);
         }
-        match source.map_or(Ok(false), |source| source.hand_over(&file)) {
-            Ok(true) if self.must_sync => platform::sync_file(&file)?,
-            outcome => lost = lost.or(outcome.err()),
-        }
+        lost = lost.or(source.and_then(|source| source.hand_over(&file).err()));
         if self.must_sync {
+            // The link count and the owner are in the inode, which a folder's sync does not cover.
+            // And older btrfs skips the sync of a file without a name.
+            platform::sync_file(&file)?;
             platform::sync_folder(folder_of(path), Some(&file))?;
         }
         Ok(lost.map(|error| format!("its permissions or times were not carried over: {error}")))

@@ -121,8 +121,8 @@ impl Attributes {
         file.set_permissions(self.0.permissions())
     }
 
-    pub fn hand_over(&self, _: &File) -> io::Result<bool> {
-        Ok(false)
+    pub fn hand_over(&self, _: &File) -> io::Result<()> {
+        Ok(())
     }
 }
 

@@ -82,8 +82,8 @@ impl Attributes {
     }
 
     /// Gives `file` the owner, where that is allowed. This comes last, because its former owner
-    /// may then be unable to name or change it. Returns whether anything changed.
-    pub fn hand_over(&self, file: &File) -> io::Result<bool> {
+    /// may then be unable to name or change it.
+    pub fn hand_over(&self, file: &File) -> io::Result<()> {
         let (source, made) = (&self.metadata, file.metadata()?);
         let is_given = made.uid() != source.uid() && fchown(file, Some(source.uid()), None).is_ok();
         // With another owner or group, set-ID bits would lend someone else's rights.
@@ -92,7 +92,7 @@ impl Attributes {
         if set_ids != 0 {
             file.set_permissions(Permissions::from_mode(made.mode() | set_ids))?;
         }
-        Ok(is_given || set_ids != 0)
+        Ok(())
     }
 }
 
