@@ -4,13 +4,17 @@ use std::{
     fs::{self, File, Metadata},
     io::{self, IsTerminal, Read, Seek, Write},
     path::{Path, PathBuf},
-    sync::atomic::{AtomicBool, Ordering},
+    sync::{
+        Mutex,
+        atomic::{AtomicBool, Ordering},
+    },
 };
 
 use anyhow::{Context, Result, ensure};
 
 use super::{
     Kind,
+    background_reader::BackgroundReader,
     forward_only::ForwardOnly,
     names,
     pipe::Traffic,
@@ -30,7 +34,15 @@ pub struct Input {
     /// `None` for stdin and other descriptors.
     pub(super) path: Option<PathBuf>,
     is_abandoned: AtomicBool,
+    waiting: Waiting,
     traffic: Traffic,
+}
+
+/// How a read waits for anything but a regular file, so that it can be abandoned.
+enum Waiting {
+    Poll,
+    /// The first read starts the thread.
+    Thread(Mutex<Option<BackgroundReader>>),
 }
 
 impl Input {
@@ -65,6 +77,10 @@ impl Input {
             metadata,
             path: is_named.then(|| path.into()),
             is_abandoned: AtomicBool::new(false),
+            waiting: match platform::CAN_POLL_FOR_THE_END {
+                true => Waiting::Poll,
+                false => Waiting::Thread(Mutex::default()),
+            },
             traffic: Traffic::default(),
         })
     }
@@ -115,6 +131,25 @@ impl Input {
         Abandoning { output, is_abandoned: &self.is_abandoned }
     }
 
+    /// Returns `None` if the input stays silent for a moment.
+    fn read_soon(&self, bytes: &mut [u8]) -> io::Result<Option<usize>> {
+        match &self.waiting {
+            _ if self.is_file() => (&self.file).read(bytes).map(Some),
+            Waiting::Poll if !platform::is_readable_soon(&self.file)? => Ok(None),
+            Waiting::Poll => match (&self.file).read(bytes) {
+                // A parent process may have left the pipe non-blocking.
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => Ok(None),
+                outcome => outcome.map(Some),
+            },
+            Waiting::Thread(reader) => match &mut *reader.lock().expect("no read panics") {
+                Some(reader) => reader.read_soon(bytes),
+                unstarted => unstarted
+                    .insert(BackgroundReader::start(self.file.try_clone()?)?)
+                    .read_soon(bytes),
+            },
+        }
+    }
+
     /// A reader that can skip forward even in a pipe.
     pub fn seekable(&self) -> Box<dyn ReadSeek + '_> {
         if self.is_file() {
@@ -163,20 +198,11 @@ impl Read for &Input {
             if self.is_abandoned.load(Ordering::Relaxed) {
                 return Err(io::Error::other("the output has failed"));
             }
-            let asks_first = !self.is_file() && platform::CAN_POLL_FOR_THE_END;
-            if asks_first && !platform::is_readable_soon(&self.file)? {
-                continue;
-            }
-            match (&self.file).read(bytes) {
-                // A parent process may have left the pipe non-blocking.
-                Err(error) if error.kind() == io::ErrorKind::WouldBlock && !self.is_file() => {
-                    platform::is_readable_soon(&self.file)?;
-                }
-                Ok(len) if self.kind == Kind::Pipe => {
+            if let Some(len) = self.read_soon(bytes)? {
+                if self.kind == Kind::Pipe {
                     self.traffic.add(&self.file, len);
-                    return Ok(len);
                 }
-                outcome => return outcome,
+                return Ok(len);
             }
         }
     }
@@ -200,5 +226,42 @@ impl<W: Write> Write for Abandoning<'_, W> {
 impl<W> Drop for Abandoning<'_, W> {
     fn drop(&mut self) {
         self.is_abandoned.store(true, Ordering::Relaxed);
+    }
+}
+
+/// On Linux the command's tests reach only `Waiting::Poll`.
+#[cfg(test)]
+mod tests {
+    use std::{io::PipeWriter, sync::mpsc, thread, time::Duration};
+
+    use super::*;
+
+    fn pipe_without_poll() -> (Input, PipeWriter) {
+        let (reader, writer) = io::pipe().unwrap();
+        let input = Input::new(platform::duplicate(reader).unwrap(), Path::new("-")).unwrap();
+        (Input { waiting: Waiting::Thread(Mutex::default()), ..input }, writer)
+    }
+
+    #[test]
+    fn a_pipe_is_read_to_its_end_without_poll() {
+        let (input, mut writer) = pipe_without_poll();
+        let original: Vec<_> = (0..300_000).flat_map(u32::to_le_bytes).collect();
+        let (sent, mut received) = (original.clone(), Vec::new());
+        thread::spawn(move || writer.write_all(&sent));
+        (&input).read_to_end(&mut received).unwrap();
+        assert!(received == original);
+    }
+
+    #[test]
+    fn a_read_from_a_silent_pipe_is_abandoned_without_poll() {
+        let (input, _writer) = pipe_without_poll();
+        let (sender, outcome) = mpsc::channel();
+        thread::spawn(move || {
+            // Only a read that returns lets its caller see that the output has gone.
+            let silence = input.read_soon(&mut [0]).unwrap();
+            drop(input.abandon_with(io::sink()));
+            sender.send((silence, (&input).read(&mut [0]).is_err()))
+        });
+        assert_eq!(outcome.recv_timeout(Duration::from_secs(120)), Ok((None, true)));
     }
 }

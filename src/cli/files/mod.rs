@@ -1,5 +1,6 @@
 //! The one place that opens, creates, replaces and removes files.
 
+mod background_reader;
 mod file_set;
 mod folders;
 mod forward_only;
