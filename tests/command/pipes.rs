@@ -121,3 +121,31 @@ fn a_path_below_a_descriptor_is_an_ordinary_path() {
         assert_eq!(sandbox.contents(), "fd/a.huf fd/out");
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_failed_flush_does_not_wait_for_more_input() {
+    let sandbox = Sandbox::with(&[]);
+    let full = std::fs::File::options().write(true).open("/dev/full").unwrap();
+    let mut command = sandbox.command("--flush-timeout 1");
+    let mut child =
+        command.stdin(Stdio::piped()).stdout(full).stderr(Stdio::piped()).spawn().unwrap();
+    let mut stdin = child.stdin.take().unwrap();
+    stdin.write_all(b"line\n").unwrap();
+    let output = without_hanging(|| child.wait_with_output().unwrap());
+    assert_eq!(output.status.code(), Some(1));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("cannot write stdout"));
+}
+
+/// Other cuts would cost every user of `--rsyncable` a full transfer.
+#[test]
+fn rsyncable_cuts_stay_where_they_are() {
+    let script = "seq 100000 141000 | huff --rsyncable --chunk-size 64K";
+    let packed = Sandbox::with(&[]).shell(script).success().get_output().stdout.clone();
+    let (mut rest, mut lens) = (&packed[..], Vec::new());
+    while !rest.is_empty() {
+        let mut stream = huff::Decoder::new(&mut rest).single_stream();
+        lens.push(stream.read_to_end(&mut Vec::new()).unwrap());
+    }
+    assert_eq!(lens, [33970, 55040, 35014, 34240, 22385, 50106, 49020, 7232]);
+}

@@ -1,4 +1,4 @@
-//! Access lists, capabilities, limits and holes, as Linux has them.
+//! Access lists, capabilities, limits, holes and syncs, as Linux has them.
 
 use std::{
     fs,
@@ -181,6 +181,74 @@ fn zeros_become_holes_in_new_files_only() {
     }
     let is_sparse = |name| fs::metadata(sandbox.path(name)).unwrap().blocks() * 512 < MIB as u64;
     assert_eq!(is_sparse("a"), is_sparse("probe"));
+}
+
+#[test]
+fn a_hole_may_span_chunks() {
+    let original = [random(100), vec![0; 32 * MIB], random(100)].concat();
+    let sandbox = Sandbox::with(&[("a", &original)]);
+    sandbox.shell("truncate -s 32M probe").success();
+    let is_sparse = |name| fs::metadata(sandbox.path(name)).unwrap().blocks() * 512 < 256 << 10;
+    for flags in ["-0 --chunk-size 100000", "-1 --chunk-size 65537"] {
+        sandbox.shell(&format!("huff {flags} <a | huff -dfo b")).success();
+        assert!(sandbox.read("b") == original, "{flags}");
+        assert_eq!(is_sparse("b"), is_sparse("probe"), "{flags}");
+    }
+}
+
+fn can_trace() -> bool {
+    let works = Sandbox::with(&[]).shell("strace true").try_success().is_ok();
+    if !works {
+        skip("strace is missing, or may not trace");
+    }
+    works
+}
+
+#[test]
+fn an_input_goes_only_after_the_named_output_and_its_folder_are_synced() {
+    if !can_trace() {
+        return;
+    }
+    let sandbox = Sandbox::with(&[("in/a", b"data"), ("in/a.huf", b"old")]);
+    let steps = |arguments| {
+        let script = format!("strace -fy -o trace -e trace=%file,fsync,fchown huff {arguments}");
+        sandbox.shell(&script).success();
+        let step = |line: &str| match line.split_once('(')?.0.rsplit(' ').next()? {
+            "fsync" if line.contains("/in>") => Some("sync-folder"),
+            "fsync" => Some("sync"),
+            "link" | "linkat" | "rename" | "renameat" | "renameat2" => Some("name"),
+            "fchown" => Some("own"),
+            "unlink" | "unlinkat" if !line.contains(".huff-") => Some("remove"),
+            _ => None,
+        };
+        let trace = String::from_utf8(sandbox.read("trace")).unwrap();
+        let mut steps: Vec<_> = trace.lines().filter_map(step).collect();
+        steps.dedup();
+        steps.join(" ")
+    };
+    for arguments in ["-f --rm in/a", "-d --rm in/a.huf", "--rm -r in", "-d --rm in/a.huf -o in/a"]
+    {
+        assert_eq!(steps(arguments), "sync name sync sync-folder remove", "{arguments}");
+    }
+    assert_eq!(steps("in/a"), "name");
+    if Uid::effective().is_root() {
+        chown(sandbox.path("in/a"), Some(1234), None).unwrap();
+        assert_eq!(steps("-f --rm in/a"), "sync name own sync sync-folder remove");
+    }
+}
+
+#[test]
+fn any_failed_sync_keeps_the_input() {
+    if !can_trace() {
+        return;
+    }
+    for (nth, left) in [(1, "a"), (2, "a a.huf"), (3, "a a.huf")] {
+        let sandbox = Sandbox::with(&[("a", b"data")]);
+        let script =
+            format!("strace -o /dev/null -e inject=fsync:error=EIO:when={nth} huff --rm a");
+        sandbox.shell(&script).code(1).stderr(contains("cannot write a.huf"));
+        assert_eq!(sandbox.contents(), left);
+    }
 }
 
 #[test]
