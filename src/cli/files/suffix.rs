@@ -28,11 +28,10 @@ impl Suffix {
     }
 
     /// The path without this suffix or `.huf`, in any case, if it ends so and a name is left.
+    /// Where both fit, this one wins.
     pub(super) fn taken_from(&self, path: &Path) -> Option<PathBuf> {
         let name = path.file_name()?;
-        let longer_first =
-            if self.0.len() > USUAL.len() { [&self.0, USUAL] } else { [USUAL, &self.0] };
-        let stem = longer_first.into_iter().find_map(|suffix| {
+        let stem = [&self.0, USUAL].into_iter().find_map(|suffix| {
             let bytes = name.as_encoded_bytes();
             let ending = &bytes[bytes.len().checked_sub(suffix.len())?..];
             ending
