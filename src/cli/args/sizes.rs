@@ -24,18 +24,39 @@ pub(super) fn parse_chunk_size(text: &str) -> Result<usize, String> {
 fn parse_size(text: &str) -> Result<u64, String> {
     let (digits, unit) =
         text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
-    let shift = match unit.to_ascii_uppercase().as_str() {
-        "" => Some(0),
-        "K" | "KIB" => Some(10),
-        "M" | "MIB" => Some(20),
-        "G" | "GIB" => Some(30),
-        "T" | "TIB" => Some(40),
+    let shift = match unit.to_ascii_uppercase().as_bytes() {
+        [] => Some(0),
+        [prefix, ending @ ..] if matches!(ending, b"" | b"B" | b"I" | b"IB") => {
+            b"KMGT".iter().position(|known| known == prefix).map(|index| 10 * (index + 1))
+        }
         _ => None,
     };
-    let size = digits
-        .parse::<u64>()
-        .ok()
-        .zip(shift)
-        .and_then(|(number, shift)| number.checked_mul(1 << shift));
+    let shift = shift.filter(|_| !digits.is_empty()).ok_or_else(|| {
+        format!(
+            "{text:?} is not a size; expected a whole number of bytes, or of K, M, G or T \
+             (M, MB and MiB all mean 1024 K)"
+        )
+    })?;
+    let size = digits.parse::<u64>().ok().and_then(|number| number.checked_mul(1 << shift));
     size.ok_or_else(|| format!("{text:?} is not a number of bytes below 2^64"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_unit_is_a_power_of_1024() {
+        for (prefix, size) in [("K", 3 << 10), ("m", 3 << 20), ("G", 3 << 30), ("T", 3 << 40)] {
+            for ending in ["", "B", "b", "i", "iB"] {
+                assert_eq!(parse_size(&format!("3{prefix}{ending}")), Ok(size));
+            }
+        }
+        for text in ["", "M", "1.5M", "1 M", "1MBB", "1iB", "1P", "-1", "1é"] {
+            assert!(parse_size(text).unwrap_err().contains("K, M, G or T"), "{text}");
+        }
+        for text in ["16777216TB", "18446744073709551616"] {
+            assert!(parse_size(text).unwrap_err().contains("below 2^64"), "{text}");
+        }
+    }
 }
