@@ -24,6 +24,12 @@ fn each_spelling_picks_its_level() {
         ("-12k", 12),
         ("-k19q -1k16", 16),
         ("-19 --fast", 1),
+        ("--planes=auto -10", 10),
+        ("--suffix=.lzo -12", 12),
+        ("-S -lzo -12", 12),
+        ("-S -- -12", 12),
+        ("-12S -10", 12),
+        ("-16k1", 1),
         ("-22", 19),
         ("-99999999999999999999", 19),
     ];
@@ -46,10 +52,19 @@ fn digits_in_names_and_values_stay() {
     assert_eq!(sandbox.json("explain --format json --text -10")["total_bits"], 5);
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn a_cluster_need_not_be_unicode() {
+    let sandbox = Sandbox::with(&[("a", &prose(30_000))]);
+    let written = sandbox.shell(r"huff -10o$'\xff' a; cat $'\xff'").success();
+    written.stdout(sandbox.succeeds("-10c a"));
+}
+
 #[test]
 fn the_chunk_size_is_checked_and_used() {
     let sandbox = Sandbox::with(&[("a", &[7; 200_000])]);
-    sandbox.succeeds("-3 --chunk-size 64K a");
+    sandbox.succeeds("-3 --chunk-size 64KB a");
+    sandbox.huff("--chunk-size 1.5MB a").code(2).stderr(contains("MB and MiB"));
     let listing = sandbox.json("list --json --blocks a.huf");
     assert_eq!(listing[0]["blocks"].as_array().unwrap().last().unwrap()["chunk"], 3);
     assert_eq!(sandbox.succeeds("decompress -c --chunk-size 8M a.huf"), [7; 200_000]);

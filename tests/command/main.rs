@@ -6,6 +6,7 @@ mod gzip_habits;
 mod levels;
 mod listing;
 mod many_files;
+mod mistakes;
 #[cfg(unix)]
 mod pipes;
 #[cfg(unix)]

@@ -10,9 +10,45 @@ use clap::{
 use super::line::CommandLine;
 use crate::cli::terminal::escape;
 
+/// Advice if the first file of a line without a command is missing, and named like a job that
+/// other programs have a command for.
+pub fn for_guessed_command(file: &Path) -> Option<String> {
+    let word = missing_name(file)?;
+    let (job, line) = match &*word {
+        "grep" | "egrep" | "fgrep" | "zgrep" | "rg" | "search" => {
+            ("search", "huff cat FILE... | grep PATTERN".into())
+        }
+        "diff" | "zdiff" | "cmp" | "zcmp" | "compare" => {
+            ("compare", "diff <(huff cat FILE1) <(huff cat FILE2)".into())
+        }
+        "less" | "zless" | "more" | "zmore" | "view" | "show" => {
+            ("read a file", "huff cat FILE | less".into())
+        }
+        "head" | "tail" | "wc" => ("do that", format!("huff cat FILE | {word}")),
+        "zcat" | "print" => ("print a file", "huff cat FILE".into()),
+        "ls" | "info" | "stat" | "stats" | "inspect" => ("see sizes", "huff list FILE.huf".into()),
+        "check" | "verify" | "validate" => ("verify", "huff test FILE.huf".into()),
+        "extract" | "unpack" | "unzip" | "gunzip" | "unhuff" | "expand" | "inflate" => {
+            ("decompress", "huff decompress FILE.huf".into())
+        }
+        "pack" | "zip" | "gzip" | "deflate" | "create" | "add" => {
+            ("compress", "huff compress FILE".into())
+        }
+        "tar" | "archive" => ("pack a folder", "tar -I huff -cf FOLDER.tar.huf FOLDER".into()),
+        "salvage" | "recover" | "repair" | "fix" => {
+            ("read a damaged file", "huff decompress --salvage FILE.huf".into())
+        }
+        "bench" | "benchmark" => ("time a level", "time huff -3 -c FILE | wc -c".into()),
+        "version" => ("see the version", "huff --version".into()),
+        _ => return None,
+    };
+    let typed = escape::path(file);
+    Some(format!("'{typed}' is neither a file nor a command. To {job}, run: {line}"))
+}
+
 /// Advice if the first file of a line without a command is missing, and named much like a command.
 pub fn for_mistyped_command(file: &Path) -> Option<String> {
-    let word = file.to_str().filter(|_| file.symlink_metadata().is_err())?.to_lowercase();
+    let word = missing_name(file)?;
     let huff = CommandLine::command();
     let commands = huff.get_subcommands();
     let names = commands.flat_map(|command| command.get_all_aliases().chain([command.get_name()]));
@@ -30,6 +66,11 @@ pub fn for_mistyped_command(file: &Path) -> Option<String> {
         ),
         false => format!("'{typed}' is neither a file nor a command. Did you mean '{command}'?"),
     })
+}
+
+/// The name in lower case, unless such a file exists.
+fn missing_name(file: &Path) -> Option<String> {
+    file.to_str().filter(|_| file.symlink_metadata().is_err()).map(str::to_lowercase)
 }
 
 /// Advice on one of gzip's flags, given to a command that does something else.

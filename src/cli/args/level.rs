@@ -1,10 +1,5 @@
 //! The flags `-0` to `-19`, `--fast` and `--best`.
 
-use std::{
-    ffi::{OsStr, OsString},
-    mem,
-};
-
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
 /// Each level's flag. The last one given counts.
@@ -54,42 +49,8 @@ impl Args for Level {
     }
 }
 
-/// Respells each level of several digits as a long flag, so `-k19v` as `-k --19 -v`. clap would
-/// take `-10` for `-1 -0`.
-pub fn respell(words: Vec<OsString>) -> Vec<OsString> {
-    let (mut respelled, mut is_value, mut are_files) = (Vec::new(), false, false);
-    for word in words {
-        are_files |= word == "--";
-        let is_flag = !mem::replace(&mut is_value, takes_any_value(&word)) && !are_files;
-        match word.to_str().and_then(|word| word.strip_prefix('-')) {
-            Some(letters) if is_flag && !letters.is_empty() => {
-                respell_letters(letters, &mut respelled)
-            }
-            _ => respelled.push(word),
-        }
-    }
-    respelled
-}
-
-/// Whether the next word is this flag's value, even if it begins with a hyphen.
-fn takes_any_value(word: &OsStr) -> bool {
-    let is_short =
-        |word: &str| word.starts_with('-') && word.find(['o', 'S', 'T']) == Some(word.len() - 1);
-    word == "--text" || word == "--suffix" || word.to_str().is_some_and(is_short)
-}
-
-fn respell_letters(mut letters: &str, respelled: &mut Vec<OsString>) {
-    // What follows these is a value or a long name.
-    let is_stop = |letter: char| letter.is_ascii_digit() || "oST-".contains(letter);
-    while let Some((before, rest)) = letters.find(is_stop).map(|index| letters.split_at(index))
-        && let after = rest.trim_start_matches(|letter: char| letter.is_ascii_digit())
-        && after.len() < rest.len()
-    {
-        let level = rest[..rest.len() - after.len()].parse().unwrap_or(usize::MAX);
-        let dashes = if level < 10 { "-" } else { "--" };
-        respelled.extend((!before.is_empty()).then(|| format!("-{before}").into()));
-        respelled.push(format!("{dashes}{}", FLAGS[level.min(FLAGS.len() - 1)]).into());
-        letters = after;
-    }
-    respelled.extend((!letters.is_empty()).then(|| format!("-{letters}").into()));
+/// The flag that clap reads as the level with these digits. Any above the highest means that one.
+pub fn flag_for(digits: &str) -> String {
+    let level = digits.parse().unwrap_or(usize::MAX).min(FLAGS.len() - 1);
+    format!("{}{level}", if level < 10 { "-" } else { "--" })
 }

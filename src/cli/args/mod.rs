@@ -1,5 +1,6 @@
 //! From the words typed to one valid command, or to a hint.
 
+mod clusters;
 mod environment;
 mod flags;
 mod hints;
@@ -15,7 +16,7 @@ use std::{
     path::Path,
 };
 
-use clap::{CommandFactory, Parser, error::ErrorKind};
+use clap::{CommandFactory, FromArgMatches, error::ErrorKind};
 
 pub use flags::*;
 pub use line::{Command, CommandLine};
@@ -57,15 +58,28 @@ fn parse_words(mut words: Vec<OsString>) -> Result<Command, clap::Error> {
         let _ = write!(io::stderr(), "{}", CommandLine::command().render_help());
         std::process::exit(WRONG_USAGE.into());
     }
-    let line = CommandLine::try_parse_from(level::respell(words))
-        .map_err(|error| hints::for_unknown_flag(&error).map_or(error, wrong_usage))?;
+    let first_word = words.get(1).cloned();
+    let line = parse_line(words).map_err(|error| {
+        // The flags in `huff grep -i word` are not huff's, but the mistake is `grep`.
+        let first_file = first_word.as_deref().map(Path::new).filter(|_| error.use_stderr());
+        let hint = first_file.and_then(hints::for_guessed_command);
+        hint.or_else(|| hints::for_unknown_flag(&error)).map_or(error, wrong_usage)
+    })?;
     let first_file = line.sources.files.first().filter(|_| implied.is_none());
     let first_file = first_file
         .filter(|file| line.is_compressing() || line.sources.suffix.complete(file).is_none());
-    match first_file.and_then(|file| hints::for_mistyped_command(file)) {
+    let hint =
+        |file| hints::for_guessed_command(file).or_else(|| hints::for_mistyped_command(file));
+    match first_file.and_then(|file| hint(file)) {
         Some(hint) => Err(wrong_usage(hint)),
         None => Ok(line.into_command()),
     }
+}
+
+fn parse_line(words: Vec<OsString>) -> Result<CommandLine, clap::Error> {
+    let huff = CommandLine::command();
+    let words = clusters::disambiguate(&huff, words).map_err(wrong_usage)?;
+    CommandLine::from_arg_matches_mut(&mut huff.try_get_matches_from(words)?)
 }
 
 fn wrong_usage(message: impl AsRef<str>) -> clap::Error {
