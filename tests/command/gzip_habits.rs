@@ -155,6 +155,16 @@ fn another_suffix_and_a_missing_one() {
 }
 
 #[test]
+fn the_given_suffix_wins_over_the_usual_one() {
+    for (name, suffix) in [("u.h", "uf"), ("u.hu", "F"), ("u", ".x.huf")] {
+        let sandbox = Sandbox::with(&[(name, b"one")]);
+        sandbox.succeeds(&format!("--rm -S {suffix} {name}"));
+        sandbox.succeeds(&format!("-d --rm -S {suffix} {name}{suffix}"));
+        assert_eq!((sandbox.contents(), sandbox.read(name)), (name.into(), b"one".into()));
+    }
+}
+
+#[test]
 fn the_environment_sets_defaults() {
     let sandbox = Sandbox::with(&[("a", &crate::samples::prose(9000))]);
     let run = |name: &str, value: &str, flags: &str| {
@@ -176,7 +186,8 @@ fn flags_of_one_mode_need_it() {
     let sandbox = Sandbox::with(&[("a.huf", &compress(b"abcdef"))]);
     assert_eq!(sandbox.succeeds("-dc --range 2:3 a.huf"), b"cde");
     assert_eq!(sandbox.json("-l --json --blocks a.huf")[0]["blocks"][0]["original_size"], 6);
-    for flags in ["-c --range 2:3", "-d --range 2:3", "--json", "-dt --salvage"] {
+    for flags in ["-c --range 2:3", "-d --range 2:3", "--json", "-dtc --range 2:3", "-dl --salvage"]
+    {
         sandbox.huff(&format!("{flags} a.huf")).code(2);
     }
 }

@@ -75,6 +75,9 @@ impl From<Cat> for Decompress {
 pub struct Test {
     #[command(flatten)]
     pub sources: Sources,
+    /// Report what `decompress --salvage` would recover and lose
+    #[arg(long)]
+    pub salvage: bool,
     /// Read compressed bytes from a terminal
     #[arg(short, long)]
     pub force: bool,

@@ -1,7 +1,7 @@
 //! The whole command line: a command, or gzip's flags in its place. The doc comments are the text
 //! of `--help`.
 
-use clap::{Parser, Subcommand};
+use clap::{ArgGroup, Parser, Subcommand};
 
 use super::flags::*;
 use crate::cli::files;
@@ -22,7 +22,9 @@ HUFF_KERNEL=portable|avx2|avx512|neon forces an instruction set.";
 /// A Huffman file compressor. Without a command, it takes gzip's flags and compresses each FILE
 #[derive(Parser)]
 #[command(name = "huff", bin_name = "huff", version, after_help = EXAMPLES)]
-#[command(mut_group("Part", |group| group.requires("decompress").conflicts_with_all(["test", "list"])))]
+#[command(group = ArgGroup::new("decoding").args(["decompress", "test"]).multiple(true))]
+#[command(mut_arg("range", |flag| flag.requires("decompress").conflicts_with_all(["test", "list"])))]
+#[command(mut_arg("salvage", |flag| flag.requires("decoding").conflicts_with("list")))]
 #[command(mut_group("Detail", |group| group.requires("list")))]
 #[command(args_conflicts_with_subcommands = true, args_override_self = true)]
 pub struct CommandLine {
@@ -31,7 +33,7 @@ pub struct CommandLine {
     /// Decompress; with -c and -f, copy files that are not huff's
     #[arg(short, long, alias = "uncompress")]
     decompress: bool,
-    /// Verify compressed files without writing anything
+    /// Verify compressed files without writing anything; with --salvage, a dry run
     #[arg(short, long, conflicts_with_all = ["output", "output_dir"])]
     test: bool,
     /// Show the sizes of compressed files
@@ -76,7 +78,7 @@ impl CommandLine {
         match command {
             Some(command) => command,
             None if list => Command::List(List { sources, detail, quiet: work.quiet, force }),
-            None if test => Command::Test(Test { sources, force, work }),
+            None if test => Command::Test(Test { sources, salvage: part.salvage, force, work }),
             None if decompress => Command::Decompress(Decompress {
                 copies_other_files: force && targets.stdout,
                 sources,

@@ -6,6 +6,7 @@ use super::conversion::{FileLoop, Task};
 use crate::cli::{args, terminal::report::Report};
 
 pub fn run(args: &args::Test, report: &mut Report) -> Result<()> {
-    FileLoop::new(Task::Decompress, None, args.force, &args.work)?.run(&args.sources, report);
+    let task = if args.salvage { Task::Salvage } else { Task::Decompress };
+    FileLoop::new(task, None, args.force, &args.work)?.run(&args.sources, report);
     Ok(())
 }

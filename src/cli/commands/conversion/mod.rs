@@ -7,6 +7,7 @@ mod copy;
 mod digest;
 mod flush_timeout;
 mod in_order;
+mod leading_zeros;
 mod salvage;
 mod task;
 
@@ -17,10 +18,11 @@ use std::{
     thread,
 };
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, bail};
 use huff::{Options, Sizes};
 use indicatif::HumanBytes;
 
+use salvage::Recovery;
 pub use task::Task;
 use task::{Coded, TaskRunner};
 
@@ -139,14 +141,24 @@ impl<'a> FileLoop<'a> {
     }
 
     fn test(&mut self, source: &Source, input: &Input, coded: Option<Coded>) -> Result<()> {
-        let sizes = match coded {
-            Some(coded) => coded.outcome.sizes,
-            None => self.runner.code(source, input, io::sink(), self.is_interactive)?.sizes,
+        let outcome = match coded {
+            Some(coded) => coded.outcome,
+            None => self.runner.code(source, input, io::sink(), self.is_interactive)?,
         };
-        if self.work.verbose || self.is_interactive {
-            say(format_args!("{}: ok, {}", source.name(), HumanBytes(sizes.original)));
+        if let Some(recovery) = outcome.recovery {
+            anyhow::ensure!(!recovery.is_damaged, "{recovery}");
+            self.report_no_damage(source, recovery);
+        } else if self.work.verbose || self.is_interactive {
+            say(format_args!("{}: ok, {}", source.name(), HumanBytes(outcome.sizes.original)));
         }
         Ok(())
+    }
+
+    /// The last line of `--salvage` where it is not an error.
+    fn report_no_damage(&self, source: &Source, recovery: Recovery) {
+        if !self.work.quiet {
+            say(format_args!("huff: {}: {recovery}", source.name()));
+        }
     }
 
     fn write(
@@ -173,6 +185,9 @@ impl<'a> FileLoop<'a> {
             None => self.runner.code(source, &input, &mut output, is_interactive),
         };
         let outcome = outcome.map_err(|error| blame(error, &output))?;
+        if let Some(recovery) = outcome.recovery.filter(|recovery| recovery.is_total_loss()) {
+            bail!("{recovery}; nothing was written");
+        }
         if let Some(digest) = outcome.digest
             && let Some(written) = output.read_back()
         {
@@ -185,10 +200,9 @@ impl<'a> FileLoop<'a> {
         let sizes = outcome.sizes;
         let (output_name, is_file) = (output.name().to_owned(), output.is_new_file());
         let mut warnings = Vec::from_iter(self.outputs.commit(output, Some(&input))?);
-        anyhow::ensure!(
-            !outcome.is_damaged,
-            "is damaged; what could be salvaged is in {output_name}"
-        );
+        if let Some(recovery) = outcome.recovery.filter(|recovery| recovery.is_damaged) {
+            bail!("{recovery}; written to {output_name}");
+        }
 
         if let Some(format) = outcome.undecoded_format {
             warnings.push(format!("is in {format} format, and was copied without being decoded"));
@@ -211,6 +225,9 @@ impl<'a> FileLoop<'a> {
         }
         if self.work.verbose || is_interactive {
             say(format_args!("{}: {}, {output_name}", source.name(), self.summary(sizes)));
+        }
+        if let Some(recovery) = outcome.recovery {
+            self.report_no_damage(source, recovery);
         }
         Ok(())
     }

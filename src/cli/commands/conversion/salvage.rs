@@ -1,6 +1,7 @@
 //! `--salvage`: reporting its losses, and pointing to it.
 
 use std::{
+    fmt,
     io::{Read, Write},
     ops::Range,
 };
@@ -8,47 +9,90 @@ use std::{
 use anyhow::anyhow;
 use huff::{Decompressor, Error, Loss, Sizes};
 
+use super::leading_zeros::LeadingZeros;
 use crate::cli::{files::Source, terminal::report::say};
 
-/// Also returns whether there was any damage.
+/// How much of one input came back. It displays as the last line of the report.
+#[derive(Clone, Copy, Default)]
+pub struct Recovery {
+    pub is_damaged: bool,
+    recovered: u64,
+    /// The bytes that zeros stand for.
+    lost: u64,
+    /// Whether some of those zeros are a guess.
+    has_uncertain_loss: bool,
+    /// Whether some loss has no zeros, for want of a length.
+    has_unknown_loss: bool,
+}
+
+impl Recovery {
+    /// Whether there is nothing to write. A sound, empty original is written.
+    pub fn is_total_loss(self) -> bool {
+        self.is_damaged && self.recovered == 0
+    }
+
+    /// Counts a loss, and says what it means for the output.
+    fn add(&mut self, &Loss { zeros: Range { start, end }, is_exact, .. }: &Loss) -> String {
+        // After a guess, offsets in the output may differ from those in the original.
+        let has_moved = self.has_uncertain_loss || self.has_unknown_loss;
+        let file = if has_moved { "the output" } else { "the original" };
+        let len = end - start;
+        self.is_damaged = true;
+        self.lost += len;
+        match (len, is_exact) {
+            (0, true) => format!("nothing is missing at offset {start} of {file}"),
+            (_, true) => format!("bytes {start} to {} of {file} are lost", end - 1),
+            (0, false) => {
+                self.has_unknown_loss = true;
+                format!("an unknown number of bytes may be missing at offset {start} of {file}")
+            }
+            (_, false) => {
+                self.has_uncertain_loss = true;
+                format!(
+                    "about {len} bytes are lost at offset {start} of {file}, but the length is not \
+                     certain, so later bytes may have moved"
+                )
+            }
+        }
+    }
+}
+
+impl fmt::Display for Recovery {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { recovered, lost, .. } = self;
+        let lost = match (self.has_uncertain_loss, self.has_unknown_loss) {
+            (false, false) => format!("{lost} lost"),
+            (false, true) if *lost == 0 => "an unknown number lost".into(),
+            (false, true) => format!("{lost} lost, and an unknown number more"),
+            (true, false) => format!("about {lost} lost (not certain)"),
+            (true, true) => format!("about {lost} lost (not certain), and an unknown number more"),
+        };
+        let unit = if *recovered == 1 { "byte" } else { "bytes" };
+        write!(formatter, "{recovered} {unit} recovered, {lost}")
+    }
+}
+
+/// Reports each loss as it is found. After a total loss, `output` has been given nothing.
 pub fn run(
     decompressor: &mut Decompressor,
     source: &Source,
     input: impl Read,
     output: impl Write,
-) -> Result<(Sizes, bool), Error> {
-    let (mut is_damaged, mut zeros, mut lacks_table) = (false, 0, None);
-    let sizes = decompressor.salvage_stream(input, output, |loss| {
-        say(format_args!("huff: {}: {}; {}", source.name(), loss.cause, describe(&loss)));
-        (is_damaged, zeros) = (true, zeros + (loss.zeros.end - loss.zeros.start));
-        if matches!(loss.cause, Error::MissingTable { .. } | Error::WrongTable { .. }) {
-            lacks_table = Some(loss.cause);
-        }
+) -> Result<(Sizes, Recovery), Error> {
+    let (mut recovery, mut output) = (Recovery::default(), LeadingZeros::new(output));
+    let sizes = decompressor.salvage_stream(input, &mut output, |loss| {
+        let effect = recovery.add(&loss);
+        let cause = suggest_table(loss.cause);
+        say(format_args!("huff: {}: {cause}; {effect}", source.name()));
     })?;
-    // Damage can look like a shared block, but if no chunk opens, the file is probably sound.
-    lacks_table.filter(|_| zeros == sizes.original).map_or(Ok((sizes, is_damaged)), Err)
-}
-
-/// What a loss means for the output.
-fn describe(Loss { zeros: Range { start, end }, is_exact, .. }: &Loss) -> String {
-    match (start < end, is_exact) {
-        (true, true) => {
-            format!("bytes {start} to {} of the original are lost, and are now zeros", end - 1)
-        }
-        (true, false) => {
-            format!(
-                "bytes {start} to {} are now zeros, but the length of the loss is not certain",
-                end - 1
-            )
-        }
-        (false, true) => format!("nothing is missing at offset {start} of the original"),
-        (false, false) => {
-            format!("an unknown number of bytes may be missing at offset {start} of the original")
-        }
+    recovery.recovered = sizes.original - recovery.lost;
+    if !recovery.is_total_loss() {
+        output.release().map_err(Error::Write)?;
     }
+    Ok((sizes, recovery))
 }
 
-/// Adds a hint to an error about damage.
+/// Adds a hint to an error about damage or a table.
 pub fn suggest(error: Error, source: &Source) -> anyhow::Error {
     const HINT: &str = "decompress --salvage recovers what it can";
     match error {
@@ -59,6 +103,13 @@ pub fn suggest(error: Error, source: &Source) -> anyhow::Error {
         Error::NotHuff { looks_like: None, .. } if source.has_suffix() => {
             anyhow!("{error}; if it is damaged, {HINT}")
         }
+        _ => suggest_table(error),
+    }
+}
+
+fn suggest_table(error: Error) -> anyhow::Error {
+    match error {
+        Error::MissingTable { .. } => anyhow!("{error}; name it with --table"),
         _ => error.into(),
     }
 }

@@ -5,13 +5,14 @@ use std::{
     time::Duration,
 };
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, ensure};
 use huff::{Compressor, Decompressor, Error, Options, Planes, Sizes};
 
 use super::{
     copy::{copy, extract, foreign_format},
     digest::Digest,
-    flush_timeout, salvage,
+    flush_timeout,
+    salvage::{self, Recovery},
 };
 use crate::cli::{
     args::{self, ByteRange, Method},
@@ -62,8 +63,8 @@ pub struct Outcome {
     pub undecoded_format: Option<&'static str>,
     /// The hash of the input, for [`TaskRunner::verify`].
     pub digest: Option<u64>,
-    /// Whether salvage met any damage.
-    pub is_damaged: bool,
+    /// What `--salvage` got back.
+    pub recovery: Option<Recovery>,
 }
 
 impl From<Sizes> for Outcome {
@@ -141,10 +142,7 @@ impl TaskRunner {
                 input.len().is_none(),
             ),
         };
-        coded.map_err(|error| match error {
-            Error::MissingTable { .. } => anyhow!("{error}; name it with --table"),
-            _ => salvage::suggest(error, source),
-        })
+        coded.map_err(|error| salvage::suggest(error, source))
     }
 
     /// Confirms that `compressed` decodes to bytes with the hash `expected`.
@@ -193,9 +191,9 @@ impl TaskRunner {
                 return self.compress(input, output, method, may_wait).map(Outcome::from);
             }
             Task::Salvage => {
-                let (sizes, is_damaged) =
+                let (sizes, recovery) =
                     salvage::run(&mut self.decompressor, source, input, output)?;
-                return Ok(Outcome { is_damaged, ..sizes.into() });
+                return Ok(Outcome { recovery: Some(recovery), ..sizes.into() });
             }
             // A file named .huf that lacks the magic number is damaged.
             Task::DecompressOrCopy if !source.has_suffix() => {
