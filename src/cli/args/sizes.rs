@@ -26,7 +26,7 @@ fn parse_size(text: &str) -> Result<u64, String> {
         text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
     let shift = match unit.to_ascii_uppercase().as_bytes() {
         [] => Some(0),
-        [prefix, ending @ ..] if matches!(ending, b"" | b"B" | b"I" | b"IB") => {
+        [prefix] | [prefix, b'B' | b'I'] | [prefix, b'I', b'B'] => {
             b"KMGT".iter().position(|known| known == prefix).map(|index| 10 * (index + 1))
         }
         _ => None,
