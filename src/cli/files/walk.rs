@@ -29,7 +29,11 @@ impl Source {
     fn named(path: &Path, wanted: Wanted, suffix: &Suffix) -> Self {
         let is_missing = || !names::is_dash(path) && path.symlink_metadata().is_err();
         let other = (wanted != Wanted::Uncompressed && is_missing()).then(|| suffix.complete(path));
-        Self::new(other.flatten().unwrap_or_else(|| path.into()), 0, suffix)
+        match other.flatten() {
+            // The original is the name as typed, whichever suffix was added to it.
+            Some(completed) => Self { path: completed, depth: 0, original: Some(path.into()) },
+            None => Self::new(path.into(), 0, suffix),
+        }
     }
 
     /// Returns `None` for what was found in a folder, but is no longer a regular file there.
