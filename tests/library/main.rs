@@ -11,6 +11,7 @@ mod salvage;
 mod samples;
 mod seeking;
 mod size;
+mod size_table;
 mod slices;
 mod stalls;
 mod tree;
