@@ -21,29 +21,35 @@
 //! | build a tree and its codes | [`huffman`] |
 //!
 //! The source follows the data. `huffman` is the textbook algorithm, `block` packs the codes of one
-//! tree, `transform` splits arrays of numbers into byte planes, `lz77` finds matches, `stream` frames
-//! and checks chunks of blocks, and `kernel` holds the SIMD operations.
+//! tree, `lz77` finds matches, and each `transform` rearranges bytes so that they code better. `chunk`
+//! chooses among those, `frame` has the headers and checksums, and `stream` the public coders.
+//! `kernel` holds the SIMD operations.
 
 mod bits;
 mod block;
 mod buffer;
+mod chunk;
 mod error;
+mod frame;
 pub mod huffman;
 mod kernel;
 mod lz77;
+mod salvage;
 mod stream;
 mod transform;
 mod varint;
 mod version;
 
 pub use block::{BlockKind, Table};
+pub use chunk::Options;
 pub use error::{Damage, Error};
+pub use frame::Sizes;
 pub use kernel::Kernel;
 pub use lz77::Lane;
+pub use salvage::Loss;
 pub use stream::{
-    AutoFinishEncoder, BlockInfo, Compressor, Decoder, Decompressor, Encoder, Inspector, Loss,
-    Options, SeekableDecoder, Sizes, compress, decompress, decompress_with_limit,
-    max_compressed_len,
+    AutoFinishEncoder, BlockInfo, Compressor, Decoder, Decompressor, Encoder, Inspector,
+    SeekableDecoder, compress, decompress, decompress_with_limit, max_compressed_len,
 };
 pub use transform::{Planes, Transform};
 

@@ -1,11 +1,45 @@
-//! The versions of the file format.
+//! The versions of the file format, and how they differ. `docs/format.md` has the details.
 
-/// What a stream's fifth byte names. `docs/format.md` says how they differ.
+/// What a stream's fifth byte names.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Version {
     /// What level 0 writes.
     #[default]
     One = 1,
-    /// What the other levels write. It adds large chunks and short blocks.
+    /// What the other levels write.
     Two = 2,
+}
+
+impl Version {
+    /// Whether a chunk's header holds its position, which is otherwise only in its checksum.
+    pub(crate) fn states_position(self) -> bool {
+        match self {
+            Self::One => false,
+            Self::Two => true,
+        }
+    }
+
+    /// Whether there are short blocks, and tags that give any block's kind and size as one number.
+    pub(crate) fn has_short_blocks(self) -> bool {
+        match self {
+            Self::One => false,
+            Self::Two => true,
+        }
+    }
+
+    /// Whether the checksum is a CRC-32, and not made of XXH3s.
+    pub(crate) fn has_crc(self) -> bool {
+        match self {
+            Self::One => true,
+            Self::Two => false,
+        }
+    }
+
+    /// The most original bytes in a chunk.
+    pub(crate) const fn max_chunk_len(self) -> usize {
+        match self {
+            Self::One => 1 << 20,
+            Self::Two => 8 << 20,
+        }
+    }
 }

@@ -55,6 +55,14 @@ impl Entropy {
     }
 }
 
+/// About the bytes that one tree would code `bytes` in, for where they are few.
+pub(crate) fn coded_len(kernel: Kernel, bytes: &[u8]) -> usize {
+    let mut frequencies = [0; 256];
+    bytes.iter().for_each(|&byte| frequencies[usize::from(byte)] += 1);
+    let entropy = Entropy::of(kernel, &frequencies);
+    ((entropy.code_bits() + 4 * u64::from(entropy.symbols)) as usize / 8).min(bytes.len())
+}
+
 /// `log2(value)` to within 0.0003, for values below 2^24. Zero gives zero.
 #[inline(always)]
 pub(crate) fn log2(value: u32) -> u32 {

@@ -20,7 +20,7 @@ mod split;
 mod tests;
 mod unpack;
 
-pub(crate) use entropy::{Entropy, LOG_FRACTION_BITS, log2};
+pub(crate) use entropy::{Entropy, LOG_FRACTION_BITS, coded_len, log2};
 pub(crate) use plan::{MAX_SHARED_LEN, PlannedBlocks};
 pub use read::BlockKind;
 pub(crate) use read::{Block, BlockScratch, Blocks};

@@ -175,7 +175,7 @@ impl<'a> Blocks<'a> {
             (CODED | SHARED, 1..) => Err(Damage::Number),
             (CODED, _) => self.read_coded(fields, scratch),
             (SHARED, _) => self.read_shared(fields),
-            (ROUNDED | BUILT_IN, _) if self.version == Version::Two => {
+            (ROUNDED | BUILT_IN, _) if self.version.has_short_blocks() => {
                 self.read_short(kind, fields, size, scratch)
             }
             (value, _) => return Err(Error::Unsupported { offset, field: "block kind", value }),
@@ -185,7 +185,7 @@ impl<'a> Blocks<'a> {
 
     /// A block's kind, and the size that goes with it.
     fn read_tag(&self, fields: &mut &[u8]) -> Result<(u8, u64), Damage> {
-        if self.version == Version::One {
+        if !self.version.has_short_blocks() {
             let &kind = fields.split_off_first().ok_or(Damage::BlockOverrun)?;
             return Ok((kind, if kind == STORED { varint::split_off(fields)? } else { 0 }));
         }

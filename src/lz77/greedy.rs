@@ -28,11 +28,11 @@ const SLIGHTLY_LATER: usize = 3;
 
 /// The settings of the greedy parser. With one table, only `min_match` and `hash_log` count.
 #[derive(Clone, Copy)]
-pub(super) struct GreedyParams {
-    /// How many bytes a match must have to be found, up to 7.
-    pub min_match: usize,
+pub(crate) struct GreedyParams {
+    /// How many bytes a match must have to be found, up to 7: where short ones pay, and where not.
+    pub min_match: [usize; 2],
     /// How many it must have to be found in the second table: up to 8 more.
-    pub long_match: usize,
+    pub long_match: [usize; 2],
     /// The logarithm of the first table's entries. The second has twice as many.
     pub hash_log: u32,
     /// How many of the last positions of a match go into both tables, up to [`MIN_NEW_MATCH`].
@@ -62,15 +62,18 @@ impl<'a> HashTable<'a> {
     }
 }
 
-/// Gives the matches of `bytes` to `writer`. `TWO_TABLES` adds the second table.
+/// Gives the matches of `bytes` to `writer`. `TWO_TABLES` adds the second table, and `kind` picks
+/// one of each pair of lengths.
 #[inline(always)]
 pub(super) fn parse<const TWO_TABLES: bool>(
     simd: impl Simd,
     bytes: &[u8],
     params: GreedyParams,
+    kind: usize,
     memory: &mut Vec<u32>,
     writer: &mut Writer<'_>,
 ) {
+    let (min_match, long_match) = (params.min_match[kind], params.long_match[kind]);
     let hash_log = params.hash_log.min(bytes.len().max(1).ilog2().max(7));
     memory.clear();
     memory.resize(if TWO_TABLES { 3 << hash_log } else { 1 << hash_log }, 0);
@@ -78,13 +81,13 @@ pub(super) fn parse<const TWO_TABLES: bool>(
     let mut short = HashTable::new(short, hash_log);
     let mut long = if TWO_TABLES { Some(HashTable::new(long, hash_log + 1)) } else { None };
     // A factor that ends in zeros ignores the later bytes of a word.
-    let short_factor = 0x9E37_79B1_85EB_CA87u64.unbounded_shl(64 - 8 * params.min_match as u32);
-    let long_factor = 0xC2B2_AE3D_27D4_EB4Fu64
-        .unbounded_shl(64 - 8 * (params.long_match - params.min_match) as u32);
+    let short_factor = 0x9E37_79B1_85EB_CA87u64.unbounded_shl(64 - 8 * min_match as u32);
+    let long_factor =
+        0xC2B2_AE3D_27D4_EB4Fu64.unbounded_shl(64 - 8 * (long_match - min_match) as u32);
     let mut insert = |here: &[u8; 16], position: usize| {
         let word = |start: usize| u64::from_le_bytes(*array_at(here, start % 8));
         let hash = word(0).wrapping_mul(short_factor);
-        let long_hash = word(params.min_match).wrapping_mul(long_factor) ^ hash;
+        let long_hash = word(min_match).wrapping_mul(long_factor) ^ hash;
         let long = long.as_mut().map_or(MISS, |long| long.swap(long_hash, position));
         [short.swap(hash, position), long]
     };

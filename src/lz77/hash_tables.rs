@@ -29,9 +29,9 @@ pub(super) fn next_batch(batch_start: usize, position: usize) -> usize {
 
 /// The settings of one hash table.
 #[derive(Clone, Copy)]
-pub(super) struct TableParams {
-    /// How many bytes a match must have to be found here.
-    pub min_match: usize,
+pub(crate) struct TableParams {
+    /// How many bytes a match must have to be found here: where short ones pay, and where not.
+    pub min_match: [usize; 2],
     /// The logarithm of the table's entries.
     pub hash_log: u32,
     /// A position is used only if its byte is the least of this many from there on. Unlike a fixed
@@ -49,6 +49,8 @@ impl TableParams {
 pub(super) struct HashTables<'a, const TABLES: usize> {
     bytes: &'a [u8],
     params: [TableParams; TABLES],
+    /// Which of each pair of lengths counts.
+    kind: usize,
     tables: [&'a mut [u32]; TABLES],
     pub candidates: [Candidates; TABLES],
     work: Work,
@@ -69,6 +71,7 @@ impl<'a, const TABLES: usize> HashTables<'a, TABLES> {
     pub(super) fn new(
         bytes: &'a [u8],
         mut params: [TableParams; TABLES],
+        kind: usize,
         memory: &'a mut Vec<u32>,
     ) -> Self {
         for table in &mut params {
@@ -80,6 +83,7 @@ impl<'a, const TABLES: usize> HashTables<'a, TABLES> {
         Self {
             bytes,
             params,
+            kind,
             tables: params
                 .map(|params| rest.split_off_mut(..1 << params.hash_log).unwrap_or_default()),
             candidates: array::from_fn(|_| Candidates { entries: [0; _], marks: [[0; 8]; _] }),
@@ -105,7 +109,8 @@ impl<'a, const TABLES: usize> HashTables<'a, TABLES> {
             let byte = |index: usize| u32::from(bytes[offset + index]) << (8 * index);
             *word = byte(0) | byte(1) | byte(2) | byte(3);
         }
-        let first_bytes = u32::MAX >> (8 * 4usize.saturating_sub(self.params[0].min_match));
+        let first_bytes =
+            u32::MAX >> (8 * 4usize.saturating_sub(self.params[0].min_match[self.kind]));
         for (hash, word) in work.hashes.iter_mut().zip(&work.words) {
             *hash = (word & first_bytes).wrapping_mul(0x85EB_CA6B);
         }
@@ -113,8 +118,8 @@ impl<'a, const TABLES: usize> HashTables<'a, TABLES> {
         for ((&params, table), candidates) in
             self.params.iter().zip(&mut self.tables).zip(&mut self.candidates)
         {
-            while hashed < params.min_match {
-                hashed = params.min_match.min(hashed + 4);
+            while hashed < params.min_match[self.kind] {
+                hashed = params.min_match[self.kind].min(hashed + 4);
                 work.extend_hashes(hashed);
             }
             work.look_up(simd, bytes, start as u32, params, table, candidates);

@@ -115,9 +115,13 @@ impl LaneLengths {
         body: &mut &[u8],
         chunk_len: usize,
     ) -> Result<Self, Damage> {
-        if version == Version::One {
-            return Self::read_varints(body, chunk_len);
+        match version {
+            Version::One => Self::read_varints(body, chunk_len),
+            Version::Two => Self::read_bits(body, chunk_len),
         }
+    }
+
+    fn read_bits(body: &mut &[u8], chunk_len: usize) -> Result<Self, Damage> {
         let (mut lens, mut reader) = (Self([0; LANES]), BitReader::new(body));
         for lane in Lane::ALL {
             let most = lens.most_entries(lane, chunk_len);

@@ -1,6 +1,6 @@
 //! LZ77: bytes that stood earlier in the chunk are replaced by a match, a length and a distance.
 //!
-//! `levels` picks a parser: `greedy`, which has its own hash tables, or `lazy` or `optimal`, which
+//! The `matcher` runs a parser: `greedy`, which has its own hash tables, or `lazy` or `optimal`, which
 //! take `candidates` from the match finder in `hash_tables`. The parser gives its matches to the
 //! `writer`. `token` says how they are spelled, and `to_lanes` puts each field in a `lane` of whole
 //! bytes. `decode` turns lanes back into the bytes, through `from_lanes`.
@@ -12,22 +12,22 @@ mod greedy;
 mod hash_tables;
 mod lane;
 mod lazy;
-mod levels;
 mod match_length;
+mod matcher;
 mod optimal;
 #[cfg(test)]
 mod tests;
 mod to_lanes;
 mod token;
-#[cfg(test)]
-#[path = "../../tests/train/tables.rs"]
-mod train;
 mod writer;
 
 pub(crate) use decode::{OUTPUT_SPARE, SPARE, decode};
+pub(crate) use greedy::GreedyParams;
+pub(crate) use hash_tables::TableParams;
 pub use lane::Lane;
 pub(crate) use lane::{LaneLengths, MAX_LENGTHS_LEN};
-pub(crate) use levels::{MAX_LEVEL, Matcher, last_lazy_level, memory};
+pub(crate) use matcher::{Matcher, Parser, Parsers};
+pub(crate) use optimal::Margins;
 pub(crate) use writer::Lanes;
 
 /// The most bytes that are parsed at once. A hash table's entry holds a position among them.

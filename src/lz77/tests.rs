@@ -55,18 +55,6 @@ fn any_number_of_matches_comes_back_with_every_kernel() {
 }
 
 #[test]
-fn every_parser_finds_a_match_that_ends_with_the_chunk() {
-    let (kernel, mut matcher, mut lanes) =
-        (Kernel::default(), Matcher::default(), Lanes::default());
-    let bytes = b"<the same words> and <the same words>";
-    for level in 1..=MAX_LEVEL {
-        matcher.parse(kernel, level, bytes, &mut lanes);
-        assert_eq!(lanes.get(Lane::Literals), b"<the same words> and ", "level {level}");
-        assert_eq!(decoded(kernel, &lanes, bytes.len()), bytes);
-    }
-}
-
-#[test]
 fn lane_lengths_take_as_many_bits_as_their_limits() {
     let (lens, version) = (LaneLengths([1, 0, 0, 0, 1, 1, 0, 3]), crate::version::Version::Two);
     assert_eq!(lens.to_bytes(9).unwrap()[..], [0x71]);

@@ -11,6 +11,7 @@ use super::{
     },
 };
 use crate::{
+    block::coded_len,
     buffer::Buffer,
     kernel::{Kernel, Simd, array_at_mut, dispatch, try_array_at},
 };
@@ -54,6 +55,18 @@ pub(crate) struct Lanes([Buffer; LANES]);
 impl Lanes {
     pub(crate) fn get(&self, lane: Lane) -> &[u8] {
         &self.0[lane as usize]
+    }
+
+    /// About the bytes that their blocks will take.
+    pub(super) fn estimate(&self, kernel: Kernel) -> usize {
+        self.0.iter().map(|lane| coded_len(kernel, lane)).sum()
+    }
+
+    pub(super) fn copy_from(&mut self, other: &Self) {
+        for (lane, other) in self.0.iter_mut().zip(&other.0) {
+            lane.clear();
+            lane.append(other);
+        }
     }
 
     /// Replaces the lanes by those of `bytes`, whose matches `parse` gives to the writer.

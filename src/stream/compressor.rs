@@ -6,17 +6,12 @@ use std::{
     mem,
 };
 
-use super::{
-    chunk_encoder::ChunkEncoder,
-    chunker::{Chunker, Cut, MIN_CUT, Next},
-    frame::{self, Sizes},
-    options::Options,
-    pipeline::{Worker, Workspace},
-};
+use super::pipeline::{Worker, Workspace};
 use crate::{
     buffer::{Buffer, Target},
+    chunk::{ChunkEncoder, Chunker, Cut, MIN_CUT, Next, Options},
     error::Error,
-    lz77,
+    frame::{self, Sizes},
 };
 
 /// Compresses `original` into a new stream.
@@ -93,7 +88,7 @@ impl Compressor {
 
     fn encode<T: Target>(&mut self, mut rest: &[u8], target: &mut T) -> Result<(), T::Error> {
         let mut chunker = Chunker::new(&self.options);
-        target.append(&frame::start(self.options.version()))?;
+        target.append(&frame::start(self.options.row().version))?;
         loop {
             let cut = chunker.cut(rest, true);
             self.workspace.worker.encode(&rest[..cut.len], cut, target)?;
@@ -115,7 +110,7 @@ impl Compressor {
         mut input: impl Read + Send,
         output: impl Write + Send,
     ) -> Result<Sizes, Error> {
-        let (mut chunker, version) = (Chunker::new(&self.options), self.options.version());
+        let (mut chunker, version) = (Chunker::new(&self.options), self.options.row().version);
         let (mut original, mut has_input, mut is_done) = (0, true, false);
         // What has been read past the last cut.
         let mut left_over = Buffer::default();
@@ -173,9 +168,7 @@ impl Worker for ChunkEncoder {
     }
 
     fn memory(_: &Job, options: &Options) -> usize {
-        // The input, its lanes, two outputs, and room for trials and planes.
-        let (len, level) = (options.chunk_len(), options.level);
-        if level == 0 { 6 * len } else { 7 * len + lz77::memory(level, len) }
+        options.row().memory(options.chunk_len())
     }
 
     fn code(&mut self, job: Job, original: &[u8], output: &mut Buffer) -> Result<(), Error> {

@@ -5,11 +5,13 @@ use std::{
     io::{self, BufRead, BufReader, Read},
 };
 
-use super::{
-    chunk_decoder::ChunkDecoder, frame_reader::FrameReader, options::Options,
-    sticky_error::StickyError,
+use super::sticky_error::StickyError;
+use crate::{
+    buffer::Buffer,
+    chunk::{ChunkDecoder, Options},
+    error::Error,
+    frame::FrameReader,
 };
-use crate::{buffer::Buffer, error::Error};
 
 /// Decompresses what it reads, on the caller's thread. It hands out only bytes that have passed
 /// their checks.

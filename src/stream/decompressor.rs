@@ -6,15 +6,14 @@ use std::{
     mem,
 };
 
-use super::{
-    chunk_decoder::ChunkDecoder,
-    frame::{Chunk, MAX_V1_CHUNK, Sizes},
-    frame_reader::FrameReader,
-    options::{MIN_CHUNK, Options},
-    pipeline::{Worker, Workspace},
+use super::pipeline::{Worker, Workspace};
+use crate::{
+    buffer::Buffer,
+    chunk::{ChunkDecoder, MIN_CHUNK, Options},
+    error::Error,
+    frame::{Chunk, FrameReader, MAX_V1_CHUNK, Sizes},
     salvage::{Loss, salvage},
 };
-use crate::{buffer::Buffer, error::Error};
 
 /// Decompresses one stream, or several that were concatenated.
 ///

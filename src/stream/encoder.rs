@@ -6,14 +6,12 @@ use std::{
     thread,
 };
 
-use super::{
-    chunk_encoder::ChunkEncoder,
-    chunker::{Chunker, Next},
+use super::sticky_error::StickyError;
+use crate::{
+    buffer::Buffer,
+    chunk::{ChunkEncoder, Chunker, Next, Options},
     frame,
-    options::Options,
-    sticky_error::StickyError,
 };
-use crate::buffer::Buffer;
 
 /// Compresses what is written to it, on the caller's thread.
 ///
@@ -56,7 +54,7 @@ impl<W: Write> Encoder<W> {
     pub fn with_options(output: W, options: Options) -> Self {
         let (chunks, pending, mut coded) =
             (ChunkEncoder::new(&options), Buffer::default(), Buffer::default());
-        coded.append(&frame::start(options.version()));
+        coded.append(&frame::start(options.row().version));
         Self {
             output,
             chunks,

@@ -5,11 +5,12 @@ use std::{
     io::{BufReader, Read, Seek},
 };
 
-use super::{body::Body, frame::Sizes, frame_reader::FrameReader};
 use crate::{
-    block::{Block, BlockKind, BlockScratch},
+    block::{BlockKind, BlockScratch},
     buffer::Buffer,
+    chunk::Body,
     error::Error,
+    frame::{FrameReader, Sizes},
     lz77::Lane,
     transform::Transform,
 };
@@ -74,30 +75,19 @@ impl<R: Read + Seek> Inspector<R> {
             self.frames.read_body(&chunk, &mut body)?;
             let mut blocks = Body::new(&chunk, &body)?;
             while let Some(block) = blocks.next_block(&mut scratch)? {
-                visit(describe(&block, index, chunk.header.transform, blocks.lane))?;
+                let compressed = (block.header.len() + block.payload.len()) as u64;
+                visit(BlockInfo {
+                    chunk: index,
+                    transform: chunk.header.transform,
+                    lane: blocks.lane,
+                    offset: block.offset,
+                    sizes: Sizes { original: block.range.len() as u64, compressed },
+                    kind: block.kind(),
+                })?;
             }
             index += 1;
         }
         Ok(())
-    }
-}
-
-fn describe(
-    block: &Block<'_, '_>,
-    chunk: u64,
-    transform: Option<Transform>,
-    lane: Option<Lane>,
-) -> BlockInfo {
-    BlockInfo {
-        chunk,
-        transform,
-        lane,
-        offset: block.offset,
-        sizes: Sizes {
-            original: block.range.len() as u64,
-            compressed: (block.header.len() + block.payload.len()) as u64,
-        },
-        kind: block.kind(),
     }
 }
 

@@ -11,8 +11,7 @@ use std::{
     thread::{self, Scope},
 };
 
-use super::options::Options;
-use crate::{buffer::Buffer, error::Error};
+use crate::{buffer::Buffer, chunk::Options, error::Error};
 
 /// One direction's work on a chunk.
 pub(super) trait Worker: Send {

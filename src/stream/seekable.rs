@@ -5,13 +5,13 @@ use std::{
     io::{self, BufRead, BufReader, Read, Seek, SeekFrom},
 };
 
-use super::{
-    chunk_decoder::ChunkDecoder,
-    frame_reader::{Bookmark, FrameReader},
-    options::Options,
-    sticky_error::is_stall,
+use super::sticky_error::is_stall;
+use crate::{
+    buffer::Buffer,
+    chunk::{ChunkDecoder, Options},
+    error::Error,
+    frame::{Bookmark, FrameReader},
 };
-use crate::{buffer::Buffer, error::Error};
 
 /// Reads any part of the original, decoding only the chunks that hold it.
 ///

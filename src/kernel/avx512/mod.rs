@@ -6,14 +6,13 @@ mod count;
 mod move_to_front;
 mod moves;
 #[cfg(any(test, emulate_avx512))]
-#[path = "../../../tests/support/avx512/mod.rs"]
-mod stand_ins;
+mod tests;
 
 #[cfg(not(emulate_avx512))]
 use std::arch::x86_64 as intrinsics;
 
 #[cfg(emulate_avx512)]
-use stand_ins as intrinsics;
+use tests::stand_ins as intrinsics;
 
 use self::{
     intrinsics::*,

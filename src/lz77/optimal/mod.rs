@@ -32,7 +32,7 @@ const PREFETCH_DISTANCE: usize = 12;
 
 /// Which positions are searched. The others get no edges for matches.
 #[derive(Clone, Copy)]
-pub(super) struct Margins {
+pub(crate) struct Margins {
     /// Inside a long match, this many positions are searched after its start.
     pub head: usize,
     /// And this many before its end, which for a `Graph` is at most 32.

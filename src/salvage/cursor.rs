@@ -5,7 +5,7 @@ use std::io::Read;
 use super::verifier::{StreamPosition, Verifier};
 use crate::{
     error::{Damage, Error},
-    stream::frame::{self, Chunk, Part},
+    frame::{self, Chunk, Part},
 };
 
 /// The magic number and the version.

@@ -1,14 +1,14 @@
 //! Settings for both directions.
 
-use std::{num::NonZero, thread};
+use std::{num::NonZero, ops::RangeInclusive, thread};
 
-use super::frame::{MAX_CHUNK, MAX_V1_CHUNK};
-use crate::{block::Table, kernel::Kernel, lz77::MAX_LEVEL, transform::Planes, version::Version};
+use super::levels::{LEVELS, Level};
+use crate::{block::Table, kernel::Kernel, transform::Planes};
 
 /// More threads than this would only wait for the input and output.
 const MAX_THREADS: usize = 256;
 /// The least that [`Options::chunk_size`] takes.
-pub(super) const MIN_CHUNK: usize = 64 << 10;
+pub(crate) const MIN_CHUNK: usize = 64 << 10;
 /// What any thread needs besides its buffers: its stack, and the nodes of one block.
 const THREAD_MEMORY: usize = 6 << 20;
 
@@ -24,12 +24,12 @@ const THREAD_MEMORY: usize = 6 << 20;
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Options {
-    pub(super) kernel: Kernel,
-    pub(super) level: u32,
-    pub(super) planes: Planes,
-    pub(super) shared_table: Option<Table>,
-    pub(super) fallback_tables: Vec<Table>,
-    pub(super) is_rsyncable: bool,
+    pub(crate) kernel: Kernel,
+    level: usize,
+    pub(crate) planes: Planes,
+    pub(crate) shared_table: Option<Table>,
+    pub(crate) fallback_tables: Vec<Table>,
+    pub(crate) is_rsyncable: bool,
     chunk_size: Option<usize>,
     threads: usize,
     memory: Option<usize>,
@@ -60,7 +60,7 @@ impl Options {
     /// # Ok::<(), huff::Error>(())
     /// ```
     pub fn level(self, level: u32) -> Self {
-        Self { level: level.min(MAX_LEVEL), ..self }
+        Self { level: (level as usize).min(LEVELS.len() - 1), ..self }
     }
 
     /// Compresses in chunks of `bytes`, brought within 64 KiB to 8 MiB, or to 1 MiB at level 0.
@@ -81,7 +81,7 @@ impl Options {
     /// Ends chunks where their content says, at about half the [chunk size](Options::chunk_size).
     /// A change in the input then changes only the nearby output, which suits rsync and backup
     /// tools. Each cut starts a new stream, so a decoder that reads a
-    /// [single stream](super::Decoder::single_stream) would stop at the first.
+    /// [single stream](crate::Decoder::single_stream) would stop at the first.
     pub fn rsyncable(self, is_rsyncable: bool) -> Self {
         Self { is_rsyncable, ..self }
     }
@@ -133,32 +133,46 @@ impl Options {
         Self { limit: Some(bytes), ..self }
     }
 
-    pub(super) fn version(&self) -> Version {
-        if self.level == 0 { Version::One } else { Version::Two }
+    /// The sizes that [`Options::chunk_size`] takes at this level.
+    ///
+    /// ```
+    /// assert_eq!(huff::Options::new().chunk_size_range(), 64 << 10..=1 << 20);
+    /// ```
+    pub fn chunk_size_range(&self) -> RangeInclusive<usize> {
+        MIN_CHUNK..=self.row().version.max_chunk_len()
+    }
+
+    /// About the most memory that one thread takes to compress `len` bytes.
+    ///
+    /// ```
+    /// let at = |level| huff::Options::new().level(level).memory_to_compress(1 << 20);
+    /// assert!(at(0) < at(19));
+    /// ```
+    pub fn memory_to_compress(&self, len: usize) -> usize {
+        THREAD_MEMORY + self.row().memory(len.min(self.chunk_len()))
+    }
+
+    pub(crate) fn row(&self) -> &'static Level {
+        &LEVELS[self.level]
     }
 
     /// The most bytes that compression puts in a chunk.
-    pub(super) fn chunk_len(&self) -> usize {
-        let (default, most) = match self.level {
-            0 => (MAX_V1_CHUNK, MAX_V1_CHUNK),
-            1 => (MAX_CHUNK / 4, MAX_CHUNK),
-            2..=6 => (MAX_CHUNK / 2, MAX_CHUNK),
-            _ => (MAX_CHUNK, MAX_CHUNK),
-        };
-        self.chunk_size.unwrap_or(default).clamp(MIN_CHUNK, most)
+    pub(crate) fn chunk_len(&self) -> usize {
+        let (least, most) = self.chunk_size_range().into_inner();
+        self.chunk_size.unwrap_or(self.row().chunk_len).clamp(least, most)
     }
 
     /// How many threads there is memory for, if each has buffers of `bytes`.
-    pub(super) fn affordable_threads(&self, bytes: usize) -> usize {
+    pub(crate) fn affordable_threads(&self, bytes: usize) -> usize {
         self.memory.map_or(usize::MAX, |memory| (memory / (THREAD_MEMORY + bytes)).max(1))
     }
 
-    pub(super) fn output_limit(&self) -> u64 {
+    pub(crate) fn output_limit(&self) -> u64 {
         self.limit.unwrap_or(u64::MAX)
     }
 
     /// Asking for the core count reads several files, so small inputs never get here.
-    pub(super) fn thread_count(&self) -> usize {
+    pub(crate) fn thread_count(&self) -> usize {
         let threads = NonZero::new(self.threads).or_else(|| thread::available_parallelism().ok());
         threads.map_or(1, NonZero::get).min(MAX_THREADS)
     }

@@ -3,15 +3,14 @@
 use arrayvec::ArrayVec;
 
 use super::{
-    checksum::{Hashed, checksum},
-    chunk_plan::Plan,
     chunker::{Cut, Next},
-    frame::{self, ChunkHeader, MAX_CHUNK, MAX_V1_CHUNK},
     options::Options,
+    plan::Plan,
     planner::Planner,
 };
 use crate::{
     buffer::{Buffer, Scratch, Target},
+    frame::{self, ChunkHeader, Hashed, MAX_CHUNK, MAX_V1_CHUNK, checksum},
     kernel::Kernel,
     transform::Choice,
     version::Version,
@@ -20,7 +19,7 @@ use crate::{
 /// For each part of a large chunk, the transform that its sample speaks for.
 type Choices = ArrayVec<Option<Choice>, { MAX_CHUNK / MAX_V1_CHUNK }>;
 
-pub(super) struct ChunkEncoder {
+pub(crate) struct ChunkEncoder {
     planner: Planner,
     writer: ChunkWriter,
     /// For two ways to code the same bytes, of which the smaller is kept.
@@ -30,15 +29,15 @@ pub(super) struct ChunkEncoder {
 }
 
 impl ChunkEncoder {
-    pub(super) fn new(options: &Options) -> Self {
-        let (kernel, version) = (options.kernel, options.version());
+    pub(crate) fn new(options: &Options) -> Self {
+        let (kernel, version) = (options.kernel, options.row().version);
         let writer = ChunkWriter { kernel, version, scratch: Scratch::default() };
-        let may_be_sole = version == Version::Two && !options.is_rsyncable;
+        let may_be_sole = version.states_position() && !options.is_rsyncable;
         Self { planner: Planner::new(options), writer, trials: Buffer::default(), may_be_sole }
     }
 
     /// Writes the chunks for the bytes of `cut`, and the end marker if that is next.
-    pub(super) fn encode<T: Target>(
+    pub(crate) fn encode<T: Target>(
         &mut self,
         original: &[u8],
         cut: Cut,
@@ -145,7 +144,7 @@ impl ChunkWriter {
         self.write_body(plan, body);
 
         let mut hashed = Hashed::default();
-        if self.version == Version::One {
+        if self.version.has_crc() {
             plan.blocks.iter().for_each(|block| hashed.block_headers.update(block.header()));
         }
         start.extend(checksum(header, hashed, body, original).to_le_bytes());

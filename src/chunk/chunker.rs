@@ -5,11 +5,11 @@ use fastcdc::v2020::{self, FastCDC, Normalization};
 use super::options::{MIN_CHUNK, Options};
 
 /// Only a flush or the end of the input makes a shorter cut.
-pub(super) const MIN_CUT: usize = MIN_CHUNK / 4;
+pub(crate) const MIN_CUT: usize = MIN_CHUNK / 4;
 
 /// What follows a [`Cut`] in the output.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Next {
+pub(crate) enum Next {
     MoreChunks,
     /// An end marker, and with it the next stream's start. So a writer that is killed here leaves
     /// a file that reads as truncated.
@@ -19,7 +19,7 @@ pub(super) enum Next {
 
 /// The input that is coded at a time. Only the last may be empty.
 #[derive(Clone, Copy)]
-pub(super) struct Cut {
+pub(crate) struct Cut {
     /// The bytes before it in its stream.
     pub position: u64,
     pub len: usize,
@@ -27,7 +27,7 @@ pub(super) struct Cut {
 }
 
 /// Cuts one input into chunks.
-pub(super) struct Chunker {
+pub(crate) struct Chunker {
     /// The most bytes in a chunk.
     pub size: usize,
     position: u64,
@@ -35,13 +35,13 @@ pub(super) struct Chunker {
 }
 
 impl Chunker {
-    pub(super) fn new(options: &Options) -> Self {
+    pub(crate) fn new(options: &Options) -> Self {
         Self { size: options.chunk_len(), position: 0, is_rsyncable: options.is_rsyncable }
     }
 
     /// Cuts a chunk off the front of `bytes`. They are at least [`Self::size`], unless they are
     /// being flushed or are the end of the input.
-    pub(super) fn cut(&mut self, bytes: &[u8], is_end: bool) -> Cut {
+    pub(crate) fn cut(&mut self, bytes: &[u8], is_end: bool) -> Cut {
         let bytes = &bytes[..bytes.len().min(self.size)];
         let len = if self.is_rsyncable { self.content_defined_len(bytes) } else { bytes.len() };
         let next = match (len == bytes.len() && len < self.size, is_end) {

@@ -5,24 +5,18 @@ use std::hash::Hasher as _;
 use crc32fast::Hasher;
 use twox_hash::xxhash3_64::{RawHasher, SecretBuffer};
 
-use super::{
-    body::Body,
-    checksum::{Hashed, checksum},
-    frame::Chunk,
-    frame_reader::blame_restart,
-    options::Options,
-};
+use super::{body::Body, options::Options};
 use crate::{
     block::{Block, BlockScratch, Table},
     buffer::{Buffer, Scratch},
     error::{Damage, Error},
+    frame::{Chunk, Hashed, blame_restart, checksum},
     kernel::Kernel,
     lz77::{self, LaneLengths},
     transform::{MAX_PLANES, Transform},
-    version::Version,
 };
 
-pub(super) struct ChunkDecoder {
+pub(crate) struct ChunkDecoder {
     blocks: BlockDecoder,
     headers: BlockScratch,
     lanes: Scratch,
@@ -43,7 +37,7 @@ impl BlockDecoder {
 }
 
 impl ChunkDecoder {
-    pub(super) fn new(options: &Options) -> Self {
+    pub(crate) fn new(options: &Options) -> Self {
         let (scratch, headers, lanes, rearranged) = Default::default();
         let shared_tables =
             options.shared_table.iter().chain(&options.fallback_tables).cloned().collect();
@@ -52,7 +46,7 @@ impl ChunkDecoder {
     }
 
     /// Appends the chunk's original bytes, or nothing unless they pass every check.
-    pub(super) fn append(
+    pub(crate) fn append(
         &mut self,
         chunk: &Chunk,
         body: &[u8],
@@ -64,7 +58,7 @@ impl ChunkDecoder {
     }
 
     /// Fills `original`, which has the chunk's length. After an error it holds anything.
-    pub(super) fn decode(
+    pub(crate) fn decode(
         &mut self,
         chunk: &Chunk,
         bytes: &[u8],
@@ -83,7 +77,7 @@ impl ChunkDecoder {
     }
 
     /// The same without the checksum.
-    pub(super) fn decode_unchecked(
+    pub(crate) fn decode_unchecked(
         &mut self,
         chunk: &Chunk,
         bytes: &[u8],
@@ -145,7 +139,7 @@ impl ChunkDecoder {
         let locate = |damage: Damage| damage.at(chunk.offset);
         // Up to 16 KiB, copying all once more is quicker than slowing down near the end.
         if transform.is_none() && len > lz77::OUTPUT_SPARE {
-            let is_hashed = chunk.header.version == Version::Two;
+            let is_hashed = !chunk.header.version.has_crc();
             let mut hasher = is_hashed.then(|| RawHasher::new(SecretBuffer::default()));
             let hash = |bytes: &[u8]| hasher.iter_mut().for_each(|hasher| hasher.write(bytes));
             lz77::decode(kernel, lengths, lanes, original, len, hash).map_err(locate)?;

@@ -6,15 +6,9 @@ use super::input::InputBuffer;
 use crate::{
     block::BlockScratch,
     buffer::Buffer,
+    chunk::{Body, ChunkDecoder, MIN_CHUNK},
     error::{Damage, Error},
-    stream::{
-        body::Body,
-        checksum::{checksum, solve_position},
-        chunk_decoder::ChunkDecoder,
-        frame::{self, Chunk, ChunkHeader, MAGIC, MAX_PART_LEN, Part},
-        frame_reader::blame_restart,
-        options::MIN_CHUNK,
-    },
+    frame::{self, Chunk, ChunkHeader, MAGIC, MAX_PART_LEN, Part, blame_restart, solve_position},
     version::Version,
 };
 
@@ -120,7 +114,7 @@ impl<'a, R: Read> Verifier<'a, R> {
             Err(Error::Damaged { cause: Damage::BlockOverrun, .. }) => chunk.end_offset(),
             // Version 1 states no position, so only a first block tells its header from noise.
             Err(Error::Damaged { offset, .. } | Error::Unsupported { offset, .. })
-                if offset == chunk.body_offset && chunk.header.version == Version::One =>
+                if offset == chunk.body_offset && !chunk.header.version.states_position() =>
             {
                 offset
             }
@@ -174,7 +168,7 @@ impl<'a, R: Read> Verifier<'a, R> {
         };
         Ok(match self.part_at(chunk.end_offset(), expected)? {
             Ok(Part::End { total }) => total == expected.position,
-            Ok(Part::Chunk(next)) if is_strict && expected.version == Version::One => {
+            Ok(Part::Chunk(next)) if is_strict && !expected.version.states_position() => {
                 self.try_chunk(next, true, |_| false)? == Some((expected.position, true))
             }
             Ok(Part::Chunk(next)) => StreamPosition::of(&next) == expected,
@@ -238,8 +232,10 @@ impl<'a, R: Read> Verifier<'a, R> {
         };
         let found = match header.version {
             Version::One => solve_position(header, hashed, body, original, chunk.checksum),
-            _ if checksum(header, hashed, body, original) == chunk.checksum => header.position,
-            _ => return Ok(None),
+            Version::Two if frame::checksum(header, hashed, body, original) == chunk.checksum => {
+                header.position
+            }
+            Version::Two => return Ok(None),
         };
         let is_sure = found == header.position || is_likely(found);
         if is_sure {

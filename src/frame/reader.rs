@@ -4,7 +4,7 @@ use std::io::{self, BufReader, Read, Seek, SeekFrom};
 
 use arrayvec::ArrayVec;
 
-use super::frame::{self, Chunk, ChunkHeader, MAGIC, MAX_PART_LEN, Part, Sizes};
+use super::header::{self, Chunk, ChunkHeader, MAGIC, MAX_PART_LEN, Part, Sizes};
 use crate::{
     buffer::Buffer,
     error::{Damage, Error},
@@ -12,7 +12,7 @@ use crate::{
 };
 
 /// tar pads what it writes to a tape or a FIFO with zeros, to a multiple of this.
-pub(super) const PADDED_TO: u64 = 512;
+pub(crate) const PADDED_TO: u64 = 512;
 
 /// What comes next in the input.
 #[derive(Clone, Copy, Default)]
@@ -34,7 +34,7 @@ enum State {
 /// Walks the chunks of one or more concatenated streams.
 ///
 /// After each `next_chunk`, the caller reads, borrows or skips that chunk's body.
-pub(super) struct FrameReader<R> {
+pub(crate) struct FrameReader<R> {
     pub input: R,
     limit: u64,
     is_single_stream: bool,
@@ -47,21 +47,21 @@ pub(super) struct FrameReader<R> {
 
 impl<R: Read> FrameReader<R> {
     /// Refuses chunks that would take the original bytes beyond `limit`.
-    pub(super) fn new(input: R, limit: u64) -> Self {
+    pub(crate) fn new(input: R, limit: u64) -> Self {
         let (sizes, state, held) = Default::default();
         Self { input, limit, is_single_stream: false, sizes, state, held }
     }
 
-    pub(super) fn stop_after_stream(&mut self) {
+    pub(crate) fn stop_after_stream(&mut self) {
         self.is_single_stream = true;
     }
 
-    pub(super) fn sizes(&self) -> Sizes {
+    pub(crate) fn sizes(&self) -> Sizes {
         self.sizes
     }
 
     /// The chunk whose body comes next, or `None` where the input ends after a complete stream.
-    pub(super) fn next_chunk(&mut self) -> Result<Option<Chunk>, Error> {
+    pub(crate) fn next_chunk(&mut self) -> Result<Option<Chunk>, Error> {
         loop {
             let offset = self.sizes.compressed;
             self.state = match self.state {
@@ -74,12 +74,12 @@ impl<R: Read> FrameReader<R> {
                         self.pass(|byte| byte().map(|_| State::Padding { offset }))?
                     }
                     _ => self.pass(|byte| {
-                        frame::read_start(byte, offset)
+                        header::read_start(byte, offset)
                             .map(|version| State::BetweenChunks { version, position: 0 })
                     })?,
                 },
                 State::BetweenChunks { version, position } => {
-                    match self.pass(|byte| frame::read_part(byte, offset, version, position))? {
+                    match self.pass(|byte| header::read_part(byte, offset, version, position))? {
                         Part::Chunk(chunk) if chunk.header.position != position => {
                             let found = chunk.header.position;
                             return Err(Damage::Position { expected: position, found }.at(offset));
@@ -145,7 +145,7 @@ impl<R: Read> FrameReader<R> {
     }
 
     /// Replaces the contents of `body` with the chunk's. A repeated call needs `body` as it was left.
-    pub(super) fn read_body(&mut self, chunk: &Chunk, body: &mut Buffer) -> Result<(), Error> {
+    pub(crate) fn read_body(&mut self, chunk: &Chunk, body: &mut Buffer) -> Result<(), Error> {
         body.truncate((self.sizes.compressed - chunk.body_offset) as usize);
         let outcome = body.fill_from(&mut self.input, chunk.header.body_len);
         self.sizes.compressed = chunk.body_offset + body.len() as u64;
@@ -168,14 +168,14 @@ impl<R: Read> FrameReader<R> {
 
 /// A position between two chunks, to which a [`FrameReader`] can return.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Bookmark {
+pub(crate) struct Bookmark {
     pub sizes: Sizes,
     state: State,
 }
 
 impl<R: Read + Seek> FrameReader<BufReader<R>> {
     /// Hops over the chunk's body. It only seeks forward, unless the input is truncated.
-    pub(super) fn skip_body(&mut self, chunk: &Chunk) -> Result<(), Error> {
+    pub(crate) fn skip_body(&mut self, chunk: &Chunk) -> Result<(), Error> {
         // Seeking past the end is no error, so the last byte is read.
         let skipped = chunk.end_offset() - 1 - self.sizes.compressed;
         self.input.seek_relative(skipped as i64).map_err(Error::Read)?;
@@ -193,12 +193,12 @@ impl<R: Read + Seek> FrameReader<BufReader<R>> {
     }
 
     /// For the position just after a chunk's body.
-    pub(super) fn bookmark(&self) -> Bookmark {
+    pub(crate) fn bookmark(&self) -> Bookmark {
         Bookmark { sizes: self.sizes, state: self.state }
     }
 
     /// `origin` is where in the input this reader began.
-    pub(super) fn go_to(&mut self, bookmark: Bookmark, origin: u64) -> Result<(), Error> {
+    pub(crate) fn go_to(&mut self, bookmark: Bookmark, origin: u64) -> Result<(), Error> {
         let Bookmark { sizes, state } = bookmark;
         self.input.seek(SeekFrom::Start(origin + sizes.compressed)).map_err(Error::Read)?;
         (self.sizes, self.state) = (sizes, state);
@@ -209,7 +209,7 @@ impl<R: Read + Seek> FrameReader<BufReader<R>> {
 
 impl<'a> FrameReader<&'a [u8]> {
     /// The chunk's body where it lies, without a copy.
-    pub(super) fn borrow_body(&mut self, chunk: &Chunk) -> Result<&'a [u8], Error> {
+    pub(crate) fn borrow_body(&mut self, chunk: &Chunk) -> Result<&'a [u8], Error> {
         let body = self.pass_body(chunk);
         self.end_body(chunk).map(|()| body).map_err(|error| blame_restart(chunk, body, error))
     }
@@ -224,7 +224,7 @@ impl<'a> FrameReader<&'a [u8]> {
 
 /// Names the cause of a chunk's `error`, if its writer stopped inside `body` and a new stream
 /// follows there. A .huf file that the chunk merely stores would end before the body does.
-pub(super) fn blame_restart(chunk: &Chunk, body: &[u8], error: Error) -> Error {
+pub(crate) fn blame_restart(chunk: &Chunk, body: &[u8], error: Error) -> Error {
     let Some(start) = body.windows(MAGIC.len()).position(|bytes| bytes == MAGIC) else {
         return error;
     };

@@ -6,28 +6,18 @@ use super::options::Options;
 use crate::{
     block::{BuiltIn, MAX_SHARED_LEN, PlannedBlocks, SHORT_BLOCK, Splitter},
     buffer::Scratch,
-    lz77::{Lane, LaneLengths, Lanes, MAX_LENGTHS_LEN, Matcher, last_lazy_level},
+    lz77::{Lane, LaneLengths, Lanes, MAX_LENGTHS_LEN, Matcher, Parsers},
     transform::{Choice, Transform},
     version::Version,
 };
 
 /// Matches slow decoding down, so they must save one part in this many.
 const MIN_MATCH_SAVING: usize = 512;
-/// The same for planes, where the sample has left it in doubt.
-const MIN_PLANES_SAVING: usize = 64;
-
-/// Up to this level, short blocks give a little size for speed.
-const LAST_FAST_LEVEL: u32 = 3;
-/// A chunk that shrinks by a factor between these is parsed at level 1 as well.
-const VERY_REPETITIVE: usize = 32;
-const TOO_SMALL_TO_MATTER: usize = 1024;
-/// A parse with more sequences than this for each new distance may be stuck.
-const STUCK: usize = 256;
 
 /// For blocks with exact counts, and for a short one.
 pub(super) type PlainStorage = [PlannedBlocks; 2];
 /// For the parse at the level itself, and that at a lower one.
-pub(super) type MatchStorage = [(Lanes, PlannedBlocks); 2];
+pub(super) type MatchStorage = (Lanes, PlannedBlocks);
 
 /// One way to write a chunk, whose size is known.
 pub(super) struct Plan<'a> {
@@ -81,7 +71,7 @@ pub(super) struct PlanMaker {
 
 impl PlanMaker {
     pub(super) fn new(options: &Options) -> Self {
-        let splitter = Splitter::new(options.level <= LAST_FAST_LEVEL);
+        let splitter = Splitter::new(options.row().favours_speed);
         let (matcher, scratch) = Default::default();
         Self { options: options.clone(), splitter, matcher, scratch }
     }
@@ -102,7 +92,7 @@ impl PlanMaker {
         limit: usize,
         [exact, short]: &'a mut PlainStorage,
     ) -> Option<Plan<'a>> {
-        let (kernel, version) = (self.options.kernel, self.options.version());
+        let (kernel, version) = (self.options.kernel, self.options.row().version);
         let mut plan = |table, blocks: &'a mut PlannedBlocks| {
             blocks.clear(version);
             let is_whole = self.splitter.plan_within(kernel, original, table, limit, blocks);
@@ -127,7 +117,7 @@ impl PlanMaker {
         };
         let (kernel, rearranged) = (self.options.kernel, storage.lend(original.len()));
         transform.apply(kernel, original, rearranged, &mut self.scratch);
-        blocks.clear(self.options.version());
+        blocks.clear(self.options.row().version);
         for plane in transform.plane_ranges(original.len()) {
             self.splitter.plan(kernel, &rearranged[plane], None, blocks);
         }
@@ -137,7 +127,7 @@ impl PlanMaker {
         }
         // The sample may have misled, so count the plain bytes too.
         let plain = self.plain(original, plain);
-        if plain.cost() <= planes.cost() + plain.cost() / MIN_PLANES_SAVING {
+        if plain.cost() <= planes.cost() + planes.cost() / self.options.row().planes_saving {
             plain
         } else {
             planes
@@ -151,7 +141,7 @@ impl PlanMaker {
         limit: usize,
         blocks: &'a mut PlannedBlocks,
     ) -> Option<Plan<'a>> {
-        blocks.clear(self.options.version());
+        blocks.clear(self.options.row().version);
         let is_smaller = blocks.share(self.options.shared_table.as_ref()?, original, limit);
         is_smaller.then(|| Plan::without_matches(None, original, blocks))
     }
@@ -170,27 +160,24 @@ impl PlanMaker {
         &mut self,
         bytes: &[u8],
         transform: Option<Transform>,
-        [own, other]: &'a mut MatchStorage,
+        storage: &'a mut MatchStorage,
     ) -> Option<Plan<'a>> {
-        let level @ 1.. = self.options.level else { return None };
-        let plan = self.parse(level, bytes, transform, own)?;
-        let second = second_opinion(level, bytes.len(), &plan);
-        Some(plan.or(second.and_then(|level| self.parse(level, bytes, transform, other))))
+        self.parse(self.options.row().parsers.as_ref()?, bytes, transform, storage)
     }
 
     /// The plan with the matches that `level` finds. `None` if the lanes are too long.
     pub(super) fn parse<'a>(
         &mut self,
-        level: u32,
+        parsers: &Parsers,
         bytes: &[u8],
         transform: Option<Transform>,
         (lanes, blocks): &'a mut (Lanes, PlannedBlocks),
     ) -> Option<Plan<'a>> {
         let kernel = self.options.kernel;
-        self.matcher.parse(kernel, level, bytes, lanes);
+        self.matcher.parse(kernel, parsers, bytes, lanes);
         let sources = Lane::ALL.map(|lane| lanes.get(lane));
         let lane_lengths = LaneLengths(sources.map(<[u8]>::len)).to_bytes(bytes.len())?;
-        blocks.clear(self.options.version());
+        blocks.clear(self.options.row().version);
         for (lane, bytes) in Lane::ALL.into_iter().zip(sources) {
             self.splitter.plan(kernel, bytes, Some(lane.built_in()), blocks);
             blocks.close();
@@ -201,21 +188,5 @@ impl PlanMaker {
             blocks.share(table, lanes.get(Lane::Literals), blocks.size_of_last_section());
         }
         Some(Plan { transform, lane_lengths, sources, blocks })
-    }
-}
-
-/// A lower level whose parser may beat the `plan` that `level` has made for `len` bytes.
-fn second_opinion(level: u32, len: usize, plan: &Plan<'_>) -> Option<u32> {
-    let count = |lane: Lane| plan.sources[lane as usize].len();
-    if level == 1 || plan.body_len() < len / TOO_SMALL_TO_MATTER {
-        None
-    } else if plan.body_len() < len / VERY_REPETITIVE {
-        // In data that repeats at every scale, a full hash table knows only near and short matches.
-        // Level 1 inserts so little that it keeps the far and long ones.
-        Some(1)
-    } else {
-        // An optimal parser can be stuck on a poor distance, since a better one pays only slowly.
-        let is_stuck = count(Lane::DistanceClasses) < count(Lane::Tokens) / STUCK;
-        Some(last_lazy_level(len)).filter(|&lazy| is_stuck && lazy < level)
     }
 }

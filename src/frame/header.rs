@@ -1,4 +1,4 @@
-//! What surrounds the chunks' bodies: the start, chunk headers and the end marker.
+//! A stream's start, the header of each chunk, and the end marker.
 
 use std::cell::Cell;
 
@@ -13,17 +13,17 @@ use crate::{
 };
 
 /// The most original bytes in a chunk of version 1, or in one with planes.
-pub(super) const MAX_V1_CHUNK: usize = 1 << 20;
+pub(crate) const MAX_V1_CHUNK: usize = Version::One.max_chunk_len();
 /// The most in any other.
-pub(super) const MAX_CHUNK: usize = 8 << 20;
+pub(crate) const MAX_CHUNK: usize = Version::Two.max_chunk_len();
 /// What a body may have on top of that, for the headers of stored blocks.
-pub(super) const BODY_SURPLUS: usize = 4096;
+pub(crate) const BODY_SURPLUS: usize = 4096;
 /// No start, header or end marker has more bytes, valid or not.
-pub(super) const MAX_PART_LEN: usize = 40;
+pub(crate) const MAX_PART_LEN: usize = 40;
 
 const _: () = assert!(MAX_CHUNK <= lz77::MAX_LEN);
 
-pub(super) const MAGIC: [u8; 4] = *b"\x89HUF";
+pub(crate) const MAGIC: [u8; 4] = *b"\x89HUF";
 
 /// The first byte of an end marker. Any other value begins a chunk.
 const END: u8 = 0;
@@ -44,12 +44,12 @@ pub struct Sizes {
     pub compressed: u64,
 }
 
-pub(super) fn start(version: Version) -> [u8; 5] {
+pub(crate) fn start(version: Version) -> [u8; 5] {
     let [a, b, c, d] = MAGIC;
     [a, b, c, d, version as u8]
 }
 
-pub(super) fn end(total_len: u64) -> ArrayVec<u8, MAX_PART_LEN> {
+pub(crate) fn end(total_len: u64) -> ArrayVec<u8, MAX_PART_LEN> {
     let mut marker = ArrayVec::from_iter([END]);
     varint::write(total_len, &mut marker);
     marker
@@ -57,7 +57,7 @@ pub(super) fn end(total_len: u64) -> ArrayVec<u8, MAX_PART_LEN> {
 
 /// A chunk's header, up to its checksum.
 #[derive(Clone, Copy)]
-pub(super) struct ChunkHeader {
+pub(crate) struct ChunkHeader {
     pub version: Version,
     pub transform: Option<Transform>,
     pub has_matches: bool,
@@ -71,28 +71,28 @@ pub(super) struct ChunkHeader {
 
 impl ChunkHeader {
     /// A header has only one valid form, so these are also the bytes that it was read from.
-    pub(super) fn to_bytes(self) -> ArrayVec<u8, MAX_PART_LEN> {
+    pub(crate) fn to_bytes(self) -> ArrayVec<u8, MAX_PART_LEN> {
         let flags = PLANES * u8::from(self.transform.is_some())
             + LZ77 * u8::from(self.has_matches)
             + SOLE * u8::from(self.is_sole);
         let mut bytes = ArrayVec::from_iter([base(self.version) + flags]);
         bytes.extend(self.transform.map(Transform::to_byte));
-        let is_v2 = self.version == Version::Two;
-        varint::write(if is_v2 { scale(self.len as u64) } else { self.len as u64 }, &mut bytes);
+        let is_scaled = self.version.states_position();
+        varint::write(if is_scaled { scale(self.len as u64) } else { self.len as u64 }, &mut bytes);
         varint::write(self.body_len as u64, &mut bytes);
-        if is_v2 && !self.is_sole {
+        if is_scaled && !self.is_sole {
             varint::write(scale(self.position), &mut bytes);
         }
         bytes
     }
 
     /// The position after this chunk.
-    pub(super) fn end_position(self) -> u64 {
+    pub(crate) fn end_position(self) -> u64 {
         self.position + self.len as u64
     }
 }
 
-pub(super) fn base(version: Version) -> u8 {
+pub(crate) fn base(version: Version) -> u8 {
     match version {
         Version::One => 1,
         Version::Two => 16,
@@ -100,7 +100,7 @@ pub(super) fn base(version: Version) -> u8 {
 }
 
 /// The version in which a chunk can begin with `byte`. None can in both.
-pub(super) fn version_of_chunk(byte: u8) -> Option<Version> {
+pub(crate) fn version_of_chunk(byte: u8) -> Option<Version> {
     let is_within = |&(version, flags): &(Version, u8)| byte.wrapping_sub(base(version)) <= flags;
     let flags = [(Version::One, PLANES + LZ77), (Version::Two, PLANES + LZ77 + SOLE)];
     flags.into_iter().find(is_within).map(|(version, _)| version)
@@ -118,7 +118,7 @@ fn unscale(scaled: u64) -> Result<u64, Damage> {
 
 /// A chunk as it was found in the input.
 #[derive(Clone, Copy)]
-pub(super) struct Chunk {
+pub(crate) struct Chunk {
     pub header: ChunkHeader,
     pub checksum: u32,
     /// Where the header and the body begin in the compressed input.
@@ -127,19 +127,19 @@ pub(super) struct Chunk {
 }
 
 impl Chunk {
-    pub(super) fn end_offset(&self) -> u64 {
+    pub(crate) fn end_offset(&self) -> u64 {
         self.body_offset + self.header.body_len as u64
     }
 }
 
 /// What follows a stream's start, or a chunk.
-pub(super) enum Part {
+pub(crate) enum Part {
     Chunk(Chunk),
     End { total: u64 },
 }
 
 /// `next_byte` gives the input from `offset` on.
-pub(super) fn read_start(
+pub(crate) fn read_start(
     mut next_byte: impl FnMut() -> Result<u8, Error>,
     offset: u64,
 ) -> Result<Version, Error> {
@@ -163,7 +163,7 @@ pub(super) fn read_start(
 }
 
 /// `next_byte` gives the input from `offset` on. A chunk of version 1 is taken to be at `position`.
-pub(super) fn read_part(
+pub(crate) fn read_part(
     mut next_byte: impl FnMut() -> Result<u8, Error>,
     offset: u64,
     version: Version,
@@ -171,7 +171,7 @@ pub(super) fn read_part(
 ) -> Result<Part, Error> {
     let here = Cell::new(offset);
     let mut byte = || next_byte().inspect(|_| here.set(here.get() + 1));
-    let (value, is_v2) = (byte()?, version == Version::Two);
+    let value = byte()?;
     if value == END {
         let total = varint::read(byte)?.map_err(|damage| damage.at(offset + 1))?;
         return Ok(Part::End { total });
@@ -197,14 +197,18 @@ pub(super) fn read_part(
         varint::read(&mut byte)?.and_then(check).map_err(|damage| damage.at(offset))
     };
     let within = |field, found, limit| Damage::check_length(field, found, limit).and(Ok(found));
-    let limit = if is_v2 && transform.is_none() { MAX_CHUNK } else { MAX_V1_CHUNK };
-    let len = number(&|found| {
-        within("a chunk's original length", if is_v2 { unscale(found)? } else { found }, limit)
-    })? as usize;
-    let limit = BODY_SURPLUS + if is_v2 { len } else { MAX_V1_CHUNK };
+    let limit = if transform.is_some() { MAX_V1_CHUNK } else { version.max_chunk_len() };
+    let field = "a chunk's original length";
+    let (len, limit) = match version {
+        Version::One => (number(&|found| within(field, found, limit))?, limit as u64),
+        Version::Two => {
+            number(&|found| within(field, unscale(found)?, limit)).map(|len| (len, len))?
+        }
+    };
+    let (len, limit) = (len as usize, limit as usize + BODY_SURPLUS);
     let body_len = number(&|found| within("a chunk's stored length", found, limit))? as usize;
     let (has_matches, is_sole) = (flags & LZ77 != 0, flags & SOLE != 0);
-    if is_v2 {
+    if version.states_position() {
         position = if is_sole { 0 } else { number(&unscale)? };
     }
     let checksum = u32::from_le_bytes([byte()?, byte()?, byte()?, byte()?]);

@@ -1,8 +1,9 @@
 //! Choosing how to code a chunk: as it is, in byte planes, with LZ77, or with both.
 
 use super::{
-    chunk_plan::{MatchStorage, PlainStorage, Plan, PlanMaker},
+    levels::LEVELS,
     options::Options,
+    plan::{MatchStorage, PlainStorage, Plan, PlanMaker},
 };
 use crate::{
     block::{PlannedBlocks, excerpts},
@@ -46,23 +47,24 @@ impl Planner {
         if original.len() < MIN_SAMPLED {
             return false;
         }
-        let Self { maker, plain, planes, matches: [storage, _], sample, .. } = self;
+        let Self { maker, plain, planes, matches: storage, sample, .. } = self;
         sample.clear();
         excerpts::<EXCERPT>(original).for_each(|excerpt| sample.append(excerpt));
-        let Some(as_they_are) = maker.parse(1, sample, None, storage).map(|plan| plan.cost())
+        let Some(as_they_are) =
+            maker.parse(&LEVELS[1].parsers.unwrap(), sample, None, storage).map(|plan| plan.cost())
         else {
             return false;
         };
         let best = maker.planes_or_plain(sample, Some(choice), planes, plain);
         as_they_are + as_they_are / 8 < best.cost()
-            && (maker.parse(1, best.sources[0], best.transform, storage))
+            && (maker.parse(&LEVELS[1].parsers.unwrap(), best.sources[0], best.transform, storage))
                 .is_none_or(|in_planes| as_they_are <= in_planes.cost())
     }
 
     /// The cheapest plan for `original`, which is not empty.
     pub(super) fn plan<'a>(&'a mut self, original: &'a [u8], choice: Option<Choice>) -> Plan<'a> {
         // Level 1 has no time for a second parse, and others skip one that is unlikely to pay.
-        let parses_once = self.maker.options.level <= 1
+        let parses_once = self.maker.options.row().chunk_len <= 2 << 20
             || choice.is_some_and(|choice| self.matches_beat_planes(original, choice));
         let Self { maker, plain, shared, planes, matches, matches_in_planes, .. } = self;
         let with_matches = maker.with_matches(original, None, matches);

@@ -1,13 +1,11 @@
-//! The program that makes the built-in tables. `run` gives it its inputs. It is compiled with the
-//! unit tests of `lz77`, since it needs the lanes.
+//! The program that makes the built-in tables. `tests/train/run` gives it its inputs.
 
 use std::{env, fs};
 
-use super::{Lane, Lanes, Matcher};
+use super::*;
 use crate::{
     block::{BuiltIn, rounded},
     huffman::{ByteFrequencies, TreeBuilder},
-    kernel::Kernel,
 };
 
 const TABLES: usize = BuiltIn::Entries as usize + 1;
@@ -17,7 +15,7 @@ fn count(samples: &[Vec<u8>], trees: &mut TreeBuilder) -> [ByteFrequencies; TABL
     let (mut totals, mut matcher, mut lanes) =
         ([[1; 256]; TABLES], Matcher::default(), Lanes::default());
     for (sample, level) in samples.iter().zip([1, 3, 5].into_iter().cycle()) {
-        matcher.parse(Kernel::default(), level, sample, &mut lanes);
+        matcher.parse(Kernel::default(), &LEVELS[level].parsers.unwrap(), sample, &mut lanes);
         for lane in Lane::ALL {
             let (table, mut frequencies) = (lane.built_in(), [0; 256]);
             for &byte in lanes.get(lane) {

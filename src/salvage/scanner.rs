@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     error::Error,
-    stream::frame::{self, BODY_SURPLUS, Chunk, MAX_CHUNK, MAX_PART_LEN, Part},
+    frame::{self, BODY_SURPLUS, Chunk, MAX_CHUNK, MAX_PART_LEN, Part},
     version::Version,
 };
 

@@ -7,20 +7,19 @@
 use crc32fast::Hasher;
 use twox_hash::XxHash3_64;
 
-use super::frame::ChunkHeader;
-use crate::version::Version;
+use super::header::ChunkHeader;
 
 /// What has been hashed while a chunk was coded.
 #[derive(Default)]
-pub(super) struct Hashed {
+pub(crate) struct Hashed {
     /// In version 1, the header of each block, unless the chunk has matches.
     pub block_headers: Hasher,
     /// In version 2, the XXH3 of the original bytes, if they are not to be read again.
     pub original: Option<u64>,
 }
 
-pub(super) fn checksum(header: ChunkHeader, hashed: Hashed, body: &[u8], original: &[u8]) -> u32 {
-    if header.version == Version::Two {
+pub(crate) fn checksum(header: ChunkHeader, hashed: Hashed, body: &[u8], original: &[u8]) -> u32 {
+    if !header.version.has_crc() {
         let original = hashed.original.unwrap_or_else(|| XxHash3_64::oneshot(original));
         let hashes = [XxHash3_64::oneshot(&header.to_bytes()), XxHash3_64::oneshot(body), original];
         return XxHash3_64::oneshot(hashes.map(u64::to_le_bytes).as_flattened()) as u32;
@@ -41,7 +40,7 @@ fn before_position(header: ChunkHeader, mut crc: Hasher, body: &[u8]) -> Hasher 
 
 /// The position at which a chunk of version 1 has the checksum `wanted`. A CRC-32 fixes only its low
 /// 32 bits. The high ones are the header's, or one more if that gives a multiple of 64 KiB.
-pub(super) fn solve_position(
+pub(crate) fn solve_position(
     header: ChunkHeader,
     hashed: Hashed,
     body: &[u8],
@@ -75,6 +74,7 @@ pub(super) fn solve_position(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::version::Version;
 
     #[test]
     fn a_position_is_found_from_its_checksum() {

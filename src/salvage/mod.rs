@@ -17,19 +17,18 @@ use cursor::{Cursor, START_LEN, Step};
 use scanner::{Resume, Scanner, could_stand_for};
 use verifier::Verifier;
 
-use super::{
-    chunk_decoder::ChunkDecoder,
-    frame::{Chunk, Sizes},
-    frame_reader::PADDED_TO,
+use crate::{
+    chunk::ChunkDecoder,
+    error::{Damage, Error},
+    frame::{Chunk, PADDED_TO, Sizes},
 };
-use crate::error::{Damage, Error};
 
 /// The zeros that may be written without any evidence of how well the data compresses.
 const FIRST_ZEROS: u64 = 64 << 20;
 /// Lost bytes are believed to have compressed up to this many times better than any others.
 const EXPANSION_MARGIN: u64 = 4;
 
-/// A stretch of damage that [`Decompressor::salvage_stream`](super::Decompressor::salvage_stream)
+/// A stretch of damage that [`Decompressor::salvage_stream`](crate::Decompressor::salvage_stream)
 /// has passed.
 #[derive(Debug)]
 #[non_exhaustive]
@@ -46,7 +45,7 @@ pub struct Loss {
 }
 
 /// Writes the sound chunks of `input` to `output`, up to `limit` bytes.
-pub(super) fn salvage(
+pub(crate) fn salvage(
     decoder: &mut ChunkDecoder,
     input: impl Read,
     output: impl Write,

@@ -4,13 +4,13 @@ use std::{arch::x86_64 as real, io::Write, ptr};
 
 use fastrand::Rng;
 
-use super::*;
+use super::stand_ins::{self, *};
 
 /// Calls each intrinsic both ways with the same arguments.
 macro_rules! compare {
     ($($name:ident $(::<$constant:literal>)? ($($argument:expr),*);)*) => {$(
         assert_eq!(
-            format!("{:?}", super::$name$(::<$constant>)?($($argument),*)),
+            format!("{:?}", stand_ins::$name$(::<$constant>)?($($argument),*)),
             format!("{:?}", real::$name$(::<$constant>)?($($argument),*)),
             stringify!($name),
         );

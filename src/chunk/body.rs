@@ -1,13 +1,13 @@
 //! Finding the blocks in a chunk's body, lane by lane if it has matches.
 
-use super::frame::{Chunk, ChunkHeader};
 use crate::{
     block::{Block, BlockScratch, Blocks, BuiltIn},
     error::Error,
+    frame::{Chunk, ChunkHeader},
     lz77::{Lane, LaneLengths},
 };
 
-pub(super) struct Body<'a> {
+pub(crate) struct Body<'a> {
     blocks: Blocks<'a>,
     /// `None` without matches.
     pub lane_lengths: Option<LaneLengths>,
@@ -17,7 +17,7 @@ pub(super) struct Body<'a> {
 }
 
 impl<'a> Body<'a> {
-    pub(super) fn new(chunk: &Chunk, bytes: &'a [u8]) -> Result<Self, Error> {
+    pub(crate) fn new(chunk: &Chunk, bytes: &'a [u8]) -> Result<Self, Error> {
         let (mut rest, ChunkHeader { version, len, .. }) = (bytes, chunk.header);
         let lane_lengths =
             chunk.header.has_matches.then(|| LaneLengths::read(version, &mut rest, len));
@@ -32,7 +32,7 @@ impl<'a> Body<'a> {
     }
 
     /// A block's range counts through all lanes, as if they were joined.
-    pub(super) fn next_block<'scratch>(
+    pub(crate) fn next_block<'scratch>(
         &mut self,
         scratch: &'scratch mut BlockScratch,
     ) -> Result<Option<Block<'a, 'scratch>>, Error> {

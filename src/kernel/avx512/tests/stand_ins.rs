@@ -3,9 +3,6 @@
 //! With `--cfg emulate_avx512` the kernel calls these instead of `std::arch`. Each follows the
 //! operation in Intel's Intrinsics Guide, and `hardware` compares them with the real instructions.
 
-#[cfg(test)]
-mod hardware;
-
 pub use std::arch::x86_64::__m512i;
 use std::{
     arch::x86_64::{__m128i, __m256i},
@@ -13,7 +10,7 @@ use std::{
 };
 
 /// A vector as an array of integers.
-trait Elements: Copy {
+pub(super) trait Elements: Copy {
     fn of(vector: __m512i) -> Self;
     fn vector(self) -> __m512i;
 }
@@ -34,13 +31,13 @@ macro_rules! elements {
     )*};
 }
 
-type Bytes = [u8; 64];
+pub(super) type Bytes = [u8; 64];
 type Words = [i16; 32];
 type Dwords = [u32; 16];
 type Qwords = [u64; 8];
 elements!(Bytes, Words, Dwords, Qwords);
 
-fn build<T, const N: usize>(element: impl FnMut(usize) -> T) -> __m512i
+pub(super) fn build<T, const N: usize>(element: impl FnMut(usize) -> T) -> __m512i
 where
     [T; N]: Elements,
 {

@@ -1,0 +1,131 @@
+//! What each level does. A new level is a new row.
+
+use crate::{
+    lz77::{GreedyParams, Margins, Parser, Parser::*, Parsers, TableParams},
+    version::Version,
+};
+
+const MIB: usize = 1 << 20;
+
+/// One row of [`LEVELS`].
+pub(crate) struct Level {
+    pub version: Version,
+    /// The default size of a chunk.
+    pub chunk_len: usize,
+    /// `None` without LZ77.
+    pub parsers: Option<Parsers>,
+    /// Whether short blocks give a little size for speed.
+    pub favours_speed: bool,
+    /// Byte planes take time, so they must save one part in this many.
+    pub planes_saving: usize,
+    /// How many buffers of a chunk's size a thread needs.
+    buffers: usize,
+}
+
+impl Level {
+    /// The most bytes that a thread's buffers and hash tables take for chunks of `len`.
+    pub(crate) fn memory(&self, len: usize) -> usize {
+        self.buffers * len + self.parsers.map_or(0, |parsers| parsers.memory(len))
+    }
+}
+
+#[rustfmt::skip]
+pub(super) static LEVELS: [Level; 20] = [
+    PLAIN,
+    //        chunk    parser of a small chunk    parser of a large one
+    /*  1 */ fast(2, greedy([5, 5], 13), greedy([6, 7], 15)),
+    /*  2 */ fast(4, SMALL_GREEDY, double_greedy([5, 6], [8, 12], 15, 0)),
+    /*  3 */ fast(4, SMALL_GREEDY, double_greedy([5, 6], [8, 12], 16, 1)),
+    /*  4 */  row(4, SMALL_LAZY, double_greedy([4, 6], [8, 12], 17, 2)),
+    /*  5 */  row(4, SMALL_LAZY, Lazy { tables: three([7, 8], [16, 17, 16], [1, 2, 4]), look_ahead: 4 }),
+    /*  6 */  row(4, SMALL_LAZY, Lazy { tables: three([7, 8], [17, 18, 17], [1, 1, 2]), look_ahead: 2 }),
+    /*  7 */  row(8, SMALL_OPTIMAL, Lazy { tables: THREE, look_ahead: 3 }),
+    /*  8 */  row(8, SMALL_OPTIMAL, Optimal { tables: THREE, margins: margins(4, 8, Some(40)) }),
+    /*  9 */  row(8, SMALL_OPTIMAL, Optimal { tables: THREE, margins: margins(4, 8, Some(24)) }),
+    /* 10 */  row(8, SMALL_OPTIMAL, Optimal { tables: THREE, margins: margins(8, 12, Some(0)) }),
+    /* 11 */  row(8, SMALL_OPTIMAL, Optimal { tables: THREE, margins: margins(8, 12, Some(0)) }),
+    /* 12 */  row(8, BEAM, ThoroughOptimal { tables: FIVE, margins: margins(8, 8, Some(0)) }),
+    /* 13 */  row(8, BEAM, ThoroughOptimal { tables: FIVE, margins: margins(8, 8, Some(0)) }),
+    /* 14 */  row(8, BEAM, ThoroughOptimal { tables: FIVE, margins: margins(32, 31, None) }),
+    /* 15 */  row(8, BEAM, ThoroughOptimal { tables: FIVE, margins: margins(32, 31, None) }),
+    /* 16 */  row(8, BEAM, BEAM),
+    /* 17 */  row(8, BEAM, BEAM),
+    /* 18 */  row(8, WIDE_BEAM, WIDE_BEAM),
+    /* 19 */  row(8, WIDE_BEAM, WIDE_BEAM),
+];
+
+const PLAIN: Level = Level {
+    version: Version::One,
+    chunk_len: MIB,
+    parsers: None,
+    favours_speed: true,
+    planes_saving: 63,
+    buffers: 6,
+};
+
+const fn row(chunk_mib: usize, small: Parser, large: Parser) -> Level {
+    let (chunk_len, parsers) = (chunk_mib * MIB, Some(Parsers { small, large }));
+    Level {
+        version: Version::Two,
+        chunk_len,
+        parsers,
+        favours_speed: false,
+        planes_saving: 512,
+        buffers: 7,
+    }
+}
+
+const fn fast(chunk_mib: usize, small: Parser, large: Parser) -> Level {
+    Level { favours_speed: true, ..row(chunk_mib, small, large) }
+}
+
+// A pair of lengths is one for where short matches pay, and one for where they do not.
+const SMALL_GREEDY: Parser = double_greedy([4, 5], [8, 9], 13, 2);
+const SMALL_TABLES: [TableParams; 3] =
+    [table([4, 4], 16, 1), table([8, 8], 16, 1), table([16, 16], 16, 1)];
+const SMALL_LAZY: Parser = Lazy { tables: SMALL_TABLES, look_ahead: 2 };
+const SMALL_OPTIMAL: Parser = Optimal { tables: SMALL_TABLES, margins: margins(16, 16, Some(0)) };
+const BEAM: Parser = Beam { tables: TWELVE, margins: margins(8, 16, None) };
+const WIDE_BEAM: Parser = Beam { tables: TWELVE, margins: margins(48, 48, None) };
+
+const THREE: [TableParams; 3] = three([6, 8], [17, 19, 19], [1, 1, 1]);
+#[rustfmt::skip]
+const FIVE: [TableParams; 5] = [
+    table([4, 5], 18, 1), table([6, 7], 21, 1), table([8, 10], 21, 1), table([14, 15], 21, 1), table([32, 32], 20, 2),
+];
+/// Short strings come in few kinds, and long ones are found from any part.
+#[rustfmt::skip]
+const TWELVE: [TableParams; 12] = [
+    table([3, 3], 16, 1), table([4, 4], 18, 1), table([5, 5], 20, 1), table([6, 6], 21, 1),
+    table([7, 7], 21, 1), table([8, 8], 21, 1), table([10, 10], 21, 1), table([12, 12], 21, 1),
+    table([16, 16], 21, 1), table([22, 22], 21, 1), table([32, 32], 21, 2), table([64, 64], 21, 4),
+];
+
+const fn greedy(min_match: [usize; 2], hash_log: u32) -> Parser {
+    Greedy(GreedyParams { min_match, long_match: min_match, hash_log, inserted: 0 })
+}
+
+const fn double_greedy(
+    min_match: [usize; 2],
+    long_match: [usize; 2],
+    hash_log: u32,
+    inserted: usize,
+) -> Parser {
+    DoubleGreedy(GreedyParams { min_match, long_match, hash_log, inserted })
+}
+
+const fn three(middle: [usize; 2], logs: [u32; 3], windows: [usize; 3]) -> [TableParams; 3] {
+    [
+        table([4, 5], logs[0], windows[0]),
+        table(middle, logs[1], windows[1]),
+        table([14, 16], logs[2], windows[2]),
+    ]
+}
+
+const fn table(min_match: [usize; 2], hash_log: u32, sampling_window: usize) -> TableParams {
+    TableParams { min_match, hash_log, sampling_window }
+}
+
+const fn margins(head: usize, tail: usize, slack: Option<u32>) -> Margins {
+    Margins { head, tail, slack }
+}

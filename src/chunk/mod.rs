@@ -1,0 +1,23 @@
+//! One chunk, the unit of threading, checking, seeking and salvage.
+//!
+//! The `options` name a row in the table of `levels`, and the `chunker` says where a chunk ends. The
+//! `planner` prices a `plan` for each way to code it, and the `encoder` writes the cheapest. The
+//! `decoder` finds the blocks in its `body` and undoes those steps.
+
+mod body;
+mod chunker;
+mod decoder;
+mod encoder;
+mod levels;
+mod options;
+mod plan;
+mod planner;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use body::Body;
+pub(crate) use chunker::{Chunker, Cut, MIN_CUT, Next};
+pub(crate) use decoder::ChunkDecoder;
+pub(crate) use encoder::ChunkEncoder;
+pub(crate) use options::MIN_CHUNK;
+pub use options::Options;

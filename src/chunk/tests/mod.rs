@@ -1,0 +1,21 @@
+//! What holds for every row of the table of levels.
+
+mod train;
+
+use super::levels::LEVELS;
+use crate::{
+    kernel::Kernel,
+    lz77::{Lane, Lanes, Matcher},
+};
+
+#[test]
+fn every_parser_finds_a_match_that_ends_with_the_chunk() {
+    let (mut matcher, mut lanes) = (Matcher::default(), Lanes::default());
+    for (level, row) in LEVELS.iter().enumerate().skip(1) {
+        let bytes = b"<the same words> and <the same words>";
+        matcher.parse(Kernel::default(), &row.parsers.unwrap(), bytes, &mut lanes);
+        assert_eq!(lanes.get(Lane::Literals), b"<the same words> and ", "level {level}");
+        assert_eq!(lanes.get(Lane::Tokens).len(), 1);
+        assert_eq!(lanes.get(Lane::DistanceLows), [20]);
+    }
+}
