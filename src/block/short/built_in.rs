@@ -81,13 +81,3 @@ impl BuiltIn {
         })
     }
 }
-
-/// Reads a table as `docs/format.md` prints it: a hexadecimal digit for each byte.
-pub(super) const fn exponents(digits: &[u8; 256]) -> [u8; 256] {
-    let (mut exponents, mut byte) = ([0; 256], 0);
-    while byte < 256 {
-        exponents[byte] = (digits[byte] as char).to_digit(16).expect("a digit") as u8;
-        byte += 1;
-    }
-    exponents
-}

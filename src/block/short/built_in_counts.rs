@@ -1,7 +1,5 @@
 //! The built-in tables, as `tests/train/run` made them. They are part of the format.
 
-use super::built_in::exponents;
-
 /// For each table and byte, the base-2 logarithm of its count. The counts add up to 4,096.
 pub(super) const EXPONENTS: [[u8; 256]; 7] = [
     // Tokens
@@ -54,3 +52,13 @@ pub(super) const EXPONENTS: [[u8; 256]; 7] = [
           2000000000000000200000000000000010000000000000006542000000000000",
     ),
 ];
+
+/// Reads a table as `docs/format.md` prints it: a hexadecimal digit for each byte.
+const fn exponents(digits: &[u8; 256]) -> [u8; 256] {
+    let (mut exponents, mut byte) = ([0; 256], 0);
+    while byte < 256 {
+        exponents[byte] = (digits[byte] as char).to_digit(16).expect("a digit") as u8;
+        byte += 1;
+    }
+    exponents
+}
