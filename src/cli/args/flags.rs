@@ -8,9 +8,8 @@ use std::{
 use clap::{Args, ValueEnum, ValueHint};
 
 use super::{
-    ignored::IgnoredMethod,
-    level::Level,
-    sizes::{ByteRange, parse_chunk_size, parse_range},
+    method::{IgnoredMethod, Method},
+    sizes::{ByteRange, parse_range},
 };
 use crate::cli::files::{self, Source, Suffix, Wanted};
 
@@ -245,31 +244,6 @@ pub struct Targets {
     // huff never stores a name or a time.
     #[arg(short, long, hide = true)]
     pub no_name: bool,
-}
-
-#[derive(Clone, Copy, Debug, Args, Default)]
-pub struct Method {
-    #[command(flatten)]
-    pub level: Level,
-    /// Find arrays of numbers, and give each of their bytes its own tree
-    #[arg(long, value_name = "WHEN", default_value = "auto")]
-    pub planes: Planes,
-    /// 64K to 8M (64K to 1M at level 0). Less is quicker for --range and needs less memory [default: 1M to 8M, by level]
-    #[arg(long, value_name = "SIZE", value_parser = parse_chunk_size)]
-    pub chunk_size: Option<usize>,
-    /// End chunks where the content says, so that rsync and backup tools find what is unchanged
-    #[arg(long)]
-    pub rsyncable: bool,
-    /// Write piped input that has waited for MS milliseconds, even if its chunk is not full
-    #[arg(long, value_name = "MS")]
-    pub flush_timeout: Option<u64>,
-}
-
-#[derive(Debug, Clone, Copy, Default, ValueEnum)]
-pub enum Planes {
-    #[default]
-    Auto,
-    Off,
 }
 
 #[derive(Debug, Args, Default)]

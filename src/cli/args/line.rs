@@ -3,7 +3,7 @@
 
 use clap::{ArgGroup, Parser, Subcommand};
 
-use super::flags::*;
+use super::{flags::*, method::Method};
 use crate::cli::files;
 
 const EXAMPLES: &str = "\

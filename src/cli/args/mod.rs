@@ -4,9 +4,9 @@ mod clusters;
 mod environment;
 mod flags;
 mod hints;
-mod ignored;
 mod level;
 mod line;
+mod method;
 mod sizes;
 
 use std::{
@@ -20,6 +20,7 @@ use clap::{CommandFactory, FromArgMatches, error::ErrorKind};
 
 pub use flags::*;
 pub use line::{Command, CommandLine};
+pub use method::Method;
 pub use sizes::ByteRange;
 
 use crate::cli::{
@@ -92,10 +93,11 @@ fn wrong_usage(message: impl AsRef<str>) -> clap::Error {
 /// The rules that clap cannot express.
 fn check(command: Command) -> Result<Command, clap::Error> {
     if let Command::Compress(Compress { method, .. }) = &command
-        && method.level.number() == 0
-        && method.chunk_size.is_some_and(|size| size > 1 << 20)
+        && let most = *method.options(huff::Options::new()).chunk_size_range().end()
+        && method.chunk_size.is_some_and(|size| size > most)
     {
-        return Err(wrong_usage("at level 0, the default, --chunk-size is at most 1M"));
+        let (level, mib) = (method.level.number(), most >> 20);
+        return Err(wrong_usage(format!("at level {level}, --chunk-size is at most {mib}M")));
     }
     match &command {
         Command::Compress(Compress { sources, targets, work, .. })

@@ -15,10 +15,11 @@ pub(super) fn parse_range(text: &str) -> Result<ByteRange, String> {
 }
 
 pub(super) fn parse_chunk_size(text: &str) -> Result<usize, String> {
-    match parse_size(text)? {
-        size @ 0x1_0000..=0x80_0000 => Ok(size as usize),
-        _ => Err("expected a size from 64K to 8M".into()),
-    }
+    let range = huff::Options::new().level(u32::MAX).chunk_size_range();
+    let size = usize::try_from(parse_size(text)?).ok().filter(|size| range.contains(size));
+    size.ok_or_else(|| {
+        format!("expected a size from {}K to {}M", range.start() >> 10, range.end() >> 20)
+    })
 }
 
 fn parse_size(text: &str) -> Result<u64, String> {

@@ -6,6 +6,14 @@ use huff::{Error, Options, SeekableDecoder, Sizes};
 
 use crate::cli::{args::ByteRange, files::Input};
 
+/// The bytes by which a format is known.
+pub const SIGNATURE_LEN: usize = 4;
+
+/// Whether `start` is the signature of a huff stream.
+pub fn is_huff(start: &[u8]) -> bool {
+    start.len() == SIGNATURE_LEN && matches!(huff::decompress(start), Err(Error::Truncated { .. }))
+}
+
 /// The name of the compressed format that `start` begins, if it is a well-known one.
 pub fn foreign_format(start: &[u8]) -> Option<&'static str> {
     match huff::decompress(start) {

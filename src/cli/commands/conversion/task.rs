@@ -6,24 +6,22 @@ use std::{
 };
 
 use anyhow::{Result, ensure};
-use huff::{Compressor, Decompressor, Error, Options, Planes, Sizes};
+use huff::{Compressor, Decompressor, Error, Options, Sizes};
 
 use super::{
-    copy::{copy, extract, foreign_format},
+    copy::{SIGNATURE_LEN, copy, extract, foreign_format, is_huff},
     digest::Digest,
     flush_timeout,
     salvage::{self, Recovery},
 };
 use crate::cli::{
-    args::{self, ByteRange, Method},
+    args::{ByteRange, Method},
     files::{Input, Source},
     terminal::progress::Progress,
 };
 
 /// A file of up to this size is coded whole, ahead of its turn.
 const SMALL: u64 = 1 << 20;
-/// What every stream begins with.
-const MAGIC: [u8; 4] = *b"\x89HUF";
 
 #[derive(Clone, Copy)]
 pub enum Task {
@@ -42,16 +40,9 @@ pub enum Task {
 impl Task {
     /// The most memory that a thread for small files takes.
     pub(super) fn memory_for_small_files(self) -> usize {
-        let mib = match self {
-            Self::Compress { method, .. } => match method.level.number() {
-                0 => 12,
-                1..=6 => 20,
-                7..=15 => 40,
-                _ => 120,
-            },
-            _ => 12,
-        };
-        mib << 20
+        let method =
+            if let Self::Compress { method, .. } = self { method } else { Method::default() };
+        method.options(Options::new()).memory_to_compress(SMALL as usize)
     }
 }
 
@@ -89,12 +80,7 @@ pub struct TaskRunner {
 impl TaskRunner {
     pub fn new(task: Task, mut options: Options) -> Self {
         if let Task::Compress { method, .. } = task {
-            options = options.level(method.level.number()).planes(match method.planes {
-                args::Planes::Auto => Planes::Auto,
-                args::Planes::Off => Planes::Off,
-            });
-            options = options.rsyncable(method.rsyncable);
-            options = method.chunk_size.into_iter().fold(options, Options::chunk_size);
+            options = method.options(options);
         }
         let (compressor, decompressor) =
             (Compressor::new(options.clone()), Decompressor::new(options.clone()));
@@ -197,11 +183,11 @@ impl TaskRunner {
             }
             // A file named .huf that lacks the magic number is damaged.
             Task::DecompressOrCopy if !source.has_suffix() => {
-                let mut magic = input.by_ref().take(MAGIC.len() as u64);
+                let mut magic = input.by_ref().take(SIGNATURE_LEN as u64);
                 magic.read_to_end(&mut start).map_err(Error::Read)?;
-                if start != MAGIC {
+                if !is_huff(&start) {
                     // A terminal would wait for more if it were read again after its end.
-                    let rest = input.take(if start.len() < MAGIC.len() { 0 } else { u64::MAX });
+                    let rest = input.take(if start.len() < SIGNATURE_LEN { 0 } else { u64::MAX });
                     let sizes =
                         copy(BufReader::with_capacity(128 << 10, start.chain(rest)), output)?;
                     return Ok(Outcome {

@@ -1,0 +1,70 @@
+//! The flags of compression, which decompression accepts too.
+
+use clap::{ArgMatches, Args, Command, FromArgMatches, ValueEnum};
+
+use super::{level::Level, sizes::parse_chunk_size};
+
+#[derive(Clone, Copy, Debug, Args, Default)]
+pub struct Method {
+    #[command(flatten)]
+    pub level: Level,
+    /// Find arrays of numbers, and give each of their bytes its own tree
+    #[arg(long, value_name = "WHEN", default_value = "auto")]
+    pub planes: Planes,
+    /// 64K to 8M (64K to 1M at level 0). Less is quicker for --range and needs less memory [default: 1M to 8M, by level]
+    #[arg(long, value_name = "SIZE", value_parser = parse_chunk_size)]
+    pub chunk_size: Option<usize>,
+    /// End chunks where the content says, so that rsync and backup tools find what is unchanged
+    #[arg(long)]
+    pub rsyncable: bool,
+    /// Write piped input that has waited for MS milliseconds, even if its chunk is not full
+    #[arg(long, value_name = "MS")]
+    pub flush_timeout: Option<u64>,
+}
+
+impl Method {
+    /// The library's options for these flags.
+    pub fn options(self, options: huff::Options) -> huff::Options {
+        let planes = match self.planes {
+            Planes::Auto => huff::Planes::Auto,
+            Planes::Off => huff::Planes::Off,
+        };
+        let options = options.level(self.level.number()).planes(planes).rsyncable(self.rsyncable);
+        self.chunk_size.into_iter().fold(options, huff::Options::chunk_size)
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default, ValueEnum)]
+pub enum Planes {
+    #[default]
+    Auto,
+    Off,
+}
+
+/// The same flags when decompressing. They change nothing, but `tar -I 'huff -3'` passes them when it extracts.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct IgnoredMethod;
+
+impl FromArgMatches for IgnoredMethod {
+    fn from_arg_matches(_: &ArgMatches) -> Result<Self, clap::Error> {
+        Ok(Self)
+    }
+
+    fn update_from_arg_matches(&mut self, _: &ArgMatches) -> Result<(), clap::Error> {
+        Ok(())
+    }
+}
+
+impl Args for IgnoredMethod {
+    fn augment_args(command: Command) -> Command {
+        let known = command.get_arguments().count();
+        let command = Method::augment_args(command);
+        let added: Vec<_> =
+            command.get_arguments().skip(known).map(|flag| flag.get_id().clone()).collect();
+        added.iter().fold(command, |command, id| command.mut_arg(id, |flag| flag.hide(true)))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
