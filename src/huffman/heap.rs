@@ -38,7 +38,11 @@ impl<K: Key> Heap<K> {
     }
 
     /// Takes the two lightest trees and puts back their join, whose root has the index `joined`.
-    /// Returns the two, or `None` if fewer were left.
+    /// Returns the two, or `None` if fewer were left. It is these three lines, fused:
+    ///
+    /// ```text
+    /// first = pop(); second = pop(); push((first.weight + second.weight, joined))
+    /// ```
     #[inline(always)]
     pub(super) fn join_two_lightest(&mut self, joined: usize) -> Option<[Entry; 2]> {
         if self.len < 2 {
