@@ -129,11 +129,6 @@ impl PackedCodeTable {
         }
     }
 
-    /// The number of symbols in the block.
-    pub(super) fn len(&self) -> usize {
-        self.nodes[0].weight
-    }
-
     /// The number of bytes that the packed bits take.
     pub(super) fn packed_len(&self) -> usize {
         self.nodes.last().map_or(0, |node| node.bits.end)

@@ -1,6 +1,6 @@
 //! A block: a stretch of bytes that share one tree.
 //!
-//! `split` counts the bytes' frequencies and decides where blocks begin. For each block, `plan` has
+//! `split` counts the bytes' frequencies and decides where blocks begin. For each block, `planned` has
 //! the heap build the tree, turns that into the `code_table`, and writes the `frequency_header`.
 //! `pack` then writes the packed bits. To decode, `read` builds the same tree and code table from
 //! the header, and `unpack` reads the bits. A small message may use a `shared_table` instead, and a
@@ -11,7 +11,7 @@ mod entropy;
 mod frequency_header;
 mod histogram;
 mod pack;
-mod plan;
+mod planned;
 mod read;
 mod shared_table;
 mod short;
@@ -21,14 +21,14 @@ mod tests;
 mod unpack;
 
 pub(crate) use entropy::{Entropy, LOG_FRACTION_BITS, coded_len, log2};
-pub(crate) use plan::{MAX_SHARED_LEN, PlannedBlocks};
+pub(crate) use planned::{Place, PlannedBlocks, Stretch};
 pub use read::BlockKind;
 pub(crate) use read::{Block, BlockScratch, Blocks};
 pub use shared_table::Table;
 pub(crate) use short::BuiltIn;
 #[cfg(test)]
 pub(crate) use short::rounded;
-pub(crate) use split::{SHORT_BLOCK, Splitter, excerpts};
+pub(crate) use split::{BlockPlanner, SAMPLED_ONE_IN, excerpts};
 
 /// The most bytes in a coded block, which keeps every tree within a depth of 28.
 pub(crate) const MAX_LEN: usize = 1 << 20;

@@ -17,7 +17,7 @@ use super::{
 use crate::{
     buffer::Scratch,
     error::{Damage, Error},
-    huffman::{Frequencies, TreeBuilder},
+    huffman::{self, Frequencies, TreeBuilder},
     kernel::Kernel,
     varint,
     version::Version,
@@ -125,7 +125,7 @@ impl Block<'_, '_> {
                     .fingerprint();
                 let table = shared_tables.iter().find(|table| table.fingerprint() == needed);
                 let table = table.ok_or(Error::WrongTable { offset, needed, given })?;
-                table.decode(self.payload, bytes)
+                huffman::decode(&table.tree, self.payload, bytes)
             }
         };
         decoded.map_err(|damage| damage.at(offset))

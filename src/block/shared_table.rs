@@ -4,11 +4,9 @@
 
 use std::{fmt, sync::Arc};
 
-use bitvec::{order::Lsb0, view::BitView};
-
 use crate::{
-    error::{Damage, Error},
-    huffman::{Code, CodeTable, Frequencies, Node, Tree},
+    error::Error,
+    huffman::{ByteFrequencies, CodeTable, Frequencies, Tree},
 };
 
 /// Byte frequencies that the compressor and the decompressor both know.
@@ -31,8 +29,8 @@ use crate::{
 /// ```
 #[derive(Clone)]
 pub struct Table {
-    tree: Arc<Tree>,
-    codes: Arc<CodeTable>,
+    pub(super) tree: Arc<Tree>,
+    pub(super) codes: Arc<CodeTable>,
     fingerprint: u32,
 }
 
@@ -60,48 +58,12 @@ impl Table {
         self.fingerprint
     }
 
-    /// The bytes that the codes of `bytes` take, unless one of them has none.
-    pub(super) fn encoded_len(&self, bytes: &[u8]) -> Option<usize> {
-        let lens = bytes.iter().map(|&byte| Some(self.codes.code(byte.into())?.bits().len()));
-        Some(lens.sum::<Option<usize>>()?.div_ceil(8))
-    }
-
-    /// Fills `packed`, of [`Self::encoded_len`], with the codes of `bytes` and zeros after them.
-    pub(super) fn encode(&self, bytes: &[u8], packed: &mut [u8]) {
-        packed.fill(0);
-        let (bits, mut position) = (packed.view_bits_mut::<Lsb0>(), 0);
-        for bit in
-            bytes.iter().filter_map(|&byte| self.codes.code(byte.into())).flat_map(Code::bits)
-        {
-            bits.set(position, bit);
-            position += 1;
-        }
-    }
-
-    /// Fills `bytes` by walking from the root to a leaf, again and again.
-    pub(super) fn decode(&self, packed: &[u8], bytes: &mut [u8]) -> Result<(), Damage> {
-        let mut bits = packed.view_bits::<Lsb0>().iter().by_vals();
-        let nodes = self.tree.nodes();
-        for byte in bytes {
-            // A lone symbol is the root, but still has the code 0.
-            if nodes.len() == 1 && bits.next() != Some(false) {
-                return Err(Damage::CodeBits);
-            }
-            let mut index = nodes.len() - 1;
-            *byte = loop {
-                match nodes[index] {
-                    Node::Leaf { symbol, .. } => break symbol as u8,
-                    Node::Joined { children, .. } => {
-                        index = children[usize::from(bits.next().ok_or(Damage::CodeBits)?)];
-                    }
-                }
-            };
-        }
-        match bits.len() as u64 / 8 {
-            0 if bits.any(|bit| bit) => Err(Damage::Padding),
-            0 => Ok(()),
-            count => Err(Damage::UnusedBytes { count }),
-        }
+    /// The bits that bytes with these frequencies take, unless one of them has no code.
+    pub(super) fn bits_for(&self, frequencies: &ByteFrequencies) -> Option<usize> {
+        let present = frequencies.iter().enumerate().filter(|&(_, &count)| count > 0);
+        present
+            .map(|(byte, &count)| Some(count as usize * self.codes.code(byte)?.bits().len()))
+            .sum()
     }
 }
 

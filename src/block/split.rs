@@ -4,29 +4,25 @@ use super::{
     MAX_LEN,
     entropy::Entropy,
     histogram::Counter,
-    plan::PlannedBlocks,
-    short::{BuiltIn, ShortInput},
+    planned::{KindChooser, PlannedBlocks, Stretch},
 };
 use crate::{
-    buffer::Scratch,
-    huffman::{ByteFrequencies, TreeBuilder},
+    huffman::ByteFrequencies,
     kernel::{Kernel, MAX_COUNTED, STEP},
+    version::Version,
 };
 
 /// Blocks begin at multiples of this.
 const PIECE: usize = MAX_COUNTED;
-const SAMPLED_ONE_IN: usize = 16;
+/// A sample has one byte in this many.
+pub(crate) const SAMPLED_ONE_IN: usize = 16;
 
 /// What a split must save on top of its table, in bits, for the time that another tree takes.
 const BLOCK_PRICE: u64 = 64 * 8;
 /// The same for each leaf of that tree.
 const SYMBOL_PRICE: u64 = 12;
-/// The same for a leaf of a rounded block, where speed is favoured.
-const ROUNDED_LEAF_PRICE: usize = 7;
 /// A smaller block spends about as long on its tree as on its bits, and pays the prices twice.
 const DOUBLE_PRICE_BELOW: usize = 128 << 10;
-/// A longer block decodes faster from bits stored by node, and its exact counts are about 1% of it.
-pub(crate) const SHORT_BLOCK: usize = 8 << 10;
 /// The longest block of a few even symbols; see [`is_too_coarse`].
 const MAX_COARSE_LEN: u64 = 384 << 10;
 
@@ -39,131 +35,107 @@ struct Span {
     joined_cost: u64,
 }
 
-/// Finds block boundaries, keeping its memory from one call to the next.
-#[derive(Default)]
-pub(crate) struct Splitter {
+/// Turns bytes into planned blocks, keeping its memory from one call to the next.
+pub(crate) struct BlockPlanner {
+    chooser: KindChooser,
     counter: Counter,
     histograms: Vec<ByteFrequencies>,
     spans: Vec<Span>,
-    trees: TreeBuilder,
-    scratch: Scratch,
-    leaf_price: usize,
 }
 
-impl Splitter {
-    /// One that favours speed prefers built-in tables where they cost little.
-    pub(crate) fn new(favours_speed: bool) -> Self {
-        Self { leaf_price: if favours_speed { ROUNDED_LEAF_PRICE } else { 0 }, ..Self::default() }
+impl BlockPlanner {
+    pub(crate) fn new(kernel: Kernel, version: Version, favours_speed: bool) -> Self {
+        let (trees, scratch, counter, histograms, spans) = Default::default();
+        Self {
+            chooser: KindChooser { kernel, version, favours_speed, trees, scratch },
+            counter,
+            histograms,
+            spans,
+        }
     }
 
-    /// Adds the blocks that `bytes` should be cut into to `blocks`. A `table` says that they are a
-    /// whole lane or chunk of version 2, and so may become a short block.
-    pub(crate) fn plan(
+    /// Replaces `blocks` by those of `stretches`. Gives up as soon as they are sure to take more
+    /// than `limit` bytes.
+    pub(crate) fn plan<'a>(
         &mut self,
-        kernel: Kernel,
-        bytes: &[u8],
-        table: Option<BuiltIn>,
-        blocks: &mut PlannedBlocks,
-    ) {
-        self.plan_within(kernel, bytes, table, usize::MAX, blocks);
-    }
-
-    /// The same, but returns false as soon as the blocks are sure to take more than `limit` bytes.
-    pub(crate) fn plan_within(
-        &mut self,
-        kernel: Kernel,
-        bytes: &[u8],
-        table: Option<BuiltIn>,
+        stretches: impl IntoIterator<Item = Stretch<'a>>,
         limit: usize,
         blocks: &mut PlannedBlocks,
-    ) -> bool {
-        blocks.begin_section();
-        let mut least_bits = 0;
-        // Incompressible data comes in long stretches, so most pieces need no test for it.
-        let mut may_be_incompressible = true;
-        for piece in bytes.chunks(PIECE) {
-            if self.spans.len() == MAX_LEN / PIECE {
-                self.join_spans(kernel, blocks);
-            }
-            if may_be_incompressible && self.is_incompressible(kernel, piece) {
-                self.join_spans(kernel, blocks);
-                blocks.push_stored(piece.len());
-                continue;
-            }
-            let frequencies = self.counter.count(kernel, piece);
-            if piece.len() == bytes.len() && table.is_none() {
-                blocks.push_counted(&frequencies, &mut self.trees);
-                break;
-            }
-            let entropy = Entropy::of(kernel, &frequencies);
-            // No code beats a piece's own entropy. The margin covers the logarithm's error.
-            least_bits += entropy.code_bits().saturating_sub(piece.len() as u64 / 256);
-            if least_bits / 8 > limit as u64 {
-                self.spans.clear();
-                return false;
-            }
-            if let Some(table) = table.filter(|_| bytes.len() <= SHORT_BLOCK) {
-                // A lone symbol takes no bits at all in a coded block.
-                if entropy.symbols == 1 && bytes.len() > 8 {
-                    blocks.push_counted(&frequencies, &mut self.trees);
-                } else {
-                    let input = ShortInput {
-                        bytes,
-                        frequencies: &frequencies,
-                        entropy,
-                        table,
-                        leaf_price: self.leaf_price,
-                    };
-                    blocks.push_short(kernel, &input, &mut self.trees, &mut self.scratch);
+    ) -> Option<()> {
+        let (kernel, mut least_bits) = (self.chooser.kernel, 0);
+        blocks.clear();
+        self.spans.clear();
+        for stretch in stretches {
+            // Incompressible data comes in long stretches, so most pieces need no test for it.
+            let mut may_be_incompressible = true;
+            for piece in stretch.bytes.chunks(PIECE) {
+                if self.spans.len() == MAX_LEN / PIECE {
+                    self.join_spans(stretch, blocks);
                 }
-                break;
+                if may_be_incompressible && self.is_incompressible(piece) {
+                    self.join_spans(stretch, blocks);
+                    blocks.push(&mut self.chooser, stretch, piece.len(), None);
+                    continue;
+                }
+                let frequencies = self.counter.count(kernel, piece);
+                if piece.len() == stretch.bytes.len() {
+                    blocks.push(&mut self.chooser, stretch, piece.len(), Some(&frequencies));
+                    break;
+                }
+                let entropy = Entropy::of(kernel, &frequencies);
+                // No code beats a piece's own entropy. The margin covers the logarithm's error.
+                least_bits += entropy.code_bits().saturating_sub(piece.len() as u64 / 256);
+                if least_bits / 8 > limit as u64 {
+                    return None;
+                }
+                let cost = block_cost(entropy);
+                may_be_incompressible = cost >= 8 * piece.len() as u64;
+                self.spans.push(Span { histogram: self.spans.len(), cost, joined_cost: 0 });
+                self.histograms.truncate(self.spans.len() - 1);
+                self.histograms.push(frequencies);
             }
-            let cost = block_cost(entropy);
-            may_be_incompressible = cost >= 8 * piece.len() as u64;
-            self.spans.push(Span { histogram: self.spans.len(), cost, joined_cost: 0 });
-            self.histograms.truncate(self.spans.len() - 1);
-            self.histograms.push(frequencies);
+            self.join_spans(stretch, blocks);
         }
-        self.join_spans(kernel, blocks);
-        true
+        Some(())
     }
 
     /// About the bytes that blocks would take, from a sixteenth of `bytes`.
-    pub(crate) fn estimate(&mut self, kernel: Kernel, bytes: &[u8]) -> usize {
-        let bits = bytes.chunks(PIECE).map(|piece| self.sample(kernel, piece).code_bits());
+    pub(crate) fn estimate(&mut self, bytes: &[u8]) -> usize {
+        let bits = bytes.chunks(PIECE).map(|piece| self.sample(piece).code_bits());
         bits.sum::<u64>() as usize * SAMPLED_ONE_IN / 8
     }
 
     /// Whether a sample of a whole piece is so even that counting the rest would be wasted.
-    fn is_incompressible(&mut self, kernel: Kernel, piece: &[u8]) -> bool {
+    fn is_incompressible(&mut self, piece: &[u8]) -> bool {
         const BITS: u64 = (8 * PIECE / SAMPLED_ONE_IN) as u64;
-        piece.len() == PIECE && self.sample(kernel, piece).sampled_code_bits() > BITS - BITS / 128
+        piece.len() == PIECE && self.sample(piece).sampled_code_bits() > BITS - BITS / 128
     }
 
-    fn sample(&mut self, kernel: Kernel, piece: &[u8]) -> Entropy {
+    fn sample(&mut self, piece: &[u8]) -> Entropy {
         let mut sample = [[0; STEP]; PIECE / SAMPLED_ONE_IN / STEP];
         sample.iter_mut().zip(excerpts(piece)).for_each(|(step, excerpt)| *step = *excerpt);
-        let steps = piece.len() / SAMPLED_ONE_IN / STEP;
+        let (kernel, steps) = (self.chooser.kernel, piece.len() / SAMPLED_ONE_IN / STEP);
         Entropy::of(kernel, &self.counter.count(kernel, sample[..steps].as_flattened()))
     }
 
     /// Joins the spans for as long as that pays, and adds them to `blocks`.
-    fn join_spans(&mut self, kernel: Kernel, blocks: &mut PlannedBlocks) {
+    fn join_spans(&mut self, stretch: Stretch<'_>, blocks: &mut PlannedBlocks) {
         for index in 0..self.spans.len() {
-            self.price_join(kernel, index);
+            self.price_join(index);
         }
-
         while let Some(index) = self.best_join() {
             self.histograms[self.spans[index].histogram] = self.joined_counts(index);
             self.spans[index].cost = self.spans[index].joined_cost;
             self.spans.remove(index + 1);
-            self.price_join(kernel, index);
+            self.price_join(index);
             if index > 0 {
-                self.price_join(kernel, index - 1);
+                self.price_join(index - 1);
             }
         }
         for span in self.spans.drain(..) {
-            blocks.push_counted(&self.histograms[span.histogram], &mut self.trees);
+            let frequencies = &self.histograms[span.histogram];
+            let len = frequencies.iter().sum::<u32>() as usize;
+            blocks.push(&mut self.chooser, stretch, len, Some(frequencies));
         }
     }
 
@@ -173,9 +145,9 @@ impl Splitter {
         std::array::from_fn(|symbol| first[symbol] + second[symbol])
     }
 
-    fn price_join(&mut self, kernel: Kernel, index: usize) {
+    fn price_join(&mut self, index: usize) {
         if index + 1 < self.spans.len() {
-            let entropy = Entropy::of(kernel, &self.joined_counts(index));
+            let entropy = Entropy::of(self.chooser.kernel, &self.joined_counts(index));
             self.spans[index].joined_cost =
                 if is_too_coarse(entropy) { u64::MAX } else { block_cost(entropy) };
         }

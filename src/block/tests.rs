@@ -7,15 +7,12 @@ use crate::{buffer::Scratch, kernel::Kernel, version::Version};
 fn kinds_for(bytes: &[u8]) -> Vec<BlockKind> {
     let (kernel, mut scratch, mut planned) =
         (Kernel::default(), Scratch::default(), PlannedBlocks::default());
-    planned.clear(Version::Two);
-    Splitter::default().plan(kernel, bytes, Some(BuiltIn::Literals), &mut planned);
-    planned.close();
-    let (mut body, mut rest) = (Vec::new(), bytes);
-    for block in planned.iter() {
-        let mut packed = vec![0; block.size()];
-        block.encode(kernel, rest.split_off(..block.len).unwrap(), &mut packed, &mut scratch);
-        body.extend(packed);
-    }
+    let stretch = Stretch { bytes, place: Place::Lane(BuiltIn::Literals), shared_table: None };
+    BlockPlanner::new(kernel, Version::Two, false)
+        .plan([stretch], usize::MAX, &mut planned)
+        .unwrap();
+    let mut body = vec![0; planned.size()];
+    planned.write(kernel, [bytes], &mut body, &mut scratch);
 
     let (mut blocks, mut headers) = (Blocks::new(Version::Two, &body, 0), BlockScratch::default());
     let (mut kinds, mut restored) = (Vec::new(), vec![0; bytes.len()]);

@@ -2,7 +2,7 @@
 
 use std::hash::Hasher as _;
 
-use crc32fast::Hasher;
+use arrayvec::ArrayVec;
 use twox_hash::xxhash3_64::{RawHasher, SecretBuffer};
 
 use super::{body::Body, options::Options};
@@ -12,8 +12,8 @@ use crate::{
     error::{Damage, Error},
     frame::{Chunk, Hashed, blame_restart, checksum},
     kernel::Kernel,
-    lz77::{self, LaneLengths},
-    transform::{MAX_PLANES, Transform},
+    lz77,
+    transform::MAX_PLANES,
 };
 
 pub(crate) struct ChunkDecoder {
@@ -83,76 +83,49 @@ impl ChunkDecoder {
         bytes: &[u8],
         original: &mut [u8],
     ) -> Result<Hashed, Error> {
+        let Self { blocks, headers, lanes, rearranged } = self;
         let (mut body, mut hashed) = (Body::new(chunk, bytes)?, Hashed::default());
-        match (body.lane_lengths, chunk.header.transform) {
-            (Some(lengths), _) => {
-                hashed.original = self.decode_matches(chunk, body, lengths, original)?
+        let (kernel, header, len) = (blocks.kernel, chunk.header, original.len());
+        let ranges = || header.planes().into_iter().flat_map(|shape| shape.plane_ranges(len));
+        // Up to 16 KiB, copying all once more is quicker than slowing down near the end.
+        let is_direct =
+            header.transform.is_none() && (!header.has_matches || len > lz77::OUTPUT_SPARE);
+        let target =
+            if is_direct { &mut *original } else { rearranged.lend(len + lz77::OUTPUT_SPARE) };
+        // An incompressible plane is read where it lies.
+        let mut stored = [None; MAX_PLANES];
+        if let Some(lengths) = body.lane_lengths {
+            let lanes = lanes.lend(lengths.total() + lz77::SPARE);
+            while let Some(block) = body.next_block(headers)? {
+                blocks.decode(&block, lanes)?;
             }
-            (None, Some(transform)) => {
-                self.decode_planes(transform, body, &mut hashed.block_headers, original)?
+            let mut hasher = (is_direct && !header.version.has_crc())
+                .then(|| RawHasher::new(SecretBuffer::default()));
+            let hash = |bytes: &[u8]| hasher.iter_mut().for_each(|hasher| hasher.write(bytes));
+            lz77::decode(kernel, lengths, lanes, target, len, hash)
+                .map_err(|damage| damage.at(chunk.offset))?;
+            hashed.original = hasher.map(|hasher| hasher.finish());
+        }
+        while let Some(block) = body.next_block(headers)? {
+            hashed.block_headers.update(block.header);
+            match ranges().position(|plane| plane == block.range) {
+                Some(plane) if block.is_stored() => stored[plane] = Some(block.payload),
+                _ => blocks.decode(&block, target)?,
             }
-            (None, None) => {
-                while let Some(block) = body.next_block(&mut self.headers)? {
-                    hashed.block_headers.update(block.header);
-                    self.blocks.decode(&block, original)?;
-                }
+        }
+        if !is_direct {
+            let decoded = &rearranged.lend(len)[..];
+            let sections =
+                ranges().zip(stored).map(|(range, stored)| stored.unwrap_or(&decoded[range]));
+            match header.transform {
+                Some(transform) => transform.undo(
+                    kernel,
+                    &mut ArrayVec::<_, MAX_PLANES>::from_iter(sections),
+                    original,
+                ),
+                None => original.copy_from_slice(decoded),
             }
         }
         Ok(hashed)
-    }
-
-    fn decode_planes(
-        &mut self,
-        transform: Transform,
-        mut body: Body<'_>,
-        hasher: &mut Hasher,
-        original: &mut [u8],
-    ) -> Result<(), Error> {
-        let len = original.len();
-        let rearranged = self.rearranged.lend(len);
-        // An incompressible plane is read where it lies.
-        let mut stored = [None; MAX_PLANES];
-        while let Some(block) = body.next_block(&mut self.headers)? {
-            hasher.update(block.header);
-            match transform.plane_ranges(len).position(|plane| plane == block.range) {
-                Some(plane) if block.is_stored() => stored[plane] = Some(block.payload),
-                _ => self.blocks.decode(&block, rearranged)?,
-            }
-        }
-        transform.undo(self.blocks.kernel, rearranged, stored, original);
-        Ok(())
-    }
-
-    /// Returns the XXH3 of `original`, if it has been taken on the way.
-    fn decode_matches(
-        &mut self,
-        chunk: &Chunk,
-        mut body: Body<'_>,
-        lengths: LaneLengths,
-        original: &mut [u8],
-    ) -> Result<Option<u64>, Error> {
-        let lanes = self.lanes.lend(lengths.total() + lz77::SPARE);
-        while let Some(block) = body.next_block(&mut self.headers)? {
-            self.blocks.decode(&block, lanes)?;
-        }
-        let (kernel, len, transform) = (self.blocks.kernel, original.len(), chunk.header.transform);
-        let locate = |damage: Damage| damage.at(chunk.offset);
-        // Up to 16 KiB, copying all once more is quicker than slowing down near the end.
-        if transform.is_none() && len > lz77::OUTPUT_SPARE {
-            let is_hashed = !chunk.header.version.has_crc();
-            let mut hasher = is_hashed.then(|| RawHasher::new(SecretBuffer::default()));
-            let hash = |bytes: &[u8]| hasher.iter_mut().for_each(|hasher| hasher.write(bytes));
-            lz77::decode(kernel, lengths, lanes, original, len, hash).map_err(locate)?;
-            return Ok(hasher.map(|hasher| hasher.finish()));
-        }
-        let decoded = self.rearranged.lend(len + lz77::OUTPUT_SPARE);
-        lz77::decode(kernel, lengths, lanes, decoded, len, |_| ()).map_err(locate)?;
-        match transform {
-            Some(transform) => {
-                transform.undo(kernel, &decoded[..len], [None; MAX_PLANES], original)
-            }
-            None => original.copy_from_slice(&decoded[..len]),
-        }
-        Ok(None)
     }
 }

@@ -1,115 +1,182 @@
-//! Choosing how to code a chunk: as it is, in byte planes, with LZ77, or with both.
+//! Choosing how to code a chunk: classify each part from its sample, then price a few candidates.
+
+use std::ops::Range;
+
+use arrayvec::ArrayVec;
 
 use super::{
     levels::LEVELS,
     options::Options,
-    plan::{MatchStorage, PlainStorage, Plan, PlanMaker},
+    plan::{Plan, PlanMaker, Steps},
 };
 use crate::{
-    block::{PlannedBlocks, excerpts},
-    buffer::{Buffer, Scratch},
-    transform::{self, Choice, Planes},
+    block::{SAMPLED_ONE_IN, excerpts},
+    buffer::Buffer,
+    frame::{MAX_CHUNK, MAX_V1_CHUNK},
+    transform::{AnyTransform, Planes, Proposal},
 };
 
+/// A chunk with planes is at most this long, so that each array gets its own transform.
+const PART: usize = MAX_V1_CHUNK;
+const MOST_PARTS: usize = MAX_CHUNK / PART;
 /// The bytes that are sampled together. Any pixel's size divides this, so planes stay in step.
 const EXCERPT: usize = 21 * 96;
-/// A shorter chunk would give too few excerpts.
+/// A shorter part would give too few excerpts.
 const MIN_SAMPLED: usize = 128 << 10;
 
-/// Plans one chunk after another. Each kind of plan has its own storage, which it borrows.
+/// What its sample says of a part.
+#[derive(Clone, Copy, Default)]
+struct Class {
+    proposal: Option<Proposal>,
+    /// Whether matches may pay in the bytes as they are, and in the transformed ones.
+    has_matches: bool,
+    has_matches_if_transformed: bool,
+    /// About its size without matches, at a level that has them.
+    estimate: usize,
+}
+
+/// Steps that are priced, unless an earlier candidate has come out below `floor`.
+struct Candidate {
+    steps: Steps,
+    floor: usize,
+}
+
+/// Plans one chunk after another.
 pub(super) struct Planner {
     maker: PlanMaker,
-    plain: PlainStorage,
-    shared: PlannedBlocks,
-    planes: (Scratch, PlannedBlocks),
-    matches: MatchStorage,
-    matches_in_planes: MatchStorage,
+    planes: Planes,
+    /// One for the whole, one for each part, and a spare one.
+    pub plans: [Plan; MOST_PARTS + 2],
+    spare: usize,
+    unused: usize,
     sample: Buffer,
 }
 
 impl Planner {
     pub(super) fn new(options: &Options) -> Self {
-        let maker = PlanMaker::new(options);
-        let (plain, shared, planes, matches, matches_in_planes, sample) = Default::default();
-        Self { maker, plain, shared, planes, matches, matches_in_planes, sample }
-    }
-
-    /// The transform that a sample of `original` speaks for, if the options allow any.
-    pub(super) fn choose(&self, original: &[u8]) -> Option<Choice> {
-        let Options { kernel, planes, .. } = self.maker.options;
-        (planes == Planes::Auto).then(|| transform::choose(kernel, original)).flatten()
-    }
-
-    /// Programs and tables of records look like arrays, but gain more from matches in the bytes as
-    /// they are. Quick parses of a sample show that, and save parsing all of `original` twice.
-    /// A sample can mislead, so planes without matches must still be counted.
-    pub(super) fn matches_beat_planes(&mut self, original: &[u8], choice: Choice) -> bool {
-        if original.len() < MIN_SAMPLED {
-            return false;
+        let (plans, spare, unused, sample) = Default::default();
+        Self {
+            maker: PlanMaker::new(options),
+            planes: options.planes,
+            plans,
+            spare,
+            unused,
+            sample,
         }
-        let Self { maker, plain, planes, matches: storage, sample, .. } = self;
-        sample.clear();
-        excerpts::<EXCERPT>(original).for_each(|excerpt| sample.append(excerpt));
-        let Some(as_they_are) =
-            maker.parse(&LEVELS[1].parsers.unwrap(), sample, None, storage).map(|plan| plan.cost())
-        else {
-            return false;
+    }
+
+    /// The chunks that `original` is best coded as: where each lies in it, and the index of its plan.
+    pub(super) fn plan(&mut self, original: &[u8]) -> ArrayVec<(Range<usize>, usize), MOST_PARTS> {
+        (self.spare, self.unused) = (0, 1);
+        let parts =
+            (0..original.len()).step_by(PART).map(|start| start..original.len().min(start + PART));
+        let classes: ArrayVec<_, MOST_PARTS> =
+            parts.clone().map(|part| self.classify(&original[part])).collect();
+        let class = match classes[..] {
+            [] => return ArrayVec::new(),
+            [class] => Class { has_matches: true, ..class },
+            _ => Class {
+                has_matches: true,
+                estimate: classes.iter().map(|class| class.estimate).sum(),
+                ..Class::default()
+            },
         };
-        let best = maker.planes_or_plain(sample, Some(choice), planes, plain);
-        as_they_are + as_they_are / 8 < best.cost()
-            && (maker.parse(&LEVELS[1].parsers.unwrap(), best.sources[0], best.transform, storage))
-                .is_none_or(|in_planes| as_they_are <= in_planes.cost())
-    }
+        let whole = self.cheapest(original, class);
+        let (cost, whole) =
+            (self.plans[whole].cost, ArrayVec::from_iter([(0..original.len(), whole)]));
 
-    /// The cheapest plan for `original`, which is not empty.
-    pub(super) fn plan<'a>(&'a mut self, original: &'a [u8], choice: Option<Choice>) -> Plan<'a> {
-        // Level 1 has no time for a second parse, and others skip one that is unlikely to pay.
-        let parses_once = self.maker.options.row().chunk_len <= 2 << 20
-            || choice.is_some_and(|choice| self.matches_beat_planes(original, choice));
-        let Self { maker, plain, shared, planes, matches, matches_in_planes, .. } = self;
-        let with_matches = maker.with_matches(original, None, matches);
-        if choice.is_none()
-            && maker.options.shared_table.is_none()
-            && let Some(with_matches) = with_matches
+        // A few arrays among bytes with many matches cannot make up for the matches between parts.
+        let arrays = classes.iter().filter(|class| class.has_matches_if_transformed).count();
+        let floor = if 2 * arrays <= classes.len() { class.estimate / 4 * 3 } else { 0 };
+        if classes.len() == 1
+            || classes.iter().all(|class| class.proposal.is_none())
+            || cost < floor
         {
-            // An estimate mostly shows that matches win. If not, count until plain blocks lose.
-            let cost = with_matches.cost();
-            if cost + cost / 4 < maker.estimate_plain(original) {
-                return with_matches;
+            return whole;
+        }
+        let plan_part = |(part, class): (Range<usize>, Class)| {
+            let class = Class { has_matches: class.has_matches && arrays > 0, ..class };
+            (part.clone(), self.cheapest(&original[part], class))
+        };
+        let parts: ArrayVec<_, _> = parts.zip(classes).map(plan_part).collect();
+        let in_parts: usize = parts.iter().map(|&(_, plan)| self.plans[plan].cost).sum();
+        if cost < in_parts { whole } else { parts }
+    }
+
+    fn classify(&mut self, part: &[u8]) -> Class {
+        let proposal = (self.planes == Planes::Auto)
+            .then(|| AnyTransform::propose_planes(self.maker.kernel, part))
+            .flatten();
+        let has_matches = self.maker.level.parsers.is_some();
+        let mut class = Class {
+            proposal,
+            has_matches,
+            has_matches_if_transformed: proposal.is_some(),
+            estimate: 0,
+        };
+        match proposal {
+            _ if !has_matches => {}
+            None if self.maker.shared_table.is_none() => {
+                class.estimate = self.maker.blocks.estimate(part)
             }
-            return match maker.plain_within(original, cost, plain) {
-                Some(plain) => plain.or(Some(with_matches)),
-                None => with_matches,
-            };
+            // Programs and tables look like arrays, but gain more from matches. Quick parses show that.
+            Some(Proposal { transform, .. }) if part.len() >= MIN_SAMPLED => {
+                self.sample.clear();
+                excerpts::<EXCERPT>(part).for_each(|excerpt| self.sample.append(excerpt));
+                let (quick, transform) = (LEVELS[1].parsers.as_ref(), Some(transform));
+                let [as_is, transformed, both] =
+                    [(None, quick), (transform, None), (transform, quick)].map(
+                        |(transform, parsers)| {
+                            let (steps, plan) =
+                                (Steps { transform, parsers }, &mut self.plans[self.spare]);
+                            self.maker
+                                .make(&self.sample, steps, usize::MAX, plan)
+                                .unwrap_or(part.len())
+                        },
+                    );
+                class.has_matches = as_is < transformed.min(both) * 17 / 16;
+                class.has_matches_if_transformed = as_is * 9 / 8 >= transformed || both < as_is;
+                class.estimate = transformed * SAMPLED_ONE_IN;
+            }
+            _ => {}
         }
-        let best = maker.planes_or_plain(original, choice, planes, plain);
-        let best = maker.with_shared_table(original, best.body_len(), shared).unwrap_or(best);
-        if parses_once && with_matches.as_ref().is_some_and(|plan| plan.cost() < best.cost()) {
-            return best.or(with_matches);
+        class
+    }
+
+    /// What is worth pricing. A sample can mislead, so level 0's candidates are always among them.
+    fn candidates(&self, class: Class) -> impl Iterator<Item = Candidate> + use<> {
+        let (parsers, transform) =
+            (self.maker.level.parsers.as_ref(), class.proposal.map(|proposal| proposal.transform));
+        let candidate =
+            |transform, parsers, floor| Candidate { steps: Steps { transform, parsers }, floor };
+        let with_matches = |transform, is_wanted: bool| {
+            (is_wanted && parsers.is_some()).then(|| candidate(transform, parsers, 0))
+        };
+        let list = [
+            class.proposal.map(|_| candidate(transform, None, 0)),
+            class.proposal.map(|proposal| candidate(None, None, proposal.plain_floor)),
+            with_matches(None, class.has_matches),
+            with_matches(transform, class.has_matches_if_transformed),
+            class.proposal.is_none().then(|| candidate(None, None, class.estimate / 5 * 4)),
+        ];
+        list.into_iter().flatten()
+    }
+
+    /// Prices each candidate, and returns the index of the cheapest plan. Fewer steps win a tie.
+    fn cheapest(&mut self, bytes: &[u8], class: Class) -> usize {
+        let (mut best, mut least, mut size) = (self.unused, usize::MAX, usize::MAX);
+        self.unused += 1;
+        for Candidate { steps, floor } in self.candidates(class) {
+            let is_plain = steps.transform.is_none() && steps.parsers.is_none();
+            if size >= floor
+                && let Some(cost) =
+                    self.maker.make(bytes, steps, least, &mut self.plans[self.spare])
+                && cost < least.saturating_add(is_plain.into())
+            {
+                (best, self.spare, least) = (self.spare, best, cost);
+                size = self.plans[best].body_len();
+            }
         }
-        let in_planes = maker.with_matches_in_planes(&best, matches_in_planes);
-        best.or(with_matches).or(in_planes)
-    }
-
-    /// The same for an array that has no matches until it is split into planes.
-    pub(super) fn plan_array<'a>(&'a mut self, original: &'a [u8], choice: Choice) -> Plan<'a> {
-        let Self { maker, plain, planes, matches_in_planes, .. } = self;
-        let best = maker.planes_or_plain(original, Some(choice), planes, plain);
-        let in_planes = maker.with_matches_in_planes(&best, matches_in_planes);
-        best.or(in_planes)
-    }
-
-    /// The plan with matches and no planes, if they suit `original` at all.
-    pub(super) fn with_matches(&mut self, original: &[u8]) -> Option<Plan<'_>> {
-        self.maker.with_matches(original, None, &mut self.matches)
-    }
-
-    /// The bytes in the body that level 0 would write.
-    pub(super) fn size_without_matches(
-        &mut self,
-        original: &[u8],
-        choice: Option<Choice>,
-    ) -> usize {
-        self.maker.planes_or_plain(original, choice, &mut self.planes, &mut self.plain).body_len()
+        best
     }
 }

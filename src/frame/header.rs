@@ -7,7 +7,7 @@ use arrayvec::ArrayVec;
 use crate::{
     error::{Damage, Error},
     lz77,
-    transform::Transform,
+    transform::{AnyTransform, Transform},
     varint,
     version::Version,
 };
@@ -27,8 +27,7 @@ pub(crate) const MAGIC: [u8; 4] = *b"\x89HUF";
 
 /// The first byte of an end marker. Any other value begins a chunk.
 const END: u8 = 0;
-/// A chunk's first byte is its version's [`base`], plus these flags.
-const PLANES: u8 = 1;
+/// A chunk's first byte is its version's [`base`], plus these flags and its transform's.
 const LZ77: u8 = 2;
 const SOLE: u8 = 4;
 /// Version 2 writes a length or position that is a multiple of this in fewer bytes.
@@ -59,7 +58,7 @@ pub(crate) fn end(total_len: u64) -> ArrayVec<u8, MAX_PART_LEN> {
 #[derive(Clone, Copy)]
 pub(crate) struct ChunkHeader {
     pub version: Version,
-    pub transform: Option<Transform>,
+    pub transform: Option<AnyTransform>,
     pub has_matches: bool,
     /// Whether this is its stream's only chunk, with neither a position nor an end marker.
     pub is_sole: bool,
@@ -72,11 +71,10 @@ pub(crate) struct ChunkHeader {
 impl ChunkHeader {
     /// A header has only one valid form, so these are also the bytes that it was read from.
     pub(crate) fn to_bytes(self) -> ArrayVec<u8, MAX_PART_LEN> {
-        let flags = PLANES * u8::from(self.transform.is_some())
-            + LZ77 * u8::from(self.has_matches)
-            + SOLE * u8::from(self.is_sole);
+        let (flag, parameter) = self.transform.map_or((0, None), AnyTransform::to_bytes);
+        let flags = flag + LZ77 * u8::from(self.has_matches) + SOLE * u8::from(self.is_sole);
         let mut bytes = ArrayVec::from_iter([base(self.version) + flags]);
-        bytes.extend(self.transform.map(Transform::to_byte));
+        bytes.extend(parameter);
         let is_scaled = self.version.states_position();
         varint::write(if is_scaled { scale(self.len as u64) } else { self.len as u64 }, &mut bytes);
         varint::write(self.body_len as u64, &mut bytes);
@@ -84,6 +82,10 @@ impl ChunkHeader {
             varint::write(scale(self.position), &mut bytes);
         }
         bytes
+    }
+
+    pub(crate) fn planes(self) -> Option<Transform> {
+        self.transform.and_then(AnyTransform::planes)
     }
 
     /// The position after this chunk.
@@ -101,9 +103,11 @@ pub(crate) fn base(version: Version) -> u8 {
 
 /// The version in which a chunk can begin with `byte`. None can in both.
 pub(crate) fn version_of_chunk(byte: u8) -> Option<Version> {
-    let is_within = |&(version, flags): &(Version, u8)| byte.wrapping_sub(base(version)) <= flags;
-    let flags = [(Version::One, PLANES + LZ77), (Version::Two, PLANES + LZ77 + SOLE)];
-    flags.into_iter().find(is_within).map(|(version, _)| version)
+    match byte {
+        1..=4 => Some(Version::One),
+        16..=23 => Some(Version::Two),
+        _ => None,
+    }
 }
 
 /// The low bit says whether the rest counts units or bytes.
@@ -185,12 +189,7 @@ pub(crate) fn read_part(
         }
         return Err(Error::Unsupported { offset, field: "transform", value });
     }
-    let mut transform = None;
-    if flags & PLANES != 0 {
-        let value = byte()?;
-        let unknown = Error::Unsupported { offset: offset + 1, field: "shape", value };
-        transform = Some(Transform::from_byte(value).ok_or(unknown)?);
-    }
+    let transform = AnyTransform::read(flags, offset + 1, &mut byte)?;
 
     let mut number = |check: &dyn Fn(u64) -> Result<u64, Damage>| {
         let offset = here.get();

@@ -78,7 +78,7 @@ impl<R: Read + Seek> Inspector<R> {
                 let compressed = (block.header.len() + block.payload.len()) as u64;
                 visit(BlockInfo {
                     chunk: index,
-                    transform: chunk.header.transform,
+                    transform: chunk.header.planes(),
                     lane: blocks.lane,
                     offset: block.offset,
                     sizes: Sizes { original: block.range.len() as u64, compressed },

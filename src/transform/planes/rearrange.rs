@@ -3,8 +3,9 @@
 use std::{array, iter, ops::Range};
 
 use super::{
-    filters, planes,
+    filters,
     shape::{Filter, MAX_PLANES, Transform},
+    zip,
 };
 use crate::{buffer::Scratch, kernel::Kernel};
 
@@ -32,27 +33,16 @@ impl Transform {
             } else {
                 &original[tile.clone()]
             };
-            planes::split(kernel, bytes, planes);
+            zip::split(kernel, bytes, planes);
             advance(planes, tile.len(), |plane, len| drop(plane.split_off_mut(..len)));
         }
     }
 
-    /// Fills `original` from its planes. They are in `rearranged`, unless they lie `elsewhere`.
-    pub(crate) fn undo(
-        self,
-        kernel: Kernel,
-        rearranged: &[u8],
-        elsewhere: [Option<&[u8]>; MAX_PLANES],
-        original: &mut [u8],
-    ) {
-        let mut ranges = self.plane_ranges(original.len());
-        let mut planes = elsewhere.map(|plane| {
-            let range = ranges.next().unwrap_or_default();
-            plane.unwrap_or(&rearranged[range])
-        });
-        let (planes, numbers) = (&mut planes[..self.planes()], self.numbers(original.len()));
+    /// Fills `original` from its planes.
+    pub(crate) fn undo(self, kernel: Kernel, planes: &mut [&[u8]], original: &mut [u8]) {
+        let numbers = self.numbers(original.len());
         for tile in self.tiles(original.len()) {
-            planes::join(kernel, planes, &mut original[tile.clone()]);
+            zip::join(kernel, planes, &mut original[tile.clone()]);
             advance(planes, tile.len(), |plane, len| *plane = &plane[len..]);
             match self.filter {
                 _ if !numbers.contains(&tile.start) => {}

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::{filters, planes};
+use super::{filters, zip};
 use crate::kernel::Kernel;
 
 fn for_each_case(mut check: impl FnMut(Kernel, usize, Vec<u8>)) {
@@ -28,10 +28,10 @@ fn bytes_go_to_the_planes_in_turn() {
         let len = bytes.len();
         let mut split: Vec<_> =
             (0..count).map(|plane| vec![0; (len + count - 1 - plane) / count]).collect();
-        planes::split(kernel, &bytes, &mut Vec::from_iter(split.iter_mut().map(Vec::as_mut_slice)));
+        zip::split(kernel, &bytes, &mut Vec::from_iter(split.iter_mut().map(Vec::as_mut_slice)));
         assert!((0..len).all(|index| split[index % count][index / count] == bytes[index]));
         let mut joined = vec![0; len];
-        planes::join(kernel, &Vec::from_iter(split.iter().map(Vec::as_slice)), &mut joined);
+        zip::join(kernel, &Vec::from_iter(split.iter().map(Vec::as_slice)), &mut joined);
         assert_eq!(joined, bytes);
     });
 }

@@ -19,14 +19,6 @@ const OUT_OF_STEP: usize = 41;
 
 const PLAIN: Transform = Transform { width: 1, phase: 0, filter: Filter::None };
 
-/// A transform that the sample speaks for.
-#[derive(Clone, Copy)]
-pub(crate) struct Choice {
-    pub transform: Transform,
-    /// A size in bytes that the chunk is unlikely to get below without a transform.
-    pub plain_floor: usize,
-}
-
 /// The cheapest transform so far.
 struct Best {
     transform: Transform,
@@ -43,8 +35,9 @@ impl Best {
     }
 }
 
-/// The transform that should make `chunk` clearly smaller, if there is one.
-pub(crate) fn choose(kernel: Kernel, chunk: &[u8]) -> Option<Choice> {
+/// The transform that should make `chunk` clearly smaller, if there is one, and a size that the
+/// chunk is unlikely to get below without it.
+pub(crate) fn choose(kernel: Kernel, chunk: &[u8]) -> Option<(Transform, usize)> {
     if chunk.len() < MIN_LEN {
         return None;
     }
@@ -81,10 +74,9 @@ pub(crate) fn choose(kernel: Kernel, chunk: &[u8]) -> Option<Choice> {
     // A transform slows both directions down, so it has to promise 3%. Bytes that change little
     // promise more than they keep, because blocks would have followed their drift.
     let least_gain = plain_cost / if best.transform.planes() == 1 { 16 } else { 32 };
-    (best.cost + least_gain < plain_cost).then(|| Choice {
-        transform: best.transform,
-        plain_floor: (sample.cost_in_blocks() * 15 / 16 * chunk.len() as u64 / sample.len() / 8)
-            as usize,
+    (best.cost + least_gain < plain_cost).then(|| {
+        let floor = sample.cost_in_blocks() * 15 / 16 * chunk.len() as u64 / sample.len() / 8;
+        (best.transform, chunk.len().min(floor as usize))
     })
 }
 
