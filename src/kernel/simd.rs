@@ -137,3 +137,17 @@ pub(super) const fn moved_to_front<T: Copy>(list: [T; 3], selector: u8, word: T)
         if selector <= 1 { list[2] } else { list[1] },
     ]
 }
+
+/// Implements operations of [`Simd`] by functions that need nothing but a back end's instructions.
+#[allow(unused_macros, reason = "some architectures have only the portable back end")]
+macro_rules! forward {
+    ($($function:path as $name:ident($($input:ident: $type:ty),*) $(-> $output:ty)?;)*) => {$(
+        #[inline(always)]
+        fn $name(self, $($input: $type),*) $(-> $output)? {
+            // SAFETY: `self` proves that the CPU has the instructions.
+            unsafe { $function($($input),*) }
+        }
+    )*};
+}
+#[allow(unused_imports, reason = "as above")]
+pub(super) use forward;

@@ -21,7 +21,7 @@ use self::{
 use super::{
     register,
     shuffle::Shuffle,
-    simd::{COMPARED_AT_ONCE, CountCosts, GroupSymbols, Lower, MaskWord, Simd, Word},
+    simd::{COMPARED_AT_ONCE, CountCosts, GroupSymbols, Lower, MaskWord, Simd, Word, forward},
     steps::{STEP, Step, array_at, array_at_mut},
 };
 use crate::buffer::Scratch;
@@ -66,53 +66,22 @@ impl Simd for Avx512 {
         unsafe { enabled(work) }
     }
 
-    #[inline(always)]
-    fn count(self, bytes: &[u8], common: &[u8], scratch: &mut Scratch) -> [u32; 256] {
-        // SAFETY: `self` proves that the CPU has the instructions.
-        unsafe { count::count(bytes, common, scratch) }
-    }
-
-    #[inline(always)]
-    fn translate(self, lookup: &[u8; 256], steps: &[Step], target: &mut [Step]) {
-        // SAFETY: `self` proves that the CPU has the instructions.
-        unsafe { bits::translate(lookup, steps, target) }
-    }
-
-    #[inline(always)]
-    fn partition(
-        self,
-        ranks: &[Step],
-        threshold: u8,
-        mask: &mut [MaskWord],
-        lower: Option<&mut [u8]>,
-        upper: &mut [u8],
-    ) -> usize {
-        // SAFETY: `self` proves that the CPU has the instructions.
-        unsafe { bits::partition(ranks, threshold, mask, lower, upper) }
-    }
-
-    #[inline(always)]
-    fn merge(
-        self,
-        mask: &[MaskWord],
-        lower: Lower<'_>,
-        upper: &[u8],
-        target: &mut [Step],
-    ) -> (usize, usize) {
-        // SAFETY: `self` proves that the CPU has the instructions.
-        unsafe { bits::merge(mask, lower, upper, target) }
-    }
-
-    #[inline(always)]
-    fn pack(self, ranks: &[Step], first_rank: u8, width: usize, bits: &mut [u8]) {
-        // SAFETY: `self` proves that the CPU has the instructions.
-        unsafe { bits::pack(ranks, first_rank, width, bits) }
-    }
-
-    #[inline(always)]
-    fn unpack(self, bits: &[u8], width: usize, symbols: &GroupSymbols, target: &mut [Step]) {
-        // SAFETY: `self` proves that the CPU has the instructions.
-        unsafe { bits::unpack(bits, width, symbols, target) }
+    forward! {
+        count::count as count(bytes: &[u8], common: &[u8], scratch: &mut Scratch) -> [u32; 256];
+        bits::translate as translate(lookup: &[u8; 256], steps: &[Step], target: &mut [Step]);
+        bits::partition as partition(
+            ranks: &[Step], threshold: u8, mask: &mut [MaskWord], lower: Option<&mut [u8]>, upper: &mut [u8]
+        ) -> usize;
+        bits::merge as merge(
+            mask: &[MaskWord], lower: Lower<'_>, upper: &[u8], target: &mut [Step]
+        ) -> (usize, usize);
+        bits::pack as pack(ranks: &[Step], first_rank: u8, width: usize, bits: &mut [u8]);
+        bits::unpack as unpack(
+            bits: &[u8], width: usize, symbols: &GroupSymbols, target: &mut [Step]
+        );
+        move_to_front::move_to_front as move_to_front(
+            selectors: &Step, new: &[Word; STEP], list: &mut [Word; 4], chosen: &mut [Word; STEP]
+        );
     }
 
     #[inline(always)]
@@ -169,18 +138,6 @@ impl Simd for Avx512 {
         // SAFETY: `self` proves that the CPU has the instructions.
         unsafe { store(&mut expanded, _mm512_mask_expand_epi8(load(step), mask, load(source))) };
         expanded
-    }
-
-    #[inline(always)]
-    fn move_to_front(
-        self,
-        selectors: &Step,
-        new: &[Word; STEP],
-        list: &mut [Word; 4],
-        chosen: &mut [Word; STEP],
-    ) {
-        // SAFETY: `self` proves that the CPU has the instructions.
-        unsafe { move_to_front::move_to_front(selectors, new, list, chosen) }
     }
 
     #[inline(always)]

@@ -20,7 +20,7 @@ use neon as native;
 
 use super::{
     register,
-    simd::{COMPARED_AT_ONCE, CountCosts, GroupSymbols, Lower, MaskWord, Simd, Word},
+    simd::{COMPARED_AT_ONCE, CountCosts, GroupSymbols, Lower, MaskWord, Simd, Word, forward},
     steps::{STEP, Step, array_at, array_at_mut},
 };
 use crate::buffer::Scratch;
@@ -52,53 +52,28 @@ impl Simd for Shuffle {
         unsafe { enabled(work) }
     }
 
-    #[inline(always)]
-    fn count(self, bytes: &[u8], common: &[u8], scratch: &mut Scratch) -> [u32; 256] {
-        // SAFETY: `self` proves that the CPU has the instructions.
-        unsafe { count::count(bytes, common, scratch) }
-    }
-
-    #[inline(always)]
-    fn translate(self, lookup: &[u8; 256], steps: &[Step], target: &mut [Step]) {
-        // SAFETY: `self` proves that the CPU has the instructions.
-        unsafe { native::translate(lookup, steps, target) }
-    }
-
-    #[inline(always)]
-    fn partition(
-        self,
-        ranks: &[Step],
-        threshold: u8,
-        mask: &mut [MaskWord],
-        lower: Option<&mut [u8]>,
-        upper: &mut [u8],
-    ) -> usize {
-        // SAFETY: `self` proves that the CPU has the instructions.
-        unsafe { fork::partition(ranks, threshold, mask, lower, upper) }
-    }
-
-    #[inline(always)]
-    fn merge(
-        self,
-        mask: &[MaskWord],
-        lower: Lower<'_>,
-        upper: &[u8],
-        target: &mut [Step],
-    ) -> (usize, usize) {
-        // SAFETY: `self` proves that the CPU has the instructions.
-        unsafe { fork::merge(mask, lower, upper, target) }
-    }
-
-    #[inline(always)]
-    fn pack(self, ranks: &[Step], first_rank: u8, width: usize, bits: &mut [u8]) {
-        // SAFETY: `self` proves that the CPU has the instructions.
-        unsafe { native::pack(ranks, first_rank, width, bits) }
-    }
-
-    #[inline(always)]
-    fn unpack(self, bits: &[u8], width: usize, symbols: &GroupSymbols, target: &mut [Step]) {
-        // SAFETY: `self` proves that the CPU has the instructions.
-        unsafe { native::unpack(bits, width, symbols, target) }
+    forward! {
+        count::count as count(bytes: &[u8], common: &[u8], scratch: &mut Scratch) -> [u32; 256];
+        native::translate as translate(lookup: &[u8; 256], steps: &[Step], target: &mut [Step]);
+        fork::partition as partition(
+            ranks: &[Step], threshold: u8, mask: &mut [MaskWord], lower: Option<&mut [u8]>, upper: &mut [u8]
+        ) -> usize;
+        fork::merge as merge(
+            mask: &[MaskWord], lower: Lower<'_>, upper: &[u8], target: &mut [Step]
+        ) -> (usize, usize);
+        native::pack as pack(ranks: &[Step], first_rank: u8, width: usize, bits: &mut [u8]);
+        native::unpack as unpack(
+            bits: &[u8], width: usize, symbols: &GroupSymbols, target: &mut [Step]
+        );
+        register::unzip as unzip(a: Self::Vector, b: Self::Vector) -> [Self::Vector; 2];
+        register::zip as zip(even: Self::Vector, odd: Self::Vector) -> [Self::Vector; 2];
+        prefix_sum::prefix_sum as prefix_sum(width: usize, lag: usize, bytes: &mut [u8]) -> usize;
+        register::equal as equal(a: &[u8; COMPARED_AT_ONCE], b: &[u8; COMPARED_AT_ONCE]) -> u32;
+        register::at_least as at_least(step: &Step, threshold: u8) -> u64;
+        fork::expand as expand(step: &Step, mask: u64, source: &Step) -> Step;
+        move_to_front::move_to_front as move_to_front(
+            selectors: &Step, new: &[Word; STEP], list: &mut [Word; 4], chosen: &mut [Word; STEP]
+        );
     }
 
     #[inline(always)]
@@ -112,58 +87,10 @@ impl Simd for Shuffle {
     }
 
     #[inline(always)]
-    fn unzip(self, a: Self::Vector, b: Self::Vector) -> [Self::Vector; 2] {
-        // SAFETY: `self` proves that the CPU has the instructions.
-        unsafe { register::unzip(a, b) }
-    }
-
-    #[inline(always)]
-    fn zip(self, even: Self::Vector, odd: Self::Vector) -> [Self::Vector; 2] {
-        // SAFETY: `self` proves that the CPU has the instructions.
-        unsafe { register::zip(even, odd) }
-    }
-
-    #[inline(always)]
-    fn prefix_sum(self, width: usize, lag: usize, bytes: &mut [u8]) -> usize {
-        // SAFETY: `self` proves that the CPU has the instructions.
-        unsafe { prefix_sum::prefix_sum(width, lag, bytes) }
-    }
-
-    #[inline(always)]
-    fn equal(self, a: &[u8; COMPARED_AT_ONCE], b: &[u8; COMPARED_AT_ONCE]) -> u32 {
-        // SAFETY: `self` proves that the CPU has the instructions.
-        unsafe { register::equal(a, b) }
-    }
-
-    #[inline(always)]
-    fn at_least(self, step: &Step, threshold: u8) -> u64 {
-        // SAFETY: `self` proves that the CPU has the instructions.
-        unsafe { register::at_least(step, threshold) }
-    }
-
-    #[inline(always)]
     fn select(self, step: &Step, mask: u64, target: &mut Step) {
         let (steps, mask) = (slice::from_ref(step), [mask.to_le_bytes()]);
         // SAFETY: `self` proves that the CPU has the instructions.
         unsafe { fork::distribute::<false>(steps, &mask, &mut [], target) };
-    }
-
-    #[inline(always)]
-    fn expand(self, step: &Step, mask: u64, source: &Step) -> Step {
-        // SAFETY: `self` proves that the CPU has the instructions.
-        unsafe { fork::expand(step, mask, source) }
-    }
-
-    #[inline(always)]
-    fn move_to_front(
-        self,
-        selectors: &Step,
-        new: &[Word; STEP],
-        list: &mut [Word; 4],
-        chosen: &mut [Word; STEP],
-    ) {
-        // SAFETY: `self` proves that the CPU has the instructions.
-        unsafe { move_to_front::move_to_front(selectors, new, list, chosen) }
     }
 
     #[inline(always)]
