@@ -171,7 +171,9 @@ impl<'a> Blocks<'a> {
         }
         let (kind, size) = self.read_tag(&mut fields).map_err(|damage| damage.at(offset))?;
         let block = match (kind, size) {
-            (STORED, _) => self.read_stored(fields, size),
+            (STORED, _) => self
+                .check_len(size, usize::MAX)
+                .and_then(|len| self.take(Coding::Stored, fields, len, len)),
             (CODED | SHARED, 1..) => Err(Damage::Number),
             (CODED, _) => self.read_coded(fields, scratch),
             (SHARED, _) => self.read_shared(fields),
@@ -193,11 +195,6 @@ impl<'a> Blocks<'a> {
             0 => (STORED, self.missing.len() as u64),
             tag => (tag as u8 % (1 << KIND_BITS), tag >> KIND_BITS),
         })
-    }
-
-    fn read_stored(&mut self, fields: &'a [u8], len: u64) -> Result<Block<'a, 'static>, Damage> {
-        let len = self.check_len(len, usize::MAX)?;
-        self.take(Coding::Stored, fields, len, len)
     }
 
     fn read_coded<'scratch>(

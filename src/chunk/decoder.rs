@@ -7,7 +7,7 @@ use twox_hash::xxhash3_64::{RawHasher, SecretBuffer};
 
 use super::{body::Body, options::Options};
 use crate::{
-    block::{Block, BlockScratch, Table},
+    block::{BlockScratch, Table},
     buffer::{Buffer, Scratch},
     error::{Damage, Error},
     frame::{Chunk, Hashed, blame_restart, checksum},
@@ -17,23 +17,12 @@ use crate::{
 };
 
 pub(crate) struct ChunkDecoder {
-    blocks: BlockDecoder,
-    headers: BlockScratch,
-    lanes: Scratch,
-    rearranged: Scratch,
-}
-
-/// What it takes to decode any block.
-struct BlockDecoder {
     kernel: Kernel,
     shared_tables: Vec<Table>,
+    headers: BlockScratch,
     scratch: Scratch,
-}
-
-impl BlockDecoder {
-    fn decode(&mut self, block: &Block<'_, '_>, target: &mut [u8]) -> Result<(), Error> {
-        block.decode(self.kernel, &self.shared_tables, target, &mut self.scratch)
-    }
+    lanes: Scratch,
+    rearranged: Scratch,
 }
 
 impl ChunkDecoder {
@@ -41,8 +30,7 @@ impl ChunkDecoder {
         let (scratch, headers, lanes, rearranged) = Default::default();
         let shared_tables =
             options.shared_table.iter().chain(&options.fallback_tables).cloned().collect();
-        let blocks = BlockDecoder { kernel: options.kernel, shared_tables, scratch };
-        Self { blocks, headers, lanes, rearranged }
+        Self { kernel: options.kernel, shared_tables, headers, scratch, lanes, rearranged }
     }
 
     /// Appends the chunk's original bytes, or nothing unless they pass every check.
@@ -83,10 +71,10 @@ impl ChunkDecoder {
         bytes: &[u8],
         original: &mut [u8],
     ) -> Result<Hashed, Error> {
-        let Self { blocks, headers, lanes, rearranged } = self;
+        let Self { shared_tables, headers, scratch, lanes, rearranged, .. } = self;
         let (mut body, mut hashed) = (Body::new(chunk, bytes)?, Hashed::default());
-        let (kernel, header, len) = (blocks.kernel, chunk.header, original.len());
-        let ranges = || header.planes().into_iter().flat_map(|shape| shape.plane_ranges(len));
+        let (kernel, header, len) = (self.kernel, chunk.header, original.len());
+        let ranges = || header.transform.into_iter().flat_map(|transform| transform.sections(len));
         // Up to 16 KiB, copying all once more is quicker than slowing down near the end.
         let is_direct =
             header.transform.is_none() && (!header.has_matches || len > lz77::OUTPUT_SPARE);
@@ -97,7 +85,7 @@ impl ChunkDecoder {
         if let Some(lengths) = body.lane_lengths {
             let lanes = lanes.lend(lengths.total() + lz77::SPARE);
             while let Some(block) = body.next_block(headers)? {
-                blocks.decode(&block, lanes)?;
+                block.decode(kernel, shared_tables, lanes, scratch)?;
             }
             let mut hasher = (is_direct && !header.version.has_crc())
                 .then(|| RawHasher::new(SecretBuffer::default()));
@@ -107,10 +95,12 @@ impl ChunkDecoder {
             hashed.original = hasher.map(|hasher| hasher.finish());
         }
         while let Some(block) = body.next_block(headers)? {
-            hashed.block_headers.update(block.header);
+            if header.version.has_crc() {
+                hashed.block_headers.update(block.header);
+            }
             match ranges().position(|plane| plane == block.range) {
                 Some(plane) if block.is_stored() => stored[plane] = Some(block.payload),
-                _ => blocks.decode(&block, target)?,
+                _ => block.decode(kernel, shared_tables, target, scratch)?,
             }
         }
         if !is_direct {

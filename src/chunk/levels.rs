@@ -29,6 +29,7 @@ impl Level {
     }
 }
 
+/// From 10 on, each odd level is the one below it, so that the numbers go as far as zstd's.
 #[rustfmt::skip]
 pub(super) static LEVELS: [Level; 20] = [
     PLAIN,

@@ -39,6 +39,8 @@ struct Class {
 struct Candidate {
     steps: Steps,
     floor: usize,
+    /// Whether it is priced only if its transform is in the lead.
+    needs_lead: bool,
 }
 
 /// Plans one chunk after another.
@@ -47,6 +49,7 @@ pub(super) struct Planner {
     planes: Planes,
     /// One for the whole, one for each part, and a spare one.
     pub plans: [Plan; MOST_PARTS + 2],
+    /// The index of the plan that the next candidate overwrites, and that of the first unused one.
     spare: usize,
     unused: usize,
     sample: Buffer,
@@ -94,8 +97,12 @@ impl Planner {
         {
             return whole;
         }
+        // Matches that the whole has tried are tried again only to go beside arrays.
+        let has_matches = arrays > 0 && cost < class.estimate;
         let plan_part = |(part, class): (Range<usize>, Class)| {
-            let class = Class { has_matches: class.has_matches && arrays > 0, ..class };
+            let has_matches =
+                class.has_matches && (has_matches || (arrays > 0 && class.proposal.is_none()));
+            let class = Class { has_matches, ..class };
             (part.clone(), self.cheapest(&original[part], class))
         };
         let parts: ArrayVec<_, _> = parts.zip(classes).map(plan_part).collect();
@@ -119,7 +126,7 @@ impl Planner {
             None if self.maker.shared_table.is_none() => {
                 class.estimate = self.maker.blocks.estimate(part)
             }
-            // Programs and tables look like arrays, but gain more from matches. Quick parses show that.
+            // Programs and tables look like arrays, but gain more from matches. Level 1 shows that.
             Some(Proposal { transform, .. }) if part.len() >= MIN_SAMPLED => {
                 self.sample.clear();
                 excerpts::<EXCERPT>(part).for_each(|excerpt| self.sample.append(excerpt));
@@ -131,9 +138,10 @@ impl Planner {
                                 (Steps { transform, parsers }, &mut self.plans[self.spare]);
                             self.maker
                                 .make(&self.sample, steps, usize::MAX, plan)
-                                .unwrap_or(part.len())
+                                .unwrap_or(2 * self.sample.len())
                         },
                     );
+                // The margins favour trying, since a sample has fewer matches than its part.
                 class.has_matches = as_is < transformed.min(both) * 17 / 16;
                 class.has_matches_if_transformed = as_is * 9 / 8 >= transformed || both < as_is;
                 class.estimate = transformed * SAMPLED_ONE_IN;
@@ -143,20 +151,25 @@ impl Planner {
         class
     }
 
-    /// What is worth pricing. A sample can mislead, so level 0's candidates are always among them.
+    /// What is worth pricing. A sample can mislead, so those of level 0 are all listed, and
+    /// their floors leave a wide margin.
     fn candidates(&self, class: Class) -> impl Iterator<Item = Candidate> + use<> {
         let (parsers, transform) =
             (self.maker.level.parsers.as_ref(), class.proposal.map(|proposal| proposal.transform));
-        let candidate =
-            |transform, parsers, floor| Candidate { steps: Steps { transform, parsers }, floor };
+        let candidate = |transform, parsers, floor| Candidate {
+            steps: Steps { transform, parsers },
+            floor,
+            needs_lead: false,
+        };
         let with_matches = |transform, is_wanted: bool| {
             (is_wanted && parsers.is_some()).then(|| candidate(transform, parsers, 0))
         };
         let list = [
             class.proposal.map(|_| candidate(transform, None, 0)),
             class.proposal.map(|proposal| candidate(None, None, proposal.plain_floor)),
+            with_matches(transform, class.has_matches_if_transformed)
+                .map(|both| Candidate { needs_lead: true, ..both }),
             with_matches(None, class.has_matches),
-            with_matches(transform, class.has_matches_if_transformed),
             class.proposal.is_none().then(|| candidate(None, None, class.estimate / 5 * 4)),
         ];
         list.into_iter().flatten()
@@ -164,17 +177,18 @@ impl Planner {
 
     /// Prices each candidate, and returns the index of the cheapest plan. Fewer steps win a tie.
     fn cheapest(&mut self, bytes: &[u8], class: Class) -> usize {
-        let (mut best, mut least, mut size) = (self.unused, usize::MAX, usize::MAX);
+        let (mut best, mut best_cost, mut best_size) = (self.unused, usize::MAX, usize::MAX);
         self.unused += 1;
-        for Candidate { steps, floor } in self.candidates(class) {
+        for Candidate { steps, floor, needs_lead } in self.candidates(class) {
             let is_plain = steps.transform.is_none() && steps.parsers.is_none();
-            if size >= floor
+            if best_size >= floor
+                && (!needs_lead || self.plans[best].steps.transform.is_some())
                 && let Some(cost) =
-                    self.maker.make(bytes, steps, least, &mut self.plans[self.spare])
-                && cost < least.saturating_add(is_plain.into())
+                    self.maker.make(bytes, steps, best_cost, &mut self.plans[self.spare])
+                && cost < best_cost.saturating_add(is_plain.into())
             {
-                (best, self.spare, least) = (self.spare, best, cost);
-                size = self.plans[best].body_len();
+                (best, self.spare, best_cost) = (self.spare, best, cost);
+                best_size = self.plans[best].body_len();
             }
         }
         best

@@ -7,7 +7,7 @@ use arrayvec::ArrayVec;
 use crate::{
     error::{Damage, Error},
     lz77,
-    transform::{AnyTransform, Transform},
+    transform::AnyTransform,
     varint,
     version::Version,
 };
@@ -82,10 +82,6 @@ impl ChunkHeader {
             varint::write(scale(self.position), &mut bytes);
         }
         bytes
-    }
-
-    pub(crate) fn planes(self) -> Option<Transform> {
-        self.transform.and_then(AnyTransform::planes)
     }
 
     /// The position after this chunk.
@@ -196,7 +192,11 @@ pub(crate) fn read_part(
         varint::read(&mut byte)?.and_then(check).map_err(|damage| damage.at(offset))
     };
     let within = |field, found, limit| Damage::check_length(field, found, limit).and(Ok(found));
-    let limit = if transform.is_some() { MAX_V1_CHUNK } else { version.max_chunk_len() };
+    let limit = if transform.and_then(AnyTransform::planes).is_some() {
+        MAX_V1_CHUNK
+    } else {
+        version.max_chunk_len()
+    };
     let field = "a chunk's original length";
     let (len, limit) = match version {
         Version::One => (number(&|found| within(field, found, limit))?, limit as u64),

@@ -12,7 +12,7 @@ use crate::{
     error::Error,
     frame::{FrameReader, Sizes},
     lz77::Lane,
-    transform::Transform,
+    transform::{AnyTransform, Transform},
 };
 
 /// Walks the headers of compressed input. It checks their form, but no checksum.
@@ -78,7 +78,7 @@ impl<R: Read + Seek> Inspector<R> {
                 let compressed = (block.header.len() + block.payload.len()) as u64;
                 visit(BlockInfo {
                     chunk: index,
-                    transform: chunk.header.planes(),
+                    transform: chunk.header.transform.and_then(AnyTransform::planes),
                     lane: blocks.lane,
                     offset: block.offset,
                     sizes: Sizes { original: block.range.len() as u64, compressed },

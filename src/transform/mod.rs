@@ -30,7 +30,7 @@ pub(crate) struct Proposal {
     pub plain_floor: usize,
 }
 
-/// What a transform makes of a chunk. It need not be as long as the chunk.
+/// What a transform makes of a chunk.
 #[derive(Default)]
 pub(crate) struct Sections {
     pub bytes: Buffer,
@@ -59,8 +59,15 @@ impl AnyTransform {
         match self {
             Self::Planes(shape) => {
                 shape.apply(kernel, original, sections.bytes.claim(original.len()), scratch);
-                sections.ranges.extend(shape.plane_ranges(original.len()));
             }
+        }
+        sections.ranges.extend(self.sections(original.len()));
+    }
+
+    /// Where each section lies among the decoded bytes of a chunk of `len`.
+    pub(crate) fn sections(self, len: usize) -> impl Iterator<Item = Range<usize>> {
+        match self {
+            Self::Planes(shape) => shape.plane_ranges(len),
         }
     }
 
