@@ -25,6 +25,10 @@ const MIN_NEW_MATCH: usize = 4;
 const LONG_ENOUGH: u32 = 12;
 /// Or if it starts this much later, and ends no earlier.
 const SLIGHTLY_LATER: usize = 3;
+/// After this many literals in a row, rounds begin only at anchors.
+const ANCHORED_RUN: usize = 4096;
+/// The most positions that are skipped unseen, and the most that are searched for an anchor.
+const MAX_SKIP: usize = 512;
 
 /// The settings of the greedy parser. With one table, only `min_match` and `hash_log` count.
 #[derive(Clone, Copy)]
@@ -111,7 +115,11 @@ pub(super) fn parse<const TWO_TABLES: bool>(
         let found = choose(first, latest, same);
         if found >= MISS {
             // The longer there has been no match, the more is skipped.
-            position += ROUND + (position - writer.covered) / misses_per_skip;
+            let run = position - writer.covered;
+            position += ROUND + (run / misses_per_skip).min(MAX_SKIP);
+            if run > ANCHORED_RUN {
+                position = next_anchor(simd, bytes, position);
+            }
             continue;
         }
         let start = position + (found >> DISTANCE_BITS) as usize;
@@ -142,6 +150,20 @@ pub(super) fn parse<const TWO_TABLES: bool>(
             }
         }
     }
+}
+
+/// The first position from `start` on whose byte equals the one before it. Unlike a stride, that
+/// picks the same positions in both copies of a string, however few are looked up.
+#[inline(always)]
+fn next_anchor(simd: impl Simd, bytes: &[u8], start: usize) -> usize {
+    let end = (start + MAX_SKIP).min(bytes.len().saturating_sub(COMPARED_AT_ONCE));
+    for position in (start..end).step_by(COMPARED_AT_ONCE) {
+        let same = equal_bytes(simd, bytes, position, position - 1);
+        if same != 0 {
+            return position + same.trailing_zeros() as usize;
+        }
+    }
+    start.max(end)
 }
 
 /// The best of a round's first short match, its first long one, and one at the `latest` distance,

@@ -24,17 +24,21 @@ pub(super) fn full_length(simd: impl Simd, bytes: &[u8], start: usize, source: u
     length + pairs.take_while(|(here, earlier)| here == earlier).count()
 }
 
-/// How many bytes before `start` belong to the match too, up to about 256.
+/// How many bytes before `start` belong to the match too, up to about `enough`.
 #[inline(always)]
-pub(super) fn length_before(simd: impl Simd, bytes: &[u8], start: usize, source: usize) -> usize {
-    /// Without a limit, the time on periodic data would be quadratic.
-    const ENOUGH: usize = 256;
+pub(super) fn length_before(
+    simd: impl Simd,
+    bytes: &[u8],
+    start: usize,
+    source: usize,
+    enough: usize,
+) -> usize {
     let mut length = 0;
     while let Some(earlier) = try_array_at(bytes, source.wrapping_sub(length + COMPARED_AT_ONCE)) {
         let here = array_at(bytes, start - length - COMPARED_AT_ONCE);
         let same = simd.equal(here, earlier).leading_ones() as usize;
         length += same;
-        if same < COMPARED_AT_ONCE || length >= ENOUGH {
+        if same < COMPARED_AT_ONCE || length >= enough {
             return length;
         }
     }

@@ -165,8 +165,11 @@ impl<'a> Writer<'a> {
             return;
         }
         let end = found.start + found.length;
-        let mut earliest = found.start
-            - length_before(simd, self.bytes, found.start, found.start - found.distance as usize);
+        let source = found.start - found.distance as usize;
+        // Without a limit, the time on periodic data would be quadratic.
+        let enough = found.start - self.covered + usize::from(ESCAPE);
+        let mut earliest =
+            found.start - length_before(simd, self.bytes, found.start, source, enough);
         if earliest + self.last_length <= self.covered + UNCOVERED {
             self.take_back();
         }

@@ -3,6 +3,7 @@
 mod adapters;
 mod damage;
 mod levels;
+mod parsers;
 mod planes;
 mod round_trip;
 mod rsyncable;
