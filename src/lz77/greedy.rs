@@ -26,9 +26,11 @@ const LONG_ENOUGH: u32 = 12;
 /// Or if it starts this much later, and ends no earlier.
 const SLIGHTLY_LATER: usize = 3;
 /// After this many literals in a row, rounds begin only at anchors.
-const ANCHORED_RUN: usize = 4096;
+const ANCHORED_RUN: usize = 8192;
 /// The most positions that are skipped unseen, and the most that are searched for an anchor.
 const MAX_SKIP: usize = 512;
+/// For so many literals in a row, the match that ends them must be a byte longer.
+const RUN_PER_BYTE: usize = 64 << 10;
 
 /// The settings of the greedy parser. With one table, only `min_match` and `hash_log` count.
 #[derive(Clone, Copy)]
@@ -113,9 +115,9 @@ pub(super) fn parse<const TWO_TABLES: bool>(
         let latest = writer.repeats.0[0];
         let same = equal_bytes(simd, bytes, position, position - latest as usize);
         let found = choose(first, latest, same);
+        let run = position - writer.covered;
         if found >= MISS {
             // The longer there has been no match, the more is skipped.
-            let run = position - writer.covered;
             position += ROUND + (run / misses_per_skip).min(MAX_SKIP);
             if run > ANCHORED_RUN {
                 position = next_anchor(simd, bytes, position);
@@ -126,7 +128,8 @@ pub(super) fn parse<const TWO_TABLES: bool>(
         let distance = found % (1 << DISTANCE_BITS);
         let source = start - distance as usize;
         let length = full_length(simd, bytes, start, source);
-        if length < MIN_NEW_MATCH {
+        // A short match after a very long run is likely chance, and not worth an end to skipping.
+        if length < MIN_NEW_MATCH + (run / RUN_PER_BYTE).min(LONG_ENOUGH as usize) {
             position += ROUND;
             continue;
         }
