@@ -41,14 +41,14 @@ pub(super) static LEVELS: [Level; 20] = [
     /*  5 */  row(4, SMALL_LAZY, Lazy { tables: three([7, 8], [16, 17, 16], [1, 2, 4]), look_ahead: 4 }),
     /*  6 */  row(4, SMALL_LAZY, Lazy { tables: three([7, 8], [17, 18, 17], [1, 1, 2]), look_ahead: 2 }),
     /*  7 */  row(8, SMALL_OPTIMAL, Lazy { tables: THREE, look_ahead: 3 }),
-    /*  8 */  row(8, SMALL_OPTIMAL, Optimal { tables: THREE, margins: margins(4, 8, Some(40)) }),
-    /*  9 */  row(8, SMALL_OPTIMAL, Optimal { tables: THREE, margins: margins(4, 8, Some(24)) }),
-    /* 10 */  row(8, SMALL_OPTIMAL, Optimal { tables: THREE, margins: margins(8, 12, Some(0)) }),
-    /* 11 */  row(8, SMALL_OPTIMAL, Optimal { tables: THREE, margins: margins(8, 12, Some(0)) }),
-    /* 12 */  row(8, BEAM, ThoroughOptimal { tables: FIVE, margins: margins(8, 8, Some(0)) }),
-    /* 13 */  row(8, BEAM, ThoroughOptimal { tables: FIVE, margins: margins(8, 8, Some(0)) }),
-    /* 14 */  row(8, BEAM, ThoroughOptimal { tables: FIVE, margins: margins(32, 31, None) }),
-    /* 15 */  row(8, BEAM, ThoroughOptimal { tables: FIVE, margins: margins(32, 31, None) }),
+    /*  8 */  row(8, SMALL_OPTIMAL, Optimal { tables: THREE, margins: margins(6, 3, Some(40)) }),
+    /*  9 */  row(8, SMALL_OPTIMAL, Optimal { tables: THREE, margins: margins(6, 3, Some(24)) }),
+    /* 10 */  row(8, SMALL_OPTIMAL, Optimal { tables: THREE, margins: margins(7, 4, Some(0)) }),
+    /* 11 */  row(8, SMALL_OPTIMAL, Optimal { tables: THREE, margins: margins(7, 4, Some(0)) }),
+    /* 12 */  row(8, BEAM, ThoroughOptimal { tables: FIVE, margins: margins(7, 3, Some(0)) }),
+    /* 13 */  row(8, BEAM, ThoroughOptimal { tables: FIVE, margins: margins(7, 3, Some(0)) }),
+    /* 14 */  row(8, BEAM, ThoroughOptimal { tables: FIVE, margins: margins(34, 29, None) }),
+    /* 15 */  row(8, BEAM, ThoroughOptimal { tables: FIVE, margins: margins(34, 29, None) }),
     /* 16 */  row(8, BEAM, BEAM),
     /* 17 */  row(8, BEAM, BEAM),
     /* 18 */  row(8, WIDE_BEAM, WIDE_BEAM),
@@ -85,9 +85,9 @@ const SMALL_GREEDY: Parser = double_greedy([4, 5], [8, 9], 13, 2);
 const SMALL_TABLES: [TableParams; 3] =
     [table([4, 4], 16, 1), table([8, 8], 16, 1), table([16, 16], 16, 1)];
 const SMALL_LAZY: Parser = Lazy { tables: SMALL_TABLES, look_ahead: 2 };
-const SMALL_OPTIMAL: Parser = Optimal { tables: SMALL_TABLES, margins: margins(16, 16, Some(0)) };
-const BEAM: Parser = Beam { tables: TWELVE, margins: margins(8, 16, None) };
-const WIDE_BEAM: Parser = Beam { tables: TWELVE, margins: margins(48, 48, None) };
+const SMALL_OPTIMAL: Parser = Optimal { tables: SMALL_TABLES, margins: margins(18, 14, Some(0)) };
+const BEAM: Parser = Beam { tables: TWELVE, margins: margins(9, 6, None) };
+const WIDE_BEAM: Parser = Beam { tables: TWELVE, margins: margins(50, 46, None) };
 
 const THREE: [TableParams; 3] = three([6, 8], [17, 19, 19], [1, 1, 1]);
 #[rustfmt::skip]

@@ -105,15 +105,14 @@ impl Matcher {
             return;
         }
         let size = lanes.estimate(kernel);
-        let other = match *parser {
+        let other = match parser {
             _ if size < len / TOO_SMALL_TO_MATTER => return,
             _ if size < len / VERY_REPETITIVE => SPARSE,
-            Parser::Optimal { tables, .. } if is_stuck => Parser::Lazy { tables, look_ahead: 3 },
-            Parser::ThoroughOptimal { tables: [a, b, _, c, _], .. }
-            | Parser::Beam { tables: [_, a, _, _, _, b, _, _, c, ..], .. }
-                if is_stuck =>
-            {
-                Parser::Lazy { tables: [a, b, c], look_ahead: 3 }
+            Parser::DoubleGreedy(_) | Parser::Lazy { .. } => return,
+            _ if is_stuck => {
+                let table =
+                    |len| TableParams { min_match: [len; 2], hash_log: 16, sampling_window: 1 };
+                Parser::Lazy { tables: [4, 8, 16].map(table), look_ahead: 3 }
             }
             _ => return,
         };

@@ -91,7 +91,7 @@ pub(super) struct Writer<'a> {
     pub covered: usize,
     pub repeats: RepeatDistances,
     /// The length of the last match, and the repeat distances before it.
-    last_length: usize,
+    pub last_length: usize,
     earlier_repeats: RepeatDistances,
     literals: &'a mut [u8],
     literal_count: usize,

@@ -27,6 +27,10 @@ const SPAN: usize = 4096;
 const FIRST_SPAN: usize = 256;
 /// A longer match gets no edge, and is taken without a search.
 const LONGEST: usize = 511;
+/// A shorter match is searched throughout. In records, the best path often leaves it midway.
+const MIN_SKIPPED: usize = 48;
+/// Shorter matches stay as the search priced them.
+const MIN_EXTENDED: usize = 12;
 /// The bytes of a candidate are fetched this many positions before its turn.
 const PREFETCH_DISTANCE: usize = 12;
 
@@ -35,7 +39,8 @@ const PREFETCH_DISTANCE: usize = 12;
 pub(crate) struct Margins {
     /// Inside a long match, this many positions are searched after its start.
     pub head: usize,
-    /// And this many before its end, which for a `Graph` is at most 32.
+    /// And this many before its end, which for a `Graph` is at most 32. It must be less than
+    /// `head`, or a match that starts there would hide that end, where the next one often belongs.
     pub tail: usize,
     /// A position is not searched if the next can be reached for less than this more, in eighths
     /// of a bit, since it then lies inside a good match.
@@ -117,8 +122,9 @@ pub(super) fn parse<const TABLES: usize>(
                     break;
                 }
                 Some(found)
-                    if offset + found.length
-                        > skipped.end.max(offset + margins.head) + margins.tail =>
+                    if found.length >= MIN_SKIPPED
+                        && offset + found.length
+                            > skipped.end.max(offset + margins.head) + margins.tail =>
                 {
                     skipped = offset + margins.head..offset + found.length - margins.tail;
                 }
@@ -142,7 +148,12 @@ pub(super) fn parse<const TABLES: usize>(
             last.length += full_length(simd, bytes, after, after - last.distance as usize);
         }
         for &found in path.iter().rev() {
-            writer.push(found);
+            // A match is often found only at a rare string in its middle, and may cover the last.
+            if found.length.min(writer.last_length) >= MIN_EXTENDED {
+                writer.push_extended(simd, found);
+            } else {
+                writer.push(found);
+            }
         }
         start = writer.covered.max(start + offset);
         if start >= priced + SPAN.min(priced) {
