@@ -33,6 +33,7 @@ const STUCK: usize = 256;
 
 /// A parser and its settings. The numbers of tables are fixed, so that the loops over them unroll.
 #[derive(Clone, Copy)]
+#[expect(clippy::large_enum_variant, reason = "the table of levels is a constant")]
 pub(crate) enum Parser {
     Greedy(GreedyParams),
     DoubleGreedy(GreedyParams),
