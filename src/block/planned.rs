@@ -219,15 +219,10 @@ impl PlannedBlocks {
     }
 
     /// Fills `room`, of that size, from the bytes that the blocks were planned for.
-    pub(crate) fn write<'a>(
-        &self,
-        kernel: Kernel,
-        sources: impl IntoIterator<Item = &'a [u8]>,
-        mut room: &mut [u8],
-        scratch: &mut Scratch,
-    ) {
+    pub(super) fn write(&self, chooser: &mut KindChooser, sources: &[&[u8]], mut room: &mut [u8]) {
+        let (kernel, scratch) = (chooser.kernel, &mut chooser.scratch);
         let mut blocks = self.all[..self.count].iter();
-        for mut rest in sources {
+        for &(mut rest) in sources {
             while !rest.is_empty()
                 && let Some(block) = blocks.next()
             {

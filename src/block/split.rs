@@ -99,6 +99,11 @@ impl BlockPlanner {
         Some(())
     }
 
+    /// Fills `room` with `blocks`, from the bytes that they were planned for.
+    pub(crate) fn write(&mut self, blocks: &PlannedBlocks, sources: &[&[u8]], room: &mut [u8]) {
+        blocks.write(&mut self.chooser, sources, room);
+    }
+
     /// About the bytes that blocks would take, from a sixteenth of `bytes`.
     pub(crate) fn estimate(&mut self, bytes: &[u8]) -> usize {
         let bits = bytes.chunks(PIECE).map(|piece| self.sample(piece).code_bits());

@@ -8,11 +8,10 @@ fn kinds_for(bytes: &[u8]) -> Vec<BlockKind> {
     let (kernel, mut scratch, mut planned) =
         (Kernel::default(), Scratch::default(), PlannedBlocks::default());
     let stretch = Stretch { bytes, place: Place::Lane(BuiltIn::Literals), shared_table: None };
-    BlockPlanner::new(kernel, Version::Two, false)
-        .plan([stretch], usize::MAX, &mut planned)
-        .unwrap();
+    let mut planner = BlockPlanner::new(kernel, Version::Two, false);
+    planner.plan([stretch], usize::MAX, &mut planned).unwrap();
     let mut body = vec![0; planned.size()];
-    planned.write(kernel, [bytes], &mut body, &mut scratch);
+    planner.write(&planned, &[bytes], &mut body);
 
     let (mut blocks, mut headers) = (Blocks::new(Version::Two, &body, 0), BlockScratch::default());
     let (mut kinds, mut restored) = (Vec::new(), vec![0; bytes.len()]);

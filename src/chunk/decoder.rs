@@ -25,14 +25,16 @@ pub(crate) struct ChunkDecoder {
     rearranged: Scratch,
 }
 
-impl ChunkDecoder {
-    pub(crate) fn new(options: &Options) -> Self {
+impl From<&Options> for ChunkDecoder {
+    fn from(options: &Options) -> Self {
         let (scratch, headers, lanes, rearranged) = Default::default();
         let shared_tables =
             options.shared_table.iter().chain(&options.fallback_tables).cloned().collect();
         Self { kernel: options.kernel, shared_tables, headers, scratch, lanes, rearranged }
     }
+}
 
+impl ChunkDecoder {
     /// Appends the chunk's original bytes, or nothing unless they pass every check.
     pub(crate) fn append(
         &mut self,

@@ -66,14 +66,8 @@ const PLAIN: Level = Level {
 
 const fn row(chunk_mib: usize, small: Parser, large: Parser) -> Level {
     let (chunk_len, parsers) = (chunk_mib * MIB, Some(Parsers { small, large }));
-    Level {
-        version: Version::Two,
-        chunk_len,
-        parsers,
-        favours_speed: false,
-        planes_saving: 512,
-        buffers: 7,
-    }
+    let (version, favours_speed) = (Version::Two, false);
+    Level { version, chunk_len, parsers, favours_speed, planes_saving: 512, buffers: 7 }
 }
 
 const fn fast(chunk_mib: usize, small: Parser, large: Parser) -> Level {
@@ -106,13 +100,8 @@ const fn greedy(min_match: [usize; 2], hash_log: u32) -> Parser {
     Greedy(GreedyParams { min_match, long_match: min_match, hash_log, inserted: 0 })
 }
 
-const fn double_greedy(
-    min_match: [usize; 2],
-    long_match: [usize; 2],
-    hash_log: u32,
-    inserted: usize,
-) -> Parser {
-    DoubleGreedy(GreedyParams { min_match, long_match, hash_log, inserted })
+const fn double_greedy(short: [usize; 2], long: [usize; 2], log: u32, inserted: usize) -> Parser {
+    DoubleGreedy(GreedyParams { min_match: short, long_match: long, hash_log: log, inserted })
 }
 
 const fn three(middle: [usize; 2], logs: [u32; 3], windows: [usize; 3]) -> [TableParams; 3] {

@@ -42,25 +42,6 @@ impl Plan {
     pub(super) fn body_len(&self) -> usize {
         self.lane_lengths.len() + self.blocks.size()
     }
-
-    /// Fills `body` from the bytes that this was planned for.
-    pub(super) fn write(
-        &self,
-        kernel: Kernel,
-        original: &[u8],
-        body: &mut [u8],
-        scratch: &mut Scratch,
-    ) {
-        let (lane_lengths, room) = body.split_at_mut(self.lane_lengths.len());
-        lane_lengths.copy_from_slice(&self.lane_lengths);
-        match (self.steps.parsers, self.steps.transform) {
-            (Some(_), _) => {
-                self.blocks.write(kernel, Lane::ALL.map(|lane| self.lanes.get(lane)), room, scratch)
-            }
-            (None, Some(_)) => self.blocks.write(kernel, [&self.sections.bytes[..]], room, scratch),
-            (None, None) => self.blocks.write(kernel, [original], room, scratch),
-        }
-    }
 }
 
 /// Takes the steps of one plan after another.
@@ -135,5 +116,20 @@ impl PlanMaker {
         (plan.steps, plan.cost) =
             (steps, size + charges.iter().flatten().map(|parts| size / parts).sum::<usize>());
         Some(plan.cost)
+    }
+
+    /// Fills `body` from the bytes that `plan` was made for.
+    pub(super) fn write(&mut self, plan: &Plan, original: &[u8], body: &mut [u8]) {
+        let (lane_lengths, room) = body.split_at_mut(plan.lane_lengths.len());
+        lane_lengths.copy_from_slice(&plan.lane_lengths);
+        match plan.steps {
+            Steps { parsers: Some(_), .. } => {
+                self.blocks.write(&plan.blocks, &Lane::ALL.map(|lane| plan.lanes.get(lane)), room)
+            }
+            Steps { transform: Some(_), .. } => {
+                self.blocks.write(&plan.blocks, &[&plan.sections.bytes], room)
+            }
+            _ => self.blocks.write(&plan.blocks, &[original], room),
+        }
     }
 }

@@ -10,7 +10,8 @@ use std::{hint::select_unpredictable, mem};
 use super::{
     MAX_LEN,
     match_length::{equal_bytes, full_length},
-    writer::{Match, Writer},
+    token::Match,
+    writer::Writer,
 };
 use crate::kernel::{COMPARED_AT_ONCE, Simd, array_at};
 

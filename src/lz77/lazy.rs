@@ -11,7 +11,8 @@ use super::{
     candidates::LOOKUP_BATCH,
     hash_tables::{HashTables, next_batch},
     match_length::{equal_bytes, full_length},
-    writer::{Match, Writer},
+    token::Match,
+    writer::Writer,
 };
 use crate::kernel::{COMPARED_AT_ONCE, Simd};
 

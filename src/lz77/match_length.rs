@@ -1,5 +1,6 @@
 //! How long a match is.
 
+use super::token::Match;
 use crate::kernel::{COMPARED_AT_ONCE, Simd, array_at, try_array_at};
 
 /// The mask of the bytes from `start` on that equal those from `source` on. None do where the
@@ -24,15 +25,10 @@ pub(super) fn full_length(simd: impl Simd, bytes: &[u8], start: usize, source: u
     length + pairs.take_while(|(here, earlier)| here == earlier).count()
 }
 
-/// How many bytes before `start` belong to the match too, up to about `enough`.
+/// How many bytes before `found` belong to it too, up to about `enough`.
 #[inline(always)]
-pub(super) fn length_before(
-    simd: impl Simd,
-    bytes: &[u8],
-    start: usize,
-    source: usize,
-    enough: usize,
-) -> usize {
+pub(super) fn length_before(simd: impl Simd, bytes: &[u8], found: Match, enough: usize) -> usize {
+    let (start, source) = (found.start, found.start - found.distance as usize);
     let mut length = 0;
     while let Some(earlier) = try_array_at(bytes, source.wrapping_sub(length + COMPARED_AT_ONCE)) {
         let here = array_at(bytes, start - length - COMPARED_AT_ONCE);

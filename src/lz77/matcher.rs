@@ -8,7 +8,8 @@ use super::{
     lane::Lane,
     lazy,
     optimal::{self, Beam, Graph, Margins},
-    writer::{Lanes, Match},
+    token::Match,
+    writer::Lanes,
 };
 use crate::{
     buffer::Buffer,
@@ -120,7 +121,7 @@ impl Matcher {
         let mut second = mem::take(&mut self.second);
         self.run(kernel, &other, original, &mut second);
         if second.estimate(kernel) < size {
-            lanes.copy_from(&second);
+            mem::swap(lanes, &mut second);
         }
         self.second = second;
     }

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::{writer::Match, *};
+use super::{token::Match, *};
 use crate::kernel::Kernel;
 
 fn decoded(kernel: Kernel, lanes: &Lanes, len: usize) -> Vec<u8> {

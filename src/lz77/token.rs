@@ -22,6 +22,14 @@ pub(super) const INITIAL_REPEATS: [u32; REPEATS] = [1, 4, 8];
 /// The first class of distances that have a middle byte.
 pub(super) const FAR: u8 = 64;
 
+/// Bytes at `start` that stood `distance` bytes earlier too.
+#[derive(Clone, Copy)]
+pub(super) struct Match {
+    pub start: usize,
+    pub length: usize,
+    pub distance: u32,
+}
+
 /// Two bits of run, four of length, and two for the index of a repeat distance.
 #[inline(always)]
 pub(super) const fn token(run: u8, length: u8, repeat_index: u8) -> u8 {

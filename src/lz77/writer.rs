@@ -7,7 +7,8 @@ use super::{
     match_length::length_before,
     to_lanes::{Pending, to_lanes},
     token::{
-        ESCAPE, ESCAPE_BYTES, INITIAL_REPEATS, MIN_LENGTH, NEW_DISTANCE, REPEATS, TOKEN_BATCH,
+        ESCAPE, ESCAPE_BYTES, INITIAL_REPEATS, MIN_LENGTH, Match, NEW_DISTANCE, REPEATS,
+        TOKEN_BATCH,
     },
 };
 use crate::{
@@ -18,14 +19,6 @@ use crate::{
 
 /// The literals that are moved at once.
 const LITERAL_MOVE: usize = 32;
-
-/// Bytes at `start` that stood `distance` bytes earlier too.
-#[derive(Clone, Copy)]
-pub(super) struct Match {
-    pub start: usize,
-    pub length: usize,
-    pub distance: u32,
-}
 
 /// The most recently used distances, the latest first.
 #[derive(Clone, Copy)]
@@ -60,13 +53,6 @@ impl Lanes {
     /// About the bytes that their blocks will take.
     pub(super) fn estimate(&self, kernel: Kernel) -> usize {
         self.0.iter().map(|lane| coded_len(kernel, lane)).sum()
-    }
-
-    pub(super) fn copy_from(&mut self, other: &Self) {
-        for (lane, other) in self.0.iter_mut().zip(&other.0) {
-            lane.clear();
-            lane.append(other);
-        }
     }
 
     /// Replaces the lanes by those of `bytes`, whose matches `parse` gives to the writer.
@@ -165,11 +151,9 @@ impl<'a> Writer<'a> {
             return;
         }
         let end = found.start + found.length;
-        let source = found.start - found.distance as usize;
         // Without a limit, the time on periodic data would be quadratic.
         let enough = found.start - self.covered + usize::from(ESCAPE);
-        let mut earliest =
-            found.start - length_before(simd, self.bytes, found.start, source, enough);
+        let mut earliest = found.start - length_before(simd, self.bytes, found, enough);
         if earliest + self.last_length <= self.covered + UNCOVERED {
             self.take_back();
         }

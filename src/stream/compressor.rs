@@ -159,10 +159,6 @@ pub(super) struct Job {
 impl Worker for ChunkEncoder {
     type Job = Job;
 
-    fn new(options: &Options) -> Self {
-        Self::new(options)
-    }
-
     fn is_worth_a_thread(job: &Job) -> bool {
         job.cut.next != Next::End
     }

@@ -60,7 +60,7 @@ impl<R: Read> Decoder<R> {
         let input = Input { buffered: BufReader::new(input), may_read_ahead: true };
         Self {
             frames: FrameReader::new(input, options.output_limit()),
-            chunks: ChunkDecoder::new(&options),
+            chunks: ChunkDecoder::from(&options),
             body: Buffer::default(),
             decoded: Buffer::default(),
             consumed: 0,

@@ -168,10 +168,6 @@ impl fmt::Debug for Decompressor {
 impl Worker for ChunkDecoder {
     type Job = Chunk;
 
-    fn new(options: &Options) -> Self {
-        Self::new(options)
-    }
-
     fn is_worth_a_thread(chunk: &Chunk) -> bool {
         chunk.header.len >= MIN_CHUNK && !chunk.header.is_sole
     }

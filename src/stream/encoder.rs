@@ -53,7 +53,7 @@ impl<W: Write> Encoder<W> {
     /// An encoder with these options.
     pub fn with_options(output: W, options: Options) -> Self {
         let (chunks, pending, mut coded) =
-            (ChunkEncoder::new(&options), Buffer::default(), Buffer::default());
+            (ChunkEncoder::from(&options), Buffer::default(), Buffer::default());
         coded.append(&frame::start(options.row().version));
         Self {
             output,

@@ -14,11 +14,9 @@ use std::{
 use crate::{buffer::Buffer, chunk::Options, error::Error};
 
 /// One direction's work on a chunk.
-pub(super) trait Worker: Send {
+pub(super) trait Worker: Send + for<'a> From<&'a Options> {
     /// What a worker has to know besides the chunk's bytes.
     type Job;
-
-    fn new(options: &Options) -> Self;
 
     /// Whether the job is so large that more of its kind are likely to follow.
     fn is_worth_a_thread(job: &Self::Job) -> bool;
@@ -38,7 +36,7 @@ pub(super) struct Workspace<T> {
 
 impl<T: Worker> Workspace<T> {
     pub(super) fn new(options: &Options) -> Self {
-        Self { worker: T::new(options), input: Buffer::default(), outputs: Vec::new() }
+        Self { worker: T::from(options), input: Buffer::default(), outputs: Vec::new() }
     }
 
     /// Codes what `read` delivers until it returns `None`, and returns the bytes written.
@@ -154,7 +152,7 @@ impl<F: Send, W: Write + Send> Pipeline<'_, F, W> {
 
             if start_thread {
                 let work =
-                    move || self.work(scope, &mut T::new(self.options), &mut Buffer::default());
+                    move || self.work(scope, &mut T::from(self.options), &mut Buffer::default());
                 if thread::Builder::new().spawn_scoped(scope, work).is_err() {
                     lock(&self.source).unclaim_thread();
                 }

@@ -73,7 +73,7 @@ impl<R: Read + Seek> SeekableDecoder<R> {
             limit: options.output_limit(),
             produced: 0,
             bookmarks: Bookmarks { marks: Vec::new(), spacing: 1 },
-            chunks: ChunkDecoder::new(&options),
+            chunks: ChunkDecoder::from(&options),
             body: Buffer::default(),
             decoded: Buffer::default(),
             decoded_start: 0,

@@ -10,8 +10,8 @@ use crate::{
     kernel::Simd,
     lz77::{
         match_length::length_up_to,
-        token::{MIN_LENGTH, NEW_DISTANCE},
-        writer::{Match, RepeatDistances},
+        token::{MIN_LENGTH, Match, NEW_DISTANCE},
+        writer::{RepeatDistances, Writer},
     },
 };
 
@@ -93,14 +93,8 @@ impl Beam {
 
 impl Search for Beam {
     #[inline(always)]
-    fn begin(
-        &mut self,
-        start: usize,
-        span: usize,
-        repeats: RepeatDistances,
-        run: usize,
-        prices: &Prices,
-    ) {
+    fn begin(&mut self, start: usize, span: usize, writer: &Writer<'_>, prices: &Prices) {
+        let (run, repeats) = (start - writer.covered, writer.repeats);
         self.start = start;
         self.paths.resize(self.paths.len().max(span + LONGEST + 1), [Path::NONE; _]);
         self.paths[0][0] = Path { price: prices.run(run), run: run as u32, repeats, ..Path::NONE };

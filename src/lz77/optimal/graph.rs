@@ -12,8 +12,8 @@ use crate::{
     kernel::{COMPARED_AT_ONCE, Simd},
     lz77::{
         match_length::{equal_bytes, full_length},
-        token::{MIN_LENGTH, NEW_DISTANCE, REPEATS},
-        writer::{Match, RepeatDistances},
+        token::{MIN_LENGTH, Match, NEW_DISTANCE, REPEATS},
+        writer::{RepeatDistances, Writer},
     },
 };
 
@@ -119,14 +119,8 @@ impl Graph {
 
 impl Search for Graph {
     #[inline(always)]
-    fn begin(
-        &mut self,
-        start: usize,
-        span: usize,
-        repeats: RepeatDistances,
-        run: usize,
-        prices: &Prices,
-    ) {
+    fn begin(&mut self, start: usize, span: usize, writer: &Writer<'_>, prices: &Prices) {
+        let (run, repeats) = (start - writer.covered, writer.repeats);
         self.start = start;
         self.arrivals.resize(self.arrivals.len().max(span + LONGEST + 1), Arrival::NONE);
         self.nodes.resize(self.arrivals.len(), Node::default());

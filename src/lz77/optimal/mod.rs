@@ -17,7 +17,8 @@ use super::{
     candidates::LOOKUP_BATCH,
     hash_tables::{HashTables, next_batch},
     match_length::full_length,
-    writer::{Match, RepeatDistances, Writer},
+    token::Match,
+    writer::Writer,
 };
 use crate::kernel::{COMPARED_AT_ONCE, Simd};
 
@@ -49,15 +50,8 @@ pub(crate) struct Margins {
 
 /// The known paths through one span. An offset counts from the span's start.
 pub(super) trait Search {
-    /// Begins a span of at most `span` positions, which follows a `run` of literals.
-    fn begin(
-        &mut self,
-        start: usize,
-        span: usize,
-        repeats: RepeatDistances,
-        run: usize,
-        prices: &Prices,
-    );
+    /// Begins a span of at most `span` positions, which follows what `writer` has.
+    fn begin(&mut self, start: usize, span: usize, writer: &Writer<'_>, prices: &Prices);
 
     /// Settles the paths to `offset`, to which no cheaper one can come.
     fn visit(&mut self, offset: usize);
@@ -100,7 +94,7 @@ pub(super) fn parse<const TABLES: usize>(
     tables.look_up_distances(simd, batch_start);
     while start < end {
         let last = SPAN.min(end - start).min(start + FIRST_SPAN);
-        search.begin(start, last, writer.repeats, start - writer.covered, &prices);
+        search.begin(start, last, writer, &prices);
         let (mut offset, mut skipped) = (0, 0..0);
         path.clear();
         while offset < last {
