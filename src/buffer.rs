@@ -44,15 +44,22 @@ impl Buffer {
     }
 
     /// Appends `len` bytes of stale content, all of which the caller must overwrite.
+    #[inline]
     pub(crate) fn claim(&mut self, len: usize) -> &mut [u8] {
         let start = self.len;
         self.len += len;
-        if self.storage.capacity() == 0 {
-            self.storage = vec![0; self.len];
-        } else if self.storage.len() < self.len {
-            self.storage.resize(self.len, 0);
+        if self.storage.len() < self.len {
+            self.grow();
         }
         &mut self.storage[start..self.len]
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        match self.storage.capacity() {
+            0 => self.storage = vec![0; self.len],
+            _ => self.storage.resize(self.len, 0),
+        }
     }
 
     pub(crate) fn append(&mut self, bytes: &[u8]) {
@@ -78,6 +85,13 @@ impl Buffer {
             }
         }
         Ok(())
+    }
+}
+
+impl Extend<u8> for Buffer {
+    #[inline]
+    fn extend<I: IntoIterator<Item = u8>>(&mut self, bytes: I) {
+        bytes.into_iter().for_each(|byte| self.claim(1)[0] = byte);
     }
 }
 

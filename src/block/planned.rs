@@ -1,7 +1,5 @@
 //! Blocks whose kinds and headers are settled, and whose payloads are written later.
 
-use arrayvec::ArrayVec;
-
 use super::{
     CODED, KIND_BITS, SHARED, STORED,
     code_table::PackedCodeTable,
@@ -70,23 +68,19 @@ impl PlannedBlock {
         self.header.len() + self.payload_len
     }
 
-    /// The header is the varint `tag`, and then `rest`.
-    fn set(&mut self, coding: Coding, tag: usize, rest: &[u8], payload_len: usize) {
-        let mut tag_bytes = ArrayVec::<u8, 4>::new();
-        varint::write(tag as u64, &mut tag_bytes);
+    /// Begins the header with `tag`.
+    fn set(&mut self, coding: Coding, tag: usize, payload_len: usize) {
         self.header.clear();
-        self.header.append(&tag_bytes);
-        self.header.append(rest);
+        varint::write(tag as u64, &mut self.header);
         (self.coding, self.payload_len) = (coding, payload_len);
     }
 
     fn store(&mut self, version: Version, is_last: bool) {
-        let (len, mut stated) = (self.len, ArrayVec::<u8, 4>::new());
-        if version.has_short_blocks() {
-            return self.set(Coding::Stored, if is_last { 0 } else { len << KIND_BITS }, &[], len);
+        let size = if version.has_short_blocks() && !is_last { self.len } else { 0 };
+        self.set(Coding::Stored, size << KIND_BITS | usize::from(STORED), self.len);
+        if !version.has_short_blocks() {
+            varint::write(self.len as u64, &mut self.header);
         }
-        varint::write(len as u64, &mut stated);
-        self.set(Coding::Stored, STORED.into(), &stated, len);
     }
 }
 
@@ -130,12 +124,8 @@ impl KindChooser {
             let header = self.scratch.lend(MAX_HEADER_LEN + 8);
             let header_len = frequency_header::write(frequencies, header);
             if header_len + block.code_table.packed_len() < limit {
-                block.set(
-                    Coding::Huffman,
-                    CODED.into(),
-                    &header[..header_len],
-                    block.code_table.packed_len(),
-                );
+                block.set(Coding::Huffman, CODED.into(), block.code_table.packed_len());
+                block.header.append(&header[..header_len]);
                 limit = block.size();
             }
         }
@@ -145,7 +135,7 @@ impl KindChooser {
             let buffers = (&mut block.short_payload, &mut self.scratch);
             if let Some(kind) = short.pack(self.kernel, limit, &mut self.trees, buffers) {
                 let size = block.short_payload.len();
-                block.set(Coding::Short, size << KIND_BITS | usize::from(kind), &[], size);
+                block.set(Coding::Short, size << KIND_BITS | usize::from(kind), size);
             }
         }
         if let Some(table) = whole.and_then(|whole| whole.shared_table)
@@ -153,7 +143,8 @@ impl KindChooser {
             && let (name, size) = (table.fingerprint().to_le_bytes(), bits.div_ceil(8))
             && 1 + name.len() + size < block.size()
         {
-            block.set(Coding::Shared(table.clone()), SHARED.into(), &name, size);
+            block.set(Coding::Shared(table.clone()), SHARED.into(), size);
+            block.header.append(&name);
         }
     }
 }

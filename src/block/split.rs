@@ -78,7 +78,7 @@ impl BlockPlanner {
                     continue;
                 }
                 let frequencies = self.counter.count(kernel, piece);
-                if piece.len() == stretch.bytes.len() {
+                if piece.len() == stretch.bytes.len() && piece.len() <= limit {
                     blocks.push(&mut self.chooser, stretch, piece.len(), Some(&frequencies));
                     break;
                 }
