@@ -24,6 +24,6 @@ pub(crate) use copy::{Progress, Sequences, copy_sequences};
 pub use select::Kernel;
 pub(crate) use select::{Backend, dispatch};
 pub(crate) use simd::{
-    COMPARED_AT_ONCE, CountCosts, GroupSymbols, Lower, MAX_COMMON, MAX_COUNTED, Simd, Word,
+    COMPARED_AT_ONCE, CountCosts, GroupSymbols, Lower, MAX_COMMON, MAX_COUNTED, Simd, Word, mask_of,
 };
 pub(crate) use steps::{STEP, Step, array_at, array_at_mut, try_array_at, whole_steps};

@@ -248,6 +248,11 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
+    fn shuffle(self, bytes: &[u8; 16], order: &[u8; 16]) -> [u8; 16] {
+        order.map(|index| if index < 0x80 { bytes[usize::from(index % 16)] } else { 0 })
+    }
+
+    #[inline(always)]
     fn move_to_front(
         self,
         selectors: &Step,

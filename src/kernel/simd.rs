@@ -113,6 +113,9 @@ pub(crate) trait Simd: Copy {
     /// `step`, with the bytes that `mask` selects replaced by the first of `source`.
     fn expand(self, step: &Step, mask: u64, source: &Step) -> Step;
 
+    /// Picks bytes by their indices in `order`, each of which is below 16, or 128 for a zero.
+    fn shuffle(self, bytes: &[u8; 16], order: &[u8; 16]) -> [u8; 16];
+
     /// Decodes a move-to-front list of three words. The top two bits of each selector choose one of
     /// `list`, or with 3 the next of `new`. The choice goes to `chosen` and to the front of `list`,
     /// whose fourth word is only padding.
@@ -126,6 +129,16 @@ pub(crate) trait Simd: Copy {
 
     /// Asks for the memory of `items[index]`. Any index will do: nothing is accessed.
     fn prefetch<T>(self, items: &[T], index: usize);
+}
+
+/// The mask of the bytes that are `wanted`. That test should have no branch, so that it vectorises.
+#[inline(always)]
+pub(crate) fn mask_of(simd: impl Simd, step: &Step, wanted: impl Fn(u8) -> bool) -> u64 {
+    let mut flags = [0; STEP];
+    for (flag, &byte) in flags.iter_mut().zip(step) {
+        *flag = if wanted(byte) { u8::MAX } else { 0 };
+    }
+    simd.at_least(&flags, 0x80)
 }
 
 /// One step of [`Simd::move_to_front`]: `list` once `selector` has chosen `word`.

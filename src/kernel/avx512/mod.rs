@@ -141,6 +141,11 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
+    fn shuffle(self, bytes: &[u8; 16], order: &[u8; 16]) -> [u8; 16] {
+        self.0.shuffle(bytes, order)
+    }
+
+    #[inline(always)]
     fn prefetch<T>(self, items: &[T], index: usize) {
         register::prefetch(items, index);
     }

@@ -94,6 +94,15 @@ impl Simd for Shuffle {
     }
 
     #[inline(always)]
+    fn shuffle(self, bytes: &[u8; 16], order: &[u8; 16]) -> [u8; 16] {
+        let mut picked = [0; 16];
+        // SAFETY: `self` proves that the CPU has the instructions.
+        let register = unsafe { register::shuffle(register::load(bytes), register::load(order)) };
+        register::store(&mut picked, register);
+        picked
+    }
+
+    #[inline(always)]
     fn prefetch<T>(self, items: &[T], index: usize) {
         register::prefetch(items, index);
     }

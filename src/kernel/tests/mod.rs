@@ -33,6 +33,12 @@ test_kernels!(portable, avx2, avx512, neon);
 fn check_every_operation(simd: impl Simd) {
     let mut rng = Rng::with_seed(1);
     sequences::check(simd, &mut rng);
+    for _ in 0..200 {
+        let bytes = [(); 16].map(|()| rng.u8(..));
+        let order = [(); 16].map(|()| if rng.u8(..4) == 0 { 128 } else { rng.u8(..16) });
+        let expected = order.map(|index| bytes.get(usize::from(index)).copied().unwrap_or(0));
+        assert_eq!(simd.shuffle(&bytes, &order), expected);
+    }
     for len in (0..=200).chain([511, 512, 513, 1023, 1024, 1025, 1536, 4097, MAX_COUNTED]) {
         for alignment in (0..STEP).step_by(if len <= 200 { 1 } else { 21 }) {
             let mut case = Case { simd, len, alignment, rng: &mut rng };
