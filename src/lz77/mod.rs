@@ -5,6 +5,7 @@
 //! `writer`. `token` says how they are spelled, and `to_lanes` puts each field in a `lane` of whole
 //! bytes. `decode` turns lanes back into the bytes, through `from_lanes`.
 
+mod anchors;
 mod candidates;
 mod decode;
 mod from_lanes;
@@ -21,6 +22,7 @@ mod to_lanes;
 mod token;
 mod writer;
 
+pub(crate) use anchors::for_each_anchor;
 pub(crate) use decode::{OUTPUT_SPARE, SPARE, decode};
 pub(crate) use greedy::GreedyParams;
 pub(crate) use hash_tables::TableParams;
