@@ -165,6 +165,19 @@ pub enum Damage {
     /// its end there.
     #[error("runs and matches come to {found} bytes, in a chunk of {expected}")]
     SequenceLengths { expected: u64, found: u64 },
+
+    /// The sections of a chunk claim `found` bytes, where its size justifies only `limit`.
+    #[error("sections claim {found} bytes, but their chunk has room for {limit}")]
+    SectionsTooLong { found: u64, limit: u64 },
+
+    /// The `column` of this number has a `fault`.
+    #[error("column {column} {fault}")]
+    Column { column: u8, fault: &'static str },
+
+    /// A chunk announces `expected` bytes, but its skeleton and values come to `found`, or pass its
+    /// end there.
+    #[error("skeleton and columns come to {found} bytes, in a chunk of {expected}")]
+    ColumnLengths { expected: u64, found: u64 },
 }
 
 impl Damage {

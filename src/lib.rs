@@ -10,6 +10,7 @@
 //! |---|---|
 //! | code a slice | [`compress`], [`decompress`], [`decompress_with_limit`] |
 //! | get as small as gzip or zstd | [`Options::level`] |
+//! | get logs, tables and JSON smaller than xz does | level 5 or more, or [`Options::columns`] |
 //! | reuse buffers, or use all cores | [`Compressor`], [`Decompressor`] |
 //! | code into a slice of your own | [`Compressor::compress_into`], [`max_compressed_len`], [`Decompressor::decompress_into`] |
 //! | wrap a writer or a reader | [`Encoder`], [`Decoder`] |
@@ -51,7 +52,7 @@ pub use stream::{
     AutoFinishEncoder, BlockInfo, Compressor, Decoder, Decompressor, Encoder, Inspector,
     SeekableDecoder, compress, decompress, decompress_with_limit, max_compressed_len,
 };
-pub use transform::{Planes, Transform};
+pub use transform::{Columns, Planes, Section, Transform};
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -49,6 +49,12 @@ impl Entropy {
         self.code_bits() + u64::from(self.symbols.saturating_sub(1)) * 3 / 4
     }
 
+    /// The same without the least of a bit for each symbol, which LZ77 gets round.
+    pub(crate) fn sampled_ideal_bits(&self) -> u64 {
+        let all = u64::from(self.total) * u64::from(log2(self.total));
+        (all.saturating_sub(self.weighted_logs) >> LOG_FRACTION_BITS) + u64::from(self.symbols)
+    }
+
     /// About how many bits the frequency table takes.
     pub(crate) fn header_bits(&self) -> u64 {
         u64::from((self.logs >> LOG_FRACTION_BITS) + 3 * self.symbols)
@@ -61,6 +67,15 @@ pub(crate) fn coded_len(kernel: Kernel, bytes: &[u8]) -> usize {
     bytes.iter().for_each(|&byte| frequencies[usize::from(byte)] += 1);
     let entropy = Entropy::of(kernel, &frequencies);
     ((entropy.code_bits() + 4 * u64::from(entropy.symbols)) as usize / 8).min(bytes.len())
+}
+
+/// About the entropy of `bytes`, from at most 4 KiB of them.
+pub(crate) fn ideal_bits(kernel: Kernel, bytes: &[u8]) -> u64 {
+    let mut frequencies = [0; 256];
+    let sample = bytes.chunks(32).step_by(bytes.len() / 4096 + 1).flatten();
+    sample.for_each(|&byte| frequencies[usize::from(byte)] += 1);
+    let entropy = Entropy::of(kernel, &frequencies);
+    entropy.sampled_ideal_bits() * bytes.len() as u64 / u64::from(entropy.total.max(1))
 }
 
 /// `log2(value)` to within 0.0003, for values below 2^24. Zero gives zero.

@@ -20,7 +20,7 @@ mod split;
 mod tests;
 mod unpack;
 
-pub(crate) use entropy::{Entropy, LOG_FRACTION_BITS, coded_len, log2};
+pub(crate) use entropy::{Entropy, LOG_FRACTION_BITS, coded_len, ideal_bits, log2};
 pub(crate) use planned::{Place, PlannedBlocks, Stretch};
 pub use read::BlockKind;
 pub(crate) use read::{Block, BlockScratch, Blocks};

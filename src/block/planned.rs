@@ -161,7 +161,7 @@ pub(crate) struct PlannedBlocks {
 }
 
 impl PlannedBlocks {
-    pub(super) fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         (self.count, self.missing) = (0, 0);
     }
 

@@ -158,16 +158,33 @@ impl<'a> Blocks<'a> {
         self.missing.is_empty()
     }
 
+    /// Gives `read` the bytes that come next, and passes those that it takes.
+    pub(crate) fn read_with<T>(
+        &mut self,
+        read: impl FnOnce(&mut &'a [u8], u64) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let len = self.rest.len();
+        let found = read(&mut self.rest, self.offset)?;
+        self.offset += (len - self.rest.len()) as u64;
+        Ok(found)
+    }
+
+    /// Checks that the last block has ended the chunk.
+    pub(crate) fn finish(self) -> Result<(), Error> {
+        match self.rest.len() as u64 {
+            0 => Ok(()),
+            count => Err(Damage::UnusedBytes { count }.at(self.offset)),
+        }
+    }
+
+    /// `None` once all that was expected has been read.
     pub(crate) fn next_block<'scratch>(
         &mut self,
         scratch: &'scratch mut BlockScratch,
     ) -> Result<Option<Block<'a, 'scratch>>, Error> {
         let (offset, mut fields) = (self.offset, self.rest);
         if self.missing.is_empty() {
-            return match fields.len() as u64 {
-                0 => Ok(None),
-                count => Err(Damage::UnusedBytes { count }.at(offset)),
-            };
+            return Ok(None);
         }
         let (kind, size) = self.read_tag(&mut fields).map_err(|damage| damage.at(offset))?;
         let block = match (kind, size) {

@@ -1,38 +1,76 @@
-//! Finding the blocks in a chunk's body, lane by lane if it has matches.
+//! Finding the blocks in a chunk's body: section by section, and lane by lane if there are matches.
+
+use std::ops::Range;
 
 use crate::{
     block::{Block, BlockScratch, Blocks, BuiltIn},
     error::Error,
     frame::{Chunk, ChunkHeader},
     lz77::{Lane, LaneLengths},
+    transform::{Layout, Section},
 };
 
-pub(crate) struct Body<'a> {
+/// Bytes that are coded together: a listed section, or else all that the chunk has.
+pub(super) struct Unit {
+    /// Where it lies among the decoded sections.
+    pub range: Range<usize>,
+    pub section: Option<Section>,
+    has_matches: bool,
+    table: BuiltIn,
+}
+
+pub(super) struct Body<'a> {
+    header: ChunkHeader,
     blocks: Blocks<'a>,
-    /// `None` without matches.
-    pub lane_lengths: Option<LaneLengths>,
+    /// Those of the current unit. `None` without matches.
+    lane_lengths: Option<LaneLengths>,
     /// The lanes that have not begun, and the one that is being read.
     lanes_ahead: &'static [Lane],
-    pub lane: Option<Lane>,
+    lane: Option<Lane>,
 }
 
 impl<'a> Body<'a> {
-    pub(crate) fn new(chunk: &Chunk, bytes: &'a [u8]) -> Result<Self, Error> {
-        let (mut rest, ChunkHeader { version, len, .. }) = (bytes, chunk.header);
-        let lane_lengths =
-            chunk.header.has_matches.then(|| LaneLengths::read(version, &mut rest, len));
-        let lane_lengths =
-            lane_lengths.transpose().map_err(|damage| damage.at(chunk.body_offset))?;
-        let mut blocks =
-            Blocks::new(version, rest, chunk.body_offset + (bytes.len() - rest.len()) as u64);
-        if lane_lengths.is_none() {
-            blocks.expect(0..len, BuiltIn::Literals);
+    /// Also replaces `layout` by that of the chunk's sections.
+    pub(super) fn new(chunk: &Chunk, bytes: &'a [u8], layout: &mut Layout) -> Result<Self, Error> {
+        let (header, mut blocks) =
+            (chunk.header, Blocks::new(chunk.header.version, bytes, chunk.body_offset));
+        layout.clear();
+        if let Some(transform) = header.transform {
+            blocks.read_with(|body, offset| {
+                transform.read_layout(body, offset, header.len, layout)
+            })?;
         }
-        Ok(Self { blocks, lane_lengths, lanes_ahead: &Lane::ALL, lane: None })
+        Ok(Self { header, blocks, lane_lengths: None, lanes_ahead: &[], lane: None })
     }
 
-    /// A block's range counts through all lanes, as if they were joined.
-    pub(crate) fn next_block<'scratch>(
+    /// The units in turn. Each must be begun, and its blocks read, before the next.
+    pub(super) fn units<'b>(&self, layout: &'b Layout) -> impl Iterator<Item = Unit> + use<'b> {
+        let ChunkHeader { len, has_matches, .. } = self.header;
+        let whole = Unit { range: 0..len, section: None, has_matches, table: BuiltIn::Literals };
+        let listed = layout.listed().zip(&layout.ranges).zip(&layout.has_matches);
+        let listed = listed.map(|(((section, content), range), &has_matches)| Unit {
+            range: range.clone(),
+            section: Some(section),
+            has_matches,
+            table: content.built_in(),
+        });
+        listed.chain(layout.has_matches.is_empty().then_some(whole))
+    }
+
+    /// Returns the lengths of the unit's lanes, if it has matches.
+    pub(super) fn begin(&mut self, unit: &Unit) -> Result<Option<LaneLengths>, Error> {
+        let (version, len) = (self.header.version, unit.range.len());
+        let read = |body: &mut &[u8], offset| {
+            LaneLengths::read(version, body, len).map_err(|damage| damage.at(offset))
+        };
+        self.lane_lengths = unit.has_matches.then(|| self.blocks.read_with(read)).transpose()?;
+        (self.lanes_ahead, self.lane) = (&Lane::ALL, None);
+        self.blocks.expect(0..if unit.has_matches { 0 } else { len }, unit.table);
+        Ok(self.lane_lengths)
+    }
+
+    /// A block's range counts through its unit, or through all its lanes as if they were joined.
+    pub(super) fn next_block<'scratch>(
         &mut self,
         scratch: &'scratch mut BlockScratch,
     ) -> Result<Option<Block<'a, 'scratch>>, Error> {
@@ -44,5 +82,35 @@ impl<'a> Body<'a> {
             self.lane = Some(lane);
         }
         self.blocks.next_block(scratch)
+    }
+
+    pub(super) fn finish(self) -> Result<(), Error> {
+        self.blocks.finish()
+    }
+}
+
+/// Reads the headers of blocks without decoding them.
+#[derive(Default)]
+pub(crate) struct BlockWalker {
+    layout: Layout,
+    scratch: BlockScratch,
+}
+
+impl BlockWalker {
+    /// Hands each block of a chunk to `visit`, with its section and its lane.
+    pub(crate) fn walk<E: From<Error>>(
+        &mut self,
+        chunk: &Chunk,
+        bytes: &[u8],
+        mut visit: impl FnMut(&Block<'_, '_>, Option<Section>, Option<Lane>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut body = Body::new(chunk, bytes, &mut self.layout)?;
+        for unit in body.units(&self.layout) {
+            body.begin(&unit)?;
+            while let Some(block) = body.next_block(&mut self.scratch)? {
+                visit(&block, unit.section, body.lane)?;
+            }
+        }
+        Ok(body.finish()?)
     }
 }

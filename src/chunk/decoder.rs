@@ -2,7 +2,6 @@
 
 use std::hash::Hasher as _;
 
-use arrayvec::ArrayVec;
 use twox_hash::xxhash3_64::{RawHasher, SecretBuffer};
 
 use super::{body::Body, options::Options};
@@ -13,7 +12,7 @@ use crate::{
     frame::{Chunk, Hashed, blame_restart, checksum},
     kernel::Kernel,
     lz77,
-    transform::MAX_PLANES,
+    transform::{Layout, MAX_PLANES, Workspace},
 };
 
 pub(crate) struct ChunkDecoder {
@@ -22,15 +21,26 @@ pub(crate) struct ChunkDecoder {
     headers: BlockScratch,
     scratch: Scratch,
     lanes: Scratch,
-    rearranged: Scratch,
+    sections: Scratch,
+    layout: Layout,
+    workspace: Workspace,
 }
 
 impl From<&Options> for ChunkDecoder {
     fn from(options: &Options) -> Self {
-        let (scratch, headers, lanes, rearranged) = Default::default();
+        let (scratch, headers, lanes, sections, layout, workspace) = Default::default();
         let shared_tables =
             options.shared_table.iter().chain(&options.fallback_tables).cloned().collect();
-        Self { kernel: options.kernel, shared_tables, headers, scratch, lanes, rearranged }
+        Self {
+            kernel: options.kernel,
+            shared_tables,
+            headers,
+            scratch,
+            lanes,
+            sections,
+            layout,
+            workspace,
+        }
     }
 }
 
@@ -73,50 +83,51 @@ impl ChunkDecoder {
         bytes: &[u8],
         original: &mut [u8],
     ) -> Result<Hashed, Error> {
-        let Self { shared_tables, headers, scratch, lanes, rearranged, .. } = self;
-        let (mut body, mut hashed) = (Body::new(chunk, bytes)?, Hashed::default());
+        let Self { shared_tables, headers, scratch, lanes, layout, .. } = self;
+        let (mut body, mut hashed) = (Body::new(chunk, bytes, layout)?, Hashed::default());
         let (kernel, header, len) = (self.kernel, chunk.header, original.len());
-        let ranges = || header.transform.into_iter().flat_map(|transform| transform.sections(len));
+        let locate = |damage: Damage| damage.at(chunk.offset);
         // Up to 16 KiB, copying all once more is quicker than slowing down near the end.
         let is_direct =
             header.transform.is_none() && (!header.has_matches || len > lz77::OUTPUT_SPARE);
-        let target =
-            if is_direct { &mut *original } else { rearranged.lend(len + lz77::OUTPUT_SPARE) };
+        let room = layout.ranges.last().map_or(len, |last| last.end)
+            + layout.spare_len.max(lz77::OUTPUT_SPARE);
+        let sections = if is_direct { &mut *original } else { self.sections.lend(room) };
         // An incompressible plane is read where it lies.
         let mut stored = [None; MAX_PLANES];
-        if let Some(lengths) = body.lane_lengths {
-            let lanes = lanes.lend(lengths.total() + lz77::SPARE);
+        for unit in body.units(layout) {
+            let target = &mut sections[unit.range.start..];
+            if let Some(lengths) = body.begin(&unit)? {
+                let lanes = lanes.lend(lengths.total() + lz77::SPARE);
+                while let Some(block) = body.next_block(headers)? {
+                    block.decode(kernel, shared_tables, lanes, scratch)?;
+                }
+                let mut hasher = (is_direct && !header.version.has_crc())
+                    .then(|| RawHasher::new(SecretBuffer::default()));
+                let hash = |bytes: &[u8]| hasher.iter_mut().for_each(|hasher| hasher.write(bytes));
+                lz77::decode(kernel, lengths, lanes, target, unit.range.len(), hash)
+                    .map_err(locate)?;
+                hashed.original = hasher.map(|hasher| hasher.finish());
+            }
             while let Some(block) = body.next_block(headers)? {
-                block.decode(kernel, shared_tables, lanes, scratch)?;
-            }
-            let mut hasher = (is_direct && !header.version.has_crc())
-                .then(|| RawHasher::new(SecretBuffer::default()));
-            let hash = |bytes: &[u8]| hasher.iter_mut().for_each(|hasher| hasher.write(bytes));
-            lz77::decode(kernel, lengths, lanes, target, len, hash)
-                .map_err(|damage| damage.at(chunk.offset))?;
-            hashed.original = hasher.map(|hasher| hasher.finish());
-        }
-        while let Some(block) = body.next_block(headers)? {
-            if header.version.has_crc() {
-                hashed.block_headers.update(block.header);
-            }
-            match ranges().position(|plane| plane == block.range) {
-                Some(plane) if block.is_stored() => stored[plane] = Some(block.payload),
-                _ => block.decode(kernel, shared_tables, target, scratch)?,
+                if header.version.has_crc() {
+                    hashed.block_headers.update(block.header);
+                }
+                let planes = if unit.section.is_none() { &layout.ranges[..] } else { &[] };
+                match planes.iter().position(|plane| *plane == block.range) {
+                    Some(plane) if block.is_stored() => stored[plane] = Some(block.payload),
+                    _ => block.decode(kernel, shared_tables, target, scratch)?,
+                }
             }
         }
-        if !is_direct {
-            let decoded = &rearranged.lend(len)[..];
-            let sections =
-                ranges().zip(stored).map(|(range, stored)| stored.unwrap_or(&decoded[range]));
-            match header.transform {
-                Some(transform) => transform.undo(
-                    kernel,
-                    &mut ArrayVec::<_, MAX_PLANES>::from_iter(sections),
-                    original,
-                ),
-                None => original.copy_from_slice(decoded),
-            }
+        body.finish()?;
+        if let Some(transform) = header.transform {
+            let sections = (self.sections.lend(room), stored);
+            transform
+                .undo(kernel, layout, sections, original, &mut self.workspace)
+                .map_err(locate)?;
+        } else if !is_direct {
+            original.copy_from_slice(self.sections.lend(len));
         }
         Ok(hashed)
     }

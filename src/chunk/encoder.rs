@@ -40,7 +40,7 @@ impl ChunkEncoder {
             let header = ChunkHeader {
                 version,
                 transform: plan.steps.transform,
-                has_matches: plan.steps.parsers.is_some(),
+                has_matches: plan.has_matches(),
                 is_sole,
                 len: original.len(),
                 body_len: plan.body_len(),
@@ -51,7 +51,7 @@ impl ChunkEncoder {
             let (room, body) = target.room(start_len + header.body_len)?.split_at_mut(start_len);
             self.planner.maker.write(plan, original, body);
             if version.has_crc() {
-                plan.blocks.headers().for_each(|header| hashed.block_headers.update(header));
+                plan.unit.blocks.headers().for_each(|header| hashed.block_headers.update(header));
             }
             start.extend(checksum(header, hashed, body, original).to_le_bytes());
             room.copy_from_slice(&start);

@@ -16,6 +16,8 @@ pub(crate) struct Level {
     pub parsers: Option<Parsers>,
     /// Whether short blocks give a little size for speed.
     pub favours_speed: bool,
+    /// Whether columns are tried unasked. They decode more slowly than LZ77 alone.
+    pub tries_columns: bool,
     /// Byte planes take time, so they must save one part in this many.
     pub planes_saving: usize,
     /// How many buffers of a chunk's size a thread needs.
@@ -37,7 +39,7 @@ pub(super) static LEVELS: [Level; 20] = [
     /*  1 */ fast(2, greedy([5, 5], 13), greedy([6, 7], 15)),
     /*  2 */ fast(4, SMALL_GREEDY, double_greedy([5, 6], [8, 12], 15, 0)),
     /*  3 */ fast(4, SMALL_GREEDY, double_greedy([5, 6], [8, 12], 16, 1)),
-    /*  4 */  row(4, SMALL_LAZY, double_greedy([4, 6], [8, 12], 17, 2)),
+    /*  4 */ Level { tries_columns: false, ..row(4, SMALL_LAZY, double_greedy([4, 6], [8, 12], 17, 2)) },
     /*  5 */  row(4, SMALL_LAZY, Lazy { tables: three([7, 8], [16, 17, 16], [1, 2, 4]), look_ahead: 4 }),
     /*  6 */  row(4, SMALL_LAZY, Lazy { tables: three([7, 8], [17, 18, 17], [1, 1, 2]), look_ahead: 2 }),
     /*  7 */  row(8, SMALL_OPTIMAL, Lazy { tables: THREE, look_ahead: 3 }),
@@ -60,18 +62,26 @@ const PLAIN: Level = Level {
     chunk_len: MIB,
     parsers: None,
     favours_speed: true,
+    tries_columns: false,
     planes_saving: 63,
     buffers: 6,
 };
 
 const fn row(chunk_mib: usize, small: Parser, large: Parser) -> Level {
     let (chunk_len, parsers) = (chunk_mib * MIB, Some(Parsers { small, large }));
-    let (version, favours_speed) = (Version::Two, false);
-    Level { version, chunk_len, parsers, favours_speed, planes_saving: 512, buffers: 7 }
+    Level {
+        version: Version::Two,
+        chunk_len,
+        parsers,
+        favours_speed: false,
+        tries_columns: true,
+        planes_saving: 512,
+        buffers: 7,
+    }
 }
 
 const fn fast(chunk_mib: usize, small: Parser, large: Parser) -> Level {
-    Level { favours_speed: true, ..row(chunk_mib, small, large) }
+    Level { favours_speed: true, tries_columns: false, ..row(chunk_mib, small, large) }
 }
 
 // A pair of lengths is one for where short matches pay, and one for where they do not.

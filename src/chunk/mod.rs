@@ -12,10 +12,12 @@ mod levels;
 mod options;
 mod plan;
 mod planner;
+mod records;
 #[cfg(test)]
 mod tests;
+mod unit;
 
-pub(crate) use body::Body;
+pub(crate) use body::BlockWalker;
 pub(crate) use chunker::{Chunker, Cut, MIN_CUT, Next};
 pub(crate) use decoder::ChunkDecoder;
 pub(crate) use encoder::ChunkEncoder;

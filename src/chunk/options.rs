@@ -3,7 +3,11 @@
 use std::{num::NonZero, ops::RangeInclusive, thread};
 
 use super::levels::{LEVELS, Level};
-use crate::{block::Table, kernel::Kernel, transform::Planes};
+use crate::{
+    block::Table,
+    kernel::Kernel,
+    transform::{Columns, Planes},
+};
 
 /// More threads than this would only wait for the input and output.
 const MAX_THREADS: usize = 256;
@@ -27,6 +31,7 @@ pub struct Options {
     pub(crate) kernel: Kernel,
     level: usize,
     pub(crate) planes: Planes,
+    pub(crate) columns: Columns,
     pub(crate) shared_table: Option<Table>,
     pub(crate) fallback_tables: Vec<Table>,
     pub(crate) is_rsyncable: bool,
@@ -37,7 +42,7 @@ pub struct Options {
 }
 
 impl Options {
-    /// The defaults: level 0, [`Kernel::default`], [`Planes::Auto`], all cores, no limit.
+    /// The defaults: level 0, [`Kernel::default`], [`Planes::Auto`], [`Columns::Auto`], all cores, no limit.
     pub fn new() -> Self {
         Self::default()
     }
@@ -89,6 +94,25 @@ impl Options {
     /// Says whether compression looks for arrays of numbers.
     pub fn planes(self, planes: Planes) -> Self {
         Self { planes, ..self }
+    }
+
+    /// Says whether compression looks for the columns of logs, tables and JSON. Level 0 never does.
+    ///
+    /// ```
+    /// use huff::{Columns, Compressor, Options};
+    ///
+    /// let table = String::from_iter((0..9000).map(|row| format!("{row},{},ok\n", row * row % 977)));
+    /// let [on, off] = [Columns::On, Columns::Off].map(|columns| {
+    ///     let mut packed = Vec::new();
+    ///     Compressor::new(Options::new().level(3).columns(columns)).compress(table.as_bytes(), &mut packed);
+    ///     packed
+    /// });
+    /// assert!(on.len() < off.len() / 2);
+    /// assert_eq!(huff::decompress(&on)?, table.as_bytes());
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    pub fn columns(self, columns: Columns) -> Self {
+        Self { columns, ..self }
     }
 
     /// Codes small messages with `table` where that is smaller. Decompression then needs it too.
@@ -154,6 +178,14 @@ impl Options {
 
     pub(crate) fn row(&self) -> &'static Level {
         &LEVELS[self.level]
+    }
+
+    pub(crate) fn tries_columns(&self) -> bool {
+        match self.columns {
+            Columns::Auto => self.row().tries_columns,
+            Columns::On => self.row().parsers.is_some(),
+            Columns::Off => false,
+        }
     }
 
     /// The most bytes that compression puts in a chunk.

@@ -1,20 +1,23 @@
-//! One way to code a chunk, planned as far as its size before any of it is written.
+//! One way to code a chunk, planned as far as its size before it is written.
 
 use std::iter;
 
-use arrayvec::ArrayVec;
-
-use super::{levels::Level, options::Options};
+use super::{
+    levels::Level,
+    options::Options,
+    unit::{UnitCoder, UnitPlan},
+};
 use crate::{
-    block::{BlockPlanner, Place, PlannedBlocks, Stretch, Table},
-    buffer::Scratch,
-    kernel::Kernel,
-    lz77::{Lane, LaneLengths, Lanes, MAX_LENGTHS_LEN, Matcher, Parsers},
-    transform::{AnyTransform, Sections},
+    block::{Place, Stretch, Table},
+    buffer::Buffer,
+    lz77::Parsers,
+    transform::{AnyTransform, Columns, Sections, Workspace},
 };
 
 /// Matches slow decoding down, so they must save one part in this many.
 const MATCHES_SAVING: usize = 512;
+/// Columns slow it down more. Unless they are asked for, they must save a tenth.
+const COLUMNS_SAVING: usize = 9;
 /// A shared table codes bit by bit, and a longer chunk's own table is under 1% of it.
 const MAX_SHARED_LEN: usize = 32 << 10;
 
@@ -32,40 +35,43 @@ pub(super) struct Plan {
     /// The size of the body, with a charge for the time that each step takes.
     pub cost: usize,
     sections: Sections,
-    lanes: Lanes,
-    /// What the body begins with. It is empty without matches.
-    lane_lengths: ArrayVec<u8, MAX_LENGTHS_LEN>,
-    pub blocks: PlannedBlocks,
+    /// Listed sections are too many to keep as plans, so they are written here, after their list.
+    listed: [Buffer; 2],
+    pub unit: UnitPlan,
 }
 
 impl Plan {
     pub(super) fn body_len(&self) -> usize {
-        self.lane_lengths.len() + self.blocks.size()
+        self.listed.iter().map(|bytes| bytes.len()).sum::<usize>() + self.unit.size()
+    }
+
+    /// What the chunk's header says. A listed section says it for itself.
+    pub(super) fn has_matches(&self) -> bool {
+        self.steps.parsers.is_some()
+            && !self.steps.transform.is_some_and(AnyTransform::lists_sections)
     }
 }
 
 /// Takes the steps of one plan after another.
 pub(super) struct PlanMaker {
-    pub kernel: Kernel,
     pub level: &'static Level,
     pub shared_table: Option<Table>,
-    pub blocks: BlockPlanner,
-    matcher: Matcher,
-    scratch: Scratch,
+    pub coder: UnitCoder,
+    columns_saving: usize,
+    workspace: Workspace,
 }
 
 impl PlanMaker {
     pub(super) fn new(options: &Options) -> Self {
-        let (kernel, level, shared_table) =
-            (options.kernel, options.row(), options.shared_table.clone());
-        let blocks = BlockPlanner::new(kernel, level.version, level.favours_speed);
+        let (level, shared_table) = (options.row(), options.shared_table.clone());
+        let columns_saving =
+            if options.columns == Columns::On { usize::MAX } else { COLUMNS_SAVING };
         Self {
-            kernel,
             level,
             shared_table,
-            blocks,
-            matcher: Matcher::default(),
-            scratch: Scratch::default(),
+            coder: UnitCoder::new(options),
+            columns_saving,
+            workspace: Workspace::default(),
         }
     }
 
@@ -78,58 +84,59 @@ impl PlanMaker {
         limit: usize,
         plan: &mut Plan,
     ) -> Option<usize> {
-        let Plan { sections, lanes, lane_lengths, blocks, .. } = plan;
-        let mut bytes = original;
+        let (Plan { sections, listed: [list, body], unit, .. }, coder) =
+            (&mut *plan, &mut self.coder);
+        list.clear();
+        body.clear();
+        let (mut bytes, mut all) = (original, &[][..]);
         if let Some(transform) = steps.transform {
-            transform.apply(self.kernel, original, sections, &mut self.scratch);
-            bytes = &sections.bytes;
+            transform.apply(coder.kernel, original, sections, &mut self.workspace)?;
+            (bytes, all) = (&sections.bytes, &sections.all);
         }
         let shared_table = self.shared_table.as_ref().filter(|_| bytes.len() <= MAX_SHARED_LEN);
-        if let Some(parsers) = steps.parsers {
-            self.matcher.parse(self.kernel, parsers, bytes, lanes);
-            *lane_lengths =
-                LaneLengths(Lane::ALL.map(|lane| lanes.get(lane).len())).to_bytes(bytes.len())?;
-            let stretches = Lane::ALL.map(|lane| Stretch {
-                bytes: lanes.get(lane),
-                place: Place::Lane(lane.built_in()),
-                shared_table: shared_table.filter(|_| lane == Lane::Literals),
-            });
-            self.blocks.plan(stretches, limit, blocks)?;
-        } else {
-            lane_lengths.clear();
-            let ranges = if steps.transform.is_some() { &sections.ranges[..] } else { &[] };
-            let (last, inner) =
-                ranges.split_last().map_or((0, ranges), |(last, inner)| (last.start, inner));
-            let inner = inner.iter().map(|range| Stretch {
-                bytes: &bytes[range.clone()],
-                place: Place::Inner,
-                shared_table: None,
-            });
-            let last = Stretch { bytes: &bytes[last..], place: Place::EndOfChunk, shared_table };
-            self.blocks.plan(inner.chain(iter::once(last)), limit, blocks)?;
+        match steps.parsers {
+            Some(parsers) if steps.transform.is_some_and(AnyTransform::lists_sections) => {
+                unit.clear();
+                list.append(&sections.parameters);
+                for (range, content) in all {
+                    let has_matches =
+                        coder.append_section(&bytes[range.clone()], *content, parsers, body);
+                    Sections::list(range.len(), has_matches, list);
+                }
+            }
+            Some(parsers) => _ = coder.with_matches(bytes, (parsers, shared_table), limit, unit)?,
+            None => {
+                let (last, inner) =
+                    all.split_last().map_or((0, all), |((last, _), inner)| (last.start, inner));
+                let inner = inner.iter().map(|(range, _)| Stretch {
+                    bytes: &bytes[range.clone()],
+                    place: Place::Inner,
+                    shared_table: None,
+                });
+                let last =
+                    Stretch { bytes: &bytes[last..], place: Place::EndOfChunk, shared_table };
+                coder.without_matches(inner.chain(iter::once(last)), limit, unit)?;
+            }
         }
-        let size = plan.body_len() + usize::from(steps.transform.is_some());
-        let charges = [
-            steps.transform.map(|_| self.level.planes_saving),
-            steps.parsers.map(|_| MATCHES_SAVING),
-        ];
-        (plan.steps, plan.cost) =
-            (steps, size + charges.iter().flatten().map(|parts| size / parts).sum::<usize>());
+        let parameter = steps.transform.and_then(|transform| transform.to_bytes().1);
+        let size = plan.body_len() + usize::from(parameter.is_some());
+        let for_transform = steps.transform.map_or(0, |transform| match transform {
+            AnyTransform::Planes(_) => size / self.level.planes_saving,
+            AnyTransform::Columns(_) => size / self.columns_saving,
+        });
+        let for_matches = steps.parsers.map_or(0, |_| size / MATCHES_SAVING);
+        (plan.steps, plan.cost) = (steps, size + for_transform + for_matches);
         Some(plan.cost)
     }
 
     /// Fills `body` from the bytes that `plan` was made for.
-    pub(super) fn write(&mut self, plan: &Plan, original: &[u8], body: &mut [u8]) {
-        let (lane_lengths, room) = body.split_at_mut(plan.lane_lengths.len());
-        lane_lengths.copy_from_slice(&plan.lane_lengths);
-        match plan.steps {
-            Steps { parsers: Some(_), .. } => {
-                self.blocks.write(&plan.blocks, &Lane::ALL.map(|lane| plan.lanes.get(lane)), room)
-            }
-            Steps { transform: Some(_), .. } => {
-                self.blocks.write(&plan.blocks, &[&plan.sections.bytes], room)
-            }
-            _ => self.blocks.write(&plan.blocks, &[original], room),
+    pub(super) fn write(&mut self, plan: &Plan, original: &[u8], mut body: &mut [u8]) {
+        for bytes in &plan.listed {
+            body.split_off_mut(..bytes.len())
+                .expect("it has the plan's size")
+                .copy_from_slice(bytes);
         }
+        let bytes = if plan.steps.transform.is_some() { &plan.sections.bytes } else { original };
+        self.coder.write(&plan.unit, bytes, body);
     }
 }

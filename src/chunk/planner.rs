@@ -6,12 +6,13 @@ use super::{
     levels::LEVELS,
     options::Options,
     plan::{Plan, PlanMaker, Steps},
+    records::RecordSampler,
 };
 use crate::{
     block::{SAMPLED_ONE_IN, excerpts},
     buffer::Buffer,
     frame::{MAX_CHUNK, MAX_V1_CHUNK},
-    transform::{AnyTransform, Planes, Proposal},
+    transform::{AnyTransform, Planes},
 };
 
 /// A chunk with planes is at most this long, so that each array gets its own transform.
@@ -27,7 +28,9 @@ type PerPart<T> = ArrayVec<T, MOST_PARTS>;
 /// What its sample says of a part.
 #[derive(Clone, Copy, Default)]
 struct Class {
-    proposal: Option<Proposal>,
+    /// Its planes, and a size that it is unlikely to get below with neither those nor matches.
+    planes: Option<(AnyTransform, usize)>,
+    columns: Option<AnyTransform>,
     /// Whether matches may pay in the bytes as they are, and in the transformed ones.
     has_matches: bool,
     has_matches_if_transformed: bool,
@@ -45,13 +48,16 @@ pub(super) struct Planner {
     spare: usize,
     unused: usize,
     sample: Buffer,
+    /// `None` unless columns are tried.
+    sampler: Option<RecordSampler>,
 }
 
 impl Planner {
     pub(super) fn new(options: &Options) -> Self {
         let (plans, spare, unused, sample) = Default::default();
         let (maker, planes) = (PlanMaker::new(options), options.planes);
-        Self { maker, planes, plans, spare, unused, sample }
+        let sampler = options.tries_columns().then(RecordSampler::default);
+        Self { maker, planes, plans, spare, unused, sample, sampler }
     }
 
     /// The chunks that `original` is best coded as: the bytes of each, and the index of its plan.
@@ -64,20 +70,23 @@ impl Planner {
             [class] => class,
             _ => Class { estimate, ..Class::default() },
         };
-        let whole = self.cheapest(original, Class { has_matches: true, ..class });
+        let (maker, spare) = (&mut self.maker, &mut self.plans[self.spare]);
+        let columns =
+            self.sampler.as_mut().and_then(|sampler| sampler.propose(original, maker, spare));
+        let whole = self.cheapest(original, Class { has_matches: true, columns, ..class });
         let (cost, whole) = (self.plans[whole].cost, PerPart::from_iter([(original, whole)]));
 
         // A few arrays among bytes with many matches cannot make up for the matches between parts.
         let arrays = classes.iter().filter(|class| class.has_matches_if_transformed).count();
         let floor = if 2 * arrays <= classes.len() { estimate / 4 * 3 } else { 0 };
-        let has_proposal = classes.iter().any(|class| class.proposal.is_some());
+        let has_proposal = classes.iter().any(|class| class.planes.is_some());
         if classes.len() == 1 || !has_proposal || cost < floor {
             return whole;
         }
         let parts =
             PerPart::from_iter(original.chunks(PART).zip(classes).map(|(part, mut class)| {
                 // Matches that the whole has tried are tried again only to go beside arrays.
-                class.has_matches &= arrays > 0 && (cost < estimate || class.proposal.is_none());
+                class.has_matches &= arrays > 0 && (cost < estimate || class.planes.is_none());
                 (part, self.cheapest(part, class))
             }));
         let in_parts: usize = parts.iter().map(|&(_, plan)| self.plans[plan].cost).sum();
@@ -87,16 +96,16 @@ impl Planner {
     fn classify(&mut self, part: &[u8]) -> Class {
         let Self { maker, plans, sample, .. } = self;
         let proposal = match self.planes {
-            Planes::Auto => AnyTransform::propose_planes(maker.kernel, part),
+            Planes::Auto => AnyTransform::propose_planes(maker.coder.kernel, part),
             Planes::Off => None,
         };
         let (mut has_matches, mut estimate) = (maker.level.parsers.is_some(), 0);
         let mut has_matches_if_transformed = proposal.is_some();
         match proposal {
             _ if !has_matches => {}
-            None if maker.shared_table.is_none() => estimate = maker.blocks.estimate(part),
+            None if maker.shared_table.is_none() => estimate = maker.coder.blocks.estimate(part),
             // Programs and tables look like arrays, but gain more from matches. Level 1 shows that.
-            Some(Proposal { transform, .. }) if part.len() >= MIN_SAMPLED => {
+            Some((transform, _)) if part.len() >= MIN_SAMPLED => {
                 sample.clear();
                 excerpts::<EXCERPT>(part).for_each(|excerpt| sample.append(excerpt));
                 let mut price = |transform, parsers| {
@@ -113,31 +122,44 @@ impl Planner {
             }
             _ => {}
         }
-        Class { proposal, has_matches, has_matches_if_transformed, estimate }
+        Class { planes: proposal, columns: None, has_matches, has_matches_if_transformed, estimate }
     }
 
     /// Prices each candidate, and returns the index of the cheapest plan. Fewer steps win a tie.
     fn cheapest(&mut self, bytes: &[u8], class: Class) -> usize {
-        let Class { proposal, has_matches, has_matches_if_transformed, estimate } = class;
+        let Class { planes, columns, has_matches, has_matches_if_transformed, estimate } = class;
         let (parsers, transform) =
-            (self.maker.level.parsers.as_ref(), proposal.map(|it| it.transform));
+            (self.maker.level.parsers.as_ref(), planes.map(|(planes, _)| planes));
         // A candidate is skipped once another has come out below its floor. A sample can mislead,
         // so those of level 0 are always listed, and their floors leave a wide margin.
         let candidates = [
-            proposal.map(|_| (transform, None, 0)),
-            proposal.map(|proposal| (None, None, proposal.plain_floor)),
+            planes.map(|_| (transform, None, 0)),
+            planes.map(|(_, floor)| (None, None, floor)),
             parsers.filter(|_| has_matches_if_transformed).map(|_| (transform, parsers, 0)),
+            columns.map(|_| (columns, parsers, 0)),
             parsers.filter(|_| has_matches).map(|_| (None, parsers, 0)),
-            proposal.is_none().then_some((None, None, estimate / 5 * 4)),
+            planes.is_none().then_some((None, None, estimate / 5 * 4)),
         ];
         let (mut best, mut best_cost, mut best_size) = (self.unused, usize::MAX, usize::MAX);
         self.unused += 1;
         for (transform, parsers, floor) in candidates.into_iter().flatten() {
             // Planes are searched only where they have paid.
-            let has_lost =
-                transform.and(parsers).is_some() && self.plans[best].steps.transform.is_none();
+            let has_lost = transform.and_then(AnyTransform::planes).and(parsers).is_some()
+                && self.plans[best].steps.transform.is_none();
             let (steps, spare) = (Steps { transform, parsers }, &mut self.plans[self.spare]);
-            if best_size >= floor
+            let is_ruled_out = columns.is_some()
+                && transform.is_none()
+                && parsers.is_some()
+                && self.sampler.as_mut().is_some_and(|sampler| {
+                    sampler.rules_out_matches(
+                        bytes,
+                        best_size.min(bytes.len() * 2),
+                        &mut self.maker,
+                        spare,
+                    )
+                });
+            if !is_ruled_out
+                && best_size >= floor
                 && !has_lost
                 && let Some(cost) = self.maker.make(bytes, steps, best_cost, spare)
                 && cost - usize::from(transform.is_none() && parsers.is_none()) < best_cost

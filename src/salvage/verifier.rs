@@ -4,9 +4,8 @@ use std::io::Read;
 
 use super::input::InputBuffer;
 use crate::{
-    block::BlockScratch,
     buffer::Buffer,
-    chunk::{Body, ChunkDecoder, MIN_CHUNK},
+    chunk::{BlockWalker, ChunkDecoder, MIN_CHUNK},
     error::{Damage, Error},
     frame::{self, Chunk, ChunkHeader, MAGIC, MAX_PART_LEN, Part, blame_restart, solve_position},
     version::Version,
@@ -48,7 +47,7 @@ pub(super) struct Verifier<'a, R> {
     /// The bytes of the chunk that was last decoded.
     pub decoded: Buffer,
     decoder: &'a mut ChunkDecoder,
-    headers: BlockScratch,
+    headers: BlockWalker,
     /// The work that each kind of false chunk has cost.
     wasted: [u64; 2],
 }
@@ -246,15 +245,9 @@ impl<'a, R: Read> Verifier<'a, R> {
 }
 
 /// Reads the headers of the blocks, at which nearly all false chunks fail.
-fn walk(
-    chunk: &Chunk,
-    body: &[u8],
-    scratch: &mut BlockScratch,
-    work: &mut u64,
-) -> Result<(), Error> {
-    let mut blocks = Body::new(chunk, body)?;
-    while let Some(block) = blocks.next_block(scratch)? {
+fn walk(chunk: &Chunk, body: &[u8], walker: &mut BlockWalker, work: &mut u64) -> Result<(), Error> {
+    walker.walk(chunk, body, |block, _, _| {
         *work += HEADER_BYTE_WORK * block.header.len() as u64;
-    }
-    Ok(())
+        Ok(())
+    })
 }

@@ -6,13 +6,13 @@ use std::{
 };
 
 use crate::{
-    block::{BlockKind, BlockScratch},
+    block::BlockKind,
     buffer::Buffer,
-    chunk::Body,
+    chunk::BlockWalker,
     error::Error,
     frame::{FrameReader, Sizes},
     lz77::Lane,
-    transform::{AnyTransform, Transform},
+    transform::{AnyTransform, Section, Transform},
 };
 
 /// Walks the headers of compressed input. It checks their form, but no checksum.
@@ -35,7 +35,9 @@ pub struct BlockInfo {
     pub chunk: u64,
     /// How that chunk was rearranged, if it was. The block then comes from its planes.
     pub transform: Option<Transform>,
-    /// The lane that the block belongs to, if that chunk has matches.
+    /// The section that the block belongs to, if that chunk has columns.
+    pub section: Option<Section>,
+    /// The lane that the block belongs to, if that chunk or section has matches.
     pub lane: Option<Lane>,
     /// Where the block begins in the compressed input.
     pub offset: u64,
@@ -70,21 +72,21 @@ impl<R: Read + Seek> Inspector<R> {
         mut self,
         mut visit: impl FnMut(BlockInfo) -> Result<(), E>,
     ) -> Result<(), E> {
-        let (mut body, mut scratch, mut index) = (Buffer::default(), BlockScratch::default(), 0);
+        let (mut body, mut walker, mut index) = (Buffer::default(), BlockWalker::default(), 0);
         while let Some(chunk) = self.frames.next_chunk()? {
             self.frames.read_body(&chunk, &mut body)?;
-            let mut blocks = Body::new(&chunk, &body)?;
-            while let Some(block) = blocks.next_block(&mut scratch)? {
+            walker.walk(&chunk, &body, |block, section, lane| {
                 let compressed = (block.header.len() + block.payload.len()) as u64;
                 visit(BlockInfo {
                     chunk: index,
                     transform: chunk.header.transform.and_then(AnyTransform::planes),
-                    lane: blocks.lane,
+                    section,
+                    lane,
                     offset: block.offset,
                     sizes: Sizes { original: block.range.len() as u64, compressed },
                     kind: block.kind(),
-                })?;
-            }
+                })
+            })?;
             index += 1;
         }
         Ok(())

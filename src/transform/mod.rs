@@ -3,78 +3,135 @@
 //! Each has a folder, and an entry in [`AnyTransform`], whose methods are all that the rest of the
 //! library knows of it. `chunk/planner.rs` lists the ones to price.
 
+mod columns;
 mod planes;
+mod sections;
 
-use std::ops::Range;
-
+use arrayvec::ArrayVec;
+pub use columns::{Columns, Section};
 pub(crate) use planes::MAX_PLANES;
 pub use planes::{Planes, Transform};
+pub(crate) use sections::{Content, Layout, Sections};
 
+use self::columns::{ColumnDecoder, ColumnEncoder, Syntax};
 use crate::{
-    buffer::{Buffer, Scratch},
-    error::Error,
+    buffer::Scratch,
+    error::{Damage, Error},
     kernel::Kernel,
 };
 
-/// A transform and its parameters.
+/// A transform, and the parameters that a chunk's header holds.
 #[derive(Clone, Copy)]
 pub(crate) enum AnyTransform {
     Planes(Transform),
+    /// The encoder's splitter is no part of the format.
+    Columns(Option<Syntax>),
 }
 
-/// A transform that a sample speaks for.
-#[derive(Clone, Copy)]
-pub(crate) struct Proposal {
-    pub transform: AnyTransform,
-    /// A size that the bytes are unlikely to get below without it and without LZ77.
-    pub plain_floor: usize,
-}
-
-/// What a transform makes of a chunk.
+/// What the transforms keep from one chunk to the next.
 #[derive(Default)]
-pub(crate) struct Sections {
-    pub bytes: Buffer,
-    pub ranges: Vec<Range<usize>>,
+pub(crate) struct Workspace {
+    planes: Scratch,
+    encoder: ColumnEncoder,
+    decoder: ColumnDecoder,
 }
 
 /// The bits of a chunk's flags that name its transform.
 const PLANES: u8 = 1;
+const COLUMNS: u8 = 8;
 
 impl AnyTransform {
-    pub(crate) fn propose_planes(kernel: Kernel, bytes: &[u8]) -> Option<Proposal> {
-        let (shape, plain_floor) = planes::choose(kernel, bytes)?;
-        Some(Proposal { transform: Self::Planes(shape), plain_floor })
+    /// The planes that suit `bytes`, and a size that they are unlikely to get below without them.
+    pub(crate) fn propose_planes(kernel: Kernel, bytes: &[u8]) -> Option<(Self, usize)> {
+        planes::choose(kernel, bytes).map(|(shape, floor)| (Self::Planes(shape), floor))
     }
 
-    /// Replaces `sections` by those of `original`.
+    /// The ways to find columns that may suit a chunk with this sample.
+    pub(crate) fn propose_columns(kernel: Kernel, sample: &[u8]) -> ArrayVec<Self, 2> {
+        columns::detect(kernel, sample)
+            .into_iter()
+            .map(|syntax| Self::Columns(Some(syntax)))
+            .collect()
+    }
+
+    /// Whether the body lists the sections, and each is coded by itself. Otherwise they are joined.
+    pub(crate) fn lists_sections(self) -> bool {
+        match self {
+            Self::Planes(_) => false,
+            Self::Columns(_) => true,
+        }
+    }
+
+    /// Replaces `sections` by those of `original`. `None` if it does not suit them.
     pub(crate) fn apply(
         self,
         kernel: Kernel,
         original: &[u8],
         sections: &mut Sections,
-        scratch: &mut Scratch,
-    ) {
-        sections.bytes.clear();
-        sections.ranges.clear();
+        workspace: &mut Workspace,
+    ) -> Option<()> {
+        sections.clear();
         match self {
             Self::Planes(shape) => {
-                shape.apply(kernel, original, sections.bytes.claim(original.len()), scratch);
+                shape.apply(
+                    kernel,
+                    original,
+                    sections.bytes.claim(original.len()),
+                    &mut workspace.planes,
+                );
+                sections
+                    .all
+                    .extend(shape.plane_ranges(original.len()).map(|range| (range, Content::Text)));
+                Some(())
+            }
+            Self::Columns(syntax) => {
+                workspace.encoder.apply(kernel, syntax?, original, sections)?;
+                sections.are_within_limits(original.len()).then_some(())
             }
         }
-        sections.ranges.extend(self.sections(original.len()));
     }
 
-    /// Where each section lies among the decoded bytes of a chunk of `len`.
-    pub(crate) fn sections(self, len: usize) -> impl Iterator<Item = Range<usize>> {
+    /// Replaces `layout` by that of a chunk of `len` bytes, from the front of its `body` at `offset`.
+    pub(crate) fn read_layout(
+        self,
+        body: &mut &[u8],
+        offset: u64,
+        len: usize,
+        layout: &mut Layout,
+    ) -> Result<(), Error> {
         match self {
-            Self::Planes(shape) => shape.plane_ranges(len),
+            Self::Planes(shape) => layout.ranges.extend(shape.plane_ranges(len)),
+            Self::Columns(_) => {
+                let end = offset + body.len() as u64;
+                columns::read_columns(body, offset, &mut layout.columns)?;
+                layout.spare_len = columns::spare_len(layout.columns.len());
+                let offset = end - body.len() as u64;
+                layout.read_list(body, len).map_err(|damage| damage.at(offset))?;
+            }
         }
+        Ok(())
     }
 
-    /// Fills `original` from its sections.
-    pub(crate) fn undo(self, kernel: Kernel, sections: &mut [&[u8]], original: &mut [u8]) {
+    /// Fills `original` from the decoded `sections`. A plane that is `stored` lies elsewhere.
+    pub(crate) fn undo(
+        self,
+        kernel: Kernel,
+        layout: &Layout,
+        (sections, stored): (&mut [u8], [Option<&[u8]>; MAX_PLANES]),
+        original: &mut [u8],
+        workspace: &mut Workspace,
+    ) -> Result<(), Damage> {
         match self {
-            Self::Planes(shape) => shape.undo(kernel, sections, original),
+            Self::Planes(shape) => {
+                let planes = layout.ranges.iter().zip(stored);
+                let planes =
+                    planes.map(|(range, stored)| stored.unwrap_or(&sections[range.clone()]));
+                shape.undo(kernel, &mut ArrayVec::<_, MAX_PLANES>::from_iter(planes), original);
+                Ok(())
+            }
+            Self::Columns(_) => {
+                workspace.decoder.undo(kernel, &layout.columns, &layout.ranges, sections, original)
+            }
         }
     }
 
@@ -82,6 +139,7 @@ impl AnyTransform {
     pub(crate) fn to_bytes(self) -> (u8, Option<u8>) {
         match self {
             Self::Planes(shape) => (PLANES, Some(shape.to_byte())),
+            Self::Columns(_) => (COLUMNS, None),
         }
     }
 
@@ -92,21 +150,18 @@ impl AnyTransform {
         parameter: impl FnOnce() -> Result<u8, Error>,
     ) -> Result<Option<Self>, Error> {
         if flags & PLANES == 0 {
-            return Ok(None);
+            return Ok((flags & COLUMNS != 0).then_some(Self::Columns(None)));
         }
         let value = parameter()?;
-        let shape = Transform::from_byte(value).ok_or(Error::Unsupported {
-            offset,
-            field: "shape",
-            value,
-        })?;
-        Ok(Some(Self::Planes(shape)))
+        let unknown = Error::Unsupported { offset, field: "shape", value };
+        Ok(Some(Self::Planes(Transform::from_byte(value).ok_or(unknown)?)))
     }
 
     /// The shape of the planes, if it is those.
     pub(crate) fn planes(self) -> Option<Transform> {
         match self {
             Self::Planes(shape) => Some(shape),
+            Self::Columns(_) => None,
         }
     }
 }

@@ -1,0 +1,128 @@
+//! Telling from a sample whether a chunk holds records, and what it would take without columns.
+
+use std::num::NonZero;
+
+use super::{
+    levels::LEVELS,
+    plan::{Plan, PlanMaker, Steps},
+};
+use crate::{
+    buffer::Buffer,
+    kernel::{Kernel, dispatch},
+    lz77::for_each_anchor,
+    transform::AnyTransform,
+};
+
+/// A shorter chunk has too few rows.
+const MIN_LEN: usize = 1024;
+/// The rows that a sample should have.
+const MIN_ROWS: usize = 48;
+const EXCERPTS: usize = 4;
+/// A sample has one byte in this many, but at least so many.
+const SAMPLED_ONE_IN: usize = 64;
+const MIN_SAMPLE: usize = 16 << 10;
+
+#[derive(Default)]
+pub(super) struct RecordSampler {
+    sample: Buffer,
+    /// What the sample takes without columns, at a quick level.
+    as_is: usize,
+    /// A bit for each hash that has been seen.
+    seen: Vec<u64>,
+}
+
+impl RecordSampler {
+    /// The columns that are worth pricing on all of `chunk`. `plan` is only memory.
+    pub(super) fn propose(
+        &mut self,
+        chunk: &[u8],
+        maker: &mut PlanMaker,
+        plan: &mut Plan,
+    ) -> Option<AnyTransform> {
+        if chunk.len() < MIN_LEN {
+            return None;
+        }
+        self.take_sample(chunk, MIN_SAMPLE);
+        let proposals = AnyTransform::propose_columns(maker.coder.kernel, &self.sample);
+        proposals.first()?;
+        // A column needs some rows to show what it is worth.
+        let count = |end: u8| NonZero::new(self.sample.iter().filter(|&&byte| byte == end).count());
+        let is_json = self.sample.windows(2).take(2048).any(|pair| pair == b"\":");
+        let rows = [count(b'\n'), count(b'}').filter(|_| is_json)].into_iter().flatten().min();
+        let for_rows =
+            rows.map_or(0, |rows| MIN_ROWS * self.sample.len() / rows).min(chunk.len() / 8);
+        self.take_sample(chunk, (chunk.len() / SAMPLED_ONE_IN).max(for_rows).max(MIN_SAMPLE));
+
+        let quick = LEVELS[2].parsers.as_ref();
+        let mut price = |transform| {
+            maker.make(&self.sample, Steps { transform, parsers: quick }, usize::MAX, plan)
+        };
+        let priced =
+            proposals.iter().filter_map(|&transform| Some((price(Some(transform))?, transform)));
+        let (cost, transform) = priced.min_by_key(|&(cost, _)| cost)?;
+        self.as_is = price(None)?;
+        // The headers of its columns weigh much more on a sample.
+        (100 * cost < 122 * self.as_is).then_some(transform)
+    }
+
+    /// Whether LZ77 alone is all but sure to cost more than the `size` that columns have reached.
+    /// The closer the call, the larger the sample that it takes.
+    pub(super) fn rules_out_matches(
+        &mut self,
+        chunk: &[u8],
+        size: usize,
+        maker: &mut PlanMaker,
+        plan: &mut Plan,
+    ) -> bool {
+        let kernel = maker.coder.kernel;
+        let in_chunk = novelty(kernel, chunk, &mut self.seen);
+        // LZ77's output grows with the strings that are new, of which a longer stretch has fewer.
+        let mut estimate = |sample: &[u8], cost: usize| {
+            let in_sample = novelty(kernel, sample, &mut self.seen).max(1);
+            cost as u64 * chunk.len() as u64 / sample.len() as u64 * in_chunk.min(in_sample)
+                / in_sample
+        };
+        let (len, size) = (chunk.len() / 6, 100 * size as u64);
+        // On real files, the two estimates have been up to 2.2 and 1.25 times too high.
+        size < 45 * estimate(&self.sample, self.as_is)
+            || (len > 4 * MIN_SAMPLE && {
+                let (larger, parsers) =
+                    (&chunk[(chunk.len() - len) / 2..][..len], maker.level.parsers.as_ref());
+                let cost = maker.make(larger, Steps { transform: None, parsers }, usize::MAX, plan);
+                size < 75 * estimate(larger, cost.unwrap_or(0))
+            })
+    }
+
+    /// About `len` bytes in whole lines from a few places, or all of a short chunk.
+    fn take_sample(&mut self, chunk: &[u8], len: usize) {
+        self.sample.clear();
+        if chunk.len() <= 2 * len {
+            return self.sample.append(chunk);
+        }
+        for stretch in chunk.chunks_exact(chunk.len() / EXCERPTS) {
+            let excerpt = &stretch[(stretch.len() - len / EXCERPTS) / 2..][..len / EXCERPTS];
+            let to_newline = |bytes: &mut dyn Iterator<Item = &u8>| {
+                bytes.take(excerpt.len() / 4).position(|&byte| byte == b'\n')
+            };
+            let start = to_newline(&mut excerpt.iter()).map_or(0, |len| len + 1);
+            let end = excerpt.len() - to_newline(&mut excerpt.iter().rev()).unwrap_or(0);
+            self.sample.append(&excerpt[start..end]);
+        }
+    }
+}
+
+/// How many in 1,024 of the strings in `bytes` stand there for the first time.
+fn novelty(kernel: Kernel, bytes: &[u8], seen: &mut Vec<u64>) -> u64 {
+    seen.clear();
+    seen.resize((bytes.len() / 256).next_power_of_two(), 0);
+    let (mut all, mut new, mask) = (0, 0, seen.len() - 1);
+    dispatch!(kernel, |simd| for_each_anchor(simd, bytes, |anchors| {
+        all += anchors.len() as u64;
+        for &(_, hash) in anchors {
+            let word = &mut seen[(hash >> 6) as usize & mask];
+            new += !*word >> (hash % 64) & 1;
+            *word |= 1 << (hash % 64);
+        }
+    }));
+    1024 * new / all.max(1)
+}

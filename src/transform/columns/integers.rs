@@ -1,0 +1,127 @@
+//! Integers as whole bytes. A head holds a small one, or else the top bits and the length of a tail.
+
+use std::ops::Range;
+
+use crate::{
+    block::Entropy,
+    buffer::Buffer,
+    huffman::ByteFrequencies,
+    kernel::{Kernel, array_at, array_at_mut},
+};
+
+/// For each length of tail, the head whose top bits are zero, and how many heads lie on either side.
+const HEADS: [(i64, i64); 8] =
+    [(64, 64), (160, 32), (200, 8), (216, 8), (228, 4), (236, 4), (244, 4), (252, 4)];
+/// The integer that the head 0 stands for.
+pub(super) const LEAST_SMALL: i64 = -HEADS[0].1;
+
+/// For each count of bits that differ from the sign, the tail's length and the zero of its heads.
+static BY_WIDTH: [(u8, u8); 64] = {
+    let (mut table, mut width, mut len) = ([(0, 0); 64], 0, 0);
+    while width < 64 {
+        if len < 7 && width > 8 * len + HEADS[len].1.ilog2() as usize {
+            len += 1;
+        }
+        table[width] = (len as u8, HEADS[len].0 as u8);
+        width += 1;
+    }
+    table
+};
+
+/// For each head: the integer with a tail of zeros, the mask of the tail, and its length.
+static BY_HEAD: ([i64; 256], [u64; 256], [u8; 256]) = {
+    let (mut table, mut head, mut len) = (([0; 256], [0; 256], [0; 256]), 0, 0);
+    while head < 256 {
+        if head as i64 == HEADS[len].0 + HEADS[len].1 {
+            len += 1;
+        }
+        table.0[head] = (head as i64 - HEADS[len].0) << (8 * len);
+        (table.1[head], table.2[head]) = ((1 << (8 * len)) - 1, len as u8);
+        head += 1;
+    }
+    table
+};
+
+/// The head of an integer below 2^58 in size, and the length of its tail.
+#[inline(always)]
+fn head(integer: i64) -> (u8, usize) {
+    let width = ((integer ^ integer >> 63) << 1 | 1).cast_unsigned().ilog2();
+    let (len, zero) = BY_WIDTH[width as usize];
+    (zero.wrapping_add((integer >> (8 * len)) as u8), len.into())
+}
+
+/// Appends the heads and the tails of `integers`.
+#[inline(always)]
+pub(super) fn write(integers: &[i64], heads: &mut Buffer, tails: &mut Buffer) {
+    let heads = heads.claim(integers.len());
+    if integers.iter().fold(0, |all, integer| all | (integer - LEAST_SMALL)) >> 7 == 0 {
+        return heads
+            .iter_mut()
+            .zip(integers)
+            .for_each(|(head, integer)| *head = (integer - LEAST_SMALL) as u8);
+    }
+    let (start, mut used) = (tails.len(), 0);
+    let room = tails.claim(8 * integers.len());
+    for (target, &integer) in heads.iter_mut().zip(integers) {
+        let len;
+        (*target, len) = head(integer);
+        *array_at_mut(room, used) = integer.to_le_bytes();
+        used += len;
+    }
+    tails.truncate(start + used);
+}
+
+/// The bytes that the tails of `heads` take.
+pub(super) fn tails_len(heads: &[u8]) -> usize {
+    let of_head = |head: u8| {
+        HEADS[1..].iter().map(|&(zero, reach)| u8::from(head >= (zero - reach) as u8)).sum::<u8>()
+    };
+    heads
+        .chunks(4096)
+        .map(|heads| heads.iter().map(|&head| u16::from(of_head(head))).sum::<u16>() as usize)
+        .sum()
+}
+
+/// The unread heads and tails of a column. There are as many tails as the heads need.
+#[derive(Clone, Default)]
+pub(super) struct Integers {
+    pub heads: Range<usize>,
+    pub tails: Range<usize>,
+}
+
+impl Integers {
+    /// Fills `integers`, of which there must be enough left. `sections` has 8 bytes to spare.
+    #[inline(always)]
+    pub(super) fn read(&mut self, sections: &[u8], integers: &mut [i64]) {
+        let heads = &sections[self.heads.start..][..integers.len()];
+        self.heads.start += integers.len();
+        if heads.iter().fold(0, |all, head| all | head) >> 7 == 0 {
+            return integers
+                .iter_mut()
+                .zip(heads)
+                .for_each(|(integer, &head)| *integer = i64::from(head) + LEAST_SMALL);
+        }
+        let mut tail = self.tails.start;
+        for (integer, head) in integers.iter_mut().zip(heads.iter().map(|&head| usize::from(head)))
+        {
+            let word = u64::from_le_bytes(*array_at(sections, tail));
+            *integer = BY_HEAD.0[head] | (word & BY_HEAD.1[head]).cast_signed();
+            tail += usize::from(BY_HEAD.2[head]);
+        }
+        self.tails.start = tail;
+    }
+}
+
+/// About the bits that a sample of integers would take among many like them.
+#[inline(always)]
+pub(super) fn price(kernel: Kernel, integers: impl Iterator<Item = i64>) -> u64 {
+    let ([mut heads, mut lows], mut others) = ([[0; 256]; 2], 0);
+    for integer in integers {
+        let (head, len) = head(integer);
+        heads[usize::from(head)] += 1;
+        lows[usize::from(integer as u8)] += u32::from(len > 0);
+        others += len.saturating_sub(1) as u64;
+    }
+    let bits = |counts: &ByteFrequencies| Entropy::of(kernel, counts).sampled_ideal_bits();
+    bits(&heads) + bits(&lows) + 8 * others
+}

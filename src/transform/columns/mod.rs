@@ -1,0 +1,50 @@
+//! Columns, for a chunk that holds records: logs, tables and JSON.
+//!
+//! A field is like the same field of the line before, and unlike its neighbours. So a splitter in
+//! `split` finds the fields, and `encode` moves those that `select` takes to their columns, which gets trees of its own. What
+//! is left is the skeleton, with a marker for each field. A column is text, a `dictionary`, or
+//! `integers` with a `pattern` to print them by, as `numbers` chooses. The `layout` names those
+//! codings. `decode` copies the skeleton, and takes the next of a column's `values` at each marker.
+//!
+//! The ideas are from CLP (templates and variables), Denum (numbers by shape), BtrBlocks (codings
+//! by sample) and simdjson (bit masks).
+
+mod decode;
+mod dictionary;
+mod encode;
+mod integers;
+mod layout;
+mod numbers;
+mod pattern;
+mod select;
+mod shapes;
+mod split;
+#[cfg(test)]
+mod tests;
+mod values;
+
+pub(super) use decode::{ColumnDecoder, spare_len};
+pub(super) use encode::ColumnEncoder;
+pub(crate) use layout::Column;
+pub use layout::Section;
+pub(super) use layout::{read_columns, sections_of};
+pub(crate) use split::Syntax;
+pub(super) use split::detect;
+
+/// Whether compression looks for logs, tables and JSON. Decompression needs no setting.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Columns {
+    /// From level 5 up, code a chunk in columns where that saves at least a tenth.
+    #[default]
+    Auto,
+    /// From level 1 up, code a chunk in columns where that saves anything.
+    On,
+    /// Code the bytes as they are.
+    Off,
+}
+
+/// In the skeleton, this byte and a column's number stand for that column's next value.
+const MARKER: u8 = 0xFF;
+/// It ends each entry, so no value holds one.
+const END_OF_ENTRY: u8 = b'\n';

@@ -1,0 +1,113 @@
+//! Tables. A field is the text between delimiters, and its column is named by its index and by the
+//! number of fields in its row, which tells the tables of a dump apart.
+
+use arrayvec::ArrayVec;
+
+use super::{Fields, Span, for_each_mark, mix};
+use crate::{kernel::Simd, transform::columns::dictionary::key};
+
+/// Later fields of a row share one column.
+const WIDEST: usize = 200;
+/// A table of fewer rows may go on after lines that are no rows.
+const MIN_TABLE: usize = 64;
+
+/// Where each field of the current row ends. The rest of a longer row stays in the skeleton.
+type Ends = ArrayVec<u32, 4096>;
+
+#[inline(always)]
+pub(super) fn split(simd: impl Simd, text: &[u8], end: usize, delimiter: u8, fields: &mut Fields) {
+    // Tables with tabs seldom use quotes, and often hold lone ones.
+    let quote = if delimiter == b'\t' { delimiter } else { b'"' };
+    let (mut ends, mut start, mut is_quoted) = (Ends::new(), 0, false);
+    let (mut table, mut rows, mut other_lines) = (0, 0, 0);
+    for_each_mark!(
+        simd,
+        text,
+        end,
+        |byte| (byte == delimiter) | (byte == b'\n') | (byte == quote),
+        |at| {
+            if text[at] == delimiter {
+                if !is_quoted {
+                    _ = ends.try_push(at as u32);
+                }
+            } else if text[at] == quote {
+                is_quoted = !is_quoted;
+            } else {
+                if ends.is_empty() {
+                    other_lines += 1;
+                } else {
+                    if other_lines > 1 && rows >= MIN_TABLE {
+                        (table, rows) = (table + 1, 0);
+                    }
+                    _ = ends.try_push((at - usize::from(text[at - 1] == b'\r')) as u32);
+                    push_row(text, start, &ends, table, fields);
+                    (rows, other_lines) = (rows + 1, 0);
+                }
+                ends.clear();
+                (start, is_quoted) = (at + 1, false);
+            }
+        }
+    );
+}
+
+/// A table is named by the text before its first bracket.
+#[inline(always)]
+pub(super) fn split_tuples(simd: impl Simd, text: &[u8], end: usize, fields: &mut Fields) {
+    let (mut ends, mut start, mut is_quoted, mut depth) = (Ends::new(), 0, false, 0);
+    let (mut table, mut after_row, mut escaped) = (0, 0, usize::MAX);
+    let is_mark =
+        |byte| (b'\''..=b')').contains(&byte) | (byte == b',') | (byte == b'\\') | (byte == b'\n');
+    for_each_mark!(simd, text, end, is_mark, |at| {
+        match text[at] {
+            b'\n' => (is_quoted, depth, after_row) = (false, 0, at + 1),
+            _ if at == escaped => {}
+            b'\\' => escaped = at + 1,
+            b'\'' => is_quoted = !is_quoted,
+            // A chunk may begin inside a string, and these bytes seldom stand in one.
+            b')' if is_quoted && text[at..].starts_with(b"),(") => {
+                (is_quoted, depth, after_row) = (false, 0, at + 1)
+            }
+            _ if is_quoted => {}
+            b'(' if depth == 0 => {
+                if at - after_row > 4 {
+                    let is_new_line = after_row == 0 || text[after_row - 1] == b'\n';
+                    let name = key(text, Span::new(after_row, (at - after_row).min(64)));
+                    table = mix(if is_new_line { 0 } else { table }, name);
+                }
+                ends.clear();
+                (start, depth) = (at + 1, 1);
+            }
+            b'(' => depth += 1,
+            b',' if depth == 1 => _ = ends.try_push(at as u32),
+            b')' if depth == 1 => {
+                _ = ends.try_push(at as u32);
+                push_row(text, start, &ends, table, fields);
+                (depth, after_row) = (0, at + 1);
+            }
+            b')' if depth > 1 => depth -= 1,
+            _ => {}
+        }
+    });
+}
+
+#[inline(always)]
+fn push_row(text: &[u8], mut start: usize, ends: &Ends, table: u64, fields: &mut Fields) {
+    let name = mix(mix(table, 1), ends.len() as u64);
+    let Some(first) = fields.columns_named(name, ends.len().min(WIDEST)) else { return };
+    // Where every field has quotes or spaces around it, they are the skeleton's.
+    let (first_end, last_end) = (ends[0] as usize, ends[ends.len() - 1] as usize);
+    let is_quoted = text[start] == b'"'
+        && text[last_end.saturating_sub(1)] == b'"'
+        && text[first_end + 1] == b'"';
+    let padding = if is_quoted { b'"' } else { b' ' };
+    let is_padded = text[first_end + 1] == padding;
+    for (index, &end) in ends.iter().enumerate() {
+        let (mut from, mut to) = (start, end as usize);
+        if is_padded {
+            from += usize::from(from < to && text[from] == padding);
+            to -= usize::from(from < to && text[to - 1] == padding);
+        }
+        fields.push(from, to, first + index.min(WIDEST - 1));
+        start = end as usize + 1;
+    }
+}

@@ -1,0 +1,74 @@
+//! JSON. A field is a value, and its column is named by its key, perhaps by the keys around that,
+//! and by its index in a short array.
+
+use arrayvec::ArrayVec;
+
+use super::{Fields, LONGEST, Span, for_each_mark, mix};
+use crate::{kernel::Simd, transform::columns::dictionary::key};
+
+/// Later values of an array share one column.
+const SHORT_ARRAY: u64 = 4;
+
+#[inline(always)]
+pub(super) fn split(
+    simd: impl Simd,
+    text: &[u8],
+    end: usize,
+    is_nested: bool,
+    fields: &mut Fields,
+) {
+    // The name and the index outside each open bracket.
+    let mut outside = ArrayVec::<(u64, u64), 32>::new();
+    let (mut name, mut index, mut parent, mut too_deep) = (0, 0, 0, 0u32);
+    // Where the text after the last mark begins, and whether that is inside a string.
+    let (mut from, mut is_string, mut escaped) = (0, false, usize::MAX);
+    let is_mark = |byte: u8| {
+        let is_bracket = (byte | 0x20 == b'{') | (byte | 0x20 == b'}');
+        is_bracket | (byte == b'"') | (byte == b',') | (byte == b'\\') | (byte == b'\n')
+    };
+    for_each_mark!(simd, text, end, is_mark, |at| {
+        let byte = text[at];
+        if byte == b'"' && at != escaped {
+            let next = text[at + 1];
+            if !is_string {
+                (from, is_string) = (at + 1, true);
+            } else if next == b':' || (next == b' ' && text[at + 2] == b':') {
+                (name, index) =
+                    (mix(parent, key(text, Span::new(from, (at - from).min(LONGEST)))), 0);
+                (from, is_string) = (at + 2 + usize::from(next == b' '), false);
+            } else if next <= b' ' || next == b',' || next | 0x20 == b'}' {
+                fields.push_named(from, at, mix(name, SHORT_ARRAY + 1));
+                (from, is_string) = (usize::MAX, false);
+            } else {
+                // No string ends so. The chunk began inside one, and this quote opens the next.
+                from = at + 1;
+            }
+        } else if byte == b'\\' {
+            escaped = if at == escaped { usize::MAX } else { at + 1 };
+        } else if !is_string || byte == b'\n' {
+            if !is_string && from < at {
+                let mut to = at;
+                while from < to && text[from] <= b' ' {
+                    from += if text[from..].starts_with(b"    ") { 4 } else { 1 };
+                }
+                while from < to && text[to - 1] <= b' ' {
+                    to -= 1;
+                }
+                if from < to {
+                    fields.push_named(from, to, mix(name, index.min(SHORT_ARRAY)));
+                    index += 1;
+                }
+            }
+            (from, is_string) = (at + 1, false);
+            if byte | 0x20 == b'{' {
+                too_deep += u32::from(outside.try_push((name, index)).is_err());
+                (parent, index) = (if is_nested { name } else { 0 }, 0);
+            } else if byte | 0x20 == b'}' && too_deep > 0 {
+                too_deep -= 1;
+            } else if byte | 0x20 == b'}' {
+                (name, index) = outside.pop().unwrap_or_default();
+                parent = outside.last().filter(|_| is_nested).map_or(0, |&(name, _)| name);
+            }
+        }
+    });
+}

@@ -1,0 +1,137 @@
+//! Logs in free form. A field is a number, numbers joined as in a date or an address, or a
+//! hexadecimal id. Its column is named by its shape and by the bytes before it.
+
+use std::{array, ops::Range};
+
+use super::{Fields, mix};
+use crate::kernel::{STEP, Simd, array_at, mask_of};
+
+/// The bytes around a step that tell whether one of its bytes joins two numbers.
+const BEFORE: usize = 8;
+const AROUND: usize = BEFORE + STEP + 4;
+/// A shorter id could be a word.
+const MIN_ID: usize = 7;
+/// The joints of an address.
+const DOTS: u64 = u64::from_le_bytes(*b"...\0\0\0\0\0");
+
+/// The mask of the digits in a step, and of the bytes that join them.
+#[inline(always)]
+fn numbers_in(simd: impl Simd, around: &[u8; AROUND]) -> u64 {
+    let flags = array::from_fn(|offset| {
+        let near = |by: isize| around[(BEFORE + offset).wrapping_add_signed(by)];
+        let (byte, is_digit) = (near(0), |by| near(by).is_ascii_digit());
+        let is_joint = (b'-'..=b':').contains(&byte)
+            | (((byte == b' ') | (byte == b'T'))
+                & (near(3) == b':')
+                & ((near(-3) == b'-') | (near(-3) == b'/') | (near(-3) == b' ')))
+            | ((byte == b',') & (near(-3) == b':') & (near(-6) == b':'));
+        u8::from(is_digit(0) | (is_joint & is_digit(-1) & is_digit(1)))
+    });
+    mask_of(simd, &flags, |flag| flag != 0)
+}
+
+#[inline(always)]
+pub(super) fn split(simd: impl Simd, text: &[u8], range: Range<usize>, fields: &mut Fields) {
+    // Where the last field ended and its name, and where the number that is being read began.
+    let (mut floor, mut last) = (range.start, 0);
+    let (mut begun, mut carry) = (0, 0);
+    for step in (range.start.max(BEFORE)..range.end).step_by(STEP) {
+        let inside = numbers_in(simd, array_at(text, step - BEFORE));
+        let inside = inside & u64::MAX >> STEP.saturating_sub(range.end - step);
+        let (mut starts, mut ends) =
+            (inside & !(inside << 1 | carry), !inside & (inside << 1 | carry));
+        while ends != 0 {
+            if carry == 0 {
+                begun = step + starts.trailing_zeros() as usize;
+                starts &= starts - 1;
+            }
+            let end = step + ends.trailing_zeros() as usize;
+            (ends, carry) = (ends & (ends - 1), 0);
+            if begun >= floor {
+                (floor, last) = take(simd, text, begun..end, floor..range.end, last, fields);
+            }
+        }
+        begun = if starts != 0 { step + starts.trailing_zeros() as usize } else { begun };
+        carry = inside >> 63;
+    }
+}
+
+/// Adds the field around a `number`, within `room`. Returns its end and its name.
+#[inline(always)]
+fn take(
+    simd: impl Simd,
+    text: &[u8],
+    number: Range<usize>,
+    room: Range<usize>,
+    last: u64,
+    fields: &mut Fields,
+) -> (usize, u64) {
+    let Range { mut start, mut end } = number;
+    let bytes: &[u8; 32] = array_at(text, start);
+    let digits = simd.equal(bytes, &array::from_fn(|at| bytes[at].clamp(b'0', b'9')));
+    let mut joints = !digits & ((1 << (end - start).min(31)) - 1);
+    let mut shape = 0;
+    for shift in [0, 8, 16] {
+        let joint = if joints == 0 { 0 } else { bytes[joints.trailing_zeros() as usize % 32] };
+        (shape, joints) = (shape | u64::from(joint) << shift, joints & joints.wrapping_sub(1));
+    }
+    let mut port = None;
+    if shape == DOTS && joints != 0 {
+        let joint = start + joints.trailing_zeros() as usize;
+        (port, end) = (Some(joint + 1..end), joint);
+    } else if (text[end] | 0x20).wrapping_sub(b'a') < 6
+        || text[end] == b'x'
+        || (text[start - 1] | 0x20).wrapping_sub(b'a') < 6
+    {
+        if let Some(id) = id_around(text, start..end, room.clone()) {
+            (shape, Range { start, end }) = (((id.len() / 4) as u64) << 32, id);
+        }
+    } else if text[start - 1] == b'-'
+        && start > room.start + 1
+        && text[start - 2] < b'A'
+        && !text[start - 2].is_ascii_digit()
+    {
+        start -= 1;
+    }
+
+    // Up to 8 bytes before the field, back to the last field or the start of the line.
+    let before = start.checked_sub(8).map_or(0, |from| u64::from_be_bytes(*array_at(text, from)));
+    let newlines = before ^ u64::from_ne_bytes([b'\n'; 8]);
+    let newlines = newlines.wrapping_sub(0x0101_0101_0101_0101) & !newlines & 0x8080_8080_8080_8080;
+    let (line, gap) = (newlines.trailing_zeros() as usize / 8, start - room.start);
+    let context = before & !u64::MAX.unbounded_shl(8 * gap.min(line + 1).min(8) as u32);
+    // A field that closely follows another is told by that one too.
+    let earlier = if gap <= line { last } else { 0 };
+    // An address is the same wherever it stands.
+    let name = if shape == DOTS { mix(shape, 1) } else { mix(mix(earlier ^ shape, 2), context) };
+    fields.push_named(start, end, name);
+    match port {
+        Some(port) => {
+            fields.push_named(port.start, port.end, mix(name, context));
+            (port.end, name)
+        }
+        None => (end, name),
+    }
+}
+
+/// The hexadecimal id that `number` is a part of, if it is one.
+#[inline(never)]
+fn id_around(text: &[u8], number: Range<usize>, room: Range<usize>) -> Option<Range<usize>> {
+    const LONGEST_ID: usize = 160;
+    let before = text[room.start..number.start].iter().rev().take(LONGEST_ID);
+    let mut start = number.start - before.take_while(|byte| byte.is_ascii_hexdigit()).count();
+    let mut end = number.end;
+    let has_prefix = &text[start..=end] == b"0x" && end + 1 < room.end;
+    if has_prefix {
+        (start, end) = (end + 1, end + 1);
+    }
+    let stop = room.end.min(end + LONGEST_ID);
+    while end < stop
+        && (text[end].is_ascii_hexdigit()
+            || (text[end] == b'-' && text[end + 1].is_ascii_hexdigit()))
+    {
+        end += 1;
+    }
+    (end - start >= if has_prefix { 1 } else { MIN_ID } && !text[end].is_ascii_alphabetic())
+        .then_some(start..end)
+}

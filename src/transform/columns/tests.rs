@@ -1,0 +1,181 @@
+//! Every splitter on records and on arbitrary bytes, and the parts against their plain definitions.
+
+use fastrand::Rng;
+
+use super::{
+    integers::{self, Integers, tails_len},
+    pattern::{eight_digits, from_eight_digits},
+    *,
+};
+use crate::{
+    buffer::Buffer,
+    kernel::Kernel,
+    transform::{AnyTransform, Layout, Sections, Workspace},
+};
+
+const SYNTAXES: [Syntax; 8] = [
+    Syntax::Delimited(b','),
+    Syntax::Delimited(b'\t'),
+    Syntax::Delimited(b' '),
+    Syntax::Tuples,
+    Syntax::Json { is_nested: true },
+    Syntax::Json { is_nested: false },
+    Syntax::Log,
+    Syntax::Fastq,
+];
+
+/// Returns the sections of `text`, if it has columns, once they have given it back.
+fn round_trip(
+    kernel: Kernel,
+    syntax: Syntax,
+    text: &[u8],
+    workspace: &mut Workspace,
+) -> Option<Sections> {
+    let (transform, mut sections) = (AnyTransform::Columns(Some(syntax)), Sections::default());
+    transform.apply(kernel, text, &mut sections, workspace)?;
+    let (mut list, mut layout) = (Buffer::default(), Layout::default());
+    list.append(&sections.parameters);
+    sections.all.iter().for_each(|(range, _)| Sections::list(range.len(), false, &mut list));
+    transform.read_layout(&mut &list[..], 0, text.len(), &mut layout).unwrap();
+    let mut pool = [&sections.bytes[..], &vec![0xAA; layout.spare_len]].concat();
+    let mut restored = vec![0; text.len()];
+    transform.undo(kernel, &layout, (&mut pool, [None; _]), &mut restored, workspace).unwrap();
+    assert!(restored == text, "{syntax:?}");
+    Some(sections)
+}
+
+fn value(rng: &mut Rng, kind: usize, row: usize) -> Vec<u8> {
+    const ODD: [&[u8]; 16] = [
+        b"007",
+        b"1.10",
+        b"-0",
+        b"-0.0",
+        b"1e5",
+        b"123456789012345678901234567890",
+        b"",
+        b"NA",
+        b"\"",
+        b"\xFF\x00",
+        b".5",
+        b"5.",
+        b"9999999999999999",
+        b"-9999999999999999",
+        b"0.30000000000000004",
+        b"0x",
+    ];
+    let text = match if rng.u8(..30) == 0 { rng.usize(..12) } else { kind } {
+        0 => row.to_string(),
+        1 => (row + rng.usize(..3)).to_string(),
+        2 => (f64::from(rng.i32(-5000..5000)) / 100.0).to_string(),
+        3 => format!(
+            "2024-05-{:02} 10:{:02}:{:02},{:03}",
+            1 + row / 99,
+            row / 9 % 60,
+            row % 60,
+            rng.u32(..1000)
+        ),
+        4 => ["north", "south", "east", "west"][row * row % 7 % 4].into(),
+        5 => ["N", "S", "E", "W"][row * row % 7 % 4].into(),
+        6 => format!("{:x}", rng.u64(..)),
+        7 => format!("10.0.{}.{}:{}", rng.u8(..3), rng.u8(..), rng.u16(..)),
+        8 => (rng.i64(..) >> rng.u32(..64)).to_string(),
+        9 => "long".repeat(rng.usize(..300) >> rng.u32(..8)),
+        _ => return ODD[rng.usize(..ODD.len())].to_vec(),
+    };
+    text.into_bytes()
+}
+
+#[test]
+fn every_splitter_gives_back_any_records_and_any_bytes() {
+    const FORMS: [[&str; 3]; 7] = [
+        ["", ",", "\n"],
+        ["\"", "\",\"", "\"\r\n"],
+        ["", "\t", "\n"],
+        ["at ", " and ", "\n"],
+        ["INSERT INTO t VALUES (", ", ", ");\n"],
+        ["{\"a\":[", "],\"b\":[", "]},"],
+        ["@", " ", "\nACGT\n+\nIIII\n"],
+    ];
+    let (mut rng, mut workspace, mut taken) =
+        (Rng::with_seed(1), Workspace::default(), [0; SYNTAXES.len()]);
+    for case in 0..240 {
+        let [start, between, end] = FORMS[case % FORMS.len()].map(str::as_bytes);
+        let first = rng.usize(..10);
+        let kinds = first..first + rng.usize(1..6);
+        let mut text = Vec::new();
+        for row in 0..rng.usize(..200) {
+            let values = Vec::from_iter(kinds.clone().map(|kind| value(&mut rng, kind % 11, row)));
+            text.extend([start, &values.join(between), end].concat());
+        }
+        // From a few marks out of place to nothing but noise.
+        for _ in 0..text.len() >> rng.u32(..16) {
+            let (at, marks) = (rng.usize(..text.len()), b",\t \n\r\"'\\(){}[]:.-0019ax@+\xFF");
+            text[at] = if case % 5 == 0 { rng.u8(..) } else { marks[rng.usize(..marks.len())] };
+        }
+        let text = &text[rng.usize(..=text.len() / 8)..];
+        for (syntax, taken) in SYNTAXES.into_iter().zip(&mut taken) {
+            let mut outputs = Kernel::available().map(|kernel| {
+                round_trip(kernel, syntax, text, &mut workspace)
+                    .map(|sections| sections.bytes.into_vec())
+            });
+            let first = outputs.next().flatten();
+            assert!(outputs.all(|other| other == first), "case {case}, {syntax:?}");
+            *taken += usize::from(first.is_some());
+        }
+    }
+    assert!(taken.iter().all(|&count| count >= 10), "{taken:?}");
+}
+
+#[test]
+fn each_column_gets_the_coding_that_suits_it() {
+    let mut rng = Rng::with_seed(1);
+    let line = |row: u64| {
+        let (start, side) = (rng.u32(..1 << 30), rng.usize(..4));
+        let (name, letter) = (["north", "south", "east", "west"][side], ["N", "S", "E", "W"][side]);
+        format!(
+            "{},{start},{},same,{name},{letter},x{:x}y\n",
+            3 * row,
+            start + rng.u32(..9),
+            rng.u128(..)
+        )
+    };
+    let text = String::from_iter((0..2000).map(line));
+    let sections = round_trip(
+        Kernel::default(),
+        Syntax::Delimited(b','),
+        text.as_bytes(),
+        &mut Workspace::default(),
+    )
+    .unwrap();
+    let mut columns = Vec::new();
+    read_columns(&mut &sections.parameters[..], 0, &mut columns).unwrap();
+    let mut codings =
+        Vec::from_iter(sections_of(&columns).filter_map(|(section, _)| section.coding()));
+    codings.dedup();
+    assert_eq!(
+        (columns.len(), codings),
+        (5, vec!["delta", "number", "difference", "dictionary", "text"])
+    );
+}
+
+#[test]
+fn integers_of_every_width_come_back() {
+    let edges =
+        (0..57).flat_map(|bits| [(1i64 << bits) - 1, 1 << bits, -1 << bits, (-1 << bits) - 1]);
+    let (integers, [mut heads, mut tails]) = (Vec::from_iter(edges), <[Buffer; 2]>::default());
+    integers::write(&integers, &mut heads, &mut tails);
+    assert_eq!((heads[0], tails_len(&heads)), (64, tails.len()));
+    let (sections, mut found) = ([&heads[..], &tails, &[0; 8]].concat(), vec![0; integers.len()]);
+    Integers { heads: 0..heads.len(), tails: heads.len()..sections.len() }
+        .read(&sections, &mut found);
+    assert_eq!(found, integers);
+}
+
+#[test]
+fn digits_are_those_of_the_standard_library() {
+    for number in (0..100_000_000).step_by(9973).chain(0..10_000).chain([99_999_999]) {
+        let digits = eight_digits(number).map(|digit| b'0' + digit);
+        assert_eq!(digits, format!("{number:08}").as_bytes());
+        assert_eq!(from_eight_digits(digits), u64::from(number));
+    }
+}
