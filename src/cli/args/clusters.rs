@@ -115,7 +115,7 @@ mod tests {
     fn spellings(flag: &Arg) -> Vec<(String, Option<&'static str>)> {
         let values: &[_] = match flag.get_id().as_str() {
             _ if !takes_value(flag) => &[],
-            "planes" => &["auto", "off"],
+            "planes" | "columns" => &["auto", "off"],
             "range" => &["10:12"],
             "threads" | "chunk_size" | "flush_timeout" => &["65536"],
             _ if flag.is_allow_hyphen_values_set() => {

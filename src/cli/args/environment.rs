@@ -8,7 +8,9 @@ use crate::cli::terminal::report::say;
 /// Fills in what the flags have left open.
 pub(super) fn apply(mut command: Command) -> Command {
     if let Command::Compress(Compress { method, work, .. }) = &mut command {
-        method.level.0 = method.level.0.or_else(|| number("HUFF_LEVEL", work.quiet));
+        // Flags win, so a level that one of them rules out is passed over.
+        let suits = |&level: &u32| level > 0 || method.flag_that_needs_a_level().is_none();
+        method.level.0 = method.level.0.or_else(|| number("HUFF_LEVEL", work.quiet).filter(suits));
     }
     if let Command::Compress(Compress { work, .. })
     | Command::Decompress(Decompress { work, .. })

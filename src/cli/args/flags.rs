@@ -103,7 +103,7 @@ pub struct Detail {
     /// List as an array of JSON objects
     #[arg(long)]
     pub json: bool,
-    /// List each block too, with the frequency table from its header
+    /// List each block too, with the frequency table from its header, and each column's size
     #[arg(long)]
     pub blocks: bool,
 }

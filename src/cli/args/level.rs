@@ -12,12 +12,6 @@ const FLAGS: [&str; 20] = [
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Level(pub Option<u32>);
 
-impl Level {
-    pub fn number(self) -> u32 {
-        self.0.unwrap_or(0)
-    }
-}
-
 impl FromArgMatches for Level {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let given = (0..).zip(FLAGS).find(|(_, flag)| matches.get_flag(flag));

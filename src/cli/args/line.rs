@@ -166,7 +166,7 @@ mod tests {
             for flag in command.get_arguments().filter(|flag| flag.get_id() != "help") {
                 let value =
                     flag.get_action().takes_values().then(|| match flag.get_id().as_str() {
-                        "planes" => "off",
+                        "planes" | "columns" => "off",
                         "range" => "0:",
                         _ => "65536",
                     });

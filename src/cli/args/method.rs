@@ -4,6 +4,9 @@ use clap::{ArgMatches, Args, Command, FromArgMatches, ValueEnum};
 
 use super::{level::Level, sizes::parse_chunk_size};
 
+/// The level that a flag implies if it does nothing at level 0.
+const IMPLIED_LEVEL: u32 = 3;
+
 #[derive(Clone, Copy, Debug, Args, Default)]
 pub struct Method {
     #[command(flatten)]
@@ -11,6 +14,9 @@ pub struct Method {
     /// Find arrays of numbers, and give each of their bytes its own tree
     #[arg(long, value_name = "WHEN", default_value = "auto")]
     pub planes: Planes,
+    /// Split logs, tables and JSON into columns: auto from level 5 up, on at any level from 1 (-3 if none is given)
+    #[arg(long, value_name = "WHEN", default_value = "auto")]
+    pub columns: Columns,
     /// 64K to 8M (64K to 1M at level 0). Less is quicker for --range and needs less memory [default: 1M to 8M, by level]
     #[arg(long, value_name = "SIZE", value_parser = parse_chunk_size)]
     pub chunk_size: Option<usize>,
@@ -23,13 +29,29 @@ pub struct Method {
 }
 
 impl Method {
+    /// The first of the given flags that works only from level 1 up.
+    pub(super) fn flag_that_needs_a_level(self) -> Option<&'static str> {
+        (self.columns == Columns::On).then_some("--columns on")
+    }
+
+    /// The level that was given, or else the one that the other flags imply.
+    pub(super) fn level(self) -> u32 {
+        self.level.0.or(self.flag_that_needs_a_level().map(|_| IMPLIED_LEVEL)).unwrap_or(0)
+    }
+
     /// The library's options for these flags.
     pub fn options(self, options: huff::Options) -> huff::Options {
         let planes = match self.planes {
             Planes::Auto => huff::Planes::Auto,
             Planes::Off => huff::Planes::Off,
         };
-        let options = options.level(self.level.number()).planes(planes).rsyncable(self.rsyncable);
+        let columns = match self.columns {
+            Columns::Auto => huff::Columns::Auto,
+            Columns::On => huff::Columns::On,
+            Columns::Off => huff::Columns::Off,
+        };
+        let options =
+            options.level(self.level()).planes(planes).columns(columns).rsyncable(self.rsyncable);
         self.chunk_size.into_iter().fold(options, huff::Options::chunk_size)
     }
 }
@@ -38,6 +60,14 @@ impl Method {
 pub enum Planes {
     #[default]
     Auto,
+    Off,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub enum Columns {
+    #[default]
+    Auto,
+    On,
     Off,
 }
 

@@ -92,12 +92,8 @@ fn wrong_usage(message: impl AsRef<str>) -> clap::Error {
 
 /// The rules that clap cannot express.
 fn check(command: Command) -> Result<Command, clap::Error> {
-    if let Command::Compress(Compress { method, .. }) = &command
-        && let most = *method.options(huff::Options::new()).chunk_size_range().end()
-        && method.chunk_size.is_some_and(|size| size > most)
-    {
-        let (level, mib) = (method.level.number(), most >> 20);
-        return Err(wrong_usage(format!("at level {level}, --chunk-size is at most {mib}M")));
+    if let Command::Compress(Compress { method, .. }) = &command {
+        check_method(*method)?;
     }
     match &command {
         Command::Compress(Compress { sources, targets, work, .. })
@@ -123,6 +119,19 @@ fn check(command: Command) -> Result<Command, clap::Error> {
         _ => {}
     }
     Ok(command)
+}
+
+fn check_method(method: Method) -> Result<(), clap::Error> {
+    let level = method.level();
+    if let Some(flag) = method.flag_that_needs_a_level().filter(|_| level == 0) {
+        return Err(wrong_usage(format!("{flag} needs a level from -1 up, not -0")));
+    }
+    let most = *method.options(huff::Options::new()).chunk_size_range().end();
+    if method.chunk_size.is_some_and(|size| size > most) {
+        let mib = most >> 20;
+        return Err(wrong_usage(format!("at level {level}, --chunk-size is at most {mib}M")));
+    }
+    Ok(())
 }
 
 fn check_table(table: Option<&Path>, reads_stdin: impl Fn() -> bool) -> Result<(), clap::Error> {
