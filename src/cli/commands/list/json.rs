@@ -1,0 +1,100 @@
+//! The listing as JSON.
+
+use std::{
+    io::{self, Write},
+    mem,
+};
+
+use huff::{BlockInfo, Section, Sizes};
+use serde_json::{Value, json};
+
+use super::{Listing, columns::ColumnSize, fingerprint, frequencies, kind_name};
+use crate::cli::{
+    files::Source,
+    terminal::{escape, report},
+};
+
+/// Written piece by piece, so that a file of any size takes little memory.
+#[derive(Default)]
+pub struct Json {
+    has_files: bool,
+    /// Whether the open array, of blocks or of columns, has an item yet.
+    has_items: bool,
+}
+
+impl Json {
+    fn item(&mut self, object: &Value, out: &mut dyn Write) -> io::Result<()> {
+        let separator = if mem::replace(&mut self.has_items, true) { "," } else { "" };
+        write!(out, "{separator}\n {object}")
+    }
+}
+
+impl Listing for Json {
+    fn begin_file(
+        &mut self,
+        source: &Source,
+        sizes: Sizes,
+        has_blocks: bool,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        let separator = if self.has_files { ',' } else { '[' };
+        *self = Self { has_files: true, has_items: false };
+        let file = escape::json(&escape::path_as_unicode(source.path()).into());
+        let (Sizes { original, compressed, .. }, ratio) = (sizes, json!(report::ratio(sizes)));
+        write!(
+            out,
+            "{separator}\n{{\"file\":{file},\"original_size\":{original},\"compressed_size\":{compressed},\"ratio\":{ratio}"
+        )?;
+        if has_blocks { write!(out, ",\"blocks\":[") } else { Ok(()) }
+    }
+
+    fn block(&mut self, block: &BlockInfo, out: &mut dyn Write) -> io::Result<()> {
+        let frequencies: Vec<_> = frequencies(block)
+            .iter()
+            .map(|(byte, count)| json!({"byte": byte, "count": count}))
+            .collect();
+        let object = json!({
+            "chunk": block.chunk,
+            "transform": block.transform.map(|transform| json!({
+                "planes": transform.planes(),
+                "width": transform.width(),
+                "phase": transform.phase(),
+                "rotated": transform.is_rotated(),
+                "stride": transform.stride(),
+            })),
+            "column": block.section.and_then(Section::column),
+            "section": block.section.map(|section| section.to_string()),
+            "lane": block.lane.map(|lane| lane.to_string()),
+            "offset": block.offset,
+            "kind": kind_name(&block.kind),
+            "original_size": block.sizes.original,
+            "compressed_size": block.sizes.compressed,
+            "frequencies": frequencies,
+            "fingerprint": fingerprint(block),
+        });
+        self.item(&object, out)
+    }
+
+    fn begin_columns(&mut self, out: &mut dyn Write) -> io::Result<()> {
+        self.has_items = false;
+        write!(out, "],\"columns\":[")
+    }
+
+    fn column(&mut self, column: &ColumnSize, out: &mut dyn Write) -> io::Result<()> {
+        let object = json!({
+            "chunk": column.chunk,
+            "column": column.number,
+            "coding": column.coding,
+            "compressed_size": column.compressed,
+        });
+        self.item(&object, out)
+    }
+
+    fn end_file(&mut self, has_blocks: bool, out: &mut dyn Write) -> io::Result<()> {
+        write!(out, "{}}}", if has_blocks { "]" } else { "" })
+    }
+
+    fn end(&mut self, out: &mut dyn Write) -> io::Result<()> {
+        writeln!(out, "{}]", if self.has_files { "\n" } else { "[" })
+    }
+}

@@ -1,0 +1,116 @@
+//! `huff list`: sizes and headers, as a table or as JSON.
+
+mod columns;
+mod json;
+mod text;
+
+use std::io::{self, Seek, Write};
+
+use anyhow::{Context, Result};
+use huff::{BlockInfo, BlockKind, Inspector, Sizes};
+
+use self::{columns::ColumnSize, json::Json, text::Text};
+use crate::cli::{
+    args,
+    files::{self, Source, Wanted},
+    terminal::report::Report,
+};
+
+pub fn run(args: &args::List, report: &mut Report) -> Result<()> {
+    files::print(|out| {
+        let mut listing: Box<dyn Listing> = if args.detail.json {
+            Box::new(Json::default())
+        } else {
+            Box::new(Text::new(args.quiet))
+        };
+        for source in args.sources.walk(Wanted::Compressed, None) {
+            let listed = source.and_then(|source| {
+                list_file(&source, args, &mut *listing, out).with_context(|| source.name())
+            });
+            if let Err(error) = listed {
+                out.flush()?;
+                report.error(&error);
+            }
+        }
+        Ok(listing.end(out)?)
+    })
+}
+
+fn list_file(
+    source: &Source,
+    args: &args::List,
+    listing: &mut dyn Listing,
+    out: &mut dyn Write,
+) -> Result<()> {
+    let Some(input) = source.open()? else { return Ok(()) };
+    if !args.force {
+        input.refuse_terminal()?;
+    }
+    if !args.detail.blocks {
+        let sizes = Inspector::new(input.seekable()).sizes()?;
+        listing.begin_file(source, sizes, false, out)?;
+        return Ok(listing.end_file(false, out)?);
+    }
+    // The sizes, the blocks and the columns take a pass each, since they are too many to hold back.
+    let file = input.into_rereadable()?;
+    let start = (&file).stream_position()?;
+    let inspect = || (&file).seek(io::SeekFrom::Start(start)).map(|_| Inspector::new(&file));
+    listing.begin_file(source, inspect()?.sizes()?, true, out)?;
+    let mut has_columns = false;
+    let mut listed = inspect().map_err(Into::into).and_then(|inspector| {
+        inspector.for_each_block(|block| {
+            has_columns |= block.section.is_some();
+            anyhow::Ok(listing.block(&block, out)?)
+        })
+    });
+    listing.begin_columns(out)?;
+    if has_columns {
+        listed = listed
+            .and_then(|()| columns::for_each(inspect()?, |column| listing.column(&column, out)));
+    }
+    listing.end_file(true, out)?;
+    listed
+}
+
+trait Listing {
+    fn begin_file(
+        &mut self,
+        source: &Source,
+        sizes: Sizes,
+        has_blocks: bool,
+        out: &mut dyn Write,
+    ) -> io::Result<()>;
+    fn block(&mut self, block: &BlockInfo, out: &mut dyn Write) -> io::Result<()>;
+    fn begin_columns(&mut self, out: &mut dyn Write) -> io::Result<()>;
+    fn column(&mut self, column: &ColumnSize, out: &mut dyn Write) -> io::Result<()>;
+    fn end_file(&mut self, has_blocks: bool, out: &mut dyn Write) -> io::Result<()>;
+    fn end(&mut self, out: &mut dyn Write) -> io::Result<()>;
+}
+
+fn kind_name(kind: &BlockKind) -> &'static str {
+    match kind {
+        BlockKind::Stored => "stored",
+        BlockKind::Coded(_) => "coded",
+        BlockKind::Shared(_) => "shared",
+        BlockKind::Rounded(_) => "rounded",
+        BlockKind::BuiltIn => "built-in",
+        _ => "other",
+    }
+}
+
+fn fingerprint(block: &BlockInfo) -> Option<String> {
+    match block.kind {
+        BlockKind::Shared(fingerprint) => Some(format!("{fingerprint:08x}")),
+        _ => None,
+    }
+}
+
+/// Each byte in the block's frequency table, with its count.
+fn frequencies(block: &BlockInfo) -> Vec<(u8, u64)> {
+    match &block.kind {
+        BlockKind::Coded(frequencies) | BlockKind::Rounded(frequencies) => {
+            frequencies.iter().map(|(symbol, count)| (symbol as u8, count)).collect()
+        }
+        _ => Vec::new(),
+    }
+}
