@@ -1,6 +1,7 @@
 //! The `huff` command, run as a user runs it.
 
 mod basics;
+mod columns;
 mod explain;
 mod gzip_habits;
 mod levels;
