@@ -1,6 +1,11 @@
 //! The files that are measured.
 
-use std::{fs, path::Path, process::Command};
+use std::{
+    env, fs,
+    io::Read,
+    path::{Path, PathBuf},
+    process::Command,
+};
 
 use anyhow::{Context, Result, ensure};
 
@@ -24,29 +29,75 @@ pub const EVERYDAY_FILES: [&str; 11] = [
 ];
 /// Their members are the small files.
 pub const SMALL_FILE_TARS: [&str; 3] = ["perl.tar", "boost.tar", "python.tar"];
+/// Logs, tables and JSON.
+const RECORD_FILES: [&str; 8] = [
+    "flights.csv",
+    "weather.csv",
+    "zipcodes.csv",
+    "flights-200k.json",
+    "movies.json",
+    "db500K.bed",
+    "verbs.csv",
+    "reads_1.fq",
+];
+/// So much of each record file is measured.
+const RECORD_LEN: u64 = 4 << 20;
 
 pub struct File {
-    pub name: &'static str,
+    pub name: String,
     pub bytes: Vec<u8>,
 }
 
-/// Builds what is missing under `target/corpus`, and loads the files with these names.
-pub fn load(names: &[&'static str]) -> Result<Vec<File>> {
+/// Loads the files with these names.
+pub fn load(names: &[&str]) -> Result<Vec<File>> {
+    let load = |name: &&str| {
+        let bytes = match *name {
+            "minilm.bf16" => to_bf16(&fs::read(fetch("minilm.safetensors")?)?)?,
+            _ => fs::read(fetch(name)?)?,
+        };
+        Ok(File { name: name.to_string(), bytes })
+    };
+    names.iter().map(load).collect()
+}
+
+/// Loads the start of each record file, and of each file in the folder `$HUFF_RECORDS`.
+pub fn load_records() -> Result<Vec<File>> {
+    let own = match env::var_os("HUFF_RECORDS").filter(|folder| !folder.is_empty()) {
+        Some(folder) => files_in(folder.as_ref())
+            .with_context(|| format!("HUFF_RECORDS: cannot list {}", folder.display()))?,
+        None => Vec::new(),
+    };
+    let load = |path: PathBuf| {
+        let mut bytes = Vec::new();
+        fs::File::open(&path)
+            .and_then(|file| file.take(RECORD_LEN).read_to_end(&mut bytes))
+            .with_context(|| format!("cannot read {}", path.display()))?;
+        Ok(File { name: path.file_name().unwrap_or_default().display().to_string(), bytes })
+    };
+    RECORD_FILES
+        .into_iter()
+        .map(fetch)
+        .chain(own.into_iter().map(Ok))
+        .map(|path| load(path?))
+        .collect()
+}
+
+fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut paths =
+        fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
+    paths.retain(|path| path.is_file());
+    paths.sort();
+    Ok(paths)
+}
+
+/// The path of a file under `target/corpus`, which is fetched if it is missing.
+fn fetch(name: &str) -> Result<PathBuf> {
     let project = Path::new(env!("CARGO_MANIFEST_DIR"));
     let folder = project.join("target/corpus");
     let script = project.join("benches/peers/fetch-corpus.sh");
-    ensure!(
-        Command::new("bash").arg(script).arg(&folder).status()?.success(),
-        "cannot fetch the corpus"
-    );
-    if !folder.join("minilm.bf16").exists() {
-        fs::write(
-            folder.join("minilm.bf16"),
-            to_bf16(&fs::read(folder.join("minilm.safetensors"))?)?,
-        )?;
-    }
-    let load = |name| Ok(File { name, bytes: fs::read(folder.join(name))? });
-    names.iter().copied().map(load).collect()
+    let status = Command::new("bash").arg(script).arg(&folder).arg(name).status()?;
+    ensure!(status.success(), "cannot fetch {name}");
+    Ok(folder.join(name))
 }
 
 /// Reads all that follows a safetensors header as f32, and rounds it to nearest, ties to even.

@@ -1,6 +1,6 @@
 //! Measures huff beside its peers. Prints the figures of `docs/benchmarks.md`, and draws its chart.
 //!
-//! Words after `--` pick sections: `levels`, `top-levels`, `small`, `openzl`, `everyday`,
+//! Words after `--` pick sections: `levels`, `top-levels`, `records`, `small`, `openzl`, `everyday`,
 //! `memory`, `sizes`, `processes`, `scaling`.
 
 mod chart;
@@ -13,6 +13,7 @@ mod memory;
 mod openzl;
 mod processes;
 mod race;
+mod records;
 mod scaling;
 mod sizes;
 mod small;
@@ -31,8 +32,10 @@ use zstd::Zstd;
 fn main() -> Result<()> {
     let picked: Vec<_> = env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     let is_picked = |section: &str| picked.is_empty() || picked.iter().any(|word| word == section);
-    let files = corpus::load(&[&BYTE_FILES[..], &NUMBER_FILES].concat())?;
-    let (everyday_files, cpu) = (corpus::load(&EVERYDAY_FILES)?, cpu_name());
+    // Each section loads its own files, so that it fetches no others.
+    let level_0_files = || corpus::load(&[&BYTE_FILES[..], &NUMBER_FILES].concat());
+    let everyday_files = || corpus::load(&EVERYDAY_FILES);
+    let cpu = cpu_name();
     println!(
         "{cpu}, {} cores, {} kernel.\n",
         std::thread::available_parallelism()?,
@@ -40,33 +43,42 @@ fn main() -> Result<()> {
     );
 
     if is_picked("levels") {
-        levels::report("Levels", &everyday_files, &[1, 2, 3, 4, 5, 6, 7, 8, 9], Zstd::boxed)?;
+        levels::report("Levels", &everyday_files()?, &[1, 2, 3, 4, 5, 6, 7, 8, 9], Zstd::boxed)?;
     }
     if is_picked("top-levels") {
-        levels::report("Top levels", &everyday_files, &[12, 15, 19], Zstd::boxed)?;
+        levels::report("Top levels", &everyday_files()?, &[12, 15, 19], Zstd::boxed)?;
+    }
+    if is_picked("records") {
+        records::report(&corpus::load_records()?)?;
     }
     #[cfg(feature = "bench-openzl")]
     if is_picked("openzl") {
-        levels::report("OpenZL", &everyday_files, &[1, 3, 6], openzl::OpenZl::boxed)?;
+        levels::report("OpenZL", &everyday_files()?, &[1, 3, 6], openzl::OpenZl::boxed)?;
     }
     if is_picked("small") {
         small::sizes(&Workbench::new(&[])?, &corpus::load(&SMALL_FILE_TARS)?)?;
-        small::speeds(&everyday_files)?;
+        small::speeds(&everyday_files()?)?;
     }
     if is_picked("everyday") {
-        let bench = Workbench::new(&everyday_files)?;
+        let bench = Workbench::new(&everyday_files()?)?;
         let chart = concat!(env!("CARGO_MANIFEST_DIR"), "/target/levels.svg");
         fs::write(chart, chart::draw(&everyday::one_thread(&bench)?, &cpu))?;
         eprintln!("The chart is in {chart}");
         everyday::two_threads(&bench)?;
     }
     if is_picked("memory") {
+        let files = level_0_files()?;
         memory::report(&files.iter().map(memory::measure).collect::<Result<Vec<_>>>()?);
-        memory::short_blocks(&everyday_files)?;
+        memory::short_blocks(&everyday_files()?)?;
     }
+    if !["sizes", "processes", "scaling"].into_iter().any(is_picked) {
+        return Ok(());
+    }
+    let files = level_0_files()?;
     let bench = Workbench::new(&files)?;
     if is_picked("sizes") {
-        let others = everyday_files.iter().filter(|file| !BYTE_FILES.contains(&file.name));
+        let everyday_files = everyday_files()?;
+        let others = everyday_files.iter().filter(|file| !BYTE_FILES.contains(&&*file.name));
         sizes::report(&bench, others.chain(&files))?;
         sizes::small_messages(&files[0].bytes)?;
     }

@@ -84,7 +84,7 @@ fn mean_ratios<'a>(rows: impl Iterator<Item = &'a Row<'a>> + Clone) -> String {
 /// Where the set-up of a block counts: in files whose statistics change often, and in small inputs.
 pub fn short_blocks(everyday_files: &[File]) -> Result<()> {
     let named =
-        |names: &'static [&str]| everyday_files.iter().filter(|file| names.contains(&file.name));
+        |names: &'static [&str]| everyday_files.iter().filter(|file| names.contains(&&*file.name));
     let names: Vec<_> = Kernel::available().map(Kernel::name).collect();
     println!(
         "### Short blocks\n\n| work | {} |\n|---|{}",
@@ -130,6 +130,6 @@ pub fn report(rows: &[Row<'_>]) {
         }
         println!();
     }
-    let byte_files = rows.iter().filter(|row| BYTE_FILES.contains(&row.file.name));
+    let byte_files = rows.iter().filter(|row| BYTE_FILES.contains(&&*row.file.name));
     println!("| **byte files, geometric mean** | | | |{}\n", mean_ratios(byte_files));
 }
