@@ -6,6 +6,7 @@ use super::Refusal::{self, Invalid, Unknown};
 use super::bits::{Reader, crc32};
 use super::blocks::{Blocks, read_blocks};
 use super::built_in::built_in;
+use super::columns::read_columns;
 use super::lanes::read_lanes;
 use super::lz77::follow_sequences;
 use super::planes::{Shape, read_shape, undo_filter, undo_split};
@@ -22,6 +23,7 @@ struct Header {
     /// Only with planes.
     shape: Option<Shape>,
     has_lz77: bool,
+    has_columns: bool,
     is_sole: bool,
     original_length: u64,
     stored_length: u64,
@@ -45,7 +47,9 @@ pub fn read_chunk(
     let body = file.bytes(header.stored_length)?;
 
     let reader = &mut Reader::new(&body, "the body ends early");
-    let (block_headers, mut bytes) = if header.has_lz77 {
+    let (block_headers, mut bytes) = if header.has_columns {
+        (None, read_columns(reader, header.original_length, table)?)
+    } else if header.has_lz77 {
         let lanes = read_lanes(reader, version, header.original_length, table)?;
         (None, follow_sequences(lanes, header.original_length as usize)?)
     } else {
@@ -85,7 +89,14 @@ fn read_header_of_version_1(file: &mut Reader, transform: u8) -> Result<Header, 
     require((1..=1_048_576).contains(&original_length), Invalid("original length out of range"))?;
     let stored_length = file.varint()?;
     require((1..=1_052_672).contains(&stored_length), Invalid("stored length out of range"))?;
-    Ok(Header { shape, has_lz77, is_sole: false, original_length, stored_length })
+    Ok(Header {
+        shape,
+        has_lz77,
+        has_columns: false,
+        is_sole: false,
+        original_length,
+        stored_length,
+    })
 }
 
 fn read_header_of_version_2(
@@ -93,8 +104,9 @@ fn read_header_of_version_2(
     transform: u8,
     position: u64,
 ) -> Result<Header, Refusal> {
-    require((16..=23).contains(&transform), Unknown("transform"))?;
-    let [has_planes, has_lz77, is_sole] = [1, 2, 4].map(|flag| transform & flag != 0);
+    require(matches!(transform, 16..=23 | 24 | 28), Unknown("transform"))?;
+    let [has_planes, has_lz77, is_sole, has_columns] =
+        [1, 2, 4, 8].map(|flag| transform & flag != 0);
     let shape = if has_planes { Some(read_shape(file)?) } else { None };
     let original_length = file.scaled()?;
     let most = if has_planes { 1_048_576 } else { 8_388_608 };
@@ -108,5 +120,5 @@ fn read_header_of_version_2(
     } else {
         require(file.scaled()? == position, Invalid("wrong position"))?;
     }
-    Ok(Header { shape, has_lz77, is_sole, original_length, stored_length })
+    Ok(Header { shape, has_lz77, has_columns, is_sole, original_length, stored_length })
 }

@@ -10,12 +10,14 @@ mod built_in;
 mod canonical;
 mod chunk;
 mod coded;
+mod columns;
 mod lanes;
 mod lz77;
 mod planes;
 mod shared;
 mod short;
 mod tree;
+mod values;
 
 use self::Refusal::{Invalid, Unknown};
 use self::bits::Reader;
