@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// Blocks of version 2 for a lane or a chunk, of which only the last can be short or shared.
-fn any_blocks(rng: &mut Rng, table: &str, mut rest: &[u8], may_share: bool) -> Vec<Block> {
+pub fn any_blocks(rng: &mut Rng, table: &str, mut rest: &[u8], may_share: bool) -> Vec<Block> {
     let mut blocks = Vec::new();
     while rest.len() > 1 && rng.u8(..4) == 0 {
         let bytes = rest.split_off(..rng.usize(1..rest.len())).unwrap();

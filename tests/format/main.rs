@@ -3,12 +3,15 @@
 mod agreement;
 #[path = "../support/checksums.rs"]
 mod checksums;
+mod columns;
 #[path = "../support/forge/mod.rs"]
 mod forge;
 mod golden;
 mod hostile;
 #[path = "../support/letters.rs"]
 mod letters;
+#[path = "../support/records.rs"]
+mod records;
 #[path = "../support/reference/mod.rs"]
 mod reference;
 #[path = "../support/samples.rs"]

@@ -73,7 +73,7 @@ fn each_other_file_has_its_own_error() {
             matches!(reference::decode(&file, Some(&LETTERS)), Err(reference::Refusal::Unknown(_)));
         assert_eq!(
             [matches!(error, Error::Unsupported { .. }), is_unknown],
-            [name.starts_with("unsupported-"); 2],
+            [message.starts_with("unknown "); 2],
             "{name}"
         );
     }
@@ -91,7 +91,7 @@ fn no_file_has_dropped_out_of_the_tests() {
 }
 
 /// The bytes in the first column of the table that has this heading.
-fn bytes_in_format_document(heading: &str) -> Vec<u8> {
+pub fn bytes_in_format_document(heading: &str) -> Vec<u8> {
     let page = include_str!("../../../docs/format.md").split(heading).nth(1).unwrap();
     let rows = page.lines().skip(2).take_while(|line| !line.is_empty());
     let digits = rows.flat_map(|row| row.split('|').nth(1).unwrap().split([' ', '`']));

@@ -1,6 +1,7 @@
 //! Writes streams part by part: any that the format allows, and any that it does not.
 #![allow(dead_code, reason = "each test program uses some of these")]
 
+pub mod columns;
 mod lz77;
 mod recipe;
 pub mod short;
@@ -179,6 +180,8 @@ pub enum Framing {
 pub struct Chunk {
     pub framing: Framing,
     pub shape: Option<u8>,
+    /// Only in version 2.
+    pub has_columns: bool,
     pub original: Vec<u8>,
     /// Empty without matches.
     pub lane_lengths: Vec<u8>,
@@ -189,6 +192,7 @@ pub fn plain(original: &[u8], blocks: impl Into<Vec<Block>>) -> Chunk {
     Chunk {
         framing: Framing::Version1,
         shape: None,
+        has_columns: false,
         original: original.into(),
         lane_lengths: Vec::new(),
         blocks: blocks.into(),

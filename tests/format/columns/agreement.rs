@@ -1,0 +1,118 @@
+//! The reference decoder and every kernel agree on columns, valid and damaged.
+
+use fastrand::Rng;
+use huff::{Columns, Compressor, Damage, Decompressor, Error, Options};
+use proptest::prelude::*;
+
+use super::{
+    decode, file_of,
+    random::{any_chunk, any_parts},
+};
+use crate::{
+    checksums::decode_fixing_checksums,
+    decode_everywhere,
+    forge::{
+        self, Chunk,
+        columns::{self, Coded},
+    },
+    records::{self, KINDS},
+    reference::{self, Refusal},
+    samples::seeded,
+};
+
+/// Gives the chunk the length and the checksum that fit its body, so that neither hides a fault
+/// that only one of the decoders sees.
+fn assert_agreement(mut chunk: Chunk) {
+    let len = chunk.original.len();
+    chunk.original.resize(2 * len + 1000, 0);
+    let len = match huff::decompress(&file_of(chunk.clone())) {
+        Err(Error::Damaged { cause: Damage::ColumnLengths { found, .. }, .. }) => found as usize,
+        _ => len,
+    };
+    chunk.original.resize(len, 0);
+    let (mut file, mut over_old_data) = (file_of(chunk), vec![0xEE; 70_000]);
+    let fixed =
+        decode_fixing_checksums(&mut Decompressor::default(), &mut file, &mut over_old_data);
+    let wrong_checksum = Some(Refusal::Invalid("wrong checksum"));
+    assert_ne!(reference::decode(&file, None).err(), wrong_checksum, "the library: {fixed:?}");
+    assert!(decode_everywhere(&file, None).ok() == fixed.ok().map(|()| over_old_data));
+}
+
+fn damage(rng: &mut Rng, bytes: &mut Vec<u8>, reach: usize) {
+    let at = rng.usize(..=bytes.len().saturating_sub(1).min(reach));
+    let byte = [0, 1, 2, b'\n', b'0', 0xFF, rng.u8(..)][rng.usize(..7)];
+    match if bytes.is_empty() { 0 } else { rng.u8(..6) } {
+        0 => bytes.insert(at, byte),
+        1 => drop(bytes.remove(at)),
+        2 => bytes[at] = byte,
+        _ => bytes[at] ^= 1 << rng.u8(..8),
+    }
+}
+
+#[test]
+fn on_what_the_encoder_writes_for_each_kind_of_record() {
+    for (name, generate) in KINDS {
+        for level in [1, 6] {
+            let (original, mut file) = (generate(&mut Rng::with_seed(1), 600), Vec::new());
+            Compressor::new(Options::new().level(level).columns(Columns::On))
+                .compress(&original, &mut file);
+            assert_eq!(file[5], 28, "{name} has no columns at level {level}");
+            assert!(decode_everywhere(&file, None).unwrap() == original, "{name}, level {level}");
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(150))]
+
+    #[test]
+    fn on_any_valid_chunk(seed: u64) {
+        let chunk = any_chunk(&mut Rng::with_seed(seed));
+        prop_assert!(decode(chunk.clone()).unwrap() == chunk.original);
+    }
+
+    #[test]
+    fn on_damaged_sections(seed: u64) {
+        let rng = &mut Rng::with_seed(seed);
+        let (valid, original) = any_parts(rng);
+        for _ in 0..3 {
+            let mut parts = valid.clone();
+            let of_columns = parts.columns.iter_mut().flat_map(|column| &mut column.sections);
+            let sections = Vec::from_iter(of_columns.chain(&mut parts.skeleton));
+            let section = rng.choice(sections).unwrap();
+            damage(rng, section, usize::MAX);
+            assert_agreement(parts.chunk(&original, |_, section| match section.first() == section.last() {
+                true => Coded::plain(forge::coded(section)),
+                false => Coded::plain(forge::v2::stored_rest(section)),
+            }));
+        }
+    }
+
+    #[test]
+    fn on_a_damaged_body(seed: u64) {
+        let rng = &mut Rng::with_seed(seed);
+        let chunk = any_chunk(rng);
+        // The codings and the list of sections have the most rules.
+        for reach in [10, 50, usize::MAX] {
+            let mut body = chunk.body();
+            damage(rng, &mut body, reach);
+            assert_agreement(columns::with_body(&chunk.original, &body));
+        }
+    }
+
+    #[test]
+    fn on_what_the_encoder_writes_for_awkward_records(seed: u64, level in 1..=7u32) {
+        let (original, mut file) = (records::awkward(&mut Rng::with_seed(seed)), Vec::new());
+        Compressor::new(Options::new().level(level).columns(Columns::On)).compress(&original, &mut file);
+        prop_assert!(decode_everywhere(&file, None).unwrap() == original);
+    }
+}
+
+#[test]
+fn on_many_chunks_in_one_stream() {
+    // The library keeps its memory from one to the next.
+    let rng = &mut Rng::with_seed(1);
+    let chunks = Vec::from_iter((0..40).map(|_| any_chunk(rng)));
+    let original = Vec::from_iter(chunks.iter().flat_map(|chunk| chunk.original.clone()));
+    assert!(decode_everywhere(&forge::stream(&chunks), None).unwrap() == original);
+}
