@@ -1,10 +1,13 @@
 //! The library, through its public API.
 
 mod adapters;
+mod columns;
 mod damage;
 mod levels;
 mod parsers;
 mod planes;
+#[path = "../support/records.rs"]
+mod records;
 mod round_trip;
 mod rsyncable;
 mod salvage;

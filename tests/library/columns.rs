@@ -1,0 +1,204 @@
+//! Records are coded in columns, and come back exactly.
+
+use std::io::{Cursor, Read, Seek, SeekFrom, Write};
+
+use fastrand::Rng;
+use huff::{
+    Columns, Compressor, Decoder, Decompressor, Encoder, Error, Inspector, Kernel, Options,
+    SeekableDecoder, decompress,
+};
+use proptest::{collection::vec, prelude::*};
+
+use crate::{
+    records::{KINDS, awkward},
+    samples::{self, seeded},
+};
+
+fn compress(options: Options, original: &[u8]) -> Vec<u8> {
+    let mut packed = Vec::new();
+    Compressor::new(options).compress(original, &mut packed);
+    packed
+}
+
+fn at(level: u32, columns: Columns) -> Options {
+    Options::new().level(level).columns(columns)
+}
+
+fn chunks_with_columns(packed: &[u8]) -> usize {
+    let mut chunks = Vec::new();
+    Inspector::new(Cursor::new(packed))
+        .for_each_block(|block| {
+            chunks.extend(block.section.map(|_| block.chunk));
+            Ok::<_, Error>(())
+        })
+        .unwrap();
+    chunks.dedup();
+    chunks.len()
+}
+
+fn each_kind(rows: usize) -> [(&'static str, Vec<u8>); KINDS.len()] {
+    KINDS.map(|(name, generate)| (name, generate(&mut Rng::with_seed(1), rows)))
+}
+
+/// Every kernel must write the same bytes, and read them. Returns whether they have columns.
+fn round_trip(level: u32, original: &[u8]) -> bool {
+    let packed = compress(at(level, Columns::On), original);
+    for kernel in Kernel::available() {
+        let (options, mut decoded) = (at(level, Columns::On).kernel(kernel), Vec::new());
+        assert!(compress(options.clone(), original) == packed, "{kernel:?} writes other bytes");
+        Decompressor::new(options).decompress(&packed, &mut decoded).unwrap();
+        assert!(decoded == original, "{kernel:?} reads other bytes");
+    }
+    chunks_with_columns(&packed) > 0
+}
+
+#[test]
+fn each_kind_of_record_saves_a_tenth_at_level_6() {
+    let mut misses = Vec::new();
+    for (name, original) in each_kind(3000) {
+        let packed = compress(Options::new().level(6), &original);
+        let plain = compress(at(6, Columns::Off), &original);
+        assert!(decompress(&packed).unwrap() == original, "{name}");
+        if chunks_with_columns(&packed) != 1 || 10 * packed.len() > 9 * plain.len() {
+            misses.push((name, packed.len(), plain.len()));
+        }
+    }
+    assert_eq!(misses, []);
+}
+
+#[test]
+fn levels_up_to_4_use_no_columns_unasked() {
+    for (name, original) in each_kind(500) {
+        for level in 0..=4 {
+            let packed = compress(Options::new().level(level), &original);
+            assert_eq!(chunks_with_columns(&packed), 0, "{name}, level {level}");
+            assert!(
+                packed == compress(at(level, Columns::Off), &original),
+                "{name}, level {level}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_setting_and_the_level_decide() {
+    let original = KINDS[0].1(&mut Rng::with_seed(1), 400);
+    for level in 0..=19 {
+        for (columns, is_used) in
+            [(Columns::Off, false), (Columns::Auto, level >= 5), (Columns::On, level >= 1)]
+        {
+            let packed = compress(at(level, columns), &original);
+            assert_eq!(chunks_with_columns(&packed), is_used.into(), "{columns:?}, level {level}");
+            assert!(decompress(&packed).unwrap() == original, "{columns:?}, level {level}");
+        }
+    }
+}
+
+#[test]
+fn bytes_without_records_get_no_columns() {
+    for original in [samples::prose(50_000), samples::random(50_000), samples::f32s(12_000)] {
+        assert!(
+            compress(at(6, Columns::Auto), &original) == compress(at(6, Columns::Off), &original)
+        );
+    }
+}
+
+#[test]
+fn records_may_be_cut_at_any_place() {
+    for (name, records) in each_kind(80) {
+        // More bytes than a record of any kind has.
+        let with_columns = (0..200).filter(|&cut| {
+            let original = &records[cut..records.len() - cut];
+            let packed = compress(at(1, Columns::On), original);
+            assert!(decompress(&packed).unwrap() == original, "{name}, cut by {cut}");
+            chunks_with_columns(&packed) > 0
+        });
+        let count = with_columns.count();
+        assert!(count >= 100, "{name} has columns after only {count} cuts");
+    }
+}
+
+#[test]
+fn awkward_values_come_back_exactly() {
+    const CASES: u64 = 200;
+    let with_columns = (0..CASES).filter(|&seed| {
+        println!("seed {seed}");
+        round_trip(1 + seed as u32 % 6, &awkward(&mut Rng::with_seed(seed)))
+    });
+    // Otherwise this would prove little about columns.
+    let count = with_columns.count() as u64;
+    assert!(count > CASES / 2, "only {count} cases have columns");
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn arbitrary_bytes_come_back_exactly(
+        seed: u64,
+        bytes in vec(any::<u8>(), 0..1500),
+        is_punctuation: bool,
+    ) {
+        const MARKS: &[u8] = b"0123456789.-,;|\t \n\r\"'\\:{}[]()@+a\0\xFF";
+        let mark = |byte| if is_punctuation { MARKS[usize::from(byte) % MARKS.len()] } else { byte };
+        let bytes = Vec::from_iter(bytes.into_iter().map(mark));
+        round_trip(3, &bytes);
+
+        // Among records, they reach the splitter that those call for.
+        let rng = &mut Rng::with_seed(seed);
+        let records = KINDS[rng.usize(..KINDS.len())].1(rng, 300);
+        let (before, after) = records.split_at([0, rng.usize(..records.len()), records.len()][rng.usize(..3)]);
+        round_trip(3, &[before, &bytes, after].concat());
+    }
+}
+
+/// Records of every kind in turn, in chunks that begin and end anywhere.
+fn many_chunks() -> (Options, Vec<u8>, Vec<u8>) {
+    let original = each_kind(1500).map(|(_, records)| records).concat();
+    let options = Options::new().level(6).chunk_size(64 << 10);
+    let packed = compress(options.clone().threads(1), &original);
+    assert!(chunks_with_columns(&packed) > original.len() / (128 << 10));
+    (options, original, packed)
+}
+
+#[test]
+fn threads_and_adapters_give_the_same_bytes() {
+    let (options, original, packed) = many_chunks();
+    let (mut written, mut read) = (Vec::new(), Vec::new());
+    Compressor::new(options.clone().threads(3))
+        .compress_stream(&original[..], &mut written)
+        .unwrap();
+    Decompressor::new(Options::new().threads(3)).decompress_stream(&packed[..], &mut read).unwrap();
+    assert!(written == packed && read == original);
+
+    let (mut encoder, mut read) = (Encoder::with_options(Vec::new(), options), Vec::new());
+    original.chunks(7001).for_each(|piece| encoder.write_all(piece).unwrap());
+    Decoder::new(&packed[..]).read_to_end(&mut read).unwrap();
+    assert!(encoder.finish().unwrap() == packed && read == original);
+}
+
+#[test]
+fn a_flush_may_fall_inside_a_record() {
+    let original = KINDS[0].1(&mut Rng::with_seed(1), 2000);
+    let mut encoder = Encoder::with_options(Vec::new(), Options::new().level(6));
+    for piece in original.chunks(original.len().div_ceil(5)) {
+        encoder.write_all(piece).and_then(|()| encoder.flush()).unwrap();
+    }
+    let packed = encoder.finish().unwrap();
+    assert_eq!(chunks_with_columns(&packed), 5);
+    assert!(decompress(&packed).unwrap() == original);
+}
+
+#[test]
+fn a_seekable_decoder_reads_anywhere() {
+    let (_, original, packed) = many_chunks();
+    let (mut decoder, mut rng) =
+        (SeekableDecoder::new(Cursor::new(packed)).unwrap(), Rng::with_seed(1));
+    for _ in 0..60 {
+        let start = rng.usize(..original.len());
+        let mut bytes = vec![0; rng.usize(..100_000).min(original.len() - start)];
+        decoder.seek(SeekFrom::Start(start as u64)).unwrap();
+        decoder.read_exact(&mut bytes).unwrap();
+        assert!(original[start..].starts_with(&bytes), "at {start}");
+    }
+}
