@@ -49,16 +49,18 @@ impl Buffer {
         let start = self.len;
         self.len += len;
         if self.storage.len() < self.len {
-            self.grow();
+            self.grow(start);
         }
         &mut self.storage[start..self.len]
     }
 
     #[cold]
-    fn grow(&mut self) {
-        match self.storage.capacity() {
-            0 => self.storage = vec![0; self.len],
-            _ => self.storage.resize(self.len, 0),
+    fn grow(&mut self, kept: usize) {
+        if kept == 0 && self.storage.capacity() < self.len {
+            // A fresh zeroed allocation costs nothing for the pages that stay untouched.
+            self.storage = vec![0; self.len.max(self.storage.len() * 5 / 4)];
+        } else {
+            self.storage.resize(self.len, 0);
         }
     }
 

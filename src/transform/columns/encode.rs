@@ -37,12 +37,12 @@ impl ColumnEncoder {
     ) -> Option<()> {
         self.fields.split(kernel, syntax, text);
         self.selection.select(&mut self.fields, text, syntax == Syntax::Log);
-        // The bytes of the text that look like a marker are a column too.
-        let strays = dispatch!(kernel, |_simd| text.iter().fold(0, |most, &byte| byte.max(most))
-            == MARKER)
-        .then_some(self.selection.taken.len() as u8);
         self.selection.taken.first()?;
-        sections.parameters.extend([self.selection.taken.len() as u8 + u8::from(strays.is_some())]);
+        // The bytes of the text that look like a marker are a column too.
+        let highest = dispatch!(kernel, |_simd| text.iter().fold(0, |most, &byte| byte.max(most)));
+        let count = self.selection.taken.len() as u8;
+        let strays = (highest == MARKER).then_some(count);
+        sections.parameters.extend([count + u8::from(strays.is_some())]);
         self.numbers.begin_chunk();
         for number in 0..self.selection.taken.len() {
             let column = self.code_column(kernel, text, number);
@@ -51,24 +51,19 @@ impl ColumnEncoder {
                 sections.push(content, part);
             }
         }
-        let skeleton = &mut self.parts[0];
-        skeleton.clear();
-        let count = dispatch!(kernel, |_simd| write_skeleton(
-            &self.fields,
-            &self.selection.fates,
-            strays,
-            text,
-            skeleton
-        ));
+        let (Sections { parameters, bytes, all }, fates) = (sections, &self.selection.fates);
+        let mut start = bytes.len();
+        let count =
+            dispatch!(kernel, |_simd| write_skeleton(&self.fields, fates, strays, text, bytes));
         if strays.is_some() {
-            Column::Text.write(&mut sections.parameters);
-            self.parts[1].clear();
-            self.parts[1].claim(2 * count).as_chunks_mut().0.fill([MARKER, END_OF_ENTRY]);
-            sections.push(Content::Text, &self.parts[1]);
+            Column::Text.write(parameters);
+            bytes.claim(2 * count).as_chunks_mut().0.fill([MARKER, END_OF_ENTRY]);
+            bytes[start..].rotate_right(2 * count);
+            all.push((start..start + 2 * count, Content::Text));
+            start += 2 * count;
         }
-        let (first, second) = self.parts[0].split_at(self.parts[0].len().min(lz77::MAX_LEN));
-        sections.push(Content::Text, first);
-        sections.push(Content::Text, second);
+        let middle = bytes.len().min(start + lz77::MAX_LEN);
+        all.extend([start..middle, middle..bytes.len()].map(|range| (range, Content::Text)));
         Some(())
     }
 
@@ -110,7 +105,7 @@ impl ColumnEncoder {
     }
 }
 
-/// Returns how many markers stand for `strays`.
+/// Appends the skeleton, and returns how many of its markers stand for `strays`.
 #[inline(always)]
 fn write_skeleton(
     fields: &Fields,

@@ -67,6 +67,10 @@ impl NumberEncoder {
     /// Reads a column as numbers, if it is one.
     pub(super) fn choose(&mut self, kernel: Kernel, text: &[u8], spans: &[Span]) -> Option<Choice> {
         let Self { shapes, choices, numbers, partners, .. } = self;
+        // So many rows are a digit or two each, and would take several times their chunk's memory.
+        if spans.len() > (text.len() / 4).max(1 << 18) {
+            return None;
+        }
         choices.clear();
         numbers.resize(spans.len(), 0);
         let choices = choices.claim(spans.len());

@@ -167,8 +167,7 @@ fn unsupported() -> Vec<Case> {
         ("unsupported-version-3", b"\x89HUF\x03\0\0".into(), "unknown format version 3 at offset 4"),
         ("unsupported-v2-transform-1", with_transform(START, 1), "unknown transform 1 at offset 5"),
         ("unsupported-v2-transform-15", with_transform(START, 15), "unknown transform 15 at offset 5"),
-        // Release 1.2 does not know this transform. It now means columns, which this body does not hold.
-        ("unsupported-v2-transform-24", with_transform(START, 24), "damaged at offset 14: sections claim"),
+        ("unsupported-v2-transform-24", with_transform(START, 24), "unknown transform 24 at offset 5"),
         ("unsupported-v2-block-kind-5", with_kind(5, 0), "unknown block kind 5 at offset 12"),
         ("unsupported-v2-block-kind-6", with_kind(6, 11), "unknown block kind 6 at offset 12"),
         ("unsupported-v2-block-kind-7", with_kind(7, 1 << 30), "unknown block kind 7 at offset 12"),
