@@ -179,3 +179,15 @@ fn digits_are_those_of_the_standard_library() {
         assert_eq!(from_eight_digits(digits), u64::from(number));
     }
 }
+
+#[test]
+fn a_zone_or_lone_carriage_returns_do_not_hide_a_column_of_times() {
+    for (zone, end) in [("+05:30", '\n'), ("-0800", '\r'), ("+01", '\n'), ("Z", '\r')] {
+        let line =
+            |row| format!("2024-05-06T10:00:{:02}.{:06}{zone},a,b,c{end}", row / 99, row % 99 * 7);
+        let text = String::from_iter((0..2000).map(line));
+        let (kernel, text) = (Kernel::default(), text.as_bytes());
+        let sections = round_trip(kernel, detect(kernel, text)[0], text, &mut Workspace::default());
+        assert_eq!(sections.unwrap().parameters[..2], [1, 3], "one column of deltas with {zone}");
+    }
+}

@@ -3,7 +3,7 @@
 
 use arrayvec::ArrayVec;
 
-use super::{Fields, Span, for_each_mark, mix};
+use super::{Fields, Span, for_each_mark, line_end, mix, without_zone};
 use crate::{kernel::Simd, transform::columns::dictionary::key};
 
 /// Later fields of a row share one column.
@@ -19,12 +19,12 @@ pub(super) fn split(simd: impl Simd, text: &[u8], end: usize, delimiter: u8, fie
     // Tables with tabs seldom use quotes, and often hold lone ones.
     let quote = if delimiter == b'\t' { delimiter } else { b'"' };
     let (mut ends, mut start, mut is_quoted) = (Ends::new(), 0, false);
-    let (mut table, mut rows, mut other_lines) = (0, 0, 0);
+    let (mut table, mut rows, mut other_lines, line_end) = (0, 0, 0, line_end(text));
     for_each_mark!(
         simd,
         text,
         end,
-        |byte| (byte == delimiter) | (byte == b'\n') | (byte == quote),
+        |byte| (byte == delimiter) | (byte == b'\n') | (byte == quote) | (byte == line_end),
         |at| {
             if text[at] == delimiter {
                 if !is_quoted {
@@ -107,7 +107,7 @@ fn push_row(text: &[u8], mut start: usize, ends: &Ends, table: u64, fields: &mut
             from += usize::from(from < to && text[from] == padding);
             to -= usize::from(from < to && text[to - 1] == padding);
         }
-        fields.push(from, to, first + index.min(WIDEST - 1));
+        fields.push(from, without_zone(text, from, to), first + index.min(WIDEST - 1));
         start = end as usize + 1;
     }
 }

@@ -2,7 +2,7 @@
 
 use arrayvec::ArrayVec;
 
-use super::{Syntax, for_each_mark};
+use super::{Syntax, for_each_mark, line_end};
 use crate::kernel::{Kernel, STEP, Simd, dispatch, mask_of};
 
 const DELIMITERS: [u8; 5] = *b"\t,;| ";
@@ -43,17 +43,19 @@ fn detect_with(simd: impl Simd, sample: &[u8]) -> ArrayVec<Syntax, 2> {
         digits += count(own);
     }
     let (len, mut found) = (STEP * steps.len(), ArrayVec::new());
+    let has_numbers = 32 * digits > len && 3 * numbered >= 2 * lines;
+    let is_sql = has_numbers && 1024 * tuples > len && 2 * tuples > lines;
+    let is_array = lines < 4
+        && 4 * digits > len
+        && (brackets > 0 || !sample.contains(&b' '))
+        && line_end(sample) == b'\n';
     if 16 * controls > len {
         return found;
     } else if is_fastq(sample) {
         found.push(Syntax::Fastq);
-    } else if 256 * keys > len
-        || (lines < 4 && 4 * digits > len && (brackets > 0 || !sample.contains(&b' ')))
-    {
+    } else if 256 * keys > len || (is_array && !is_sql) {
         found.extend([true, false].map(|is_nested| Syntax::Json { is_nested }));
     } else {
-        let has_numbers = 32 * digits > len && 3 * numbered >= 2 * lines;
-        let is_sql = has_numbers && 1024 * tuples > len && 2 * tuples > lines;
         let table = if is_sql { Some((Syntax::Tuples, false)) } else { table(simd, sample) };
         found.extend(table.map(|(syntax, _)| syntax));
         found.extend(
@@ -75,12 +77,12 @@ fn is_fastq(sample: &[u8]) -> bool {
 #[inline(always)]
 fn table(simd: impl Simd, sample: &[u8]) -> Option<(Syntax, bool)> {
     let [mut own, mut before, mut regular, mut total] = [[0usize; DELIMITERS.len()]; 4];
-    let (mut lines, mut is_quoted) = (0, false);
+    let (mut lines, mut is_quoted, line_end) = (0, false, line_end(sample));
     // The middle, since a table may have a title or a long header.
     let middle = &sample[sample.len().saturating_sub(8192) / 2..];
     let end = middle.len().saturating_sub(STEP).min(8192);
     let is_mark = |byte| {
-        DELIMITERS.iter().fold((byte == b'\n') | (byte == b'"'), |is, &mark| is | (byte == mark))
+        DELIMITERS.iter().fold((byte == line_end) | (byte == b'"'), |is, &mark| is | (byte == mark))
     };
     for_each_mark!(simd, middle, end, is_mark, |at| {
         let byte = middle[at];
@@ -88,7 +90,7 @@ fn table(simd: impl Simd, sample: &[u8]) -> Option<(Syntax, bool)> {
         for (own, delimiter) in own.iter_mut().zip(DELIMITERS) {
             *own += usize::from((byte == delimiter) & (!is_quoted | (byte == b'\t')));
         }
-        if byte == b'\n' && lines < LINES {
+        if byte == line_end && lines < LINES {
             for index in 0..DELIMITERS.len() {
                 regular[index] += usize::from(own[index] > 0 && own[index] == before[index]);
                 total[index] += own[index];

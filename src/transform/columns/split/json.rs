@@ -3,7 +3,7 @@
 
 use arrayvec::ArrayVec;
 
-use super::{Fields, LONGEST, Span, for_each_mark, mix};
+use super::{Fields, LONGEST, Span, for_each_mark, mix, without_zone};
 use crate::{kernel::Simd, transform::columns::dictionary::key};
 
 /// Later values of an array share one column.
@@ -37,7 +37,7 @@ pub(super) fn split(
                     (mix(parent, key(text, Span::new(from, (at - from).min(LONGEST)))), 0);
                 (from, is_string) = (at + 2 + usize::from(next == b' '), false);
             } else if next <= b' ' || next == b',' || next | 0x20 == b'}' {
-                fields.push_named(from, at, mix(name, SHORT_ARRAY + 1));
+                fields.push_named(from, without_zone(text, from, at), mix(name, SHORT_ARRAY + 1));
                 (from, is_string) = (usize::MAX, false);
             } else {
                 // No string ends so. The chunk began inside one, and this quote opens the next.

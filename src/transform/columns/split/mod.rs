@@ -69,6 +69,7 @@ impl Span {
 }
 
 #[derive(Clone, Copy)]
+#[repr(C, packed(2))]
 pub(super) struct Field {
     pub span: Span,
     pub column: u16,
@@ -92,6 +93,21 @@ pub(super) struct Fields {
 #[inline(always)]
 fn mix(name: u64, part: u64) -> u64 {
     (name.rotate_left(25) ^ part).wrapping_mul(0xD6E8_FEB8_6659_FD93)
+}
+
+/// What ends the lines of `text` besides a newline: a carriage return, if it stands alone.
+fn line_end(text: &[u8]) -> u8 {
+    let start = &text[..text.len().min(4096)];
+    if !start.contains(&b'\n') && start.contains(&b'\r') { b'\r' } else { b'\n' }
+}
+
+/// Where a field ends, less the zone if it is a time. Its digits would be the number's lowest.
+#[inline(always)]
+fn without_zone(text: &[u8], start: usize, end: usize) -> usize {
+    if !(22..=35).contains(&(end - start)) || text[start + 13] != b':' {
+        return end;
+    }
+    (end - 6..end - 2).find(|&at| matches!(text[at], b'+' | b'-')).unwrap_or(end)
 }
 
 impl Fields {
