@@ -170,6 +170,10 @@ pub enum Damage {
     #[error("sections claim {found} bytes, but their chunk has room for {limit}")]
     SectionsTooLong { found: u64, limit: u64 },
 
+    /// A skeleton's last byte begins a marker.
+    #[error("the skeleton ends in the middle of a marker")]
+    Marker,
+
     /// The `column` of this number has a `fault`.
     #[error("column {column} {fault}")]
     Column { column: u8, fault: &'static str },

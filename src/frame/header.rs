@@ -101,7 +101,7 @@ pub(crate) fn base(version: Version) -> u8 {
 pub(crate) fn version_of_chunk(byte: u8) -> Option<Version> {
     match byte {
         1..=4 => Some(Version::One),
-        16..=24 | 28 => Some(Version::Two),
+        16..=23 | 144 | 148 => Some(Version::Two),
         _ => None,
     }
 }

@@ -38,7 +38,7 @@ pub(crate) struct Workspace {
 
 /// The bits of a chunk's flags that name its transform.
 const PLANES: u8 = 1;
-const COLUMNS: u8 = 8;
+const COLUMNS: u8 = 128;
 
 impl AnyTransform {
     /// The planes that suit `bytes`, and a size that they are unlikely to get below without them.

@@ -93,7 +93,11 @@ impl Layout {
             if found > limit {
                 return Err(Damage::SectionsTooLong { found, limit });
             } else if entry == 1 {
-                return Err(Damage::Number);
+                return Err(Damage::Length {
+                    field: "the length of a section with LZ77",
+                    found: 0,
+                    limit: lz77::MAX_LEN as u64,
+                });
             }
             self.ranges.push(start..found as usize);
             self.has_matches.push(entry % 2 == 1);

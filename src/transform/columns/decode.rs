@@ -6,7 +6,7 @@ use super::{
     MARKER,
     layout::{Column, SKELETON_SECTIONS, fault},
     pattern::SLOT,
-    values::{BATCH, Tables, Value, Values},
+    values::{BATCH, LEFT_OVER, Tables, Value, Values},
 };
 use crate::{
     error::Damage,
@@ -58,8 +58,11 @@ impl ColumnDecoder {
             ));
             self.columns.push(values.map_err(|cause| fault(number, cause))?);
         }
-        // A marker at the very end is then followed by no column's number.
-        pool[skeleton.end] = MARKER;
+        if pool[skeleton.clone()].iter().rev().take(2).take_while(|&&byte| byte == MARKER).count()
+            == 1
+        {
+            return Err(Damage::Marker);
+        }
         dispatch!(kernel, |simd| self.join(simd, skeleton, pool, original))
     }
 
@@ -92,14 +95,12 @@ impl ColumnDecoder {
             }
         }
         written = copy_exactly(&pool[done..skeleton.end], original, written)?;
-        let has_more = |&column: &usize| {
-            usize::from(next[column]) < BATCH || !self.columns[column].is_finished()
-        };
-        match (0..self.columns.len()).find(has_more) {
-            Some(column) => Err(fault(column, "has values that no marker takes")),
-            None if written < original.len() => Err(wrong_length(original, written)),
-            None => Ok(()),
+        for (column, values) in self.columns.iter().enumerate() {
+            let finished =
+                if usize::from(next[column]) < BATCH { Err(LEFT_OVER) } else { values.finish() };
+            finished.map_err(|cause| fault(column, cause))?;
         }
+        if written < original.len() { Err(wrong_length(original, written)) } else { Ok(()) }
     }
 
     /// Reads a column's next batch, and returns where in its row that begins.

@@ -16,6 +16,7 @@ pub(super) const BATCH: usize = 64;
 
 /// What is wrong with a column.
 pub(super) type Fault = &'static str;
+pub(super) const LEFT_OVER: Fault = "has values that no marker takes";
 
 /// Where a value lies among the sections and the printed numbers after them.
 #[derive(Clone, Copy, Default)]
@@ -175,14 +176,19 @@ impl Values {
         Ok(Self::Numbers { own: Numbers { integers, origin }, partner, patterns, choices })
     }
 
-    /// Whether every value has been read, and every entry used.
-    pub(super) fn is_finished(&self) -> bool {
+    /// Checks that every value has been read, and every entry used.
+    pub(super) fn finish(&self) -> Result<(), Fault> {
+        let unread = match self {
+            Self::Text(rest) => rest,
+            Self::Dictionary { indices, .. } => &indices.heads,
+            Self::Numbers { own, .. } => &own.integers.heads,
+        };
         match self {
-            Self::Text(rest) => rest.is_empty(),
-            Self::Dictionary { indices, starts, known, .. } => {
-                indices.heads.is_empty() && known + 1 == starts.len()
+            _ if !unread.is_empty() => Err(LEFT_OVER),
+            Self::Dictionary { starts, known, .. } if known + 1 < starts.len() => {
+                Err("has entries that no row takes")
             }
-            Self::Numbers { own, .. } => own.integers.heads.is_empty(),
+            _ => Ok(()),
         }
     }
 

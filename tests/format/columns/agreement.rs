@@ -56,7 +56,7 @@ fn on_what_the_encoder_writes_for_each_kind_of_record() {
             let (original, mut file) = (generate(&mut Rng::with_seed(1), 600), Vec::new());
             Compressor::new(Options::new().level(level).columns(Columns::On))
                 .compress(&original, &mut file);
-            assert_eq!(file[5], 28, "{name} has no columns at level {level}");
+            assert_eq!(file[5], 148, "{name} has no columns at level {level}");
             assert!(decode_everywhere(&file, None).unwrap() == original, "{name}, level {level}");
         }
     }

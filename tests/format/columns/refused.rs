@@ -111,7 +111,7 @@ const TOO_LARGE: Refusal = Invalid("a number has more than 16 digits");
 
 rules! {
     a_skeleton_that_ends_in_a_marker: [with_skeleton([text(&["a"])], b"\xFF\0\xFF")]
-        => Invalid("the skeleton ends in a marker"), "column 255 does not exist";
+        => Invalid("the skeleton ends in a marker"), "the skeleton ends in the middle of a marker";
     a_marker_for_no_column: [with_skeleton([text(&["a"])], b"\xFF\0\xFF\x01")]
         => Invalid("a marker's column does not exist"), "column 1 does not exist";
     a_marker_for_column_255: [with_skeleton(vec![text(&[""; 0]); 255], b"\xFF\xFF")]
@@ -156,7 +156,7 @@ rules! {
         => Invalid("the sections exceed three times the original length"),
             "sections claim 4 bytes, but their chunk has room for 3";
     an_empty_section_with_lz77: [body(&[0, 2, 1, 0, b'a'])]
-        => Invalid("an empty section has LZ77"), "malformed number";
+        => Invalid("an empty section has LZ77"), "the length of a section with LZ77 is 0, outside 1 to 8388608";
     a_body_that_ends_early:
         [&[1][..], &[1, 2], &[1, 0], &[0, 2], &[0, 2, 0], &[0, 4, 0, 0, b'a'], &[0, 7, 0]].map(body)
         => Invalid("the body ends early"), OVERRUN;
@@ -197,7 +197,7 @@ rules! {
         => Invalid("an entry is not known"), LACKS_ENTRY;
     an_entry_that_never_becomes_known:
         [of([dictionary(&["a"], &[])]), of([dictionary(&["a", "b"], &[0, 2])])]
-        => Invalid("an entry never becomes known"), "column 0 has values that no marker takes";
+        => Invalid("an entry never becomes known"), "column 0 has entries that no row takes";
 
     a_number_that_is_too_large: [
             whole(with_base(NUMBER, LARGEST), &[1]),
@@ -228,8 +228,9 @@ rules! {
 #[test]
 fn columns_with_other_flags_or_in_version_1() {
     let valid = file_of(Parts::new([], b"a").stored(b"a"));
-    let in_version_2 = [8, 12, 25, 26, 27, 29, 30, 31, 32, 40, 56].map(|transform| (2, transform));
-    for (version, transform) in in_version_2.into_iter().chain([(1, 24), (1, 28)]) {
+    let in_version_2 =
+        [24, 28, 128, 132, 145, 146, 147, 149, 150, 151, 152].map(|transform| (2, transform));
+    for (version, transform) in in_version_2.into_iter().chain([(1, 144), (1, 148)]) {
         let file = [&valid[..4], &[version, transform], &valid[6..]].concat();
         assert_eq!(reference::decode(&file, None), Err(Unknown("transform")));
         let error = decode_everywhere(&file, None).unwrap_err().to_string();

@@ -73,7 +73,7 @@ fn each_other_file_has_its_own_error() {
             matches!(reference::decode(&file, Some(&LETTERS)), Err(reference::Refusal::Unknown(_)));
         assert_eq!(
             [matches!(error, Error::Unsupported { .. }), is_unknown],
-            [message.starts_with("unknown "); 2],
+            [name.starts_with("unsupported-"); 2],
             "{name}"
         );
     }

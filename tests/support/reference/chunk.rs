@@ -104,9 +104,9 @@ fn read_header_of_version_2(
     transform: u8,
     position: u64,
 ) -> Result<Header, Refusal> {
-    require(matches!(transform, 16..=23 | 24 | 28), Unknown("transform"))?;
+    require(matches!(transform, 16..=23 | 144 | 148), Unknown("transform"))?;
     let [has_planes, has_lz77, is_sole, has_columns] =
-        [1, 2, 4, 8].map(|flag| transform & flag != 0);
+        [1, 2, 4, 128].map(|flag| transform & flag != 0);
     let shape = if has_planes { Some(read_shape(file)?) } else { None };
     let original_length = file.scaled()?;
     let most = if has_planes { 1_048_576 } else { 8_388_608 };
