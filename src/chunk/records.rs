@@ -44,7 +44,10 @@ impl RecordSampler {
         }
         self.take_sample(chunk, MIN_SAMPLE);
         let proposals = AnyTransform::propose_columns(maker.coder.kernel, &self.sample);
-        proposals.first()?;
+        self.as_is = 0;
+        if proposals.is_empty() || (proposals.len() == 1 && self.sample.len() == chunk.len()) {
+            return proposals.first().copied();
+        }
         // A column needs some rows to show what it is worth.
         let count = |end: u8| NonZero::new(self.sample.iter().filter(|&&byte| byte == end).count());
         let is_json = self.sample.windows(2).take(2048).any(|pair| pair == b"\":");
@@ -89,7 +92,7 @@ impl RecordSampler {
                 let (larger, parsers) =
                     (&chunk[(chunk.len() - len) / 2..][..len], maker.level.parsers.as_ref());
                 let cost = maker.make(larger, Steps { transform: None, parsers }, usize::MAX, plan);
-                size < 75 * estimate(larger, cost.unwrap_or(0))
+                size < 80 * estimate(larger, cost.unwrap_or(0))
             })
     }
 

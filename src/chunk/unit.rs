@@ -7,7 +7,7 @@ use crate::{
     block::{BlockPlanner, Place, PlannedBlocks, Stretch, Table},
     buffer::Buffer,
     kernel::Kernel,
-    lz77::{Lane, LaneLengths, Lanes, MAX_LENGTHS_LEN, Matcher, Parsers},
+    lz77::{Lane, LaneLengths, Lanes, MAX_LENGTHS_LEN, Matcher, Parser, Parsers},
     transform::Content,
 };
 
@@ -104,20 +104,28 @@ impl UnitCoder {
         let [plain, matches] = &mut *trials;
         let stretch = Stretch { bytes, place: Place::Lane(content.built_in()), shared_table: None };
         // Long text has matches so often that it is counted only if those are few.
-        let is_long_text = content == Content::Text && bytes.len() >= LONG_TEXT;
+        let is_text = matches!(content, Content::Text | Content::Skeleton);
+        let is_long_text = is_text && bytes.len() >= LONG_TEXT;
         let mut size =
             (!is_long_text).then(|| self.without_matches([stretch], usize::MAX, plain)).flatten();
         let mut is_searched =
             bytes.len() >= MIN_SEARCHED && size.is_none_or(|size| size >= MIN_SEARCHED / 2);
         if let Some(size) = size
             && is_searched
-            && content != Content::Text
+            && !is_text
         {
             // Numbers often have no matches, which level 1 shows in a fraction of the time.
             let quick = (LEVELS[1].parsers.as_ref().unwrap_or(parsers), None);
             let found = self.with_matches(bytes, quick, usize::MAX, matches);
             is_searched = found.is_some_and(|found| found < size + size / 25);
         }
+        let parsers = match (content, &parsers.large) {
+            // The lazy parser looks up every position, which gains nothing in such long matches.
+            (Content::Skeleton, Parser::Lazy { .. }) => {
+                LEVELS[4].parsers.as_ref().unwrap_or(parsers)
+            }
+            _ => parsers,
+        };
         let limit = size.unwrap_or(usize::MAX);
         let found = is_searched
             .then(|| self.with_matches(bytes, (parsers, None), limit, matches))

@@ -12,6 +12,8 @@ const MAX_GROWTH: usize = 3;
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Content {
     Text,
+    /// Text that repeats very much.
+    Skeleton,
     /// Small numbers.
     Heads,
     /// The low bytes of large numbers.
@@ -22,7 +24,7 @@ impl Content {
     /// The table of its short blocks, if it has no matches.
     pub(crate) fn built_in(self) -> BuiltIn {
         match self {
-            Self::Text => BuiltIn::Literals,
+            Self::Text | Self::Skeleton => BuiltIn::Literals,
             Self::Heads => BuiltIn::Classes,
             Self::Tails => BuiltIn::OtherNumbers,
         }

@@ -19,6 +19,7 @@ pub(super) const FIRST_ENTRY: i64 = 2;
 
 /// A value that is not found in so many slots becomes a new entry, which costs only size.
 const MOST_PROBES: usize = 8;
+const BATCH: usize = 64;
 const MOST_SLOTS: usize = 1 << 18;
 
 #[derive(Clone, Copy, Default)]
@@ -60,6 +61,9 @@ pub(super) fn key(text: &[u8], span: Span) -> u64 {
 pub(super) struct Dictionary {
     slots: Vec<Slot>,
     spare: Vec<Slot>,
+    /// The first field of each entry, and the entry of each row, if they were asked for.
+    pub firsts: Vec<Span>,
+    pub rows: Vec<u32>,
 }
 
 impl Dictionary {
@@ -70,18 +74,21 @@ impl Dictionary {
         &mut self,
         simd: impl Simd,
         text: &[u8],
-        spans: &[Span],
+        (spans, keeps_rows): (&[Span], bool),
         [entries, heads, tails, _]: &mut [Buffer; 4],
     ) -> Option<usize> {
+        self.firsts.clear();
+        self.rows.clear();
         self.slots.clear();
         self.slots.resize(128, Slot::default());
-        let (mut count, mut previous, mut batch) = (0, u32::MAX, [0; 32]);
+        let (mut count, mut previous, mut batch) = (0, u32::MAX, [0; BATCH]);
         for spans_of_batch in spans.chunks(batch.len()) {
             if 4 * count as usize > self.slots.len() && self.slots.len() < MOST_SLOTS {
                 self.grow();
             }
             let slots = &mut self.slots[..];
-            for (index, &span) in batch.iter_mut().zip(spans_of_batch) {
+            let mut rows = [0; BATCH];
+            for ((index, row), &span) in batch.iter_mut().zip(&mut rows).zip(spans_of_batch) {
                 let key = key(text, span);
                 let (mut at, mut probes) = (home(key, slots.len()), 0);
                 let entry = loop {
@@ -96,12 +103,16 @@ impl Dictionary {
                         (*slot, *index) =
                             (Slot { key, first: span, entry: count }, NEW + LEAST_SMALL);
                         append_entry(text, span, entries);
+                        self.firsts.push(span);
                         count += 1;
                         break count - 1;
                     }
                     (at, probes) = ((at + 1) & (slots.len() - 1), probes + 1);
                 };
-                previous = entry;
+                (previous, *row) = (entry, entry);
+            }
+            if keeps_rows {
+                self.rows.extend(&rows[..spans_of_batch.len()]);
             }
             integers::write(&batch[..spans_of_batch.len()], heads, tails);
             if heads.len() > 256 + spans.len() / 8 && count as usize > heads.len() / 32 * 31 {

@@ -4,7 +4,7 @@ use super::{
     END_OF_ENTRY, MARKER,
     dictionary::{Dictionary, append_entry},
     layout::Column,
-    numbers::{NumberEncoder, looks_numeric},
+    numbers::{NumberEncoder, has_repeats, looks_numeric},
     select::{Fate, Selection},
     split::{Fields, Syntax},
 };
@@ -63,7 +63,7 @@ impl ColumnEncoder {
             start += 2 * count;
         }
         let middle = bytes.len().min(start + lz77::MAX_LEN);
-        all.extend([start..middle, middle..bytes.len()].map(|range| (range, Content::Text)));
+        all.extend([start..middle, middle..bytes.len()].map(|range| (range, Content::Skeleton)));
         Some(())
     }
 
@@ -72,24 +72,32 @@ impl ColumnEncoder {
         let Self { fields, dictionary, numbers, parts, .. } = self;
         let spans = fields.column(self.selection.taken[number]);
         let clear = |parts: &mut [Buffer; 4]| parts.iter_mut().for_each(Buffer::clear);
-        let choice =
-            looks_numeric(text, spans).then(|| numbers.choose(kernel, text, spans)).flatten();
-        if choice.is_none_or(|choice| choice.has_repeats && choice.bits > spans.len() as u64) {
+        // More rows are a digit or two each, and as numbers would take several times the chunk's memory.
+        let is_numeric = spans.len() <= (text.len() / 4).max(1 << 18) && looks_numeric(text, spans);
+        let mut write_dictionary = |dictionary: &mut Dictionary| {
             clear(parts);
-            let entries = dispatch!(kernel, |simd| dictionary.write(simd, text, spans, parts));
-            let bits = || {
-                4 * parts[0].len() as u64
-                    + ideal_bits(kernel, &parts[1])
-                    + ideal_bits(kernel, &parts[2])
-            };
-            let is_better = |entries: usize| match choice {
-                Some(choice) => bits() < choice.bits,
-                // Where most values are new, LZ77 finds the others as well as an index would.
-                None => 8 * entries < 5 * spans.len(),
-            };
-            if entries.is_some_and(is_better) {
-                return Column::Dictionary;
-            }
+            dispatch!(kernel, |simd| dictionary.write(simd, text, (spans, is_numeric), parts))
+        };
+        let is_tried = !is_numeric || has_repeats(text, spans);
+        let mut entries = is_tried.then(|| write_dictionary(dictionary)).flatten();
+        let choice = is_numeric
+            .then(|| numbers.choose(kernel, text, spans, entries.map(|_| &*dictionary)))
+            .flatten();
+        if choice.is_none() && !is_tried {
+            entries = write_dictionary(dictionary);
+        }
+        let bits = || {
+            4 * parts[0].len() as u64
+                + ideal_bits(kernel, &parts[1])
+                + ideal_bits(kernel, &parts[2])
+        };
+        let is_better = |entries: usize| match choice {
+            Some(choice) => choice.bits > spans.len() as u64 && bits() < choice.bits,
+            // Where most values are new, LZ77 finds the others as well as an index would.
+            None => 8 * entries < 5 * spans.len(),
+        };
+        if entries.is_some_and(is_better) {
+            return Column::Dictionary;
         }
         clear(parts);
         if let Some(choice) = choice {

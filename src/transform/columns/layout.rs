@@ -133,7 +133,7 @@ impl fmt::Display for Section {
 
 /// The sections of a chunk with these columns, in the order of the file.
 pub(crate) fn sections_of(columns: &[Column]) -> impl Iterator<Item = (Section, Content)> {
-    let skeleton = (Section { name: "skeleton", column: None }, Content::Text);
+    let skeleton = (Section { name: "skeleton", column: None }, Content::Skeleton);
     let of_columns = columns.iter().enumerate().flat_map(|(number, &column)| {
         let column_and_number = Some((number, column));
         column

@@ -5,7 +5,9 @@ use std::ops::Range;
 use arrayvec::ArrayVec;
 
 use super::{
-    END_OF_ENTRY, integers,
+    END_OF_ENTRY,
+    dictionary::{Dictionary, key},
+    integers,
     layout::Origin,
     pattern::{SLOT, WHOLE_NUMBER},
     shapes::Shapes,
@@ -37,14 +39,28 @@ pub(super) fn looks_numeric(text: &[u8], spans: &[Span]) -> bool {
     digits > 0 && 3 * digits > letters
 }
 
+/// Short runs of rows, so that no period of the column hides from the sample.
+fn sample_rows(count: usize) -> impl Iterator<Item = usize> {
+    let runs = (1..count).step_by((8 * count / SAMPLE).max(16) | 1);
+    runs.flat_map(move |start| start..count.min(start + 8)).take(SAMPLE)
+}
+
+/// Whether values repeat so often that a dictionary may beat numbers.
+pub(super) fn has_repeats(text: &[u8], spans: &[Span]) -> bool {
+    let (mut seen, mut rows) = ([0u64; 64], 0);
+    for hash in sample_rows(spans.len()).map(|row| key(text, spans[row]) >> 52) {
+        seen[hash as usize / 64] |= 1 << (hash % 64);
+        rows += 1;
+    }
+    8 * seen.iter().map(|word| word.count_ones()).sum::<u32>() < 7 * rows
+}
+
 /// The origin that suits a column.
 #[derive(Clone, Copy)]
 pub(super) struct Choice {
     pub origin: Origin,
     /// About the bits that the column takes with it.
     pub bits: u64,
-    /// Whether values repeat so often that a dictionary may take fewer.
-    pub has_repeats: bool,
 }
 
 /// Codes one column of numbers after another.
@@ -64,17 +80,24 @@ impl NumberEncoder {
         self.next_partner = 0;
     }
 
-    /// Reads a column as numbers, if it is one.
-    pub(super) fn choose(&mut self, kernel: Kernel, text: &[u8], spans: &[Span]) -> Option<Choice> {
+    /// Reads a column as numbers, if it is one. Of a `dictionary`, only the entries need reading.
+    pub(super) fn choose(
+        &mut self,
+        kernel: Kernel,
+        text: &[u8],
+        spans: &[Span],
+        dictionary: Option<&Dictionary>,
+    ) -> Option<Choice> {
         let Self { shapes, choices, numbers, partners, .. } = self;
-        // So many rows are a digit or two each, and would take several times their chunk's memory.
-        if spans.len() > (text.len() / 4).max(1 << 18) {
-            return None;
-        }
         choices.clear();
         numbers.resize(spans.len(), 0);
         let choices = choices.claim(spans.len());
-        dispatch!(kernel, |simd| shapes.read(simd, text, spans, choices, numbers))?;
+        let read = dictionary.map_or(spans, |dictionary| &dictionary.firsts);
+        dispatch!(kernel, |simd| shapes.read(simd, text, read, choices, numbers))?;
+        // No row comes before its entry's number, so none is overwritten while it is needed.
+        for (row, &entry) in dictionary.iter().flat_map(|it| it.rows.iter().enumerate().rev()) {
+            (choices[row], numbers[row]) = (choices[entry as usize], numbers[entry as usize]);
+        }
         if shapes.has_number.contains(&false) {
             // A row without a number would break the run of those around it.
             for row in 1..numbers.len() {
@@ -83,10 +106,7 @@ impl NumberEncoder {
             }
         }
 
-        // Short runs of rows, so that no period of the column hides from the sample.
-        let runs = (1..spans.len()).step_by((8 * spans.len() / SAMPLE).max(16) | 1);
-        let rows = runs.flat_map(|start| start..spans.len().min(start + 8)).take(SAMPLE);
-        let rows = ArrayVec::<_, SAMPLE>::from_iter(rows);
+        let rows = ArrayVec::<_, SAMPLE>::from_iter(sample_rows(spans.len()));
         let mut sample = ArrayVec::<_, SAMPLE>::from_iter(rows.iter().map(|&row| numbers[row]));
         let middle = sample.len().checked_sub(1)? / 2;
         let median = *sample.select_nth_unstable(middle).1;
@@ -107,18 +127,11 @@ impl NumberEncoder {
             });
         }
 
-        let mut seen = [0u64; 64];
-        for number in &sample {
-            let hash = number.cast_unsigned().wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 52;
-            seen[hash as usize / 64] |= 1 << (hash % 64);
-        }
-        let distinct: u32 = seen.iter().map(|word| word.count_ones()).sum();
         let of_choices = if shapes.has_number.len() > 1 { ideal_bits(kernel, choices) } else { 0 };
         let bits = best.1 * spans.len() as u64 / rows.len() as u64
             + of_choices
             + 4 * shapes.patterns.len() as u64;
-        let has_repeats = 8 * (distinct as usize) < 7 * sample.len();
-        Some(Choice { origin: best.0, bits, has_repeats })
+        Some(Choice { origin: best.0, bits })
     }
 
     /// Fills the sections of the column that was read last, and that has the number `column`.

@@ -2,12 +2,10 @@
 
 use arrayvec::ArrayVec;
 
-use super::{Syntax, for_each_mark, line_end};
+use super::{Syntax, line_end};
 use crate::kernel::{Kernel, STEP, Simd, dispatch, mask_of};
 
 const DELIMITERS: [u8; 5] = *b"\t,;| ";
-/// The lines of the sample that are compared.
-const LINES: usize = 128;
 
 /// The splitters that are worth trying on a chunk with this sample.
 pub(crate) fn detect(kernel: Kernel, sample: &[u8]) -> ArrayVec<Syntax, 2> {
@@ -77,27 +75,38 @@ fn is_fastq(sample: &[u8]) -> bool {
 #[inline(always)]
 fn table(simd: impl Simd, sample: &[u8]) -> Option<(Syntax, bool)> {
     let [mut own, mut before, mut regular, mut total] = [[0usize; DELIMITERS.len()]; 4];
-    let (mut lines, mut is_quoted, line_end) = (0, false, line_end(sample));
+    let (mut lines, mut quoted, line_end) = (0, 0u64, line_end(sample));
     // The middle, since a table may have a title or a long header.
-    let middle = &sample[sample.len().saturating_sub(8192) / 2..];
-    let end = middle.len().saturating_sub(STEP).min(8192);
-    let is_mark = |byte| {
-        DELIMITERS.iter().fold((byte == line_end) | (byte == b'"'), |is, &mark| is | (byte == mark))
-    };
-    for_each_mark!(simd, middle, end, is_mark, |at| {
-        let byte = middle[at];
-        is_quoted ^= byte == b'"';
-        for (own, delimiter) in own.iter_mut().zip(DELIMITERS) {
-            *own += usize::from((byte == delimiter) & (!is_quoted | (byte == b'\t')));
+    let len = (sample.len() / 2).clamp(2048, 8192);
+    for step in
+        sample[sample.len().saturating_sub(len) / 2..].as_chunks::<STEP>().0.iter().take(len / STEP)
+    {
+        let mut ends = mask_of(simd, step, |byte| byte == line_end);
+        let mut marks = [0; DELIMITERS.len()];
+        for (marks, delimiter) in marks.iter_mut().zip(DELIMITERS) {
+            *marks = mask_of(simd, step, |byte| byte == delimiter);
         }
-        if byte == line_end && lines < LINES {
+        // Each bit says whether an odd number of quotes lies before it in its line.
+        let quotes = mask_of(simd, step, |byte| byte == b'"') ^ quoted >> 63;
+        quoted = [1, 2, 4, 8, 16, 32].iter().fold(quotes, |odd, shift| odd ^ odd << shift);
+        loop {
+            let line = ends ^ ends.wrapping_sub(1);
+            for (index, marks) in marks.iter_mut().enumerate() {
+                let ignored = if DELIMITERS[index] == b'\t' { 0 } else { quoted };
+                own[index] += (*marks & line & !ignored).count_ones() as usize;
+                *marks &= !line;
+            }
+            if ends == 0 {
+                break;
+            }
+            quoted = if quoted >> ends.trailing_zeros() & 1 == 1 { !quoted } else { quoted };
             for index in 0..DELIMITERS.len() {
                 regular[index] += usize::from(own[index] > 0 && own[index] == before[index]);
                 total[index] += own[index];
             }
-            (before, own, lines, is_quoted) = (own, [0; _], lines + 1, false);
+            (before, own, lines, ends) = (own, [0; _], lines + 1, ends & (ends - 1));
         }
-    });
+    }
     let is_regular = |&index: &usize| lines >= 4 && 3 * regular[index] >= 2 * (lines - 2);
     let [.., spaces] = total;
     // Spaces are the last resort.
