@@ -59,6 +59,17 @@ pub enum Error {
     #[error("the output does not fit in memory")]
     OutOfMemory,
 
+    /// The chunk at `offset` has a `window` above the `limit` of
+    /// [`Options::max_window`](crate::Options::max_window).
+    #[error("the window of {window} bytes at offset {offset} exceeds the limit of {limit}")]
+    #[non_exhaustive]
+    WindowTooLarge { offset: u64, window: u64, limit: u64 },
+
+    /// There is no memory for more of a `window` of so many bytes.
+    #[error("not enough memory: the window for long matches needs up to {} MiB, besides that for the chunks", window.div_ceil(1 << 20))]
+    #[non_exhaustive]
+    NoMemoryForWindow { window: u64 },
+
     /// The block at `offset` was coded with the [`Table`](crate::Table) that has the fingerprint
     /// `needed`, and none was given.
     #[error(
@@ -166,6 +177,17 @@ pub enum Damage {
     #[error("runs and matches come to {found} bytes, in a chunk of {expected}")]
     SequenceLengths { expected: u64, found: u64 },
 
+    /// A long copy has a `distance` that is not from `least` to `most`, so it would reach into its
+    /// own chunk, or outside its window or its stream.
+    #[error(
+        "a copy reaches {distance} bytes back, where its window and its stream allow {least} to {most}"
+    )]
+    CopyDistance { distance: u64, least: u64, most: u64 },
+
+    /// A long copy needs bytes of an earlier chunk that is lost, or that had another window.
+    #[error("a copy needs earlier bytes that are lost or outside its window")]
+    CopyMissing,
+
     /// The sections of a chunk claim `found` bytes, where its size justifies only `limit`.
     #[error("sections claim {found} bytes, but their chunk has room for {limit}")]
     SectionsTooLong { found: u64, limit: u64 },
@@ -210,7 +232,9 @@ impl From<Error> for io::Error {
         match error {
             Error::Read(source) | Error::Write(source) => source,
             Error::Truncated { .. } => Self::new(io::ErrorKind::UnexpectedEof, error),
-            Error::OutOfMemory => Self::new(io::ErrorKind::OutOfMemory, error),
+            Error::OutOfMemory | Error::NoMemoryForWindow { .. } => {
+                Self::new(io::ErrorKind::OutOfMemory, error)
+            }
             _ => Self::new(io::ErrorKind::InvalidData, error),
         }
     }

@@ -32,3 +32,12 @@ pub(crate) fn read<E>(
 pub(crate) fn split_off(bytes: &mut &[u8]) -> Result<u64, Damage> {
     read(|| bytes.split_off_first().copied().ok_or(Damage::BlockOverrun))?
 }
+
+/// A signed number as one that is small if it is near zero: 0, -1, 1, -2 become 0, 1, 2, 3.
+pub(crate) fn zigzag(number: i64) -> u64 {
+    (number << 1 ^ number >> 63).cast_unsigned()
+}
+
+pub(crate) fn unzigzag(number: u64) -> i64 {
+    (number >> 1 ^ (number & 1).wrapping_neg()).cast_signed()
+}

@@ -1,9 +1,11 @@
 //! Reversible transforms, which turn a chunk into sections of bytes that code better.
 //!
 //! Each has a folder, and an entry in [`AnyTransform`], whose methods are all that the rest of the
-//! library knows of it. `chunk/planner.rs` lists the ones to price.
+//! library knows of it. `chunk/planner.rs` lists the ones to price. Only `long` is not priced:
+//! it is asked for, comes before the others, and reaches across chunks.
 
 mod columns;
+pub(crate) mod long;
 mod planes;
 mod sections;
 

@@ -6,7 +6,7 @@ use crate::{
     buffer::Buffer,
     error::{Damage, Error},
     transform::Content,
-    varint,
+    varint::{self, unzigzag, zigzag},
 };
 
 /// A column's number is any byte but the marker.
@@ -46,12 +46,11 @@ impl Column {
     }
 
     pub(super) fn write(self, bytes: &mut Buffer) {
-        let zigzag = |base: i64| Some((base << 1 ^ base >> 63).cast_unsigned());
         let (coding, parameter) = match self {
             Self::Text => (0, None),
             Self::Dictionary => (1, None),
-            Self::Numbers(Origin::Base(base)) => (2, zigzag(base)),
-            Self::Numbers(Origin::Previous(base)) => (3, zigzag(base)),
+            Self::Numbers(Origin::Base(base)) => (2, Some(zigzag(base))),
+            Self::Numbers(Origin::Previous(base)) => (3, Some(zigzag(base))),
             Self::Numbers(Origin::Partner(column)) => (4, Some(column.into())),
         };
         bytes.extend([coding]);
@@ -72,7 +71,6 @@ pub(crate) fn read_columns(
         let offset = offset + (len - body.len()) as u64;
         let coding = next(body).ok_or(Damage::BlockOverrun.at(offset))?;
         let mut parameter = || varint::split_off(body).map_err(|damage| damage.at(offset));
-        let unzigzag = |base: u64| (base >> 1 ^ (base & 1).wrapping_neg()).cast_signed();
         columns.push(match coding {
             0 => Column::Text,
             1 => Column::Dictionary,

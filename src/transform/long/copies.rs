@@ -1,0 +1,119 @@
+//! The list of copies with which the body of a chunk with a window begins.
+
+use super::window::Window;
+use crate::{buffer::Buffer, error::Damage, varint};
+
+/// Bytes at `start` in a chunk that stood `distance` bytes earlier too, before the chunk.
+#[derive(Clone, Copy)]
+pub(crate) struct LongMatch {
+    pub start: usize,
+    pub len: usize,
+    pub distance: usize,
+}
+
+impl LongMatch {
+    pub(crate) fn end(self) -> usize {
+        self.start + self.len
+    }
+}
+
+/// Appends the list for a chunk that begins at `start` among the bytes that `copies` were found in.
+pub(crate) fn write_copies(copies: &[LongMatch], mut start: usize, list: &mut Buffer) {
+    varint::write(copies.len() as u64, list);
+    let mut distance = 0;
+    for copy in copies {
+        let change = copy.distance as i64 - distance;
+        for number in [(copy.start - start) as u64, copy.len as u64, varint::zigzag(change)] {
+            varint::write(number, list);
+        }
+        (start, distance) = (copy.end(), copy.distance as i64);
+    }
+}
+
+/// A list that has passed its checks.
+#[derive(Clone, Copy)]
+pub(crate) struct Copies<'a> {
+    pub list: &'a [u8],
+    /// The bytes of the chunk that no copy covers.
+    pub rest_len: usize,
+    /// That of the chunk, in its stream.
+    position: u64,
+}
+
+impl<'a> Copies<'a> {
+    /// Reads them from the front of the `body` of a chunk of `len` bytes.
+    pub(crate) fn read(
+        body: &mut &'a [u8],
+        len: usize,
+        position: u64,
+        window: usize,
+    ) -> Result<Self, Damage> {
+        let (whole, mut rest_len) = (*body, len);
+        for_each(body, len, |copy| {
+            let (least, most) =
+                (copy.end() as u64, (window as u64).min(position + copy.start as u64));
+            rest_len -= copy.len;
+            match copy.distance as u64 {
+                distance if (least..=most).contains(&distance) => Ok(()),
+                distance => Err(Damage::CopyDistance { distance, least, most }),
+            }
+        })?;
+        Ok(Self { list: &whole[..whole.len() - body.len()], rest_len, position })
+    }
+
+    fn for_each(
+        self,
+        mut visit: impl FnMut(LongMatch, u64) -> Result<(), Damage>,
+    ) -> Result<(), Damage> {
+        let source = |copy: LongMatch| self.position + copy.start as u64 - copy.distance as u64;
+        for_each(&mut { self.list }, usize::MAX, |copy| visit(copy, source(copy)))
+    }
+
+    /// Checks that `window` has the bytes of every copy.
+    pub(crate) fn check_sources(self, window: &Window) -> Result<(), Damage> {
+        self.for_each(|copy, source| {
+            window.holds(source..source + copy.len as u64).then_some(()).ok_or(Damage::CopyMissing)
+        })
+    }
+
+    /// Fills `original` from the `rest` and the copies, whose sources have been checked.
+    pub(crate) fn undo(
+        self,
+        mut rest: &[u8],
+        window: &Window,
+        original: &mut [u8],
+    ) -> Result<(), Damage> {
+        let mut written = 0;
+        self.for_each(|copy, source| {
+            let run;
+            (run, rest) = rest.split_at(copy.start - written);
+            original[written..copy.start].copy_from_slice(run);
+            window.read(source, &mut original[copy.start..copy.end()]);
+            written = copy.end();
+            Ok(())
+        })?;
+        original[written..].copy_from_slice(rest);
+        Ok(())
+    }
+}
+
+fn for_each(
+    list: &mut &[u8],
+    chunk_len: usize,
+    mut visit: impl FnMut(LongMatch) -> Result<(), Damage>,
+) -> Result<(), Damage> {
+    let (mut end, mut distance) = (0u64, 0i64);
+    for _ in 0..varint::split_off(list)? {
+        let start = end.saturating_add(varint::split_off(list)?);
+        let room = (chunk_len as u64).saturating_sub(start) as usize;
+        let len = Damage::check_length("a copy's length", varint::split_off(list)?, room)?;
+        distance = distance.saturating_add(varint::unzigzag(varint::split_off(list)?));
+        visit(LongMatch {
+            start: start as usize,
+            len,
+            distance: usize::try_from(distance.max(0)).unwrap_or(usize::MAX),
+        })?;
+        end = start + len as u64;
+    }
+    Ok(())
+}

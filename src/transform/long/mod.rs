@@ -1,0 +1,16 @@
+//! Long matches, for backups: copies of earlier chunks' bytes are cut out of a chunk, and the rest
+//! is coded as usual.
+//!
+//! The `search` runs in order, where chunks are cut, and lists the `copies`. They are made from the
+//! `window` in order too, where chunks are written. All between those two runs on any thread.
+
+mod copies;
+mod search;
+mod window;
+
+pub(crate) use copies::{Copies, LongMatch, write_copies};
+pub(crate) use search::LongSearch;
+pub(crate) use window::Window;
+
+/// The sizes that a window can have.
+pub(crate) const WINDOWS: std::ops::RangeInclusive<usize> = 1 << 10..=1 << 31;
