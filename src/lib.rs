@@ -11,6 +11,7 @@
 //! | code a slice | [`compress`], [`decompress`], [`decompress_with_limit`] |
 //! | get as small as gzip or zstd | [`Options::level`] |
 //! | get logs, tables and JSON smaller than xz does | level 5 or more, or [`Options::columns`] |
+//! | find copies far apart, as in backups | [`Options::long`] |
 //! | reuse buffers, or use all cores | [`Compressor`], [`Decompressor`] |
 //! | code into a slice of your own | [`Compressor::compress_into`], [`max_compressed_len`], [`Decompressor::decompress_into`] |
 //! | wrap a writer or a reader | [`Encoder`], [`Decoder`] |

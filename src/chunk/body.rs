@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use crate::{
     block::{Block, BlockScratch, Blocks, BuiltIn},
-    error::Error,
-    frame::{Chunk, ChunkHeader},
+    error::{Damage, Error},
+    frame::{Chunk, ChunkHeader, MAX_V1_CHUNK},
     lz77::{Lane, LaneLengths},
-    transform::{Layout, Section},
+    transform::{AnyTransform, Layout, Section, long::Copies},
 };
 
 /// Bytes that are coded together: a listed section, or else all that the chunk has.
@@ -21,6 +21,8 @@ pub(super) struct Unit {
 
 pub(super) struct Body<'a> {
     header: ChunkHeader,
+    /// The bytes that are coded: all, or the rest beside the copies.
+    len: usize,
     blocks: Blocks<'a>,
     /// Those of the current unit. `None` without matches.
     lane_lengths: Option<LaneLengths>,
@@ -35,17 +37,19 @@ impl<'a> Body<'a> {
         let (header, mut blocks) =
             (chunk.header, Blocks::new(chunk.header.version, bytes, chunk.body_offset));
         layout.clear();
+        let copies = blocks.read_with(|body, offset| {
+            read_copies(header, body).map_err(|damage| damage.at(offset))
+        })?;
+        let len = copies.map_or(header.len, |copies| copies.rest_len);
         if let Some(transform) = header.transform {
-            blocks.read_with(|body, offset| {
-                transform.read_layout(body, offset, header.len, layout)
-            })?;
+            blocks.read_with(|body, offset| transform.read_layout(body, offset, len, layout))?;
         }
-        Ok(Self { header, blocks, lane_lengths: None, lanes_ahead: &[], lane: None })
+        Ok(Self { header, len, blocks, lane_lengths: None, lanes_ahead: &[], lane: None })
     }
 
     /// The units in turn. Each must be begun, and its blocks read, before the next.
     pub(super) fn units<'b>(&self, layout: &'b Layout) -> impl Iterator<Item = Unit> + use<'b> {
-        let ChunkHeader { len, has_matches, .. } = self.header;
+        let (len, has_matches) = (self.len, self.header.has_matches);
         let whole = Unit { range: 0..len, section: None, has_matches, table: BuiltIn::Literals };
         let listed = layout.listed().zip(&layout.ranges).zip(&layout.has_matches);
         let listed = listed.map(|(((section, content), range), &has_matches)| Unit {
@@ -87,6 +91,21 @@ impl<'a> Body<'a> {
     pub(super) fn finish(self) -> Result<(), Error> {
         self.blocks.finish()
     }
+}
+
+/// Reads the copies from the front of `body`, if the chunk has a window.
+pub(super) fn read_copies<'a>(
+    header: ChunkHeader,
+    body: &mut &'a [u8],
+) -> Result<Option<Copies<'a>>, Damage> {
+    let Some(window) = header.window else { return Ok(None) };
+    let copies = Copies::read(body, header.len, header.position, window)?;
+    if header.transform.is_some() || header.has_matches {
+        let limit =
+            header.transform.and_then(AnyTransform::planes).map_or(header.len, |_| MAX_V1_CHUNK);
+        Damage::check_length("the length of a chunk's rest", copies.rest_len as u64, limit)?;
+    }
+    Ok(Some(copies))
 }
 
 /// Reads the headers of blocks without decoding them.

@@ -3,6 +3,10 @@
 use fastcdc::v2020::{self, FastCDC, Normalization};
 
 use super::options::{MIN_CHUNK, Options};
+use crate::{
+    error::Error,
+    transform::long::{LongMatch, LongSearch},
+};
 
 /// Only a flush or the end of the input makes a shorter cut.
 pub(crate) const MIN_CUT: usize = MIN_CHUNK / 4;
@@ -18,12 +22,13 @@ pub(crate) enum Next {
 }
 
 /// The input that is coded at a time. Only the last may be empty.
-#[derive(Clone, Copy)]
 pub(crate) struct Cut {
     /// The bytes before it in its stream.
     pub position: u64,
     pub len: usize,
     pub next: Next,
+    /// What it has in common with earlier cuts, if there is a window.
+    pub copies: Vec<LongMatch>,
 }
 
 /// Cuts one input into chunks.
@@ -32,11 +37,18 @@ pub(crate) struct Chunker {
     pub size: usize,
     position: u64,
     is_rsyncable: bool,
+    search: Option<LongSearch>,
 }
 
 impl Chunker {
     pub(crate) fn new(options: &Options) -> Self {
-        Self { size: options.chunk_len(), position: 0, is_rsyncable: options.is_rsyncable }
+        let search = options.window().map(|size| LongSearch::new(options.kernel, size));
+        Self { size: options.chunk_len(), position: 0, is_rsyncable: options.is_rsyncable, search }
+    }
+
+    /// Makes room in the window for a whole chunk, if it then stays within `limit` bytes.
+    pub(crate) fn reserve(&mut self, limit: usize) -> Result<(), Error> {
+        self.search.as_mut().map_or(Ok(()), |search| search.reserve(self.size, limit))
     }
 
     /// Cuts a chunk off the front of `bytes`. They are at least [`Self::size`], unless they are
@@ -50,7 +62,9 @@ impl Chunker {
             (false, _) if self.is_rsyncable => Next::AnotherStream,
             _ => Next::MoreChunks,
         };
-        let cut = Cut { position: self.position, len, next };
+        let copies =
+            self.search.as_mut().map(|search| search.search(&bytes[..len], next == Next::End));
+        let cut = Cut { position: self.position, len, next, copies: copies.unwrap_or_default() };
         self.position = if next == Next::AnotherStream { 0 } else { self.position + len as u64 };
         cut
     }

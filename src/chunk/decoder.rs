@@ -1,18 +1,25 @@
 //! Decoding one chunk, and checking it.
 
-use std::hash::Hasher as _;
+use std::{hash::Hasher as _, mem};
 
-use twox_hash::xxhash3_64::{RawHasher, SecretBuffer};
+use twox_hash::{
+    XxHash3_64,
+    xxhash3_64::{RawHasher, SecretBuffer},
+};
 
-use super::{body::Body, options::Options};
+use super::{
+    body::{Body, read_copies},
+    history::{History, Pending, verify},
+    options::Options,
+};
 use crate::{
     block::{BlockScratch, Table},
     buffer::{Buffer, Scratch},
     error::{Damage, Error},
-    frame::{Chunk, Hashed, blame_restart, checksum},
+    frame::{Chunk, Hashed, blame_restart},
     kernel::Kernel,
     lz77,
-    transform::{Layout, MAX_PLANES, Workspace},
+    transform::{Layout, MAX_PLANES, Workspace, long::Copies},
 };
 
 pub(crate) struct ChunkDecoder {
@@ -24,11 +31,13 @@ pub(crate) struct ChunkDecoder {
     sections: Scratch,
     layout: Layout,
     workspace: Workspace,
+    pub history: History,
+    rest: Scratch,
 }
 
 impl From<&Options> for ChunkDecoder {
     fn from(options: &Options) -> Self {
-        let (scratch, headers, lanes, sections, layout, workspace) = Default::default();
+        let (scratch, headers, lanes, sections, layout, workspace, rest) = Default::default();
         let shared_tables =
             options.shared_table.iter().chain(&options.fallback_tables).cloned().collect();
         Self {
@@ -40,12 +49,15 @@ impl From<&Options> for ChunkDecoder {
             sections,
             layout,
             workspace,
+            history: History::new(options),
+            rest,
         }
     }
 }
 
 impl ChunkDecoder {
-    /// Appends the chunk's original bytes, or nothing unless they pass every check.
+    /// Appends the chunk's original bytes, or nothing unless they pass every check. Later chunks can
+    /// copy from them once the history has been told to keep them.
     pub(crate) fn append(
         &mut self,
         chunk: &Chunk,
@@ -57,27 +69,63 @@ impl ChunkDecoder {
             .inspect_err(|_| output.truncate(start))
     }
 
-    /// Fills `original`, which has the chunk's length. After an error it holds anything.
+    /// The same into `original`, which has the chunk's length. After an error it holds anything.
     pub(crate) fn decode(
         &mut self,
         chunk: &Chunk,
-        bytes: &[u8],
+        body: &[u8],
         original: &mut [u8],
     ) -> Result<(), Error> {
-        let checked =
-            self.decode_unchecked(chunk, bytes, original).and_then(|hashed| {
-                match checksum(chunk.header, hashed, bytes, original) {
-                    found if found == chunk.checksum => Ok(()),
-                    found => {
-                        Err(Damage::Checksum { expected: chunk.checksum, found }.at(chunk.offset))
-                    }
-                }
-            });
-        checked.map_err(|error| blame_restart(chunk, bytes, error))
+        let hashed = self.decode_unchecked(chunk, body, original);
+        hashed
+            .and_then(|hashed| verify(chunk, hashed, body, original))
+            .map_err(|error| blame_restart(chunk, body, error))
     }
 
-    /// The same without the checksum.
+    /// Fills the empty `output` as far as that needs no other chunk.
+    pub(crate) fn decode_alone(
+        &mut self,
+        chunk: Chunk,
+        body: &[u8],
+        output: &mut Buffer,
+    ) -> Result<Pending, Error> {
+        let Some(copies) = self.copies(&chunk, body)? else {
+            return self.append(&chunk, body, output).map(|()| Pending { chunk, unchecked: None });
+        };
+        self.decode_rest(&chunk, body, output.claim(copies.rest_len))
+            .map_err(|error| blame_restart(&chunk, body, error))?;
+        output.append(copies.list);
+        Ok(Pending { chunk, unchecked: Some((XxHash3_64::oneshot(body), copies.rest_len)) })
+    }
+
+    /// As [`Self::decode`], without the checksum.
     pub(crate) fn decode_unchecked(
+        &mut self,
+        chunk: &Chunk,
+        body: &[u8],
+        original: &mut [u8],
+    ) -> Result<Hashed, Error> {
+        let Some(copies) = self.copies(chunk, body)? else {
+            return self.decode_rest(chunk, body, original);
+        };
+        let mut scratch = mem::take(&mut self.rest);
+        let rest = scratch.lend(copies.rest_len);
+        let decoded = self.decode_rest(chunk, body, rest);
+        let copied = decoded.and_then(|_| self.history.copy(chunk, copies, rest, original));
+        self.rest = scratch;
+        copied.map(|()| Hashed::default())
+    }
+
+    /// `None` unless the chunk has any.
+    fn copies<'a>(&self, chunk: &Chunk, mut body: &'a [u8]) -> Result<Option<Copies<'a>>, Error> {
+        self.history.check_window(chunk)?;
+        let copies =
+            read_copies(chunk.header, &mut body).map_err(|damage| damage.at(chunk.body_offset))?;
+        Ok(copies.filter(|copies| copies.rest_len < chunk.header.len))
+    }
+
+    /// Fills `original` with all of the chunk that no copy covers.
+    fn decode_rest(
         &mut self,
         chunk: &Chunk,
         bytes: &[u8],

@@ -6,20 +6,26 @@ use super::{
     planner::Planner,
 };
 use crate::{
-    buffer::Target,
+    buffer::{Buffer, Target},
     frame::{self, ChunkHeader, Hashed, checksum},
+    transform::long::{LongMatch, write_copies},
 };
 
 pub(crate) struct ChunkEncoder {
     planner: Planner,
     /// Among many streams, each needs its end marker for salvage to know its length.
     may_be_sole: bool,
+    window: Option<usize>,
+    /// The bytes that no copy covers, and the list of a chunk's copies.
+    rest: Buffer,
+    list: Buffer,
 }
 
 impl From<&Options> for ChunkEncoder {
     fn from(options: &Options) -> Self {
         let may_be_sole = options.row().version.states_position() && !options.is_rsyncable;
-        Self { planner: Planner::new(options), may_be_sole }
+        let (rest, list) = Default::default();
+        Self { planner: Planner::new(options), may_be_sole, window: options.window(), rest, list }
     }
 }
 
@@ -28,41 +34,68 @@ impl ChunkEncoder {
     pub(crate) fn encode<T: Target>(
         &mut self,
         original: &[u8],
-        cut: Cut,
+        cut: &Cut,
         target: &mut T,
     ) -> Result<(), T::Error> {
-        let (chunks, version) = (self.planner.plan(original), self.planner.maker.level.version);
-        let is_sole =
-            self.may_be_sole && (cut.position, cut.next, chunks.len()) == (0, Next::End, 1);
-        let mut position = cut.position;
-        for (original, plan) in chunks {
-            let plan = &self.planner.plans[plan];
+        let (planner, window, mut copies) = (&mut self.planner, self.window, &cut.copies[..]);
+        let rest = without_copies(original, copies, &mut self.rest);
+        let (chunks, version) = (planner.plan(rest), planner.maker.level.version);
+        let is_sole = self.may_be_sole
+            && (cut.position, cut.next) == (0, Next::End)
+            && chunks.len() == 1
+            && cut.len > 0;
+        let mut start = 0;
+        for (rest, plan) in chunks.into_iter().filter(|_| cut.len > 0) {
+            // A chunk takes the copies among its bytes, and those right after them.
+            let (mut end, mut count) = (start + rest.len(), 0);
+            while let Some(copy) = copies.get(count).filter(|copy| copy.start <= end) {
+                (end, count) = (end + copy.len, count + 1);
+            }
+            self.list.clear();
+            window.inspect(|_| write_copies(&copies[..count], start, &mut self.list));
+            let (plan, original) = (&planner.plans[plan], &original[start..end]);
             let header = ChunkHeader {
                 version,
                 transform: plan.steps.transform,
                 has_matches: plan.has_matches(),
                 is_sole,
+                window,
                 len: original.len(),
-                body_len: plan.body_len(),
-                position,
+                body_len: self.list.len() + plan.body_len(),
+                position: cut.position + start as u64,
             };
-            let (mut start, mut hashed) = (header.to_bytes(), Hashed::default());
-            let start_len = start.len() + size_of::<u32>();
-            let (room, body) = target.room(start_len + header.body_len)?.split_at_mut(start_len);
-            self.planner.maker.write(plan, original, body);
+            let (mut front, mut hashed) = (header.to_bytes(), Hashed::default());
+            let front_len = front.len() + size_of::<u32>();
+            let (room, body) = target.room(front_len + header.body_len)?.split_at_mut(front_len);
+            body[..self.list.len()].copy_from_slice(&self.list);
+            planner.maker.write(plan, rest, &mut body[self.list.len()..]);
             if version.has_crc() {
                 plan.unit.blocks.headers().for_each(|header| hashed.block_headers.update(header));
             }
-            start.extend(checksum(header, hashed, body, original).to_le_bytes());
-            room.copy_from_slice(&start);
-            position = header.end_position();
+            front.extend(checksum(header, hashed, body, original).to_le_bytes());
+            room.copy_from_slice(&front);
+            (start, copies) = (end, &copies[count..]);
         }
         if cut.next != Next::MoreChunks && !is_sole {
-            target.append(&frame::end(position))?;
+            target.append(&frame::end(cut.position + cut.len as u64))?;
         }
         match cut.next {
             Next::AnotherStream => target.append(&frame::start(version)),
             _ => Ok(()),
         }
     }
+}
+
+fn without_copies<'a>(original: &'a [u8], copies: &[LongMatch], rest: &'a mut Buffer) -> &'a [u8] {
+    if copies.is_empty() {
+        return original;
+    }
+    rest.clear();
+    let mut done = 0;
+    for copy in copies {
+        rest.append(&original[done..copy.start]);
+        done = copy.end();
+    }
+    rest.append(&original[done..]);
+    rest
 }

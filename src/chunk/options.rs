@@ -6,13 +6,18 @@ use super::levels::{LEVELS, Level};
 use crate::{
     block::Table,
     kernel::Kernel,
-    transform::{Columns, Planes},
+    transform::{
+        Columns, Planes,
+        long::{LongSearch, WINDOWS},
+    },
 };
 
 /// More threads than this would only wait for the input and output.
 const MAX_THREADS: usize = 256;
 /// The least that [`Options::chunk_size`] takes.
 pub(crate) const MIN_CHUNK: usize = 64 << 10;
+/// The largest window that decompression takes unless it is told otherwise.
+const USUAL_WINDOW: usize = 128 << 20;
 /// What any thread needs besides its buffers: its stack, and the nodes of one block.
 const THREAD_MEMORY: usize = 6 << 20;
 
@@ -35,6 +40,8 @@ pub struct Options {
     pub(crate) shared_table: Option<Table>,
     pub(crate) fallback_tables: Vec<Table>,
     pub(crate) is_rsyncable: bool,
+    window: Option<usize>,
+    max_window: Option<usize>,
     chunk_size: Option<usize>,
     threads: usize,
     memory: Option<usize>,
@@ -89,6 +96,29 @@ impl Options {
     /// [single stream](crate::Decoder::single_stream) would stop at the first.
     pub fn rsyncable(self, is_rsyncable: bool) -> Self {
         Self { is_rsyncable, ..self }
+    }
+
+    /// Lets compression copy from the last `window` bytes, brought within 1 KiB to 2 GiB, as backups
+    /// need. Chunks then depend on earlier ones, and both directions hold up to that many bytes. It
+    /// does nothing at level 0, or with [`Options::rsyncable`].
+    ///
+    /// ```
+    /// let piece = Vec::from_iter((0..50_000u32).flat_map(|n| n.wrapping_pow(5).to_be_bytes()));
+    /// let options = huff::Options::new().level(3).chunk_size(64 << 10).long(1 << 20);
+    /// let mut packed = Vec::new();
+    /// huff::Compressor::new(options).compress(&piece.repeat(9), &mut packed);
+    /// assert!(packed.len() < piece.len() + 1000);
+    /// assert_eq!(huff::decompress(&packed)?, piece.repeat(9));
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    pub fn long(self, window: usize) -> Self {
+        Self { window: Some(window.clamp(*WINDOWS.start(), *WINDOWS.end())), ..self }
+    }
+
+    /// Makes decompression refuse a stream whose window is larger than `bytes`. The default is
+    /// 128 MiB, or the window of [`Options::long`] if that is more.
+    pub fn max_window(self, bytes: usize) -> Self {
+        Self { max_window: Some(bytes), ..self }
     }
 
     /// Says whether compression looks for arrays of numbers.
@@ -147,7 +177,8 @@ impl Options {
     }
 
     /// Lets the `_stream` methods use only as many threads as fit in `bytes` of memory, going by the
-    /// level or by the chunks that they read. One thread always runs.
+    /// level or by the chunks that they read. One thread always runs. They fail if the window for
+    /// [long matches](Options::long) grows beyond it.
     pub fn memory_for_threads(self, bytes: usize) -> Self {
         Self { memory: Some(bytes), ..self }
     }
@@ -180,6 +211,24 @@ impl Options {
         &LEVELS[self.level]
     }
 
+    /// The window that compression has.
+    pub(crate) fn window(&self) -> Option<usize> {
+        self.window.filter(|_| self.row().parsers.is_some() && !self.is_rsyncable)
+    }
+
+    /// The most bytes that compression takes for its window, with the table for searching it.
+    pub(crate) fn window_memory(&self) -> usize {
+        self.window().map_or(0, |size| size.saturating_add(LongSearch::table_memory(size)))
+    }
+
+    pub(crate) fn window_limit(&self) -> usize {
+        self.max_window.unwrap_or(USUAL_WINDOW.max(self.window.unwrap_or(0)))
+    }
+
+    pub(crate) fn memory_limit(&self) -> usize {
+        self.memory.unwrap_or(usize::MAX)
+    }
+
     pub(crate) fn tries_columns(&self) -> bool {
         match self.columns {
             Columns::Auto => self.row().tries_columns,
@@ -194,9 +243,9 @@ impl Options {
         self.chunk_size.unwrap_or(self.row().chunk_len).clamp(least, most)
     }
 
-    /// How many threads there is memory for, if each has buffers of `bytes`.
-    pub(crate) fn affordable_threads(&self, bytes: usize) -> usize {
-        self.memory.map_or(usize::MAX, |memory| (memory / (THREAD_MEMORY + bytes)).max(1))
+    /// How many threads there is memory for, if each has buffers of `own` bytes and all share more.
+    pub(crate) fn affordable_threads(&self, [own, shared]: [usize; 2]) -> usize {
+        (self.memory_limit().saturating_sub(shared) / (THREAD_MEMORY + own)).max(1)
     }
 
     pub(crate) fn output_limit(&self) -> u64 {

@@ -66,7 +66,10 @@ impl Planner {
         let classes = PerPart::from_iter(original.chunks(PART).map(|part| self.classify(part)));
         let estimate = classes.iter().map(|class| class.estimate).sum();
         let class = match classes[..] {
-            [] => return PerPart::new(),
+            [] => {
+                self.maker.make(original, Steps::default(), usize::MAX, &mut self.plans[0]);
+                return PerPart::from_iter([(original, 0)]);
+            }
             [class] => class,
             _ => Class { estimate, ..Class::default() },
         };

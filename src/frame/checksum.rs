@@ -16,12 +16,15 @@ pub(crate) struct Hashed {
     pub block_headers: Hasher,
     /// In version 2, the XXH3 of the original bytes, if they are not to be read again.
     pub original: Option<u64>,
+    /// The same for the body, which is then not looked at.
+    pub body: Option<u64>,
 }
 
 pub(crate) fn checksum(header: ChunkHeader, hashed: Hashed, body: &[u8], original: &[u8]) -> u32 {
     if !header.version.has_crc() {
         let original = hashed.original.unwrap_or_else(|| XxHash3_64::oneshot(original));
-        let hashes = [XxHash3_64::oneshot(&header.to_bytes()), XxHash3_64::oneshot(body), original];
+        let body = hashed.body.unwrap_or_else(|| XxHash3_64::oneshot(body));
+        let hashes = [XxHash3_64::oneshot(&header.to_bytes()), body, original];
         return XxHash3_64::oneshot(hashes.map(u64::to_le_bytes).as_flattened()) as u32;
     }
     let mut crc = before_position(header, hashed.block_headers, body);
@@ -86,6 +89,7 @@ mod tests {
                 transform: None,
                 has_matches: true,
                 is_sole: false,
+                window: None,
                 len: 8,
                 body_len: 4,
                 position,

@@ -7,7 +7,7 @@ use arrayvec::ArrayVec;
 use crate::{
     error::{Damage, Error},
     lz77,
-    transform::AnyTransform,
+    transform::{AnyTransform, long::WINDOWS},
     varint,
     version::Version,
 };
@@ -30,6 +30,7 @@ const END: u8 = 0;
 /// A chunk's first byte is its version's [`base`], plus these flags and its transform's.
 const LZ77: u8 = 2;
 const SOLE: u8 = 4;
+const LONG: u8 = 64;
 /// Version 2 writes a length or position that is a multiple of this in fewer bytes.
 const UNIT: u64 = 64 << 10;
 
@@ -62,6 +63,8 @@ pub(crate) struct ChunkHeader {
     pub has_matches: bool,
     /// Whether this is its stream's only chunk, with neither a position nor an end marker.
     pub is_sole: bool,
+    /// How far its copies may reach, if it has long matches.
+    pub window: Option<usize>,
     pub len: usize,
     pub body_len: usize,
     /// The original bytes before this chunk in its stream. Version 1 has it only in the checksum.
@@ -72,9 +75,13 @@ impl ChunkHeader {
     /// A header has only one valid form, so these are also the bytes that it was read from.
     pub(crate) fn to_bytes(self) -> ArrayVec<u8, MAX_PART_LEN> {
         let (flag, parameter) = self.transform.map_or((0, None), AnyTransform::to_bytes);
-        let flags = flag + LZ77 * u8::from(self.has_matches) + SOLE * u8::from(self.is_sole);
+        let flags = flag
+            + LZ77 * u8::from(self.has_matches)
+            + SOLE * u8::from(self.is_sole)
+            + LONG * u8::from(self.window.is_some());
         let mut bytes = ArrayVec::from_iter([base(self.version) + flags]);
         bytes.extend(parameter);
+        self.window.inspect(|&window| varint::write(scale(window as u64), &mut bytes));
         let is_scaled = self.version.states_position();
         varint::write(if is_scaled { scale(self.len as u64) } else { self.len as u64 }, &mut bytes);
         varint::write(self.body_len as u64, &mut bytes);
@@ -101,7 +108,7 @@ pub(crate) fn base(version: Version) -> u8 {
 pub(crate) fn version_of_chunk(byte: u8) -> Option<Version> {
     match byte {
         1..=4 => Some(Version::One),
-        16..=23 | 144 | 148 => Some(Version::Two),
+        16..=23 | 80..=87 | 144 | 148 | 208 | 212 => Some(Version::Two),
         _ => None,
     }
 }
@@ -192,11 +199,12 @@ pub(crate) fn read_part(
         varint::read(&mut byte)?.and_then(check).map_err(|damage| damage.at(offset))
     };
     let within = |field, found, limit| Damage::check_length(field, found, limit).and(Ok(found));
-    let limit = if transform.and_then(AnyTransform::planes).is_some() {
-        MAX_V1_CHUNK
-    } else {
-        version.max_chunk_len()
-    };
+    let read_window = |found| within("a window's size", unscale(found)?, *WINDOWS.end());
+    let window =
+        (flags & LONG != 0).then(|| number(&read_window)).transpose()?.map(|size| size as usize);
+    // With a window, the limit for planes holds for the rest.
+    let is_part = window.is_none() && transform.and_then(AnyTransform::planes).is_some();
+    let limit = if is_part { MAX_V1_CHUNK } else { version.max_chunk_len() };
     let field = "a chunk's original length";
     let (len, limit) = match version {
         Version::One => (number(&|found| within(field, found, limit))?, limit as u64),
@@ -211,7 +219,8 @@ pub(crate) fn read_part(
         position = if is_sole { 0 } else { number(&unscale)? };
     }
     let checksum = u32::from_le_bytes([byte()?, byte()?, byte()?, byte()?]);
-    let header = ChunkHeader { version, transform, has_matches, is_sole, len, body_len, position };
+    let header =
+        ChunkHeader { version, transform, has_matches, is_sole, window, len, body_len, position };
     Ok(Part::Chunk(Chunk { header, checksum, offset, body_offset: here.get() }))
 }
 

@@ -52,6 +52,7 @@ pub(crate) fn salvage(
     limit: u64,
     mut report: impl FnMut(Loss),
 ) -> Result<Sizes, Error> {
+    decoder.history.window.clear();
     let mut scanner = Scanner::new(Verifier::new(input, decoder));
     let mut output = Output { output, written: 0, limit, spare_zeros: FIRST_ZEROS, expansion: 1 };
     let (mut at, mut is_first_stream) = (Cursor::default(), true);
@@ -61,6 +62,7 @@ pub(crate) fn salvage(
         let cause = match at.step(&mut scanner.verifier)? {
             Step::Chunk(chunk) => {
                 output.write_chunk(&chunk, &scanner.verifier.decoded)?;
+                scanner.verifier.keep(&chunk)?;
                 continue;
             }
             Step::Marker => continue,

@@ -100,6 +100,11 @@ impl<'a, R: Read> Verifier<'a, R> {
             .then_some(chunk))
     }
 
+    /// Lets later chunks copy from the one that was decoded last.
+    pub(super) fn keep(&mut self, chunk: &Chunk) -> Result<(), Error> {
+        self.decoder.history.keep(chunk, &self.decoded)
+    }
+
     pub(super) fn is_end(&mut self, offset: u64) -> Result<bool, Error> {
         Ok(self.input.get(offset, 1)?.is_empty())
     }
@@ -136,6 +141,13 @@ impl<'a, R: Read> Verifier<'a, R> {
         let (expected, found) = (expected.position, chunk.header.position);
         let body = self.input.get(chunk.body_offset, chunk.header.body_len)?;
         self.decoded.clear();
+        // A sound chunk may copy from a lost one. That is quick to see, and no sign of false chunks.
+        if let Err(damage) = self.decoder.history.check_sources(chunk, body)
+            && found == expected
+        {
+            self.wasted[FOLLOWED] += body.len() as u64;
+            return Ok(Err(damage.at(chunk.offset)));
+        }
         let outcome = if found != expected {
             Err(Damage::Position { expected, found }.at(chunk.offset))
         } else if body.len() < chunk.header.body_len {
@@ -221,6 +233,10 @@ impl<'a, R: Read> Verifier<'a, R> {
         let body = self.input.get(chunk.body_offset, header.body_len)?;
         let before = *wasted;
         if body.len() < header.body_len || walk(&chunk, body, &mut self.headers, wasted).is_err() {
+            return Ok(None);
+        }
+        if self.decoder.history.check_sources(&chunk, body).is_err() {
+            *wasted += body.len() as u64;
             return Ok(None);
         }
         *wasted += (header.len + header.body_len + MIN_CHUNK) as u64;

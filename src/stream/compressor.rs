@@ -91,7 +91,7 @@ impl Compressor {
         target.append(&frame::start(self.options.row().version))?;
         loop {
             let cut = chunker.cut(rest, true);
-            self.workspace.worker.encode(&rest[..cut.len], cut, target)?;
+            self.workspace.worker.encode(&rest[..cut.len], &cut, target)?;
             rest = &rest[cut.len..];
             if cut.next == Next::End {
                 return Ok(());
@@ -112,6 +112,7 @@ impl Compressor {
     ) -> Result<Sizes, Error> {
         let (mut chunker, version) = (Chunker::new(&self.options), self.options.row().version);
         let (mut original, mut has_input, mut is_done) = (0, true, false);
+        let memory = self.options.memory_limit();
         // What has been read past the last cut.
         let mut left_over = Buffer::default();
         let read = |buffer: &mut Buffer| {
@@ -126,6 +127,9 @@ impl Compressor {
                 has_input = buffer.len() == chunker.size;
             }
             let start = (original == 0).then(|| frame::start(version));
+            if has_input {
+                chunker.reserve(memory)?;
+            }
             let cut = chunker.cut(buffer, !has_input);
             left_over.clear();
             left_over.append(&buffer[cut.len..]);
@@ -133,7 +137,7 @@ impl Compressor {
             (original, is_done) = (original + cut.len as u64, cut.next == Next::End);
             Ok(Some(Job { start, cut }))
         };
-        let compressed = self.workspace.run(&self.options, read, output)?;
+        let compressed = self.workspace.run(&self.options, read, |(), _| Ok(()), output)?;
         Ok(Sizes { original, compressed })
     }
 }
@@ -158,18 +162,20 @@ pub(super) struct Job {
 
 impl Worker for ChunkEncoder {
     type Job = Job;
+    type Done = ();
 
     fn is_worth_a_thread(job: &Job) -> bool {
         job.cut.next != Next::End
     }
 
-    fn memory(_: &Job, options: &Options) -> usize {
-        options.row().memory(options.chunk_len())
+    fn memory(_: &Job, options: &Options) -> [usize; 2] {
+        let rest = options.window().map_or(0, |_| options.chunk_len());
+        [options.row().memory(options.chunk_len()) + rest, options.window_memory()]
     }
 
     fn code(&mut self, job: Job, original: &[u8], output: &mut Buffer) -> Result<(), Error> {
         job.start.inspect(|start| output.append(start));
-        let Ok(()) = self.encode(original, job.cut, output);
+        let Ok(()) = self.encode(original, &job.cut, output);
         Ok(())
     }
 }

@@ -118,7 +118,8 @@ impl<R: Read> Decoder<R> {
         self.consumed = 0;
         let Some(chunk) = self.frames.next_chunk()? else { return Ok(()) };
         self.frames.read_body(&chunk, &mut self.body)?;
-        self.chunks.append(&chunk, &self.body, &mut self.decoded)
+        self.chunks.append(&chunk, &self.body, &mut self.decoded)?;
+        self.chunks.history.keep(&chunk, &self.decoded)
     }
 }
 

@@ -9,10 +9,11 @@ use std::{
 use super::pipeline::{Worker, Workspace};
 use crate::{
     buffer::Buffer,
-    chunk::{ChunkDecoder, MIN_CHUNK, Options},
+    chunk::{ChunkDecoder, History, MIN_CHUNK, Options, Pending},
     error::Error,
-    frame::{Chunk, FrameReader, MAX_V1_CHUNK, Sizes},
+    frame::{Chunk, ChunkHeader, FrameReader, MAX_V1_CHUNK, Sizes},
     salvage::{Loss, salvage},
+    transform::AnyTransform,
 };
 
 /// Decompresses one stream, or several that were concatenated.
@@ -73,7 +74,9 @@ impl Decompressor {
         let mut frames = FrameReader::new(packed, self.options.output_limit());
         while let Some(chunk) = frames.next_chunk()? {
             output.try_reserve(chunk.header.len).map_err(|_| Error::OutOfMemory)?;
-            self.workspace.worker.append(&chunk, frames.borrow_body(&chunk)?, output)?;
+            let (decoder, start) = (&mut self.workspace.worker, output.len());
+            decoder.append(&chunk, frames.borrow_body(&chunk)?, output)?;
+            decoder.history.keep(&chunk, &output[start..])?;
         }
         Ok(())
     }
@@ -100,6 +103,7 @@ impl Decompressor {
                 .split_off_mut(..chunk.header.len)
                 .ok_or(Error::OutputTooSmall { available })?;
             self.workspace.worker.decode(&chunk, body, target).inspect_err(|_| target.fill(0))?;
+            self.workspace.worker.history.keep(&chunk, target)?;
         }
         Ok(available - room.len())
     }
@@ -123,7 +127,13 @@ impl Decompressor {
             frames.read_body(&chunk, body)?;
             Ok(Some(chunk))
         };
-        self.workspace.run(&self.options, read, output)?;
+        let mut history = History::new(&self.options);
+        self.workspace.run(
+            &self.options,
+            read,
+            |done, bytes| history.finish(done, bytes),
+            output,
+        )?;
         Ok(frames.sizes())
     }
 
@@ -167,17 +177,24 @@ impl fmt::Debug for Decompressor {
 
 impl Worker for ChunkDecoder {
     type Job = Chunk;
+    type Done = Pending;
 
     fn is_worth_a_thread(chunk: &Chunk) -> bool {
         chunk.header.len >= MIN_CHUNK && !chunk.header.is_sole
     }
 
-    fn memory(chunk: &Chunk, _: &Options) -> usize {
-        // The body, its lanes and two outputs, and up to 1 MiB planes and longer lanes.
-        4 * chunk.header.len + 2 * chunk.header.len.min(MAX_V1_CHUNK)
+    fn memory(chunk: &Chunk, _: &Options) -> [usize; 2] {
+        // The body, its lanes and two outputs, and planes, longer lanes or the sections of columns.
+        let ChunkHeader { len, transform, window, .. } = chunk.header;
+        let more = if transform.is_some_and(AnyTransform::lists_sections) {
+            3 * len
+        } else {
+            2 * len.min(MAX_V1_CHUNK)
+        };
+        [4 * len + more, window.map_or(0, |window| window.saturating_add(len))]
     }
 
-    fn code(&mut self, chunk: Chunk, body: &[u8], output: &mut Buffer) -> Result<(), Error> {
-        self.append(&chunk, body, output)
+    fn code(&mut self, chunk: Chunk, body: &[u8], output: &mut Buffer) -> Result<Pending, Error> {
+        self.decode_alone(chunk, body, output)
     }
 }

@@ -143,7 +143,7 @@ impl<W: Write> Encoder<W> {
 
     fn code_chunk(&mut self, is_end: bool) {
         let cut = self.chunker.cut(&self.pending, is_end);
-        let Ok(()) = self.chunks.encode(&self.pending[..cut.len], cut, &mut self.coded);
+        let Ok(()) = self.chunks.encode(&self.pending[..cut.len], &cut, &mut self.coded);
         self.pending.remove_front(cut.len);
         self.has_ended = cut.next == Next::End;
     }

@@ -57,11 +57,21 @@ impl<R: Read + Seek> Inspector<R> {
     ///
     /// # Errors
     /// If reading fails, or the input is truncated or malformed.
-    pub fn sizes(mut self) -> Result<Sizes, Error> {
+    pub fn sizes(self) -> Result<Sizes, Error> {
+        self.sizes_and_window().map(|(sizes, _)| sizes)
+    }
+
+    /// The same, and the largest window of any stream with [long matches](crate::Options::long).
+    ///
+    /// # Errors
+    /// Those of [`Inspector::sizes`].
+    pub fn sizes_and_window(mut self) -> Result<(Sizes, Option<usize>), Error> {
+        let mut window = None;
         while let Some(chunk) = self.frames.next_chunk()? {
+            window = window.max(chunk.header.window);
             self.frames.skip_body(&chunk)?;
         }
-        Ok(self.frames.sizes())
+        Ok((self.frames.sizes(), window))
     }
 
     /// Hands each block to `visit` in turn.

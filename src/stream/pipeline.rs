@@ -17,14 +17,21 @@ use crate::{buffer::Buffer, chunk::Options, error::Error};
 pub(super) trait Worker: Send + for<'a> From<&'a Options> {
     /// What a worker has to know besides the chunk's bytes.
     type Job;
+    /// What it leaves to be done in order, before the output is written.
+    type Done: Send;
 
     /// Whether the job is so large that more of its kind are likely to follow.
     fn is_worth_a_thread(job: &Self::Job) -> bool;
 
-    /// The most bytes that a thread's buffers take for such jobs.
-    fn memory(job: &Self::Job, options: &Options) -> usize;
+    /// The most bytes that a thread's buffers take for such jobs, and those that all share.
+    fn memory(job: &Self::Job, options: &Options) -> [usize; 2];
 
-    fn code(&mut self, job: Self::Job, input: &[u8], output: &mut Buffer) -> Result<(), Error>;
+    fn code(
+        &mut self,
+        job: Self::Job,
+        input: &[u8],
+        output: &mut Buffer,
+    ) -> Result<Self::Done, Error>;
 }
 
 /// The calling thread's worker and buffers, which serve one input after another.
@@ -40,6 +47,7 @@ impl<T: Worker> Workspace<T> {
     }
 
     /// Codes what `read` delivers until it returns `None`, and returns the bytes written.
+    /// `finish` gets each output in order, just before it is written.
     ///
     /// Everything before the first faulty chunk is written, so the outcome does not depend on
     /// timing. `output` is dropped as soon as the run has failed.
@@ -47,6 +55,7 @@ impl<T: Worker> Workspace<T> {
         &mut self,
         options: &Options,
         read: impl FnMut(&mut Buffer) -> Result<Option<T::Job>, Error> + Send,
+        finish: impl FnMut(T::Done, &mut Buffer) -> Result<(), Error> + Send,
         output: impl Write + Send,
     ) -> Result<u64, Error> {
         let pipeline = Pipeline {
@@ -59,7 +68,7 @@ impl<T: Worker> Workspace<T> {
                 affordable: usize::MAX,
             }),
             sink: Mutex::new(Sink {
-                output: Some(output),
+                output: Some((finish, output)),
                 due: 0,
                 waiting: BTreeMap::new(),
                 spare: mem::take(&mut self.outputs),
@@ -74,7 +83,7 @@ impl<T: Worker> Workspace<T> {
         self.outputs = sink.spare;
         let written = sink.outcome?;
         assert!(lock(&pipeline.source).read.is_none(), "every thread retired before the end");
-        sink.output.map_or(Ok(()), |mut output| output.flush()).map_err(Error::Write)?;
+        sink.output.map_or(Ok(()), |(_, mut output)| output.flush()).map_err(Error::Write)?;
         Ok(written)
     }
 }
@@ -82,10 +91,10 @@ impl<T: Worker> Workspace<T> {
 /// With a second buffer, a thread can go on while its last chunk waits to be written.
 const BUFFERS_PER_THREAD: usize = 2;
 
-struct Pipeline<'a, F, W> {
+struct Pipeline<'a, F, W, D> {
     options: &'a Options,
     source: Mutex<Source<F>>,
-    sink: Mutex<Sink<W>>,
+    sink: Mutex<Sink<W, D>>,
     buffer_returned: Condvar,
 }
 
@@ -100,12 +109,12 @@ struct Source<F> {
     affordable: usize,
 }
 
-struct Sink<W> {
+struct Sink<W, D> {
     /// `None` while a thread is writing, and after a failure.
     output: Option<W>,
     /// The number of the chunk to write next.
     due: u64,
-    waiting: BTreeMap<u64, Result<Buffer, Error>>,
+    waiting: BTreeMap<u64, Result<(D, Buffer), Error>>,
     spare: Vec<Buffer>,
     /// How many more output buffers may be in use.
     allowance: usize,
@@ -118,8 +127,11 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl<F: Send, W: Write + Send> Pipeline<'_, F, W> {
-    fn work<'scope, T: Worker>(
+impl<F: Send, G, W: Write + Send, D: Send> Pipeline<'_, F, (G, W), D>
+where
+    G: FnMut(D, &mut Buffer) -> Result<(), Error> + Send,
+{
+    fn work<'scope, T: Worker<Done = D>>(
         &'scope self,
         scope: &'scope Scope<'scope, '_>,
         worker: &mut T,
@@ -158,7 +170,7 @@ impl<F: Send, W: Write + Send> Pipeline<'_, F, W> {
                 }
             }
             let coded = job.and_then(|job| worker.code(job, input, &mut output));
-            self.hand_in(number, coded.map(|()| output));
+            self.hand_in(number, coded.map(|done| (done, output)));
         }
     }
 
@@ -171,7 +183,7 @@ impl<F: Send, W: Write + Send> Pipeline<'_, F, W> {
 
     /// Waits for an empty output buffer. Returns `None` once the run has failed.
     fn take_buffer(&self) -> Option<Buffer> {
-        let must_wait = |sink: &mut Sink<W>| sink.allowance == 0 && sink.outcome.is_ok();
+        let must_wait = |sink: &mut Sink<(G, W), D>| sink.allowance == 0 && sink.outcome.is_ok();
         let waited = self.buffer_returned.wait_while(lock(&self.sink), must_wait);
         let mut sink = waited.unwrap_or_else(PoisonError::into_inner);
         sink.outcome.as_ref().ok()?;
@@ -179,21 +191,23 @@ impl<F: Send, W: Write + Send> Pipeline<'_, F, W> {
         Some(sink.spare.pop().unwrap_or_default())
     }
 
-    fn return_buffer(&self, sink: &mut Sink<W>, mut buffer: Buffer) {
+    fn return_buffer(&self, sink: &mut Sink<(G, W), D>, mut buffer: Buffer) {
         buffer.clear();
         sink.spare.push(buffer);
         sink.allowance += 1;
         self.buffer_returned.notify_one();
     }
 
-    fn hand_in(&self, number: u64, coded: Result<Buffer, Error>) {
+    fn hand_in(&self, number: u64, coded: Result<(D, Buffer), Error>) {
         let mut sink = lock(&self.sink);
         sink.waiting.insert(number, coded);
-        let Some(mut output) = sink.output.take() else { return };
+        let Some((mut finish, mut output)) = sink.output.take() else { return };
         while let Some(coded) = sink.take_due() {
             drop(sink);
-            let written = coded
-                .and_then(|buffer| output.write_all(&buffer).map_err(Error::Write).and(Ok(buffer)));
+            let written = coded.and_then(|(done, mut buffer)| {
+                finish(done, &mut buffer)?;
+                output.write_all(&buffer).map_err(Error::Write).and(Ok(buffer))
+            });
             let buffer = match written {
                 Ok(buffer) => buffer,
                 Err(error) => return self.fail(error),
@@ -204,11 +218,11 @@ impl<F: Send, W: Write + Send> Pipeline<'_, F, W> {
             }
             self.return_buffer(&mut sink, buffer);
         }
-        sink.output = Some(output);
+        sink.output = Some((finish, output));
     }
 }
 
-impl<F, W> Pipeline<'_, F, W> {
+impl<F, W, D> Pipeline<'_, F, W, D> {
     fn fail(&self, error: Error) {
         lock(&self.sink).outcome = Err(error);
         self.buffer_returned.notify_all();
@@ -216,7 +230,7 @@ impl<F, W> Pipeline<'_, F, W> {
 }
 
 impl<F> Source<F> {
-    fn fit_in_memory(&mut self, bytes: usize, options: &Options) {
+    fn fit_in_memory(&mut self, bytes: [usize; 2], options: &Options) {
         self.affordable = self.affordable.min(options.affordable_threads(bytes));
     }
 
@@ -236,8 +250,8 @@ impl<F> Source<F> {
     }
 }
 
-impl<W> Sink<W> {
-    fn take_due(&mut self) -> Option<Result<Buffer, Error>> {
+impl<W, D> Sink<W, D> {
+    fn take_due(&mut self) -> Option<Result<(D, Buffer), Error>> {
         let coded = self.waiting.remove(&self.due)?;
         self.due += 1;
         Some(coded)
@@ -245,9 +259,9 @@ impl<W> Sink<W> {
 }
 
 /// Keeps the other threads from waiting for a chunk that will never come.
-struct StopOnPanic<'a, 'b, F, W>(&'a Pipeline<'b, F, W>);
+struct StopOnPanic<'a, 'b, F, W, D>(&'a Pipeline<'b, F, W, D>);
 
-impl<F, W> Drop for StopOnPanic<'_, '_, F, W> {
+impl<F, W, D> Drop for StopOnPanic<'_, '_, F, W, D> {
     fn drop(&mut self) {
         if thread::panicking() {
             self.0.fail(Error::Write(std::io::Error::other("a thread panicked")));

@@ -15,6 +15,9 @@ use crate::{
 
 /// Reads any part of the original, decoding only the chunks that hold it.
 ///
+/// In a stream with [long matches](Options::long), a chunk that copies from earlier ones needs those
+/// decoded too: from where the last read ended, or from the stream's start if that was further on.
+///
 /// It hops over the headers of the other chunks, also across concatenated streams, so damage
 /// inside them goes unnoticed. After an error it can still seek to and read other chunks, and
 /// after `WouldBlock` or `TimedOut` the same call goes on where it stopped. [`Options::limit`]
@@ -37,6 +40,10 @@ pub struct SeekableDecoder<R> {
     produced: u64,
     bookmarks: Bookmarks,
     chunks: ChunkDecoder,
+    /// Where in the original the stream begins that the history belongs to.
+    history_start: u64,
+    /// Whether the chunks on the way are decoded, for the history.
+    is_catching_up: bool,
     body: Buffer,
     decoded: Buffer,
     /// Where in the original `decoded` begins, and where the next read does.
@@ -74,6 +81,8 @@ impl<R: Read + Seek> SeekableDecoder<R> {
             produced: 0,
             bookmarks: Bookmarks { marks: Vec::new(), spacing: 1 },
             chunks: ChunkDecoder::from(&options),
+            history_start: 0,
+            is_catching_up: false,
             body: Buffer::default(),
             decoded: Buffer::default(),
             decoded_start: 0,
@@ -119,9 +128,16 @@ impl<R: Read + Seek> SeekableDecoder<R> {
             frame_position => frame_position == FramePosition::StalledOnTheWayTo(target),
         };
         if !is_on_the_way {
+            self.is_catching_up = false;
             self.frames.go_to(nearest, self.origin)?;
         }
-        let outcome = self.walk_to(target);
+        let mut outcome = self.walk_to(target);
+        if let Ok(Some(earlier)) = outcome {
+            self.frames.go_to(earlier, self.origin)?;
+            self.is_catching_up = true;
+            outcome = self.walk_to(target);
+        }
+        let outcome = outcome.map(drop);
         self.frame_position = match &outcome {
             Ok(()) => FramePosition::BetweenChunks,
             Err(Error::Read(error)) if is_stall(error) => FramePosition::StalledOnTheWayTo(target),
@@ -130,21 +146,46 @@ impl<R: Read + Seek> SeekableDecoder<R> {
         outcome
     }
 
-    fn walk_to(&mut self, target: u64) -> Result<(), Error> {
+    /// Returns where to go back to, if the history lacks what the chunk copies.
+    fn walk_to(&mut self, target: u64) -> Result<Option<Bookmark>, Error> {
         while let Some(chunk) = self.frames.next_chunk()? {
             let end = self.frames.sizes().original;
-            if target < end {
-                self.frames.read_body(&chunk, &mut self.body)?;
+            let start = end - chunk.header.len as u64;
+            let (stream_start, history) = (start - chunk.header.position, &mut self.chunks.history);
+            let is_next = stream_start == self.history_start
+                && chunk.header.position >= history.window.range().end;
+            if target >= end && !(is_next && self.is_catching_up) {
+                self.frames.skip_body(&chunk)?;
                 self.bookmarks.add(self.frames.bookmark());
-                self.decoded.clear();
-                self.decoded_start = end - chunk.header.len as u64;
-                self.chunks.append(&chunk, &self.body, &mut self.decoded)?;
-                break;
+                continue;
             }
-            self.frames.skip_body(&chunk)?;
+            self.frames.read_body(&chunk, &mut self.body)?;
             self.bookmarks.add(self.frames.bookmark());
+            if std::mem::replace(&mut self.history_start, stream_start) != stream_start {
+                history.window.clear();
+            }
+            let known = history.window.range().end;
+            if !self.is_catching_up && history.check_sources(&chunk, &self.body).is_err() {
+                if known >= chunk.header.position {
+                    history.window.clear();
+                }
+                return Ok(Some(
+                    self.bookmarks.at_or_before(stream_start + history.window.range().end),
+                ));
+            }
+            self.decoded.clear();
+            self.decoded_start = start;
+            let decoded = self.chunks.append(&chunk, &self.body, &mut self.decoded);
+            if decoded.is_ok() && (known == chunk.header.position || self.is_catching_up) {
+                self.chunks.history.keep(&chunk, &self.decoded)?;
+            }
+            // Damage on the way matters only if the wanted chunk copies from it.
+            if target < end {
+                self.is_catching_up = false;
+                return decoded.map(|()| None);
+            }
         }
-        Ok(())
+        Ok(None)
     }
 
     fn unread(&self) -> &[u8] {

@@ -1,0 +1,118 @@
+//! The last step of decoding a chunk with a window, which needs the chunks before it.
+
+use std::mem;
+
+use super::{body::read_copies, options::Options};
+use crate::{
+    buffer::Buffer,
+    error::{Damage, Error},
+    frame::{Chunk, Hashed, checksum},
+    transform::long::{Copies, Window},
+};
+
+/// A chunk that has been decoded as far as it can be alone.
+pub(crate) struct Pending {
+    pub(super) chunk: Chunk,
+    /// If its copies are still to be made: the hash of its body, and the length of its rest. Its
+    /// buffer then holds the rest and the list of copies.
+    pub(super) unchecked: Option<(u64, usize)>,
+}
+
+/// What a stream's earlier chunks have decoded to.
+pub(crate) struct History {
+    pub window: Window,
+    max_window: usize,
+    memory: usize,
+    spare: Buffer,
+}
+
+impl History {
+    pub(crate) fn new(options: &Options) -> Self {
+        let (window, spare) = Default::default();
+        Self { window, max_window: options.window_limit(), memory: options.memory_limit(), spare }
+    }
+
+    pub(super) fn check_window(&self, chunk: &Chunk) -> Result<(), Error> {
+        let too_large = chunk.header.window.filter(|&window| window > self.max_window);
+        too_large.map_or(Ok(()), |window| {
+            Err(Error::WindowTooLarge {
+                offset: chunk.offset,
+                window: window as u64,
+                limit: self.max_window as u64,
+            })
+        })
+    }
+
+    /// Checks that the copies of a chunk can be made. A malformed list is left for decoding to name.
+    pub(crate) fn check_sources(&self, chunk: &Chunk, mut body: &[u8]) -> Result<(), Damage> {
+        match read_copies(chunk.header, &mut body) {
+            Ok(Some(copies)) if copies.rest_len < chunk.header.len => {
+                let is_same = chunk.header.window == Some(self.window.size());
+                is_same
+                    .then_some(())
+                    .ok_or(Damage::CopyMissing)
+                    .and_then(|()| copies.check_sources(&self.window))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Fills `original` from the `rest` and the copies.
+    pub(super) fn copy(
+        &self,
+        chunk: &Chunk,
+        copies: Copies<'_>,
+        rest: &[u8],
+        original: &mut [u8],
+    ) -> Result<(), Error> {
+        let checked = self.check_sources(chunk, copies.list);
+        checked
+            .and_then(|()| copies.undo(rest, &self.window, original))
+            .map_err(|damage| damage.at(chunk.offset))
+    }
+
+    /// Takes in a sound chunk.
+    pub(crate) fn keep(&mut self, chunk: &Chunk, original: &[u8]) -> Result<(), Error> {
+        let position = chunk.header.position;
+        match chunk.header.window.filter(|_| !chunk.header.is_sole) {
+            Some(size) => {
+                self.window.reserve(size, position, original.len(), self.memory)?;
+                self.window.append(size, position, original);
+            }
+            None => self.window.clear(),
+        }
+        Ok(())
+    }
+
+    /// Turns `bytes` into the chunk's original ones, and takes those in.
+    pub(crate) fn finish(
+        &mut self,
+        Pending { chunk, unchecked }: Pending,
+        bytes: &mut Buffer,
+    ) -> Result<(), Error> {
+        if let Some((body, rest_len)) = unchecked {
+            let (mut original, (rest, mut list)) =
+                (mem::take(&mut self.spare), bytes.split_at(rest_len));
+            let copies =
+                read_copies(chunk.header, &mut list).ok().flatten().expect("it was read before");
+            original.clear();
+            self.copy(&chunk, copies, rest, original.claim(chunk.header.len))?;
+            verify(&chunk, Hashed { body: Some(body), ..Hashed::default() }, &[], &original)?;
+            self.spare = mem::replace(bytes, original);
+        }
+        self.keep(&chunk, bytes)
+    }
+}
+
+/// Compares a chunk's checksum.
+pub(super) fn verify(
+    chunk: &Chunk,
+    hashed: Hashed,
+    body: &[u8],
+    original: &[u8],
+) -> Result<(), Error> {
+    match checksum(chunk.header, hashed, body, original) {
+        found if found == chunk.checksum => Ok(()),
+        found => Err(Damage::Checksum { expected: chunk.checksum, found }.at(chunk.offset)),
+    }
+}
