@@ -6,6 +6,7 @@ mod explain;
 mod gzip_habits;
 mod levels;
 mod listing;
+mod long;
 mod many_files;
 mod mistakes;
 #[cfg(unix)]

@@ -46,7 +46,8 @@ struct Flags {
 }
 
 fn read_long(command: &Command, name: &str) -> Flags {
-    Flags { takes_next_word: find_long(command, name).is_some_and(takes_value), level: None }
+    let takes_next_word = |flag: &Arg| takes_value(flag) && !flag.is_require_equals_set();
+    Flags { takes_next_word: find_long(command, name).is_some_and(takes_next_word), level: None }
 }
 
 fn read_cluster(command: &Command, letters: &str) -> Result<Flags, String> {
@@ -115,6 +116,9 @@ mod tests {
     fn spellings(flag: &Arg) -> Vec<(String, Option<&'static str>)> {
         let values: &[_] = match flag.get_id().as_str() {
             _ if !takes_value(flag) => &[],
+            "long" => {
+                return vec![("--long".into(), Some("128M")), ("--long=13".into(), Some("13"))];
+            }
             "planes" | "columns" => &["auto", "off"],
             "range" => &["10:12"],
             "threads" | "chunk_size" | "flush_timeout" => &["65536"],

@@ -90,7 +90,7 @@ pub struct List {
     pub sources: Sources,
     #[command(flatten)]
     pub detail: Detail,
-    /// Leave out the title line and the total
+    /// Leave out the title line, the windows and the total
     #[arg(short, long)]
     pub quiet: bool,
     /// Read compressed bytes from a terminal

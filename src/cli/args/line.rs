@@ -9,6 +9,7 @@ use crate::cli::files;
 const EXAMPLES: &str = "\
 Examples:
   huff -3 access.log           write access.log.huf, as small as zstd
+  huff --long backup.tar       also find copies that lie far apart
   huff genome.fna              plain Huffman coding, the quickest
   huff -d access.log.huf       write access.log
   cat a | huff | huff -d       filter stdin to stdout

@@ -2,7 +2,10 @@
 
 use clap::{ArgMatches, Args, Command, FromArgMatches, ValueEnum};
 
-use super::{level::Level, sizes::parse_chunk_size};
+use super::{
+    level::Level,
+    sizes::{parse_chunk_size, parse_window},
+};
 
 /// The level that a flag implies if it does nothing at level 0.
 const IMPLIED_LEVEL: u32 = 3;
@@ -17,6 +20,10 @@ pub struct Method {
     /// Split logs, tables and JSON into columns: auto from level 5 up, on at any level from 1 (-3 if none is given)
     #[arg(long, value_name = "WHEN", default_value = "auto")]
     pub columns: Columns,
+    /// Find copies up to SIZE apart, as in backups: 1K to 2G, or 10 to 31 for a power of two; 128M if left out. Needs a level from 1 (-3 if none is given)
+    #[arg(long, value_name = "SIZE", value_parser = parse_window)]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "128M")]
+    pub long: Option<usize>,
     /// 64K to 8M (64K to 1M at level 0). Less is quicker for --range and needs less memory [default: 1M to 8M, by level]
     #[arg(long, value_name = "SIZE", value_parser = parse_chunk_size)]
     pub chunk_size: Option<usize>,
@@ -31,7 +38,7 @@ pub struct Method {
 impl Method {
     /// The first of the given flags that works only from level 1 up.
     pub(super) fn flag_that_needs_a_level(self) -> Option<&'static str> {
-        (self.columns == Columns::On).then_some("--columns on")
+        (self.columns == Columns::On).then_some("--columns on").or(self.long.map(|_| "--long"))
     }
 
     /// The level that was given, or else the one that the other flags imply.
@@ -52,6 +59,7 @@ impl Method {
         };
         let options =
             options.level(self.level()).planes(planes).columns(columns).rsyncable(self.rsyncable);
+        let options = self.long.into_iter().fold(options, huff::Options::long);
         self.chunk_size.into_iter().fold(options, huff::Options::chunk_size)
     }
 }

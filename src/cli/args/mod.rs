@@ -21,7 +21,7 @@ use clap::{CommandFactory, FromArgMatches, error::ErrorKind};
 pub use flags::*;
 pub use line::{Command, CommandLine};
 pub use method::Method;
-pub use sizes::ByteRange;
+pub use sizes::{ByteRange, MAX_WINDOW};
 
 use crate::cli::{
     files,
@@ -125,6 +125,12 @@ fn check_method(method: Method) -> Result<(), clap::Error> {
     let level = method.level();
     if let Some(flag) = method.flag_that_needs_a_level().filter(|_| level == 0) {
         return Err(wrong_usage(format!("{flag} needs a level from -1 up, not -0")));
+    }
+    if method.long.is_some() && method.rsyncable {
+        return Err(wrong_usage(
+            "--long cannot be used with --rsyncable: it makes chunks depend on earlier ones, so a \
+             change in the input would not stay local in the output",
+        ));
     }
     let most = *method.options(huff::Options::new()).chunk_size_range().end();
     if method.chunk_size.is_some_and(|size| size > most) {

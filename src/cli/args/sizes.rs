@@ -1,4 +1,8 @@
-//! The values of `--range` and `--chunk-size`.
+//! The values of `--range`, `--chunk-size` and `--long`.
+
+const MIN_WINDOW: usize = 1 << 10;
+/// The largest window that the command writes and reads.
+pub const MAX_WINDOW: usize = 2 << 30;
 
 #[derive(Debug, Clone, Copy)]
 pub struct ByteRange {
@@ -20,6 +24,16 @@ pub(super) fn parse_chunk_size(text: &str) -> Result<usize, String> {
     size.ok_or_else(|| {
         format!("expected a size from {}K to {}M", range.start() >> 10, range.end() >> 20)
     })
+}
+
+pub(super) fn parse_window(text: &str) -> Result<usize, String> {
+    let size = match parse_size(text)? {
+        // As in zstd. No size with a unit is this small, except for zero.
+        exponent @ ..32 => 1 << exponent,
+        size => size,
+    };
+    let size = usize::try_from(size).ok().filter(|size| (MIN_WINDOW..=MAX_WINDOW).contains(size));
+    size.ok_or_else(|| "expected a size from 1K to 2G, or 10 to 31 for that power of two".into())
 }
 
 fn parse_size(text: &str) -> Result<u64, String> {

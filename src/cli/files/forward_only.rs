@@ -2,7 +2,7 @@
 
 use std::io::{self, Read, Seek, SeekFrom, Write};
 
-pub(super) struct ForwardOnly<R, W> {
+pub struct ForwardOnly<R, W> {
     input: R,
     /// Receives every byte that is read or skipped.
     copy: W,
@@ -12,7 +12,7 @@ pub(super) struct ForwardOnly<R, W> {
 }
 
 impl<R, W> ForwardOnly<R, W> {
-    pub(super) fn new(input: R, copy: W) -> Self {
+    pub fn new(input: R, copy: W) -> Self {
         Self { input, copy, bytes_read: 0, overshoot: 0 }
     }
 }

@@ -18,6 +18,7 @@ mod suffix;
 mod temporary_file;
 mod walk;
 
+pub use forward_only::ForwardOnly;
 pub use input::Input;
 pub use names::{is_dash, is_stdin, name};
 pub use output::Output;

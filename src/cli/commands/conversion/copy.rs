@@ -2,9 +2,12 @@
 
 use std::io::{self, BufRead, Read, Seek, SeekFrom, Write};
 
-use huff::{Error, Options, SeekableDecoder, Sizes};
+use huff::{Decoder, Error, Options, SeekableDecoder, Sizes};
 
-use crate::cli::{args::ByteRange, files::Input};
+use crate::cli::{
+    args::ByteRange,
+    files::{ForwardOnly, Input},
+};
 
 /// The bytes by which a format is known.
 pub const SIGNATURE_LEN: usize = 4;
@@ -28,8 +31,42 @@ pub fn extract(
     options: &Options,
     output: impl Write,
 ) -> Result<Sizes, Error> {
-    let mut decoder =
-        SeekableDecoder::with_options(input.seekable(), options.clone()).map_err(read_error)?;
+    if input.len().is_some() {
+        return seek_and_copy(input.seekable(), range, options, output);
+    }
+    let (start, has_window) = look_for_window(input)?;
+    let input = start.chain(input);
+    if !has_window {
+        return seek_and_copy(ForwardOnly::new(input, io::sink()), range, options, output);
+    }
+    // A pipe cannot go back for what a chunk copies, so all before the range is decoded.
+    let mut decoder = Decoder::with_options(input, options.clone());
+    copy(decoder.by_ref().take(range.start), io::sink())?;
+    decoder.fill_buf().map_err(read_error)?;
+    copy(decoder.take(range.len), output)
+}
+
+/// Whether the first chunk has a window for long matches, and the bytes that were read to find out.
+/// Damage is left for decoding to name.
+fn look_for_window(input: impl Read) -> Result<(Vec<u8>, bool), Error> {
+    /// More than any chunk takes.
+    const MOST: u64 = 16 << 20;
+    let mut start = Vec::new();
+    let recorded = ForwardOnly::new(input.take(MOST), &mut start);
+    let error = Decoder::with_options(recorded, Options::new().max_window(0)).fill_buf().err();
+    match error.map(read_error) {
+        Some(error @ Error::Read(_)) => Err(error),
+        error => Ok((start, matches!(error, Some(Error::WindowTooLarge { .. })))),
+    }
+}
+
+fn seek_and_copy(
+    input: impl Read + Seek,
+    range: ByteRange,
+    options: &Options,
+    output: impl Write,
+) -> Result<Sizes, Error> {
+    let mut decoder = SeekableDecoder::with_options(input, options.clone()).map_err(read_error)?;
     decoder.seek(SeekFrom::Start(range.start)).map_err(read_error)?;
     // Even an empty range should not succeed on something that is no huff file.
     decoder.fill_buf().map_err(read_error)?;

@@ -28,7 +28,7 @@ use task::{Coded, TaskRunner};
 
 use super::table_file::TableFile;
 use crate::cli::{
-    args::{Sources, Targets, Work},
+    args::{MAX_WINDOW, Sources, Targets, Work},
     files::{self, Input, Output, Outputs, Source, Suffix, Target, Wanted},
     terminal::report::{self, Report, say},
 };
@@ -53,11 +53,12 @@ impl<'a> FileLoop<'a> {
     ) -> Result<Self> {
         let is_interactive = !work.quiet && !work.is_filter && io::stderr().is_terminal();
         let mut outputs = Outputs::new(force, targets.is_some_and(|targets| targets.rm));
-        let mut options = Options::new().threads(work.threads.unwrap_or(0));
+        let mut options = Options::new().threads(work.threads.unwrap_or(0)).max_window(MAX_WINDOW);
         if let Some(memory) = memory_for_threads() {
-            // The verifier's buffers come on top of the compressor's.
-            let verifies = matches!(task, Task::Compress { verifies: true, .. });
-            options = options.memory_for_threads(memory / if verifies { 2 } else { 1 });
+            // The verifier's buffers come on top of the compressor's, unless each frees its own.
+            let keeps_both =
+                matches!(task, Task::Compress { verifies: true, .. }) && !task.writes_window();
+            options = options.memory_for_threads(memory / if keeps_both { 2 } else { 1 });
         }
         if let Some(path) = &work.table {
             let file = TableFile::open(path, work.quiet)?;

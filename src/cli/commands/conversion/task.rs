@@ -38,6 +38,11 @@ pub enum Task {
 }
 
 impl Task {
+    /// Whether this compresses with `--long`.
+    pub(super) fn writes_window(self) -> bool {
+        matches!(self, Self::Compress { method: Method { long: Some(_), .. }, .. })
+    }
+
     /// The most memory that a thread for small files takes.
     pub(super) fn memory_for_small_files(self) -> usize {
         let method =
@@ -134,7 +139,13 @@ impl TaskRunner {
     /// Confirms that `compressed` decodes to bytes with the hash `expected`.
     pub fn verify(&mut self, compressed: impl Read + Send, expected: u64) -> Result<()> {
         let mut digest = Digest::default();
-        self.decompressor.decompress_stream(compressed, &mut digest)?;
+        if self.task.writes_window() {
+            // A window may take most of the memory, so the two directions must not hold any at once.
+            self.compressor = Compressor::new(self.options.clone());
+            Decompressor::new(self.options.clone()).decompress_stream(compressed, &mut digest)?;
+        } else {
+            self.decompressor.decompress_stream(compressed, &mut digest)?;
+        }
         ensure!(digest.value() == expected, "it decodes to other bytes than were read");
         Ok(())
     }

@@ -34,6 +34,7 @@ impl Listing for Json {
         &mut self,
         source: &Source,
         sizes: Sizes,
+        window: Option<usize>,
         has_blocks: bool,
         out: &mut dyn Write,
     ) -> io::Result<()> {
@@ -41,9 +42,10 @@ impl Listing for Json {
         *self = Self { has_files: true, has_items: false };
         let file = escape::json(&escape::path_as_unicode(source.path()).into());
         let (Sizes { original, compressed, .. }, ratio) = (sizes, json!(report::ratio(sizes)));
+        let window = json!(window);
         write!(
             out,
-            "{separator}\n{{\"file\":{file},\"original_size\":{original},\"compressed_size\":{compressed},\"ratio\":{ratio}"
+            "{separator}\n{{\"file\":{file},\"original_size\":{original},\"compressed_size\":{compressed},\"ratio\":{ratio},\"window\":{window}"
         )?;
         if has_blocks { write!(out, ",\"blocks\":[") } else { Ok(()) }
     }

@@ -47,15 +47,16 @@ fn list_file(
         input.refuse_terminal()?;
     }
     if !args.detail.blocks {
-        let sizes = Inspector::new(input.seekable()).sizes()?;
-        listing.begin_file(source, sizes, false, out)?;
+        let (sizes, window) = Inspector::new(input.seekable()).sizes_and_window()?;
+        listing.begin_file(source, sizes, window, false, out)?;
         return Ok(listing.end_file(false, out)?);
     }
     // The sizes, the blocks and the columns take a pass each, since they are too many to hold back.
     let file = input.into_rereadable()?;
     let start = (&file).stream_position()?;
     let inspect = || (&file).seek(io::SeekFrom::Start(start)).map(|_| Inspector::new(&file));
-    listing.begin_file(source, inspect()?.sizes()?, true, out)?;
+    let (sizes, window) = inspect()?.sizes_and_window()?;
+    listing.begin_file(source, sizes, window, true, out)?;
     let mut has_columns = false;
     let mut listed = inspect().map_err(Into::into).and_then(|inspector| {
         inspector.for_each_block(|block| {
@@ -77,6 +78,7 @@ trait Listing {
         &mut self,
         source: &Source,
         sizes: Sizes,
+        window: Option<usize>,
         has_blocks: bool,
         out: &mut dyn Write,
     ) -> io::Result<()>;

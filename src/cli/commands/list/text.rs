@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use huff::{BlockInfo, Sizes};
+use indicatif::HumanBytes;
 
 use super::{Listing, columns::ColumnSize, fingerprint, frequencies, kind_name};
 use crate::cli::{
@@ -12,7 +13,7 @@ use crate::cli::{
 
 #[derive(Default)]
 pub struct Text {
-    /// Without the title and the total, as in gzip.
+    /// Without the title and the total, as in gzip, and without windows.
     is_quiet: bool,
     files: u64,
     total: Sizes,
@@ -39,6 +40,7 @@ impl Listing for Text {
         &mut self,
         source: &Source,
         sizes: Sizes,
+        window: Option<usize>,
         _: bool,
         out: &mut dyn Write,
     ) -> io::Result<()> {
@@ -48,7 +50,12 @@ impl Listing for Text {
         self.files += 1;
         self.total.original += sizes.original;
         self.total.compressed += sizes.compressed;
-        Self::row(sizes, &source.name(), out)
+        Self::row(sizes, &source.name(), out)?;
+        // On a line of its own, since scripts take the rest of a row for the name.
+        match window.filter(|_| !self.is_quiet) {
+            Some(size) => writeln!(out, "    window for long matches: {}", HumanBytes(size as u64)),
+            None => Ok(()),
+        }
     }
 
     fn block(&mut self, block: &BlockInfo, out: &mut dyn Write) -> io::Result<()> {

@@ -60,7 +60,7 @@ static ALLOCATOR: FailingCleanly = FailingCleanly;
 
 fn or_exit(memory: *mut u8) -> *mut u8 {
     const MESSAGE: &[u8] =
-        b"huff: out of memory; fewer threads, a lower level or --chunk-size need less\n";
+        b"huff: out of memory; fewer threads, a lower level, or a smaller --chunk-size or --long need less\n";
     if memory.is_null() {
         signals::remove_doomed_file();
         // SAFETY: the pointer comes with its length, and neither call allocates.
