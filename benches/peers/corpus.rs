@@ -29,6 +29,8 @@ pub const EVERYDAY_FILES: [&str; 11] = [
 ];
 /// Their members are the small files.
 pub const SMALL_FILE_TARS: [&str; 3] = ["perl.tar", "boost.tar", "python.tar"];
+/// Several versions of one tree, with copies far apart.
+pub const VERSION_FILES: [&str; 1] = ["headers.tar"];
 /// Logs, tables and JSON.
 const RECORD_FILES: [&str; 8] = [
     "flights.csv",

@@ -34,12 +34,29 @@ from_package() {
     mv partial "$file"
 }
 
+# package_tar PACKAGE: prints the tar inside a Debian package.
+package_tar() {
+    rm -rf unpacked && mkdir unpacked
+    (cd unpacked && apt-get download -qq "$1" && dpkg-deb --fsys-tarfile ./*.deb)
+}
+
 # own_tar FILE PACKAGE [SIZE]: the tar inside the package, cut off at SIZE.
 own_tar() {
     is_needed "$1" || return 0
-    rm -rf unpacked && mkdir unpacked
-    (cd unpacked && apt-get download -qq "$2" && dpkg-deb --fsys-tarfile ./*.deb) >partial
+    package_tar "$2" >partial
     truncate --size "<${3:-1G}" partial
+    mv partial "$1"
+}
+
+# newest_tars FILE PATTERN COUNT: joins the tars inside the newest packages whose names match, oldest first.
+newest_tars() {
+    is_needed "$1" || return 0
+    local package packages
+    mapfile -t packages < <(apt-cache search --names-only "$2" | cut -d ' ' -f 1 | sort -V | tail -n "$3")
+    ((${#packages[@]} == $3)) || { echo "fewer than $3 packages match $2" >&2; exit 1; }
+    for package in "${packages[@]}"; do
+        package_tar "$package"
+    done >partial
     mv partial "$1"
 }
 
@@ -67,6 +84,7 @@ own_tar perl.tar perl-modules-5.36
 own_tar boost.tar libboost1.74-dev 48M
 own_tar locales.tar locales
 own_tar python.tar libpython3.11-stdlib
+newest_tars headers.tar '^linux-headers-6\.1\.0-[0-9]+-common$' 3
 
 if is_needed minilm.safetensors; then
     curl --fail --silent --show-error --location --output partial \

@@ -1,13 +1,14 @@
 //! Measures huff beside its peers. Prints the figures of `docs/benchmarks.md`, and draws its chart.
 //!
-//! Words after `--` pick sections: `levels`, `top-levels`, `records`, `small`, `openzl`, `everyday`,
-//! `memory`, `sizes`, `processes`, `scaling`.
+//! Words after `--` pick sections: `levels`, `top-levels`, `records`, `long`, `small`, `openzl`,
+//! `everyday`, `memory`, `sizes`, `processes`, `scaling`.
 
 mod chart;
 mod corpus;
 mod everyday;
 mod huff0;
 mod levels;
+mod long;
 mod memory;
 #[cfg(feature = "bench-openzl")]
 mod openzl;
@@ -25,7 +26,7 @@ use std::{env, fs};
 
 use anyhow::Result;
 
-use corpus::{BYTE_FILES, EVERYDAY_FILES, NUMBER_FILES, SMALL_FILE_TARS};
+use corpus::{BYTE_FILES, EVERYDAY_FILES, NUMBER_FILES, SMALL_FILE_TARS, VERSION_FILES};
 use workbench::Workbench;
 use zstd::Zstd;
 
@@ -50,6 +51,9 @@ fn main() -> Result<()> {
     }
     if is_picked("records") {
         records::report(&corpus::load_records()?)?;
+    }
+    if is_picked("long") {
+        long::report(&Workbench::new(&corpus::load(&VERSION_FILES)?)?)?;
     }
     #[cfg(feature = "bench-openzl")]
     if is_picked("openzl") {
