@@ -38,17 +38,25 @@ pub(crate) struct Chunker {
     position: u64,
     is_rsyncable: bool,
     search: Option<LongSearch>,
+    /// The most bytes that the search may take.
+    memory: usize,
 }
 
 impl Chunker {
     pub(crate) fn new(options: &Options) -> Self {
         let search = options.window().map(|size| LongSearch::new(options.kernel, size));
-        Self { size: options.chunk_len(), position: 0, is_rsyncable: options.is_rsyncable, search }
+        Self {
+            size: options.chunk_len(),
+            position: 0,
+            is_rsyncable: options.is_rsyncable,
+            search,
+            memory: options.memory_for_window(options.thread_memory()),
+        }
     }
 
-    /// Makes room in the window for a whole chunk, if it then stays within `limit` bytes.
-    pub(crate) fn reserve(&mut self, limit: usize) -> Result<(), Error> {
-        self.search.as_mut().map_or(Ok(()), |search| search.reserve(self.size, limit))
+    /// Makes room in the window for the next `len` bytes, if the options allow.
+    pub(crate) fn reserve(&mut self, len: usize) -> Result<(), Error> {
+        self.search.as_mut().map_or(Ok(()), |search| search.reserve(len, self.memory))
     }
 
     /// Cuts a chunk off the front of `bytes`. They are at least [`Self::size`], unless they are

@@ -6,8 +6,11 @@ use super::{body::read_copies, options::Options};
 use crate::{
     buffer::Buffer,
     error::{Damage, Error},
-    frame::{Chunk, Hashed, checksum},
-    transform::long::{Copies, Window},
+    frame::{Chunk, ChunkHeader, Hashed, MAX_V1_CHUNK, checksum},
+    transform::{
+        AnyTransform,
+        long::{Copies, Window},
+    },
 };
 
 /// A chunk that has been decoded as far as it can be alone.
@@ -21,24 +24,23 @@ pub(crate) struct Pending {
 /// What a stream's earlier chunks have decoded to.
 pub(crate) struct History {
     pub window: Window,
-    max_window: usize,
-    memory: usize,
+    options: Options,
     spare: Buffer,
 }
 
 impl History {
     pub(crate) fn new(options: &Options) -> Self {
         let (window, spare) = Default::default();
-        Self { window, max_window: options.window_limit(), memory: options.memory_limit(), spare }
+        Self { window, options: options.clone(), spare }
     }
 
     pub(super) fn check_window(&self, chunk: &Chunk) -> Result<(), Error> {
-        let too_large = chunk.header.window.filter(|&window| window > self.max_window);
+        let too_large = chunk.header.window.filter(|&window| window > self.options.window_limit());
         too_large.map_or(Ok(()), |window| {
             Err(Error::WindowTooLarge {
                 offset: chunk.offset,
                 window: window as u64,
-                limit: self.max_window as u64,
+                limit: self.options.window_limit() as u64,
             })
         })
     }
@@ -76,7 +78,8 @@ impl History {
         let position = chunk.header.position;
         match chunk.header.window.filter(|_| !chunk.header.is_sole) {
             Some(size) => {
-                self.window.reserve(size, position, original.len(), self.memory)?;
+                let limit = self.options.memory_for_window(decoding_memory(chunk.header));
+                self.window.reserve(size, position, original.len(), limit)?;
                 self.window.append(size, position, original);
             }
             None => self.window.clear(),
@@ -115,4 +118,13 @@ pub(super) fn verify(
         found if found == chunk.checksum => Ok(()),
         found => Err(Damage::Checksum { expected: chunk.checksum, found }.at(chunk.offset)),
     }
+}
+
+/// The most bytes that a thread's buffers take for such chunks: the body, its lanes and two outputs,
+/// and planes or the sections of columns, and with a window one more output.
+pub(crate) fn decoding_memory(ChunkHeader { len, transform, window, .. }: ChunkHeader) -> usize {
+    let is_listed = transform.is_some_and(AnyTransform::lists_sections);
+    4 * len
+        + window.map_or(0, |_| len)
+        + if is_listed { 3 * len } else { 2 * len.min(MAX_V1_CHUNK) }
 }

@@ -204,7 +204,7 @@ impl Options {
     /// assert!(at(0) < at(19));
     /// ```
     pub fn memory_to_compress(&self, len: usize) -> usize {
-        THREAD_MEMORY + self.row().memory(len.min(self.chunk_len()))
+        THREAD_MEMORY + self.memory_for(len.min(self.chunk_len()))
     }
 
     pub(crate) fn row(&self) -> &'static Level {
@@ -216,6 +216,17 @@ impl Options {
         self.window.filter(|_| self.row().parsers.is_some() && !self.is_rsyncable)
     }
 
+    /// The most bytes that a thread's buffers take for chunks of `len`. The densest fields take six times their bytes.
+    fn memory_for(&self, len: usize) -> usize {
+        self.row().memory(len)
+            + len * (usize::from(self.window().is_some()) + 6 * usize::from(self.tries_columns()))
+    }
+
+    /// The most bytes that a thread's buffers take to compress.
+    pub(crate) fn thread_memory(&self) -> usize {
+        self.memory_for(self.chunk_len())
+    }
+
     /// The most bytes that compression takes for its window, with the table for searching it.
     pub(crate) fn window_memory(&self) -> usize {
         self.window().map_or(0, |size| size.saturating_add(LongSearch::table_memory(size)))
@@ -225,8 +236,12 @@ impl Options {
         self.max_window.unwrap_or(USUAL_WINDOW.max(self.window.unwrap_or(0)))
     }
 
-    pub(crate) fn memory_limit(&self) -> usize {
-        self.memory.unwrap_or(usize::MAX)
+    /// What is left for a window beside one thread with buffers of `bytes`. That is an upper bound,
+    /// so it does not get everything.
+    pub(crate) fn memory_for_window(&self, bytes: usize) -> usize {
+        self.memory.map_or(usize::MAX, |memory| {
+            memory.saturating_sub(THREAD_MEMORY + bytes).max(memory / 8)
+        })
     }
 
     pub(crate) fn tries_columns(&self) -> bool {
@@ -245,7 +260,7 @@ impl Options {
 
     /// How many threads there is memory for, if each has buffers of `own` bytes and all share more.
     pub(crate) fn affordable_threads(&self, [own, shared]: [usize; 2]) -> usize {
-        (self.memory_limit().saturating_sub(shared) / (THREAD_MEMORY + own)).max(1)
+        (self.memory.unwrap_or(usize::MAX).saturating_sub(shared) / (THREAD_MEMORY + own)).max(1)
     }
 
     pub(crate) fn output_limit(&self) -> u64 {

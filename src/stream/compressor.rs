@@ -112,7 +112,6 @@ impl Compressor {
     ) -> Result<Sizes, Error> {
         let (mut chunker, version) = (Chunker::new(&self.options), self.options.row().version);
         let (mut original, mut has_input, mut is_done) = (0, true, false);
-        let memory = self.options.memory_limit();
         // What has been read past the last cut.
         let mut left_over = Buffer::default();
         let read = |buffer: &mut Buffer| {
@@ -128,7 +127,7 @@ impl Compressor {
             }
             let start = (original == 0).then(|| frame::start(version));
             if has_input {
-                chunker.reserve(memory)?;
+                chunker.reserve(buffer.len())?;
             }
             let cut = chunker.cut(buffer, !has_input);
             left_over.clear();
@@ -169,8 +168,7 @@ impl Worker for ChunkEncoder {
     }
 
     fn memory(_: &Job, options: &Options) -> [usize; 2] {
-        let rest = options.window().map_or(0, |_| options.chunk_len());
-        [options.row().memory(options.chunk_len()) + rest, options.window_memory()]
+        [options.thread_memory(), options.window_memory()]
     }
 
     fn code(&mut self, job: Job, original: &[u8], output: &mut Buffer) -> Result<(), Error> {

@@ -9,11 +9,10 @@ use std::{
 use super::pipeline::{Worker, Workspace};
 use crate::{
     buffer::Buffer,
-    chunk::{ChunkDecoder, History, MIN_CHUNK, Options, Pending},
+    chunk::{ChunkDecoder, History, MIN_CHUNK, Options, Pending, decoding_memory},
     error::Error,
-    frame::{Chunk, ChunkHeader, FrameReader, MAX_V1_CHUNK, Sizes},
+    frame::{Chunk, FrameReader, Sizes},
     salvage::{Loss, salvage},
-    transform::AnyTransform,
 };
 
 /// Decompresses one stream, or several that were concatenated.
@@ -184,14 +183,7 @@ impl Worker for ChunkDecoder {
     }
 
     fn memory(chunk: &Chunk, _: &Options) -> [usize; 2] {
-        // The body, its lanes and two outputs, and planes, longer lanes or the sections of columns.
-        let ChunkHeader { len, transform, window, .. } = chunk.header;
-        let more = if transform.is_some_and(AnyTransform::lists_sections) {
-            3 * len
-        } else {
-            2 * len.min(MAX_V1_CHUNK)
-        };
-        [4 * len + more, window.map_or(0, |window| window.saturating_add(len))]
+        [decoding_memory(chunk.header), chunk.header.window.unwrap_or(0)]
     }
 
     fn code(&mut self, chunk: Chunk, body: &[u8], output: &mut Buffer) -> Result<Pending, Error> {

@@ -171,6 +171,7 @@ impl<W: Write> Write for Encoder<W> {
             return Err(io::Error::other("the stream has been finished"));
         }
         if self.pending.len() == self.chunker.size {
+            self.chunker.reserve(self.pending.len())?;
             self.code_chunk(false);
         }
         // A call that fails must have taken nothing.
@@ -183,6 +184,7 @@ impl<W: Write> Write for Encoder<W> {
     /// Ends the current chunk early, so that all bytes written so far can be decoded.
     fn flush(&mut self) -> io::Result<()> {
         while !self.pending.is_empty() {
+            self.chunker.reserve(self.pending.len())?;
             self.code_chunk(false);
         }
         self.send()?;

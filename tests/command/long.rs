@@ -244,6 +244,7 @@ mod memory_limits {
             (format!("{HUFF} --long=64M --rm a"), "a"),
             (format!("{HUFF} --long=64M --rm -T1 a"), "a"),
             (format!("cat a | {HUFF} --long=64M -o c"), "stdin"),
+            (format!("cat a | {HUFF} --long=64M --flush-timeout 1000 -o c"), "stdin"),
             ("huff -d --rm b.huf".into(), "b.huf"),
             ("huff -d --rm -T1 b.huf".into(), "b.huf"),
             ("huff -d --rm --salvage b.huf".into(), "b.huf"),
@@ -251,18 +252,11 @@ mod memory_limits {
             ("huff -t b.huf".into(), "b.huf"),
         ] {
             let said = contains(format!("{name}: not enough memory")).and(contains("64 MiB"));
-            let run = sandbox.shell(&format!("ulimit -d 30000; {line}"));
-            run.append_context("line", line).code(1).stderr(said);
-            assert_eq!(sandbox.contents(), "a b.huf");
-        }
-        for line in [
-            format!("{HUFF} --long=64M --rm a"),
-            format!("cat a | {HUFF} --long=64M --flush-timeout 1000 -o c"),
-            "huff -d --rm b.huf".into(),
-        ] {
-            // The program's own code counts here, so an allocation may fail before the window's check.
-            sandbox.shell(&format!("ulimit -v 40000; {line}")).code(1).stderr(contains("memory"));
-            assert_eq!(sandbox.contents(), "a b.huf");
+            for limit in ["-d 30000", "-v 48000"] {
+                let run = sandbox.shell(&format!("ulimit {limit}; {line}"));
+                run.append_context("line", format!("{limit} {line}")).code(1).stderr(said.clone());
+                assert_eq!(sandbox.contents(), "a b.huf");
+            }
         }
         sandbox.shell("huff -dc b.huf | cmp - a").success();
     }

@@ -38,9 +38,11 @@ impl LongSearch {
 
     /// Makes room for the next `len` bytes, if the window then stays within `limit` bytes.
     pub(crate) fn reserve(&mut self, len: usize, limit: usize) -> Result<(), Error> {
-        let (position, limit) =
-            (self.window.range().end, limit.saturating_sub(size_of_val(&self.table[..])));
-        self.window.reserve(self.size, position, len, limit)
+        let position = self.window.range().end;
+        // The table may grow fourfold, and the old one lives until it has.
+        let table =
+            (4 * Self::table_memory(position as usize + len)).min(Self::table_memory(self.size));
+        self.window.reserve(self.size, position, len, limit.saturating_sub(table / 4 * 5))
     }
 
     /// The copies in the stream's next `bytes`. Unless they are its last, they join the window.

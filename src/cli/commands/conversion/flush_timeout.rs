@@ -33,7 +33,8 @@ pub fn compress(
         let reader = thread::Builder::new().spawn_scoped(scope, read).map_err(Error::Read)?;
         let mut encoder = Encoder::with_options(Counting { output, len: 0 }, options);
         let mut sizes = Sizes::default();
-        sizes.original = encode(pieces, &mut encoder, timeout).map_err(Error::Write)?;
+        sizes.original = encode(pieces, &mut encoder, timeout)
+            .map_err(|error| error.downcast().unwrap_or_else(Error::Write))?;
         // After a failed read the stream must not look complete.
         reader.join().expect("the reader does not panic").map_err(Error::Read)?;
         sizes.compressed = encoder.finish().map_err(Error::Write)?.len;
