@@ -41,7 +41,7 @@ fn any_chunk_of_version_2(rng: &mut Rng, original: &[u8], rearranged: &[u8]) -> 
 }
 
 /// A chunk with any shape, cut anywhere into blocks of any kind.
-fn any_chunk(rng: &mut Rng, is_version_2: bool) -> Chunk {
+pub fn any_chunk(rng: &mut Rng, is_version_2: bool) -> Chunk {
     let len = match rng.u8(..50) {
         0 => rng.usize(1..80_000),
         // Short blocks have four streams from 512 bytes on.

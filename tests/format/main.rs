@@ -10,6 +10,7 @@ mod golden;
 mod hostile;
 #[path = "../support/letters.rs"]
 mod letters;
+mod long;
 #[path = "../support/records.rs"]
 mod records;
 #[path = "../support/reference/mod.rs"]
@@ -23,8 +24,9 @@ use huff::{Decompressor, Error, Kernel, Options};
 #[track_caller]
 fn decode_everywhere(file: &[u8], weights: Option<&[(u8, u64)]>) -> Result<Vec<u8>, Error> {
     let expected = reference::decode(file, weights);
-    let options =
-        weights.map_or(Options::new(), |weights| Options::new().table(letters::table(weights)));
+    let options = weights
+        .map_or(Options::new(), |weights| Options::new().table(letters::table(weights)))
+        .max_window(usize::MAX);
     let decode = |kernel| {
         let mut original = Vec::new();
         Decompressor::new(options.clone().kernel(kernel))

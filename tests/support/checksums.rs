@@ -14,10 +14,12 @@ pub fn decode_fixing_checksums(
         match decompressor.decompress(file, original) {
             Err(Error::Damaged { offset, cause: Damage::Checksum { found, .. }, .. }) => {
                 let chunk = &mut file[offset as usize..];
-                // Two lengths follow the shape byte, if there is one, and perhaps a position.
+                // Two lengths follow the shape byte, if there is one, and perhaps a window and a position.
                 let (has_shape, numbers) = match chunk[0] {
                     first @ ..16 => (first % 2 == 0, 2),
-                    first => (first % 2 == 1, if first & 4 == 0 { 3 } else { 2 }),
+                    first => {
+                        (first % 2 == 1, 2 + u8::from(first & 64 != 0) + u8::from(first & 4 == 0))
+                    }
                 };
                 let mut start = 1 + usize::from(has_shape);
                 for _ in 0..numbers {

@@ -2,7 +2,7 @@
 
 mod agreement;
 mod limits;
-mod random;
+pub mod random;
 mod refused;
 
 use huff::Error;

@@ -2,6 +2,7 @@
 #![allow(dead_code, reason = "each test program uses some of these")]
 
 pub mod columns;
+pub mod long;
 mod lz77;
 mod recipe;
 pub mod short;
@@ -182,6 +183,10 @@ pub struct Chunk {
     pub shape: Option<u8>,
     /// Only in version 2.
     pub has_columns: bool,
+    /// Only in version 2.
+    pub window: Option<usize>,
+    /// The list that begins the body. Empty without a window.
+    pub copies: Vec<u8>,
     pub original: Vec<u8>,
     /// Empty without matches.
     pub lane_lengths: Vec<u8>,
@@ -193,6 +198,8 @@ pub fn plain(original: &[u8], blocks: impl Into<Vec<Block>>) -> Chunk {
         framing: Framing::Version1,
         shape: None,
         has_columns: false,
+        window: None,
+        copies: Vec::new(),
         original: original.into(),
         lane_lengths: Vec::new(),
         blocks: blocks.into(),
@@ -202,7 +209,7 @@ pub fn plain(original: &[u8], blocks: impl Into<Vec<Block>>) -> Chunk {
 impl Chunk {
     pub fn body(&self) -> Vec<u8> {
         let blocks = self.blocks.iter().flat_map(|block| [&block.header[..], &block.payload]);
-        Vec::from_iter([&self.lane_lengths[..]].into_iter().chain(blocks)).concat()
+        Vec::from_iter([&self.copies[..], &self.lane_lengths].into_iter().chain(blocks)).concat()
     }
 
     pub fn to_bytes(&self, position: usize) -> Vec<u8> {

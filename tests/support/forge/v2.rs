@@ -69,10 +69,12 @@ pub(super) fn chunk_bytes(chunk: &Chunk, position: usize) -> Vec<u8> {
     let flags = u8::from(chunk.shape.is_some())
         + 2 * u8::from(!chunk.lane_lengths.is_empty())
         + 4 * u8::from(is_sole)
+        + 64 * u8::from(chunk.window.is_some())
         + 128 * u8::from(chunk.has_columns);
     let header = [
         vec![16 + flags],
         Vec::from_iter(chunk.shape),
+        chunk.window.map_or(Vec::new(), scaled),
         scaled(chunk.original.len()),
         varint(body.len()),
         if is_sole { Vec::new() } else { scaled(position) },

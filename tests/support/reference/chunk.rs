@@ -7,6 +7,7 @@ use super::bits::{Reader, crc32};
 use super::blocks::{Blocks, read_blocks};
 use super::built_in::built_in;
 use super::columns::read_columns;
+use super::copies::{History, join, read_copies};
 use super::lanes::read_lanes;
 use super::lz77::follow_sequences;
 use super::planes::{Shape, read_shape, undo_filter, undo_split};
@@ -17,11 +18,13 @@ pub struct Chunk {
     pub bytes: Vec<u8>,
     /// The stream ends with this chunk, without an end marker or total length.
     pub is_sole: bool,
+    pub window: Option<u64>,
 }
 
 struct Header {
     /// Only with planes.
     shape: Option<Shape>,
+    window: Option<u64>,
     has_lz77: bool,
     has_columns: bool,
     is_sole: bool,
@@ -33,9 +36,10 @@ struct Header {
 pub fn read_chunk(
     file: &mut Reader,
     version: Version,
-    position: u64,
+    history: &History,
     table: Option<&Weights>,
 ) -> Result<Option<Chunk>, Refusal> {
+    let position = history.bytes.len() as u64;
     let start = file.position();
     let header = match (file.byte()?, version) {
         (0, _) => return Ok(None),
@@ -47,14 +51,26 @@ pub fn read_chunk(
     let body = file.bytes(header.stored_length)?;
 
     let reader = &mut Reader::new(&body, "the body ends early");
-    let (block_headers, mut bytes) = if header.has_columns {
-        (None, read_columns(reader, header.original_length, table)?)
+    let copies = match header.window {
+        Some(window) => read_copies(reader, header.original_length, window, history)?,
+        None => Vec::new(),
+    };
+    let copied: u64 = copies.iter().map(|copy| copy.bytes.len() as u64).sum();
+    let rest_length = header.original_length - copied;
+    let has_planes = header.shape.is_some();
+    require(!has_planes || rest_length <= 1_048_576, Invalid("the rest is too long for planes"))?;
+    let (block_headers, mut bytes) = if rest_length == 0 {
+        let has_transform = has_planes || header.has_lz77 || header.has_columns;
+        require(!has_transform, Invalid("an empty rest has a transform"))?;
+        (None, Vec::new())
+    } else if header.has_columns {
+        (None, read_columns(reader, rest_length, table)?)
     } else if header.has_lz77 {
-        let lanes = read_lanes(reader, version, header.original_length, table)?;
-        (None, follow_sequences(lanes, header.original_length as usize)?)
+        let lanes = read_lanes(reader, version, rest_length, table)?;
+        (None, follow_sequences(lanes, rest_length as usize)?)
     } else {
         let Blocks { headers, bytes } =
-            read_blocks(reader, version, header.original_length, built_in("literals"), table)?;
+            read_blocks(reader, version, rest_length, built_in("literals"), table)?;
         (Some(headers), bytes)
     };
     require(reader.is_at_end(), Invalid("bytes are left after the last block"))?;
@@ -62,6 +78,7 @@ pub fn read_chunk(
         bytes = undo_split(&bytes, &shape);
         undo_filter(&mut bytes, &shape);
     }
+    let bytes = join(&copies, &bytes);
 
     let expected = match version {
         Version::One => {
@@ -74,7 +91,7 @@ pub fn read_chunk(
         }
     };
     require(checksum == expected, Invalid("wrong checksum"))?;
-    Ok(Some(Chunk { bytes, is_sole: header.is_sole }))
+    Ok(Some(Chunk { bytes, is_sole: header.is_sole, window: header.window }))
 }
 
 fn read_header_of_version_1(file: &mut Reader, transform: u8) -> Result<Header, Refusal> {
@@ -91,6 +108,7 @@ fn read_header_of_version_1(file: &mut Reader, transform: u8) -> Result<Header, 
     require((1..=1_052_672).contains(&stored_length), Invalid("stored length out of range"))?;
     Ok(Header {
         shape,
+        window: None,
         has_lz77,
         has_columns: false,
         is_sole: false,
@@ -104,12 +122,15 @@ fn read_header_of_version_2(
     transform: u8,
     position: u64,
 ) -> Result<Header, Refusal> {
-    require(matches!(transform, 16..=23 | 144 | 148), Unknown("transform"))?;
-    let [has_planes, has_lz77, is_sole, has_columns] =
-        [1, 2, 4, 128].map(|flag| transform & flag != 0);
+    require(matches!(transform, 16..=23 | 144 | 148 | 80..=87 | 208 | 212), Unknown("transform"))?;
+    let [has_planes, has_lz77, is_sole, has_window, has_columns] =
+        [1, 2, 4, 64, 128].map(|flag| transform & flag != 0);
     let shape = if has_planes { Some(read_shape(file)?) } else { None };
+    let window = if has_window { Some(file.scaled()?) } else { None };
+    let is_in_range = window.is_none_or(|size| (1..=1 << 31).contains(&size));
+    require(is_in_range, Invalid("window out of range"))?;
     let original_length = file.scaled()?;
-    let most = if has_planes { 1_048_576 } else { 8_388_608 };
+    let most = if has_planes && !has_window { 1_048_576 } else { 8_388_608 };
     require((1..=most).contains(&original_length), Invalid("original length out of range"))?;
     let stored_length = file.varint()?;
     let most = original_length + 4_096;
@@ -120,5 +141,5 @@ fn read_header_of_version_2(
     } else {
         require(file.scaled()? == position, Invalid("wrong position"))?;
     }
-    Ok(Header { shape, has_lz77, has_columns, is_sole, original_length, stored_length })
+    Ok(Header { shape, window, has_lz77, has_columns, is_sole, original_length, stored_length })
 }

@@ -11,6 +11,7 @@ mod canonical;
 mod chunk;
 mod coded;
 mod columns;
+mod copies;
 mod lanes;
 mod lz77;
 mod planes;
@@ -22,6 +23,7 @@ mod values;
 use self::Refusal::{Invalid, Unknown};
 use self::bits::Reader;
 use self::chunk::read_chunk;
+use self::copies::History;
 use self::shared::usable_table;
 use self::tree::Weights;
 
@@ -75,13 +77,13 @@ fn read_stream(file: &mut Reader, table: Option<&Weights>) -> Result<Vec<u8>, Re
         2 => Version::Two,
         _ => return Err(Unknown("version")),
     };
-    let mut decoded = Vec::new();
-    while let Some(chunk) = read_chunk(file, version, decoded.len() as u64, table)? {
+    let mut history = History::default();
+    while let Some(chunk) = read_chunk(file, version, &history, table)? {
         if chunk.is_sole {
             return Ok(chunk.bytes);
         }
-        decoded.extend(chunk.bytes);
+        history.add(&chunk.bytes, chunk.window);
     }
-    require(file.varint()? == decoded.len() as u64, Invalid("wrong total length"))?;
-    Ok(decoded)
+    require(file.varint()? == history.bytes.len() as u64, Invalid("wrong total length"))?;
+    Ok(history.bytes)
 }
