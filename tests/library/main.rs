@@ -4,6 +4,7 @@ mod adapters;
 mod columns;
 mod damage;
 mod levels;
+mod long;
 mod parsers;
 mod planes;
 #[path = "../support/records.rs"]

@@ -11,7 +11,7 @@ use crate::{
 };
 
 /// Moves a few bytes a call, and fails as `kind` before each call that succeeds, or only once `at` bytes have passed.
-struct Flaky {
+pub struct Flaky {
     inner: Cursor<Vec<u8>>,
     rng: Rng,
     kind: ErrorKind,
@@ -21,7 +21,7 @@ struct Flaky {
 }
 
 impl Flaky {
-    fn always(bytes: &[u8], kind: ErrorKind, most: usize) -> Self {
+    pub fn always(bytes: &[u8], kind: ErrorKind, most: usize) -> Self {
         let (inner, rng) = (Cursor::new(bytes.into()), Rng::with_seed(4));
         Self { inner, rng, kind, at: None, has_failed: false, most }
     }
@@ -67,7 +67,7 @@ impl Seek for Flaky {
     }
 }
 
-fn insist<T>(mut call: impl FnMut() -> io::Result<T>) -> T {
+pub fn insist<T>(mut call: impl FnMut() -> io::Result<T>) -> T {
     let is_stall =
         |error: &io::Error| matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut);
     let outcome =
