@@ -42,6 +42,8 @@ pub struct SeekableDecoder<R> {
     chunks: ChunkDecoder,
     /// Where in the original the stream begins that the history belongs to.
     history_start: u64,
+    /// Where the frames must go before the history can catch up.
+    going_back_to: Option<Bookmark>,
     /// Whether the chunks on the way are decoded, for the history.
     is_catching_up: bool,
     body: Buffer,
@@ -82,6 +84,7 @@ impl<R: Read + Seek> SeekableDecoder<R> {
             bookmarks: Bookmarks { marks: Vec::new(), spacing: 1 },
             chunks: ChunkDecoder::from(&options),
             history_start: 0,
+            going_back_to: None,
             is_catching_up: false,
             body: Buffer::default(),
             decoded: Buffer::default(),
@@ -128,16 +131,20 @@ impl<R: Read + Seek> SeekableDecoder<R> {
             frame_position => frame_position == FramePosition::StalledOnTheWayTo(target),
         };
         if !is_on_the_way {
-            self.is_catching_up = false;
+            (self.going_back_to, self.is_catching_up) = (None, false);
             self.frames.go_to(nearest, self.origin)?;
         }
-        let mut outcome = self.walk_to(target);
-        if let Ok(Some(earlier)) = outcome {
-            self.frames.go_to(earlier, self.origin)?;
-            self.is_catching_up = true;
-            outcome = self.walk_to(target);
-        }
-        let outcome = outcome.map(drop);
+        let mut walk = || loop {
+            if let Some(earlier) = self.going_back_to {
+                self.frames.go_to(earlier, self.origin)?;
+                (self.going_back_to, self.is_catching_up) = (None, true);
+            }
+            self.going_back_to = self.walk_to(target)?;
+            if self.going_back_to.is_none() {
+                return Ok(());
+            }
+        };
+        let outcome = walk();
         self.frame_position = match &outcome {
             Ok(()) => FramePosition::BetweenChunks,
             Err(Error::Read(error)) if is_stall(error) => FramePosition::StalledOnTheWayTo(target),
