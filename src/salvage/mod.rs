@@ -71,6 +71,10 @@ pub(crate) fn salvage(
         };
         let damage = at;
         if let Some(chunk) = at.skip_confirmed(&mut scanner.verifier)? {
+            // A chunk that is mostly copies is tiny, and lost only because their source is.
+            if matches!(cause, Error::Damaged { cause: Damage::CopyMissing, .. }) {
+                output.note_expansion(&chunk);
+            }
             // Without an end marker, only a body that decodes confirms its chunk's length.
             let has_decoded =
                 matches!(cause, Error::Damaged { cause: Damage::Checksum { .. }, .. });

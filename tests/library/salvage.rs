@@ -287,3 +287,13 @@ fn the_limit_counts_zeros_too() {
     let outcome = decompressor.salvage_stream(&file[..], std::io::sink(), drop);
     assert!(matches!(outcome, Err(Error::LimitExceeded { .. })));
 }
+
+#[test]
+fn chunks_that_copy_from_a_lost_one_keep_their_length() {
+    let original = [random(MIB).repeat(80), prose(999)].concat();
+    let mut file = Vec::new();
+    Compressor::new(Options::new().level(1).chunk_size(MIB).long(MIB))
+        .compress(&original, &mut file);
+    file[999] ^= 1;
+    assert_eq!(zeros_in(&file, &original), 80 * MIB);
+}
