@@ -126,7 +126,7 @@ fn list_shows_the_window_and_keeps_its_rows() {
         let listed = sandbox.json(&format!("list --json {detail} a.huf plain.huf"));
         assert_eq!(listed[0]["window"], 2u64 << 30);
         assert_eq!(listed[1].get("window"), Some(&json!(null)));
-        let said = || contains("  a.huf\n    window for long matches: 2.00 GiB\n");
+        let said = contains("  a.huf\n    window for long matches: 2.00 GiB\n");
         sandbox.huff(&format!("list {detail} a.huf")).success().stdout(said);
     }
     sandbox.huff("list plain.huf").success().stdout(contains("window").not());
@@ -175,7 +175,7 @@ fn salvage_loses_only_what_copies_from_the_damage() {
         let (mut packed, mut expected) = (sandbox.read("a.huf"), versions());
         packed[lost[0] * CHUNK + CHUNK / 2] ^= 1;
         lost.iter().for_each(|chunk| expected[chunk * CHUNK..][..CHUNK].fill(0));
-        let said = || contains(format!("recovered, {} lost", lost.len() * CHUNK));
+        let said = contains(format!("recovered, {} lost", lost.len() * CHUNK));
         let run = sandbox.pipe(&packed, "-d --salvage").code(1).stderr(said);
         assert!(run.get_output().stdout == expected, "{lost:?}");
     }
