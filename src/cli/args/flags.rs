@@ -1,11 +1,8 @@
-//! The flags of each command. The doc comments are the text of `--help`.
+//! The flags of the commands that code files. The doc comments are the text of `--help`.
 
-use std::{
-    ffi::OsString,
-    path::{Path, PathBuf},
-};
+use std::path::{Path, PathBuf};
 
-use clap::{Args, ValueEnum, ValueHint};
+use clap::{Args, ValueHint};
 
 use super::{
     method::{IgnoredMethod, Method},
@@ -108,88 +105,6 @@ pub struct Detail {
     pub blocks: bool,
 }
 
-#[derive(Debug, Args)]
-pub struct Explain {
-    #[command(flatten)]
-    pub message: Message,
-    /// Take the weights from a table of symbol,weight rows
-    #[arg(long, value_name = "TABLE", conflicts_with_all = ["file", "text", "chars"])]
-    pub table: Option<PathBuf>,
-    /// Draw the tree of a table of symbol,code rows
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["file", "text", "chars", "table", "steps"])]
-    pub codes: Option<PathBuf>,
-    /// Count Unicode characters instead of bytes
-    #[arg(long)]
-    pub chars: bool,
-    /// Show the queue after every merge, in text or JSON
-    #[arg(long)]
-    pub steps: bool,
-    /// What to print
-    #[arg(long, default_value = "text")]
-    pub format: Format,
-}
-
-#[derive(Debug, Clone, Copy, ValueEnum)]
-pub enum Format {
-    Text,
-    Json,
-    Dot,
-    Svg,
-}
-
-#[derive(Debug, Args)]
-pub struct Train {
-    #[command(flatten)]
-    pub samples: Sources,
-    /// Write the table to TABLE instead of stdout
-    #[arg(short, long, value_name = "TABLE")]
-    pub output: Option<PathBuf>,
-    /// Replace an existing file
-    #[arg(short, long)]
-    pub force: bool,
-}
-
-#[derive(Debug, Args)]
-pub struct Bits {
-    #[command(flatten)]
-    pub message: Message,
-    #[command(flatten)]
-    pub source: CodeSource,
-}
-
-#[derive(Debug, Args)]
-#[group(required = true, multiple = false)]
-pub struct CodeSource {
-    /// Build the codes from a table of symbol,weight rows
-    #[arg(long, value_name = "TABLE")]
-    pub table: Option<PathBuf>,
-    /// Take the codes from a table of symbol,code rows
-    #[arg(long, value_name = "FILE")]
-    pub codes: Option<PathBuf>,
-}
-
-impl CodeSource {
-    /// That of the one flag which was given.
-    pub fn path(&self) -> &Path {
-        self.table.as_deref().or(self.codes.as_deref()).unwrap_or(Path::new("-"))
-    }
-}
-
-#[derive(Debug, Args)]
-pub struct Message {
-    /// The file to read; none, or -, is stdin
-    pub file: Option<PathBuf>,
-    /// Take STRING instead of a file
-    #[arg(long, value_name = "STRING", conflicts_with = "file", allow_hyphen_values = true)]
-    pub text: Option<OsString>,
-}
-
-impl Message {
-    pub(super) fn is_stdin(&self) -> bool {
-        self.text.is_none() && self.file.as_deref().is_none_or(files::is_stdin)
-    }
-}
-
 #[derive(Debug, Args, Default)]
 pub struct Sources {
     /// The files to read; none, or -, is stdin
@@ -254,6 +169,15 @@ pub struct Work {
     /// Use N threads [default: 0, one per core]
     #[arg(short = 'T', long, value_name = "N")]
     pub threads: Option<usize>,
+    /// Also read gzip, zstd, xz, bzip2 and lz4, through the installed program; compression converts them
+    #[arg(long)]
+    pub any_format: bool,
+    /// Show progress on a terminal, also as a filter or with -q
+    #[arg(long, overrides_with = "no_progress")]
+    pub progress: bool,
+    /// Show no progress
+    #[arg(long)]
+    pub no_progress: bool,
     /// Print errors only
     #[arg(short, long, overrides_with = "verbose")]
     pub quiet: bool,

@@ -3,7 +3,11 @@
 
 use clap::{ArgGroup, Parser, Subcommand};
 
-use super::{flags::*, method::Method};
+use super::{
+    flags::*,
+    method::Method,
+    trees::{Bits, Explain, Train},
+};
 use crate::cli::files;
 
 const EXAMPLES: &str = "\

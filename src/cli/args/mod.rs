@@ -8,6 +8,7 @@ mod level;
 mod line;
 mod method;
 mod sizes;
+mod trees;
 
 use std::{
     env,
@@ -22,6 +23,7 @@ pub use flags::*;
 pub use line::{Command, CommandLine};
 pub use method::Method;
 pub use sizes::{ByteRange, MAX_WINDOW};
+pub use trees::*;
 
 use crate::cli::{
     files,
