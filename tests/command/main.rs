@@ -4,6 +4,7 @@ mod basics;
 mod columns;
 mod explain;
 mod gzip_habits;
+mod habits;
 mod levels;
 mod listing;
 mod long;

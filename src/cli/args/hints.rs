@@ -81,6 +81,7 @@ pub fn for_unknown_flag(error: &clap::Error) -> Option<String> {
         "-d" | "--decompress" | "--uncompress" => "to decompress, run: huff decompress FILE",
         "-t" | "--test" => "to verify, run: huff test FILE",
         "-l" | "--list" => "to see sizes, run: huff list FILE",
+        "-z" | "--compress" => "to compress, run: huff compress FILE",
         "--level" => "the levels are -0 to -19",
         _ => return None,
     };

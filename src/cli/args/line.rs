@@ -1,7 +1,7 @@
 //! The whole command line: a command, or gzip's flags in its place. The doc comments are the text
 //! of `--help`.
 
-use clap::{ArgGroup, Parser, Subcommand};
+use clap::{Arg, ArgAction, ArgGroup, Parser, Subcommand};
 
 use super::{
     flags::*,
@@ -12,7 +12,7 @@ use crate::cli::files;
 
 const EXAMPLES: &str = "\
 Examples:
-  huff -3 access.log           write access.log.huf, as small as zstd
+  huff -6 access.log           write access.log.huf, smaller than xz would
   huff --long backup.tar       also find copies that lie far apart
   huff genome.fna              plain Huffman coding, the quickest
   huff -d access.log.huf       write access.log
@@ -24,6 +24,12 @@ Exit status: 0 for success, 1 for failure, 2 for wrong usage.
 HUFF_LEVEL and HUFF_THREADS set the defaults of the level and of -T.
 HUFF_KERNEL=portable|avx2|avx512|neon forces an instruction set.";
 
+/// It only undoes an earlier flag that names another job, as in xz.
+fn compress_flag() -> Arg {
+    let flag = Arg::new("compress").short('z').long("compress").action(ArgAction::SetTrue);
+    flag.help("Compress (the default)")
+}
+
 /// A Huffman file compressor. Without a command, it takes gzip's flags and compresses each FILE
 #[derive(Parser)]
 #[command(name = "huff", bin_name = "huff", version, after_help = EXAMPLES)]
@@ -31,6 +37,7 @@ HUFF_KERNEL=portable|avx2|avx512|neon forces an instruction set.";
 #[command(mut_arg("range", |flag| flag.requires("decompress").conflicts_with_all(["test", "list"])))]
 #[command(mut_arg("salvage", |flag| flag.requires("decoding").conflicts_with("list")))]
 #[command(mut_group("Detail", |group| group.requires("list")))]
+#[command(arg = compress_flag().overrides_with_all(["decompress", "test", "list"]))]
 #[command(args_conflicts_with_subcommands = true, args_override_self = true)]
 pub struct CommandLine {
     #[command(subcommand)]
@@ -106,6 +113,7 @@ pub enum Command {
   huff compress model.safetensors
   huff compress -6 -r logs --output-dir packed
   pg_dump shop | huff compress -o shop.sql.huf")]
+    #[command(arg = compress_flag().hide(true))]
     Compress(Compress),
     /// Decompress each FILE.huf to FILE
     #[command(after_help = "Examples:

@@ -33,6 +33,11 @@ pub struct Method {
     /// Write piped input that has waited for MS milliseconds, even if its chunk is not full
     #[arg(long, value_name = "MS")]
     pub flush_timeout: Option<u64>,
+    // Accepted out of zstd's and xz's habits.
+    #[arg(long, hide = true)]
+    ultra: bool,
+    #[arg(short, long, hide = true)]
+    extreme: bool,
 }
 
 impl Method {

@@ -33,6 +33,9 @@ use crate::cli::{
     },
 };
 
+/// What `-h` prints. It fits 40 lines of 80 columns.
+const SUMMARY: &str = include_str!("summary.txt");
+
 /// The command to run, or the exit code after the help or a usage error has been printed.
 pub fn parse() -> Result<Command, u8> {
     parse_words(env::args_os().collect()).map(environment::apply).and_then(check).map_err(|error| {
@@ -58,7 +61,7 @@ fn parse_words(mut words: Vec<OsString>) -> Result<Command, clap::Error> {
     if let Some(flags) = implied {
         words.insert(1, flags.into());
     } else if words.len() <= 1 && io::stdin().is_terminal() {
-        let _ = write!(io::stderr(), "{}", CommandLine::command().render_help());
+        let _ = write!(io::stderr(), "{SUMMARY}");
         std::process::exit(WRONG_USAGE.into());
     }
     let first_word = words.get(1).cloned();
@@ -82,6 +85,10 @@ fn parse_words(mut words: Vec<OsString>) -> Result<Command, clap::Error> {
 fn parse_line(words: Vec<OsString>) -> Result<CommandLine, clap::Error> {
     let huff = CommandLine::command();
     let words = clusters::disambiguate(&huff, words).map_err(wrong_usage)?;
+    let is_command =
+        words.get(1).is_some_and(|word| word == "help" || huff.find_subcommand(word).is_some());
+    let wants_all = is_command || words.iter().any(|word| word == "--help");
+    let huff = if wants_all { huff } else { huff.override_help(SUMMARY) };
     CommandLine::from_arg_matches_mut(&mut huff.try_get_matches_from(words)?)
 }
 
