@@ -86,8 +86,9 @@ fn cat_warns_of_other_compressed_formats() {
     for (format, bytes) in starts {
         let sandbox = Sandbox::with(&[("old", bytes), ("empty", b"")]);
         for command in ["cat old", "cat -T2 old empty"] {
-            let warning =
-                format!("huff: old: is in {format} format, and was copied without being decoded\n");
+            let warning = format!(
+                "huff: old: is in {format} format, and was copied without being decoded; --any-format decodes it\n"
+            );
             sandbox.huff(command).success().stdout(bytes).stderr(warning);
         }
         assert_eq!(sandbox.succeeds("cat -q old"), bytes);
@@ -199,4 +200,12 @@ fn no_sparse_writes_the_zeros() {
     let sandbox = Sandbox::with(&[("a.huf", &compress(&vec![0; 1 << 20]))]);
     sandbox.succeeds("-d --no-sparse a.huf");
     assert!(sandbox.path("a").metadata().unwrap().blocks() * 512 >= 1 << 20);
+}
+
+#[test]
+fn cat_takes_a_range_of_each_file() {
+    let sandbox = Sandbox::with(&[("a.huf", &compress(b"packed")), ("b", b"plain"), ("c", b"x")]);
+    assert_eq!(sandbox.succeeds("cat --range 2:3 a.huf b c"), b"ckeain");
+    sandbox.pipe(&compress(b"packed"), "cat --range 2:").success().stdout("cked");
+    sandbox.pipe(b"abc", "cat --range 2:").success().stdout("c");
 }

@@ -1,5 +1,8 @@
 //! The `huff` command, run as a user runs it.
 
+mod advice;
+#[cfg(unix)]
+mod any_format;
 mod basics;
 mod columns;
 mod explain;

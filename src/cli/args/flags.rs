@@ -56,14 +56,18 @@ pub struct Part {
 pub struct Cat {
     #[command(flatten)]
     pub sources: Sources,
+    /// Write only LENGTH bytes of each file, from START on. Both take K, M, G or T; "START:" is all the rest
+    #[arg(long, value_name = "START:LENGTH", value_parser = parse_range)]
+    pub range: Option<ByteRange>,
     #[command(flatten)]
     pub work: Work,
 }
 
 impl From<Cat> for Decompress {
-    fn from(Cat { sources, work }: Cat) -> Self {
+    fn from(Cat { sources, range, work }: Cat) -> Self {
         let targets = Targets { stdout: true, force: true, ..Targets::default() };
-        Self { sources, targets, work, copies_other_files: true, ..Self::default() }
+        let part = Part { range, salvage: false };
+        Self { sources, targets, part, work, copies_other_files: true, ..Self::default() }
     }
 }
 

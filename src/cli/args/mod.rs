@@ -114,7 +114,7 @@ fn check(command: Command) -> Result<Command, clap::Error> {
                 matches!(&command, Command::Decompress(args) if args.part.range.is_some()),
             )?;
         }
-        Command::Test(Test { sources, work, .. }) | Command::Cat(Cat { sources, work }) => {
+        Command::Test(Test { sources, work, .. }) | Command::Cat(Cat { sources, work, .. }) => {
             check_table(work.table.as_deref(), || sources.has_stdin())?
         }
         Command::Encode(args) | Command::Decode(args) => {

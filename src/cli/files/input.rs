@@ -1,6 +1,7 @@
 //! A file being read, and its removal afterwards.
 
 use std::{
+    collections::VecDeque,
     fs::{self, File, Metadata},
     io::{self, IsTerminal, Read, Seek, Write},
     path::{Path, PathBuf},
@@ -36,6 +37,15 @@ pub struct Input {
     is_abandoned: AtomicBool,
     waiting: Waiting,
     traffic: Traffic,
+    peeked: Mutex<Peeked>,
+}
+
+/// What [`Input::peek`] has taken from an input that cannot seek.
+#[derive(Default)]
+struct Peeked {
+    bytes: VecDeque<u8>,
+    /// A terminal would wait for more if it were read again after its end.
+    has_ended: bool,
 }
 
 /// How a read waits for anything but a regular file, so that it can be abandoned.
@@ -82,6 +92,7 @@ impl Input {
                 false => Waiting::Thread(Mutex::default()),
             },
             traffic: Traffic::default(),
+            peeked: Mutex::default(),
         })
     }
 
@@ -150,6 +161,20 @@ impl Input {
         }
     }
 
+    /// The next `len` bytes, or all that are left. They will be read again.
+    pub fn peek(&self, len: usize) -> io::Result<Vec<u8>> {
+        let mut start = Vec::new();
+        self.take(len as u64).read_to_end(&mut start)?;
+        if self.is_file() {
+            (&self.file).seek_relative(-(start.len() as i64))?;
+        } else {
+            let mut peeked = self.peeked.lock().expect("no read panics");
+            peeked.has_ended |= start.len() < len;
+            start.iter().rev().for_each(|&byte| peeked.bytes.push_front(byte));
+        }
+        Ok(start)
+    }
+
     /// A reader that can skip forward even in a pipe.
     pub fn seekable(&self) -> Box<dyn ReadSeek + '_> {
         if self.is_file() {
@@ -194,6 +219,11 @@ impl Input {
 
 impl Read for &Input {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        if let Ok(mut peeked) = self.peeked.lock()
+            && (peeked.has_ended || !peeked.bytes.is_empty())
+        {
+            return peeked.bytes.read(bytes);
+        }
         loop {
             if self.is_abandoned.load(Ordering::Relaxed) {
                 return Err(io::Error::other("the output has failed"));

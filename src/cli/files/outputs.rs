@@ -47,6 +47,8 @@ pub struct Outputs {
     must_sync: bool,
     /// This run's own files, which not even `-f` may replace.
     written: FileSet,
+    /// Whether `written` is kept up, which takes time and memory for each file.
+    remembers: bool,
     /// The same goes for inputs that serve the whole run: a table, or its samples.
     protected: FileSet,
     /// And for the other inputs, which may not have been read yet.
@@ -56,7 +58,12 @@ pub struct Outputs {
 impl Outputs {
     pub fn new(may_replace: bool, must_sync: bool) -> Self {
         let [written, protected, sources] = Default::default();
-        Self { may_replace, must_sync, written, protected, sources }
+        Self { may_replace, must_sync, written, remembers: may_replace, protected, sources }
+    }
+
+    /// For a run in which `a.gz` and `a.zst` lead to one name: the error must not suggest `-f`.
+    pub fn expect_shared_names(&mut self) {
+        self.remembers = true;
     }
 
     /// Keeps the output of one source from replacing another. Without `-f` none can.
@@ -172,7 +179,7 @@ impl Outputs {
             }
             outcome => outcome?,
         };
-        if self.may_replace {
+        if self.remembers {
             self.written.insert(path);
         }
         lost = lost.or(source.and_then(|source| source.hand_over(&file).err()));

@@ -1,6 +1,6 @@
 //! Passing bytes on: a range of the original, or a file that is not huff's.
 
-use std::io::{self, BufRead, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 
 use huff::{Decoder, Error, Options, SeekableDecoder, Sizes};
 
@@ -73,8 +73,38 @@ fn seek_and_copy(
     copy(decoder.take(range.len), output)
 }
 
+/// Copies a range of bytes that need no decoding.
+pub fn copy_range(
+    mut input: impl Read,
+    range: ByteRange,
+    output: impl Write,
+) -> Result<Sizes, Error> {
+    let skipped = io::copy(&mut input.by_ref().take(range.start), &mut io::sink());
+    let len = if skipped.map_err(Error::Read)? < range.start { 0 } else { range.len };
+    copy_all(input.take(len), output)
+}
+
+/// Copies bytes that need no decoding.
+pub fn copy_all(input: impl Read, output: impl Write) -> Result<Sizes, Error> {
+    copy(BufReader::with_capacity(128 << 10, input), output)
+}
+
+/// Keeps the first bytes that are read through it, without waiting for them as a peek would.
+pub struct SignatureTap<'a, R> {
+    pub input: R,
+    pub start: &'a mut Vec<u8>,
+}
+
+impl<R: Read> Read for SignatureTap<'_, R> {
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        let len = self.input.read(bytes)?;
+        self.start.extend(bytes[..len].iter().take(SIGNATURE_LEN - self.start.len()));
+        Ok(len)
+    }
+}
+
 /// Unlike `io::copy`, this tells a failed read from a failed write.
-pub fn copy(mut input: impl BufRead, mut output: impl Write) -> Result<Sizes, Error> {
+fn copy(mut input: impl BufRead, mut output: impl Write) -> Result<Sizes, Error> {
     let mut sizes = Sizes::default();
     while let bytes @ [_, ..] = input.fill_buf().map_err(read_error)? {
         output.write_all(bytes).map_err(Error::Write)?;

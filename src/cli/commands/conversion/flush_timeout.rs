@@ -9,6 +9,8 @@ use std::{
 
 use huff::{Encoder, Error, Options, Sizes};
 
+use super::counting::Counting;
+
 /// Ends a chunk whenever its first byte has waited for `timeout`.
 pub fn compress(
     mut input: impl Read + Send,
@@ -31,13 +33,14 @@ pub fn compress(
     };
     thread::scope(|scope| {
         let reader = thread::Builder::new().spawn_scoped(scope, read).map_err(Error::Read)?;
-        let mut encoder = Encoder::with_options(Counting { output, len: 0 }, options);
         let mut sizes = Sizes::default();
+        let output = Counting { output, len: &mut sizes.compressed };
+        let mut encoder = Encoder::with_options(output, options);
         sizes.original = encode(pieces, &mut encoder, timeout)
             .map_err(|error| error.downcast().unwrap_or_else(Error::Write))?;
         // After a failed read the stream must not look complete.
         reader.join().expect("the reader does not panic").map_err(Error::Read)?;
-        sizes.compressed = encoder.finish().map_err(Error::Write)?.len;
+        encoder.finish().map_err(Error::Write)?;
         Ok(sizes)
     })
 }
@@ -68,20 +71,5 @@ fn encode(
             }
             Err(RecvTimeoutError::Disconnected) => return Ok(len),
         }
-    }
-}
-
-struct Counting<W> {
-    output: W,
-    len: u64,
-}
-
-impl<W: Write> Write for Counting<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.output.write(bytes).inspect(|&len| self.len += len as u64)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.output.flush()
     }
 }

@@ -3,11 +3,15 @@
 //! One thread creates, names and removes all files, in order. Others only code: the chunks of a
 //! large file, or small files ahead of their turn.
 
+mod advice;
 mod copy;
+mod counting;
 mod digest;
 mod flush_timeout;
+mod foreign;
 mod in_order;
 mod leading_zeros;
+mod program;
 mod salvage;
 mod task;
 
@@ -22,6 +26,7 @@ use anyhow::{Context, Result, anyhow, bail};
 use huff::{Options, Sizes};
 use indicatif::HumanBytes;
 
+use foreign::Format;
 use salvage::Recovery;
 pub use task::Task;
 use task::{Coded, TaskRunner};
@@ -53,6 +58,9 @@ impl<'a> FileLoop<'a> {
     ) -> Result<Self> {
         let is_interactive = !work.quiet && !work.is_filter && io::stderr().is_terminal();
         let mut outputs = Outputs::new(force, targets.is_some_and(|targets| targets.rm));
+        if work.any_format {
+            outputs.expect_shared_names();
+        }
         let mut options = Options::new().threads(work.threads.unwrap_or(0)).max_window(MAX_WINDOW);
         if let Some(memory) = memory_for_threads() {
             // The verifier's buffers come on top of the compressor's, unless each frees its own.
@@ -87,24 +95,45 @@ impl<'a> FileLoop<'a> {
     pub fn run(mut self, sources: &Sources, report: &mut Report) {
         let wanted = match self.runner.task {
             Task::Compress { .. } => Wanted::Uncompressed,
-            Task::DecompressOrCopy => Wanted::All,
+            Task::DecompressOrCopy | Task::Extract { copies: true, .. } => Wanted::All,
             _ => Wanted::Compressed,
         };
         let output_folder = self.targets.and_then(|targets| targets.output_dir.as_deref());
-        let walk = || sources.walk(wanted, output_folder);
+        let any_format = self.work.any_format;
+        let takes_archives = any_format && wanted == Wanted::Compressed;
+        let is_taken = |source: &Source| {
+            !takes_archives
+                || source.depth() == 0
+                || source.has_suffix()
+                || foreign::is_archive(source)
+        };
+        let walk = || {
+            let found =
+                sources.walk(if takes_archives { Wanted::All } else { wanted }, output_folder);
+            found.filter(|source| source.as_ref().map_or(true, is_taken))
+        };
         self.suffix = sources.suffix.clone();
         self.outputs.spare(walk().flatten());
 
         let has_several = sources.recursive || sources.files.len() > 1;
         let count = if has_several { self.threads_for_small_files() } else { 0 };
         let workers = (0..count).map(|_| self.runner.for_small_files()).map(|mut runner| {
-            move |source: &Result<Source>| runner.code_if_small(source.as_ref().ok()?)
+            move |source: &Result<Source>| runner.code_if_small(source.as_ref().ok()?, any_format)
         });
+        let mut just_failed = None;
         in_order::run(walk(), workers.collect(), |source, coded| {
-            let converted = source
-                .and_then(|source| self.convert(&source, coded).with_context(|| source.name()));
-            if let Err(error) = converted {
+            let previous = just_failed.take().filter(|_| !self.is_compressing());
+            let source = match source {
+                Ok(source) => source,
+                Err(error) => return report.error(&error),
+            };
+            let hint = previous.and_then(|first| advice::suggest_joining(&first, &source));
+            if let Err(error) = self.convert(&source, coded).with_context(|| source.name()) {
                 report.error(&error);
+                just_failed = Some(source);
+            }
+            if let Some(hint) = hint {
+                say(format_args!("huff: {hint}"));
             }
         });
     }
@@ -135,16 +164,25 @@ impl<'a> FileLoop<'a> {
         if !self.is_compressing() && !self.force {
             input.refuse_terminal()?;
         }
+        // What was coded ahead has been read already, and is in no other format.
+        let format =
+            if self.work.any_format && coded.is_none() { Format::of(&input)? } else { None };
         match self.targets {
-            Some(targets) => self.write(source, input, coded, targets),
-            None => self.test(source, &input, coded),
+            Some(targets) => self.write(source, input, format, coded, targets),
+            None => self.test(source, &input, format, coded),
         }
     }
 
-    fn test(&mut self, source: &Source, input: &Input, coded: Option<Coded>) -> Result<()> {
+    fn test(
+        &mut self,
+        source: &Source,
+        input: &Input,
+        format: Option<Format>,
+        coded: Option<Coded>,
+    ) -> Result<()> {
         let outcome = match coded {
             Some(coded) => coded.outcome,
-            None => self.runner.code(source, input, io::sink(), self.is_interactive)?,
+            None => self.runner.code(source, input, format, io::sink(), self.is_interactive)?,
         };
         if let Some(recovery) = outcome.recovery {
             anyhow::ensure!(!recovery.is_damaged, "{recovery}");
@@ -166,10 +204,11 @@ impl<'a> FileLoop<'a> {
         &mut self,
         source: &Source,
         input: Input,
+        format: Option<Format>,
         coded: Option<Coded>,
         targets: &Targets,
     ) -> Result<()> {
-        let target = self.target(source, targets)?;
+        let target = self.target(source, format.is_some(), targets)?;
         let mut output = self.outputs.create(&target, Some(&input))?;
         if !self.is_compressing() && !targets.no_sparse {
             output.allow_holes();
@@ -183,7 +222,7 @@ impl<'a> FileLoop<'a> {
                 Ok(()) => Ok(outcome),
                 Err(cause) => Err(huff::Error::Write(cause).into()),
             },
-            None => self.runner.code(source, &input, &mut output, is_interactive),
+            None => self.runner.code(source, &input, format, &mut output, is_interactive),
         };
         let outcome = outcome.map_err(|error| blame(error, &output))?;
         if let Some(recovery) = outcome.recovery.filter(|recovery| recovery.is_total_loss()) {
@@ -205,9 +244,7 @@ impl<'a> FileLoop<'a> {
             bail!("{recovery}; written to {output_name}");
         }
 
-        if let Some(format) = outcome.undecoded_format {
-            warnings.push(format!("is in {format} format, and was copied without being decoded"));
-        }
+        warnings.extend(outcome.undecoded_format.and_then(|name| self.warn_of_format(name)));
         if self.is_compressing() && matches!(target, Target::Derived(_)) && source.has_suffix() {
             let ending =
                 if self.suffix.is_usual() { ".huf" } else { "a suffix of compressed files" };
@@ -219,7 +256,7 @@ impl<'a> FileLoop<'a> {
             warnings.push("kept, because it is the table".into());
         } else if targets.rm {
             let bytes_read = if self.is_compressing() { sizes.original } else { sizes.compressed };
-            warnings.extend(input.remove(is_file, bytes_read)?);
+            warnings.extend(input.remove(is_file, outcome.foreign_len.unwrap_or(bytes_read))?);
         }
         for warning in warnings.iter().filter(|_| !self.work.quiet) {
             say(format_args!("huff: {}: {warning}", source.name()));
@@ -233,7 +270,18 @@ impl<'a> FileLoop<'a> {
         Ok(())
     }
 
-    fn target(&self, source: &Source, targets: &Targets) -> Result<Target> {
+    /// The warning for an input in the format `name` that was not decoded.
+    fn warn_of_format(&self, name: &str) -> Option<String> {
+        let effect = match (self.is_compressing(), Format::named(name)) {
+            (true, None) => return None,
+            (true, Some(_)) => "compressed again; --any-format converts it",
+            (false, None) => "copied without being decoded",
+            (false, Some(_)) => "copied without being decoded; --any-format decodes it",
+        };
+        Some(format!("is in {name} format, and was {effect}"))
+    }
+
+    fn target(&self, source: &Source, is_foreign: bool, targets: &Targets) -> Result<Target> {
         if let Some(path) = &targets.output {
             return Ok(Target::given(path));
         }
@@ -244,12 +292,15 @@ impl<'a> FileLoop<'a> {
             );
             return Ok(Target::Stdout);
         };
-        let renamed = match self.is_compressing() {
-            true => self.suffix.added_to(path),
-            false => source
-                .without_suffix()
-                .ok_or_else(|| explain_missing_suffix(path, &self.suffix))?
-                .into(),
+        let contents = is_foreign.then(|| foreign::original_name(path)).flatten();
+        let renamed = match (self.is_compressing(), source.without_suffix(), contents) {
+            (true, _, contents) => self.suffix.added_to(contents.as_deref().unwrap_or(path)),
+            (false, Some(original), _) => original.into(),
+            (false, None, Some(contents)) => contents,
+            (false, None, None) if is_foreign => {
+                bail!("the name has no known suffix; name the output with -o, or use -c")
+            }
+            (false, None, None) => return Err(explain_missing_suffix(path, &self.suffix)),
         };
         Ok(Target::Derived(match &targets.output_dir {
             Some(folder) => self.outputs.path_in(folder, &renamed, source.depth())?,
@@ -263,7 +314,7 @@ impl<'a> FileLoop<'a> {
             Task::Compress { .. } => {
                 format!("{original} -> {compressed} ({})", report::percent(sizes))
             }
-            Task::Extract(range) => format!("{original} from offset {}", range.start),
+            Task::Extract { range, .. } => format!("{original} from offset {}", range.start),
             _ => format!("{compressed} -> {original}"),
         }
     }
@@ -286,7 +337,9 @@ fn wanted_threads(work: &Work) -> usize {
 fn explain_missing_suffix(path: &Path, suffix: &Suffix) -> anyhow::Error {
     let input = path.is_file().then(|| Input::open(path).ok()).flatten();
     match input.map(|input| huff::Inspector::new(input.seekable()).sizes()) {
-        Some(Err(error @ huff::Error::NotHuff { looks_like: Some(_), .. })) => error.into(),
+        Some(Err(error @ huff::Error::NotHuff { looks_like: Some(_), .. })) => {
+            advice::suggest_flag(error)
+        }
         _ => anyhow!("the name does not end in {suffix}; name the output with -o, or use -c"),
     }
 }

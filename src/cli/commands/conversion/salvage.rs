@@ -1,4 +1,4 @@
-//! `--salvage`: reporting its losses, and pointing to it.
+//! `--salvage`: reporting its losses.
 
 use std::{
     fmt,
@@ -6,10 +6,9 @@ use std::{
     ops::Range,
 };
 
-use anyhow::anyhow;
 use huff::{Decompressor, Error, Loss, Sizes};
 
-use super::leading_zeros::LeadingZeros;
+use super::{advice, leading_zeros::LeadingZeros};
 use crate::cli::{files::Source, terminal::report::say};
 
 /// How much of one input came back. It displays as the last line of the report.
@@ -82,7 +81,10 @@ pub fn run(
     let (mut recovery, mut output) = (Recovery::default(), LeadingZeros::new(output));
     let sizes = decompressor.salvage_stream(input, &mut output, |loss| {
         let effect = recovery.add(&loss);
-        let cause = suggest_table(loss.cause);
+        let cause = match loss.cause {
+            cause @ Error::NotHuff { .. } => cause.into(),
+            cause => advice::suggest_flag(cause),
+        };
         say(format_args!("huff: {}: {cause}; {effect}", source.name()));
     })?;
     recovery.recovered = sizes.original - recovery.lost;
@@ -90,26 +92,4 @@ pub fn run(
         output.release().map_err(Error::Write)?;
     }
     Ok((sizes, recovery))
-}
-
-/// Adds a hint to an error about damage or a table.
-pub fn suggest(error: Error, source: &Source) -> anyhow::Error {
-    const HINT: &str = "decompress --salvage recovers what it can";
-    match error {
-        Error::Damaged { .. }
-        | Error::Truncated { .. }
-        | Error::Unsupported { .. }
-        | Error::TrailingJunk { .. } => anyhow!("{error}; {HINT}"),
-        Error::NotHuff { looks_like: None, .. } if source.has_suffix() => {
-            anyhow!("{error}; if it is damaged, {HINT}")
-        }
-        _ => suggest_table(error),
-    }
-}
-
-fn suggest_table(error: Error) -> anyhow::Error {
-    match error {
-        Error::MissingTable { .. } => anyhow!("{error}; name it with --table"),
-        _ => error.into(),
-    }
 }

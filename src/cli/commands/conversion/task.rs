@@ -1,7 +1,7 @@
 //! What is done to the bytes of one input.
 
 use std::{
-    io::{BufReader, Read, Write},
+    io::{Read, Write},
     time::Duration,
 };
 
@@ -9,9 +9,13 @@ use anyhow::{Result, ensure};
 use huff::{Compressor, Decompressor, Error, Options, Sizes};
 
 use super::{
-    copy::{SIGNATURE_LEN, copy, extract, foreign_format, is_huff},
+    advice,
+    copy::{SIGNATURE_LEN, SignatureTap, copy_all, copy_range, extract, foreign_format, is_huff},
+    counting::Counting,
     digest::Digest,
     flush_timeout,
+    foreign::Format,
+    program,
     salvage::{self, Recovery},
 };
 use crate::cli::{
@@ -33,7 +37,11 @@ pub enum Task {
     Decompress,
     /// Copies what is not huff's.
     DecompressOrCopy,
-    Extract(ByteRange),
+    Extract {
+        range: ByteRange,
+        /// Whether the range is also taken from what is not huff's.
+        copies: bool,
+    },
     Salvage,
 }
 
@@ -55,8 +63,10 @@ impl Task {
 #[derive(Default)]
 pub struct Outcome {
     pub sizes: Sizes,
-    /// The format of an input that was copied although it is compressed.
+    /// The format of an input that was taken as it is, although it is compressed.
     pub undecoded_format: Option<&'static str>,
+    /// The length of an input that another program has decoded.
+    pub foreign_len: Option<u64>,
     /// The hash of the input, for [`TaskRunner::verify`].
     pub digest: Option<u64>,
     /// What `--salvage` got back.
@@ -98,7 +108,7 @@ impl TaskRunner {
     }
 
     /// Any trouble gives `None`. It will come up again, and be reported, in the file's turn.
-    pub fn code_if_small(&mut self, source: &Source) -> Option<(Input, Coded)> {
+    pub fn code_if_small(&mut self, source: &Source, any_format: bool) -> Option<(Input, Coded)> {
         // Even opening a FIFO or a device has effects, and files that claim to be empty may be endless.
         let metadata = source.named_path()?.symlink_metadata().ok()?;
         if !metadata.is_file() || !(1..=SMALL).contains(&metadata.len()) {
@@ -106,7 +116,8 @@ impl TaskRunner {
         }
         let (input, mut bytes) = (source.open().ok()??, Vec::new());
         let outcome = match self.task {
-            Task::Extract(_) | Task::Salvage => return None,
+            Task::Extract { .. } | Task::Salvage => return None,
+            _ if any_format && Format::of(&input).ok()?.is_some() => return None,
             _ => self.code_stream(source, (&input).take(SMALL + 1), &mut bytes, false).ok()?,
         };
         let bytes_read = match self.task {
@@ -116,24 +127,65 @@ impl TaskRunner {
         (bytes_read == metadata.len()).then_some((input, Coded { bytes, outcome }))
     }
 
+    /// With a `format`, its program decodes the input first.
     pub fn code(
         &mut self,
         source: &Source,
         input: &Input,
+        format: Option<Format>,
         output: impl Write + Send,
         shows_progress: bool,
     ) -> Result<Outcome> {
-        let (output, name) = (input.abandon_with(output), source.name());
-        let coded = match self.task {
-            Task::Extract(range) => extract(input, range, &self.options, output).map(Outcome::from),
-            _ => self.code_stream(
-                source,
-                Progress::new(input, &name, input.len(), shows_progress),
-                output,
-                input.len().is_none(),
-            ),
+        let (name, mut written) = (source.name(), 0);
+        let output = input.abandon_with(Counting { output, len: &mut written });
+        let reader = Progress::new(input, &name, input.len(), shows_progress);
+        let may_wait = input.len().is_none();
+        let coded = match (format, self.task) {
+            (Some(format), _) => self.code_foreign(source, format, reader, output, may_wait),
+            (None, Task::Extract { range, copies }) => {
+                self.extract(input, range, copies && !source.has_suffix(), output)
+            }
+            (None, _) => self.code_stream(source, reader, output, may_wait),
         };
-        coded.map_err(|error| salvage::suggest(error, source))
+        coded.map_err(|error| {
+            advice::explain(error, (source, input), written > 0, &mut self.decompressor)
+        })
+    }
+
+    fn code_foreign(
+        &mut self,
+        source: &Source,
+        format: Format,
+        input: impl Read + Send,
+        output: impl Write + Send,
+        may_wait: bool,
+    ) -> Result<Outcome, Error> {
+        let (mut outcome, len) = program::decode(format, input, |decoded| match self.task {
+            Task::Compress { .. } => self.code_stream(source, decoded, output, may_wait),
+            Task::Extract { range, .. } => copy_range(decoded, range, output).map(Outcome::from),
+            _ => copy_all(decoded, output).map(Outcome::from),
+        })?;
+        if !matches!(self.task, Task::Compress { .. }) {
+            outcome.sizes.compressed = len.unwrap_or(0);
+        }
+        Ok(Outcome { foreign_len: len, undecoded_format: None, ..outcome })
+    }
+
+    fn extract(
+        &self,
+        input: &Input,
+        range: ByteRange,
+        copies: bool,
+        output: impl Write,
+    ) -> Result<Outcome, Error> {
+        if copies {
+            let start = input.peek(SIGNATURE_LEN).map_err(Error::Read)?;
+            if !is_huff(&start) {
+                let sizes = copy_range(input, range, output)?;
+                return Ok(Outcome { undecoded_format: foreign_format(&start), ..sizes.into() });
+            }
+        }
+        extract(input, range, &self.options, output).map(Outcome::from)
     }
 
     /// Confirms that `compressed` decodes to bytes with the hash `expected`.
@@ -179,13 +231,18 @@ impl TaskRunner {
     ) -> Result<Outcome, Error> {
         let mut start = Vec::new();
         match self.task {
-            Task::Compress { method, verifies: true } => {
-                let mut digest = Digest::default();
-                let sizes = self.compress(digest.tap(input), output, method, may_wait)?;
-                return Ok(Outcome { digest: Some(digest.value()), ..sizes.into() });
-            }
-            Task::Compress { method, .. } => {
-                return self.compress(input, output, method, may_wait).map(Outcome::from);
+            Task::Compress { method, verifies } => {
+                let input = SignatureTap { input, start: &mut start };
+                let mut digest = verifies.then(Digest::default);
+                let sizes = match &mut digest {
+                    Some(digest) => self.compress(digest.tap(input), output, method, may_wait)?,
+                    None => self.compress(input, output, method, may_wait)?,
+                };
+                return Ok(Outcome {
+                    digest: digest.as_ref().map(Digest::value),
+                    undecoded_format: foreign_format(&start),
+                    ..sizes.into()
+                });
             }
             Task::Salvage => {
                 let (sizes, recovery) =
@@ -199,8 +256,7 @@ impl TaskRunner {
                 if !is_huff(&start) {
                     // A terminal would wait for more if it were read again after its end.
                     let rest = input.take(if start.len() < SIGNATURE_LEN { 0 } else { u64::MAX });
-                    let sizes =
-                        copy(BufReader::with_capacity(128 << 10, start.chain(rest)), output)?;
+                    let sizes = copy_all(start.chain(rest), output)?;
                     return Ok(Outcome {
                         undecoded_format: foreign_format(&start),
                         ..sizes.into()
