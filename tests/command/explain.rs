@@ -122,3 +122,17 @@ fn a_tree_is_drawn_from_the_top_if_it_fits() {
     assert_eq!(drawn("12"), "    (3)\n  ┌0─┴1─┐\n␣ (1) a (2)");
     assert_eq!(drawn("11"), "(3)\n├─0─ ␣ (1)\n└─1─ a (2)");
 }
+
+#[test]
+fn the_picture_grows_downwards_if_it_fits_a_page() {
+    let leaf = |text: &str, symbol: char| {
+        let svg = Sandbox::with(&[]).succeeds(&format!("explain --format svg --text {text}"));
+        let svg = String::from_utf8(svg).unwrap();
+        let line = svg.lines().find(|line| line.contains(&format!(">{symbol}<"))).unwrap();
+        [1, 3].map(|field| line.split('"').nth(field).unwrap().parse::<u32>().unwrap())
+    };
+    let [a, b] = ['a', 'b'].map(|symbol| leaf("ab", symbol));
+    assert!(a[0] < b[0] && a[1] == b[1], "{a:?} {b:?}");
+    let [a, b] = ['a', 'b'].map(|symbol| leaf(&String::from_iter('a'..='z'), symbol));
+    assert!(a[0] == b[0] && a[1] < b[1], "{a:?} {b:?}");
+}

@@ -12,6 +12,7 @@ mod levels;
 mod listing;
 mod long;
 mod many_files;
+mod marking;
 mod mistakes;
 #[cfg(unix)]
 mod pipes;

@@ -193,3 +193,20 @@ fn the_recipe_in_the_docs_runs() {
     sandbox.shell(recipe).success().stderr("");
     assert_eq!(sandbox.read("copy"), text(300));
 }
+
+#[test]
+fn encode_without_a_table_uses_the_codes_of_explain() {
+    let sandbox = Sandbox::with(&[("m", b"abracadabra")]);
+    let found = sandbox.json("explain m --format json");
+    let symbols = found["symbols"].as_array().unwrap();
+    let code = |letter: char| {
+        let entry = symbols.iter().find(|entry| entry["symbol"] == letter.to_string());
+        entry.unwrap()["code"].as_str().unwrap()
+    };
+    let bits = "abracadabra".chars().map(code).collect::<String>() + "\n";
+    for line in ["encode", "encode m", "encode --text abracadabra"] {
+        sandbox.pipe(b"abracadabra", line).success().stdout(bits.clone());
+    }
+    assert_eq!(sandbox.succeeds("encode"), b"\n");
+    sandbox.huff("decode --text 0").code(2);
+}

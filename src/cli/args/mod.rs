@@ -117,13 +117,19 @@ fn check(command: Command) -> Result<Command, clap::Error> {
         Command::Test(Test { sources, work, .. }) | Command::Cat(Cat { sources, work, .. }) => {
             check_table(work.table.as_deref(), || sources.has_stdin())?
         }
+        Command::Decode(args) if args.source.path().is_none() => {
+            return Err(wrong_usage("decode needs --table or --codes"));
+        }
         Command::Encode(args) | Command::Decode(args) => {
-            check_table(Some(args.source.path()), || args.message.is_stdin())?
+            check_table(args.source.path(), || args.message.is_stdin())?
         }
         Command::Explain(args)
             if args.steps && matches!(args.format, Format::Dot | Format::Svg) =>
         {
             return Err(wrong_usage("--steps needs --format text or json"));
+        }
+        Command::Explain(args) => {
+            check_table(args.codes.as_deref(), || args.has_weights_on_stdin())?
         }
         _ => {}
     }

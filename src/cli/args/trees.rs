@@ -17,8 +17,8 @@ pub struct Explain {
     /// Take the weights from a table of symbol,weight rows
     #[arg(long, value_name = "TABLE", conflicts_with_all = ["file", "text", "chars"])]
     pub table: Option<PathBuf>,
-    /// Draw the tree of a table of symbol,code rows
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["file", "text", "chars", "table", "steps"])]
+    /// Draw the tree of a table of symbol,code rows; with weights, say whether it is optimal
+    #[arg(long, value_name = "FILE", conflicts_with = "steps")]
     pub codes: Option<PathBuf>,
     /// Count Unicode characters instead of bytes
     #[arg(long)]
@@ -29,6 +29,20 @@ pub struct Explain {
     /// What to print
     #[arg(long, default_value = "text")]
     pub format: Format,
+}
+
+impl Explain {
+    /// Whether the line asks for weights. `--codes` alone reads no stdin.
+    pub fn has_weights(&self) -> bool {
+        self.table.is_some()
+            || self.message.file.is_some()
+            || self.message.text.is_some()
+            || self.chars
+    }
+
+    pub(super) fn has_weights_on_stdin(&self) -> bool {
+        self.has_weights() && self.table.as_deref().map_or(self.message.is_stdin(), files::is_stdin)
+    }
 }
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
@@ -60,7 +74,7 @@ pub struct Bits {
 }
 
 #[derive(Debug, Args)]
-#[group(required = true, multiple = false)]
+#[group(multiple = false)]
 pub struct CodeSource {
     /// Build the codes from a table of symbol,weight rows
     #[arg(long, value_name = "TABLE")]
@@ -71,9 +85,9 @@ pub struct CodeSource {
 }
 
 impl CodeSource {
-    /// That of the one flag which was given.
-    pub fn path(&self) -> &Path {
-        self.table.as_deref().or(self.codes.as_deref()).unwrap_or(Path::new("-"))
+    /// That of the flag which was given, if any.
+    pub fn path(&self) -> Option<&Path> {
+        self.table.as_deref().or(self.codes.as_deref())
     }
 }
 

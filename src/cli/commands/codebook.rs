@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use huff::huffman::{CodeTable, Frequencies, Tree};
 
 use super::table_file::TableFile;
@@ -14,7 +14,7 @@ use crate::cli::{
 
 /// The codes that `explain` shows, each with the one character or byte that its label stands for.
 pub fn of_characters(source: &CodeSource) -> Result<Vec<Entry<String>>> {
-    let file = TableFile::open(source.path(), false)?;
+    let file = TableFile::open(source.path().context("no table was given")?, false)?;
     let mut entries = match source.codes {
         Some(_) => file.codes()?,
         None => {

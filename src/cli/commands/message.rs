@@ -11,9 +11,18 @@ use crate::cli::{
 
 /// Hands the input to `work`, and puts its name before any error.
 pub fn read<T>(message: &Message, work: impl FnOnce(&mut dyn Read) -> Result<T>) -> Result<T> {
-    if let Some(text) = &message.text {
-        return work(&mut text.as_encoded_bytes()).context("--text");
+    match &message.text {
+        Some(text) => work(&mut text.as_encoded_bytes()),
+        None => Input::open(path(message)).and_then(|input| work(&mut &input)),
     }
-    let path = message.file.as_deref().unwrap_or(Path::new("-"));
-    Input::open(path).and_then(|input| work(&mut &input)).with_context(|| files::name(path))
+    .with_context(|| name(message))
+}
+
+/// The input as an error names it.
+pub fn name(message: &Message) -> String {
+    if message.text.is_some() { "--text".into() } else { files::name(path(message)) }
+}
+
+fn path(message: &Message) -> &Path {
+    message.file.as_deref().unwrap_or(Path::new("-"))
 }

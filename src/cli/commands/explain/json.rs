@@ -4,7 +4,11 @@ use std::io::{self, Write};
 
 use huff::huffman::Node;
 
-use super::{explanation::Explanation, picture::Picture};
+use super::{
+    explanation::Explanation,
+    marking::{Group, Marking, Reason},
+    picture::Picture,
+};
 use crate::cli::{table::Entry, terminal::escape};
 
 pub(super) fn write(
@@ -24,8 +28,7 @@ pub(super) fn write(
         ("fixed_total_bits", fixed.bits.to_decimal()),
         ("fixed_saving", fixed.saving.to_string()),
     ];
-    let figures = figures.map(|(name, value)| format!("\n  \"{name}\": {value}"));
-    write!(out, "{{{}", figures.join(","))?;
+    write_figures(&figures, out)?;
 
     let symbols = explanation.entries().map(|entry| {
         let (symbol, weight, share, code) =
@@ -70,6 +73,52 @@ pub(super) fn write_given_codes(
     });
     write_array("nodes", nodes, out)?;
     writeln!(out, "\n}}")
+}
+
+pub(super) fn write_marking(marking: &Marking<'_>, out: &mut dyn Write) -> io::Result<()> {
+    let Marking { optimum, picture, .. } = marking;
+    let figures = [
+        ("optimal", marking.is_optimal().to_string()),
+        ("total_weight", optimum.alphabet.amount(optimum.total_weight()).to_decimal()),
+        ("total_bits", marking.total_bits.to_decimal()),
+        ("optimal_total_bits", optimum.total_bits().to_decimal()),
+        ("excess_bits", marking.excess_bits().to_decimal()),
+        ("reason", marking.reason.as_ref().map_or("null".into(), |found| reason(marking, found))),
+    ];
+    write_figures(&figures, out)?;
+    let symbols = optimum.alphabet.symbols.iter().enumerate().map(|(index, symbol)| {
+        let (symbol, weight) = (string(symbol), optimum.weight(index).to_decimal());
+        let code = &picture.nodes[index].code;
+        format!(r#"{{"symbol": {symbol}, "weight": {weight}, "code": "{code}"}}"#)
+    });
+    write_array("symbols", symbols, out)?;
+    writeln!(out, "\n}}")
+}
+
+fn reason(marking: &Marking<'_>, reason: &Reason) -> String {
+    let alphabet = &marking.optimum.alphabet;
+    let group = |Group { symbols, weight, depth }: &Group| {
+        let symbols: Vec<_> =
+            symbols.iter().map(|&index| string(&alphabet.symbols[index])).collect();
+        let (symbols, weight) = (symbols.join(", "), alphabet.amount(*weight).to_decimal());
+        format!(r#"{{"symbols": [{symbols}], "weight": {weight}, "depth": {depth}}}"#)
+    };
+    let pair = |a, b| format!(r#""heavier": {}, "lighter": {}"#, group(a), group(b));
+    let (kind, details) = match reason {
+        Reason::UnusedBranch { unused, .. } => {
+            ("unused_branch", format!(r#""unused": "{unused}""#))
+        }
+        Reason::HeavierSymbol { heavier, lighter } => ("heavier_symbol", pair(heavier, lighter)),
+        Reason::HeavierBranch { heavier, lighter } => ("heavier_branch", pair(heavier, lighter)),
+    };
+    let text = string(marking.describe(reason).as_bytes());
+    format!(r#"{{"kind": "{kind}", {details}, "text": {text}}}"#)
+}
+
+/// Opens the object.
+fn write_figures(figures: &[(&str, String)], out: &mut dyn Write) -> io::Result<()> {
+    let fields = figures.iter().map(|(name, value)| format!("\n  \"{name}\": {value}"));
+    write!(out, "{{{}", Vec::from_iter(fields).join(","))
 }
 
 /// The symbol itself, or `0xNN` for a byte that is no text.

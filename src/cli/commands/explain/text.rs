@@ -7,6 +7,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{
     explanation::{Entry, Explanation},
+    marking::Marking,
     picture::Picture,
     text_tree,
 };
@@ -73,6 +74,16 @@ pub(super) fn write_given_codes(picture: &Picture, out: &mut dyn Write) -> io::R
     leaves.iter().try_for_each(|leaf| {
         writeln!(out, "{}{}  {}", leaf.label, " ".repeat(width - leaf.label.width()), leaf.code)
     })
+}
+
+pub(super) fn write_marking(marking: &Marking<'_>, out: &mut dyn Write) -> io::Result<()> {
+    write_given_codes(&marking.picture, out)?;
+    writeln!(out, "\ntotal bits:  {}", marking.total_bits)?;
+    writeln!(out, "optimum:     {}", marking.optimum.total_bits())?;
+    match &marking.reason {
+        None => writeln!(out, "The code is optimal."),
+        Some(reason) => writeln!(out, "The code is not optimal: {}.", marking.describe(reason)),
+    }
 }
 
 fn write_codes(explanation: &Explanation, out: &mut dyn Write) -> io::Result<()> {

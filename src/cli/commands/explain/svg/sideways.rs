@@ -1,17 +1,16 @@
-//! The tree as a picture. It grows from left to right with a row for each leaf, so that it keeps
-//! to a page's width, and it brings its own background, so that it reads on a dark page too.
+//! The tree from left to right with a row for each leaf, so that it keeps to a page's width.
 
 use std::io::{self, Write};
 
 use unicode_width::UnicodeWidthStr;
 
-use super::picture::{Picture, Spot};
+use super::{
+    BITS_STYLE, BOX_HEIGHT, CHAR, EDGE_STYLE, JOINED_STYLE, LEAF_STYLE, MARGIN, escaped_label,
+    write_start,
+};
+use crate::cli::commands::explain::picture::{Picture, Spot};
 
-const MARGIN: usize = 16;
 const ROW: usize = 32;
-const BOX_HEIGHT: usize = 22;
-/// A little more than a character of the font takes.
-const CHAR: usize = 8;
 /// The length of an edge's last stretch, which carries its bit.
 const EDGE: usize = 26;
 
@@ -34,12 +33,7 @@ pub(super) fn write(picture: &Picture, out: &mut dyn Write) -> io::Result<()> {
         picture.nodes.iter().zip(&positions).map(right_end).max().unwrap_or(13 * CHAR) + MARGIN;
     let height = 2 * MARGIN + ROW * rows.max(1);
 
-    writeln!(
-        out,
-        r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="monospace" font-size="13" fill="#1f2328">"##
-    )?;
-    writeln!(out, "<title>A Huffman tree</title>")?;
-    writeln!(out, r##"<rect width="{width}" height="{height}" rx="8" fill="#fff"/>"##)?;
+    write_start(width, height, out)?;
     if positions.is_empty() {
         writeln!(out, r#"<text x="{MARGIN}" y="{}">no symbols</text>"#, height / 2 + 4)?;
     }
@@ -50,7 +44,7 @@ pub(super) fn write(picture: &Picture, out: &mut dyn Write) -> io::Result<()> {
             write_joined(node, at, &positions, out)?
         }
     }
-    writeln!(out, "</svg>")
+    Ok(())
 }
 
 fn lay_out(
@@ -85,25 +79,25 @@ fn write_joined(
         let (start, bend) = (at.left + width, child.left - EDGE);
         writeln!(
             out,
-            r##"<path d="M{start} {}H{bend}V{}h{EDGE}" fill="none" stroke="#818b98"/>"##,
+            r#"<path d="M{start} {}H{bend}V{}h{EDGE}" {EDGE_STYLE}/>"#,
             at.middle, child.middle
         )?;
         writeln!(
             out,
-            r##"<text x="{}" y="{}" fill="#bc4c00">{bit}</text>"##,
+            r#"<text x="{}" y="{}" {BITS_STYLE}>{bit}</text>"#,
             bend + CHAR,
             child.middle - 3
         )?;
     }
-    write_box(at, width, r##"rx="11" fill="#f6f8fa" stroke="#818b98""##, out)?;
+    write_box(at, width, JOINED_STYLE, out)?;
     writeln!(out, r#"<text x="{}" y="{}">{}</text>"#, at.left + CHAR, at.middle + 5, node.weight)
 }
 
 fn write_leaf(node: &Spot, at: Position, out: &mut dyn Write) -> io::Result<()> {
     let (width, y) = (box_width(node), at.middle + 5);
-    let label = node.label.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+    let label = escaped_label(node);
     let code = &node.code;
-    write_box(at, width, r##"rx="3" fill="#ddf4ff" stroke="#0969da""##, out)?;
+    write_box(at, width, LEAF_STYLE, out)?;
     writeln!(out, r#"<text x="{}" y="{y}" font-weight="bold">{label}</text>"#, at.left + CHAR)?;
     writeln!(
         out,
@@ -111,7 +105,7 @@ fn write_leaf(node: &Spot, at: Position, out: &mut dyn Write) -> io::Result<()> 
         at.left + width - CHAR,
         node.weight
     )?;
-    writeln!(out, r##"<text x="{}" y="{y}" fill="#bc4c00">{code}</text>"##, at.left + width + CHAR)
+    writeln!(out, r#"<text x="{}" y="{y}" {BITS_STYLE}>{code}</text>"#, at.left + width + CHAR)
 }
 
 fn write_box(at: Position, width: usize, style: &str, out: &mut dyn Write) -> io::Result<()> {
