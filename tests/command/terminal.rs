@@ -34,6 +34,7 @@ fn read_until(screen: &mut File, wanted: &str) -> String {
 /// What a successful command writes to a stderr that is a terminal.
 fn shown_by(mut command: Command) -> String {
     let (mut screen, program_side) = terminal();
+    command.stdout(Stdio::null());
     assert!(command.stderr(program_side.try_clone().unwrap()).status().unwrap().success());
     let mut program_side = File::from(program_side);
     program_side.write_all(b"$").unwrap();
@@ -70,11 +71,27 @@ fn each_file_gets_a_summary_unless_quiet() {
 }
 
 #[test]
+fn a_level_is_advised_once_and_only_where_it_halves_the_output() {
+    let log = (0..2000).map(|line| format!("GET /page/{line} 200\n")).collect::<String>();
+    let sandbox = Sandbox::with(&[("a", log.as_bytes()), ("b", log.as_bytes()), ("c", b"short")]);
+    let hints = |arguments| shown_by(sandbox.command(arguments)).matches("with -6").count();
+    assert_eq!(["compress a b", "-c a"].map(hints), [1, 1]);
+    assert_eq!(["-f0 a", "-f3 a", "-fq a", "-f --long a", "-f c"].map(hints), [0; 5]);
+    sandbox.command("-f a").assert().success().stderr("");
+}
+
+#[test]
 fn long_work_shows_its_rate() {
+    for arguments in ["compress -o a.huf", "-3", "-q --no-progress --progress"] {
+        shows_rate(arguments);
+    }
+}
+
+fn shows_rate(arguments: &str) {
     let (sandbox, (mut screen, terminal)) = (Sandbox::with(&[]), terminal());
-    let mut command = sandbox.command("compress -o a.huf");
-    let mut child =
-        command.env("TERM", "xterm").stdin(Stdio::piped()).stderr(terminal).spawn().unwrap();
+    let mut command = sandbox.command(arguments);
+    command.env("TERM", "xterm").stdin(Stdio::piped()).stdout(Stdio::piped());
+    let mut child = command.stderr(terminal).spawn().unwrap();
     let watcher = thread::spawn(move || (read_until(&mut screen, "B/s"), screen));
     let started = std::time::Instant::now();
     while !watcher.is_finished() && started.elapsed() < crate::sandbox::PATIENCE {

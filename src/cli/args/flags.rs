@@ -176,7 +176,7 @@ pub struct Work {
     /// Also read gzip, zstd, xz, bzip2 and lz4, through the installed program; compression converts them
     #[arg(long)]
     pub any_format: bool,
-    /// Show progress on a terminal, also as a filter or with -q
+    /// Show progress on a terminal, also beside a pager or with -q
     #[arg(long, overrides_with = "no_progress")]
     pub progress: bool,
     /// Show no progress
@@ -188,7 +188,7 @@ pub struct Work {
     /// Print a line for each file, also in a script
     #[arg(short, long)]
     pub verbose: bool,
-    /// A filter is a part of something else, such as `tar -I`, and shows no progress.
+    /// A filter is a part of something else, such as `tar -I`, and prints no summary.
     #[arg(skip)]
     pub is_filter: bool,
 }

@@ -140,7 +140,7 @@ pub enum Command {
   huff train -r old-messages -o table.csv
   huff compress --table table.csv message")]
     Train(Train),
-    /// Turn text into a string of 0s and 1s, with a table of weights or of codes
+    /// Turn text into a string of 0s and 1s, with its own code or that of a table
     #[command(after_help = "Example:\n  huff encode --table letters.csv --text DEED")]
     Encode(Bits),
     /// Turn a string of 0s and 1s back into text

@@ -46,6 +46,11 @@ impl Method {
         (self.columns == Columns::On).then_some("--columns on").or(self.long.map(|_| "--long"))
     }
 
+    /// Whether this is level 0 only because nothing else was asked for.
+    pub fn is_default_level(self) -> bool {
+        self.level.0.is_none() && self.level() == 0
+    }
+
     /// The level that was given, or else the one that the other flags imply.
     pub(super) fn level(self) -> u32 {
         self.level.0.or(self.flag_that_needs_a_level().map(|_| IMPLIED_LEVEL)).unwrap_or(0)

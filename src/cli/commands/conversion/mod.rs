@@ -11,6 +11,7 @@ mod flush_timeout;
 mod foreign;
 mod in_order;
 mod leading_zeros;
+mod level_hint;
 mod program;
 mod salvage;
 mod task;
@@ -19,6 +20,7 @@ use std::{
     io::{self, IsTerminal, Write},
     num::NonZero,
     path::Path,
+    sync::Arc,
     thread,
 };
 
@@ -76,8 +78,14 @@ impl<'a> FileLoop<'a> {
             };
             outputs.protect(&file.input);
         }
+        let mut runner = TaskRunner::new(task, options);
+        let has_no_level =
+            matches!(task, Task::Compress { method, .. } if method.is_default_level());
+        if has_no_level && work.table.is_none() && !work.quiet && io::stderr().is_terminal() {
+            runner.samples = Some(Arc::default());
+        }
         Ok(Self {
-            runner: TaskRunner::new(task, options),
+            runner,
             targets,
             outputs,
             suffix: Suffix::default(),
@@ -136,6 +144,15 @@ impl<'a> FileLoop<'a> {
                 say(format_args!("huff: {hint}"));
             }
         });
+        if let Some(advice) = self.runner.samples.and_then(|samples| samples.advice()) {
+            say(format_args!("huff: {advice}"));
+        }
+    }
+
+    /// With `may_disturb`, a pager or the output itself may be using the terminal.
+    fn shows_progress(&self, may_disturb: bool) -> bool {
+        let is_wanted = self.work.progress || (!self.work.quiet && !may_disturb);
+        is_wanted && !self.work.no_progress && io::stderr().is_terminal()
     }
 
     fn threads_for_small_files(&self) -> usize {
@@ -182,7 +199,9 @@ impl<'a> FileLoop<'a> {
     ) -> Result<()> {
         let outcome = match coded {
             Some(coded) => coded.outcome,
-            None => self.runner.code(source, input, format, io::sink(), self.is_interactive)?,
+            None => {
+                self.runner.code(source, input, format, io::sink(), self.shows_progress(false))?
+            }
         };
         if let Some(recovery) = outcome.recovery {
             anyhow::ensure!(!recovery.is_damaged, "{recovery}");
@@ -215,14 +234,16 @@ impl<'a> FileLoop<'a> {
         } else if self.is_compressing() && !self.force {
             output.refuse_terminal()?;
         }
-        // A pager or the output itself may be using the terminal.
         let is_interactive = self.is_interactive && !output.may_reach_terminal();
+        // Nobody pages through compressed bytes.
+        let shows_progress =
+            self.shows_progress(output.may_reach_terminal() && !self.is_compressing());
         let outcome = match coded {
             Some(Coded { bytes, outcome }) => match output.write_all(&bytes) {
                 Ok(()) => Ok(outcome),
                 Err(cause) => Err(huff::Error::Write(cause).into()),
             },
-            None => self.runner.code(source, &input, format, &mut output, is_interactive),
+            None => self.runner.code(source, &input, format, &mut output, shows_progress),
         };
         let outcome = outcome.map_err(|error| blame(error, &output))?;
         if let Some(recovery) = outcome.recovery.filter(|recovery| recovery.is_total_loss()) {

@@ -2,6 +2,7 @@
 
 use std::{
     io::{Read, Write},
+    sync::Arc,
     time::Duration,
 };
 
@@ -15,6 +16,7 @@ use super::{
     digest::Digest,
     flush_timeout,
     foreign::Format,
+    level_hint::{Sampled, Samples},
     program,
     salvage::{self, Recovery},
 };
@@ -87,6 +89,8 @@ pub struct Coded {
 
 pub struct TaskRunner {
     pub task: Task,
+    /// Only if a person may be advised to give a level.
+    pub samples: Option<Arc<Samples>>,
     options: Options,
     compressor: Compressor,
     decompressor: Decompressor,
@@ -99,12 +103,13 @@ impl TaskRunner {
         }
         let (compressor, decompressor) =
             (Compressor::new(options.clone()), Decompressor::new(options.clone()));
-        Self { task, options, compressor, decompressor }
+        Self { task, samples: None, options, compressor, decompressor }
     }
 
     /// One for [`Self::code_if_small`].
     pub fn for_small_files(&self) -> Self {
-        Self::new(self.task, self.options.clone().threads(1).limit(SMALL))
+        let options = self.options.clone().threads(1).limit(SMALL);
+        Self { samples: self.samples.clone(), ..Self::new(self.task, options) }
     }
 
     /// Any trouble gives `None`. It will come up again, and be reported, in the file's turn.
@@ -210,6 +215,7 @@ impl TaskRunner {
         method: Method,
         may_wait: bool,
     ) -> Result<Sizes, Error> {
+        let input = Sampled::new(input, self.samples.as_deref());
         // As in xz, zero means none.
         match method.flush_timeout.filter(|&timeout| timeout > 0 && may_wait) {
             Some(timeout) => flush_timeout::compress(
