@@ -182,9 +182,27 @@ impl<'a, R: Read> Verifier<'a, R> {
             Ok(Part::Chunk(next)) if is_strict && !expected.version.states_position() => {
                 self.try_chunk(next, true, |_| false)? == Some((expected.position, true))
             }
-            Ok(Part::Chunk(next)) => StreamPosition::of(&next) == expected,
+            Ok(Part::Chunk(next)) => {
+                StreamPosition::of(&next) == expected
+                    && !(is_strict && self.is_misread(&next, chunk.body_offset)?)
+            }
             Err(_) => false,
         })
+    }
+
+    /// A header that is read from a few bytes too early or too late can still end in the right
+    /// position. It is such a one if a sound chunk, from `earliest` on, has the same body.
+    fn is_misread(&mut self, chunk: &Chunk, earliest: u64) -> Result<bool, Error> {
+        let first = chunk.body_offset.saturating_sub(MAX_PART_LEN as u64).max(earliest);
+        for offset in (first..chunk.body_offset).filter(|&offset| offset != chunk.offset) {
+            if let Ok(Part::Chunk(other)) = self.part_at(offset, StreamPosition::of(chunk))?
+                && other.body_offset == chunk.body_offset
+                && self.try_chunk(other, false, |_| false)?.is_some()
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// The chunk at `offset`, if there is a sound one. One of version 1 is probably within `reach`

@@ -74,6 +74,20 @@ fn any_flipped_bit_costs_one_chunk_at_most() {
 }
 
 #[test]
+fn a_stored_length_that_is_a_little_off_costs_one_chunk() {
+    for len in 130..300 {
+        let original = prose(3 * len);
+        let (file, places) = flushed(3, &Vec::from_iter(original.chunks(len)));
+        for error in [-3, -2, -1, 1, 2, 3] {
+            // After the first byte and the two of the original length.
+            let (mut damaged, at) = (file.clone(), places[0].start + 3);
+            damaged[at] = damaged[at].wrapping_add_signed(error);
+            assert_eq!(zeros_in(&damaged, &original), len, "{len} bytes, off by {error}");
+        }
+    }
+}
+
+#[test]
 fn a_length_that_nothing_confirms_is_not_called_exact() {
     let (original, stream) = (prose(300), compress_at(3, &prose(300)));
     for bit in 8 * stream.len()..16 * stream.len() {
