@@ -50,6 +50,8 @@ pub(super) struct Planner {
     sample: Buffer,
     /// `None` unless columns are tried.
     sampler: Option<RecordSampler>,
+    /// The length and the plan of the latest chunk, if it was all zeros.
+    zeros: Option<(usize, usize)>,
 }
 
 impl Planner {
@@ -57,11 +59,23 @@ impl Planner {
         let (plans, spare, unused, sample) = Default::default();
         let (maker, planes) = (PlanMaker::new(options), options.planes);
         let sampler = options.tries_columns().then(RecordSampler::default);
-        Self { maker, planes, plans, spare, unused, sample, sampler }
+        Self { maker, planes, plans, spare, unused, sample, sampler, zeros: None }
     }
 
     /// The chunks that `original` is best coded as: the bytes of each, and the index of its plan.
     pub(super) fn plan<'a>(&mut self, original: &'a [u8]) -> PerPart<(&'a [u8], usize)> {
+        // A disk image has thousands of these in a row.
+        let is_zeros =
+            original.chunks(256).all(|bytes| bytes.iter().fold(0, |any, byte| any | byte) == 0);
+        if let Some((_, plan)) = self.zeros.filter(|&(len, _)| is_zeros && len == original.len()) {
+            return PerPart::from_iter([(original, plan)]);
+        }
+        let chunks = self.plan_afresh(original);
+        self.zeros = (is_zeros && chunks.len() == 1).then(|| (original.len(), chunks[0].1));
+        chunks
+    }
+
+    fn plan_afresh<'a>(&mut self, original: &'a [u8]) -> PerPart<(&'a [u8], usize)> {
         (self.spare, self.unused) = (0, 1);
         let classes = PerPart::from_iter(original.chunks(PART).map(|part| self.classify(part)));
         let estimate = classes.iter().map(|class| class.estimate).sum();

@@ -196,6 +196,21 @@ fn a_hole_may_span_chunks() {
     }
 }
 
+#[test]
+fn an_input_with_holes_gives_the_same_bytes_as_its_zeros() {
+    let sandbox = Sandbox::with(&[("data", &prose(5000))]);
+    let script = "truncate -s 9M a
+        for at in 1000 1500000 3000001; do dd if=data of=a seek=$at oflag=seek_bytes conv=notrunc; done";
+    sandbox.shell(script).success();
+    for level in ["-0", "-1", "-6"] {
+        let flags = format!("{level} --chunk-size 256K");
+        let packed = sandbox.succeeds(&format!("{flags} -T2 -c a"));
+        sandbox.shell(&format!("cat a | huff {flags} -T1 >piped")).success();
+        assert!(packed == sandbox.read("piped"), "{level}");
+        assert!(decompress(&packed).unwrap() == sandbox.read("a"), "{level}");
+    }
+}
+
 fn can_trace() -> bool {
     let works = Sandbox::with(&[]).shell("strace true").try_success().is_ok();
     if !works {

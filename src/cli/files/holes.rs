@@ -1,13 +1,25 @@
-//! Leaving holes in a new file where it would have long runs of zeros.
+//! Leaving holes in a new file where it would have long runs of zeros, and skipping an input's.
 
 use std::{
     fs::File,
-    io::{self, Seek, SeekFrom, Write},
+    io::{self, Read, Seek, SeekFrom, Write},
     iter,
 };
 
+use super::platform;
+
 /// Each aligned run of this many zeros becomes a hole. Shorter ones would only scatter the file.
 const GRAIN: usize = 32 << 10;
+
+/// Reads as usual, but without asking the system for the zeros of a hole.
+pub(super) fn read(mut file: &File, bytes: &mut [u8]) -> io::Result<usize> {
+    let position = file.stream_position()?;
+    let hole = platform::next_data(file, position).map_or(0, |data| data.saturating_sub(position));
+    let zeros = hole.min(bytes.len() as u64);
+    file.seek(SeekFrom::Start(position + zeros))?;
+    bytes[..zeros as usize].fill(0);
+    if zeros == 0 { file.read(bytes) } else { Ok(zeros as usize) }
+}
 
 /// Writes or skips some of `bytes`, which belong at the end of `file`, at `position`. Returns how many.
 pub(super) fn write(mut file: &File, position: u64, bytes: &[u8]) -> io::Result<usize> {

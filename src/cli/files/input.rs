@@ -17,7 +17,7 @@ use super::{
     Kind,
     background_reader::BackgroundReader,
     forward_only::ForwardOnly,
-    names,
+    holes, names,
     pipe::Traffic,
     platform::{self, Attributes, FileId},
 };
@@ -29,6 +29,7 @@ impl<T: Read + Seek> ReadSeek for T {}
 pub struct Input {
     pub(super) file: File,
     kind: Kind,
+    has_holes: bool,
     /// As it was when the file was opened.
     metadata: Option<Metadata>,
     pub(super) attributes: Option<Attributes>,
@@ -82,6 +83,7 @@ impl Input {
         let is_named = !names::is_dash(path) && !names::is_descriptor(path);
         Ok(Self {
             attributes: metadata.as_ref().map(|metadata| Attributes::of_file(&file, metadata)),
+            has_holes: kind == Kind::File && metadata.as_ref().is_some_and(is_worth_skipping),
             file,
             kind,
             metadata,
@@ -145,6 +147,7 @@ impl Input {
     /// Returns `None` if the input stays silent for a moment.
     fn read_soon(&self, bytes: &mut [u8]) -> io::Result<Option<usize>> {
         match &self.waiting {
+            _ if self.has_holes => holes::read(&self.file, bytes).map(Some),
             _ if self.is_file() => (&self.file).read(bytes).map(Some),
             Waiting::Poll if !platform::is_readable_soon(&self.file)? => Ok(None),
             Waiting::Poll => match (&self.file).read(bytes) {
@@ -215,6 +218,11 @@ impl Input {
         fs::remove_file(path).context("cannot remove")?;
         Ok(None)
     }
+}
+
+/// The files of `/sys` claim a page that they do not have, and must be read to be known.
+fn is_worth_skipping(metadata: &Metadata) -> bool {
+    metadata.len() >= 1 << 20 && platform::is_sparse(metadata)
 }
 
 impl Read for &Input {

@@ -157,6 +157,14 @@ pub fn duplicate(stream: impl AsHandle) -> io::Result<File> {
 
 pub const CAN_POLL_FOR_THE_END: bool = false;
 
+pub fn is_sparse(_: &Metadata) -> bool {
+    false
+}
+
+pub fn next_data(_: &File, _: u64) -> Option<u64> {
+    None
+}
+
 pub fn widen_pipe(_: &File, _: usize) {}
 
 pub fn is_readable_soon(_: &File) -> io::Result<bool> {

@@ -8,6 +8,7 @@ mod closed_streams;
 mod limits;
 mod opening;
 mod signals;
+mod sparse;
 mod streams;
 
 use std::{
@@ -25,6 +26,7 @@ pub use attributes::{Attributes, PRIVATE, create_folder, version};
 pub use limits::{memory_limit, spare_descriptors};
 pub use opening::{descriptor_number, open_descriptor, open_without_links};
 pub use signals::RemoveOnSignal;
+pub use sparse::{is_sparse, next_data};
 pub use streams::{
     CAN_POLL_FOR_THE_END, TextOutput, duplicate, is_readable_soon, widen_pipe, write_blocking,
 };
