@@ -40,6 +40,15 @@ fn archives_are_read_and_converted() {
 }
 
 #[test]
+fn a_range_may_end_long_before_its_archive() {
+    for_each_program(
+        "cat a.$e a.$e a.$e a.$e >long
+        for round in $(seq 20); do huff cat --any-format --range 0:9 long >part; done
+        head -c 9 text | cmp - part",
+    );
+}
+
+#[test]
 fn damaged_archives_are_kept() {
     for_each_program(
         "mkdir d; head -c 5000 a.$e >d/cut.$e

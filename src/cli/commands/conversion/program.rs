@@ -5,6 +5,7 @@ use std::{
     process::{Child, ChildStdout, Command, Stdio},
     sync::mpsc::{self, Receiver},
     thread,
+    time::Duration,
 };
 
 use huff::Error;
@@ -117,7 +118,12 @@ impl Decoded {
         drop(self.stdout);
         let _ = self.child.kill();
         let _ = self.child.wait();
-        let _ = io::copy(&mut self.unread, &mut io::sink());
+        // xz makes the pipe non-blocking. To close it before the feeder has ended would be SIGPIPE.
+        while io::copy(&mut self.unread, &mut io::sink())
+            .is_err_and(|error| error.kind() == io::ErrorKind::WouldBlock)
+        {
+            thread::sleep(Duration::from_millis(1));
+        }
     }
 }
 
