@@ -37,7 +37,8 @@ pub(super) fn write(mut file: &File, position: u64, bytes: &[u8]) -> io::Result<
     Ok(len)
 }
 
-fn is_zeros(bytes: &[u8]) -> bool {
+/// Whether every byte is zero.
+pub fn is_zeros(bytes: &[u8]) -> bool {
     let (lines, rest) = bytes.as_chunks();
     lines.iter().all(|line| *line == [0; 64]) && rest.iter().all(|&byte| byte == 0)
 }

@@ -19,6 +19,7 @@ mod temporary_file;
 mod walk;
 
 pub use forward_only::ForwardOnly;
+pub use holes::is_zeros;
 pub use input::Input;
 pub use names::{is_dash, is_stdin, name};
 pub use output::Output;

@@ -9,7 +9,7 @@ use super::{
     copy::{SIGNATURE_LEN, foreign_format, is_huff},
     foreign::Format,
 };
-use crate::cli::files::{Input, Source};
+use crate::cli::files::{Input, Source, is_zeros};
 
 /// Adds a hint to `error`. `has_output` says whether anything was decoded before it.
 pub fn explain(
@@ -110,7 +110,7 @@ struct OnlyZeros;
 
 impl Write for OnlyZeros {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match bytes.iter().all(|&byte| byte == 0) {
+        match is_zeros(bytes) {
             true => Ok(bytes.len()),
             false => Err(io::ErrorKind::Other.into()),
         }

@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use crate::cli::files::is_zeros;
+
 /// Counts the zeros at the start of an output, and writes them once another byte follows.
 /// What has gone to stdout cannot be taken back, and salvage may find nothing but losses.
 pub struct LeadingZeros<W> {
@@ -33,7 +35,7 @@ impl<W: Write> LeadingZeros<W> {
 impl<W: Write> Write for LeadingZeros<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if let Some(held) = &mut self.held
-            && bytes.iter().all(|&byte| byte == 0)
+            && is_zeros(bytes)
         {
             *held += bytes.len() as u64;
             return Ok(bytes.len());
