@@ -7,7 +7,7 @@ use super::simd::{Simd, Word};
 
 /// What one move takes of a short literal run, and of anything else.
 const SHORT_RUN: usize = 16;
-const PIECE: usize = 32;
+pub(super) const PIECE: usize = 32;
 /// A run or length of this value is left to the caller.
 const STOP: u8 = u8::MAX;
 /// Any other sequence touches at most this many literals, surplus included.
@@ -92,7 +92,7 @@ pub(crate) fn copy_sequences<const MIN_LENGTH: usize, const N: usize>(
 /// # Safety
 /// `N` bytes must be readable at `from` and writable at `to`. They may overlap.
 #[inline(always)]
-unsafe fn move_bytes<const N: usize>(from: *const u8, to: *mut u8) {
+pub(super) unsafe fn move_bytes<const N: usize>(from: *const u8, to: *mut u8) {
     // SAFETY: the caller vouches for both, and bytes need no alignment.
     unsafe { to.cast::<[u8; N]>().write(from.cast::<[u8; N]>().read()) }
 }
@@ -102,7 +102,7 @@ unsafe fn move_bytes<const N: usize>(from: *const u8, to: *mut u8) {
 /// # Safety
 /// The pairs of pieces that cover `len` bytes, and at least one, must be readable and writable.
 #[inline(always)]
-unsafe fn move_pieces(from: *const u8, to: *mut u8, len: usize) {
+pub(super) unsafe fn move_pieces(from: *const u8, to: *mut u8, len: usize) {
     let mut done = 0;
     loop {
         // SAFETY: `done` is zero or less than `len`.

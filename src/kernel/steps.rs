@@ -10,6 +10,12 @@ pub(crate) const fn whole_steps(len: usize) -> usize {
     len.next_multiple_of(STEP)
 }
 
+/// The mask of the first `len` bytes of a step, or of all.
+#[inline(always)]
+pub(crate) fn first_bits(len: usize) -> u64 {
+    !u64::MAX.unbounded_shl(len.min(STEP) as u32)
+}
+
 /// The `N` bytes at `start`, unless fewer are left. Nothing here nears 4 GiB, and a 32-bit start
 /// spares the inner loops a check for overflow.
 #[inline(always)]

@@ -1,4 +1,4 @@
-//! The operations that LZ77 uses against their plain definitions.
+//! The operations that LZ77 and columns use against their plain definitions.
 
 use std::array;
 
@@ -14,6 +14,7 @@ pub(super) fn check(simd: impl Simd, rng: &mut Rng) {
         single_operations(simd, rng);
         move_to_front(simd, rng);
         copy(simd, count, rng);
+        fill(simd, count.min(100), rng);
     }
 }
 
@@ -105,4 +106,40 @@ fn copy(simd: impl Simd, count: usize, rng: &mut Rng) {
         }
         assert_eq!(run(&batch, &literals, room), odd_one);
     }
+}
+
+fn fill(simd: impl Simd, count: usize, rng: &mut Rng) {
+    let pool = Vec::from_iter((0..2 * WINDOW_READ).map(|_| rng.u8(..)));
+    let value = |_| Value { start: rng.u32(..8000), len: rng.u32(..256) >> rng.u32(..8) };
+    let values = Vec::from_iter((0..512).map(value));
+    let (window, mut markers, mut expected) = (7, Vec::new(), Vec::new());
+    let start = || FillCursors { read: window, written: 0, next: array::from_fn(|at| at as u16) };
+    // Where the cursors stand before each marker, and after the last.
+    let (mut cursors, mut stages) = (start(), vec![(window, 0)]);
+    for _ in 0..count {
+        let marker = cursors.read + (rng.usize(..128) >> rng.u32(..8));
+        let next = &mut cursors.next[usize::from(pool[marker + 1])];
+        let Value { start, len } = values[usize::from(*next)];
+        expected.extend(&pool[cursors.read..marker]);
+        expected.extend(&pool[start as usize..][..len as usize]);
+        (*next, cursors.read) = (*next + 1, marker + 2);
+        markers.push((marker - window) as u16);
+        stages.push((cursors.read, expected.len()));
+    }
+    let run = |pool: &[u8], values: &[Value], room: usize| {
+        let (mut output, mut cursors) = (vec![0xAA; room + STEP], start());
+        let markers = (window, &markers[..]);
+        let done = fill_markers(simd, markers, (pool, values), &mut output[..room], &mut cursors);
+        assert_eq!((cursors.read, cursors.written), stages[done]);
+        assert_eq!(output[..cursors.written], expected[..cursors.written]);
+        assert_eq!(output[room..], [0xAA; STEP]);
+        done
+    };
+
+    let room = expected.len() + STEP;
+    assert_eq!(run(&pool, &values, room), count);
+    assert_eq!(run(&pool, &[Value::STOP; 512], room), 0);
+    run(&pool[..rng.usize(..pool.len())], &values, room);
+    run(&pool, &values[..rng.usize(..values.len())], room);
+    run(&pool, &values, rng.usize(..room));
 }

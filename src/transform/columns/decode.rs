@@ -1,25 +1,28 @@
 //! From the skeleton and the columns back to the text.
 
-use std::ops::Range;
+use std::{array, hint::black_box, ops::Range};
 
 use super::{
     MARKER,
     layout::{Column, SKELETON_SECTIONS, fault},
-    pattern::SLOT,
-    values::{BATCH, LEFT_OVER, Tables, Value, Values},
+    print::SLOTS_LEN,
+    values::{BATCH, LEFT_OVER, Tables, Values},
 };
 use crate::{
     error::Damage,
-    kernel::{Kernel, STEP, Simd, array_at, dispatch, try_array_at},
+    kernel::{
+        FillCursors, Kernel, SKELETON_WINDOW, STEP, Simd, Value, WINDOW_READ, array_at, dispatch,
+        fill_markers,
+    },
 };
 
-/// The bytes that one move takes.
-const MOVE: usize = 32;
+/// A batch, and a value that stops the copy loop.
+const ROW: usize = BATCH + 1;
 
 /// The bytes that decoding needs after the sections: a batch of printed numbers for each column,
 /// and room to read past the end of either.
 pub(crate) fn spare_len(columns: usize) -> usize {
-    2 * STEP + columns * BATCH * SLOT + MOVE
+    WINDOW_READ + columns * SLOTS_LEN
 }
 
 /// Decodes one chunk after another, reusing its memory.
@@ -28,7 +31,7 @@ pub(crate) struct ColumnDecoder {
     columns: Vec<Values>,
     tables: Tables,
     /// The latest batch of each column lies at the end of its row.
-    batches: Vec<[Value; BATCH]>,
+    batches: Vec<[Value; ROW]>,
 }
 
 impl ColumnDecoder {
@@ -45,7 +48,7 @@ impl ColumnDecoder {
         let skeleton = skeleton[0].start..skeleton[1].end;
         self.columns.clear();
         self.tables.clear();
-        self.batches.resize(columns.len(), [Value::default(); _]);
+        self.batches.resize(columns.len(), [Value::STOP; _]);
         for (number, &column) in columns.iter().enumerate() {
             let parts = ranges.split_off(..column.sections().len()).expect("each is listed");
             let values = dispatch!(kernel, |simd| Values::new(
@@ -74,30 +77,37 @@ impl ColumnDecoder {
         pool: &mut [u8],
         original: &mut [u8],
     ) -> Result<(), Damage> {
-        let mut next = [BATCH as u8; 256];
-        let (mut done, mut written) = (skeleton.start, 0);
-        for start in skeleton.clone().step_by(STEP) {
-            let mut markers = simd.at_least(array_at(pool, start), MARKER);
-            markers &= u64::MAX >> STEP.saturating_sub(skeleton.end - start);
-            while markers != 0 {
-                let marker = start + markers.trailing_zeros() as usize;
-                markers &= markers - 1;
+        let next = array::from_fn(|column| (column * ROW + BATCH) as u16);
+        let mut cursors = FillCursors { read: skeleton.start, written: 0, next };
+        pool[skeleton.end..][..STEP].fill(0);
+        let mut markers = [0; _];
+        for start in skeleton.clone().step_by(SKELETON_WINDOW) {
+            let len = SKELETON_WINDOW.min(skeleton.end - start);
+            let count = find_markers(simd, array_at(pool, start), len, &mut markers);
+            let mut rest = &markers[..count];
+            loop {
+                let values = (&*pool, self.batches.as_flattened());
+                let filled = fill(simd, (start, rest), values, original, &mut cursors);
+                rest = &rest[filled..];
+                let Some(&offset) = rest.split_off_first() else { break };
+                let marker = start + usize::from(offset);
                 let column = usize::from(pool[marker + 1]);
-                let mut row = usize::from(next[column]);
-                if row >= BATCH {
+                let mut row = usize::from(cursors.next[column]) % ROW;
+                if row == BATCH {
                     row = self.refill(simd, column, skeleton.end, pool)?;
                 }
-                next[column] = row as u8 + 1;
-                let Value { start, len } = self.batches[column][row % BATCH];
-                written = copy(pool, done, marker - done, original, written)?;
-                written = copy(pool, start as usize, len as usize, original, written)?;
-                done = marker + 2;
+                cursors.next[column] = (column * ROW + row + 1) as u16;
+                let value = self.batches[column][row];
+                let written = copy_exactly(&pool[cursors.read..marker], original, cursors.written)?;
+                let value = &pool[value.start as usize..][..value.len as usize];
+                cursors.written = copy_exactly(value, original, written)?;
+                cursors.read = marker + 2;
             }
         }
-        written = copy_exactly(&pool[done..skeleton.end], original, written)?;
+        let written = copy_exactly(&pool[cursors.read..skeleton.end], original, cursors.written)?;
         for (column, values) in self.columns.iter().enumerate() {
-            let finished =
-                if usize::from(next[column]) < BATCH { Err(LEFT_OVER) } else { values.finish() };
+            let is_spent = usize::from(cursors.next[column]) % ROW == BATCH;
+            let finished = if is_spent { values.finish() } else { Err(LEFT_OVER) };
             finished.map_err(|cause| fault(column, cause))?;
         }
         if written < original.len() { Err(wrong_length(original, written)) } else { Ok(()) }
@@ -113,10 +123,11 @@ impl ColumnDecoder {
         pool: &mut [u8],
     ) -> Result<usize, Damage> {
         let values = self.columns.get_mut(column).ok_or(fault(column, "does not exist"))?;
-        let slots_start = sections_len + 2 * STEP + column * BATCH * SLOT;
-        let ((sections, slots), batch) =
-            (pool.split_at_mut(slots_start), &mut self.batches[column]);
-        let slots = (slots_start, slots.as_chunks_mut().0);
+        let slots_start = sections_len + 2 * STEP + column * SLOTS_LEN;
+        let slots_start = slots_start - (pool.as_ptr().addr() + slots_start) % STEP;
+        let (sections, slots) = pool.split_at_mut(slots_start);
+        let slots = (slots_start as u32, slots.as_chunks_mut().0.first_chunk_mut().expect("spare"));
+        let batch = self.batches[column].first_chunk_mut().expect("a row is longer");
         let count = simd.enable(
             #[inline(always)]
             || values.read(simd, sections, &self.tables, slots, batch),
@@ -132,29 +143,58 @@ impl ColumnDecoder {
     }
 }
 
-/// Copies `len` bytes, and returns where they end. It moves whole vectors while there is room to.
+/// Lists the markers in the steps that hold the first `len` bytes, and returns how many they are. Past two in a row,
+/// which name no column and so end the decoding, some may be missing.
 #[inline(always)]
-fn copy(
-    pool: &[u8],
-    from: usize,
+fn find_markers<S: Simd>(
+    simd: S,
+    window: &[u8; SKELETON_WINDOW],
     len: usize,
-    original: &mut [u8],
-    to: usize,
-) -> Result<usize, Damage> {
-    let mut moved = 0;
-    while let (Some(source), Some(target)) =
-        (try_array_at::<MOVE>(pool, from + moved), original.get_mut(to + moved..to + moved + MOVE))
-    {
-        target.copy_from_slice(source);
-        moved += MOVE;
-        if moved >= len {
-            return Ok(to + len);
+    markers: &mut [u16; SKELETON_WINDOW / 2],
+) -> usize {
+    // As a constant it is remade in each round, by an instruction that AMD's CPUs wait for.
+    let (mut count, marker) = (0, black_box(MARKER));
+    for (start, step) in (0..len).step_by(STEP).zip(window.as_chunks().0) {
+        let mut mask = simd.at_least(step, marker);
+        let room = &mut markers[count..][..STEP / 2];
+        count += (mask.count_ones() as usize).min(room.len());
+        if S::VECTOR_LEN == STEP {
+            let mut offsets = [0; STEP];
+            simd.select(&array::from_fn(|offset| offset as u8), mask, &mut offsets);
+            for (marker, offset) in room.iter_mut().zip(offsets) {
+                *marker = start as u16 + u16::from(offset);
+            }
+            continue;
+        }
+        // Whole groups leave fewer branches to mispredict. The idea is simdjson's.
+        for group in room.as_chunks_mut::<4>().0 {
+            for marker in group {
+                *marker = start as u16 + mask.trailing_zeros() as u16;
+                mask &= mask.wrapping_sub(1);
+            }
+            if mask == 0 {
+                break;
+            }
         }
     }
-    copy_exactly(&pool[from..from + len], original, to)
+    count
 }
 
-#[cold]
+#[inline(never)]
+fn fill(
+    simd: impl Simd,
+    markers: (usize, &[u16]),
+    values: (&[u8], &[Value]),
+    original: &mut [u8],
+    cursors: &mut FillCursors,
+) -> usize {
+    simd.enable(
+        #[inline(always)]
+        || fill_markers(simd, markers, values, original, cursors),
+    )
+}
+
+#[inline(always)]
 fn copy_exactly(bytes: &[u8], original: &mut [u8], to: usize) -> Result<usize, Damage> {
     let end = to + bytes.len();
     if end > original.len() {

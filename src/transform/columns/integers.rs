@@ -6,7 +6,7 @@ use crate::{
     block::Entropy,
     buffer::Buffer,
     huffman::ByteFrequencies,
-    kernel::{Kernel, array_at, array_at_mut},
+    kernel::{Kernel, STEP, Simd, array_at, array_at_mut, first_bits},
 };
 
 /// For each length of tail, the head whose top bits are zero, and how many heads lie on either side.
@@ -90,25 +90,35 @@ pub(super) struct Integers {
 }
 
 impl Integers {
-    /// Fills `integers`, of which there must be enough left. `sections` has 8 bytes to spare.
+    /// Fills `integers` with the next ones, and returns how many those are. The rest may be anything
+    /// small. `sections` has a step to spare.
     #[inline(always)]
-    pub(super) fn read(&mut self, sections: &[u8], integers: &mut [i64]) {
-        let heads = &sections[self.heads.start..][..integers.len()];
-        self.heads.start += integers.len();
-        if heads.iter().fold(0, |all, head| all | head) >> 7 == 0 {
-            return integers
-                .iter_mut()
-                .zip(heads)
-                .for_each(|(integer, &head)| *integer = i64::from(head) + LEAST_SMALL);
+    pub(super) fn read(
+        &mut self,
+        simd: impl Simd,
+        sections: &[u8],
+        integers: &mut [i64; STEP],
+    ) -> usize {
+        // A chunk has more columns than the CPU follows by itself.
+        simd.prefetch(sections, self.heads.start + 2 * STEP);
+        simd.prefetch(sections, self.tails.start + 2 * STEP);
+        let (heads, count) = (array_at(sections, self.heads.start), self.heads.len().min(STEP));
+        self.heads.start += count;
+        for (integer, &head) in integers.iter_mut().zip(heads) {
+            *integer = i64::from(head) + LEAST_SMALL;
         }
-        let mut tail = self.tails.start;
-        for (integer, head) in integers.iter_mut().zip(heads.iter().map(|&head| usize::from(head)))
-        {
-            let word = u64::from_le_bytes(*array_at(sections, tail));
-            *integer = BY_HEAD.0[head] | (word & BY_HEAD.1[head]).cast_signed();
-            tail += usize::from(BY_HEAD.2[head]);
+        let (mut with_tails, mut tail) =
+            (simd.at_least(heads, 128) & first_bits(count), self.tails.start);
+        while with_tails != 0 {
+            let row = with_tails.trailing_zeros() as usize;
+            let (head, word) =
+                (usize::from(heads[row]), u64::from_le_bytes(*array_at(sections, tail)));
+            integers[row] = BY_HEAD.0[head] | (word & BY_HEAD.1[head]).cast_signed();
+            (with_tails, tail) =
+                (with_tails & (with_tails - 1), tail + usize::from(BY_HEAD.2[head]));
         }
         self.tails.start = tail;
+        count
     }
 }
 

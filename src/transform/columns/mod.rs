@@ -16,6 +16,7 @@ mod integers;
 mod layout;
 mod numbers;
 mod pattern;
+mod print;
 mod select;
 mod shapes;
 mod split;

@@ -70,39 +70,36 @@ impl Pattern {
         pattern
     }
 
-    /// Prints the number with these `digits`, and returns where in `slot` it begins and ends.
+    /// Whether zeros at the end of a number can make it shorter.
+    pub(super) fn drops_zeros(&self) -> bool {
+        self.trailing > 0
+    }
+
+    /// Writes the pattern with `digits` in its blanks.
     #[inline(always)]
-    pub(super) fn print(
-        &self,
-        simd: impl Simd,
-        digits: &[u8; DIGITS],
-        is_negative: bool,
-        slot: &mut [u8; SLOT],
-    ) -> (u32, u32) {
+    pub(super) fn place(&self, simd: impl Simd, digits: &[u8; DIGITS], slot: &mut [u8; SLOT]) {
         let placed = [simd.shuffle(digits, &self.order[0]), simd.shuffle(digits, &self.order[1])];
         for ((byte, placed), text) in slot.iter_mut().zip(placed.as_flattened()).zip(self.text) {
             *byte = placed | text;
         }
-        let all = u128::from_le_bytes(*digits);
-        let skipped = (all.trailing_zeros() / 8).min(self.leading.into());
-        let dropped = (all.leading_zeros() / 8).min(self.trailing.into());
-        slot[skipped as usize % SLOT] = b'-';
-        let start = skipped + u32::from(!(is_negative & self.has_sign));
+    }
+
+    /// Writes a minus before a number whose digits begin with `leading` zeros.
+    #[inline(always)]
+    pub(super) fn put_sign(&self, leading: u32, slot: &mut [u8; SLOT]) {
+        slot[leading.min(self.leading.into()) as usize % SLOT] = b'-';
+    }
+
+    /// Where in its slot a number begins and ends, if its digits have so many zeros at either end.
+    #[inline(always)]
+    pub(super) fn bounds(&self, leading: u32, trailing: u32, is_negative: bool) -> (u32, u32) {
+        let start = leading.min(self.leading.into()) + u32::from(!(is_negative & self.has_sign));
+        let dropped = trailing.min(self.trailing.into());
         (start, u32::from(self.end) - dropped - u32::from(dropped == u32::from(self.point)))
     }
 }
 
-/// The digits of a number below 10^8, the first in the lowest byte. Each step halves their groups.
-#[inline(always)]
-pub(super) fn eight_digits(number: u32) -> [u8; 8] {
-    let fours = u64::from(number / 10_000) | u64::from(number % 10_000) << 32;
-    let hundreds = ((fours * 5243) >> 19) & 0x7F_0000_007F;
-    let twos = hundreds | (fours - 100 * hundreds) << 16;
-    let tens = ((twos * 103) >> 10) & 0xF_000F_000F_000F;
-    (tens | (twos - 10 * tens) << 8).to_le_bytes()
-}
-
-/// Undoes [`eight_digits`], and ignores the high half of each byte.
+/// The number with these digits. It ignores the high half of each byte.
 #[inline(always)]
 pub(super) fn from_eight_digits(digits: [u8; 8]) -> u64 {
     let ones = u64::from_le_bytes(digits) & 0x0F0F_0F0F_0F0F_0F0F;

@@ -4,12 +4,14 @@ use fastrand::Rng;
 
 use super::{
     integers::{self, Integers, tails_len},
-    pattern::{eight_digits, from_eight_digits},
+    pattern::from_eight_digits,
+    print::eight_digits,
+    values::BATCH,
     *,
 };
 use crate::{
     buffer::Buffer,
-    kernel::Kernel,
+    kernel::{Kernel, dispatch},
     transform::{AnyTransform, Layout, Sections, Workspace},
 };
 
@@ -165,18 +167,26 @@ fn integers_of_every_width_come_back() {
     let (integers, [mut heads, mut tails]) = (Vec::from_iter(edges), <[Buffer; 2]>::default());
     integers::write(&integers, &mut heads, &mut tails);
     assert_eq!((heads[0], tails_len(&heads)), (64, tails.len()));
-    let (sections, mut found) = ([&heads[..], &tails, &[0; 8]].concat(), vec![0; integers.len()]);
-    Integers { heads: 0..heads.len(), tails: heads.len()..sections.len() }
-        .read(&sections, &mut found);
+    let (sections, mut found) = ([&heads[..], &tails, &[0; BATCH]].concat(), Vec::new());
+    let (mut unread, mut batch) =
+        (Integers { heads: 0..heads.len(), tails: heads.len()..sections.len() }, [0; BATCH]);
+    while !unread.heads.is_empty() {
+        let count = dispatch!(Kernel::default(), |simd| unread.read(simd, &sections, &mut batch));
+        found.extend_from_slice(&batch[..count]);
+    }
     assert_eq!(found, integers);
 }
 
 #[test]
 fn digits_are_those_of_the_standard_library() {
-    for number in (0..100_000_000).step_by(9973).chain(0..10_000).chain([99_999_999]) {
-        let digits = eight_digits(number).map(|digit| b'0' + digit);
-        assert_eq!(digits, format!("{number:08}").as_bytes());
-        assert_eq!(from_eight_digits(digits), u64::from(number));
+    let numbers = (0..100_000_000).step_by(9973).chain(0..10_000).chain([99_999_999; BATCH]);
+    for numbers in Vec::from_iter(numbers).as_chunks().0 {
+        let mut all = [[0; 8]; BATCH];
+        eight_digits(numbers, &mut all);
+        for (&number, digits) in numbers.iter().zip(all) {
+            assert_eq!(digits.map(|digit| b'0' + digit), format!("{number:08}").as_bytes());
+            assert_eq!(from_eight_digits(digits), u64::from(number));
+        }
     }
 }
 

@@ -7,23 +7,17 @@ use super::{
     dictionary::{FIRST_ENTRY, NEW, SAME},
     integers::{Integers, LEAST_SMALL, tails_len},
     layout::{Column, Origin},
-    pattern::{DIGITS, MAX_PATTERNS, Pattern, SLOT, WHOLE_NUMBER, eight_digits},
+    pattern::{MAX_PATTERNS, Pattern, SLOT, WHOLE_NUMBER},
+    print::print,
 };
-use crate::kernel::{STEP, Simd, array_at, mask_of};
+use crate::kernel::{STEP, Simd, Value, array_at, first_bits, mask_of};
 
 /// The values that a column yields at a time.
-pub(super) const BATCH: usize = 64;
+pub(super) const BATCH: usize = STEP;
 
 /// What is wrong with a column.
 pub(super) type Fault = &'static str;
 pub(super) const LEFT_OVER: Fault = "has values that no marker takes";
-
-/// Where a value lies among the sections and the printed numbers after them.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Value {
-    pub start: u32,
-    pub len: u32,
-}
 
 /// What the columns of a chunk look their values up in.
 #[derive(Default)]
@@ -50,8 +44,8 @@ pub(super) struct Numbers {
 
 impl Numbers {
     #[inline(always)]
-    fn read(&mut self, sections: &[u8], numbers: &mut [i64]) {
-        self.integers.read(sections, numbers);
+    fn read(&mut self, simd: impl Simd, sections: &[u8], numbers: &mut [i64; BATCH]) -> usize {
+        let count = self.integers.read(simd, sections, numbers);
         match &mut self.origin {
             Origin::Base(base) => {
                 numbers.iter_mut().for_each(|number| *number = number.wrapping_add(*base))
@@ -66,6 +60,7 @@ impl Numbers {
             }
             Origin::Partner(_) => {}
         }
+        count
     }
 }
 
@@ -75,8 +70,8 @@ pub(super) enum Values {
     Dictionary {
         indices: Integers,
         starts: Range<usize>,
-        known: usize,
-        previous: usize,
+        known: u64,
+        previous: u64,
     },
     Numbers {
         own: Numbers,
@@ -96,7 +91,7 @@ fn for_each_end(
 ) {
     for start in range.clone().step_by(STEP) {
         let mut ends = mask_of(simd, array_at(sections, start), |byte| byte == END_OF_ENTRY);
-        ends &= u64::MAX >> STEP.saturating_sub(range.end - start);
+        ends &= first_bits(range.end - start);
         while ends != 0 {
             if !visit(start + ends.trailing_zeros() as usize) {
                 return;
@@ -137,7 +132,7 @@ impl Values {
                 indices: integers,
                 starts: first..tables.starts.len(),
                 known: 0,
-                previous: usize::MAX,
+                previous: u64::MAX,
             });
         };
 
@@ -185,7 +180,7 @@ impl Values {
         };
         match self {
             _ if !unread.is_empty() => Err(LEFT_OVER),
-            Self::Dictionary { starts, known, .. } if known + 1 < starts.len() => {
+            Self::Dictionary { starts, known, .. } if known + 1 < starts.len() as u64 => {
                 Err("has entries that no row takes")
             }
             _ => Ok(()),
@@ -193,14 +188,14 @@ impl Values {
     }
 
     /// Fills the front of `values`, and returns how far. Numbers are printed to `slots`, which lie
-    /// at the offset `slots_start`.
+    /// at that offset.
     #[inline(always)]
     pub(super) fn read(
         &mut self,
         simd: impl Simd,
         sections: &[u8],
         tables: &Tables,
-        (slots_start, slots): (usize, &mut [[u8; SLOT]]),
+        slots: (u32, &mut [[u8; SLOT]; BATCH]),
         values: &mut [Value; BATCH],
     ) -> Result<usize, Fault> {
         let mut integers = [0; BATCH];
@@ -217,87 +212,53 @@ impl Values {
                 Ok(count)
             }
             Self::Dictionary { indices, starts, known, previous } => {
-                let (count, starts) =
-                    (indices.heads.len().min(BATCH), &tables.starts[starts.clone()]);
-                indices.read(sections, &mut integers[..count]);
+                let count = indices.read(simd, sections, &mut integers);
+                let starts = &tables.starts[starts.clone()];
                 let (mut seen, mut entry) = (*known, *previous);
-                for (value, index) in values.iter_mut().zip(&integers[..count]) {
-                    let index = index - LEAST_SMALL;
-                    let named = select_unpredictable(
-                        index == NEW,
-                        seen,
-                        (index - FIRST_ENTRY) as u64 as usize,
+                for (value, &index) in values.iter_mut().zip(&integers[..count]) {
+                    let (is_new, is_same) =
+                        (index == NEW + LEAST_SMALL, index == SAME + LEAST_SMALL);
+                    let named = (index - LEAST_SMALL - FIRST_ENTRY).cast_unsigned();
+                    entry = select_unpredictable(
+                        is_same,
+                        entry,
+                        select_unpredictable(is_new, seen, named),
                     );
-                    entry = select_unpredictable(index == SAME, entry, named);
-                    seen += usize::from(index == NEW);
-                    if entry >= seen || seen >= starts.len() {
+                    seen += u64::from(is_new);
+                    let (true, Some(&[start, end, ..])) =
+                        (entry < seen, starts.get(entry as usize..))
+                    else {
                         return Err("names an entry that it lacks");
-                    }
-                    *value =
-                        Value { start: starts[entry], len: starts[entry + 1] - starts[entry] - 1 };
+                    };
+                    *value = Value { start, len: end - start - 1 };
                 }
                 (*known, *previous) = (seen, entry);
                 Ok(count)
             }
             Self::Numbers { own, partner, patterns, choices } => {
-                let count = own.integers.heads.len().min(BATCH);
-                own.read(sections, &mut integers[..count]);
+                let count = own.read(simd, sections, &mut integers);
                 if let Some(partner) = partner {
                     let mut others = [0; BATCH];
-                    partner.read(sections, &mut others[..count]);
+                    partner.read(simd, sections, &mut others);
                     integers
                         .iter_mut()
                         .zip(others)
                         .for_each(|(own, other)| *own = own.wrapping_add(other));
                 }
-                let (digits, patterns) =
-                    (digits_of(&integers)?, &tables.patterns[patterns.clone()]);
-                let chosen = if patterns.len() == 1 {
+                if count < BATCH {
+                    integers[count..].fill(0);
+                }
+                let patterns = &tables.patterns[patterns.clone()];
+                let chosen = if patterns.len() == 1 || count == 0 {
                     &[0; BATCH]
                 } else {
                     array_at(sections, choices.start)
                 };
                 choices.start += count;
-                for (row, slot) in slots[..count].iter_mut().enumerate() {
-                    values[row] = match &patterns[usize::from(chosen[row])] {
-                        Ok(pattern) => {
-                            let (start, end) =
-                                pattern.print(simd, &digits[row], integers[row] < 0, slot);
-                            Value {
-                                start: (slots_start + SLOT * row) as u32 + start,
-                                len: end - start,
-                            }
-                        }
-                        Err(value) => *value,
-                    };
-                }
+                simd.prefetch(sections, choices.start + STEP);
+                print(simd, (&integers, count), (patterns, chosen), slots, values)?;
                 Ok(count)
             }
         }
     }
-}
-
-/// The loops are written to be vectorised.
-#[inline(always)]
-fn digits_of(numbers: &[i64; BATCH]) -> Result<[[u8; DIGITS]; BATCH], Fault> {
-    const HALF: u64 = 100_000_000;
-    let mut digits = [[[0; 8]; 2]; BATCH];
-    let largest = numbers.iter().fold(0, |largest, number| number.unsigned_abs().max(largest));
-    if largest < HALF {
-        for (digits, number) in digits.iter_mut().zip(numbers) {
-            digits[1] = eight_digits(number.unsigned_abs() as u32);
-        }
-    } else if largest < HALF * HALF {
-        let mut halves = [[0; 2]; BATCH];
-        for (halves, number) in halves.iter_mut().zip(numbers) {
-            *halves =
-                [(number.unsigned_abs() / HALF) as u32, (number.unsigned_abs() % HALF) as u32];
-        }
-        for (digits, &half) in digits.as_flattened_mut().iter_mut().zip(halves.as_flattened()) {
-            *digits = eight_digits(half);
-        }
-    } else {
-        return Err("has a number of more than 16 digits");
-    }
-    Ok(*digits.as_flattened().as_flattened().as_chunks().0.first_chunk().expect("as many"))
 }
