@@ -25,6 +25,13 @@ pub(crate) struct Level {
 }
 
 impl Level {
+    /// The parsers for bytes where the level's own would gain little. The lazy parser looks up every
+    /// position, even in a long match, so a greedy one stands in for it.
+    pub(super) fn quick_parsers(&self) -> Option<&Parsers> {
+        let is_lazy = matches!(self.parsers, Some(Parsers { large: Lazy { .. }, .. }));
+        if is_lazy { &LEVELS[3] } else { self }.parsers.as_ref()
+    }
+
     /// The most bytes that a thread's buffers and hash tables take for chunks of `len`.
     pub(crate) fn memory(&self, len: usize) -> usize {
         self.buffers * len + self.parsers.map_or(0, |parsers| parsers.memory(len))

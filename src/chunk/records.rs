@@ -21,6 +21,8 @@ const EXCERPTS: usize = 4;
 /// A sample has one byte in this many, but at least so many.
 const SAMPLED_ONE_IN: usize = 64;
 const MIN_SAMPLE: usize = 16 << 10;
+/// That of a second sample, for a close call. It gets the parsers of a large chunk.
+const MIN_LARGER_SAMPLE: usize = 66 << 10;
 
 #[derive(Default)]
 pub(super) struct RecordSampler {
@@ -80,19 +82,19 @@ impl RecordSampler {
         let kernel = maker.coder.kernel;
         let in_chunk = novelty(kernel, chunk, &mut self.seen);
         // LZ77's output grows with the strings that are new, of which a longer stretch has fewer.
-        let mut estimate = |sample: &[u8], cost: usize| {
-            let in_sample = novelty(kernel, sample, &mut self.seen).max(1);
-            cost as u64 * chunk.len() as u64 / sample.len() as u64 * in_chunk.min(in_sample)
+        let estimate = |this: &mut Self, cost: usize| {
+            let in_sample = novelty(kernel, &this.sample, &mut this.seen).max(1);
+            cost as u64 * chunk.len() as u64 / this.sample.len() as u64 * in_chunk.min(in_sample)
                 / in_sample
         };
-        let (len, size) = (chunk.len() / 6, 100 * size as u64);
-        // On real files, the two estimates have been up to 2.2 and 1.25 times too high.
-        size < 45 * estimate(&self.sample, self.as_is)
-            || (len > 4 * MIN_SAMPLE && {
-                let (larger, parsers) =
-                    (&chunk[(chunk.len() - len) / 2..][..len], maker.level.parsers.as_ref());
-                let cost = maker.make(larger, Steps { transform: None, parsers }, usize::MAX, plan);
-                size < 80 * estimate(larger, cost.unwrap_or(0))
+        let (len, size) = ((chunk.len() / 8).max(MIN_LARGER_SAMPLE), 100 * size as u64);
+        // On real files, the two estimates have been up to 2.2 and 1.3 times too high.
+        size < 45 * estimate(self, self.as_is)
+            || (chunk.len() > 2 * len && {
+                self.take_sample(chunk, len);
+                let steps = Steps { transform: None, parsers: maker.level.quick_parsers() };
+                let cost = maker.make(&self.sample, steps, usize::MAX, plan);
+                size < 75 * estimate(self, cost.unwrap_or(0))
             })
     }
 

@@ -2,12 +2,15 @@
 
 use arrayvec::ArrayVec;
 
-use super::{levels::LEVELS, options::Options};
+use super::{
+    levels::{LEVELS, Level},
+    options::Options,
+};
 use crate::{
     block::{BlockPlanner, Place, PlannedBlocks, Stretch, Table},
     buffer::Buffer,
     kernel::Kernel,
-    lz77::{Lane, LaneLengths, Lanes, MAX_LENGTHS_LEN, Matcher, Parser, Parsers},
+    lz77::{Lane, LaneLengths, Lanes, MAX_LENGTHS_LEN, Matcher, Parsers},
     transform::Content,
 };
 
@@ -41,6 +44,7 @@ impl UnitPlan {
 pub(super) struct UnitCoder {
     pub kernel: Kernel,
     pub blocks: BlockPlanner,
+    level: &'static Level,
     matcher: Matcher,
     /// For a section without matches, and with them.
     trials: Option<Box<[UnitPlan; 2]>>,
@@ -50,7 +54,7 @@ impl UnitCoder {
     pub(super) fn new(options: &Options) -> Self {
         let (kernel, level) = (options.kernel, options.row());
         let blocks = BlockPlanner::new(kernel, level.version, level.favours_speed);
-        Self { kernel, blocks, matcher: Matcher::default(), trials: None }
+        Self { kernel, blocks, level, matcher: Matcher::default(), trials: None }
     }
 
     pub(super) fn without_matches<'a>(
@@ -110,22 +114,20 @@ impl UnitCoder {
             (!is_long_text).then(|| self.without_matches([stretch], usize::MAX, plain)).flatten();
         let mut is_searched =
             bytes.len() >= MIN_SEARCHED && size.is_none_or(|size| size >= MIN_SEARCHED / 2);
+        let parsers = match content {
+            Content::Skeleton | Content::Heads => self.level.quick_parsers().unwrap_or(parsers),
+            Content::Text | Content::Tails => parsers,
+        };
         if let Some(size) = size
             && is_searched
             && !is_text
+            && !parsers.are_greedy()
         {
             // Numbers often have no matches, which level 1 shows in a fraction of the time.
             let quick = (LEVELS[1].parsers.as_ref().unwrap_or(parsers), None);
             let found = self.with_matches(bytes, quick, usize::MAX, matches);
             is_searched = found.is_some_and(|found| found < size + size / 25);
         }
-        let parsers = match (content, &parsers.large) {
-            // The lazy parser looks up every position, which gains nothing in such long matches.
-            (Content::Skeleton, Parser::Lazy { .. }) => {
-                LEVELS[4].parsers.as_ref().unwrap_or(parsers)
-            }
-            _ => parsers,
-        };
         let limit = size.unwrap_or(usize::MAX);
         let found = is_searched
             .then(|| self.with_matches(bytes, (parsers, None), limit, matches))

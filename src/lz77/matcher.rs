@@ -52,6 +52,11 @@ pub(crate) struct Parsers {
 }
 
 impl Parsers {
+    /// Whether they take the first match that they find, and so are quick.
+    pub(crate) fn are_greedy(&self) -> bool {
+        matches!(self.large, Parser::Greedy(_) | Parser::DoubleGreedy(_))
+    }
+
     /// The most bytes that the hash tables take for a chunk of `len` bytes.
     pub(crate) fn memory(&self, len: usize) -> usize {
         let entries = |tables: &[TableParams]| tables.iter().map(|table| table.entries(len)).sum();
