@@ -18,6 +18,8 @@ pub(crate) struct Level {
     pub favours_speed: bool,
     /// Whether columns are tried unasked. They decode more slowly than LZ77 alone.
     pub tries_columns: bool,
+    /// Whether arrays get the level's parser even where matches promise only a percent or two.
+    pub is_thorough: bool,
     /// Byte planes take time, so they must save one part in this many.
     pub planes_saving: usize,
     /// How many buffers of a chunk's size a thread needs.
@@ -70,6 +72,7 @@ const PLAIN: Level = Level {
     parsers: None,
     favours_speed: true,
     tries_columns: false,
+    is_thorough: false,
     planes_saving: 63,
     buffers: 6,
 };
@@ -82,6 +85,7 @@ const fn row(chunk_mib: usize, small: Parser, large: Parser) -> Level {
         parsers,
         favours_speed: false,
         tries_columns: true,
+        is_thorough: matches!(large, ThoroughOptimal { .. } | Beam { .. }),
         planes_saving: 512,
         buffers: 7,
     }

@@ -3,7 +3,8 @@
 //! The `options` name a row in the table of `levels`, and the `chunker` says where a chunk ends. The
 //! `planner` prices a `plan` for each way to code it, and the `encoder` writes the cheapest. The
 //! `decoder` finds the blocks in its `body` and undoes those steps, and makes any long copies
-//! from the `history`. `records` samples a chunk for columns, and a `unit` is what is coded together.
+//! from the `history`. `records` samples a chunk for columns, `repeats` tells whether an array needs
+//! LZ77, and a `unit` is what is coded together.
 
 mod body;
 mod chunker;
@@ -15,6 +16,7 @@ mod options;
 mod plan;
 mod planner;
 mod records;
+mod repeats;
 #[cfg(test)]
 mod tests;
 mod unit;

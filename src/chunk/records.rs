@@ -9,7 +9,7 @@ use super::{
 use crate::{
     buffer::Buffer,
     kernel::{Kernel, dispatch},
-    lz77::for_each_anchor,
+    lz77::{HASHED, for_each_anchor},
     transform::AnyTransform,
 };
 
@@ -121,7 +121,7 @@ fn novelty(kernel: Kernel, bytes: &[u8], seen: &mut Vec<u64>) -> u64 {
     seen.clear();
     seen.resize((bytes.len() / 256).next_power_of_two(), 0);
     let (mut all, mut new, mask) = (0, 0, seen.len() - 1);
-    dispatch!(kernel, |simd| for_each_anchor(simd, bytes, |anchors| {
+    dispatch!(kernel, |simd| for_each_anchor::<HASHED>(simd, bytes, |anchors| {
         all += anchors.len() as u64;
         for &(_, hash) in anchors {
             let word = &mut seen[(hash >> 6) as usize & mask];

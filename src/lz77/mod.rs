@@ -22,7 +22,7 @@ mod to_lanes;
 mod token;
 mod writer;
 
-pub(crate) use anchors::for_each_anchor;
+pub(crate) use anchors::{HASHED, for_each_anchor};
 pub(crate) use decode::{OUTPUT_SPARE, SPARE, decode};
 pub(crate) use greedy::GreedyParams;
 pub(crate) use hash_tables::TableParams;

@@ -4,7 +4,7 @@ use super::{copies::LongMatch, window::Window};
 use crate::{
     error::Error,
     kernel::{COMPARED_AT_ONCE, Kernel, Simd, dispatch},
-    lz77::for_each_anchor,
+    lz77::{HASHED, for_each_anchor},
 };
 
 /// A shorter copy gains less than LZ77 loses by the cut. One at the last distance costs less.
@@ -83,7 +83,7 @@ impl LongSearch {
         // A window that is too large for the table keeps only a share of the anchors.
         let thinning = (self.size / BYTES_PER_ENTRY / MOST_ENTRIES).next_power_of_two() as u64 - 1;
         let mut last = LongMatch { start: 0, len: 0, distance: 0 };
-        for_each_anchor(
+        for_each_anchor::<HASHED>(
             simd,
             bytes,
             #[inline(always)]
