@@ -1,10 +1,11 @@
 //! Threads that read, code and write chunks at the same time, and keep them in order.
 //!
 //! All threads are alike. Each reads a chunk, codes it while it is still in that core's cache,
-//! and hands it in. Whoever hands in the chunk that is due writes it, and any that wait behind it.
+//! and hands it in. Two steps are left to do in order, finishing and writing. A thread takes either
+//! whenever it is due and no other is at it.
 
 use std::{
-    collections::BTreeMap,
+    collections::{BTreeMap, VecDeque},
     io::Write,
     mem,
     sync::{Condvar, Mutex, MutexGuard, PoisonError},
@@ -68,14 +69,16 @@ impl<T: Worker> Workspace<T> {
                 affordable: usize::MAX,
             }),
             sink: Mutex::new(Sink {
-                output: Some((finish, output)),
+                finish: Some(finish),
+                output: Some(output),
                 due: 0,
                 waiting: BTreeMap::new(),
+                finished: VecDeque::new(),
                 spare: mem::take(&mut self.outputs),
                 allowance: 0,
                 outcome: Ok(0),
             }),
-            buffer_returned: Condvar::new(),
+            sink_changed: Condvar::new(),
         };
         thread::scope(|scope| pipeline.work(scope, &mut self.worker, &mut self.input));
 
@@ -83,7 +86,7 @@ impl<T: Worker> Workspace<T> {
         self.outputs = sink.spare;
         let written = sink.outcome?;
         assert!(lock(&pipeline.source).read.is_none(), "every thread retired before the end");
-        sink.output.map_or(Ok(()), |(_, mut output)| output.flush()).map_err(Error::Write)?;
+        sink.output.map_or(Ok(()), |mut output| output.flush()).map_err(Error::Write)?;
         Ok(written)
     }
 }
@@ -91,11 +94,11 @@ impl<T: Worker> Workspace<T> {
 /// With a second buffer, a thread can go on while its last chunk waits to be written.
 const BUFFERS_PER_THREAD: usize = 2;
 
-struct Pipeline<'a, F, W, D> {
+struct Pipeline<'a, F, G, W, D> {
     options: &'a Options,
     source: Mutex<Source<F>>,
-    sink: Mutex<Sink<W, D>>,
-    buffer_returned: Condvar,
+    sink: Mutex<Sink<G, W, D>>,
+    sink_changed: Condvar,
 }
 
 struct Source<F> {
@@ -109,12 +112,14 @@ struct Source<F> {
     affordable: usize,
 }
 
-struct Sink<W, D> {
-    /// `None` while a thread is writing, and after a failure.
+struct Sink<G, W, D> {
+    /// Each is `None` while a thread uses it, and after it has failed.
+    finish: Option<G>,
     output: Option<W>,
-    /// The number of the chunk to write next.
+    /// The number of the chunk to finish next.
     due: u64,
     waiting: BTreeMap<u64, Result<(D, Buffer), Error>>,
+    finished: VecDeque<Result<Buffer, Error>>,
     spare: Vec<Buffer>,
     /// How many more output buffers may be in use.
     allowance: usize,
@@ -127,7 +132,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl<F: Send, G, W: Write + Send, D: Send> Pipeline<'_, F, (G, W), D>
+impl<F: Send, G, W: Write + Send, D: Send> Pipeline<'_, F, G, W, D>
 where
     G: FnMut(D, &mut Buffer) -> Result<(), Error> + Send,
 {
@@ -170,7 +175,7 @@ where
                 }
             }
             let coded = job.and_then(|job| worker.code(job, input, &mut output));
-            self.hand_in(number, coded.map(|done| (done, output)));
+            lock(&self.sink).waiting.insert(number, coded.map(|done| (done, output)));
         }
     }
 
@@ -181,51 +186,74 @@ where
         }
     }
 
-    /// Waits for an empty output buffer. Returns `None` once the run has failed.
+    /// Takes any steps that are due, and waits for an empty output buffer. Returns `None` once the run has failed.
     fn take_buffer(&self) -> Option<Buffer> {
-        let must_wait = |sink: &mut Sink<(G, W), D>| sink.allowance == 0 && sink.outcome.is_ok();
-        let waited = self.buffer_returned.wait_while(lock(&self.sink), must_wait);
-        let mut sink = waited.unwrap_or_else(PoisonError::into_inner);
+        let mut sink = self.advance(lock(&self.sink));
+        while sink.allowance == 0 && sink.outcome.is_ok() {
+            sink =
+                self.advance(self.sink_changed.wait(sink).unwrap_or_else(PoisonError::into_inner));
+        }
         sink.outcome.as_ref().ok()?;
         sink.allowance -= 1;
         Some(sink.spare.pop().unwrap_or_default())
     }
 
-    fn return_buffer(&self, sink: &mut Sink<(G, W), D>, mut buffer: Buffer) {
+    fn return_buffer(&self, sink: &mut Sink<G, W, D>, mut buffer: Buffer) {
         buffer.clear();
         sink.spare.push(buffer);
         sink.allowance += 1;
-        self.buffer_returned.notify_one();
+        self.sink_changed.notify_one();
     }
 
-    fn hand_in(&self, number: u64, coded: Result<(D, Buffer), Error>) {
-        let mut sink = lock(&self.sink);
-        sink.waiting.insert(number, coded);
-        let Some((mut finish, mut output)) = sink.output.take() else { return };
-        while let Some(coded) = sink.take_due() {
-            drop(sink);
-            let written = coded.and_then(|(done, mut buffer)| {
-                finish(done, &mut buffer)?;
-                output.write_all(&buffer).map_err(Error::Write).and(Ok(buffer))
-            });
-            let buffer = match written {
-                Ok(buffer) => buffer,
-                Err(error) => return self.fail(error),
-            };
-            sink = lock(&self.sink);
-            if let Ok(total) = &mut sink.outcome {
-                *total += buffer.len() as u64;
+    /// Writes and finishes chunks until none is due but for the threads that are at those steps.
+    fn advance<'a>(
+        &'a self,
+        mut sink: MutexGuard<'a, Sink<G, W, D>>,
+    ) -> MutexGuard<'a, Sink<G, W, D>> {
+        loop {
+            if sink.output.is_some()
+                && let Some(finished) = sink.finished.pop_front()
+                && let Some(mut output) = sink.output.take()
+            {
+                if sink.waiting.contains_key(&sink.due) {
+                    self.sink_changed.notify_one();
+                }
+                drop(sink);
+                let write = |buffer: Buffer| {
+                    output.write_all(&buffer).map_err(Error::Write).and(Ok(buffer))
+                };
+                let written = finished.and_then(write).map_err(|error| self.fail(error));
+                let Ok(buffer) = written else {
+                    drop(output);
+                    return lock(&self.sink);
+                };
+                sink = lock(&self.sink);
+                if let Ok(total) = &mut sink.outcome {
+                    *total += buffer.len() as u64;
+                }
+                sink.output = Some(output);
+                self.return_buffer(&mut sink, buffer);
+            } else if sink.finish.is_some()
+                && let Some(coded) = sink.take_due()
+                && let Some(mut finish) = sink.finish.take()
+            {
+                drop(sink);
+                let finished =
+                    coded.and_then(|(done, mut buffer)| finish(done, &mut buffer).and(Ok(buffer)));
+                sink = lock(&self.sink);
+                sink.finish = finished.is_ok().then_some(finish);
+                sink.finished.push_back(finished);
+            } else {
+                return sink;
             }
-            self.return_buffer(&mut sink, buffer);
         }
-        sink.output = Some((finish, output));
     }
 }
 
-impl<F, W, D> Pipeline<'_, F, W, D> {
+impl<F, G, W, D> Pipeline<'_, F, G, W, D> {
     fn fail(&self, error: Error) {
         lock(&self.sink).outcome = Err(error);
-        self.buffer_returned.notify_all();
+        self.sink_changed.notify_all();
     }
 }
 
@@ -250,7 +278,7 @@ impl<F> Source<F> {
     }
 }
 
-impl<W, D> Sink<W, D> {
+impl<G, W, D> Sink<G, W, D> {
     fn take_due(&mut self) -> Option<Result<(D, Buffer), Error>> {
         let coded = self.waiting.remove(&self.due)?;
         self.due += 1;
@@ -259,9 +287,9 @@ impl<W, D> Sink<W, D> {
 }
 
 /// Keeps the other threads from waiting for a chunk that will never come.
-struct StopOnPanic<'a, 'b, F, W, D>(&'a Pipeline<'b, F, W, D>);
+struct StopOnPanic<'a, 'b, F, G, W, D>(&'a Pipeline<'b, F, G, W, D>);
 
-impl<F, W, D> Drop for StopOnPanic<'_, '_, F, W, D> {
+impl<F, G, W, D> Drop for StopOnPanic<'_, '_, F, G, W, D> {
     fn drop(&mut self) {
         if thread::panicking() {
             self.0.fail(Error::Write(std::io::Error::other("a thread panicked")));
