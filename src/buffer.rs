@@ -148,8 +148,14 @@ impl Scratch {
     pub(crate) fn lend(&mut self, len: usize) -> &mut [u8] {
         const CACHE_LINE: usize = 64;
         if self.0.len() < len + CACHE_LINE {
-            // A fresh zeroed allocation costs nothing for the pages that stay untouched.
-            self.0 = vec![0; (len + CACHE_LINE).max(self.0.len() * 5 / 4)];
+            if 4 * self.0.len() < len {
+                // A fresh zeroed allocation costs nothing for the pages that stay untouched.
+                self.0 = vec![0; len + CACHE_LINE];
+            } else {
+                // Growing in place keeps the pages that have been touched.
+                self.0.reserve_exact((len + CACHE_LINE).max(self.0.len() / 8 * 9) - self.0.len());
+                self.0.resize(self.0.capacity(), 0);
+            }
         }
         let misalignment = self.0.as_ptr().addr().wrapping_neg() % CACHE_LINE;
         &mut self.0[misalignment..][..len]

@@ -72,21 +72,36 @@ fn or_exit(memory: *mut u8) -> *mut u8 {
     memory
 }
 
+/// The window of `--long` is filled in order, and page faults would take a fifth of that time.
+#[cfg_attr(not(target_os = "linux"), expect(unused_variables))]
+fn in_huge_pages(memory: *mut u8, len: usize) -> *mut u8 {
+    #[cfg(target_os = "linux")]
+    if len >= 4 << 20 {
+        // Advice for part of a mapping would split it, and it could no longer grow in place.
+        // SAFETY: the calls neither allocate nor change any byte.
+        unsafe {
+            let before = memory.addr() % libc::sysconf(libc::_SC_PAGESIZE) as usize;
+            libc::madvise(memory.wrapping_sub(before).cast(), before + len, libc::MADV_HUGEPAGE);
+        }
+    }
+    memory
+}
+
 // SAFETY: each call goes to `System` unchanged, and none unwinds.
 unsafe impl GlobalAlloc for FailingCleanly {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promises are those that `System` needs.
-        or_exit(unsafe { System.alloc(layout) })
+        in_huge_pages(or_exit(unsafe { System.alloc(layout) }), layout.size())
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: as above.
-        or_exit(unsafe { System.alloc_zeroed(layout) })
+        in_huge_pages(or_exit(unsafe { System.alloc_zeroed(layout) }), layout.size())
     }
 
     unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // SAFETY: as above.
-        or_exit(unsafe { System.realloc(memory, layout, size) })
+        in_huge_pages(or_exit(unsafe { System.realloc(memory, layout, size) }), size)
     }
 
     unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
