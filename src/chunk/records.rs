@@ -9,7 +9,7 @@ use super::{
 use crate::{
     buffer::Buffer,
     kernel::{Kernel, dispatch},
-    lz77::{HASHED, for_each_anchor},
+    lz77::{HASHED, Parsers, for_each_anchor},
     transform::AnyTransform,
 };
 
@@ -87,12 +87,16 @@ impl RecordSampler {
             cost as u64 * chunk.len() as u64 / this.sample.len() as u64 * in_chunk.min(in_sample)
                 / in_sample
         };
-        let (len, size) = ((chunk.len() / 8).max(MIN_LARGER_SAMPLE), 100 * size as u64);
+        let parsers = maker.level.quick_parsers();
+        // A greedy parser passes over a very repetitive chunk so quickly that it can take all of it.
+        let takes_all = size < chunk.len() / 48 && parsers.is_some_and(Parsers::are_greedy);
+        let len = if takes_all { chunk.len() } else { (chunk.len() / 8).max(MIN_LARGER_SAMPLE) };
+        let size = 100 * size as u64;
         // On real files, the two estimates have been up to 2.2 and 1.3 times too high.
         size < 45 * estimate(self, self.as_is)
-            || (chunk.len() > 2 * len && {
+            || ((takes_all || chunk.len() > 2 * len) && {
                 self.take_sample(chunk, len);
-                let steps = Steps { transform: None, parsers: maker.level.quick_parsers() };
+                let steps = Steps { transform: None, parsers };
                 let cost = maker.make(&self.sample, steps, usize::MAX, plan);
                 size < 75 * estimate(self, cost.unwrap_or(0))
             })

@@ -20,7 +20,7 @@ type Eights = [[u8; 8]; BATCH];
 pub(super) fn eight_digits(numbers: &[u32; BATCH], digits: &mut Eights) {
     let (mut fours, mut twos) = ([[0; 4]; BATCH], [[0; 4]; 2 * BATCH]);
     for (fours, number) in fours.iter_mut().zip(numbers) {
-        *fours = (number / 10_000 | (number % 10_000) << 16).to_le_bytes();
+        *fours = ((number / 10_000) | ((number % 10_000) << 16)).to_le_bytes();
     }
     for (twos, &four) in twos.iter_mut().zip(fours.as_flattened().as_chunks().0) {
         let four = u16::from_le_bytes(four);
