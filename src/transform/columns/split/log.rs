@@ -34,7 +34,7 @@ fn numbers_in(simd: impl Simd, around: &[u8; AROUND]) -> u64 {
 pub(super) fn split(simd: impl Simd, text: &[u8], range: Range<usize>, fields: &mut Fields) {
     // Where the last field ended and its name, and where the number that is being read began.
     let (mut floor, mut last) = (range.start, 0);
-    let (mut begun, mut carry) = (0, 0);
+    let (mut begun, mut carry, mut no_id_before) = (0, 0, 0);
     for step in (range.start.max(BEFORE)..range.end).step_by(STEP) {
         let inside = numbers_in(simd, array_at(text, step - BEFORE));
         let inside = inside & u64::MAX >> STEP.saturating_sub(range.end - step);
@@ -48,7 +48,8 @@ pub(super) fn split(simd: impl Simd, text: &[u8], range: Range<usize>, fields: &
             let end = step + ends.trailing_zeros() as usize;
             (ends, carry) = (ends & (ends - 1), 0);
             if begun >= floor {
-                (floor, last) = take(simd, text, begun..end, floor..range.end, last, fields);
+                let (number, room) = (begun..end, floor..range.end);
+                (floor, last) = take(simd, text, number, (room, &mut no_id_before), last, fields);
             }
         }
         begun = if starts != 0 { step + starts.trailing_zeros() as usize } else { begun };
@@ -56,13 +57,14 @@ pub(super) fn split(simd: impl Simd, text: &[u8], range: Range<usize>, fields: &
     }
 }
 
-/// Adds the field around a `number`, within `room`. Returns its end and its name.
+/// Adds the field around a `number`, within `room`. Returns its end and its name. Hexadecimal digits
+/// that are no id move `no_id_before` to their end, so that each number in them need not read them.
 #[inline(always)]
 fn take(
     simd: impl Simd,
     text: &[u8],
     number: Range<usize>,
-    room: Range<usize>,
+    (room, no_id_before): (Range<usize>, &mut usize),
     last: u64,
     fields: &mut Fields,
 ) -> (usize, u64) {
@@ -83,8 +85,10 @@ fn take(
         || text[end] == b'x'
         || (text[start - 1] | 0x20).wrapping_sub(b'a') < 6
     {
-        if let Some(id) = id_around(text, start..end, room.clone()) {
-            (shape, Range { start, end }) = (((id.len() / 4) as u64) << 32, id);
+        match (start >= *no_id_before).then(|| id_around(text, start..end, room.clone())) {
+            Some(Ok(id)) => (shape, Range { start, end }) = (((id.len() / 4) as u64) << 32, id),
+            Some(Err(read)) => *no_id_before = read,
+            None => {}
         }
     } else if text[start - 1] == b'-'
         && start > room.start + 1
@@ -114,9 +118,9 @@ fn take(
     }
 }
 
-/// The hexadecimal id that `number` is a part of, if it is one.
+/// The hexadecimal id that `number` is a part of, or else where its digits end.
 #[inline(never)]
-fn id_around(text: &[u8], number: Range<usize>, room: Range<usize>) -> Option<Range<usize>> {
+fn id_around(text: &[u8], number: Range<usize>, room: Range<usize>) -> Result<Range<usize>, usize> {
     const LONGEST_ID: usize = 160;
     let before = text[room.start..number.start].iter().rev().take(LONGEST_ID);
     let mut start = number.start - before.take_while(|byte| byte.is_ascii_hexdigit()).count();
@@ -134,4 +138,5 @@ fn id_around(text: &[u8], number: Range<usize>, room: Range<usize>) -> Option<Ra
     }
     (end - start >= if has_prefix { 1 } else { MIN_ID } && !text[end].is_ascii_alphabetic())
         .then_some(start..end)
+        .ok_or(end)
 }
