@@ -9,7 +9,11 @@ use huff::{
 
 use crate::{
     decode_everywhere,
-    forge::{Block, Chunk, Lanes, coded, plain, short, stream, v2, varint, with_matches},
+    forge::{
+        Block, Chunk, Lanes, coded,
+        columns::{self, Coded, Column, DELTA, Integers, Parts, with_base, with_partner},
+        long, plain, short, stream, v2, varint, with_matches,
+    },
     samples::{MIB, with_counts},
 };
 
@@ -213,4 +217,87 @@ fn a_header_that_claims_the_largest_chunk_stops_at_the_limit() {
     for error in errors(LARGEST) {
         assert!(matches!(error, Error::Truncated { .. }), "{error}");
     }
+}
+
+/// A section that repeats becomes one match, so that it fits the body.
+fn assert_columns_decode(columns: Vec<Column>, skeleton: &[u8], original: &[u8]) {
+    let (front, back) = skeleton.split_at(skeleton.len().min(LARGEST));
+    let parts = Parts { columns, skeleton: [front.into(), back.into()] };
+    let chunk = parts.chunk(original, |_, section| {
+        let period = (1..=510)
+            .find(|&period| section.get(period..).is_some_and(|rest| section.starts_with(rest)));
+        match period.filter(|period| section.len() > period + 99) {
+            Some(period) => {
+                let lanes = Lanes::of(&[(&section[..period], section.len() - period, period)], b"");
+                Coded::with_matches(section, &lanes, |_, lane| v2::stored_rest(lane))
+            }
+            None => Coded::plain(v2::stored_rest(section)),
+        }
+    });
+    assert_decodes_within(128, &stream(&[chunk]).repeat(3), 3 * original.len());
+}
+
+#[test]
+fn nothing_but_markers() {
+    // Their heads and the skeleton fill the room for sections.
+    let rows = LARGEST - 1;
+    let skeleton = |last: &[u8]| [&b"\xFF\x00".repeat(rows), last].concat();
+    let all = |head| Integers { heads: vec![head; rows], tails: Vec::new() };
+    let digits = columns::numbers(with_base(DELTA, 0), &["0"], &[], all(64));
+    assert_columns_decode(vec![digits], &skeleton(b"0"), &vec![b'0'; LARGEST]);
+    let mut indices = all(1);
+    indices.heads[0] = 0;
+    assert_columns_decode(
+        vec![columns::dictionary(&["7"], indices)],
+        &skeleton(b"7"),
+        &vec![b'7'; LARGEST],
+    );
+}
+
+#[test]
+fn the_most_entries_and_all_of_them_empty() {
+    let rows = (3 * LARGEST - LARGEST) / 4;
+    let sections = vec![vec![b'\n'; rows], vec![0; rows], Vec::new()];
+    let original = vec![7; LARGEST];
+    let skeleton = [b"\xFF\x00".repeat(rows), original.clone()].concat();
+    assert_columns_decode(vec![Column { coding: vec![1], sections }], &skeleton, &original);
+}
+
+#[test]
+fn the_most_columns_each_with_a_partner_and_the_most_patterns() {
+    let rows = 16 << 10;
+    let choices = Vec::from_iter((0..rows).map(|row| row as u8));
+    let column = |number| {
+        let coding = if number == 0 { with_base(DELTA, 42) } else { with_partner(0) };
+        columns::numbers(coding, &["00"; 256], &choices, Integers::of(&vec![0; rows]))
+    };
+    let line = Vec::from_iter((0..255).flat_map(|number| [0xFF, number]));
+    assert_columns_decode(
+        Vec::from_iter((0..255).map(column)),
+        &line.repeat(rows),
+        &b"42".repeat(255 * rows),
+    );
+}
+
+#[test]
+fn the_longest_values() {
+    let (value, longest) = (vec![7; LARGEST / 8], vec![7; LARGEST - 1]);
+    let indices = Integers { heads: vec![0, 1, 2, 1, 2, 1, 2, 1], tails: Vec::new() };
+    assert_columns_decode(
+        vec![columns::dictionary(&[value], indices)],
+        &b"\xFF\x00".repeat(8),
+        &vec![7; LARGEST],
+    );
+    assert_columns_decode(vec![columns::text(&[&longest])], b"\xFF\x00", &longest);
+}
+
+#[test]
+fn the_most_copies_all_of_one_byte() {
+    let (original, count) = (vec![7; LARGEST], LARGEST / 3);
+    let sevens = |len| v2::plain(&original[..len], longest_coded_blocks(&original[..len]));
+    let first = long::with_copies(LARGEST, &original, &[], sevens(LARGEST));
+    let copies = vec![(0, 1, LARGEST as i64); count];
+    let later = long::with_copies(LARGEST, &original, &copies, sevens(LARGEST - count));
+    let chunks = [vec![first], vec![later; 2]].concat();
+    assert_decodes_within(128, &stream(&chunks), 3 * LARGEST);
 }
