@@ -3,21 +3,27 @@
 
 use std::{io::Write, sync::LazyLock};
 
-use huff::{Decompressor, Encoder, Error, Loss, Options};
+use huff::{Columns, Decompressor, Encoder, Error, Loss, Options};
 
 const LIMIT: u64 = 300_000;
-const PIECE: usize = 300;
+const PIECE: usize = 1100;
 
+/// Every third piece ends as the first does, so that there is something to copy.
 static ORIGINAL: LazyLock<Vec<u8>> = LazyLock::new(|| {
-    (0u32..)
-        .flat_map(|line| format!("{line} squared is {}\n", line * line).into_bytes())
-        .take(12 * PIECE)
-        .collect()
+    let lines =
+        (0u32..).flat_map(|line| format!("{line} squared is {}\n", line * line).into_bytes());
+    let mut bytes = Vec::from_iter(lines.take(8 * PIECE));
+    for piece in [2, 5] {
+        bytes.copy_within(PIECE / 4..PIECE, piece * PIECE + PIECE / 4);
+    }
+    bytes
 });
-/// A file of each version, with a chunk for each piece.
-static FILES: LazyLock<[Vec<u8>; 2]> = LazyLock::new(|| {
-    [0, 3].map(|level| {
-        let mut encoder = Encoder::with_options(Vec::new(), Options::new().level(level));
+/// Files of each version, with columns and with copies. Each has a chunk for each piece.
+static FILES: LazyLock<[Vec<u8>; 4]> = LazyLock::new(|| {
+    let (plain, matches) = (Options::new(), Options::new().level(3));
+    let columns = matches.clone().columns(Columns::On);
+    [plain, matches, columns.clone(), columns.long(1 << 16)].map(|options| {
+        let mut encoder = Encoder::with_options(Vec::new(), options);
         for piece in ORIGINAL.chunks(PIECE) {
             encoder.write_all(piece).and_then(|()| encoder.flush()).unwrap();
         }
@@ -42,7 +48,7 @@ fn salvage(file: &[u8]) -> Option<(Vec<u8>, Vec<Loss>)> {
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((&kind @ ..0x80, edits)) = input.split_first() else { return drop(salvage(input)) };
     // Each edit has a position, a length, and what happens there.
-    let mut file = FILES[usize::from(kind % 2)].clone();
+    let mut file = FILES[usize::from(kind % 4)].clone();
     for &[low, high, len, what] in edits.as_chunks().0.iter().take(8) {
         let start = usize::from(u16::from_le_bytes([low, high])) % (file.len() + 1);
         let range = start..file.len().min(start + usize::from(len) * usize::from(1 + what % 4));
