@@ -1,7 +1,7 @@
 //! Measures huff beside its peers. Prints the figures of `docs/benchmarks.md`, and draws its chart.
 //!
-//! Words after `--` pick sections: `levels`, `top-levels`, `records`, `long`, `small`, `openzl`,
-//! `everyday`, `memory`, `sizes`, `processes`, `scaling`.
+//! Words after `--` pick sections: `summary`, `levels`, `top-levels`, `records`, `long`, `arrays`,
+//! `small`, `openzl`, `everyday`, `memory`, `sizes`, `processes`, `scaling`.
 
 mod chart;
 mod corpus;
@@ -18,6 +18,7 @@ mod records;
 mod scaling;
 mod sizes;
 mod small;
+mod summary;
 mod timing;
 mod workbench;
 mod zstd;
@@ -43,6 +44,9 @@ fn main() -> Result<()> {
         huff::Kernel::default().name()
     );
 
+    if is_picked("summary") {
+        summary::report()?;
+    }
     if is_picked("levels") {
         levels::report("Levels", &everyday_files()?, &[1, 2, 3, 4, 5, 6, 7, 8, 9], Zstd::boxed)?;
     }
@@ -54,6 +58,9 @@ fn main() -> Result<()> {
     }
     if is_picked("long") {
         long::report(&Workbench::new(&corpus::load(&VERSION_FILES)?)?)?;
+    }
+    if is_picked("arrays") {
+        levels::report("Arrays", &corpus::load(&NUMBER_FILES)?, &[3, 9], Zstd::boxed)?;
     }
     #[cfg(feature = "bench-openzl")]
     if is_picked("openzl") {

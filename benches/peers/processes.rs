@@ -35,13 +35,8 @@ pub struct Outcome {
     pub speeds: [f64; 2],
 }
 
-/// Prints the tools' sizes and speeds, the latter also as multiples of the first tool's.
-pub fn compare(
-    bench: &Workbench,
-    title: &str,
-    rounds: usize,
-    tools: &[Tool],
-) -> Result<Vec<Outcome>> {
+/// Checks each tool's round trip, and takes its median times.
+pub fn measure(bench: &Workbench, rounds: usize, tools: &[Tool]) -> Result<Vec<Outcome>> {
     let (mut percents, mut lines) = (Vec::new(), Vec::new());
     for (index, [_, compress, decompress]) in tools.iter().enumerate() {
         let decompress = decompress.replace("PACKED", &format!("all.{index}"));
@@ -55,14 +50,23 @@ pub fn compare(
     let times = bench.race(rounds, &Vec::from_iter(lines.iter().map(String::as_str)), "rm out")?;
     bench.run("rm all.[0-9]*")?;
     let speed = |seconds| bench.joined_len as f64 / seconds / 1e6;
-    let outcomes: Vec<_> = (tools.iter().zip(percents).zip(times.as_chunks().0))
+    Ok((tools.iter().zip(percents).zip(times.as_chunks().0))
         .map(|((tool, percent), times)| Outcome {
             name: tool[0].clone(),
             percent,
             speeds: times.map(speed),
         })
-        .collect();
+        .collect())
+}
 
+/// Prints the tools' sizes and speeds, the latter also as multiples of the first tool's.
+pub fn compare(
+    bench: &Workbench,
+    title: &str,
+    rounds: usize,
+    tools: &[Tool],
+) -> Result<Vec<Outcome>> {
+    let outcomes = measure(bench, rounds, tools)?;
     println!(
         "### {title}\n\n| tool | size | compress, MB/s | decompress, MB/s |\n|---|---|---|---|"
     );

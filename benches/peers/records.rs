@@ -34,9 +34,8 @@ pub fn report(files: &[File]) -> Result<()> {
     print_row("**geometric mean**", means);
     println!();
 
-    let tools =
-        ["zstd -6 --single-thread", "xz -9 -T1", "huff -6 -T1 --columns off", "huff -6 -T1"];
-    compare(&bench, "Records as whole processes", 3, &tools.map(tool)).map(drop)
+    let tools = ["zstd -6 -T2", "huff -6 -T2 --columns off", "huff -6 -T2", "huff -6 -T1"];
+    compare(&bench, "Records as whole processes", 11, &tools.map(tool)).map(drop)
 }
 
 /// The cells of one file's row.
