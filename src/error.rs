@@ -1,4 +1,4 @@
-//! What can go wrong.
+//! The library's errors.
 
 use std::io;
 
@@ -65,7 +65,7 @@ pub enum Error {
     #[non_exhaustive]
     WindowTooLarge { offset: u64, window: u64, limit: u64 },
 
-    /// There is no memory for more of a `window` of so many bytes.
+    /// The window for long matches, which may grow to `window` bytes, does not fit in memory.
     #[error("not enough memory: the window for long matches needs up to {} MiB, besides that for the chunks", window.div_ceil(1 << 20))]
     #[non_exhaustive]
     NoMemoryForWindow { window: u64 },
@@ -78,7 +78,8 @@ pub enum Error {
     #[non_exhaustive]
     MissingTable { offset: u64, needed: u32 },
 
-    /// The same, but the table that was `given` has another fingerprint.
+    /// The block at `offset` was coded with the [`Table`](crate::Table) that has the fingerprint
+    /// `needed`, but the table that was `given` has another.
     #[error(
         "wrong table: the block at offset {offset} needs the one with fingerprint {needed:08x}, not {given:08x}"
     )]
@@ -98,8 +99,8 @@ pub enum Error {
     #[non_exhaustive]
     UnknownKernel { name: String, available: String },
 
-    /// This CPU lacks instructions that the kernel of this `name` uses. It has those for the
-    /// `available` ones.
+    /// This CPU lacks instructions that the kernel of this `name` uses. It can run the `available`
+    /// kernels.
     #[error("this CPU cannot run the {name} kernel; it can run: {available}")]
     #[non_exhaustive]
     UnsupportedKernel { name: &'static str, available: String },
@@ -118,8 +119,8 @@ pub enum Damage {
     #[error("{field} is {found}, outside 1 to {limit}")]
     Length { field: &'static str, found: u64, limit: u64 },
 
-    /// A frequency table names a symbol above 255 or an impossible count, or its counts make no tree
-    /// that a short block can have.
+    /// A frequency table names a symbol above 255 or an impossible count, or its counts make no
+    /// tree that a short block can have.
     #[error("malformed frequency table")]
     FrequencyTable,
 
@@ -172,8 +173,8 @@ pub enum Damage {
     #[error("a distance of {distance} reaches before the chunk, from its byte {available}")]
     Distance { distance: u64, available: u64 },
 
-    /// A chunk announces `expected` bytes, but its runs and matches come to `found`, or pass
-    /// its end there.
+    /// A chunk announces `expected` bytes, but its runs and matches add up to `found`. Counting
+    /// stops at the first that overruns the chunk.
     #[error("runs and matches come to {found} bytes, in a chunk of {expected}")]
     SequenceLengths { expected: u64, found: u64 },
 
@@ -200,8 +201,8 @@ pub enum Damage {
     #[error("column {column} {fault}")]
     Column { column: u8, fault: &'static str },
 
-    /// A chunk announces `expected` bytes, but its skeleton and values come to `found`, or pass its
-    /// end there.
+    /// A chunk announces `expected` bytes, but its skeleton and values add up to `found`. Counting
+    /// stops at the first piece that overruns the chunk.
     #[error("skeleton and columns come to {found} bytes, in a chunk of {expected}")]
     ColumnLengths { expected: u64, found: u64 },
 }
@@ -211,7 +212,7 @@ impl Damage {
         Error::Damaged { offset, cause: self }
     }
 
-    /// Passes a length that lies in `1..=limit`.
+    /// Returns `found` if it lies in `1..=limit`.
     pub(crate) fn check_length(
         field: &'static str,
         found: u64,

@@ -23,9 +23,9 @@
 //! | build a tree and its codes | [`huffman`] |
 //!
 //! The source follows the data. `huffman` is the textbook algorithm, `block` packs the codes of one
-//! tree, `lz77` finds matches, and each `transform` rearranges bytes so that they code better. `chunk`
-//! chooses among those, `frame` has the headers and checksums, and `stream` the public coders.
-//! `kernel` holds the SIMD operations.
+//! tree, `lz77` finds matches, and each `transform` rearranges bytes so that they code better.
+//! `chunk` chooses among those, `frame` has the headers and checksums, `salvage` reads past damage,
+//! and `stream` has the public coders. `kernel` holds the SIMD operations.
 
 mod bits;
 mod block;

@@ -43,13 +43,14 @@ impl Entropy {
         }
     }
 
-    /// The same for bytes that are a sample of many more. A sample looks less even than its
-    /// source by about 1 / (2 ln 2) bits for each symbol (Miller and Madow's correction).
+    /// As [`Self::code_bits`], for bytes that are a sample of many more. A sample looks less even
+    /// than its source by about 1 / (2 ln 2) bits for each symbol (Miller and Madow's correction).
     pub(crate) fn sampled_code_bits(&self) -> u64 {
         self.code_bits() + u64::from(self.symbols.saturating_sub(1)) * 3 / 4
     }
 
-    /// The same without the least of a bit for each symbol, which LZ77 gets round.
+    /// The entropy of a sample, in bits. Unlike Huffman's codes, it can fall below one bit a
+    /// symbol, as LZ77's output can.
     pub(crate) fn sampled_ideal_bits(&self) -> u64 {
         let all = u64::from(self.total) * u64::from(log2(self.total));
         (all.saturating_sub(self.weighted_logs) >> LOG_FRACTION_BITS) + u64::from(self.symbols)
@@ -61,7 +62,7 @@ impl Entropy {
     }
 }
 
-/// About the bytes that one tree would code `bytes` in, for where they are few.
+/// About how many bytes a short input takes when it is coded with one tree.
 pub(crate) fn coded_len(kernel: Kernel, bytes: &[u8]) -> usize {
     let mut frequencies = [0; 256];
     bytes.iter().for_each(|&byte| frequencies[usize::from(byte)] += 1);
@@ -85,7 +86,7 @@ pub(crate) fn log2(value: u32) -> u32 {
     linear + u32::from(curvature(linear as u16))
 }
 
-/// Exact at the powers of two, and straight between them.
+/// An approximate `log2`: exact at the powers of two, and linear between them.
 #[inline(always)]
 fn linear_log2(value: u32) -> u32 {
     // The conversion is exact. It serves as a leading-zero count that every vector unit has.
@@ -93,7 +94,7 @@ fn linear_log2(value: u32) -> u32 {
     (float - 1f32.to_bits()) >> (23 - LOG_FRACTION_BITS)
 }
 
-/// What the linear logarithm with these low bits lacks.
+/// The correction to add to a [`linear_log2`] that has these low bits.
 #[inline(always)]
 fn curvature(low_bits: u16) -> u16 {
     const ONE: u16 = 1 << LOG_FRACTION_BITS;

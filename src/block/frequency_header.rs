@@ -58,7 +58,7 @@ pub(super) fn read(bytes: &mut &[u8]) -> Result<ByteFrequencies, Damage> {
         let first = next_symbol + reader.gamma()? as usize - 1;
         next_symbol = first + reader.gamma()? as usize;
         for count in frequencies.get_mut(first..next_symbol).ok_or(Damage::FrequencyTable)? {
-            // One look serves for the change and the rest.
+            // One peek gives both the change of width and the count's low bits.
             let word = reader.peek();
             let (change, gamma_len) = reader.gamma_in(word)?;
             width = select_unpredictable(

@@ -17,7 +17,7 @@ const PIECES_PER_UPDATE: usize = 4;
 pub(super) struct Counter {
     /// The commonest first.
     common: Vec<u8>,
-    /// For each of those, the share in 256ths that it and those before it had.
+    /// For each common symbol, the share in 256ths that it and the commoner ones had together.
     shares: Vec<u32>,
     pieces_counted: usize,
     scratch: Scratch,
@@ -44,7 +44,7 @@ impl Counter {
 
     fn find_common(&mut self, frequencies: &ByteFrequencies) {
         const TOTAL: u32 = MAX_COUNTED as u32;
-        // Count above value, so that they sort together.
+        // Each entry packs a count above its byte value, so that one sort orders both.
         let (mut common, mut len) = ([0; 256], 0);
         for (value, &count) in frequencies.iter().enumerate() {
             common[len % 256] = count << 8 | value as u32;

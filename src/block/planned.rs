@@ -17,9 +17,10 @@ use crate::{
     version::Version,
 };
 
-/// Coding must save one part in this many to be worth its time.
+/// A block is stored unless coding saves `1 / MIN_SAVING` of its bytes.
 const MIN_SAVING: usize = 128;
-/// A longer block decodes faster from bits stored by node, and its exact counts are about 1% of it.
+/// The longest block that is tried as a short one. A longer one decodes faster from bits stored by
+/// node, and its exact counts take only about 1% of it.
 const SHORT_BLOCK: usize = 8 << 10;
 /// The bits that a rounded block must save for each leaf, where speed is favoured.
 const ROUNDED_LEAF_PRICE: usize = 7;
@@ -48,7 +49,7 @@ enum Coding {
     Stored,
     Huffman,
     Shared(Table),
-    /// Its size is known only once it is packed, so that has been done.
+    /// A short block is packed while it is planned, because only that gives its size.
     Short,
 }
 
@@ -95,7 +96,8 @@ pub(super) struct KindChooser {
 }
 
 impl KindChooser {
-    /// Makes `block` the smallest kind for these frequencies, which may be those of a `whole` stretch.
+    /// Makes `block` the smallest kind for these frequencies, which may be those of a `whole`
+    /// stretch.
     fn choose(
         &mut self,
         block: &mut PlannedBlock,
@@ -115,8 +117,9 @@ impl KindChooser {
         block.store(self.version, place != Place::Inner);
         let mut limit = len - len / MIN_SAVING;
 
-        // Exact counts seldom beat a short block. But a lone symbol then takes no bits at all, and a
-        // chunk must be no larger than at level 0.
+        // Exact counts seldom beat a short block, so they are tried beside one in only two cases:
+        // for a lone symbol, which then takes no bits, and at the end of a chunk without matches,
+        // where level 0 would use them.
         if short.as_ref().is_none_or(|short| {
             (short.entropy.symbols == 1 && len > 8) || place == Place::EndOfChunk
         }) {
@@ -130,7 +133,7 @@ impl KindChooser {
             }
         }
         if let Some(short) = short {
-            // Its tag has up to two bytes more.
+            // A short block's tag holds its size, and so takes up to two more bytes.
             let limit = limit - usize::from(limit > 16) - usize::from(limit > 2048);
             let buffers = (&mut block.short_payload, &mut self.scratch);
             if let Some(kind) = short.pack(self.kernel, limit, &mut self.trees, buffers) {

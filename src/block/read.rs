@@ -27,7 +27,7 @@ use crate::{
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum BlockKind {
-    /// Not at all, because it would have saved too little.
+    /// The bytes are stored as they are, because coding would have saved too little.
     Stored,
     /// With the tree of this frequency table, which its header holds.
     Coded(Frequencies),
@@ -40,7 +40,7 @@ pub enum BlockKind {
     BuiltIn,
 }
 
-/// The same, in the form that decoding needs.
+/// A [`BlockKind`] in the form that decoding needs.
 enum Coding<'a> {
     Stored,
     Huffman(&'a PackedCodeTable),
@@ -54,7 +54,7 @@ enum Coding<'a> {
 pub(crate) struct BlockScratch {
     code_table: PackedCodeTable,
     trees: TreeBuilder,
-    /// Those of the last rounded block.
+    /// The counts and the decoding table of the last rounded block.
     counts: Counts,
     lookup: Option<Lookup>,
 }
@@ -230,7 +230,7 @@ impl<'a> Blocks<'a> {
         )
     }
 
-    /// Such a block takes the rest of its chunk, and so saves writing two lengths.
+    /// A shared block takes the rest of its chunk, and so saves writing two lengths.
     fn read_shared(&mut self, fields: &'a [u8]) -> Result<Block<'a, 'static>, Damage> {
         let (&fingerprint, payload) = fields.split_first_chunk().ok_or(Damage::BlockOverrun)?;
         self.take(
@@ -241,7 +241,7 @@ impl<'a> Blocks<'a> {
         )
     }
 
-    /// Such a block takes the rest of its lane. `size` counts its bytes after the tag.
+    /// A short block takes the rest of its lane or section. `size` counts its bytes after the tag.
     fn read_short<'scratch>(
         &mut self,
         kind: u8,

@@ -1,6 +1,7 @@
 //! A table that both sides know, for messages too small to pay for their own.
 //!
-//! This is Huffman coding as the textbook has it: the heap's own codes, one after another.
+//! Its blocks are coded as in the textbook, by [`crate::huffman::encode`] and
+//! [`crate::huffman::decode`].
 
 use std::{fmt, sync::Arc};
 
@@ -53,7 +54,8 @@ impl Table {
         Ok(Self { tree: tree.into(), codes: codes.into(), fingerprint: hasher.finalize() })
     }
 
-    /// What a compressed file names the table by. It depends only on the symbols and their codes.
+    /// The number by which a compressed file names the table. It depends only on the symbols and
+    /// their codes.
     pub fn fingerprint(&self) -> u32 {
         self.fingerprint
     }

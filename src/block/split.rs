@@ -19,7 +19,7 @@ pub(crate) const SAMPLED_ONE_IN: usize = 16;
 
 /// What a split must save on top of its table, in bits, for the time that another tree takes.
 const BLOCK_PRICE: u64 = 64 * 8;
-/// The same for each leaf of that tree.
+/// The further bits that a split must save for each leaf of the new tree.
 const SYMBOL_PRICE: u64 = 12;
 /// A smaller block spends about as long on its tree as on its bits, and pays the prices twice.
 const DOUBLE_PRICE_BELOW: usize = 128 << 10;
@@ -169,7 +169,8 @@ impl BlockPlanner {
     }
 }
 
-/// A sixteenth of `bytes`. The gaps are uneven, so records of a regular size are seen from all sides.
+/// A sixteenth of `bytes`. The gaps are uneven, so records of a regular size are seen from all
+/// sides.
 pub(crate) fn excerpts<const LEN: usize>(bytes: &[u8]) -> impl Iterator<Item = &[u8; LEN]> {
     let stretches = bytes.as_chunks().0.as_chunks::<SAMPLED_ONE_IN>().0;
     stretches.iter().enumerate().map(|(index, stretch)| &stretch[index * 7 % SAMPLED_ONE_IN])

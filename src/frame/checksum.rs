@@ -9,14 +9,14 @@ use twox_hash::XxHash3_64;
 
 use super::header::ChunkHeader;
 
-/// What has been hashed while a chunk was coded.
+/// The hashes that were computed on the way, while a chunk was encoded or decoded.
 #[derive(Default)]
 pub(crate) struct Hashed {
     /// In version 1, the header of each block, unless the chunk has matches.
     pub block_headers: Hasher,
     /// In version 2, the XXH3 of the original bytes, if they are not to be read again.
     pub original: Option<u64>,
-    /// The same for the body, which is then not looked at.
+    /// In version 2, the XXH3 of the body, if the body is no longer at hand.
     pub body: Option<u64>,
 }
 
@@ -41,8 +41,8 @@ fn before_position(header: ChunkHeader, mut crc: Hasher, body: &[u8]) -> Hasher 
     crc
 }
 
-/// The position at which a chunk of version 1 has the checksum `wanted`. A CRC-32 fixes only its low
-/// 32 bits. The high ones are the header's, or one more if that gives a multiple of 64 KiB.
+/// The position at which a chunk of version 1 has the checksum `wanted`. A CRC-32 fixes only its
+/// low 32 bits. The high ones are the header's, or one more if that gives a multiple of 64 KiB.
 pub(crate) fn solve_position(
     header: ChunkHeader,
     hashed: Hashed,

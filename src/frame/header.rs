@@ -14,9 +14,9 @@ use crate::{
 
 /// The most original bytes in a chunk of version 1, or in one with planes.
 pub(crate) const MAX_V1_CHUNK: usize = Version::One.max_chunk_len();
-/// The most in any other.
+/// The most original bytes in any other chunk.
 pub(crate) const MAX_CHUNK: usize = Version::Two.max_chunk_len();
-/// What a body may have on top of that, for the headers of stored blocks.
+/// How much longer than that limit a body may be, for the headers of stored blocks.
 pub(crate) const BODY_SURPLUS: usize = 4096;
 /// No start, header or end marker has more bytes, valid or not.
 pub(crate) const MAX_PART_LEN: usize = 40;
@@ -104,7 +104,8 @@ pub(crate) fn base(version: Version) -> u8 {
     }
 }
 
-/// The version in which a chunk can begin with `byte`. None can in both.
+/// The version in which a chunk can begin with `byte`. The numbers are the valid sums of [`base`]
+/// and flags, and the versions have none in common.
 pub(crate) fn version_of_chunk(byte: u8) -> Option<Version> {
     match byte {
         1..=4 => Some(Version::One),
@@ -113,7 +114,8 @@ pub(crate) fn version_of_chunk(byte: u8) -> Option<Version> {
     }
 }
 
-/// The low bit says whether the rest counts units or bytes.
+/// Encodes a length or position for version 2. The low bit says whether the other bits count
+/// [`UNIT`]s or bytes.
 fn scale(number: u64) -> u64 {
     if number.is_multiple_of(UNIT) { number / UNIT * 2 + 1 } else { number * 2 }
 }
@@ -202,7 +204,8 @@ pub(crate) fn read_part(
     let read_window = |found| within("a window's size", unscale(found)?, *WINDOWS.end());
     let window =
         (flags & LONG != 0).then(|| number(&read_window)).transpose()?.map(|size| size as usize);
-    // With a window, the limit for planes holds for the rest.
+    // In a chunk with a window, the limit for planes applies only to the bytes that no copy covers.
+    // That is checked when the copies are read.
     let is_part = window.is_none() && transform.and_then(AnyTransform::planes).is_some();
     let limit = if is_part { MAX_V1_CHUNK } else { version.max_chunk_len() };
     let field = "a chunk's original length";

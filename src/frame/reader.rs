@@ -38,10 +38,10 @@ pub(crate) struct FrameReader<R> {
     pub input: R,
     limit: u64,
     is_single_stream: bool,
-    /// What has been passed so far.
+    /// The sizes of the input that has been consumed so far.
     sizes: Sizes,
     state: State,
-    /// What has been read of a start, a header or an end, and not yet passed.
+    /// The bytes of an incomplete start, header or end marker, kept for when the call is repeated.
     held: ArrayVec<u8, MAX_PART_LEN>,
 }
 
@@ -105,7 +105,7 @@ impl<R: Read> FrameReader<R> {
         }
     }
 
-    /// Gives `read` the next bytes one by one, and passes them only if it succeeds.
+    /// Gives `read` the next bytes one by one, and consumes them only if it succeeds.
     fn pass<T>(
         &mut self,
         read: impl FnOnce(&mut dyn FnMut() -> Result<u8, Error>) -> Result<T, Error>,
@@ -122,7 +122,7 @@ impl<R: Read> FrameReader<R> {
         Ok(found)
     }
 
-    /// `index` counts from the first byte that has not been passed.
+    /// `index` counts from the first byte that has not been consumed.
     #[allow(clippy::unbuffered_bytes, reason = "callers buffer, unless they must not read ahead")]
     fn byte_at(&mut self, index: usize) -> Result<Option<u8>, Error> {
         if index == self.held.len() {
@@ -144,7 +144,8 @@ impl<R: Read> FrameReader<R> {
         }
     }
 
-    /// Replaces the contents of `body` with the chunk's. A repeated call needs `body` as it was left.
+    /// Replaces the contents of `body` with the chunk's. A repeated call needs `body` as it was
+    /// left.
     pub(crate) fn read_body(&mut self, chunk: &Chunk, body: &mut Buffer) -> Result<(), Error> {
         body.truncate((self.sizes.compressed - chunk.body_offset) as usize);
         let outcome = body.fill_from(&mut self.input, chunk.header.body_len);

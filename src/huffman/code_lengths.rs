@@ -30,7 +30,7 @@ impl TreeBuilder {
     /// Builds the tree for `frequencies`, which add up to less than 2^23, and measures its codes.
     /// The bytes come in ascending order.
     pub(crate) fn code_lengths(&mut self, frequencies: &ByteFrequencies) -> CodeLengths {
-        // Which bytes occur is as good as random, so this has no branch on it.
+        // A branch on whether a byte occurs would often be mispredicted, so this loop has none.
         let (mut present, mut len) = ([0; 256], 0);
         for (byte, &count) in frequencies.iter().enumerate() {
             present[len % 256] = byte as u8;
@@ -41,7 +41,8 @@ impl TreeBuilder {
         )
     }
 
-    /// The same for distinct bytes and their counts in any order, which then settles ties.
+    /// As [`Self::code_lengths`], for distinct bytes and their counts. The order of `leaves`
+    /// settles ties.
     pub(crate) fn code_lengths_of(
         &mut self,
         leaves: impl ExactSizeIterator<Item = (u8, u32)> + Clone,

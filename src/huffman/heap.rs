@@ -90,7 +90,7 @@ pub(super) trait Key: Copy + Ord {
     fn unpack(self) -> Entry;
 }
 
-/// For any alphabet and any weights.
+/// The key for any alphabet and any weights.
 impl Key for u128 {
     const EMPTY: Self = Self::MAX;
 
@@ -103,7 +103,7 @@ impl Key for u128 {
     }
 }
 
-/// For bytes, whose trees have under 2^9 nodes, with weights that add up to less than 2^23.
+/// The key for bytes, whose trees have under 2^9 nodes, with weights that add up to less than 2^23.
 impl Key for u32 {
     const EMPTY: Self = Self::MAX;
 

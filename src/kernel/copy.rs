@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::simd::{Simd, Word};
 
-/// What one move takes of a short literal run, and of anything else.
+/// The bytes moved at once for a short literal run. Everything else moves a [`PIECE`] at once.
 const SHORT_RUN: usize = 16;
 pub(super) const PIECE: usize = 32;
 /// A run or length of this value is left to the caller.
@@ -17,7 +17,7 @@ const MOST_READ: usize = (STOP as usize).next_multiple_of(2 * PIECE);
 #[repr(align(64))]
 pub(crate) struct Sequences<const N: usize> {
     pub runs: [u8; N],
-    /// Less the shortest length.
+    /// Each match's length minus the shortest length that a match can have.
     pub lengths: [u8; N],
     pub distances: [Word; N],
 }

@@ -2,8 +2,8 @@
 //!
 //! `simd` has the one trait, [`Simd`]. Its back ends are `portable`, `shuffle` (AVX2 and NEON) and
 //! `avx512`. A [`Kernel`] names a back end that this CPU can run, and [`dispatch`] runs code with
-//! it. The algorithms are written once over the trait, and live with their owners. The copy loops of
-//! LZ77 and of columns, `copy` and `fill`, are here only because they need `unsafe`.
+//! it. The algorithms are written once over the trait, and live with their owners. The copy loops
+//! of LZ77 and of columns, `copy` and `fill`, are here only because they need `unsafe`.
 #![allow(unsafe_code)]
 
 #[cfg(target_arch = "x86_64")]

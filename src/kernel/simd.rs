@@ -7,7 +7,7 @@ use crate::buffer::Scratch;
 pub(crate) const COMPARED_AT_ONCE: usize = 32;
 /// The most bytes for one [`Simd::count`], so that those it sets aside stay in the cache.
 pub(crate) const MAX_COUNTED: usize = 1 << 15;
-/// The most common values that [`Simd::count`] takes.
+/// The largest number of common values that [`Simd::count`] takes.
 pub(crate) const MAX_COMMON: usize = 32;
 /// The selector with which [`Simd::move_to_front`] takes a new word.
 pub(super) const TAKE_NEW: u8 = 3;
@@ -44,7 +44,7 @@ pub(crate) struct CountCosts {
 pub(crate) trait Simd: Copy {
     /// [`Self::VECTOR_LEN`] bytes in a register.
     type Vector: Copy;
-    /// It divides a step.
+    /// The bytes in a vector. It is a divisor of [`STEP`].
     const VECTOR_LEN: usize;
     /// `None` if [`Self::count`] makes no use of common values.
     const COUNT_COSTS: Option<CountCosts>;
@@ -79,7 +79,8 @@ pub(crate) trait Simd: Copy {
         target: &mut [Step],
     ) -> (usize, usize);
 
-    /// Writes `rank - first_rank` in `width` bits (1 to 7) for each rank. `bits` needs a spare step.
+    /// Writes `rank - first_rank` in `width` bits (1 to 7) for each rank. `bits` needs a spare
+    /// step.
     fn pack(self, ranks: &[Step], first_rank: u8, width: usize, bits: &mut [u8]);
 
     /// Looks up indices of `width` bits (1 to 7) in `symbols`. `bits` needs a spare step.

@@ -16,7 +16,7 @@ pub(crate) fn first_bits(len: usize) -> u64 {
     !u64::MAX.unbounded_shl(len.min(STEP) as u32)
 }
 
-/// The `N` bytes at `start`, unless fewer are left. Nothing here nears 4 GiB, and a 32-bit start
+/// The `N` bytes at `start`, unless fewer are left. No buffer comes near 4 GiB, and a 32-bit start
 /// spares the inner loops a check for overflow.
 #[inline(always)]
 pub(crate) fn try_array_at<const N: usize>(bytes: &[u8], start: usize) -> Option<&[u8; N]> {

@@ -17,7 +17,7 @@ pub(super) struct Cursor {
     pub offset: u64,
     /// `None` between streams.
     pub stream: Option<StreamPosition>,
-    /// After damage, the header that stands here, if it has the position that it should.
+    /// After damage, the chunk header at `offset`, if it can be read and has the expected position.
     pub header: Option<Chunk>,
 }
 
@@ -44,7 +44,8 @@ impl Cursor {
         self.stream.map_or(0, |expected| expected.position)
     }
 
-    /// Whether `chunk` could come later in the same stream. Between streams, that is the next one.
+    /// Whether `chunk` could come later in the same stream. For a cursor between streams, that
+    /// means the next stream.
     pub(super) fn leads_to(&self, chunk: &Chunk) -> bool {
         let found = StreamPosition::of(chunk);
         found.position >= self.position().max(1)
@@ -94,8 +95,8 @@ impl Cursor {
         Ok(Step::Damage(cause))
     }
 
-    /// Most damage lies within one body, and what follows then confirms that chunk's header. This
-    /// moves past such a chunk, and returns it.
+    /// Moves past a damaged chunk and returns it, if what follows confirms the length in its
+    /// header. That is the usual case, since most damage lies within one body.
     pub(super) fn skip_confirmed(
         &mut self,
         verifier: &mut Verifier<'_, impl Read>,

@@ -1,7 +1,8 @@
 //! Getting every sound chunk out of damaged input.
 //!
-//! A `cursor` reads in order until something is wrong. Then the `scanner` looks at each later byte for
-//! a chunk, which the `verifier` must decode and check. That chunk's position tells how much was lost.
+//! A `cursor` reads in order until something is wrong. Then the `scanner` looks at each later byte
+//! for a chunk, which the `verifier` must decode and check. That chunk's position tells how much
+//! was lost.
 
 mod cursor;
 mod input;
@@ -23,9 +24,10 @@ use crate::{
     frame::{Chunk, PADDED_TO, Sizes},
 };
 
-/// The zeros that may be written without any evidence of how well the data compresses.
+/// How many zeros may be written before any chunk has shown how well the data compresses.
 const FIRST_ZEROS: u64 = 64 << 20;
-/// Lost bytes are believed to have compressed up to this many times better than any others.
+/// A loss is plausible if its bytes compressed up to this many times better than the best sound
+/// chunk.
 const EXPANSION_MARGIN: u64 = 4;
 
 /// A stretch of damage that [`Decompressor::salvage_stream`](crate::Decompressor::salvage_stream)
@@ -33,11 +35,11 @@ const EXPANSION_MARGIN: u64 = 4;
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Loss {
-    /// What was wrong where it begins.
+    /// The error at the start of the damage.
     pub cause: Error,
     /// The bytes of the compressed input that were skipped.
     pub skipped: Range<u64>,
-    /// The zeros that stand for it in the output. The range is empty if there are none.
+    /// The zeros that stand for the lost bytes in the output. The range is empty if there are none.
     pub zeros: Range<u64>,
     /// Whether the zeros are known to be as many as the bytes that were lost. If not, later bytes
     /// may have moved.
@@ -71,7 +73,8 @@ pub(crate) fn salvage(
         };
         let damage = at;
         if let Some(chunk) = at.skip_confirmed(&mut scanner.verifier)? {
-            // A chunk that is mostly copies is tiny, and lost only because their source is.
+            // A chunk that is mostly copies is tiny. It is lost only because its source is, so its
+            // ratio counts as that of a sound chunk.
             if matches!(cause, Error::Damaged { cause: Damage::CopyMissing, .. }) {
                 output.note_expansion(&chunk);
             }
@@ -101,8 +104,8 @@ pub(crate) fn salvage(
     Ok(Sizes { original: output.written, compressed: at.offset })
 }
 
-/// How many original bytes are missing, and whether that is certain. In a file of several streams
-/// it is not, since the damage may cover whole ones.
+/// How many original bytes are missing, and whether that is certain. The count is uncertain in a
+/// file of several streams, since the damage may cover whole streams.
 fn lost_between(damage: Cursor, resume: &Resume, is_first_stream: bool) -> (u64, bool) {
     let gap = resume.offset - damage.offset;
     match (resume.total, resume.chunk) {
@@ -116,7 +119,7 @@ fn lost_between(damage: Cursor, resume: &Resume, is_first_stream: bool) -> (u64,
     }
 }
 
-/// Takes the chunks, and as many zeros as the evidence allows.
+/// The output of salvage: sound chunks, and zeros for each loss whose length is plausible.
 struct Output<W> {
     output: W,
     written: u64,

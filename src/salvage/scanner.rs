@@ -1,8 +1,9 @@
 //! Finding where to go on after damage.
 //!
-//! That is the next sound chunk, unless it belongs to a .huf file which the damaged chunk stored.
-//! Such a file cannot run on past the end of the chunk that holds it, and the damaged stream goes on
-//! after it. So the scanner follows each chunk that it finds for as far as the input is sound.
+//! Salvage resumes at the next sound chunk, unless that belongs to a .huf file stored inside the
+//! damaged chunk, as in a tar of .huf files. Such a file cannot run on past the end of the chunk
+//! that holds it, and the damaged stream goes on after it. So the scanner follows each chunk that
+//! it finds for as far as the input is sound.
 
 use std::io::Read;
 
@@ -16,11 +17,12 @@ use crate::{
     version::Version,
 };
 
-/// No chunk is shorter, with its header.
+/// The fewest bytes that a chunk takes, with its header.
 const MIN_CODED_CHUNK: u64 = 9;
-/// Nor longer.
+/// The most bytes that a chunk takes, with its header.
 const MAX_CODED_CHUNK: u64 = (MAX_PART_LEN + MAX_CHUNK + BODY_SURPLUS) as u64;
-/// Looking ahead may cover this many bytes, and this many more for each byte of the input.
+/// The scanner may look ahead by this many bytes in all, plus [`LOOK_AHEAD_PER_BYTE`] for each byte
+/// of the input.
 const FIRST_LOOK_AHEAD: u64 = 8 * MAX_CODED_CHUNK;
 const LOOK_AHEAD_PER_BYTE: u64 = 4;
 
@@ -48,7 +50,8 @@ impl Run {
         self.end.stream.is_some() && self.end.leads_to(&later.first)
     }
 
-    /// Whether it ends as a stored file does: complete, or cut off by the next outer chunk.
+    /// Whether the run ends as a stored .huf file would: complete, or cut off by the next outer
+    /// chunk.
     fn gives_way_to(&self, next: &Self) -> bool {
         let is_cut = self.end.header.is_some_and(|cut| next.first.offset < cut.end_offset());
         self.end.stream.is_none()
@@ -66,7 +69,8 @@ impl<'a, R: Read> Scanner<'a, R> {
         Self { verifier, looked_ahead: 0 }
     }
 
-    /// `reach` gives the most bytes that so many damaged ones are likely to have stood for.
+    /// Finds the first sound chunk after `damage`. `reach(n)` is the most original bytes that `n`
+    /// damaged bytes are likely to have held.
     pub(super) fn resume(
         &mut self,
         damage: Cursor,
@@ -101,8 +105,9 @@ impl<'a, R: Read> Scanner<'a, R> {
         Ok(Resume { chunk, offset, total, is_blank })
     }
 
-    /// The total and the end of a marker that accounts for the damaged bytes, and does not
-    /// contradict a header whose body it would lie in.
+    /// The total of the end marker at `offset`, and the offset after it. A marker has no checksum,
+    /// so it counts only if its total is large enough for the damaged bytes. Inside the damaged
+    /// chunk's body, its total must also agree with that chunk's header.
     fn end_marker_at(
         &mut self,
         offset: u64,
@@ -126,8 +131,8 @@ impl<'a, R: Read> Scanner<'a, R> {
         Ok(is_likely.then_some((total, end)))
     }
 
-    /// If `found` is part of a stored file, the offset after that. The damaged chunk's own header
-    /// says that its body reaches to `body_end`.
+    /// If `found` is part of a .huf file stored in the damaged chunk, the offset after that file.
+    /// The damaged chunk's own header says that its body reaches to `body_end`.
     fn end_of_stored(
         &mut self,
         found: Chunk,
@@ -159,7 +164,8 @@ impl<'a, R: Read> Scanner<'a, R> {
             {
                 return Ok(Some(offset));
             }
-            // Lost bytes bring later chunks into the body, and other damage may break them up.
+            // If bytes are missing from the input, true chunks move into the range that the damaged
+            // header claims, and further damage may split them into several runs.
             is_outer |= run.leads_to(&next) && leaves_body(&next);
             (last, offset) = (next, next.end.offset);
         }
@@ -167,7 +173,7 @@ impl<'a, R: Read> Scanner<'a, R> {
         Ok((!is_outer).then_some(run.end.offset))
     }
 
-    /// Follows a sound chunk up to damage that nothing confirms the end of, or to `stop`.
+    /// Reads on from a sound chunk until `stop`, or until damage that cannot be skipped.
     fn run_from(&mut self, first: Chunk, stop: u64) -> Result<Run, Error> {
         let mut end = Cursor::after(&first);
         while end.offset < stop {

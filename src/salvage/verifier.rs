@@ -11,15 +11,17 @@ use crate::{
     version::Version,
 };
 
-/// A few bytes can ask for MiB of decoding. So false chunks may cost this much work, in bytes
-/// decoded, and this much more for each byte of the input.
+/// A false chunk is a run of bytes that only looks like a chunk, and a few such bytes can ask for
+/// MiB of decoding. So false chunks may cost this much work in all, in bytes decoded, plus
+/// [`ALLOWANCE_PER_BYTE`] for each byte of the input.
 const FIRST_ALLOWANCE: u64 = 256 << 20;
 const ALLOWANCE_PER_BYTE: u64 = 64;
-/// The same work for each byte of a block's header, which stands for a part of a tree.
+/// The work that is charged for each byte of a block's header, since reading it builds a tree.
 const HEADER_BYTE_WORK: u64 = 256;
 
-/// The kinds of false chunk, by whether what follows fits them. Each kind has its own allowance, so
-/// that the many which do not cannot keep a true chunk from being tried.
+/// A candidate chunk is either followed by a fitting header or end marker, or not. Each kind has
+/// its own allowance, so that the many of the second kind cannot keep a true chunk from being
+/// tried.
 const NOT_FOLLOWED: usize = 0;
 const FOLLOWED: usize = 1;
 
@@ -84,7 +86,7 @@ impl<'a, R: Read> Verifier<'a, R> {
     }
 
     /// A stream's second chunk is often as long as its position. It then reads as an end marker if
-    /// its first byte becomes zero. This gives that chunk, if what follows it confirms it.
+    /// its first byte becomes zero. Returns that chunk, if what follows it confirms its length.
     pub(super) fn chunk_for_end_marker(
         &mut self,
         offset: u64,
@@ -141,7 +143,8 @@ impl<'a, R: Read> Verifier<'a, R> {
         let (expected, found) = (expected.position, chunk.header.position);
         let body = self.input.get(chunk.body_offset, chunk.header.body_len)?;
         self.decoded.clear();
-        // A sound chunk may copy from a lost one. That is quick to see, and no sign of false chunks.
+        // A sound chunk may copy from a lost one. That is quick to see, and no sign of false
+        // chunks.
         if let Err(damage) = self.decoder.history.check_sources(chunk, body)
             && found == expected
         {
@@ -166,13 +169,14 @@ impl<'a, R: Read> Verifier<'a, R> {
         self.wasted[kind] > FIRST_ALLOWANCE + ALLOWANCE_PER_BYTE * offset
     }
 
-    /// Whether a stream may be read in order from `offset`, although no checksum speaks for it.
+    /// Whether enough of the allowance is left to trust a header at `offset` that no checksum has
+    /// confirmed.
     pub(super) fn may_guess(&self, offset: u64) -> bool {
         !self.has_wasted_too_much(FOLLOWED, offset)
     }
 
-    /// Whether a header or an end marker follows `chunk` as it should. With `is_strict`, a chunk that
-    /// does not state its position must pass its checks too.
+    /// Whether a header or an end marker follows `chunk` as it should. With `is_strict`, a chunk
+    /// that does not state its position must pass its checks too.
     pub(super) fn is_followed(&mut self, chunk: &Chunk, is_strict: bool) -> Result<bool, Error> {
         let Some(expected) = StreamPosition::after(chunk) else {
             return self.is_between_streams(chunk.end_offset());
@@ -190,8 +194,8 @@ impl<'a, R: Read> Verifier<'a, R> {
         })
     }
 
-    /// A header that is read from a few bytes too early or too late can still end in the right
-    /// position. It is such a one if a sound chunk, from `earliest` on, has the same body.
+    /// Whether `chunk`'s header was read from a few bytes too early or too late, which can still
+    /// give the right position. That is so if a sound chunk, from `earliest` on, has the same body.
     fn is_misread(&mut self, chunk: &Chunk, earliest: u64) -> Result<bool, Error> {
         let first = chunk.body_offset.saturating_sub(MAX_PART_LEN as u64).max(earliest);
         for offset in (first..chunk.body_offset).filter(|&offset| offset != chunk.offset) {
@@ -205,8 +209,8 @@ impl<'a, R: Read> Verifier<'a, R> {
         Ok(false)
     }
 
-    /// The chunk at `offset`, if there is a sound one. One of version 1 is probably within `reach`
-    /// bytes after `position`, or after the start of another stream.
+    /// The chunk at `offset`, if there is a sound one. A chunk of version 1 states no position, and
+    /// is expected within `reach` bytes after `position`, or after the start of another stream.
     pub(super) fn chunk_at(
         &mut self,
         offset: u64,
@@ -220,7 +224,8 @@ impl<'a, R: Read> Verifier<'a, R> {
         else {
             return Ok(None);
         };
-        // Any damaged chunk has some position that fits its checksum, so few may be believed.
+        // Some position fits the CRC of any damaged chunk, so only round and near ones are
+        // believed.
         let len = chunk.header.len as u64;
         let is_round = |found: u64| {
             found.is_multiple_of(MIN_CHUNK as u64)
@@ -278,7 +283,7 @@ impl<'a, R: Read> Verifier<'a, R> {
     }
 }
 
-/// Reads the headers of the blocks, at which nearly all false chunks fail.
+/// Reads the blocks' headers and adds the cost to `work`. Nearly all false chunks fail here.
 fn walk(chunk: &Chunk, body: &[u8], walker: &mut BlockWalker, work: &mut u64) -> Result<(), Error> {
     walker.walk(chunk, body, |block, _, _| {
         *work += HEADER_BYTE_WORK * block.header.len() as u64;

@@ -103,8 +103,8 @@ impl Compressor {
     /// and in bounded memory. Neither side needs buffering.
     ///
     /// # Errors
-    /// If reading or writing fails, even with `WouldBlock`. `output` is then dropped at once, and
-    /// the call returns when any read that is under way does.
+    /// [`Error::NoMemoryForWindow`], or if reading or writing fails, even with `WouldBlock`.
+    /// `output` is then dropped at once, and the call returns when any read that is under way does.
     pub fn compress_stream(
         &mut self,
         mut input: impl Read + Send,

@@ -22,7 +22,8 @@ use crate::{
 ///
 /// # Errors
 /// If `packed` is damaged, truncated or followed by anything else, or the output does not fit in
-/// memory.
+/// memory. Also if it needs a [table](Options::table), or a window above the default of
+/// [`Options::max_window`].
 pub fn decompress(packed: &[u8]) -> Result<Vec<u8>, Error> {
     decompress_with_limit(packed, usize::MAX)
 }
@@ -107,9 +108,9 @@ impl Decompressor {
         Ok(available - room.len())
     }
 
-    /// Decompresses all of `input` to `output` and flushes it, on [several threads](Options::threads)
-    /// and in bounded memory. Each chunk is written as soon as it has arrived and passed its
-    /// checks. Neither side needs buffering.
+    /// Decompresses all of `input` to `output` and flushes it, on
+    /// [several threads](Options::threads) and in bounded memory. Each chunk is written as soon as
+    /// it has arrived and passed its checks. Neither side needs buffering.
     ///
     /// # Errors
     /// Those of [`decompress_with_limit`], or if reading or writing fails. `output` has then
@@ -151,7 +152,8 @@ impl Decompressor {
     /// ```
     ///
     /// # Errors
-    /// [`Error::LimitExceeded`], or if reading or writing fails. Damage is no error here.
+    /// [`Error::LimitExceeded`], [`Error::NoMemoryForWindow`], or if reading or writing fails.
+    /// Damage is no error here.
     pub fn salvage_stream(
         &mut self,
         input: impl Read,

@@ -34,7 +34,7 @@ use crate::{
 pub struct Encoder<W> {
     output: W,
     chunks: ChunkEncoder,
-    /// Taken, but not yet coded.
+    /// Bytes that `write` has accepted, and that are not yet coded.
     pending: Buffer,
     coded: Buffer,
     /// How much of `coded` the writer has taken.
@@ -205,8 +205,8 @@ impl<W> fmt::Debug for Encoder<W> {
 
 /// What [`Encoder::auto_finish`] returns.
 ///
-/// Dropping it cannot report a failure, which leaves the stream truncated. So does dropping it in a
-/// panic, so that half-written data does not pass for whole.
+/// A failure while it is dropped cannot be reported, and leaves the stream truncated. During a
+/// panic it does not end the stream, so that half-written data is not taken for complete.
 pub struct AutoFinishEncoder<W: Write>(Encoder<W>);
 
 impl<W: Write> Write for AutoFinishEncoder<W> {

@@ -33,7 +33,7 @@ pub struct Inspector<R> {
 pub struct BlockInfo {
     /// The chunk that holds the block, counted from 0 through all streams.
     pub chunk: u64,
-    /// How that chunk was rearranged, if it was. The block then comes from its planes.
+    /// How that chunk was split into byte planes, if it was. The block then comes from its planes.
     pub transform: Option<Transform>,
     /// The section that the block belongs to, if that chunk has columns.
     pub section: Option<Section>,
@@ -61,7 +61,8 @@ impl<R: Read + Seek> Inspector<R> {
         self.sizes_and_window().map(|(sizes, _)| sizes)
     }
 
-    /// The same, and the largest window of any stream with [long matches](crate::Options::long).
+    /// As [`Inspector::sizes`], and also the largest window of any stream with
+    /// [long matches](crate::Options::long).
     ///
     /// # Errors
     /// Those of [`Inspector::sizes`].

@@ -1,7 +1,7 @@
 //! The public coders, which drive chunks through a stream.
 //!
-//! A `Compressor` or `Decompressor` takes a whole input, in memory or on the threads of a `pipeline`.
-//! An `Encoder` or `Decoder` is an adapter for `Write` or `Read`.
+//! A `Compressor` or `Decompressor` takes a whole input, in memory or on the threads of a
+//! `pipeline`. An `Encoder` or `Decoder` is an adapter for `Write` or `Read`.
 
 mod compressor;
 mod decoder;

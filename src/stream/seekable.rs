@@ -15,12 +15,13 @@ use crate::{
 
 /// Reads any part of the original, decoding only the chunks that hold it.
 ///
-/// In a stream with [long matches](Options::long), a chunk that copies from earlier ones needs those
-/// decoded too: from where the last read ended, or from the stream's start if that was further on.
+/// In a stream with [long matches](Options::long), reading a chunk that has copies also decodes the
+/// chunks before it. That starts where the last read ended, or at the start of the stream after a
+/// seek backwards.
 ///
-/// It hops over the headers of the other chunks, also across concatenated streams, so damage
-/// inside them goes unnoticed. After an error it can still seek to and read other chunks, and
-/// after `WouldBlock` or `TimedOut` the same call goes on where it stopped. [`Options::limit`]
+/// The decoder reads only the headers of the other chunks, also across concatenated streams, so
+/// damage inside them goes unnoticed. After an error it can still seek to and read other chunks,
+/// and after `WouldBlock` or `TimedOut` the same call goes on where it stopped. [`Options::limit`]
 /// counts the bytes that have been read, wherever they lie.
 ///
 /// ```
@@ -42,9 +43,9 @@ pub struct SeekableDecoder<R> {
     chunks: ChunkDecoder,
     /// Where in the original the stream begins that the history belongs to.
     history_start: u64,
-    /// Where the frames must go before the history can catch up.
+    /// Where `frames` must go back to, so that the history can be filled from there.
     going_back_to: Option<Bookmark>,
-    /// Whether the chunks on the way are decoded, for the history.
+    /// Whether the chunks before the wanted one are being decoded, to fill the history.
     is_catching_up: bool,
     body: Buffer,
     decoded: Buffer,
@@ -53,7 +54,7 @@ pub struct SeekableDecoder<R> {
     position: u64,
 }
 
-/// Where the last call left the frames.
+/// Where the last call left the frame reader.
 #[derive(Clone, Copy, PartialEq)]
 enum FramePosition {
     BetweenChunks,

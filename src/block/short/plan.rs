@@ -12,7 +12,7 @@ use crate::{
     kernel::Kernel,
 };
 
-/// About what a rounded count takes, and what ends their table.
+/// About how many bits a rounded count takes, and the entry that ends the table.
 const BITS_PER_COUNT: usize = 3;
 const END_BITS: usize = 8;
 

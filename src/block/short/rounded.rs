@@ -13,8 +13,8 @@ use crate::{
     huffman::{ByteFrequencies, CodeLengths, TreeBuilder},
 };
 
-/// An entry from this on has no symbol. It skips so many symbols times its low half, or with a low
-/// half of zero ends the table.
+/// An entry whose high four bits hold this has no symbol. It skips `LONG_GAP` symbols times its low
+/// four bits, or ends the table if those are zero.
 const LONG_GAP: u8 = 15;
 const END: u8 = LONG_GAP << 4;
 const FIRST_EXPONENT: u8 = 8;

@@ -156,7 +156,7 @@ fn unpack_streams<const STREAMS: usize>(
     ends: &mut [usize; 4],
     bytes: &mut [u8],
 ) -> Option<()> {
-    /// Above the bits of a round. How far it has sunk is how many were used.
+    /// A sentinel above the bits of a round. The zeros above it then count the bits that were used.
     const MARKER: u64 = 1 << 63;
     let mut positions: [usize; STREAMS] = array::from_fn(|stream| ends[stream]);
     let mut rounds = bytes.chunks_exact_mut(STREAMS * CODES_PER_WORD);

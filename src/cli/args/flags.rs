@@ -34,7 +34,7 @@ pub struct Decompress {
     pub method: IgnoredMethod,
     #[command(flatten)]
     pub work: Work,
-    // Accepted out of gzip's habits.
+    // Accepted and ignored, since users of gzip type `-d`.
     #[arg(short, long, alias = "uncompress", hide = true)]
     pub decompress: bool,
     #[arg(skip)]
@@ -44,7 +44,8 @@ pub struct Decompress {
 // How much of a file is decompressed.
 #[derive(Debug, Args, Default)]
 pub struct Part {
-    /// Decode only LENGTH bytes from START on, to -c or -o. Both take K, M, G or T; "START:" is all the rest
+    /// Decode only LENGTH bytes from START on, to -c or -o. Both take K, M, G or T; "START:" is all
+    /// the rest
     #[arg(long, value_name = "START:LENGTH", value_parser = parse_range, conflicts_with_all = ["rm", "output_dir"])]
     pub range: Option<ByteRange>,
     /// Write every sound chunk of a damaged file, with zeros for what is lost
@@ -56,7 +57,8 @@ pub struct Part {
 pub struct Cat {
     #[command(flatten)]
     pub sources: Sources,
-    /// Write only LENGTH bytes of each file, from START on. Both take K, M, G or T; "START:" is all the rest
+    /// Write only LENGTH bytes of each file, from START on. Both take K, M, G or T; "START:" is all
+    /// the rest
     #[arg(long, value_name = "START:LENGTH", value_parser = parse_range)]
     pub range: Option<ByteRange>,
     #[command(flatten)]
@@ -173,7 +175,8 @@ pub struct Work {
     /// Use N threads [default: 0, one per core]
     #[arg(short = 'T', long, value_name = "N")]
     pub threads: Option<usize>,
-    /// Also read gzip, zstd, xz, bzip2 and lz4, through the installed program; compression converts them
+    /// Also read gzip, zstd, xz, bzip2 and lz4, through the installed program; compression converts
+    /// them
     #[arg(long)]
     pub any_format: bool,
     /// Show progress on a terminal, also beside a pager or with -q
@@ -188,7 +191,7 @@ pub struct Work {
     /// Print a line for each file, also in a script
     #[arg(short, long)]
     pub verbose: bool,
-    /// A filter is a part of something else, such as `tar -I`, and prints no summary.
+    /// Whether huff only filters stdin to stdout, as under `tar -I`. It then prints no summary.
     #[arg(skip)]
     pub is_filter: bool,
 }

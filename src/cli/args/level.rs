@@ -8,7 +8,7 @@ const FLAGS: [&str; 20] = [
     "17", "18", "19",
 ];
 
-/// `None` unless one was given.
+/// The level, if a flag gave one.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Level(pub Option<u32>);
 
@@ -43,7 +43,7 @@ impl Args for Level {
     }
 }
 
-/// The flag that clap reads as the level with these digits. Any above the highest means that one.
+/// The flag that clap reads as the level with these digits. A number above 19 means 19.
 pub fn flag_for(digits: &str) -> String {
     let level = digits.parse().unwrap_or(usize::MAX).min(FLAGS.len() - 1);
     format!("{}{level}", if level < 10 { "-" } else { "--" })

@@ -24,7 +24,7 @@ Exit status: 0 for success, 1 for failure, 2 for wrong usage.
 HUFF_LEVEL and HUFF_THREADS set the defaults of the level and of -T.
 HUFF_KERNEL=portable|avx2|avx512|neon forces an instruction set.";
 
-/// It only undoes an earlier flag that names another job, as in xz.
+/// `-z`, which only overrides an earlier `-d`, `-t` or `-l`, as in xz.
 fn compress_flag() -> Arg {
     let flag = Arg::new("compress").short('z').long("compress").action(ArgAction::SetTrue);
     flag.help("Compress (the default)")
@@ -104,7 +104,7 @@ impl CommandLine {
     }
 }
 
-// Building only the flags of the command that was named shortens the start.
+// huff starts faster if it builds only the flags of the command that was named.
 #[derive(Debug, Subcommand)]
 #[command(defer = true)]
 pub enum Command {

@@ -7,7 +7,7 @@ use super::{
     sizes::{parse_chunk_size, parse_window},
 };
 
-/// The level that a flag implies if it does nothing at level 0.
+/// The level for `--long` and `--columns on` if none is given, since they do nothing at level 0.
 const IMPLIED_LEVEL: u32 = 3;
 
 #[derive(Clone, Copy, Debug, Args, Default)]
@@ -17,14 +17,17 @@ pub struct Method {
     /// Find arrays of numbers, and give each of their bytes its own tree
     #[arg(long, value_name = "WHEN", default_value = "auto")]
     pub planes: Planes,
-    /// Split logs, tables and JSON into columns: auto from level 5 up, on at any level from 1 (-3 if none is given)
+    /// Split logs, tables and JSON into columns. auto works from level 5 up; on works from level 1
+    /// up, and implies -3 if no level is given
     #[arg(long, value_name = "WHEN", default_value = "auto")]
     pub columns: Columns,
-    /// Find copies up to SIZE apart, as in backups: 1K to 2G, or 10 to 31 for a power of two; 128M if left out. Needs a level from 1 (-3 if none is given)
+    /// Find copies up to SIZE apart, as in backups: 1K to 2G, or 10 to 31 for a power of two; 128M
+    /// if left out. Works from level 1 up, and implies -3 if no level is given
     #[arg(long, value_name = "SIZE", value_parser = parse_window)]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "128M")]
     pub long: Option<usize>,
-    /// 64K to 8M (64K to 1M at level 0). Less is quicker for --range and needs less memory [default: 1M to 8M, by level]
+    /// Compress in chunks of SIZE: 64K to 8M (64K to 1M at level 0). Smaller chunks are quicker for
+    /// --range and need less memory [default: 1M to 8M, by level]
     #[arg(long, value_name = "SIZE", value_parser = parse_chunk_size)]
     pub chunk_size: Option<usize>,
     /// End chunks where the content says, so that rsync and backup tools find what is unchanged
@@ -33,7 +36,7 @@ pub struct Method {
     /// Write piped input that has waited for MS milliseconds, even if its chunk is not full
     #[arg(long, value_name = "MS")]
     pub flush_timeout: Option<u64>,
-    // Accepted out of zstd's and xz's habits.
+    // Accepted and ignored, since users of zstd and xz type them.
     #[arg(long, hide = true)]
     ultra: bool,
     #[arg(short, long, hide = true)]
@@ -89,7 +92,8 @@ pub enum Columns {
     Off,
 }
 
-/// The same flags when decompressing. They change nothing, but `tar -I 'huff -3'` passes them when it extracts.
+/// The flags of [`Method`], as decompression takes them. They change nothing, but
+/// `tar -I 'huff -3'` passes them when it extracts.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct IgnoredMethod;
 

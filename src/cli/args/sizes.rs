@@ -28,7 +28,8 @@ pub(super) fn parse_chunk_size(text: &str) -> Result<usize, String> {
 
 pub(super) fn parse_window(text: &str) -> Result<usize, String> {
     let size = match parse_size(text)? {
-        // As in zstd. No size with a unit is this small, except for zero.
+        // As in zstd, a small number is an exponent. No size with a unit is this small, except
+        // zero.
         exponent @ ..32 => 1 << exponent,
         size => size,
     };

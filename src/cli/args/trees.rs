@@ -85,7 +85,7 @@ pub struct CodeSource {
 }
 
 impl CodeSource {
-    /// That of the flag which was given, if any.
+    /// The path of `--table` or `--codes`, if either was given.
     pub fn path(&self) -> Option<&Path> {
         self.table.as_deref().or(self.codes.as_deref())
     }

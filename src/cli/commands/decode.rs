@@ -32,7 +32,7 @@ pub fn run(args: &args::Bits) -> Result<()> {
     })
 }
 
-/// A script gets the exact bytes, and a terminal none that it would act on.
+/// Writes the exact bytes, except on a terminal, where control characters are escaped.
 fn write_decoded(bytes: &[u8], is_terminal: bool, out: &mut dyn Write) -> io::Result<()> {
     if !is_terminal {
         return out.write_all(bytes);
@@ -44,7 +44,7 @@ fn write_decoded(bytes: &[u8], is_terminal: bool, out: &mut dyn Write) -> io::Re
 /// The way from the root to a leaf, one character of input at a time.
 struct Walk {
     children: Vec<[Option<usize>; 2]>,
-    /// The leaves come before it.
+    /// The index of the root. Every lower index is a leaf.
     root: usize,
     index: usize,
     offset: u64,
@@ -58,7 +58,7 @@ impl Walk {
         Self { children, root, index: root, offset: 0, path: String::new(), path_offset: 0 }
     }
 
-    /// Editors on Windows begin a file with one.
+    /// Editors on Windows begin a file with a byte order mark.
     fn skip_byte_order_mark<'b>(&mut self, piece: &'b [u8]) -> &'b [u8] {
         let rest = piece.strip_prefix("\u{FEFF}".as_bytes()).filter(|_| self.offset == 0);
         let rest = rest.unwrap_or(piece);

@@ -16,7 +16,7 @@ use crate::cli::{args, files, terminal::escape};
 
 /// The most bytes in a character.
 const LONGEST: usize = 4;
-/// More input than this waits in a temporary file for its code.
+/// Longer input is copied to a temporary file while its code is built.
 const MOST_IN_MEMORY: usize = 16 << 20;
 
 type Codes = HashMap<Vec<u8>, String>;
@@ -44,7 +44,7 @@ fn with_own_code(input: &mut dyn Read, out: &mut dyn Write) -> Result<()> {
 
 fn encode(codes: &Codes, input: &mut dyn Read, out: &mut dyn Write) -> Result<()> {
     let of_bytes: Vec<_> = (0..=u8::MAX).map(|byte| codes.get(&[byte][..])).collect();
-    // A whole character goes before its first byte.
+    // The code of a whole character is preferred to the code of its first byte.
     let next_code = |rest: &[u8]| {
         let character = first_character(rest).filter(|character| character.len() > 1);
         let whole = character.and_then(|character| Some((codes.get(character)?, character.len())));

@@ -27,7 +27,7 @@ pub fn run(args: &args::Train) -> Result<()> {
 
     let mut table = String::from("symbol,weight\n");
     for (byte, count) in (0..=u8::MAX).zip(counts).filter(|&(_, count)| count > 0) {
-        // Anything else might be taken for a separator, a quote or a spreadsheet's formula.
+        // Any other character might be taken for a separator, a quote or a spreadsheet's formula.
         match byte.is_ascii_alphanumeric() {
             true => writeln!(table, "{},{count}", char::from(byte))?,
             false => writeln!(table, "0x{byte:02X},{count}")?,

@@ -30,7 +30,8 @@ impl Output {
         Self { name, sink, written: 0, may_have_holes: false, traffic: Traffic::default() }
     }
 
-    /// Only a new file gets any. In another, a hole would leave old bytes in place.
+    /// Lets runs of zeros become holes, but only in a new file. In an existing one, a hole would
+    /// leave old bytes in place.
     pub fn allow_holes(&mut self) {
         self.may_have_holes = true;
     }

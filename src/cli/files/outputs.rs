@@ -49,9 +49,9 @@ pub struct Outputs {
     written: FileSet,
     /// Whether `written` is kept up, which takes time and memory for each file.
     remembers: bool,
-    /// The same goes for inputs that serve the whole run: a table, or its samples.
+    /// Inputs that serve the whole run, a table or its samples. `-f` does not replace them either.
     protected: FileSet,
-    /// And for the other inputs, which may not have been read yet.
+    /// The other inputs, which may not have been read yet. `-f` does not replace them either.
     sources: FileSet,
 }
 

@@ -1,4 +1,4 @@
-//! Widening a pipe once that pays.
+//! Enlarging a pipe's buffer once much data has gone through it.
 
 use std::{
     fs::File,

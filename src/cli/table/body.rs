@@ -47,13 +47,14 @@ pub(super) fn find(grid: &Grid, values: Values) -> Result<Body<'_>> {
             && !line.has_number()
             && line.cells[1..].iter().any(names_values)
     };
-    // Beside rows of single characters, a line of longer words is hardly one more.
+    // If the rows have single characters as symbols, a line of longer words is probably no row.
     let has_long_labels = rows.iter().any(has_long_label);
 
     let mut notes = Vec::new();
     for (index, line) in above.iter().enumerate().filter(|(_, line)| !is_header(line)) {
         if is_like_rows(line) && (has_long_labels || begins_as_a_row(line)) {
-            // It is a row, so the fault is in what parts it from the others.
+            // This line is a row, so the fault is in the line that separates it from the other
+            // rows.
             let gap = above[index..].iter().find(|line| !is_like_rows(line));
             return Err(refuse(gap.unwrap_or(line)));
         }

@@ -7,7 +7,7 @@ use std::collections::{BTreeSet, HashSet};
 
 use super::{Row, by_symbol, cells, label, literal, number::approximate, shape, text, weights};
 
-/// Each becomes a tree in memory. Those with the most symbols are kept.
+/// The most readings, since each becomes a tree in memory. Those with the most symbols are kept.
 const MAX_READINGS: usize = 1024;
 /// The rows visited in one grid, since the pairs of columns grow with the square of its width.
 const MAX_STEPS: usize = 400_000;

@@ -6,7 +6,7 @@ use super::number::is_number;
 
 pub(super) const SEPARATORS: [char; 6] = ['\t', ';', ':', '=', ',', ' '];
 pub(super) const MAX_ROWS: usize = 100_000;
-/// Bounds the memory. Each line counts as at least four.
+/// The most cells in a grid, which bounds the memory. Each line counts as at least four.
 pub(super) const MAX_CELLS: usize = 8 * (MAX_ROWS + 100);
 
 /// The cells of a line that are not empty.

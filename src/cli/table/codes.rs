@@ -4,9 +4,9 @@ use anyhow::{Result, bail, ensure};
 
 use super::{columns::Row, label::quote};
 
-/// Weights give no code of half this length.
+/// The longest given code. Codes built from weights have fewer than half as many bits.
 const MAX_LEN: usize = 200;
-/// Each may be a node of the tree.
+/// The most bits in all codes together. It bounds the tree, where each bit may be a node.
 const MAX_BITS: usize = 2_000_000;
 
 pub(super) fn check(rows: &[Row]) -> Result<()> {

@@ -15,7 +15,8 @@ use super::{
 };
 
 impl Reading {
-    /// Cut at spaces, a title like "Exercise 3" passes for a row. That must not tip the scales.
+    /// Cut at spaces, a title like "Exercise 3" passes for a row. Such a row is left out, so that
+    /// it does not decide between readings.
     fn sure_rows(&self) -> &[Row] {
         let may_have_title = self.cut == Cut::At(' ')
             && !self.has_header
@@ -24,7 +25,8 @@ impl Reading {
         &self.rows[usize::from(may_have_title)..]
     }
 
-    /// The best has the least. Two plain columns are the likeliest shape, so their rows count double.
+    /// The best reading has the lowest rank. Two plain columns are the likeliest shape, so their
+    /// rows count double.
     fn rank(&self) -> (Reverse<usize>, bool, usize) {
         match self.is_plain {
             true => (Reverse(2 * self.sure_rows().len()), false, 0),

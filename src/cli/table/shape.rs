@@ -64,7 +64,7 @@ fn across(grid: &Grid, start: usize, check: Option<Values>) -> Option<Grid> {
             rows.push(Line { number: first.number, cells: vec![first.cells.join(" ")] });
             rest = later;
             if count > 1 && len > 3 {
-                // So many alike are the rows of an ordinary table.
+                // So many lines of one form are the rows of an ordinary table.
                 return None;
             }
             continue;
@@ -103,7 +103,8 @@ fn is_band(band: &[Line], count: usize, check: Option<Values>) -> bool {
     let all = |test: fn(&str) -> bool| symbols.iter().all(|symbol| test(symbol));
     let mut labels = band[1..].iter().map(|line| label(line, count));
     let is_labelled = band[1..].iter().all(|line| line.cells.len() > count);
-    // A label that looks like a symbol is one that lacks its weight, or has an ordinary row.
+    // A first cell that looks like a symbol is no label. It is a symbol that lacks its weight, or
+    // the start of an ordinary row.
     let is_label = match words {
         [] => true,
         [word] => word.chars().count() > 1 || values.are_named_by(&label(&band[1], count)),

@@ -17,7 +17,8 @@ pub fn path(path: &Path) -> String {
     text(path.as_os_str().as_encoded_bytes())
 }
 
-/// The path as it is, but for bytes that are not UTF-8. For formats that have their own escapes.
+/// The path with only its bytes that are not UTF-8 spelled out, for formats that have their own
+/// escapes.
 pub fn path_as_unicode(path: &Path) -> String {
     spell_out(path.as_os_str().as_encoded_bytes(), |_| false)
 }

@@ -67,7 +67,7 @@ pub(super) fn count(bytes: &[u8], common: &[u8], scratch: &mut Scratch) -> [u32;
     counts
 }
 
-/// [u32; 256] the `common` values, and returns how many other bytes it has moved to `others`.
+/// Counts the `common` values, and returns how many other bytes it has moved to `others`.
 #[cfg_attr(
     not(emulate_avx512),
     target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512vpopcntdq,gfni,popcnt")
@@ -168,7 +168,7 @@ fn count_bin(bin: &mut [u8], len: usize, counts: &mut [u32; 64]) {
     counts[0] -= (padded - len) as u32;
 }
 
-/// [u32; 256] eight values. Each bit of the first three vectors is a binary digit of its own counter.
+/// Counts eight values. Each bit of the first three vectors is a binary digit of its own counter.
 #[derive(Clone, Copy)]
 struct Adder {
     ones: __m512i,

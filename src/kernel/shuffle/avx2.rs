@@ -1,4 +1,5 @@
-//! Lookups and bit packing for x86-64 with AVX2. It avoids `pdep` and `pext`, which are slow before Zen 3.
+//! Lookups and bit packing for x86-64 with AVX2. It avoids `pdep` and `pext`, which are slow before
+//! Zen 3.
 
 use std::{arch::x86_64::*, array};
 

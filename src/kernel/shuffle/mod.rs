@@ -1,5 +1,6 @@
 //! The back end for AVX2 and NEON, written in shuffles of 16 bytes, since neither can compress or
-//! expand a vector in one instruction. Each supplies the `register` underneath, and its own lookups.
+//! expand a vector in one instruction. Each supplies the `register` underneath, and its own
+//! lookups.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;

@@ -89,7 +89,8 @@ fn is_tar(input: &Input) -> bool {
 
 /// Tries salvage on the start of an input of which nothing could be decoded.
 fn may_have_sound_chunk(input: &Input, error: &Error, decompressor: &mut Decompressor) -> bool {
-    /// Room for several of the largest chunks. An error should not take long to report.
+    /// The most bytes that are tried: several of the largest chunks, but few enough that the error
+    /// is reported quickly.
     const MOST: u64 = 32 << 20;
     let Some(file) = reread(input) else {
         // The rest of a pipe is unknown, unless it has ended.
@@ -105,7 +106,7 @@ fn may_have_sound_chunk(input: &Input, error: &Error, decompressor: &mut Decompr
     }
 }
 
-/// Fails at the first byte that cannot stand for a loss.
+/// A writer that fails at the first byte that is not zero. Such a byte proves a sound chunk.
 struct OnlyZeros;
 
 impl Write for OnlyZeros {

@@ -9,7 +9,7 @@ use crate::cli::{
     files::{ForwardOnly, Input},
 };
 
-/// The bytes by which a format is known.
+/// How many bytes at the start of a file tell its format, be it huff's or another.
 pub const SIGNATURE_LEN: usize = 4;
 
 /// Whether `start` is the signature of a huff stream.
@@ -47,9 +47,9 @@ pub fn extract(
 }
 
 /// Whether the first chunk has a window for long matches, and the bytes that were read to find out.
-/// Damage is left for decoding to name.
+/// Damage is ignored here, since decoding reports it.
 fn look_for_window(input: impl Read) -> Result<(Vec<u8>, bool), Error> {
-    /// More than any chunk takes.
+    /// The most bytes that are read. No chunk takes as many.
     const MOST: u64 = 16 << 20;
     let mut start = Vec::new();
     let recorded = ForwardOnly::new(input.take(MOST), &mut start);

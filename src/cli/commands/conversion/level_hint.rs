@@ -1,4 +1,4 @@
-//! Telling a person who gave no level that one would help.
+//! Suggesting a level to a user who gave none, where it would make the output much smaller.
 
 use std::{
     io::{self, Read},
@@ -22,7 +22,7 @@ impl Samples {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// One line, if the level would at least halve the output.
+    /// The line of advice, if the level would at least halve the output.
     pub fn advice(&self) -> Option<String> {
         let [plain, with_level] = [0, LEVEL].map(|level| {
             let (mut compressor, mut packed) =

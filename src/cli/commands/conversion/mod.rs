@@ -65,7 +65,8 @@ impl<'a> FileLoop<'a> {
         }
         let mut options = Options::new().threads(work.threads.unwrap_or(0)).max_window(MAX_WINDOW);
         if let Some(memory) = memory_for_threads() {
-            // The verifier's buffers come on top of the compressor's, unless each frees its own.
+            // With `--rm`, the compressor and the verifier both keep their buffers, so each gets
+            // half. With `--long`, each frees its buffers before the other runs.
             let keeps_both =
                 matches!(task, Task::Compress { verifies: true, .. }) && !task.writes_window();
             options = options.memory_for_threads(memory / if keeps_both { 2 } else { 1 });
@@ -156,7 +157,7 @@ impl<'a> FileLoop<'a> {
     }
 
     fn threads_for_small_files(&self) -> usize {
-        /// The one thread that writes cannot keep up with more, and each holds files open.
+        /// The one thread that writes cannot keep up with more threads, and each holds files open.
         const MOST: usize = 32;
         let wanted = wanted_threads(self.work);
         // Most of the memory is left for the threads of a large file.
@@ -181,7 +182,8 @@ impl<'a> FileLoop<'a> {
         if !self.is_compressing() && !self.force {
             input.refuse_terminal()?;
         }
-        // What was coded ahead has been read already, and is in no other format.
+        // A file that was coded ahead has been read already, and is known not to be in another
+        // format.
         let format =
             if self.work.any_format && coded.is_none() { Format::of(&input)? } else { None };
         match self.targets {
@@ -212,7 +214,7 @@ impl<'a> FileLoop<'a> {
         Ok(())
     }
 
-    /// The last line of `--salvage` where it is not an error.
+    /// Prints the totals of `--salvage` for a file that had no damage.
     fn report_no_damage(&self, source: &Source, recovery: Recovery) {
         if !self.work.quiet {
             say(format_args!("huff: {}: {recovery}", source.name()));
@@ -354,7 +356,8 @@ fn wanted_threads(work: &Work) -> usize {
         .map_or(1, NonZero::get)
 }
 
-/// `huff decompress a.gz` should hear that it is gzip, not that the name is wrong.
+/// The error for a name without the suffix. For `huff decompress a.gz`, it says that the file is
+/// gzip's, and not that the name is wrong.
 fn explain_missing_suffix(path: &Path, suffix: &Suffix) -> anyhow::Error {
     let input = path.is_file().then(|| Input::open(path).ok()).flatten();
     match input.map(|input| huff::Inspector::new(input.seekable()).sizes()) {
@@ -365,7 +368,7 @@ fn explain_missing_suffix(path: &Path, suffix: &Suffix) -> anyhow::Error {
     }
 }
 
-/// Adds the output's name to an error that is the output's.
+/// Adds the output's name to a write error.
 fn blame(error: anyhow::Error, output: &Output) -> anyhow::Error {
     match error.downcast() {
         Ok(huff::Error::Write(cause)) => output.write_error(cause),

@@ -12,7 +12,8 @@ use huff::Error;
 
 use super::foreign::Format;
 
-/// The programs take options from these, and some take file names.
+/// Environment variables that are not passed on. The programs take options from them, and some take
+/// file names.
 const VARIABLES: [&str; 9] = [
     "GZIP",
     "BZIP",
@@ -28,7 +29,8 @@ const VARIABLES: [&str; 9] = [
 /// How much of a program's stderr is shown.
 const MESSAGE_LEN: u64 = 1000;
 
-/// What a program writes. The end is an error unless it has decoded all its input without a word.
+/// The program's output. Reading its end is an error unless the program has succeeded, read all its
+/// input and printed nothing on stderr.
 pub struct Decoded {
     name: &'static str,
     child: Child,
@@ -36,10 +38,10 @@ pub struct Decoded {
     /// The program's end of its stdin. Holding it shows what was left unread, and keeps SIGPIPE
     /// from ending huff when the program exits early.
     unread: PipeReader,
-    /// Arrives before the program sees the end of its input.
+    /// How many bytes were fed to the program. This arrives before it sees the end of its input.
     fed: Receiver<io::Result<u64>>,
     message: Receiver<Vec<u8>>,
-    /// The length of the input, once all is known to be well.
+    /// The length of the input, once the program has ended without a fault.
     input_len: Option<u64>,
 }
 
@@ -92,7 +94,8 @@ fn start(Format { name, arguments }: Format, stdin: &PipeReader) -> io::Result<C
 }
 
 impl Decoded {
-    /// Judges a program that has closed its stdout. Returns the length of its input.
+    /// Waits for a program that has closed its stdout, and checks that it has succeeded. Returns
+    /// the length of its input.
     fn finish(&mut self) -> io::Result<u64> {
         let (name, status) = (self.name, self.child.wait()?);
         let message = self.message.recv().unwrap_or_default();

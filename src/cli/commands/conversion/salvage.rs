@@ -20,7 +20,7 @@ pub struct Recovery {
     lost: u64,
     /// Whether some of those zeros are a guess.
     has_uncertain_loss: bool,
-    /// Whether some loss has no zeros, for want of a length.
+    /// Whether some loss got no zeros, because its length is unknown.
     has_unknown_loss: bool,
 }
 

@@ -89,7 +89,7 @@ pub struct Coded {
 
 pub struct TaskRunner {
     pub task: Task,
-    /// Only if a person may be advised to give a level.
+    /// The samples for the hint about levels, or `None` if no hint may be printed.
     pub samples: Option<Arc<Samples>>,
     options: Options,
     compressor: Compressor,
@@ -106,15 +106,17 @@ impl TaskRunner {
         Self { task, samples: None, options, compressor, decompressor }
     }
 
-    /// One for [`Self::code_if_small`].
+    /// A runner on one thread, for [`Self::code_if_small`].
     pub fn for_small_files(&self) -> Self {
         let options = self.options.clone().threads(1).limit(SMALL);
         Self { samples: self.samples.clone(), ..Self::new(self.task, options) }
     }
 
-    /// Any trouble gives `None`. It will come up again, and be reported, in the file's turn.
+    /// Codes a small regular file into memory, ahead of its turn. Any error gives `None`: the file
+    /// is then coded again in its turn, and the error reported.
     pub fn code_if_small(&mut self, source: &Source, any_format: bool) -> Option<(Input, Coded)> {
-        // Even opening a FIFO or a device has effects, and files that claim to be empty may be endless.
+        // Even opening a FIFO or a device has effects, and files that claim to be empty may be
+        // endless.
         let metadata = source.named_path()?.symlink_metadata().ok()?;
         if !metadata.is_file() || !(1..=SMALL).contains(&metadata.len()) {
             return None;
@@ -197,7 +199,8 @@ impl TaskRunner {
     pub fn verify(&mut self, compressed: impl Read + Send, expected: u64) -> Result<()> {
         let mut digest = Digest::default();
         if self.task.writes_window() {
-            // A window may take most of the memory, so the two directions must not hold any at once.
+            // A window may take most of the memory, so the two directions must not hold any at
+            // once.
             self.compressor = Compressor::new(self.options.clone());
             Decompressor::new(self.options.clone()).decompress_stream(compressed, &mut digest)?;
         } else {
@@ -216,7 +219,7 @@ impl TaskRunner {
         may_wait: bool,
     ) -> Result<Sizes, Error> {
         let input = Sampled::new(input, self.samples.as_deref());
-        // As in xz, zero means none.
+        // As in xz, a timeout of zero means no timeout.
         match method.flush_timeout.filter(|&timeout| timeout > 0 && may_wait) {
             Some(timeout) => flush_timeout::compress(
                 input,

@@ -10,7 +10,7 @@ pub(super) struct Picture {
 
 #[derive(Default)]
 pub(super) struct Spot {
-    /// Empty but for a leaf.
+    /// A leaf's symbol and code. Both are empty for a joined node.
     pub label: String,
     pub code: String,
     /// Empty where only codes are known.

@@ -14,7 +14,8 @@ pub struct ColumnSize {
     pub compressed: u64,
 }
 
-/// Hands each column to `visit` in turn. A column's blocks are adjacent, so one sum is all that is held.
+/// Hands each column to `visit` in turn. A column's blocks are adjacent, so one sum is all that is
+/// held.
 pub fn for_each(
     inspector: Inspector<impl Read + Seek>,
     mut visit: impl FnMut(ColumnSize) -> io::Result<()>,

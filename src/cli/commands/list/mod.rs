@@ -51,7 +51,8 @@ fn list_file(
         listing.begin_file(source, sizes, window, false, out)?;
         return Ok(listing.end_file(false, out)?);
     }
-    // The sizes, the blocks and the columns take a pass each, since they are too many to hold back.
+    // The sizes, the blocks and the columns take a pass each, since they may be too many to keep in
+    // memory.
     let file = input.into_rereadable()?;
     let start = (&file).stream_position()?;
     let inspect = || (&file).seek(io::SeekFrom::Start(start)).map(|_| Inspector::new(&file));

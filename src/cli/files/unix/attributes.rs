@@ -73,7 +73,7 @@ impl Attributes {
         if let Some(Ok(())) = listed {
             return Ok(());
         }
-        // The folder's list would come to life with the group's bits.
+        // An access list inherited from the folder would take effect once the group's bits are set.
         AccessList::remove_from(file)?;
         let is_exact = has_group && listed.is_none();
         let mode = if is_exact { self.metadata.mode() & 0o1777 } else { self.cautious_mode() };

@@ -19,7 +19,7 @@ pub(super) fn in_order_of(
     let mut paired: Vec<Option<Entry<String>>> = symbols.iter().map(|_| None).collect();
     for Entry { symbol, value, line } in given {
         let shown = escape::symbol(&symbol);
-        // The same spelling goes first, since a table of words may have both "space" and "SP".
+        // An exact spelling is preferred, since a table of words may have both "space" and "SP".
         let exact = symbols.binary_search(&symbol).ok();
         let Some(index) = exact.or_else(|| by_meaning.get(&meaning(&symbol)).copied()) else {
             let is_counted = |byte: &u8| symbols.binary_search(&vec![*byte]).is_ok();

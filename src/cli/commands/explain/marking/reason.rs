@@ -13,7 +13,7 @@ pub enum Reason {
     UnusedBranch { unused: String, used: String },
     /// A symbol has a longer code than a lighter one.
     HeavierSymbol { heavier: Group, lighter: Group },
-    /// The same for subtrees, in a tree with the same code lengths.
+    /// A subtree lies deeper than a lighter one, in a tree with the same code lengths.
     HeavierBranch { heavier: Group, lighter: Group },
 }
 
