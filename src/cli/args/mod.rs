@@ -22,7 +22,7 @@ use clap::{CommandFactory, FromArgMatches, error::ErrorKind};
 pub use flags::*;
 pub use line::{Command, CommandLine};
 pub use method::Method;
-pub use sizes::{ByteRange, MAX_WINDOW};
+pub use sizes::ByteRange;
 pub use trees::*;
 
 use crate::cli::{

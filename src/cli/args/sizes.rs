@@ -1,8 +1,9 @@
 //! The values of `--range`, `--chunk-size` and `--long`.
 
-const MIN_WINDOW: usize = 1 << 10;
-/// The largest window that the command writes and reads.
-pub const MAX_WINDOW: usize = 2 << 30;
+use std::ops::RangeInclusive;
+
+/// What `--long` accepts. The library would silently clamp any other size to this range.
+const WINDOWS: RangeInclusive<usize> = 1 << 10..=2 << 30;
 
 #[derive(Debug, Clone, Copy)]
 pub struct ByteRange {
@@ -33,7 +34,7 @@ pub(super) fn parse_window(text: &str) -> Result<usize, String> {
         exponent @ ..32 => 1 << exponent,
         size => size,
     };
-    let size = usize::try_from(size).ok().filter(|size| (MIN_WINDOW..=MAX_WINDOW).contains(size));
+    let size = usize::try_from(size).ok().filter(|size| WINDOWS.contains(size));
     size.ok_or_else(|| "expected a size from 1K to 2G, or 10 to 31 for that power of two".into())
 }
 

@@ -3,7 +3,7 @@
 use std::{fmt::Write, path::Path};
 
 /// Whether a terminal or viewer would act on this character instead of showing it.
-pub fn is_control(character: char) -> bool {
+fn is_control(character: char) -> bool {
     character.is_control()
         || matches!(character, '\u{61C}' | '\u{200E}' | '\u{200F}' | '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FFFE}' | '\u{FFFF}')
 }

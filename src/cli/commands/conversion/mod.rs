@@ -35,7 +35,7 @@ use task::{Coded, TaskRunner};
 
 use super::table_file::TableFile;
 use crate::cli::{
-    args::{MAX_WINDOW, Sources, Targets, Work},
+    args::{Sources, Targets, Work},
     files::{self, Input, Output, Outputs, Source, Suffix, Target, Wanted},
     terminal::report::{self, Report, say},
 };
@@ -63,7 +63,8 @@ impl<'a> FileLoop<'a> {
         if work.any_format {
             outputs.expect_shared_names();
         }
-        let mut options = Options::new().threads(work.threads.unwrap_or(0)).max_window(MAX_WINDOW);
+        // The command reads any window that the format allows.
+        let mut options = Options::new().threads(work.threads.unwrap_or(0)).max_window(usize::MAX);
         if let Some(memory) = memory_for_threads() {
             // With `--rm`, the compressor and the verifier both keep their buffers, so each gets
             // half. With `--long`, each frees its buffers before the other runs.
@@ -97,7 +98,7 @@ impl<'a> FileLoop<'a> {
     }
 
     fn is_compressing(&self) -> bool {
-        matches!(self.runner.task, Task::Compress { .. })
+        self.runner.task.is_compressing()
     }
 
     /// One bad file does not stop the rest.
@@ -278,8 +279,8 @@ impl<'a> FileLoop<'a> {
         if targets.rm && self.outputs.is_protected(&input) {
             warnings.push("kept, because it is the table".into());
         } else if targets.rm {
-            let bytes_read = if self.is_compressing() { sizes.original } else { sizes.compressed };
-            warnings.extend(input.remove(is_file, outcome.foreign_len.unwrap_or(bytes_read))?);
+            let bytes_read = self.runner.task.bytes_read(&outcome);
+            warnings.extend(input.remove(is_file, bytes_read)?);
         }
         for warning in warnings.iter().filter(|_| !self.work.quiet) {
             say(format_args!("huff: {}: {warning}", source.name()));

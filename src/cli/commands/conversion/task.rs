@@ -48,6 +48,15 @@ pub enum Task {
 }
 
 impl Task {
+    pub(super) fn is_compressing(self) -> bool {
+        matches!(self, Self::Compress { .. })
+    }
+
+    /// How many bytes of its input this task has read.
+    pub(super) fn bytes_read(self, Outcome { sizes, foreign_len, .. }: &Outcome) -> u64 {
+        foreign_len.unwrap_or(if self.is_compressing() { sizes.original } else { sizes.compressed })
+    }
+
     /// Whether this compresses with `--long`.
     pub(super) fn writes_window(self) -> bool {
         matches!(self, Self::Compress { method: Method { long: Some(_), .. }, .. })
@@ -127,11 +136,8 @@ impl TaskRunner {
             _ if any_format && Format::of(&input).ok()?.is_some() => return None,
             _ => self.code_stream(source, (&input).take(SMALL + 1), &mut bytes, false).ok()?,
         };
-        let bytes_read = match self.task {
-            Task::Compress { .. } => outcome.sizes.original,
-            _ => outcome.sizes.compressed,
-        };
-        (bytes_read == metadata.len()).then_some((input, Coded { bytes, outcome }))
+        (self.task.bytes_read(&outcome) == metadata.len())
+            .then_some((input, Coded { bytes, outcome }))
     }
 
     /// With a `format`, its program decodes the input first.
@@ -172,7 +178,7 @@ impl TaskRunner {
             Task::Extract { range, .. } => copy_range(decoded, range, output).map(Outcome::from),
             _ => copy_all(decoded, output).map(Outcome::from),
         })?;
-        if !matches!(self.task, Task::Compress { .. }) {
+        if !self.task.is_compressing() {
             outcome.sizes.compressed = len.unwrap_or(0);
         }
         Ok(Outcome { foreign_len: len, undecoded_format: None, ..outcome })

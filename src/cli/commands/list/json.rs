@@ -15,14 +15,18 @@ use crate::cli::{
 };
 
 /// Written piece by piece, so that a file of any size takes little memory.
-#[derive(Default)]
 pub struct Json {
+    has_blocks: bool,
     has_files: bool,
     /// Whether the open array, of blocks or of columns, has an item yet.
     has_items: bool,
 }
 
 impl Json {
+    pub fn new(has_blocks: bool) -> Self {
+        Self { has_blocks, has_files: false, has_items: false }
+    }
+
     fn item(&mut self, object: &Value, out: &mut dyn Write) -> io::Result<()> {
         let separator = if mem::replace(&mut self.has_items, true) { "," } else { "" };
         write!(out, "{separator}\n {object}")
@@ -35,11 +39,10 @@ impl Listing for Json {
         source: &Source,
         sizes: Sizes,
         window: Option<usize>,
-        has_blocks: bool,
         out: &mut dyn Write,
     ) -> io::Result<()> {
         let separator = if self.has_files { ',' } else { '[' };
-        *self = Self { has_files: true, has_items: false };
+        (self.has_files, self.has_items) = (true, false);
         let file = escape::json(&escape::path_as_unicode(source.path()).into());
         let (Sizes { original, compressed, .. }, ratio) = (sizes, json!(report::ratio(sizes)));
         let window = json!(window);
@@ -47,7 +50,7 @@ impl Listing for Json {
             out,
             "{separator}\n{{\"file\":{file},\"original_size\":{original},\"compressed_size\":{compressed},\"ratio\":{ratio},\"window\":{window}"
         )?;
-        if has_blocks { write!(out, ",\"blocks\":[") } else { Ok(()) }
+        if self.has_blocks { write!(out, ",\"blocks\":[") } else { Ok(()) }
     }
 
     fn block(&mut self, block: &BlockInfo, out: &mut dyn Write) -> io::Result<()> {
@@ -92,8 +95,8 @@ impl Listing for Json {
         self.item(&object, out)
     }
 
-    fn end_file(&mut self, has_blocks: bool, out: &mut dyn Write) -> io::Result<()> {
-        write!(out, "{}}}", if has_blocks { "]" } else { "" })
+    fn end_file(&mut self, out: &mut dyn Write) -> io::Result<()> {
+        write!(out, "{}}}", if self.has_blocks { "]" } else { "" })
     }
 
     fn end(&mut self, out: &mut dyn Write) -> io::Result<()> {

@@ -19,7 +19,7 @@ use crate::cli::{
 pub fn run(args: &args::List, report: &mut Report) -> Result<()> {
     files::print(|out| {
         let mut listing: Box<dyn Listing> = if args.detail.json {
-            Box::new(Json::default())
+            Box::new(Json::new(args.detail.blocks))
         } else {
             Box::new(Text::new(args.quiet))
         };
@@ -48,8 +48,8 @@ fn list_file(
     }
     if !args.detail.blocks {
         let (sizes, window) = Inspector::new(input.seekable()).sizes_and_window()?;
-        listing.begin_file(source, sizes, window, false, out)?;
-        return Ok(listing.end_file(false, out)?);
+        listing.begin_file(source, sizes, window, out)?;
+        return Ok(listing.end_file(out)?);
     }
     // The sizes, the blocks and the columns take a pass each, since they may be too many to keep in
     // memory.
@@ -57,7 +57,7 @@ fn list_file(
     let start = (&file).stream_position()?;
     let inspect = || (&file).seek(io::SeekFrom::Start(start)).map(|_| Inspector::new(&file));
     let (sizes, window) = inspect()?.sizes_and_window()?;
-    listing.begin_file(source, sizes, window, true, out)?;
+    listing.begin_file(source, sizes, window, out)?;
     let mut has_columns = false;
     let mut listed = inspect().map_err(Into::into).and_then(|inspector| {
         inspector.for_each_block(|block| {
@@ -70,7 +70,7 @@ fn list_file(
         listed = listed
             .and_then(|()| columns::for_each(inspect()?, |column| listing.column(&column, out)));
     }
-    listing.end_file(true, out)?;
+    listing.end_file(out)?;
     listed
 }
 
@@ -80,13 +80,12 @@ trait Listing {
         source: &Source,
         sizes: Sizes,
         window: Option<usize>,
-        has_blocks: bool,
         out: &mut dyn Write,
     ) -> io::Result<()>;
     fn block(&mut self, block: &BlockInfo, out: &mut dyn Write) -> io::Result<()>;
     fn begin_columns(&mut self, out: &mut dyn Write) -> io::Result<()>;
     fn column(&mut self, column: &ColumnSize, out: &mut dyn Write) -> io::Result<()>;
-    fn end_file(&mut self, has_blocks: bool, out: &mut dyn Write) -> io::Result<()>;
+    fn end_file(&mut self, out: &mut dyn Write) -> io::Result<()>;
     fn end(&mut self, out: &mut dyn Write) -> io::Result<()>;
 }
 

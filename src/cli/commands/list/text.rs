@@ -41,7 +41,6 @@ impl Listing for Text {
         source: &Source,
         sizes: Sizes,
         window: Option<usize>,
-        _: bool,
         out: &mut dyn Write,
     ) -> io::Result<()> {
         if self.files == 0 && !self.is_quiet {
@@ -99,7 +98,7 @@ impl Listing for Text {
         writeln!(out, "{compressed:>14} {:>14} {:>8}    {name}", "-", "-")
     }
 
-    fn end_file(&mut self, _: bool, _: &mut dyn Write) -> io::Result<()> {
+    fn end_file(&mut self, _: &mut dyn Write) -> io::Result<()> {
         Ok(())
     }
 
