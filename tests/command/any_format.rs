@@ -4,14 +4,14 @@ use std::process::Command;
 
 use predicates::str::contains;
 
-use crate::{samples::prose, sandbox::Sandbox};
+use crate::{samples::prose, sandbox::Sandbox, skip::skip};
 
 /// Runs `script` for each installed program `$p`, where `a.$e` is its archive of `text`.
 fn for_each_program(script: &str) {
     for (p, e) in [("gzip", "gz"), ("zstd", "zst"), ("xz", "xz"), ("bzip2", "bz2"), ("lz4", "lz4")]
     {
         if Command::new(p).arg("--help").output().is_err() {
-            eprintln!("SKIPPED: {p} is not installed");
+            skip(&format!("{p} is not installed"));
             continue;
         }
         let sandbox = Sandbox::with(&[("text", &prose(400_000))]);

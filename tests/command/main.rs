@@ -23,6 +23,8 @@ mod salvage;
 mod samples;
 mod sandbox;
 mod shared_table;
+#[cfg(unix)]
+mod skip;
 #[cfg(target_os = "linux")]
 mod system;
 mod table_files;

@@ -15,13 +15,14 @@ use assert_cmd::prelude::*;
 use huff::{compress, decompress};
 use nix::{
     sys::signal::{Signal, kill},
-    unistd::{Pid, Uid},
+    unistd::Pid,
 };
 use predicates::str::contains;
 
 use crate::{
     samples::{MIB, random, text},
     sandbox::Sandbox,
+    skip::root_can,
 };
 
 /// A huff that has opened its output and waits for more input.
@@ -194,7 +195,7 @@ fn permissions_times_and_owner_carry_over_both_ways() {
     let modified = SystemTime::UNIX_EPOCH + Duration::new(1_000_000_000, 123_456_789);
     File::open(sandbox.path("a")).unwrap().set_modified(modified).unwrap();
     fs::set_permissions(sandbox.path("a"), Permissions::from_mode(0o450)).unwrap();
-    if Uid::effective().is_root() {
+    if root_can("give a file away, to see that its owner carries over") {
         chown(sandbox.path("a"), Some(1234), Some(5678)).unwrap();
     }
     let attributes = |name| {

@@ -1,8 +1,7 @@
 //! Access lists, capabilities, limits, holes and syncs, as Linux has them.
 
 use std::{
-    fs,
-    io::{self, Write},
+    fs, io,
     os::unix::fs::{MetadataExt, chown},
 };
 
@@ -13,15 +12,10 @@ use predicates::str::contains;
 use crate::{
     samples::{MIB, prose, random},
     sandbox::Sandbox,
+    skip::{root_can, skip},
 };
 
 const OWN_LIST: &str = "system.posix_acl_access";
-
-/// Writes past the harness's capture, so that the skip is seen.
-#[expect(clippy::explicit_write)]
-fn skip(reason: &str) {
-    writeln!(io::stderr(), "SKIPPED: {reason}").unwrap();
-}
 
 /// What runs a command with no capabilities but these.
 fn only(capabilities: &str) -> String {
@@ -58,7 +52,7 @@ fn access_lists_never_widen() {
     assert_eq!(access("open/listed.huf"), (0o660, Some(list)));
     assert_eq!(access("open/plain.huf"), (0o640, None));
 
-    if Uid::effective().is_root() {
+    if root_can("give a file with an access list any group") {
         xattr::set(sandbox.path("listed"), OWN_LIST, &access_list([6, 4, 6, 6, 0])).unwrap();
         chown(sandbox.path("listed"), None, Some(5678)).unwrap();
         sandbox.shell(&format!("{} huff -f listed", only(""))).success();
@@ -82,8 +76,8 @@ fn a_recreated_folder_is_never_more_open() {
         assert_eq!(xattr::get(sandbox.path("open/src"), list).unwrap(), None);
     }
 
-    if !Uid::effective().is_root() {
-        return skip("only root can give a folder any group");
+    if !root_can("give a folder any group") {
+        return;
     }
     let script = format!(
         "chgrp 5678 src; huff -r src --output-dir with; {} huff -r src --output-dir without
@@ -104,8 +98,8 @@ fn a_link_in_place_of_a_recreated_folder_is_not_followed() {
 
 #[test]
 fn the_owner_changes_last() {
-    if !Uid::effective().is_root() {
-        return skip("only root can give a file away");
+    if !root_can("give a file away") {
+        return;
     }
     let sandbox = Sandbox::with(&[("a", b"data")]);
     let huff = only(",+chown") + " huff";
@@ -180,6 +174,9 @@ fn zeros_become_holes_in_new_files_only() {
         assert!(sandbox.read(name) == original, "{name}");
     }
     let is_sparse = |name| fs::metadata(sandbox.path(name)).unwrap().blocks() * 512 < MIB as u64;
+    if !is_sparse("probe") {
+        skip("this file system has no holes");
+    }
     assert_eq!(is_sparse("a"), is_sparse("probe"));
 }
 
@@ -189,6 +186,9 @@ fn a_hole_may_span_chunks() {
     let sandbox = Sandbox::with(&[("a", &original)]);
     sandbox.shell("truncate -s 32M probe").success();
     let is_sparse = |name| fs::metadata(sandbox.path(name)).unwrap().blocks() * 512 < 256 << 10;
+    if !is_sparse("probe") {
+        skip("this file system has no holes");
+    }
     for flags in ["-0 --chunk-size 100000", "-1 --chunk-size 65537"] {
         sandbox.shell(&format!("huff {flags} <a | huff -dfo b")).success();
         assert!(sandbox.read("b") == original, "{flags}");
@@ -246,7 +246,7 @@ fn an_input_goes_only_after_the_named_output_and_its_folder_are_synced() {
         assert_eq!(steps(arguments), "sync name sync sync-folder remove", "{arguments}");
     }
     assert_eq!(steps("in/a"), "name");
-    if Uid::effective().is_root() {
+    if root_can("give a file away, to trace when its owner changes") {
         chown(sandbox.path("in/a"), Some(1234), None).unwrap();
         assert_eq!(steps("-f --rm in/a"), "sync name own sync sync-folder remove");
     }
