@@ -224,11 +224,12 @@ fn assert_columns_decode(columns: Vec<Column>, skeleton: &[u8], original: &[u8])
     let (front, back) = skeleton.split_at(skeleton.len().min(LARGEST));
     let parts = Parts { columns, skeleton: [front.into(), back.into()] };
     let chunk = parts.chunk(original, |_, section| {
-        let period = (1..=510)
-            .find(|&period| section.get(period..).is_some_and(|rest| section.starts_with(rest)));
-        match period.filter(|period| section.len() > period + 99) {
+        let (most, last) = section.split_at(section.len() - 1);
+        let repeats =
+            |&period: &usize| most.len() > period + 99 && most.starts_with(&most[period..]);
+        match (1..=510).find(repeats) {
             Some(period) => {
-                let lanes = Lanes::of(&[(&section[..period], section.len() - period, period)], b"");
+                let lanes = Lanes::of(&[(&most[..period], most.len() - period, period)], last);
                 Coded::with_matches(section, &lanes, |_, lane| v2::stored_rest(lane))
             }
             None => Coded::plain(v2::stored_rest(section)),
