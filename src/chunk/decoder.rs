@@ -56,8 +56,8 @@ impl From<&Options> for ChunkDecoder {
 }
 
 impl ChunkDecoder {
-    /// Appends the chunk's original bytes, or nothing unless they pass every check. Later chunks can
-    /// copy from them once the history has been told to keep them.
+    /// Appends the chunk's original bytes, or nothing unless they pass every check. Later chunks
+    /// can copy from them once the history has been told to keep them.
     pub(crate) fn append(
         &mut self,
         chunk: &Chunk,
@@ -116,7 +116,7 @@ impl ChunkDecoder {
         copied.map(|()| Hashed::default())
     }
 
-    /// `None` unless the chunk has any.
+    /// The chunk's long copies, or `None` if it has none.
     fn copies<'a>(&self, chunk: &Chunk, mut body: &'a [u8]) -> Result<Option<Copies<'a>>, Error> {
         self.history.check_window(chunk)?;
         let copies =

@@ -45,7 +45,8 @@ impl History {
         })
     }
 
-    /// Checks that the copies of a chunk can be made. A malformed list is left for decoding to name.
+    /// Checks that the copies of a chunk can be made. A malformed list is left for decoding to
+    /// name.
     pub(crate) fn check_sources(&self, chunk: &Chunk, mut body: &[u8]) -> Result<(), Damage> {
         match read_copies(chunk.header, &mut body) {
             Ok(Some(copies)) if copies.rest_len < chunk.header.len => {
@@ -120,8 +121,8 @@ pub(super) fn verify(
     }
 }
 
-/// The most bytes that a thread's buffers take for such chunks: the body, its lanes and two outputs,
-/// and planes or the sections of columns, and with a window one more output.
+/// The most bytes that a thread's buffers take for such chunks: the body, its lanes and two
+/// outputs, and planes or the sections of columns, and with a window one more output.
 pub(crate) fn decoding_memory(ChunkHeader { len, transform, window, .. }: ChunkHeader) -> usize {
     let is_listed = transform.is_some_and(AnyTransform::lists_sections);
     4 * len

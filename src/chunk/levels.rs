@@ -14,7 +14,7 @@ pub(crate) struct Level {
     pub chunk_len: usize,
     /// `None` without LZ77.
     pub parsers: Option<Parsers>,
-    /// Whether short blocks give a little size for speed.
+    /// Whether to prefer faster choices, such as built-in tables, where the sizes are close.
     pub favours_speed: bool,
     /// Whether columns are tried unasked. They decode more slowly than LZ77 alone.
     pub tries_columns: bool,
@@ -27,11 +27,11 @@ pub(crate) struct Level {
 }
 
 impl Level {
-    /// The parsers for bytes where the level's own would gain little. The lazy parser looks up every
-    /// position, even in a long match, so a greedy one stands in for it.
+    /// The parsers for bytes where the level's own would gain little. The lazy parser looks up
+    /// every position, even in a long match, so a greedy one stands in for it.
     pub(super) fn quick_parsers(&self) -> Option<&Parsers> {
         let is_lazy = matches!(self.parsers, Some(Parsers { large: Lazy { .. }, .. }));
-        if is_lazy { &LEVELS[3] } else { self }.parsers.as_ref()
+        if is_lazy { Some(FAST) } else { self.parsers.as_ref() }
     }
 
     /// The most bytes that a thread's buffers and hash tables take for chunks of `len`.
@@ -66,6 +66,11 @@ pub(super) static LEVELS: [Level; 20] = [
     /* 19 */  row(8, WIDE_BEAM, WIDE_BEAM),
 ];
 
+/// The parsers that other levels borrow, for samples and for bytes with few matches.
+pub(super) static FASTEST: &Parsers = LEVELS[1].parsers.as_ref().unwrap();
+pub(super) static FASTER: &Parsers = LEVELS[2].parsers.as_ref().unwrap();
+pub(super) static FAST: &Parsers = LEVELS[3].parsers.as_ref().unwrap();
+
 const PLAIN: Level = Level {
     version: Version::One,
     chunk_len: MIB,
@@ -95,7 +100,7 @@ const fn fast(chunk_mib: usize, small: Parser, large: Parser) -> Level {
     Level { favours_speed: true, tries_columns: false, ..row(chunk_mib, small, large) }
 }
 
-// A pair of lengths is one for where short matches pay, and one for where they do not.
+// Each pair is a minimum match length for binary data, and one for text.
 const SMALL_GREEDY: Parser = double_greedy([4, 5], [8, 9], 13, 2);
 const SMALL_TABLES: [TableParams; 3] =
     [table([4, 4], 16, 1), table([8, 8], 16, 1), table([16, 16], 16, 1)];

@@ -1,10 +1,10 @@
 //! One chunk, the unit of threading, checking, seeking and salvage.
 //!
-//! The `options` name a row in the table of `levels`, and the `chunker` says where a chunk ends. The
-//! `planner` prices a `plan` for each way to code it, and the `encoder` writes the cheapest. The
-//! `decoder` finds the blocks in its `body` and undoes those steps, and makes any long copies
-//! from the `history`. `records` samples a chunk for columns, `repeats` tells whether an array needs
-//! LZ77, and a `unit` is what is coded together.
+//! The `options` name a row in the table of `levels`, and the `chunker` says where a chunk ends.
+//! The `planner` prices a `plan` for each way to code it, and the `encoder` writes the cheapest.
+//! The `decoder` finds the blocks in its `body` and undoes those steps, and makes any long copies
+//! from the `history`. `records` samples a chunk for columns, `repeats` tells whether an array
+//! needs LZ77, and a `unit` is what is coded together.
 
 mod body;
 mod chunker;

@@ -49,7 +49,8 @@ pub struct Options {
 }
 
 impl Options {
-    /// The defaults: level 0, [`Kernel::default`], [`Planes::Auto`], [`Columns::Auto`], all cores, no limit.
+    /// The defaults: level 0, [`Kernel::default`], [`Planes::Auto`], [`Columns::Auto`], all cores,
+    /// no limit.
     pub fn new() -> Self {
         Self::default()
     }
@@ -98,9 +99,9 @@ impl Options {
         Self { is_rsyncable, ..self }
     }
 
-    /// Lets compression copy from the last `window` bytes, brought within 1 KiB to 2 GiB, as backups
-    /// need. Chunks then depend on earlier ones, and both directions hold up to that many bytes. It
-    /// does nothing at level 0, or with [`Options::rsyncable`].
+    /// Lets compression copy from the last `window` bytes, brought within 1 KiB to 2 GiB, as
+    /// backups need. Chunks then depend on earlier ones, and both directions hold up to that many
+    /// bytes. It does nothing at level 0, or with [`Options::rsyncable`].
     ///
     /// ```
     /// let piece = Vec::from_iter((0..50_000u32).flat_map(|n| n.wrapping_pow(5).to_be_bytes()));
@@ -176,9 +177,9 @@ impl Options {
         Self { threads, ..self }
     }
 
-    /// Lets the `_stream` methods use only as many threads as fit in `bytes` of memory, going by the
-    /// level or by the chunks that they read. One thread always runs. They fail if the window for
-    /// [long matches](Options::long) grows beyond it.
+    /// Lets the `_stream` methods use only as many threads as fit in `bytes` of memory, going by
+    /// the level or by the chunks that they read. One thread always runs. They fail if the window
+    /// for [long matches](Options::long) grows beyond it.
     pub fn memory_for_threads(self, bytes: usize) -> Self {
         Self { memory: Some(bytes), ..self }
     }
@@ -216,7 +217,8 @@ impl Options {
         self.window.filter(|_| self.row().parsers.is_some() && !self.is_rsyncable)
     }
 
-    /// The most bytes that a thread's buffers take for chunks of `len`. The densest fields take six times their bytes.
+    /// The most bytes that a thread's buffers take for chunks of `len`. Splitting into columns
+    /// takes up to six times the chunk's size.
     fn memory_for(&self, len: usize) -> usize {
         self.row().memory(len)
             + len * (usize::from(self.window().is_some()) + 6 * usize::from(self.tries_columns()))
@@ -236,8 +238,8 @@ impl Options {
         self.max_window.unwrap_or(USUAL_WINDOW.max(self.window.unwrap_or(0)))
     }
 
-    /// What is left for a window beside one thread with buffers of `bytes`. That is an upper bound,
-    /// so it does not get everything.
+    /// What is left for a window beside one thread with buffers of `bytes`. Since `bytes` is an
+    /// upper bound, the window always gets at least an eighth of the memory.
     pub(crate) fn memory_for_window(&self, bytes: usize) -> usize {
         self.memory.map_or(usize::MAX, |memory| {
             memory.saturating_sub(THREAD_MEMORY + bytes).max(memory / 8)

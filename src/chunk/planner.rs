@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 
 use super::{
-    levels::LEVELS,
+    levels::{FAST, FASTEST},
     options::Options,
     plan::{Plan, PlanMaker, Steps},
     records::RecordSampler,
@@ -31,7 +31,7 @@ type Planned<'a> = PerPart<(&'a [u8], usize)>;
 /// What its sample says of a part.
 #[derive(Clone, Copy, Default)]
 struct Class {
-    /// Its planes, and a size that it is unlikely to get below with neither those nor matches.
+    /// The proposed planes, and a likely lower bound on its size without planes or matches.
     planes: Option<(AnyTransform, usize)>,
     columns: Option<AnyTransform>,
     /// Whether matches may pay in the bytes as they are, and in the transformed ones.
@@ -177,7 +177,7 @@ impl Planner {
                     let (steps, plan) = (Steps { transform, parsers }, &mut plans[self.spare]);
                     maker.make(sample, steps, usize::MAX, plan).unwrap_or(2 * sample.len())
                 };
-                let (quick, transform) = (LEVELS[1].parsers.as_ref(), Some(transform));
+                let (quick, transform) = (Some(FASTEST), Some(transform));
                 let (as_is, transformed) = (price(None, quick), price(transform, None));
                 let both = price(transform, quick);
                 // The margins favour trying, since a sample has fewer matches than its part.
@@ -207,8 +207,8 @@ impl Planner {
         // Where matches save little in planes, a quicker parser finds most of that.
         let level = self.maker.level;
         let for_planes = match class.sampled_saving {
-            Some(..16) if level.favours_speed => LEVELS[1].parsers.as_ref(),
-            Some(..16) if !level.is_thorough => LEVELS[3].parsers.as_ref(),
+            Some(..16) if level.favours_speed => Some(FASTEST),
+            Some(..16) if !level.is_thorough => Some(FAST),
             _ => parsers,
         };
         // A candidate is skipped once another has come out below its floor. A sample can mislead,

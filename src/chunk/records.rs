@@ -3,7 +3,7 @@
 use std::num::NonZero;
 
 use super::{
-    levels::LEVELS,
+    levels::FASTER,
     plan::{Plan, PlanMaker, Steps},
 };
 use crate::{
@@ -21,7 +21,7 @@ const EXCERPTS: usize = 4;
 /// A sample has one byte in this many, but at least so many.
 const SAMPLED_ONE_IN: usize = 64;
 const MIN_SAMPLE: usize = 16 << 10;
-/// That of a second sample, for a close call. It gets the parsers of a large chunk.
+/// The least size of the second sample. It is long enough to get a large chunk's parser.
 const MIN_LARGER_SAMPLE: usize = 66 << 10;
 
 #[derive(Default)]
@@ -34,7 +34,7 @@ pub(super) struct RecordSampler {
 }
 
 impl RecordSampler {
-    /// The columns that are worth pricing on all of `chunk`. `plan` is only memory.
+    /// The columns that are worth pricing on all of `chunk`. `plan` is scratch space.
     pub(super) fn propose(
         &mut self,
         chunk: &[u8],
@@ -58,9 +58,8 @@ impl RecordSampler {
             rows.map_or(0, |rows| MIN_ROWS * self.sample.len() / rows).min(chunk.len() / 8);
         self.take_sample(chunk, (chunk.len() / SAMPLED_ONE_IN).max(for_rows).max(MIN_SAMPLE));
 
-        let quick = LEVELS[2].parsers.as_ref();
         let mut price = |transform| {
-            maker.make(&self.sample, Steps { transform, parsers: quick }, usize::MAX, plan)
+            maker.make(&self.sample, Steps { transform, parsers: Some(FASTER) }, usize::MAX, plan)
         };
         let priced =
             proposals.iter().filter_map(|&transform| Some((price(Some(transform))?, transform)));
@@ -88,11 +87,12 @@ impl RecordSampler {
                 / in_sample
         };
         let parsers = maker.level.quick_parsers();
-        // A greedy parser passes over a very repetitive chunk so quickly that it can take all of it.
+        // A greedy parser passes over a very repetitive chunk so quickly that it can take all of
+        // it.
         let takes_all = size < chunk.len() / 48 && parsers.is_some_and(Parsers::are_greedy);
         let len = if takes_all { chunk.len() } else { (chunk.len() / 8).max(MIN_LARGER_SAMPLE) };
         let size = 100 * size as u64;
-        // On real files, the two estimates have been up to 2.2 and 1.3 times too high.
+        // On real files, the two estimates are up to 2.2 and 1.3 times too high.
         size < 45 * estimate(self, self.as_is)
             || ((takes_all || chunk.len() > 2 * len) && {
                 self.take_sample(chunk, len);

@@ -1,14 +1,14 @@
 //! How much LZ77 could save in an array of numbers, without parsing it.
 //!
-//! A sample would miss numbers that recur far apart. So this counts how many short strings have stood
-//! anywhere before, among the few that are anchors.
+//! A sample would miss numbers that recur far apart. So this counts how many short strings have
+//! stood anywhere before, among the few that are anchors.
 
 use crate::{
     kernel::{Kernel, dispatch},
     lz77::for_each_anchor,
 };
 
-/// All of a part's size.
+/// The denominator of the shares in [`Unmatched`].
 pub(super) const WHOLE: usize = 1024;
 /// The low bits of an entry say which part it is from.
 const PART_BITS: u32 = 4;

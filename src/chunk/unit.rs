@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 
 use super::{
-    levels::{LEVELS, Level},
+    levels::{FASTEST, Level},
     options::Options,
 };
 use crate::{
@@ -124,8 +124,7 @@ impl UnitCoder {
             && !parsers.are_greedy()
         {
             // Numbers often have no matches, which level 1 shows in a fraction of the time.
-            let quick = (LEVELS[1].parsers.as_ref().unwrap_or(parsers), None);
-            let found = self.with_matches(bytes, quick, usize::MAX, matches);
+            let found = self.with_matches(bytes, (FASTEST, None), usize::MAX, matches);
             is_searched = found.is_some_and(|found| found < size + size / 25);
         }
         let limit = size.unwrap_or(usize::MAX);

@@ -25,16 +25,18 @@ impl Value {
     pub(crate) const STOP: Self = Self { start: 0, len: u32::MAX };
 }
 
-/// Where the next gap begins in the pool and in the output, and the index of each column's next value.
+/// Where the next gap begins in the pool and in the output, and the index of each column's next
+/// value.
 pub(crate) struct FillCursors {
     pub read: usize,
     pub written: usize,
     pub next: [u16; 256],
 }
 
-/// For each of the `markers`, which count from `window` in `pool`: copies the gap before it, and the
-/// next value of the column that the byte after it names. Returns how many it has done. It stops at
-/// a gap that begins before the window, at [`Value::STOP`], and near the end of `pool` or `output`.
+/// For each of the `markers`, which count from `window` in `pool`: copies the gap before it, and
+/// the next value of the column that the byte after it names. Returns how many it has done. It
+/// stops at a gap that begins before the window, at [`Value::STOP`], and near the end of `pool` or
+/// `output`.
 #[inline(always)]
 pub(crate) fn fill_markers(
     simd: impl Simd,

@@ -13,7 +13,8 @@ pub(super) struct Cursors {
     pub middles: usize,
 }
 
-/// A batch of sequences. Runs and lengths are as their lanes spell them, so either may be [`ESCAPE`].
+/// A batch of sequences. Runs and lengths are as their lanes spell them, so either may be
+/// [`ESCAPE`].
 #[repr(align(64))]
 pub(super) struct Batch {
     pub sequences: Sequences<TOKEN_BATCH>,

@@ -1,8 +1,8 @@
 //! The match finder of the lazy and optimal parsers: several hash tables, and no chains.
 //!
-//! Each table hashes a different number of bytes, its `min_match`, and keeps the latest position for
-//! each hash. Together they give the nearest short match, the nearest longer one, and so on, which
-//! is most of what a walk along a hash chain would find.
+//! Each table hashes a different number of bytes, its `min_match`, and keeps the latest position
+//! for each hash. Together they give the nearest short match, the nearest longer one, and so on,
+//! which is most of what a walk along a hash chain would find.
 //!
 //! It is fast because a batch of positions is hashed, looked up and inserted at once, in loops
 //! without a branch on the data: the hashing vectorises and the cache misses overlap. Spare hash
@@ -30,7 +30,7 @@ pub(super) fn next_batch(batch_start: usize, position: usize) -> usize {
 /// The settings of one hash table.
 #[derive(Clone, Copy)]
 pub(crate) struct TableParams {
-    /// How many bytes a match must have to be found here: where short ones pay, and where not.
+    /// How many bytes a match must have to be found here: in binary data, and in text.
     pub min_match: [usize; 2],
     /// The logarithm of the table's entries.
     pub hash_log: u32,
@@ -49,7 +49,7 @@ impl TableParams {
 pub(super) struct HashTables<'a, const TABLES: usize> {
     bytes: &'a [u8],
     params: [TableParams; TABLES],
-    /// Which of each pair of lengths counts.
+    /// The index into each pair of minimum lengths: 1 for text.
     kind: usize,
     tables: [&'a mut [u32]; TABLES],
     pub candidates: [Candidates; TABLES],

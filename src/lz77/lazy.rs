@@ -37,7 +37,8 @@ const REPEAT_PENALTY: usize = 2;
 /// A repeat match that ends before the first candidate is in the way of none, so it always wins.
 const NO_OVERLAP_BONUS: usize = 100;
 
-/// A match within the compared bytes. Its score is in the highest bits, so the greatest is the best.
+/// A match within the compared bytes. Its score is in the highest bits, so the greatest is the
+/// best.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Candidate(u64);
 

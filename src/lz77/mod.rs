@@ -1,9 +1,9 @@
 //! LZ77: bytes that stood earlier in the chunk are replaced by a match, a length and a distance.
 //!
-//! The `matcher` runs a parser: `greedy`, which has its own hash tables, or `lazy` or `optimal`, which
-//! take `candidates` from the match finder in `hash_tables`. The parser gives its matches to the
-//! `writer`. `token` says how they are spelled, and `to_lanes` puts each field in a `lane` of whole
-//! bytes. `decode` turns lanes back into the bytes, through `from_lanes`.
+//! The `matcher` runs a parser: `greedy`, which has its own hash tables, or `lazy` or `optimal`,
+//! which take `candidates` from the match finder in `hash_tables`. The parser gives its matches to
+//! the `writer`. `token` says how they are spelled, and `to_lanes` puts each field in a `lane` of
+//! whole bytes. `decode` turns lanes back into the bytes, through `from_lanes`.
 
 mod anchors;
 mod candidates;

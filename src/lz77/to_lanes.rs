@@ -12,9 +12,9 @@ pub(super) struct Pending {
     pub distances: [u32; TOKEN_BATCH],
 }
 
-/// Writes the tokens of the first `count` sequences, and to `targets` their long runs, long lengths,
-/// classes, low bytes and middle bytes. Returns how many each target received. Each needs room for
-/// a whole batch.
+/// Writes the tokens of the first `count` sequences, and to `targets` their long runs, long
+/// lengths, classes, low bytes and middle bytes. Returns how many each target received. Each needs
+/// room for a whole batch.
 #[inline(always)]
 pub(super) fn to_lanes(
     simd: impl Simd,

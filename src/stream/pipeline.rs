@@ -186,7 +186,8 @@ where
         }
     }
 
-    /// Takes any steps that are due, and waits for an empty output buffer. Returns `None` once the run has failed.
+    /// Takes any steps that are due, and waits for an empty output buffer. Returns `None` once the
+    /// run has failed.
     fn take_buffer(&self) -> Option<Buffer> {
         let mut sink = self.advance(lock(&self.sink));
         while sink.allowance == 0 && sink.outcome.is_ok() {
@@ -205,7 +206,7 @@ where
         self.sink_changed.notify_one();
     }
 
-    /// Writes and finishes chunks until none is due but for the threads that are at those steps.
+    /// Finishes and writes each chunk that is due, unless another thread is already at that step.
     fn advance<'a>(
         &'a self,
         mut sink: MutexGuard<'a, Sink<G, W, D>>,

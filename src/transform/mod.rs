@@ -26,7 +26,8 @@ use crate::{
 #[derive(Clone, Copy)]
 pub(crate) enum AnyTransform {
     Planes(Transform),
-    /// The encoder's splitter is no part of the format.
+    /// The splitter to encode with. It is `None` when decoding, since the format does not record
+    /// it.
     Columns(Option<Syntax>),
 }
 
@@ -93,7 +94,8 @@ impl AnyTransform {
         }
     }
 
-    /// Replaces `layout` by that of a chunk of `len` bytes, from the front of its `body` at `offset`.
+    /// Replaces `layout` by that of a chunk of `len` bytes, from the front of its `body` at
+    /// `offset`.
     pub(crate) fn read_layout(
         self,
         body: &mut &[u8],

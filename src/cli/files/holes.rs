@@ -21,7 +21,8 @@ pub(super) fn read(mut file: &File, bytes: &mut [u8]) -> io::Result<usize> {
     if zeros == 0 { file.read(bytes) } else { Ok(zeros as usize) }
 }
 
-/// Writes or skips some of `bytes`, which belong at the end of `file`, at `position`. Returns how many.
+/// Writes or skips some of `bytes`, which belong at the end of `file`, at `position`. Returns how
+/// many.
 pub(super) fn write(mut file: &File, position: u64, bytes: &[u8]) -> io::Result<usize> {
     let to_boundary = GRAIN - (position % GRAIN as u64) as usize;
     let (first, rest) = bytes.split_at(to_boundary.min(bytes.len()));

@@ -1,7 +1,8 @@
 //! Several cheap paths to each position of a span, which differ in their latest distance.
 //!
-//! The cheapest path to a position is not always part of the cheapest path past it: a dearer one may
-//! have a repeat distance that soon pays. This beam search finds those, at a third of the speed.
+//! The cheapest path to a position is not always part of the cheapest path past it: a dearer one
+//! may have a repeat distance that soon pays. This beam search finds those, at a third of the
+//! speed.
 
 use std::mem;
 

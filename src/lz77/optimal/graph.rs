@@ -20,7 +20,8 @@ use crate::{
 /// The matches at one position: the repeat distances, and then one from each hash table.
 const CANDIDATES: usize = 8;
 
-/// The last edge of a path to a position. Its price is in the highest bits, so the least is the best.
+/// The last edge of a path to a position. Its price is in the highest bits, so the least is the
+/// best.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Arrival(u32);
 
@@ -87,7 +88,8 @@ impl Graph {
         self.arrivals[offset] = self.arrivals[offset].min(arrival);
     }
 
-    /// Adds an edge for each length that a candidate reaches. The loops are written to be vectorised.
+    /// Adds an edge for each length that a candidate reaches. The loops are written to be
+    /// vectorised.
     #[inline(always)]
     fn add_short_matches(&mut self, offset: usize, lengths: &[usize], prices: &Prices) {
         const UNREACHED: u16 = u16::MAX;
@@ -106,8 +108,8 @@ impl Graph {
         }
         // Leaving out the next offsets lets their visits begin before this store is done.
         let arrivals = &mut self.arrivals[offset + MIN_LENGTH..][..COMPARED_AT_ONCE];
-        // Sign extension and saturation turn `UNREACHED` into `Arrival::NONE`. A comparison would be
-        // compiled to masked stores, which are slow.
+        // Sign extension and saturation turn `UNREACHED` into `Arrival::NONE`. A comparison would
+        // be compiled to masked stores, which are slow.
         let start = Arrival::new(price, 0, 0).0;
         for index in 0..COMPARED_AT_ONCE {
             let edge = i32::from(best[index].cast_signed()).cast_unsigned() << Arrival::LENGTH_BITS;

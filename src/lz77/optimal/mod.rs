@@ -1,9 +1,9 @@
 //! The optimal parser: the shortest path through all the candidates, by their prices in bits.
 //!
 //! Each position in a span of bytes is a node, and each literal or match an edge with a price from
-//! the lanes so far. Positions are visited from left to right, so the cheapest path to each is known
-//! when its turn comes. The middle of a long match is not searched. A `graph` keeps one path to each
-//! position and is vectorised. A `beam` keeps several, and serves the highest levels.
+//! the lanes so far. Positions are visited from left to right, so the cheapest path to each is
+//! known when its turn comes. The middle of a long match is not searched. A `graph` keeps one path
+//! to each position and is vectorised. A `beam` keeps several, and serves the highest levels.
 
 mod beam;
 mod graph;
@@ -78,7 +78,7 @@ pub(super) trait Search {
     fn shortest_path(&mut self, last: usize, matches: &mut Vec<Match>);
 }
 
-/// Gives the matches of `bytes` to `writer`. `path` is only memory.
+/// Gives the matches of `bytes` to `writer`. `path` is scratch space.
 #[inline(always)]
 pub(super) fn parse<const TABLES: usize>(
     simd: impl Simd,

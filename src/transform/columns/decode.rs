@@ -35,7 +35,8 @@ pub(crate) struct ColumnDecoder {
 }
 
 impl ColumnDecoder {
-    /// Fills `original` from `pool`, which holds the sections at `ranges` and then [`spare_len`] bytes.
+    /// Fills `original` from `pool`, which holds the sections at `ranges` and then [`spare_len`]
+    /// bytes.
     pub(crate) fn undo(
         &mut self,
         kernel: Kernel,
@@ -143,8 +144,8 @@ impl ColumnDecoder {
     }
 }
 
-/// Lists the markers in the steps that hold the first `len` bytes, and returns how many they are. Past two in a row,
-/// which name no column and so end the decoding, some may be missing.
+/// Lists the markers in the steps that hold the first `len` bytes, and returns how many they are.
+/// Past two in a row, which name no column and so end the decoding, some may be missing.
 #[inline(always)]
 fn find_markers<S: Simd>(
     simd: S,

@@ -72,7 +72,8 @@ impl ColumnEncoder {
         let Self { fields, dictionary, numbers, parts, .. } = self;
         let spans = fields.column(self.selection.taken[number]);
         let clear = |parts: &mut [Buffer; 4]| parts.iter_mut().for_each(Buffer::clear);
-        // More rows are a digit or two each, and as numbers would take several times the chunk's memory.
+        // A longer column has only a digit or two in each row, and as `i64`s would take several
+        // times the chunk's memory.
         let is_numeric = spans.len() <= (text.len() / 4).max(1 << 18) && looks_numeric(text, spans);
         let mut write_dictionary = |dictionary: &mut Dictionary| {
             clear(parts);

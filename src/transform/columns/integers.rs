@@ -1,4 +1,5 @@
-//! Integers as whole bytes. A head holds a small one, or else the top bits and the length of a tail.
+//! Integers as whole bytes. A head holds a small one, or else the top bits and the length of a
+//! tail.
 
 use std::ops::Range;
 
@@ -9,7 +10,8 @@ use crate::{
     kernel::{Kernel, STEP, Simd, array_at, array_at_mut, first_bits},
 };
 
-/// For each length of tail, the head whose top bits are zero, and how many heads lie on either side.
+/// For each length of tail, the head whose top bits are zero, and how many heads lie on either
+/// side.
 const HEADS: [(i64, i64); 8] =
     [(64, 64), (160, 32), (200, 8), (216, 8), (228, 4), (236, 4), (244, 4), (252, 4)];
 /// The integer that the head 0 stands for.
@@ -90,8 +92,8 @@ pub(super) struct Integers {
 }
 
 impl Integers {
-    /// Fills `integers` with the next ones, and returns how many those are. The rest may be anything
-    /// small. `sections` has a step to spare.
+    /// Fills `integers` with the next ones, and returns how many those are. The rest may be
+    /// anything small. `sections` has a step to spare.
     #[inline(always)]
     pub(super) fn read(
         &mut self,

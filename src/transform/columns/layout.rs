@@ -97,8 +97,8 @@ pub(super) fn fault(column: usize, fault: &'static str) -> Damage {
     Damage::Column { column: column as u8, fault }
 }
 
-/// One section of a chunk with columns: the skeleton, or a part of a column. It displays as its name,
-/// which is `skeleton`, `values`, `entries`, `patterns`, `choices`, `heads` or `tails`.
+/// One section of a chunk with columns: the skeleton, or a part of a column. It displays as its
+/// name, which is `skeleton`, `values`, `entries`, `patterns`, `choices`, `heads` or `tails`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Section {
     name: &'static str,

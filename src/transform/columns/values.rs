@@ -24,7 +24,7 @@ pub(super) const LEFT_OVER: Fault = "has values that no marker takes";
 pub(super) struct Tables {
     /// Where each entry of each dictionary begins, and where the last one ends.
     starts: Vec<u32>,
-    /// Those that are too long to print stand for themselves.
+    /// A pattern that is too long to print is an `Err`, and is copied as it is.
     patterns: Vec<Result<Pattern, Value>>,
 }
 

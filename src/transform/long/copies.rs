@@ -36,7 +36,7 @@ pub(crate) struct Copies<'a> {
     pub list: &'a [u8],
     /// The bytes of the chunk that no copy covers.
     pub rest_len: usize,
-    /// That of the chunk, in its stream.
+    /// The chunk's position in its stream.
     position: u64,
 }
 

@@ -40,7 +40,8 @@ impl Window {
             && gap.is_none_or(|gap| gap.start >= wanted.end)
     }
 
-    /// Whether bytes at `position` in a stream with a window of `size` would go on from those so far.
+    /// Whether bytes at `position` in a stream with a window of `size` would go on from those so
+    /// far.
     fn goes_on(&self, size: usize, position: u64) -> bool {
         size == self.size && position.checked_sub(self.end).is_some_and(|gap| gap < size as u64)
     }

@@ -1,4 +1,5 @@
-//! Picking a transform from a sample. Cheap heuristics come first, so that ordinary bytes pass quickly.
+//! Picking a transform from a sample. Cheap heuristics come first, so that ordinary bytes pass
+//! quickly.
 
 use std::cmp::Reverse;
 
@@ -71,8 +72,8 @@ pub(crate) fn choose(kernel: Kernel, chunk: &[u8]) -> Option<(Transform, usize)>
         }
     }
 
-    // A transform slows both directions down, so it has to promise 3%. Bytes that change little
-    // promise more than they keep, because blocks would have followed their drift.
+    // A transform slows both directions down, so it has to promise 3%. Slowly drifting bytes
+    // gain less than the sample suggests, since separate blocks already follow the drift.
     let least_gain = plain_cost / if best.transform.planes() == 1 { 16 } else { 32 };
     (best.cost + least_gain < plain_cost).then(|| {
         let floor = sample.cost_in_blocks() * 15 / 16 * chunk.len() as u64 / sample.len() / 8;

@@ -101,7 +101,8 @@ impl Transform {
     }
 }
 
-/// Moves on by `len` bytes that were split among the planes, and puts the plane whose turn is next first.
+/// Moves on by `len` bytes that were split among the planes, and puts the plane whose turn is next
+/// first.
 fn advance<P>(planes: &mut [P], len: usize, skip: impl Fn(&mut P, usize)) {
     let count = planes.len();
     for (index, plane) in planes.iter_mut().enumerate() {

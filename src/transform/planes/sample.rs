@@ -13,7 +13,8 @@ use crate::{
 
 /// The bytes that an excerpt stands for.
 const COMPARED: usize = 192;
-/// The bytes before an excerpt that it may be compared with, and after it for a phase to reach into.
+/// The bytes before an excerpt that it may be compared with, and after it for a phase to reach
+/// into.
 const HISTORY: usize = 48;
 const EXCERPT: usize = HISTORY + COMPARED + MAX_PLANES;
 const MOST_EXCERPTS: usize = 32;

@@ -9,7 +9,8 @@ pub(crate) const MAX_PLANES: usize = 8;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Planes {
-    /// Split a chunk into byte planes (others say byte shuffle) where a sample of it shows that this pays.
+    /// Split a chunk into byte planes (others say byte shuffle) where a sample of it shows that
+    /// this pays.
     #[default]
     Auto,
     /// Code the bytes as they are.

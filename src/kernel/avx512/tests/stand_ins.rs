@@ -1,4 +1,5 @@
-//! Scalar stand-ins for the AVX-512 intrinsics, so that the kernel's logic is tested on any x86 CPU.
+//! Scalar stand-ins for the AVX-512 intrinsics, so that the kernel's logic is tested on any x86
+//! CPU.
 //!
 //! With `--cfg emulate_avx512` the kernel calls these instead of `std::arch`. Each follows the
 //! operation in Intel's Intrinsics Guide, and `hardware` compares them with the real instructions.

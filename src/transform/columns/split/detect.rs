@@ -71,7 +71,8 @@ fn is_fastq(sample: &[u8]) -> bool {
     firsts.windows(7).any(is_record)
 }
 
-/// The delimiter that most lines have as often as the line before, and whether that rules out a log.
+/// The delimiter that most lines have as often as the line before, and whether that rules out a
+/// log.
 #[inline(always)]
 fn table(simd: impl Simd, sample: &[u8]) -> Option<(Syntax, bool)> {
     let [mut own, mut before, mut regular, mut total] = [[0usize; DELIMITERS.len()]; 4];

@@ -4,7 +4,7 @@
 use std::{array, ops::Range};
 
 use super::{Fields, mix};
-use crate::kernel::{STEP, Simd, array_at, mask_of};
+use crate::kernel::{STEP, Simd, array_at, first_bits, mask_of};
 
 /// The bytes around a step that tell whether one of its bytes joins two numbers.
 const BEFORE: usize = 8;
@@ -37,7 +37,7 @@ pub(super) fn split(simd: impl Simd, text: &[u8], range: Range<usize>, fields: &
     let (mut begun, mut carry, mut no_id_before) = (0, 0, 0);
     for step in (range.start.max(BEFORE)..range.end).step_by(STEP) {
         let inside = numbers_in(simd, array_at(text, step - BEFORE));
-        let inside = inside & u64::MAX >> STEP.saturating_sub(range.end - step);
+        let inside = inside & first_bits(range.end - step);
         let (mut starts, mut ends) =
             (inside & !(inside << 1 | carry), !inside & (inside << 1 | carry));
         while ends != 0 {
@@ -57,8 +57,9 @@ pub(super) fn split(simd: impl Simd, text: &[u8], range: Range<usize>, fields: &
     }
 }
 
-/// Adds the field around a `number`, within `room`. Returns its end and its name. Hexadecimal digits
-/// that are no id move `no_id_before` to their end, so that each number in them need not read them.
+/// Adds the field around a `number`, within `room`. Returns its end and its name. Hexadecimal
+/// digits that are no id move `no_id_before` to their end, so that each number in them need not
+/// read them.
 #[inline(always)]
 fn take(
     simd: impl Simd,

@@ -231,7 +231,7 @@ macro_rules! for_each_mark {
         for start in (0..$end).step_by($crate::kernel::STEP) {
             let mut marks =
                 $crate::kernel::mask_of($simd, $crate::kernel::array_at($text, start), $is_mark);
-            marks &= u64::MAX >> $crate::kernel::STEP.saturating_sub($end - start);
+            marks &= $crate::kernel::first_bits($end - start);
             while marks != 0 {
                 let $at = start + marks.trailing_zeros() as usize;
                 marks &= marks - 1;
