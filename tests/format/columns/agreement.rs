@@ -1,19 +1,21 @@
 //! The reference decoder and every kernel agree on columns, valid and damaged.
 
+use std::collections::BTreeSet;
+
 use fastrand::Rng;
 use huff::{Columns, Compressor, Damage, Decompressor, Error, Options};
 use proptest::prelude::*;
 
 use super::{
     decode, file_of,
-    random::{any_chunk, any_parts},
+    random::{BATCH, Size, WINDOW, any_chunk, any_parts},
 };
 use crate::{
     checksums::decode_fixing_checksums,
     decode_everywhere,
     forge::{
         self, Chunk,
-        columns::{self, Coded},
+        columns::{self, Coded, Parts},
     },
     records::{self, KINDS},
     reference::{self, Refusal},
@@ -49,6 +51,72 @@ fn damage(rng: &mut Rng, bytes: &mut Vec<u8>, reach: usize) {
     }
 }
 
+fn with_damaged_sections(rng: &mut Rng, mut parts: Parts, original: &[u8], places: usize) -> Chunk {
+    for _ in 0..places {
+        let of_columns = parts.columns.iter_mut().flat_map(|column| &mut column.sections);
+        let sections = Vec::from_iter(of_columns.chain(&mut parts.skeleton));
+        let section = rng.choice(sections).unwrap();
+        damage(rng, section, usize::MAX);
+    }
+    parts.chunk(original, |_, section| match section.first() == section.last() {
+        true => Coded::plain(forge::coded(section)),
+        false => Coded::plain(forge::v2::stored_rest(section)),
+    })
+}
+
+/// The ways in which a chunk can be hard for the library, and whether this one is.
+fn hard_parts(parts: &Parts, original: &[u8]) -> Vec<(String, bool)> {
+    let skeleton = parts.skeleton.concat();
+    let markers = Vec::from_iter((0..skeleton.len()).filter(|&at| skeleton[at] == 0xFF));
+    let gaps = Vec::from_iter(markers.windows(2).map(|pair| pair[1] - pair[0] - 2));
+    let lens_with = |sections| {
+        let columns = parts.columns.iter().filter(|column| column.sections.len() == sections);
+        let strings = columns.flat_map(|column| column.sections[0].split(|&byte| byte == b'\n'));
+        Vec::from_iter(strings.map(<[u8]>::len))
+    };
+    let is_mixed = |batch: &&[u8]| batch.iter().any(|&choice| choice != batch[0]);
+    let has_mixed_batches = parts.columns.iter().any(|column| {
+        matches!(&column.sections[..], [_, choices, _, _] if choices.chunks(BATCH).filter(is_mixed).count() > 2)
+    });
+    let mut all = vec![
+        ("markers in a fourth window".into(), markers.last() >= Some(&(3 * WINDOW))),
+        ("batches with mixed patterns".into(), has_mixed_batches),
+    ];
+    for offset in [WINDOW - 2, WINDOW - 1, 0] {
+        let is_there = markers.iter().any(|&at| at > 0 && at % WINDOW == offset);
+        all.push((format!("a marker at byte {offset} of a window"), is_there));
+    }
+    for (name, lens) in [("gap", gaps), ("value", lens_with(1)), ("entry", lens_with(3))] {
+        for range in [33..65, 65..WINDOW, WINDOW + 1..usize::MAX] {
+            all.push((format!("{name} of {range:?}"), lens.iter().any(|len| range.contains(len))));
+        }
+    }
+    for number in ["99999999", "100000000", "100000001"] {
+        let mut printed = original.split(|byte| !byte.is_ascii_digit());
+        all.push((number.into(), printed.any(|digits| digits == number.as_bytes())));
+    }
+    all
+}
+
+#[test]
+fn on_large_chunks_valid_and_damaged() {
+    let (mut wanted, mut met) = (BTreeSet::new(), BTreeSet::new());
+    for seed in 0..30 {
+        let rng = &mut Rng::with_seed(seed);
+        let (parts, original) = any_parts(rng, Size::Large);
+        for (name, is_met) in hard_parts(&parts, &original) {
+            met.extend(is_met.then(|| name.clone()));
+            wanted.insert(name);
+        }
+        let valid = with_damaged_sections(rng, parts.clone(), &original, 0);
+        assert!(decode(valid).unwrap() == original, "seed {seed}");
+        for places in [1, 2] {
+            assert_agreement(with_damaged_sections(rng, parts.clone(), &original, places));
+        }
+    }
+    assert_eq!(met, wanted, "the chunks miss a hard case");
+}
+
 #[test]
 fn on_what_the_encoder_writes_for_each_kind_of_record() {
     for (name, generate) in KINDS {
@@ -67,35 +135,27 @@ proptest! {
 
     #[test]
     fn on_any_valid_chunk(seed: u64) {
-        let chunk = any_chunk(&mut Rng::with_seed(seed));
+        let chunk = any_chunk(&mut Rng::with_seed(seed), Size::Small);
         prop_assert!(decode(chunk.clone()).unwrap() == chunk.original);
     }
 
     #[test]
     fn on_damaged_sections(seed: u64) {
         let rng = &mut Rng::with_seed(seed);
-        let (valid, original) = any_parts(rng);
-        for _ in 0..3 {
-            let mut parts = valid.clone();
-            let of_columns = parts.columns.iter_mut().flat_map(|column| &mut column.sections);
-            let sections = Vec::from_iter(of_columns.chain(&mut parts.skeleton));
-            let section = rng.choice(sections).unwrap();
-            damage(rng, section, usize::MAX);
-            assert_agreement(parts.chunk(&original, |_, section| match section.first() == section.last() {
-                true => Coded::plain(forge::coded(section)),
-                false => Coded::plain(forge::v2::stored_rest(section)),
-            }));
+        let (parts, original) = any_parts(rng, Size::Small);
+        for places in [1, 1, 1, 2] {
+            assert_agreement(with_damaged_sections(rng, parts.clone(), &original, places));
         }
     }
 
     #[test]
     fn on_a_damaged_body(seed: u64) {
         let rng = &mut Rng::with_seed(seed);
-        let chunk = any_chunk(rng);
+        let chunk = any_chunk(rng, Size::Small);
         // The codings and the list of sections have the most rules.
-        for reach in [10, 50, usize::MAX] {
+        for reaches in [&[10][..], &[50], &[usize::MAX], &[50, usize::MAX]] {
             let mut body = chunk.body();
-            damage(rng, &mut body, reach);
+            reaches.iter().for_each(|&reach| damage(rng, &mut body, reach));
             assert_agreement(columns::with_body(&chunk.original, &body));
         }
     }
@@ -112,7 +172,10 @@ proptest! {
 fn on_many_chunks_in_one_stream() {
     // The library keeps its memory from one to the next.
     let rng = &mut Rng::with_seed(1);
-    let chunks = Vec::from_iter((0..40).map(|_| any_chunk(rng)));
+    let chunks = Vec::from_iter(
+        (0..40)
+            .map(|index| any_chunk(rng, if index % 10 == 5 { Size::Large } else { Size::Small })),
+    );
     let original = Vec::from_iter(chunks.iter().flat_map(|chunk| chunk.original.clone()));
     assert!(decode_everywhere(&forge::stream(&chunks), None).unwrap() == original);
 }

@@ -2,19 +2,37 @@
 
 use fastrand::Rng;
 
-use super::LARGEST;
 use crate::{
     agreement::any_blocks,
     forge::{
         self, Chunk, Lanes,
-        columns::{self, Coded, Column, DELTA, Integers, NUMBER, Parts, with_base, with_partner},
+        columns::{
+            self, Coded, Column, DELTA, Integers, LARGEST, NUMBER, Parts, with_base, with_partner,
+        },
     },
 };
 
 type Values = Vec<Vec<u8>>;
 
-fn any_string(rng: &mut Rng, forbidden: u8) -> Vec<u8> {
-    let len = if rng.u8(..30) == 0 { rng.usize(..200) } else { rng.usize(..8) };
+/// The library looks for markers in so many bytes of the skeleton at a time.
+pub const WINDOW: usize = 4096;
+/// It reads so many rows of a column at a time.
+pub const BATCH: usize = 64;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Size {
+    Small,
+    /// With several windows and batches, and strings that are longer than a window.
+    Large,
+}
+
+fn any_string(rng: &mut Rng, size: Size, forbidden: u8) -> Vec<u8> {
+    let len = match rng.u32(..900) {
+        0 if size == Size::Large => rng.usize(WINDOW - 50..2 * WINDOW + 200),
+        ..30 => rng.usize(..200),
+        30..40 => [16, 32, 64][rng.usize(..3)] - 1 + rng.usize(..3),
+        _ => rng.usize(..8),
+    };
     let mut byte = || if rng.bool() { b"ab0\n\0\xFF"[rng.usize(..6)] } else { rng.u8(..) };
     (0..len).map(|_| byte()).filter(|&byte| byte != forbidden).collect()
 }
@@ -27,6 +45,28 @@ fn any_number(rng: &mut Rng, most_digits: u32) -> i64 {
     if rng.u8(..3) == 0 { -number } else { number }
 }
 
+/// Up to eight digits are printed in a quicker way, so some columns only just exceed that.
+fn any_rows(rng: &mut Rng, rows: usize, most_digits: u32) -> Vec<i64> {
+    let has_borderline = most_digits <= 8 && rng.bool();
+    let number = |_| match has_borderline && rng.usize(..BATCH) == 0 {
+        true => (10i64.pow(8) + rng.i64(-1..=1)) * [1, -1][rng.usize(..2)],
+        false => any_number(rng, most_digits),
+    };
+    (0..rows).map(number).collect()
+}
+
+/// A batch's usual pattern is printed first, so the share of the others varies.
+fn any_choices(rng: &mut Rng, rows: usize, patterns: usize) -> Vec<u8> {
+    let (mut usual, one_in) = (rng.usize(..patterns), [1, 3, 20, 100][rng.usize(..4)]);
+    let choice = |_| {
+        if rng.usize(..2 * BATCH) == 0 {
+            usual = rng.usize(..patterns);
+        }
+        (if rng.usize(..one_in) == 0 { rng.usize(..patterns) } else { usual }) as u8
+    };
+    (0..rows).map(choice).collect()
+}
+
 fn in_any_form(rng: &mut Rng, integers: impl IntoIterator<Item = i64>) -> Integers {
     let mut all = Integers::default();
     for integer in integers {
@@ -35,7 +75,7 @@ fn in_any_form(rng: &mut Rng, integers: impl IntoIterator<Item = i64>) -> Intege
     all
 }
 
-fn any_dictionary(rng: &mut Rng, rows: usize) -> (Column, Values) {
+fn any_dictionary(rng: &mut Rng, size: Size, rows: usize) -> (Column, Values) {
     let (mut entries, mut values, mut integers) = (Values::new(), Values::new(), Vec::new());
     let novelty = rng.u8(..);
     for row in 0..rows {
@@ -46,7 +86,7 @@ fn any_dictionary(rng: &mut Rng, rows: usize) -> (Column, Values) {
         } else {
             2 + rng.usize(..entries.len())
         };
-        entries.extend((index == 0).then(|| any_string(rng, b'\n')));
+        entries.extend((index == 0).then(|| any_string(rng, size, b'\n')));
         values.push(match index {
             0 => entries[entries.len() - 1].clone(),
             1 => values[row - 1].clone(),
@@ -133,7 +173,7 @@ fn any_numbers(
     let partner = rng.choice(partners.iter()).filter(|_| rng.bool()).cloned();
     let rows = partner.as_ref().map_or(rows, |(_, numbers)| numbers.len());
     let most_digits = [2, 8, 9, 16][rng.usize(..4)];
-    let numbers = Vec::from_iter((0..rows).map(|_| any_number(rng, most_digits)));
+    let numbers = any_rows(rng, rows, most_digits);
     // A base may be larger than any number.
     let base =
         if rng.bool() { any_number(rng, most_digits) } else { rng.i64(-9 * LARGEST..9 * LARGEST) };
@@ -148,7 +188,7 @@ fn any_numbers(
 
     let count = [0, 1, rng.usize(2..6), 256][rng.usize(..4)].min(rows.max(1));
     let patterns = Vec::from_iter((0..count).map(|_| Pattern::any(rng)));
-    let choices = Vec::from_iter((0..rows).filter(|_| count > 1).map(|_| rng.usize(..count) as u8));
+    let choices = if count > 1 { any_choices(rng, rows, count) } else { Vec::new() };
     let values = numbers.iter().enumerate().map(|(row, &number)| {
         let choice = choices.get(row).map_or(0, |&choice| choice.into());
         patterns.get(choice).unwrap_or(&Pattern::WHOLE).print(number)
@@ -158,19 +198,26 @@ fn any_numbers(
 }
 
 /// The parts of a chunk, and what they decode to.
-pub fn any_parts(rng: &mut Rng) -> (Parts, Vec<u8>) {
+pub fn any_parts(rng: &mut Rng, size: Size) -> (Parts, Vec<u8>) {
     let count = if rng.u8(..60) == 0 { 255 } else { rng.usize(..7) };
     let (mut columns, mut unread, mut partners, mut markers) = (vec![], vec![], vec![], vec![]);
     for number in 0..count {
-        // The library reads 64 rows at a time.
-        let rows = [rng.usize(..4), rng.usize(..30), rng.usize(63..66), 128, rng.usize(..600)];
-        let rows = rows[if count == 255 { 0 } else { rng.usize(..5) }];
+        let rows = match size {
+            _ if count == 255 => rng.usize(..4),
+            Size::Large => rng.usize(3 * BATCH..20 * BATCH),
+            Size::Small => {
+                let about_a_batch = rng.usize(BATCH - 1..=BATCH + 1);
+                let rows =
+                    [rng.usize(..4), rng.usize(..30), about_a_batch, 2 * BATCH, rng.usize(..600)];
+                rows[rng.usize(..5)]
+            }
+        };
         let (column, values) = match rng.u8(..5) {
             0 => {
-                let values = Values::from_iter((0..rows).map(|_| any_string(rng, b'\n')));
+                let values = Values::from_iter((0..rows).map(|_| any_string(rng, size, b'\n')));
                 (columns::text(&values), values)
             }
-            1 => any_dictionary(rng, rows),
+            1 => any_dictionary(rng, size, rows),
             _ => any_numbers(rng, number, rows, &mut partners),
         };
         markers.extend(vec![number; values.len()]);
@@ -186,7 +233,12 @@ pub fn any_parts(rng: &mut Rng) -> (Parts, Vec<u8>) {
             skeleton.extend([0xFF, column as u8]);
             original.extend(unread[column].next().unwrap());
         }
-        let gap = if rng.u8(..) < gaps { any_string(rng, 0xFF) } else { Vec::new() };
+        let mut gap = if rng.u8(..) < gaps { any_string(rng, size, 0xFF) } else { Vec::new() };
+        // Puts the next marker just before, across or just after the end of a window.
+        let room = WINDOW - (skeleton.len() + gap.len()) % WINDOW;
+        if (3..40).contains(&room) {
+            gap.extend(vec![b'_'; room - rng.usize(..3)]);
+        }
         skeleton.extend(&gap);
         original.extend(gap);
     }
@@ -216,9 +268,9 @@ fn any_coding(rng: &mut Rng, table: &str, section: &[u8]) -> Coded {
     }
 }
 
-pub fn any_chunk(rng: &mut Rng) -> Chunk {
+pub fn any_chunk(rng: &mut Rng, size: Size) -> Chunk {
     loop {
-        let (parts, original) = any_parts(rng);
+        let (parts, original) = any_parts(rng, size);
         let chunk = parts.chunk(&original, |table, section| any_coding(rng, table, section));
         if chunk.body().len() <= original.len() + 4096 {
             return chunk;

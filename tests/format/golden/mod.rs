@@ -3,10 +3,16 @@
 //! They stand for files that users hold, so they are added to and never made again. To add one,
 //! list it in one of the modules below, and run the tests once with `HUFF_ADD_GOLDEN=1`.
 
+mod columns;
 mod good;
+mod long;
 mod lz77;
+mod records;
 mod refused;
+mod refused_columns;
+mod refused_long;
 mod refused_version_2;
+mod rules;
 mod short_blocks;
 mod version_2;
 
@@ -41,9 +47,24 @@ fn load(name: &str, made: &[u8]) -> Vec<u8> {
 }
 
 fn good_cases() -> impl Iterator<Item = good::Case> {
-    [good::cases, lz77::cases, version_2::cases, short_blocks::cases]
-        .into_iter()
-        .flat_map(|cases| cases())
+    [
+        good::cases,
+        lz77::cases,
+        version_2::cases,
+        short_blocks::cases,
+        columns::cases,
+        records::with_columns,
+    ]
+    .into_iter()
+    .flat_map(|cases| cases())
+}
+
+fn good_cases_with_a_window() -> impl Iterator<Item = good::Case> {
+    long::cases().into_iter().chain(records::with_a_window())
+}
+
+fn rules() -> impl Iterator<Item = rules::Rule> {
+    refused_columns::rules().into_iter().chain(refused_long::rules())
 }
 
 fn refused_cases() -> Vec<refused::Case> {
@@ -60,6 +81,36 @@ fn good_files_open_whole() {
             case.name,
             decoded.err()
         );
+    }
+}
+
+#[test]
+fn good_files_with_a_window_open_in_every_decoder() {
+    for case in good_cases_with_a_window() {
+        let decoded = crate::long::decode(&load(&case.name, &case.file));
+        assert!(
+            decoded.as_ref().ok() == Some(&case.original),
+            "{}: {:?}",
+            case.name,
+            decoded.err()
+        );
+    }
+}
+
+#[test]
+fn the_largest_window_is_refused_unless_it_is_allowed() {
+    let file = fs::read(folder().join("good-long-largest-window.huf")).unwrap();
+    assert_eq!(
+        huff::decompress(&file).unwrap_err().to_string(),
+        "the window of 2147483648 bytes at offset 5 exceeds the limit of 134217728"
+    );
+}
+
+#[test]
+fn each_rule_of_columns_and_long_matches_has_its_own_error() {
+    for mut rule in rules() {
+        rule.breaches[0].0 = load(&rule.name, &rule.breaches[0].0);
+        rule.assert_enforced();
     }
 }
 
@@ -81,9 +132,9 @@ fn each_other_file_has_its_own_error() {
 
 #[test]
 fn no_file_has_dropped_out_of_the_tests() {
-    let good = good_cases().map(|case| case.name);
-    let listed: BTreeSet<_> =
-        good.chain(refused_cases().into_iter().map(|case| case.0.into())).collect();
+    let good = good_cases().chain(good_cases_with_a_window()).map(|case| case.name);
+    let refused = refused_cases().into_iter().map(|case| case.0.into());
+    let listed: BTreeSet<_> = good.chain(refused).chain(rules().map(|rule| rule.name)).collect();
     for entry in fs::read_dir(folder()).unwrap() {
         let path = entry.unwrap().path();
         assert!(listed.contains(path.file_stem().unwrap().to_str().unwrap()), "{path:?}");

@@ -8,7 +8,7 @@ use super::{decode, options, original_of};
 use crate::{
     agreement,
     checksums::decode_fixing_checksums,
-    columns,
+    columns::random::{self, Size},
     forge::{
         self, Chunk,
         long::{stored, with_copies},
@@ -33,7 +33,7 @@ fn any_window(rng: &mut Rng) -> usize {
 fn any_rest(rng: &mut Rng) -> Chunk {
     match rng.u8(..6) {
         0 => stored(b""),
-        1 => columns::random::any_chunk(rng),
+        1 => random::any_chunk(rng, Size::Small),
         _ => agreement::any_chunk(rng, true),
     }
 }
@@ -89,7 +89,9 @@ fn any_chunks(rng: &mut Rng, usual_window: usize) -> Vec<Chunk> {
 fn damage(rng: &mut Rng, chunk: &mut Chunk) {
     let at = rng.usize(..chunk.copies.len().max(1));
     match (rng.u8(..9), chunk.copies.get_mut(at), chunk.window) {
-        (0, _, Some(window)) => chunk.window = Some([window - 1, window + 1][rng.usize(..2)]),
+        (0, _, Some(window)) => {
+            chunk.window = Some([window.saturating_sub(1), window + 1][rng.usize(..2)])
+        }
         (1, ..) => chunk.original.push(0),
         (2, Some(_), _) => drop(chunk.copies.remove(at)),
         (3 | 4, Some(byte), _) => *byte = byte.wrapping_add_signed([-2, -1, 1, 2][rng.usize(..4)]),
@@ -141,13 +143,16 @@ proptest! {
         let window = any_window(rng);
         let before = if is_second { forge::stream(&any_chunks(rng, window)) } else { Vec::new() };
         let mut chunks = any_chunks(rng, window);
-        let index = rng.usize(..chunks.len());
-        damage(rng, &mut chunks[index]);
-        assert_agreement([before, forge::stream(&chunks)].concat());
+        // Some get a second fault, after the first has been tried alone.
+        for _ in 0..1 + usize::from(rng.u8(..3) == 0) {
+            let index = rng.usize(..chunks.len());
+            damage(rng, &mut chunks[index]);
+            assert_agreement([&before[..], &forge::stream(&chunks)].concat());
+        }
     }
 
     #[test]
-    fn on_a_flipped_bit(seed: u64, is_near_start: bool) {
+    fn on_flipped_bits(seed: u64, is_near_start: bool) {
         let rng = &mut Rng::with_seed(seed);
         let window = any_window(rng);
         let chunks = any_chunks(rng, window);
@@ -157,6 +162,11 @@ proptest! {
         let end = if is_near_start { file.len().min(start + 30) } else { file.len() };
         file[rng.usize(start..end)] ^= 1 << rng.u8(..8);
         prop_assert!(decode(&file).is_err());
-        assert_agreement(file);
+        assert_agreement(file.clone());
+        if rng.u8(..4) == 0 {
+            let at = rng.usize(start..file.len());
+            file[at] ^= 1 << rng.u8(..8);
+            assert_agreement(file);
+        }
     }
 }

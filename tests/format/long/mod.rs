@@ -1,7 +1,6 @@
 //! Chunks with a window, and their copies.
 
 mod agreement;
-mod refused;
 
 use std::io::Read;
 
@@ -12,11 +11,9 @@ use crate::{
     forge::{
         self, Chunk,
         long::{stored, with_copies, without_copies},
-        v2,
     },
     golden::bytes_in_format_document,
     letters::{self, LETTERS},
-    samples::{MIB, random},
 };
 
 fn options() -> Options {
@@ -25,7 +22,7 @@ fn options() -> Options {
 
 /// As [`decode_everywhere`], and the decoders of streams must agree too: each keeps its own window.
 #[track_caller]
-fn decode(file: &[u8]) -> Result<Vec<u8>, Error> {
+pub fn decode(file: &[u8]) -> Result<Vec<u8>, Error> {
     let outcome = decode_everywhere(file, Some(&LETTERS));
     let expected = outcome.as_ref().map_err(Error::to_string);
     let (mut read, mut written) = (Vec::new(), Vec::new());
@@ -54,24 +51,7 @@ fn the_example_in_the_format_document_is_right() {
     assert_valid(&[without_copies(12, b"abcdefgh"), chunk]);
 }
 
-#[test]
-fn the_smallest_and_the_largest_window() {
-    for window in [1, 1 << 31] {
-        let copy = with_copies(window, b"b", &[(0, 1, 1)], stored(b""));
-        assert_valid(&[without_copies(window, b"ab"), copy.clone(), copy]);
-        assert_valid(&[v2::sole(without_copies(window, b"ab"))]);
-    }
-}
-
-#[test]
-fn the_longest_rest_with_planes_in_the_longest_chunk() {
-    let (first, shape) = (random(MIB), forge::shape(2, 0, 0));
-    let rest = Chunk { shape: Some(shape), ..stored(&forge::rearrange(shape, &first)) };
-    let copies = Vec::from_iter((1..8).map(|count| (0, MIB, (count * MIB) as i64)));
-    let second = with_copies(7 * MIB, &first.repeat(8), &copies, rest);
-    assert_valid(&[without_copies(7 * MIB, &first), second]);
-}
-
+/// Its body of more than 4,096 bytes is too long for a golden file.
 #[test]
 fn the_stored_length_is_limited_by_the_whole_chunk_and_not_by_the_rest() {
     let copies = Vec::from_iter((1..=2000).map(|distance| (0, 1, distance)));
