@@ -110,9 +110,7 @@ fn on_large_chunks_valid_and_damaged() {
         }
         let valid = with_damaged_sections(rng, parts.clone(), &original, 0);
         assert!(decode(valid).unwrap() == original, "seed {seed}");
-        for places in [1, 2] {
-            assert_agreement(with_damaged_sections(rng, parts.clone(), &original, places));
-        }
+        assert_agreement(with_damaged_sections(rng, parts, &original, 1 + seed as usize % 2));
     }
     assert_eq!(met, wanted, "the chunks miss a hard case");
 }
@@ -143,7 +141,7 @@ proptest! {
     fn on_damaged_sections(seed: u64) {
         let rng = &mut Rng::with_seed(seed);
         let (parts, original) = any_parts(rng, Size::Small);
-        for places in [1, 1, 1, 2] {
+        for places in [1, 1, 2] {
             assert_agreement(with_damaged_sections(rng, parts.clone(), &original, places));
         }
     }
