@@ -89,12 +89,12 @@ impl ChunkDecoder {
         body: &[u8],
         output: &mut Buffer,
     ) -> Result<Pending, Error> {
-        let Some(copies) = self.copies(&chunk, body)? else {
+        let blame = |error| blame_restart(&chunk, body, error);
+        let Some(copies) = self.copies(&chunk, body).map_err(blame)? else {
             return self.append(&chunk, body, output).map(|()| Pending { chunk, unchecked: None });
         };
-        self.decode_rest(&chunk, body, output.claim(copies.rest_len))
-            .map_err(|error| blame_restart(&chunk, body, error))?;
-        output.append(copies.list);
+        self.decode_rest(&chunk, body, output.claim(copies.rest_len)).map_err(blame)?;
+        output.append(body);
         Ok(Pending { chunk, unchecked: Some((XxHash3_64::oneshot(body), copies.rest_len)) })
     }
 

@@ -6,7 +6,7 @@ use super::{body::read_copies, options::Options};
 use crate::{
     buffer::Buffer,
     error::{Damage, Error},
-    frame::{Chunk, ChunkHeader, Hashed, MAX_V1_CHUNK, checksum},
+    frame::{Chunk, ChunkHeader, Hashed, MAX_V1_CHUNK, blame_restart, checksum},
     transform::{
         AnyTransform,
         long::{Copies, Window},
@@ -17,7 +17,7 @@ use crate::{
 pub(crate) struct Pending {
     pub(super) chunk: Chunk,
     /// If its copies are still to be made: the hash of its body, and the length of its rest. Its
-    /// buffer then holds the rest and the list of copies.
+    /// buffer then holds the rest and the body.
     pub(super) unchecked: Option<(u64, usize)>,
 }
 
@@ -94,14 +94,18 @@ impl History {
         Pending { chunk, unchecked }: Pending,
         bytes: &mut Buffer,
     ) -> Result<(), Error> {
-        if let Some((body, rest_len)) = unchecked {
-            let (mut original, (rest, mut list)) =
+        if let Some((hash, rest_len)) = unchecked {
+            let (mut original, (rest, body)) =
                 (mem::take(&mut self.spare), bytes.split_at(rest_len));
-            let copies =
-                read_copies(chunk.header, &mut list).ok().flatten().expect("it was read before");
+            let copies = read_copies(chunk.header, &mut { body })
+                .ok()
+                .flatten()
+                .expect("it was read before");
             original.clear();
-            self.copy(&chunk, copies, rest, original.claim(chunk.header.len))?;
-            verify(&chunk, Hashed { body: Some(body), ..Hashed::default() }, &[], &original)?;
+            let hashed = Hashed { body: Some(hash), ..Hashed::default() };
+            self.copy(&chunk, copies, rest, original.claim(chunk.header.len))
+                .and_then(|()| verify(&chunk, hashed, body, &original))
+                .map_err(|error| blame_restart(&chunk, body, error))?;
             self.spare = mem::replace(bytes, original);
         }
         self.keep(&chunk, bytes)

@@ -21,7 +21,7 @@ thread_local! {
     /// It is kept, so that its buffers hold old data.
     static DECOMPRESSOR: RefCell<Decompressor> = {
         let options = Options::new().kernel(Kernel::from_env().unwrap()).table(letters::table(&LETTERS));
-        Decompressor::new(options.limit(LIMIT as u64).threads(1)).into()
+        Decompressor::new(options.limit(LIMIT as u64).max_window(usize::MAX).threads(1)).into()
     };
 }
 

@@ -303,3 +303,25 @@ fn a_small_file_needs_little_memory_whatever_its_window() {
     Compressor::new(options.clone()).compress_stream(&original[..], &mut packed).unwrap();
     assert_decodes(&options, &packed, &original);
 }
+
+#[test]
+fn a_restarted_writer_is_named_wherever_it_stopped_in_a_chunk_with_copies() {
+    let (noise, later) = (random(4400), compress(long(MIB), &prose(9000)));
+    let mut encoder = Encoder::with_options(Vec::new(), long(MIB));
+    let mut ends = Vec::new();
+    for piece in [&noise[..4000], &noise[2000..]] {
+        encoder.write_all(piece).and_then(|()| encoder.flush()).unwrap();
+        ends.push(encoder.get_ref().len());
+    }
+    let (file, mut named) = (encoder.finish().unwrap(), 0);
+    assert!(ends[1] - ends[0] < 500);
+    for cut in ends[0]..ends[1] {
+        let joined = [&file[..cut], &later].concat();
+        let streamed = Decompressor::default().decompress_stream(&joined[..], Vec::new());
+        let error = streamed.unwrap_err();
+        assert_eq!(error.to_string(), decompress(&joined).unwrap_err().to_string());
+        named +=
+            usize::from(matches!(error, Error::Damaged { cause: huff::Damage::Unfinished, .. }));
+    }
+    assert!(named > 350, "{named}");
+}
