@@ -11,20 +11,26 @@ use std::io::Cursor;
 use huff::{BlockKind, Decompressor, Error, Inspector, Options};
 
 libfuzzer_sys::fuzz_target!(|file: &[u8]| {
-    let sizes = Inspector::new(Cursor::new(file)).sizes();
-    let (mut covered, mut has_lanes) = (0, false);
+    let sizes = Inspector::new(Cursor::new(file)).sizes_and_window();
+    let (mut covered, mut is_rearranged) = (0, false);
     let listed = Inspector::new(Cursor::new(file)).for_each_block(|block| {
         assert!(block.offset + block.sizes.compressed <= file.len() as u64);
         if let BlockKind::Coded(frequencies) = &block.kind {
             assert_eq!(frequencies.total(), block.sizes.original);
         }
-        has_lanes |= block.lane.is_some();
+        is_rearranged |= block.lane.is_some() || block.section.is_some();
         covered += block.sizes.original;
         Ok::<_, Error>(())
     });
     if listed.is_ok() {
-        let sizes = sizes.as_ref().unwrap();
-        assert!(sizes.compressed == file.len() as u64 && (has_lanes || sizes.original == covered));
+        let (sizes, window) = sizes.as_ref().unwrap();
+        assert_eq!(sizes.compressed, file.len() as u64);
+        // No block stands for the bytes of a long copy.
+        assert!(
+            is_rearranged
+                || covered == sizes.original
+                || (window.is_some() && covered < sizes.original)
+        );
     }
 
     let options = Options::new().table(letters::table(&letters::LETTERS)).limit(20_000);
@@ -36,6 +42,6 @@ libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     )
     .is_ok()
     {
-        assert!(listed.is_ok() && sizes.unwrap().original == original.len() as u64);
+        assert!(listed.is_ok() && sizes.unwrap().0.original == original.len() as u64);
     }
 });
