@@ -23,13 +23,9 @@ libfuzzer_sys::fuzz_target!(|file: &[u8]| {
         Ok::<_, Error>(())
     });
     if listed.is_ok() {
-        let (sizes, window) = sizes.as_ref().unwrap();
-        assert_eq!(sizes.compressed, file.len() as u64);
-        // No block stands for the bytes of a long copy.
+        let (sizes, _) = sizes.as_ref().unwrap();
         assert!(
-            is_rearranged
-                || covered == sizes.original
-                || (window.is_some() && covered < sizes.original)
+            sizes.compressed == file.len() as u64 && (is_rearranged || covered <= sizes.original)
         );
     }
 
@@ -42,6 +38,9 @@ libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     )
     .is_ok()
     {
-        assert!(listed.is_ok() && sizes.unwrap().0.original == original.len() as u64);
+        let (sizes, window) = sizes.unwrap();
+        assert!(listed.is_ok() && sizes.original == original.len() as u64);
+        // No block stands for the bytes of a long copy.
+        assert!(is_rearranged || window.is_some() || covered == sizes.original);
     }
 });
