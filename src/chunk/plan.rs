@@ -45,6 +45,10 @@ impl Plan {
         self.listed.iter().map(|bytes| bytes.len()).sum::<usize>() + self.unit.size()
     }
 
+    pub(super) fn section_count(&self) -> usize {
+        self.sections.all.len()
+    }
+
     /// What the chunk's header says. A listed section says it for itself.
     pub(super) fn has_matches(&self) -> bool {
         self.steps.parsers.is_some()

@@ -59,14 +59,16 @@ impl RecordSampler {
         self.take_sample(chunk, (chunk.len() / SAMPLED_ONE_IN).max(for_rows).max(MIN_SAMPLE));
 
         let mut price = |transform| {
-            maker.make(&self.sample, Steps { transform, parsers: Some(FASTER) }, usize::MAX, plan)
+            let steps = Steps { transform, parsers: Some(FASTER) };
+            Some((maker.make(&self.sample, steps, usize::MAX, plan)?, plan.section_count()))
         };
         let priced =
             proposals.iter().filter_map(|&transform| Some((price(Some(transform))?, transform)));
-        let (cost, transform) = priced.min_by_key(|&(cost, _)| cost)?;
-        self.as_is = price(None)?;
-        // The headers of its columns weigh much more on a sample.
-        (100 * cost < 122 * self.as_is).then_some(transform)
+        let ((cost, sections), transform) = priced.min_by_key(|&((cost, _), _)| cost)?;
+        self.as_is = price(None)?.0;
+        // Headers and first entries weigh much more on a sample than on its chunk.
+        let allowance = (800 + 12 * sections).min(self.as_is * 22 / 100);
+        (cost < self.as_is + allowance).then_some(transform)
     }
 
     /// Whether LZ77 alone is all but sure to cost more than the `size` that columns have reached.
