@@ -61,7 +61,8 @@ pub(super) struct PlanMaker {
     pub level: &'static Level,
     pub shared_table: Option<Table>,
     pub coder: UnitCoder,
-    columns_saving: usize,
+    /// Columns must save one part in this many.
+    pub columns_saving: usize,
     workspace: Workspace,
 }
 

@@ -66,9 +66,10 @@ impl RecordSampler {
             proposals.iter().filter_map(|&transform| Some((price(Some(transform))?, transform)));
         let ((cost, sections), transform) = priced.min_by_key(|&((cost, _), _)| cost)?;
         self.as_is = price(None)?.0;
-        // Headers and first entries weigh much more on a sample than on its chunk.
-        let allowance = (800 + 12 * sections).min(self.as_is * 22 / 100);
-        (cost < self.as_is + allowance).then_some(transform)
+        // A level's own parser gains more without columns than with them, so the sample must save
+        // twice as much. But headers and first entries weigh much more on it than on its chunk.
+        let bound = self.as_is - self.as_is / maker.columns_saving + 800 + 12 * sections;
+        (cost < bound.min(self.as_is * 122 / 100)).then_some(transform)
     }
 
     /// Whether LZ77 alone is all but sure to cost more than the `size` that columns have reached.
