@@ -71,29 +71,22 @@ fn refused_cases() -> Vec<refused::Case> {
     [refused::cases(), refused_version_2::cases()].concat()
 }
 
+fn assert_opens_whole(case: &good::Case, decode: impl FnOnce(&[u8]) -> Result<Vec<u8>, Error>) {
+    let decoded = decode(&load(&case.name, &case.file));
+    assert!(decoded.as_ref().ok() == Some(&case.original), "{}: {:?}", case.name, decoded.err());
+}
+
 #[test]
 fn good_files_open_whole() {
     for case in good_cases() {
-        let decoded = decode_everywhere(&load(&case.name, &case.file), Some(case.table));
-        assert!(
-            decoded.as_ref().ok() == Some(&case.original),
-            "{}: {:?}",
-            case.name,
-            decoded.err()
-        );
+        assert_opens_whole(&case, |file| decode_everywhere(file, Some(case.table)));
     }
 }
 
 #[test]
 fn good_files_with_a_window_open_in_every_decoder() {
     for case in good_cases_with_a_window() {
-        let decoded = crate::long::decode(&load(&case.name, &case.file));
-        assert!(
-            decoded.as_ref().ok() == Some(&case.original),
-            "{}: {:?}",
-            case.name,
-            decoded.err()
-        );
+        assert_opens_whole(&case, crate::long::decode);
     }
 }
 
