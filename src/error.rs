@@ -1,6 +1,6 @@
 //! The library's errors.
 
-use std::io;
+use std::{io, ops::Range};
 
 /// Any failure of the library. Offsets count bytes from the start of the compressed input.
 #[derive(Debug, thiserror::Error)]
@@ -40,10 +40,11 @@ pub enum Error {
     #[non_exhaustive]
     Unsupported { offset: u64, field: &'static str, value: u8 },
 
-    /// The header, block or chunk at `offset` breaks a rule of the format.
-    #[error("damaged at offset {offset}: {cause}")]
+    /// The header, block or chunk at `offset` breaks a rule of the format. If that showed while a
+    /// chunk was decoded, the wrong bytes may lie anywhere among the offsets of that `chunk`.
+    #[error("{}", describe_damage(*offset, cause, chunk))]
     #[non_exhaustive]
-    Damaged { offset: u64, cause: Damage },
+    Damaged { offset: u64, cause: Damage, chunk: Option<Range<u64>> },
 
     /// The output would be larger than the `limit` that the caller set.
     #[error("the output would exceed the limit of {limit} bytes")]
@@ -104,6 +105,17 @@ pub enum Error {
     #[error("this CPU cannot run the {name} kernel; it can run: {available}")]
     #[non_exhaustive]
     UnsupportedKernel { name: &'static str, available: String },
+}
+
+fn describe_damage(offset: u64, cause: &Damage, chunk: &Option<Range<u64>>) -> String {
+    let Some(Range { start, end }) = chunk else {
+        return format!("damaged at offset {offset}: {cause}");
+    };
+    let chunk = format!("the chunk at offsets {start} to {} is damaged", end - 1);
+    match offset == *start {
+        true => format!("{chunk}: {cause}"),
+        false => format!("{chunk} at offset {offset}: {cause}"),
+    }
 }
 
 /// The rule that damaged input breaks.
@@ -209,7 +221,7 @@ pub enum Damage {
 
 impl Damage {
     pub(crate) fn at(self, offset: u64) -> Error {
-        Error::Damaged { offset, cause: self }
+        Error::Damaged { offset, cause: self, chunk: None }
     }
 
     /// Returns `found` if it lies in `1..=limit`.

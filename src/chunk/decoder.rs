@@ -16,7 +16,7 @@ use crate::{
     block::{BlockScratch, Table},
     buffer::{Buffer, Scratch},
     error::{Damage, Error},
-    frame::{Chunk, Hashed, blame_restart},
+    frame::{Chunk, Hashed, blame},
     kernel::Kernel,
     lz77,
     transform::{Layout, MAX_PLANES, Workspace, long::Copies},
@@ -79,7 +79,7 @@ impl ChunkDecoder {
         let hashed = self.decode_unchecked(chunk, body, original);
         hashed
             .and_then(|hashed| verify(chunk, hashed, body, original))
-            .map_err(|error| blame_restart(chunk, body, error))
+            .map_err(|error| blame(chunk, body, error))
     }
 
     /// Fills the empty `output` as far as that needs no other chunk.
@@ -89,7 +89,7 @@ impl ChunkDecoder {
         body: &[u8],
         output: &mut Buffer,
     ) -> Result<Pending, Error> {
-        let blame = |error| blame_restart(&chunk, body, error);
+        let blame = |error| blame(&chunk, body, error);
         let Some(copies) = self.copies(&chunk, body).map_err(blame)? else {
             return self.append(&chunk, body, output).map(|()| Pending { chunk, unchecked: None });
         };

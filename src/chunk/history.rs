@@ -6,7 +6,7 @@ use super::{body::read_copies, options::Options};
 use crate::{
     buffer::Buffer,
     error::{Damage, Error},
-    frame::{Chunk, ChunkHeader, Hashed, MAX_V1_CHUNK, blame_restart, checksum},
+    frame::{Chunk, ChunkHeader, Hashed, MAX_V1_CHUNK, blame, checksum},
     transform::{
         AnyTransform,
         long::{Copies, Window},
@@ -105,7 +105,7 @@ impl History {
             let hashed = Hashed { body: Some(hash), ..Hashed::default() };
             self.copy(&chunk, copies, rest, original.claim(chunk.header.len))
                 .and_then(|()| verify(&chunk, hashed, body, &original))
-                .map_err(|error| blame_restart(&chunk, body, error))?;
+                .map_err(|error| blame(&chunk, body, error))?;
             self.spare = mem::replace(bytes, original);
         }
         self.keep(&chunk, bytes)

@@ -139,6 +139,16 @@ impl Chunk {
     pub(crate) fn end_offset(&self) -> u64 {
         self.body_offset + self.header.body_len as u64
     }
+
+    /// Adds the chunk's offsets to damage that showed while it was decoded.
+    pub(crate) fn locate(&self, error: Error) -> Error {
+        match error {
+            Error::Damaged { offset, cause, .. } => {
+                Error::Damaged { offset, cause, chunk: Some(self.offset..self.end_offset()) }
+            }
+            _ => error,
+        }
+    }
 }
 
 /// What follows a stream's start, or a chunk.
@@ -235,7 +245,9 @@ fn other_format(magic: &[u8]) -> Option<&'static str> {
         b"\xFD7zX" => Some("xz"),
         [b'B', b'Z', b'h', b'1'..=b'9'] => Some("bzip2"),
         b"PK\x03\x04" | b"PK\x05\x06" | b"PK\x07\x08" => Some("zip"),
-        b"\x04\x22\x4D\x18" => Some("lz4"),
+        b"\x04\x22\x4D\x18" | b"\x02\x21\x4C\x18" => Some("lz4"),
+        b"LZIP" => Some("lzip"),
+        [0x1F, 0x9D, ..] => Some(".Z"),
         _ => None,
     }
 }

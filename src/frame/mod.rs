@@ -7,4 +7,4 @@ mod reader;
 pub(crate) use checksum::{Hashed, checksum, solve_position};
 pub use header::Sizes;
 pub(crate) use header::*;
-pub(crate) use reader::{Bookmark, FrameReader, PADDED_TO, blame_restart};
+pub(crate) use reader::{Bookmark, FrameReader, PADDED_TO, blame};

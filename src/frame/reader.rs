@@ -151,7 +151,7 @@ impl<R: Read> FrameReader<R> {
         let outcome = body.fill_from(&mut self.input, chunk.header.body_len);
         self.sizes.compressed = chunk.body_offset + body.len() as u64;
         outcome.map_err(Error::Read)?;
-        self.end_body(chunk).map_err(|error| blame_restart(chunk, body, error))
+        self.end_body(chunk).map_err(|error| blame(chunk, body, error))
     }
 
     fn end_body(&mut self, chunk: &Chunk) -> Result<(), Error> {
@@ -212,7 +212,7 @@ impl<'a> FrameReader<&'a [u8]> {
     /// The chunk's body where it lies, without a copy.
     pub(crate) fn borrow_body(&mut self, chunk: &Chunk) -> Result<&'a [u8], Error> {
         let body = self.pass_body(chunk);
-        self.end_body(chunk).map(|()| body).map_err(|error| blame_restart(chunk, body, error))
+        self.end_body(chunk).map(|()| body).map_err(|error| blame(chunk, body, error))
     }
 
     fn pass_body(&mut self, chunk: &Chunk) -> &'a [u8] {
@@ -225,7 +225,9 @@ impl<'a> FrameReader<&'a [u8]> {
 
 /// Names the cause of a chunk's `error`, if its writer stopped inside `body` and a new stream
 /// follows there. A .huf file that the chunk merely stores would end before the body does.
-pub(crate) fn blame_restart(chunk: &Chunk, body: &[u8], error: Error) -> Error {
+/// Any other damage is blamed on the chunk.
+pub(crate) fn blame(chunk: &Chunk, body: &[u8], error: Error) -> Error {
+    let error = chunk.locate(error);
     let Some(start) = body.windows(MAGIC.len()).position(|bytes| bytes == MAGIC) else {
         return error;
     };

@@ -7,7 +7,7 @@ use crate::{
     buffer::Buffer,
     chunk::{BlockWalker, ChunkDecoder, MIN_CHUNK},
     error::{Damage, Error},
-    frame::{self, Chunk, ChunkHeader, MAGIC, MAX_PART_LEN, Part, blame_restart, solve_position},
+    frame::{self, Chunk, ChunkHeader, MAGIC, MAX_PART_LEN, Part, blame, solve_position},
     version::Version,
 };
 
@@ -116,7 +116,7 @@ impl<'a, R: Read> Verifier<'a, R> {
         let body = self.input.get(chunk.body_offset, chunk.header.body_len)?;
         Ok(match walk(chunk, body, &mut self.headers, &mut self.wasted[FOLLOWED]) {
             Ok(()) => chunk.body_offset + body.len() as u64,
-            Err(Error::Damaged { offset, cause: Damage::UnusedBytes { .. } }) => offset,
+            Err(Error::Damaged { offset, cause: Damage::UnusedBytes { .. }, .. }) => offset,
             Err(Error::Damaged { cause: Damage::BlockOverrun, .. }) => chunk.end_offset(),
             // Version 1 states no position, so only a first block tells its header from noise.
             Err(Error::Damaged { offset, .. } | Error::Unsupported { offset, .. })
@@ -155,7 +155,7 @@ impl<'a, R: Read> Verifier<'a, R> {
             Err(Damage::Position { expected, found }.at(chunk.offset))
         } else if body.len() < chunk.header.body_len {
             let offset = chunk.body_offset + body.len() as u64;
-            Err(blame_restart(chunk, body, Error::Truncated { offset }))
+            Err(blame(chunk, body, Error::Truncated { offset }))
         } else {
             self.decoder.append(chunk, body, &mut self.decoded)
         };

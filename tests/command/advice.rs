@@ -32,3 +32,15 @@ fn a_plain_tar_and_the_parts_of_a_split_file_are_named() {
         sandbox.huff(&format!("{command} xaa whole")).code(1).stderr(contains("PARTS").not());
     }
 }
+
+#[test]
+fn damage_is_reported_with_the_offsets_of_its_chunk() {
+    for level in ["-0", "-6"] {
+        let mut packed = Sandbox::with(&[("a", &prose(200_000))]).succeeds(&format!("{level}c a"));
+        // Level 0 has an end marker of four bytes after its chunk.
+        let last = packed.len() - if level == "-0" { 5 } else { 1 };
+        packed[last - 100] ^= 4;
+        let said = format!("a.huf: the chunk at offsets 5 to {last} is damaged");
+        Sandbox::with(&[("a.huf", &packed)]).fails("-t a.huf", &said);
+    }
+}

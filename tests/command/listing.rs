@@ -60,7 +60,7 @@ fn a_range_needs_only_its_own_chunks() {
         .pipe(&packed, "decompress --range 4194300:99")
         .success()
         .stdout(original[4_194_300..].to_vec());
-    sandbox.fails("decompress -o part --range 5:5 a.huf", "damaged at offset");
+    sandbox.fails("decompress -o part --range 5:5 a.huf", "is damaged");
     assert_eq!(sandbox.contents(), "a.huf");
 }
 

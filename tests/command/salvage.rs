@@ -28,7 +28,7 @@ fn a_loss_is_reported_and_both_files_are_kept() {
     for command in ["decompress", "-d"] {
         let sandbox = Sandbox::with(&[("a.huf", &packed)]);
         sandbox.fails(&format!("{command} a.huf"), "--salvage");
-        let said = contains("a.huf: damaged at offset").and(contains("bytes 65536 to 131071"));
+        let said = contains("a.huf: the chunk at offsets").and(contains("bytes 65536 to 131071"));
         sandbox.huff(&format!("{command} --salvage --rm -q a.huf")).code(1).stderr(said);
         assert_eq!(sandbox.contents(), "a a.huf");
         assert!(sandbox.read("a") == original);

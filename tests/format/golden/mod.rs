@@ -112,7 +112,14 @@ fn each_other_file_has_its_own_error() {
     for (name, made, message) in refused_cases() {
         let file = load(name, &made);
         let error = decode_everywhere(&file, Some(&LETTERS)).expect_err(name);
-        assert!(error.to_string().starts_with(message), "{name}: {error}");
+        let said = match &error {
+            Error::Damaged { offset, cause, chunk: Some(chunk), .. } => {
+                assert!((chunk.start..=chunk.end).contains(offset), "{name}: {error}");
+                format!("damaged at offset {offset}: {cause}")
+            }
+            _ => error.to_string(),
+        };
+        assert!(said.starts_with(message), "{name}: {error}");
         let is_unknown =
             matches!(reference::decode(&file, Some(&LETTERS)), Err(reference::Refusal::Unknown(_)));
         assert_eq!(
