@@ -45,6 +45,7 @@ pub struct Options {
     chunk_size: Option<usize>,
     threads: usize,
     memory: Option<usize>,
+    soft_memory: Option<usize>,
     limit: Option<u64>,
 }
 
@@ -184,6 +185,12 @@ impl Options {
         Self { memory: Some(bytes), ..self }
     }
 
+    /// As [`Options::memory_for_threads`], but it only lowers the number of threads, and nothing
+    /// fails for going beyond it. This suits a limit above which a process is merely slowed down.
+    pub fn soft_memory_limit(self, bytes: usize) -> Self {
+        Self { soft_memory: Some(bytes), ..self }
+    }
+
     /// Makes decompression fail rather than produce more than `bytes` in all.
     pub fn limit(self, bytes: u64) -> Self {
         Self { limit: Some(bytes), ..self }
@@ -217,11 +224,12 @@ impl Options {
         self.window.filter(|_| self.row().parsers.is_some() && !self.is_rsyncable)
     }
 
-    /// The most bytes that a thread's buffers take for chunks of `len`. Splitting into columns
-    /// takes up to six times the chunk's size.
+    /// The most bytes that a thread's buffers take for chunks of `len`.
     fn memory_for(&self, len: usize) -> usize {
-        self.row().memory(len)
-            + len * (usize::from(self.window().is_some()) + 6 * usize::from(self.tries_columns()))
+        /// Measured as address space, on a table whose fields have one byte each.
+        const COLUMN_BUFFERS: usize = 14;
+        let for_columns = if self.tries_columns() { COLUMN_BUFFERS } else { 0 };
+        self.row().memory(len) + len * (usize::from(self.window().is_some()) + for_columns)
     }
 
     /// The most bytes that a thread's buffers take to compress.
@@ -262,7 +270,8 @@ impl Options {
 
     /// How many threads there is memory for, if each has buffers of `own` bytes and all share more.
     pub(crate) fn affordable_threads(&self, [own, shared]: [usize; 2]) -> usize {
-        (self.memory.unwrap_or(usize::MAX).saturating_sub(shared) / (THREAD_MEMORY + own)).max(1)
+        let memory = self.memory.into_iter().chain(self.soft_memory).min().unwrap_or(usize::MAX);
+        (memory.saturating_sub(shared) / (THREAD_MEMORY + own)).max(1)
     }
 
     pub(crate) fn output_limit(&self) -> u64 {

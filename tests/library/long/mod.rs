@@ -297,6 +297,14 @@ fn a_window_that_outgrows_the_memory_is_an_error() {
 }
 
 #[test]
+fn a_window_may_outgrow_a_soft_limit() {
+    let (original, mut packed) = (random(MIB).repeat(3), Vec::new());
+    let options = long(2 * MIB).threads(3).soft_memory_limit(MIB);
+    Compressor::new(options.clone()).compress_stream(&original[..], &mut packed).unwrap();
+    assert_decodes(&options, &packed, &original);
+}
+
+#[test]
 fn a_small_file_needs_little_memory_whatever_its_window() {
     let (original, mut packed) = (versions(prose(CHUNK), 3), Vec::new());
     let options = long(1 << 31).memory_for_threads(16 * MIB);
