@@ -1,9 +1,10 @@
-//! The command line. Each part uses only those before it: `terminal`, `files`, `table`, `args`,
-//! `commands`.
+//! The command line. Each part uses only those before it: `terminal`, `files`, `formats`, `table`,
+//! `args`, `commands`.
 
 mod args;
 mod commands;
 mod files;
+mod formats;
 mod table;
 mod terminal;
 

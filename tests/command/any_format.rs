@@ -1,8 +1,6 @@
-//! `--any-format`, with the installed programs and with stand-ins that misbehave.
+//! `--any-format`, on what the installed programs write.
 
 use std::process::Command;
-
-use predicates::str::contains;
 
 use crate::{samples::prose, sandbox::Sandbox, skip::skip};
 
@@ -24,7 +22,7 @@ fn for_each_program(script: &str) {
 #[test]
 fn archives_are_read_and_converted() {
     for_each_program(
-        "export GZIP=text BZIP=text BZIP2=text XZ_OPT=text XZ_DEFAULTS=text ZSTD_CLEVEL=text
+        "trap '' CHLD
         huff cat --any-format a.$e text | cmp - <(cat text text)
         cat a.$e a.$e | huff -d --any-format | cmp - <(cat text text)
         huff cat --any-format --range 5:9 a.$e | cmp - <(head -c 14 text | tail -c 9)
@@ -70,29 +68,4 @@ fn two_archives_never_share_an_output() {
             grep -q 'another input' said; rm d/a.zst; huff cat d/* | cmp - text
         done",
     );
-}
-
-#[test]
-fn a_program_that_misbehaves_loses_nothing() {
-    for len in [10, 1_000_000] {
-        let archive = [&b"\x1F\x8B\x08\0"[..], &vec![1; len]].concat();
-        for (body, said) in [
-            ("echo part", "gzip stopped before the end"),
-            ("cat; exit 3", "gzip failed"),
-            ("echo part; kill -9 $$", "gzip failed"),
-            ("yes | head -c 300000 >&2; cat", "gzip gave a warning"),
-        ] {
-            let script = format!("#!/bin/sh\n{body}\n");
-            let sandbox = Sandbox::with(&[("a.gz", &archive), ("bin/gzip", script.as_bytes())]);
-            for mode in ["-3", "-d", "-t"] {
-                let line =
-                    format!("chmod +x bin/*; PATH=bin:$PATH huff {mode} --any-format --rm a.gz");
-                sandbox.shell(&line).code(1).stderr(contains(said));
-            }
-            let missing =
-                sandbox.shell("h=$(command -v huff); PATH=none $h --any-format --rm a.gz");
-            missing.code(1).stderr(contains("needs the program gzip"));
-            assert_eq!(sandbox.contents(), "a.gz bin/gzip");
-        }
-    }
 }

@@ -15,7 +15,11 @@ mod many_files;
 mod marking;
 mod mistakes;
 #[cfg(unix)]
+mod other_formats;
+#[cfg(unix)]
 mod pipes;
+#[cfg(unix)]
+mod recompress;
 #[cfg(unix)]
 mod safety;
 mod salvage;

@@ -136,6 +136,21 @@ fn little_memory_means_fewer_threads_or_an_error() {
 
 #[cfg(target_arch = "x86_64")]
 #[test]
+fn a_dense_table_gets_only_the_threads_that_fit() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let byte = |at: usize| match at % 16 {
+        15 => b'\n',
+        odd if odd % 2 == 1 => b',',
+        _ => b'0' + random.u8(..2),
+    };
+    let original = Vec::from_iter((0..40 * MIB).map(byte));
+    let sandbox = Sandbox::with(&[("a", &original)]);
+    sandbox.shell("ulimit -v 400000; huff -6 -T8 a").success();
+    assert!(decompress(&sandbox.read("a.huf")).unwrap() == original);
+}
+
+#[cfg(target_arch = "x86_64")]
+#[test]
 fn threads_that_cannot_start_lose_nothing_when_chunks_grow() {
     let original = prose(12 * MIB);
     let sandbox = Sandbox::with(&[("a", &original)]);
@@ -246,10 +261,25 @@ fn an_input_goes_only_after_the_named_output_and_its_folder_are_synced() {
         assert_eq!(steps(arguments), "sync name sync sync-folder remove", "{arguments}");
     }
     assert_eq!(steps("in/a"), "name");
+    assert_eq!(steps("--recompress --rm in/a.huf"), "sync name sync sync-folder");
     if root_can("give a file away, to trace when its owner changes") {
         chown(sandbox.path("in/a"), Some(1234), None).unwrap();
         assert_eq!(steps("-f --rm in/a"), "sync name own sync sync-folder remove");
     }
+}
+
+#[test]
+fn holes_are_taken_on_trust_only_if_the_input_stays() {
+    if !can_trace() {
+        return;
+    }
+    let asks = |flags| {
+        let script = format!("truncate -s 9M a; strace -fo trace -e trace=lseek huff {flags} a");
+        let sandbox = Sandbox::with(&[]);
+        sandbox.shell(&script).success();
+        String::from_utf8(sandbox.read("trace")).unwrap().contains("SEEK_DATA")
+    };
+    assert_eq!(["-k", "--rm", "--no-sparse"].map(asks), [true, false, false]);
 }
 
 #[test]

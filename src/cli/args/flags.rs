@@ -159,7 +159,7 @@ pub struct Targets {
     /// Remove each input once its output is checked and safely on disk
     #[arg(long)]
     pub rm: bool,
-    /// Write runs of zeros out when decompressing, instead of leaving holes
+    /// Write runs of zeros out instead of leaving holes, and read the holes of an input
     #[arg(long)]
     pub no_sparse: bool,
     // huff never stores a name or a time.
@@ -175,8 +175,8 @@ pub struct Work {
     /// Use N threads [default: 0, one per core]
     #[arg(short = 'T', long, value_name = "N")]
     pub threads: Option<usize>,
-    /// Also read gzip, zstd, xz, bzip2 and lz4, through the installed program; compression converts
-    /// them
+    /// Also read gzip, zstd, xz, bzip2, lz4, lzip and lzma; compression converts them, at -6 if no
+    /// level is given
     #[arg(long)]
     pub any_format: bool,
     /// Show progress on a terminal, also beside a pager or with -q

@@ -9,6 +9,8 @@ use super::{
 
 /// The level for `--long` and `--columns on` if none is given, since they do nothing at level 0.
 const IMPLIED_LEVEL: u32 = 3;
+/// The level for what was compressed before, if none is given. At level 0 it would grow.
+const CONVERSION_LEVEL: u32 = 6;
 
 #[derive(Clone, Copy, Debug, Args, Default)]
 pub struct Method {
@@ -36,6 +38,10 @@ pub struct Method {
     /// Write piped input that has waited for MS milliseconds, even if its chunk is not full
     #[arg(long, value_name = "MS")]
     pub flush_timeout: Option<u64>,
+    /// Take only files that are already compressed: convert other formats, and rewrite a .huf under
+    /// its own name. Implies -6 if no level is given
+    #[arg(long)]
+    pub recompress: bool,
     // Accepted and ignored, since users of zstd and xz type them.
     #[arg(long, hide = true)]
     ultra: bool,
@@ -56,7 +62,13 @@ impl Method {
 
     /// The level that was given, or else the one that the other flags imply.
     pub(super) fn level(self) -> u32 {
-        self.level.0.or(self.flag_that_needs_a_level().map(|_| IMPLIED_LEVEL)).unwrap_or(0)
+        let implied = self.flag_that_needs_a_level().map_or(0, |_| IMPLIED_LEVEL);
+        self.level.0.unwrap_or(if self.recompress { CONVERSION_LEVEL } else { implied })
+    }
+
+    /// The method for an input that is decoded first.
+    pub fn for_conversion(self) -> Self {
+        Self { recompress: true, ..self }
     }
 
     /// The library's options for these flags.

@@ -6,7 +6,8 @@ use super::conversion::{FileLoop, Task};
 use crate::cli::{args, terminal::report::Report};
 
 pub fn run(args: &args::Compress, report: &mut Report) -> Result<()> {
-    let task = Task::Compress { method: args.method, verifies: args.targets.rm };
+    let verifies = args.targets.rm || args.method.recompress;
+    let task = Task::Compress { method: args.method, verifies };
     FileLoop::new(task, Some(&args.targets), args.targets.force, &args.work)?
         .run(&args.sources, report);
     Ok(())

@@ -1,5 +1,5 @@
 //! A module for each command, and those that several share: `alphabet`, `codebook`, `conversion`,
-//! `message` and `table_file`.
+//! `message`, `resources` and `table_file`.
 
 mod alphabet;
 mod codebook;
@@ -13,6 +13,7 @@ mod explain;
 mod list;
 mod man;
 mod message;
+mod resources;
 mod table_file;
 mod test;
 mod train;

@@ -7,11 +7,11 @@ use std::{
     path::{Path, PathBuf},
     sync::{
         Mutex,
-        atomic::{AtomicBool, Ordering},
+        atomic::{AtomicBool, AtomicU64, Ordering},
     },
 };
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 
 use super::{
     Kind,
@@ -29,7 +29,8 @@ impl<T: Read + Seek> ReadSeek for T {}
 pub struct Input {
     pub(super) file: File,
     kind: Kind,
-    has_holes: bool,
+    skips_holes: bool,
+    bytes_read: AtomicU64,
     /// As it was when the file was opened.
     metadata: Option<Metadata>,
     pub(super) attributes: Option<Attributes>,
@@ -83,7 +84,8 @@ impl Input {
         let is_named = !names::is_dash(path) && !names::is_descriptor(path);
         Ok(Self {
             attributes: metadata.as_ref().map(|metadata| Attributes::of_file(&file, metadata)),
-            has_holes: kind == Kind::File && metadata.as_ref().is_some_and(is_worth_skipping),
+            skips_holes: false,
+            bytes_read: AtomicU64::new(0),
             file,
             kind,
             metadata,
@@ -96,6 +98,21 @@ impl Input {
             traffic: Traffic::default(),
             peeked: Mutex::default(),
         })
+    }
+
+    /// Trusts the file system to say where the holes are, and does not read them.
+    pub fn skip_holes(&mut self) {
+        self.skips_holes = self.is_file() && self.metadata.as_ref().is_some_and(is_worth_skipping);
+    }
+
+    /// How many bytes have been read, other than through [`Self::seekable`].
+    pub fn bytes_read(&self) -> u64 {
+        self.bytes_read.load(Ordering::Relaxed)
+    }
+
+    /// Whether this is a regular file whose size has changed since it was opened.
+    pub fn is_resized(&self) -> bool {
+        self.len().is_some_and(|len| self.file.metadata().is_ok_and(|now| now.len() != len))
     }
 
     /// Whether its name still leads to this file, and nothing has changed it.
@@ -147,7 +164,7 @@ impl Input {
     /// Returns `None` if the input stays silent for a moment.
     fn read_soon(&self, bytes: &mut [u8]) -> io::Result<Option<usize>> {
         match &self.waiting {
-            _ if self.has_holes => holes::read(&self.file, bytes).map(Some),
+            _ if self.skips_holes => holes::read(&self.file, bytes).map(Some),
             _ if self.is_file() => (&self.file).read(bytes).map(Some),
             Waiting::Poll if !platform::is_readable_soon(&self.file)? => Ok(None),
             Waiting::Poll => match (&self.file).read(bytes) {
@@ -168,6 +185,7 @@ impl Input {
     pub fn peek(&self, len: usize) -> io::Result<Vec<u8>> {
         let mut start = Vec::new();
         self.take(len as u64).read_to_end(&mut start)?;
+        self.bytes_read.fetch_sub(start.len() as u64, Ordering::Relaxed);
         if self.is_file() {
             (&self.file).seek_relative(-(start.len() as i64))?;
         } else {
@@ -199,34 +217,35 @@ impl Input {
         Ok(copy)
     }
 
+    /// Checks that nothing is lost if the name is removed or replaced, now that all has been read.
+    /// Returns the reason if this kind of file is always kept.
+    pub(super) fn check_disposable(&self) -> Result<Option<&'static str>> {
+        if !self.is_file() || self.path.as_deref().is_none_or(Path::is_symlink) {
+            return Ok(Some("it is not a regular file"));
+        }
+        // This comes first, so that the last lines of a writer that has just left count as a change.
+        let has_writer = platform::has_writer(&self.file);
+        ensure!(self.is_at_its_path(), "it was moved or replaced while it was read");
+        let is_unchanged = self.len() == Some(self.bytes_read()) && self.is_unchanged();
+        ensure!(is_unchanged, "it changed while it was read");
+        Ok(has_writer.then_some("another program has it open for writing"))
+    }
+
     /// Carries out `--rm`, or returns the reason why this kind of file is always kept.
-    pub fn remove(self, output_is_file: bool, bytes_read: u64) -> Result<Option<String>> {
+    pub fn remove(self, output_is_file: bool) -> Result<Option<&'static str>> {
         let Some(path) = &self.path else { return Ok(None) };
         if !output_is_file {
-            return Ok(Some("kept, because the output is not a regular file".into()));
+            return Ok(Some("the output is not a regular file"));
         }
-        if !self.is_file() || path.is_symlink() {
-            return Ok(Some("kept, because it is not a regular file".into()));
+        let kept = self.check_disposable().map_err(|why| anyhow!("not removed, because {why}"))?;
+        if kept.is_none() {
+            drop(self.file);
+            fs::remove_file(path).context("cannot remove")?;
         }
-        ensure!(
-            self.is_at_its_path(),
-            "not removed, because it was moved or replaced while it was read"
-        );
-        let is_unchanged = self.len() == Some(bytes_read) && self.is_unchanged();
-        ensure!(is_unchanged, "not removed, because it changed while it was read");
-        drop(self.file);
-        fs::remove_file(path).context("cannot remove")?;
-        Ok(None)
+        Ok(kept)
     }
-}
 
-/// The files of `/sys` claim a page that they do not have, and must be read to be known.
-fn is_worth_skipping(metadata: &Metadata) -> bool {
-    metadata.len() >= 1 << 20 && platform::is_sparse(metadata)
-}
-
-impl Read for &Input {
-    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+    fn read_or_wait(&self, bytes: &mut [u8]) -> io::Result<usize> {
         if let Ok(mut peeked) = self.peeked.lock()
             && (peeked.has_ended || !peeked.bytes.is_empty())
         {
@@ -243,6 +262,19 @@ impl Read for &Input {
                 return Ok(len);
             }
         }
+    }
+}
+
+/// The files of `/sys` claim a page that they do not have, and must be read to be known.
+fn is_worth_skipping(metadata: &Metadata) -> bool {
+    metadata.len() >= 1 << 20 && platform::is_sparse(metadata)
+}
+
+impl Read for &Input {
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        let len = self.read_or_wait(bytes)?;
+        self.bytes_read.fetch_add(len as u64, Ordering::Relaxed);
+        Ok(len)
     }
 }
 

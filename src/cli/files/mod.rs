@@ -24,7 +24,7 @@ pub use input::Input;
 pub use names::{is_dash, is_stdin, name};
 pub use output::Output;
 pub use outputs::{Outputs, Target};
-pub use platform::{memory_limit, prepare_process, spare_descriptors};
+pub use platform::{memory_limits, prepare_process, spare_descriptors};
 pub use print::print;
 pub use suffix::Suffix;
 pub use walk::{Source, Wanted, walk};
@@ -38,4 +38,20 @@ enum Kind {
     Disk,
     /// A terminal, a socket, /dev/null and the like.
     Other,
+}
+
+/// The bytes that this process may use. Each is `usize::MAX` if there is no such limit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct MemoryLimits {
+    /// Beyond this, an allocation fails or the process is killed.
+    pub hard: usize,
+    /// Beyond this it is slowed down, if not worse.
+    pub soft: usize,
+}
+
+impl MemoryLimits {
+    /// Whether any limit is low enough to matter. cgroups state "none" as a huge number.
+    pub fn is_limited(self) -> bool {
+        self.soft < usize::MAX / 4
+    }
 }

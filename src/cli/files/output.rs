@@ -20,7 +20,7 @@ pub struct Output {
 
 pub(super) enum Sink {
     /// A regular file that gets its name once it is complete.
-    NewFile(TemporaryFile, PathBuf),
+    NewFile { file: TemporaryFile, path: PathBuf, replaces_input: bool },
     /// A descriptor, a pipe or a device: written to as it is.
     Existing(File, Kind),
 }
@@ -41,12 +41,12 @@ impl Output {
     }
 
     pub fn is_new_file(&self) -> bool {
-        matches!(self.sink, Sink::NewFile(..))
+        matches!(self.sink, Sink::NewFile { .. })
     }
 
     /// What has been written, from its start, if this is a new file.
     pub fn read_back(&self) -> Option<io::Result<&File>> {
-        let Sink::NewFile(temporary, _) = &self.sink else { return None };
+        let Sink::NewFile { file: temporary, .. } = &self.sink else { return None };
         Some(temporary.file().rewind().map(|()| temporary.file()))
     }
 
@@ -71,10 +71,10 @@ impl Output {
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let len = match &self.sink {
-            Sink::NewFile(temporary, _) if self.may_have_holes => {
+            Sink::NewFile { file: temporary, .. } if self.may_have_holes => {
                 holes::write(temporary.file(), self.written, bytes)?
             }
-            Sink::NewFile(temporary, _) => temporary.file().write(bytes)?,
+            Sink::NewFile { file: temporary, .. } => temporary.file().write(bytes)?,
             Sink::Existing(file, _) => platform::write_blocking(file, bytes)?,
         };
         if let Sink::Existing(pipe, Kind::Pipe) = &self.sink {

@@ -31,6 +31,8 @@ pub enum Target {
     Given(PathBuf),
     /// A name that huff made up. Anyone may have put something there, so it is never opened.
     Derived(PathBuf),
+    /// The input's own name. The input is replaced under the rules of `--rm`.
+    InPlace(PathBuf),
 }
 
 impl Target {
@@ -47,8 +49,8 @@ pub struct Outputs {
     must_sync: bool,
     /// This run's own files, which not even `-f` may replace.
     written: FileSet,
-    /// Whether `written` is kept up, which takes time and memory for each file.
-    remembers: bool,
+    /// Whether different inputs, such as `a` and `a.gz`, lead to one name.
+    shares_names: bool,
     /// Inputs that serve the whole run, a table or its samples. `-f` does not replace them either.
     protected: FileSet,
     /// The other inputs, which may not have been read yet. `-f` does not replace them either.
@@ -58,12 +60,21 @@ pub struct Outputs {
 impl Outputs {
     pub fn new(may_replace: bool, must_sync: bool) -> Self {
         let [written, protected, sources] = Default::default();
-        Self { may_replace, must_sync, written, remembers: may_replace, protected, sources }
+        Self { may_replace, must_sync, written, shares_names: false, protected, sources }
     }
 
-    /// For a run in which `a.gz` and `a.zst` lead to one name: the error must not suggest `-f`.
+    /// For a run in which `a` and `a.gz` lead to one name. What has that name may be the only copy
+    /// of the other, so no error suggests `-f`.
     pub fn expect_shared_names(&mut self) {
-        self.remembers = true;
+        self.shares_names = true;
+    }
+
+    /// What to do about a file that is in an output's way.
+    fn remedy(&self) -> &'static str {
+        match self.shares_names {
+            true => "it may hold other data, so rename it or the input",
+            false => "-f replaces it",
+        }
     }
 
     /// Keeps the output of one source from replacing another. Without `-f` none can.
@@ -97,6 +108,7 @@ impl Outputs {
             }
             Target::Given(path) => (escape::path(path), self.open_given(path, input)),
             Target::Derived(path) => (escape::path(path), self.create_file(path, input)),
+            Target::InPlace(path) => (escape::path(path), self.create_replacement(path, input)),
         };
         let sink = sink.with_context(|| format!("cannot write {name}"))?;
         Ok(Output::new(name, sink))
@@ -135,7 +147,16 @@ impl Outputs {
             Some(model) => model.mode_for_new_file(folder_of(path)),
             None => 0o666,
         };
-        Ok(Sink::NewFile(TemporaryFile::create(folder_of(path), mode)?, path.into()))
+        let file = TemporaryFile::create(folder_of(path), mode)?;
+        Ok(Sink::NewFile { file, path: path.into(), replaces_input: false })
+    }
+
+    fn create_replacement(&self, path: &Path, input: Option<&Input>) -> Result<Sink> {
+        let is_file = input.is_some_and(Input::is_file) && !path.is_symlink();
+        ensure!(is_file, "it is not a regular file; name the output with -o");
+        ensure!(!self.protected.contains(path), IS_PROTECTED);
+        let file = TemporaryFile::create(folder_of(path), platform::PRIVATE)?;
+        Ok(Sink::NewFile { file, path: path.into(), replaces_input: true })
     }
 
     fn check_replaceable(&self, path: &Path, input: Option<&Input>) -> Result<()> {
@@ -143,9 +164,12 @@ impl Outputs {
         let input_path = input.and_then(|input| input.path.as_deref());
         ensure!(!input_path.is_some_and(|input| FileSet::of(input).contains(path)), IS_INPUT);
         ensure!(!self.protected.contains(path), IS_PROTECTED);
-        ensure!(!self.written.contains(path), "another input has just been written to it");
-        ensure!(!self.sources.contains(path), "it is another input");
-        ensure!(self.may_replace, "it already exists; -f replaces it");
+        ensure!(
+            !self.written.contains(path),
+            "another input has just been written to it; rename one of the two"
+        );
+        ensure!(!self.sources.contains(path), "it is another input; rename one of the two");
+        ensure!(self.may_replace, "it already exists; {}", self.remedy());
         Ok(())
     }
 
@@ -154,7 +178,9 @@ impl Outputs {
         let Output { name, sink, .. } = output;
         let committed = match sink {
             Sink::Existing(file, _) => platform::close(file).map(|()| None).map_err(Into::into),
-            Sink::NewFile(temporary, path) => self.publish(temporary, &path, input),
+            Sink::NewFile { file, path, replaces_input } => {
+                self.publish(file, &path, input, replaces_input)
+            }
         };
         committed.with_context(|| format!("cannot write {name}"))
     }
@@ -164,26 +190,34 @@ impl Outputs {
         temporary: TemporaryFile,
         path: &Path,
         input: Option<&Input>,
+        replaces_input: bool,
     ) -> Result<Option<String>> {
+        let must_sync = self.must_sync || replaces_input;
         let source =
             input.filter(|input| input.is_file()).and_then(|input| input.attributes.as_ref());
         // Some file systems have no permissions or times, and the data matters more.
         let mut lost = source.and_then(|source| source.give_to(temporary.file()).err());
         // The data goes first, so that a power cut cannot leave the name on an incomplete file.
-        if self.must_sync {
+        if must_sync {
             platform::sync_file(temporary.file())?;
         }
-        let file = match temporary.publish(path, self.may_replace) {
+        if let Some(input) = input.filter(|_| replaces_input)
+            && let Some(reason) = input.check_disposable()?
+        {
+            bail!(reason);
+        }
+        let file = match temporary.publish(path, self.may_replace || replaces_input) {
             Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
-                bail!("it has appeared meanwhile; -f replaces it")
+                bail!("it has appeared meanwhile; {}", self.remedy())
             }
             outcome => outcome?,
         };
-        if self.remembers {
+        // This takes time and memory for each file.
+        if self.may_replace || self.shares_names {
             self.written.insert(path);
         }
         lost = lost.or(source.and_then(|source| source.hand_over(&file).err()));
-        if self.must_sync {
+        if must_sync {
             // The link count and the owner are in the inode, which a folder's sync does not cover.
             // And older btrfs skips the sync of a file without a name.
             platform::sync_file(&file)?;

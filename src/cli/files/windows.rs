@@ -11,7 +11,7 @@ use std::{
     sync::{Mutex, MutexGuard, Once, PoisonError},
 };
 
-use super::Kind;
+use super::{Kind, MemoryLimits};
 
 /// The same for every name and handle of one file.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -139,8 +139,12 @@ pub fn open_without_links(path: &Path, depth: usize) -> io::Result<Option<File>>
     (!has_link).then(|| File::open(path)).transpose()
 }
 
-pub fn memory_limit() -> Option<usize> {
-    None
+pub fn memory_limits() -> MemoryLimits {
+    MemoryLimits { hard: usize::MAX, soft: usize::MAX }
+}
+
+pub fn has_writer(_: &File) -> bool {
+    false
 }
 
 pub fn spare_descriptors() -> usize {

@@ -5,11 +5,10 @@ use std::io::{self, Read, Seek, Write};
 use anyhow::anyhow;
 use huff::{Decompressor, Error, Inspector};
 
-use super::{
-    copy::{SIGNATURE_LEN, foreign_format, is_huff},
-    foreign::Format,
+use crate::cli::{
+    files::{Input, Source, is_zeros},
+    formats::{Format, SIGNATURE_LEN, foreign_format, is_huff},
 };
-use crate::cli::files::{Input, Source, is_zeros};
 
 /// Adds a hint to `error`. `has_output` says whether anything was decoded before it.
 pub fn explain(
@@ -44,9 +43,10 @@ pub fn explain(
 pub fn suggest_flag(error: Error) -> anyhow::Error {
     match error {
         Error::MissingTable { .. } => anyhow!("{error}; name it with --table"),
-        Error::NotHuff { looks_like: Some(name), .. } if Format::named(name).is_some() => {
-            anyhow!("{error}; --any-format reads it")
-        }
+        Error::NotHuff { looks_like: Some(name), .. } => match Format::named(name) {
+            Some(_) => anyhow!("{error}; --any-format reads it"),
+            None => anyhow!("{error}; that format is not decoded"),
+        },
         _ => error.into(),
     }
 }

@@ -7,23 +7,8 @@ use huff::{Decoder, Error, Options, SeekableDecoder, Sizes};
 use crate::cli::{
     args::ByteRange,
     files::{ForwardOnly, Input},
+    formats::SIGNATURE_LEN,
 };
-
-/// How many bytes at the start of a file tell its format, be it huff's or another.
-pub const SIGNATURE_LEN: usize = 4;
-
-/// Whether `start` is the signature of a huff stream.
-pub fn is_huff(start: &[u8]) -> bool {
-    start.len() == SIGNATURE_LEN && matches!(huff::decompress(start), Err(Error::Truncated { .. }))
-}
-
-/// The name of the compressed format that `start` begins, if it is a well-known one.
-pub fn foreign_format(start: &[u8]) -> Option<&'static str> {
-    match huff::decompress(start) {
-        Err(Error::NotHuff { looks_like, .. }) => looks_like,
-        _ => None,
-    }
-}
 
 pub fn extract(
     input: &Input,
@@ -116,6 +101,7 @@ fn copy(mut input: impl BufRead, mut output: impl Write) -> Result<Sizes, Error>
     Ok(sizes)
 }
 
-fn read_error(error: io::Error) -> Error {
+/// Gets back an error of the library that has passed through `Read`.
+pub fn read_error(error: io::Error) -> Error {
     error.downcast().unwrap_or_else(Error::Read)
 }

@@ -15,11 +15,6 @@ impl Digest {
     pub fn value(&self) -> u64 {
         self.0.finish()
     }
-
-    /// Hashes what is read from `input`.
-    pub fn tap<R: Read>(&mut self, input: R) -> impl Read + use<'_, R> {
-        Tap { input, digest: self }
-    }
 }
 
 impl Write for Digest {
@@ -33,14 +28,15 @@ impl Write for Digest {
     }
 }
 
-struct Tap<'a, R> {
-    input: R,
-    digest: &'a mut Digest,
+/// Hashes what is read through it, if it has a digest.
+pub struct Tap<'a, R> {
+    pub input: R,
+    pub digest: Option<&'a mut Digest>,
 }
 
 impl<R: Read> Read for Tap<'_, R> {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
         let len = self.input.read(bytes)?;
-        self.digest.write(&bytes[..len])
+        self.digest.as_mut().map_or(Ok(len), |digest| digest.write(&bytes[..len]))
     }
 }

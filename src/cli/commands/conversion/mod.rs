@@ -8,40 +8,38 @@ mod copy;
 mod counting;
 mod digest;
 mod flush_timeout;
-mod foreign;
 mod in_order;
+mod intake;
 mod leading_zeros;
 mod level_hint;
-mod program;
+mod naming;
 mod salvage;
 mod task;
 
 use std::{
+    fmt::Display,
     io::{self, IsTerminal, Write},
-    num::NonZero,
-    path::Path,
     sync::Arc,
-    thread,
 };
 
-use anyhow::{Context, Result, anyhow, bail};
-use huff::{Options, Sizes};
+use anyhow::{Context, Result, bail, ensure};
+use huff::Sizes;
 use indicatif::HumanBytes;
 
-use foreign::Format;
-use salvage::Recovery;
+use intake::{Intake, Refusal, Selection};
 pub use task::Task;
 use task::{Coded, TaskRunner};
 
-use super::table_file::TableFile;
+use super::{resources, table_file::TableFile};
 use crate::cli::{
     args::{Sources, Targets, Work},
-    files::{self, Input, Output, Outputs, Source, Suffix, Target, Wanted},
+    files::{self, Input, Output, Outputs, Source, Suffix, Target},
     terminal::report::{self, Report, say},
 };
 
 pub struct FileLoop<'a> {
     runner: TaskRunner,
+    selection: Selection,
     /// `None` for `huff test`.
     targets: Option<&'a Targets>,
     outputs: Outputs,
@@ -60,24 +58,18 @@ impl<'a> FileLoop<'a> {
     ) -> Result<Self> {
         let is_interactive = !work.quiet && !work.is_filter && io::stderr().is_terminal();
         let mut outputs = Outputs::new(force, targets.is_some_and(|targets| targets.rm));
-        if work.any_format {
+        if work.any_format || task.recompresses() {
             outputs.expect_shared_names();
         }
-        // The command reads any window that the format allows.
-        let mut options = Options::new().threads(work.threads.unwrap_or(0)).max_window(usize::MAX);
-        if let Some(memory) = memory_for_threads() {
-            // With `--rm`, the compressor and the verifier both keep their buffers, so each gets
-            // half. With `--long`, each frees its buffers before the other runs.
-            let keeps_both =
-                matches!(task, Task::Compress { verifies: true, .. }) && !task.writes_window();
-            options = options.memory_for_threads(memory / if keeps_both { 2 } else { 1 });
-        }
+        let mut options = resources::options(work.threads);
         if let Some(path) = &work.table {
             let file = TableFile::open(path, work.quiet)?;
-            options = match task {
-                Task::Compress { .. } => options.table(file.shared_table()?),
-                _ => file.for_decompression(options)?,
-            };
+            if !task.is_compressing() || task.recompresses() {
+                options = file.for_decompression(options)?;
+            }
+            if task.is_compressing() {
+                options = options.table(file.shared_table()?);
+            }
             outputs.protect(&file.input);
         }
         let mut runner = TaskRunner::new(task, options);
@@ -88,6 +80,7 @@ impl<'a> FileLoop<'a> {
         }
         Ok(Self {
             runner,
+            selection: Selection { task, any_format: work.any_format },
             targets,
             outputs,
             suffix: Suffix::default(),
@@ -103,24 +96,11 @@ impl<'a> FileLoop<'a> {
 
     /// One bad file does not stop the rest.
     pub fn run(mut self, sources: &Sources, report: &mut Report) {
-        let wanted = match self.runner.task {
-            Task::Compress { .. } => Wanted::Uncompressed,
-            Task::DecompressOrCopy | Task::Extract { copies: true, .. } => Wanted::All,
-            _ => Wanted::Compressed,
-        };
         let output_folder = self.targets.and_then(|targets| targets.output_dir.as_deref());
-        let any_format = self.work.any_format;
-        let takes_archives = any_format && wanted == Wanted::Compressed;
-        let is_taken = |source: &Source| {
-            !takes_archives
-                || source.depth() == 0
-                || source.has_suffix()
-                || foreign::is_archive(source)
-        };
+        let selection = self.selection;
         let walk = || {
-            let found =
-                sources.walk(if takes_archives { Wanted::All } else { wanted }, output_folder);
-            found.filter(|source| source.as_ref().map_or(true, is_taken))
+            let found = sources.walk(selection.wanted(), output_folder);
+            found.filter(|source| source.as_ref().map_or(true, |source| selection.takes(source)))
         };
         self.suffix = sources.suffix.clone();
         self.outputs.spare(walk().flatten());
@@ -128,7 +108,7 @@ impl<'a> FileLoop<'a> {
         let has_several = sources.recursive || sources.files.len() > 1;
         let count = if has_several { self.threads_for_small_files() } else { 0 };
         let workers = (0..count).map(|_| self.runner.for_small_files()).map(|mut runner| {
-            move |source: &Result<Source>| runner.code_if_small(source.as_ref().ok()?, any_format)
+            move |source: &Result<Source>| runner.code_if_small(source.as_ref().ok()?, selection)
         });
         let mut just_failed = None;
         in_order::run(walk(), workers.collect(), |source, coded| {
@@ -160,10 +140,9 @@ impl<'a> FileLoop<'a> {
     fn threads_for_small_files(&self) -> usize {
         /// The one thread that writes cannot keep up with more threads, and each holds files open.
         const MOST: usize = 32;
-        let wanted = wanted_threads(self.work);
+        let wanted = resources::threads(self.work.threads);
         // Most of the memory is left for the threads of a large file.
-        let spare = memory_for_threads()
-            .map_or(usize::MAX, |memory| memory / 4 / self.runner.task.memory_for_small_files());
+        let spare = resources::memory().soft / 4 / self.runner.task.memory_for_small_files();
         if wanted == 1 {
             0
         } else {
@@ -173,7 +152,7 @@ impl<'a> FileLoop<'a> {
 
     fn convert(&mut self, source: &Source, coded: Option<(Input, Coded)>) -> Result<()> {
         // An earlier output, or another program, may have replaced the file since it was coded.
-        let (input, coded) = match coded.filter(|(input, _)| input.is_current()) {
+        let (mut input, coded) = match coded.filter(|(input, _)| input.is_current()) {
             Some((input, coded)) => (input, Some(coded)),
             None => match source.open()? {
                 Some(input) => (input, None),
@@ -183,54 +162,62 @@ impl<'a> FileLoop<'a> {
         if !self.is_compressing() && !self.force {
             input.refuse_terminal()?;
         }
-        // A file that was coded ahead has been read already, and is known not to be in another
-        // format.
-        let format =
-            if self.work.any_format && coded.is_none() { Format::of(&input)? } else { None };
+        let intake = match coded {
+            Some(_) => Intake::AsItIs,
+            None => match self.selection.intake(source, &input)? {
+                Ok(intake) => intake,
+                Err(refusal) => return self.leave_alone(source, refusal),
+            },
+        };
+        // Some file systems have taken data for holes, and the check of `--rm` would not notice.
+        let reads_all = self.targets.is_some_and(|targets| targets.rm || targets.no_sparse);
+        if !reads_all && intake == Intake::AsItIs {
+            input.skip_holes();
+        }
         match self.targets {
-            Some(targets) => self.write(source, input, format, coded, targets),
-            None => self.test(source, &input, format, coded),
+            Some(targets) => self.write((source, input, intake), coded, targets),
+            None => self.test((source, &input, intake), coded),
         }
     }
 
-    fn test(
-        &mut self,
-        source: &Source,
-        input: &Input,
-        format: Option<Format>,
-        coded: Option<Coded>,
-    ) -> Result<()> {
+    /// This is an error only where a caller waits for the output.
+    fn leave_alone(&self, source: &Source, Refusal(reason): Refusal) -> Result<()> {
+        let is_awaited = source.named_path().is_none()
+            || self.targets.is_some_and(|targets| targets.output.is_some() || targets.stdout);
+        ensure!(source.depth() > 0 || !is_awaited, "not recompressed, because {reason}");
+        self.warn(source, format_args!("left alone, because {reason}"));
+        Ok(())
+    }
+
+    fn warn(&self, source: &Source, warning: impl Display) {
+        if !self.work.quiet {
+            say(format_args!("huff: {}: {warning}", source.name()));
+        }
+    }
+
+    fn test(&mut self, opened: (&Source, &Input, Intake), coded: Option<Coded>) -> Result<()> {
+        let (source, ..) = opened;
         let outcome = match coded {
             Some(coded) => coded.outcome,
-            None => {
-                self.runner.code(source, input, format, io::sink(), self.shows_progress(false))?
-            }
+            None => self.runner.code(opened, io::sink(), self.shows_progress(false))?,
         };
         if let Some(recovery) = outcome.recovery {
-            anyhow::ensure!(!recovery.is_damaged, "{recovery}");
-            self.report_no_damage(source, recovery);
+            ensure!(!recovery.is_damaged, "{recovery}");
+            self.warn(source, recovery);
         } else if self.work.verbose || self.is_interactive {
             say(format_args!("{}: ok, {}", source.name(), HumanBytes(outcome.sizes.original)));
         }
         Ok(())
     }
 
-    /// Prints the totals of `--salvage` for a file that had no damage.
-    fn report_no_damage(&self, source: &Source, recovery: Recovery) {
-        if !self.work.quiet {
-            say(format_args!("huff: {}: {recovery}", source.name()));
-        }
-    }
-
     fn write(
         &mut self,
-        source: &Source,
-        input: Input,
-        format: Option<Format>,
+        (source, input, intake): (&Source, Input, Intake),
         coded: Option<Coded>,
         targets: &Targets,
     ) -> Result<()> {
-        let target = self.target(source, format.is_some(), targets)?;
+        let names = (targets, &self.suffix);
+        let target = naming::target((source, intake), self.is_compressing(), names, &self.outputs)?;
         let mut output = self.outputs.create(&target, Some(&input))?;
         if !self.is_compressing() && !targets.no_sparse {
             output.allow_holes();
@@ -246,7 +233,7 @@ impl<'a> FileLoop<'a> {
                 Ok(()) => Ok(outcome),
                 Err(cause) => Err(huff::Error::Write(cause).into()),
             },
-            None => self.runner.code(source, &input, format, &mut output, shows_progress),
+            None => self.runner.code((source, &input, intake), &mut output, shows_progress),
         };
         let outcome = outcome.map_err(|error| blame(error, &output))?;
         if let Some(recovery) = outcome.recovery.filter(|recovery| recovery.is_total_loss()) {
@@ -261,111 +248,55 @@ impl<'a> FileLoop<'a> {
                 format!("kept, because {} failed verification and was discarded", output.name())
             })?;
         }
-        let sizes = outcome.sizes;
         let (output_name, is_file) = (output.name().to_owned(), output.is_new_file());
         let mut warnings = Vec::from_iter(self.outputs.commit(output, Some(&input))?);
         if let Some(recovery) = outcome.recovery.filter(|recovery| recovery.is_damaged) {
             bail!("{recovery}; written to {output_name}");
         }
 
-        warnings.extend(outcome.undecoded_format.and_then(|name| self.warn_of_format(name)));
-        if self.is_compressing() && matches!(target, Target::Derived(_)) && source.has_suffix() {
+        let format = outcome.undecoded_format;
+        warnings.extend(format.and_then(|name| self.selection.warn_of_format(name)));
+        let is_derived = matches!(target, Target::Derived(_)) && intake != Intake::FromHuff;
+        if self.is_compressing() && is_derived && source.has_suffix() {
             let ending =
                 if self.suffix.is_usual() { ".huf" } else { "a suffix of compressed files" };
             warnings.push(format!(
                 "already ends in {ending}, and was compressed again to {output_name}"
             ));
         }
-        if targets.rm && self.outputs.is_protected(&input) {
-            warnings.push("kept, because it is the table".into());
-        } else if targets.rm {
-            let bytes_read = self.runner.task.bytes_read(&outcome);
-            warnings.extend(input.remove(is_file, bytes_read)?);
+        if input.is_resized() {
+            warnings.push(format!(
+                "its size changed while it was read, so {output_name} may lack its latest bytes"
+            ));
         }
-        for warning in warnings.iter().filter(|_| !self.work.quiet) {
-            say(format_args!("huff: {}: {warning}", source.name()));
+        let bytes_read = input.bytes_read();
+        if targets.rm && !matches!(target, Target::InPlace(_)) {
+            let kept = match self.outputs.is_protected(&input) {
+                true => Some("it is the table"),
+                false => input.remove(is_file)?,
+            };
+            warnings.extend(kept.map(|reason| format!("kept, because {reason}")));
         }
+        warnings.iter().for_each(|warning| self.warn(source, warning));
         if self.work.verbose || is_interactive {
-            say(format_args!("{}: {}, {output_name}", source.name(), self.summary(sizes)));
+            let summary = self.summary(bytes_read, outcome.sizes);
+            say(format_args!("{}: {summary}, {output_name}", source.name()));
         }
-        if let Some(recovery) = outcome.recovery {
-            self.report_no_damage(source, recovery);
-        }
+        outcome.recovery.inspect(|recovery| self.warn(source, recovery));
         Ok(())
     }
 
-    /// The warning for an input in the format `name` that was not decoded.
-    fn warn_of_format(&self, name: &str) -> Option<String> {
-        let effect = match (self.is_compressing(), Format::named(name)) {
-            (true, None) => return None,
-            (true, Some(_)) => "compressed again; --any-format converts it",
-            (false, None) => "copied without being decoded",
-            (false, Some(_)) => "copied without being decoded; --any-format decodes it",
-        };
-        Some(format!("is in {name} format, and was {effect}"))
-    }
-
-    fn target(&self, source: &Source, is_foreign: bool, targets: &Targets) -> Result<Target> {
-        if let Some(path) = &targets.output {
-            return Ok(Target::given(path));
-        }
-        let Some(path) = source.named_path().filter(|_| !targets.stdout) else {
-            anyhow::ensure!(
-                targets.output_dir.is_none(),
-                "has no name to use in --output-dir; use -o"
-            );
-            return Ok(Target::Stdout);
-        };
-        let contents = is_foreign.then(|| foreign::original_name(path)).flatten();
-        let renamed = match (self.is_compressing(), source.without_suffix(), contents) {
-            (true, _, contents) => self.suffix.added_to(contents.as_deref().unwrap_or(path)),
-            (false, Some(original), _) => original.into(),
-            (false, None, Some(contents)) => contents,
-            (false, None, None) if is_foreign => {
-                bail!("the name has no known suffix; name the output with -o, or use -c")
-            }
-            (false, None, None) => return Err(explain_missing_suffix(path, &self.suffix)),
-        };
-        Ok(Target::Derived(match &targets.output_dir {
-            Some(folder) => self.outputs.path_in(folder, &renamed, source.depth())?,
-            None => renamed,
-        }))
-    }
-
-    fn summary(&self, sizes: Sizes) -> String {
-        let (original, compressed) = (HumanBytes(sizes.original), HumanBytes(sizes.compressed));
+    /// A conversion is compared with the file that it came from, and not with that file's contents.
+    fn summary(&self, bytes_read: u64, mut sizes: Sizes) -> String {
+        let (before, original) = (HumanBytes(bytes_read), HumanBytes(sizes.original));
         match self.runner.task {
             Task::Compress { .. } => {
-                format!("{original} -> {compressed} ({})", report::percent(sizes))
+                sizes.original = bytes_read;
+                format!("{before} -> {} ({})", HumanBytes(sizes.compressed), report::percent(sizes))
             }
             Task::Extract { range, .. } => format!("{original} from offset {}", range.start),
-            _ => format!("{compressed} -> {original}"),
+            _ => format!("{before} -> {original}"),
         }
-    }
-}
-
-/// What is left for threads, if this process's memory is limited.
-fn memory_for_threads() -> Option<usize> {
-    const PROGRAM: usize = 10 << 20;
-    Some(files::memory_limit()?.saturating_sub(PROGRAM))
-}
-
-fn wanted_threads(work: &Work) -> usize {
-    work.threads
-        .and_then(NonZero::new)
-        .or_else(|| thread::available_parallelism().ok())
-        .map_or(1, NonZero::get)
-}
-
-/// The error for a name without the suffix. For `huff decompress a.gz`, it says that the file is
-/// gzip's, and not that the name is wrong.
-fn explain_missing_suffix(path: &Path, suffix: &Suffix) -> anyhow::Error {
-    let input = path.is_file().then(|| Input::open(path).ok()).flatten();
-    match input.map(|input| huff::Inspector::new(input.seekable()).sizes()) {
-        Some(Err(error @ huff::Error::NotHuff { looks_like: Some(_), .. })) => {
-            advice::suggest_flag(error)
-        }
-        _ => anyhow!("the name does not end in {suffix}; name the output with -o, or use -c"),
     }
 }
 

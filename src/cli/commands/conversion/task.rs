@@ -7,22 +7,23 @@ use std::{
 };
 
 use anyhow::{Result, ensure};
-use huff::{Compressor, Decompressor, Error, Options, Sizes};
+use huff::{Compressor, Decoder, Decompressor, Error, Options, Sizes};
 
 use super::{
     advice,
-    copy::{SIGNATURE_LEN, SignatureTap, copy_all, copy_range, extract, foreign_format, is_huff},
+    copy::{SignatureTap, copy_all, copy_range, extract, read_error},
     counting::Counting,
-    digest::Digest,
+    digest::{Digest, Tap},
     flush_timeout,
-    foreign::Format,
+    intake::{Intake, Selection},
     level_hint::{Sampled, Samples},
-    program,
     salvage::{self, Recovery},
 };
 use crate::cli::{
     args::{ByteRange, Method},
+    commands::resources,
     files::{Input, Source},
+    formats::{self, SIGNATURE_LEN, foreign_format, is_huff},
     terminal::progress::Progress,
 };
 
@@ -33,7 +34,7 @@ const SMALL: u64 = 1 << 20;
 pub enum Task {
     Compress {
         method: Method,
-        /// Whether the output will be read back and compared with the input.
+        /// Whether an output file will be read back and compared with the input.
         verifies: bool,
     },
     Decompress,
@@ -52,14 +53,13 @@ impl Task {
         matches!(self, Self::Compress { .. })
     }
 
-    /// How many bytes of its input this task has read.
-    pub(super) fn bytes_read(self, Outcome { sizes, foreign_len, .. }: &Outcome) -> u64 {
-        foreign_len.unwrap_or(if self.is_compressing() { sizes.original } else { sizes.compressed })
+    pub(super) fn recompresses(self) -> bool {
+        matches!(self, Self::Compress { method: Method { recompress: true, .. }, .. })
     }
 
-    /// Whether this compresses with `--long`.
-    pub(super) fn writes_window(self) -> bool {
-        matches!(self, Self::Compress { method: Method { long: Some(_), .. }, .. })
+    /// Whether what is not compressed is passed on.
+    pub(super) fn copies(self) -> bool {
+        matches!(self, Self::DecompressOrCopy | Self::Extract { copies: true, .. })
     }
 
     /// The most memory that a thread for small files takes.
@@ -76,8 +76,6 @@ pub struct Outcome {
     pub sizes: Sizes,
     /// The format of an input that was taken as it is, although it is compressed.
     pub undecoded_format: Option<&'static str>,
-    /// The length of an input that another program has decoded.
-    pub foreign_len: Option<u64>,
     /// The hash of the input, for [`TaskRunner::verify`].
     pub digest: Option<u64>,
     /// What `--salvage` got back.
@@ -100,19 +98,18 @@ pub struct TaskRunner {
     pub task: Task,
     /// The samples for the hint about levels, or `None` if no hint may be printed.
     pub samples: Option<Arc<Samples>>,
+    /// What the flags say, apart from the method.
     options: Options,
-    compressor: Compressor,
+    /// The latest compressor, and whether it is the one for conversions.
+    compressor: Option<(Compressor, bool)>,
     decompressor: Decompressor,
 }
 
 impl TaskRunner {
-    pub fn new(task: Task, mut options: Options) -> Self {
-        if let Task::Compress { method, .. } = task {
-            options = method.options(options);
-        }
-        let (compressor, decompressor) =
-            (Compressor::new(options.clone()), Decompressor::new(options.clone()));
-        Self { task, samples: None, options, compressor, decompressor }
+    pub fn new(task: Task, options: Options) -> Self {
+        let options = resources::share_memory(options, 1);
+        let decompressor = Decompressor::new(options.clone());
+        Self { task, samples: None, options, compressor: None, decompressor }
     }
 
     /// A runner on one thread, for [`Self::code_if_small`].
@@ -123,7 +120,11 @@ impl TaskRunner {
 
     /// Codes a small regular file into memory, ahead of its turn. Any error gives `None`: the file
     /// is then coded again in its turn, and the error reported.
-    pub fn code_if_small(&mut self, source: &Source, any_format: bool) -> Option<(Input, Coded)> {
+    pub fn code_if_small(
+        &mut self,
+        source: &Source,
+        selection: Selection,
+    ) -> Option<(Input, Coded)> {
         // Even opening a FIFO or a device has effects, and files that claim to be empty may be
         // endless.
         let metadata = source.named_path()?.symlink_metadata().ok()?;
@@ -131,21 +132,18 @@ impl TaskRunner {
             return None;
         }
         let (input, mut bytes) = (source.open().ok()??, Vec::new());
-        let outcome = match self.task {
-            Task::Extract { .. } | Task::Salvage => return None,
-            _ if any_format && Format::of(&input).ok()?.is_some() => return None,
+        let outcome = match (self.task, selection.intake(source, &input).ok()?.ok()?) {
+            (Task::Extract { .. } | Task::Salvage, _) => return None,
+            (_, Intake::From(_) | Intake::FromHuff) => return None,
             _ => self.code_stream(source, (&input).take(SMALL + 1), &mut bytes, false).ok()?,
         };
-        (self.task.bytes_read(&outcome) == metadata.len())
-            .then_some((input, Coded { bytes, outcome }))
+        (input.bytes_read() == metadata.len()).then_some((input, Coded { bytes, outcome }))
     }
 
-    /// With a `format`, its program decodes the input first.
+    /// Takes `input` through the task to `output`.
     pub fn code(
         &mut self,
-        source: &Source,
-        input: &Input,
-        format: Option<Format>,
+        (source, input, intake): (&Source, &Input, Intake),
         output: impl Write + Send,
         shows_progress: bool,
     ) -> Result<Outcome> {
@@ -153,35 +151,43 @@ impl TaskRunner {
         let output = input.abandon_with(Counting { output, len: &mut written });
         let reader = Progress::new(input, &name, input.len(), shows_progress);
         let may_wait = input.len().is_none();
-        let coded = match (format, self.task) {
-            (Some(format), _) => self.code_foreign(source, format, reader, output, may_wait),
-            (None, Task::Extract { range, copies }) => {
+        // A conversion shares the memory between its decoder and its compressor.
+        let coders = 1 + usize::from(self.task.is_compressing());
+        let coded = match (intake, self.task) {
+            (Intake::From(format), _) => {
+                let decoded = formats::reader(format, reader, resources::memory().hard / coders);
+                self.code_decoded(decoded, output, may_wait)
+            }
+            (Intake::FromHuff, _) => {
+                let options = resources::share_memory(self.options.clone(), coders);
+                self.code_decoded(Decoder::with_options(reader, options), output, may_wait)
+            }
+            (Intake::AsItIs, Task::Extract { range, copies }) => {
                 self.extract(input, range, copies && !source.has_suffix(), output)
             }
-            (None, _) => self.code_stream(source, reader, output, may_wait),
+            (Intake::AsItIs, _) => self.code_stream(source, reader, output, may_wait),
         };
         coded.map_err(|error| {
-            advice::explain(error, (source, input), written > 0, &mut self.decompressor)
+            let has_output = written > 0 && !self.task.is_compressing();
+            advice::explain(error, (source, input), has_output, &mut self.decompressor)
         })
     }
 
-    fn code_foreign(
+    fn code_decoded(
         &mut self,
-        source: &Source,
-        format: Format,
-        input: impl Read + Send,
+        decoded: impl Read + Send,
         output: impl Write + Send,
         may_wait: bool,
     ) -> Result<Outcome, Error> {
-        let (mut outcome, len) = program::decode(format, input, |decoded| match self.task {
-            Task::Compress { .. } => self.code_stream(source, decoded, output, may_wait),
+        let outcome = match self.task {
+            Task::Compress { method, verifies } => {
+                self.compress(decoded, output, (method.for_conversion(), verifies), may_wait)
+            }
             Task::Extract { range, .. } => copy_range(decoded, range, output).map(Outcome::from),
             _ => copy_all(decoded, output).map(Outcome::from),
-        })?;
-        if !self.task.is_compressing() {
-            outcome.sizes.compressed = len.unwrap_or(0);
-        }
-        Ok(Outcome { foreign_len: len, undecoded_format: None, ..outcome })
+        };
+        outcome
+            .map_err(|error| if let Error::Read(cause) = error { read_error(cause) } else { error })
     }
 
     fn extract(
@@ -203,15 +209,19 @@ impl TaskRunner {
 
     /// Confirms that `compressed` decodes to bytes with the hash `expected`.
     pub fn verify(&mut self, compressed: impl Read + Send, expected: u64) -> Result<()> {
-        let mut digest = Digest::default();
-        if self.task.writes_window() {
-            // A window may take most of the memory, so the two directions must not hold any at
-            // once.
-            self.compressor = Compressor::new(self.options.clone());
-            Decompressor::new(self.options.clone()).decompress_stream(compressed, &mut digest)?;
-        } else {
-            self.decompressor.decompress_stream(compressed, &mut digest)?;
+        // Under a limit, either direction may need all the memory.
+        let is_limited = resources::memory().is_limited();
+        let has_window =
+            matches!(self.task, Task::Compress { method, .. } if method.long.is_some());
+        if is_limited || has_window {
+            self.compressor = None;
         }
+        let mut digest = Digest::default();
+        let decoded = self.decompressor.decompress_stream(compressed, &mut digest);
+        if self.compressor.is_none() {
+            self.decompressor = Decompressor::new(self.options.clone());
+        }
+        decoded?;
         ensure!(digest.value() == expected, "it decodes to other bytes than were read");
         Ok(())
     }
@@ -221,20 +231,27 @@ impl TaskRunner {
         &mut self,
         input: impl Read + Send,
         output: impl Write + Send,
-        method: Method,
+        (method, verifies): (Method, bool),
         may_wait: bool,
-    ) -> Result<Sizes, Error> {
-        let input = Sampled::new(input, self.samples.as_deref());
+    ) -> Result<Outcome, Error> {
+        let is_conversion = method.recompress;
+        let options = method.options(self.options.clone());
+        let options = resources::share_memory(options, 1 + usize::from(is_conversion));
+        let mut digest = verifies.then(Digest::default);
+        let input = Sampled::new(input, self.samples.as_deref().filter(|_| !is_conversion));
+        let input = Tap { input, digest: digest.as_mut() };
         // As in xz, a timeout of zero means no timeout.
-        match method.flush_timeout.filter(|&timeout| timeout > 0 && may_wait) {
-            Some(timeout) => flush_timeout::compress(
-                input,
-                output,
-                self.options.clone(),
-                Duration::from_millis(timeout),
-            ),
-            None => self.compressor.compress_stream(input, output),
-        }
+        let sizes = match method.flush_timeout.filter(|&timeout| timeout > 0 && may_wait) {
+            Some(timeout) => {
+                flush_timeout::compress(input, output, options, Duration::from_millis(timeout))
+            }
+            None => {
+                self.compressor.take_if(|(_, converts)| *converts != is_conversion);
+                let new = || (Compressor::new(options), is_conversion);
+                self.compressor.get_or_insert_with(new).0.compress_stream(input, output)
+            }
+        }?;
+        Ok(Outcome { digest: digest.as_ref().map(Digest::value), ..sizes.into() })
     }
 
     fn code_stream(
@@ -248,16 +265,8 @@ impl TaskRunner {
         match self.task {
             Task::Compress { method, verifies } => {
                 let input = SignatureTap { input, start: &mut start };
-                let mut digest = verifies.then(Digest::default);
-                let sizes = match &mut digest {
-                    Some(digest) => self.compress(digest.tap(input), output, method, may_wait)?,
-                    None => self.compress(input, output, method, may_wait)?,
-                };
-                return Ok(Outcome {
-                    digest: digest.as_ref().map(Digest::value),
-                    undecoded_format: foreign_format(&start),
-                    ..sizes.into()
-                });
+                let outcome = self.compress(input, output, (method, verifies), may_wait)?;
+                return Ok(Outcome { undecoded_format: foreign_format(&start), ..outcome });
             }
             Task::Salvage => {
                 let (sizes, recovery) =

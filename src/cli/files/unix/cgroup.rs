@@ -2,36 +2,48 @@
 
 use std::{fs, path::Path};
 
-pub(super) fn memory_limit() -> Option<usize> {
-    let memberships = fs::read_to_string("/proc/self/cgroup").ok()?;
-    lowest_limit(&memberships, Path::new("/sys/fs/cgroup"))
+use crate::cli::files::MemoryLimits;
+
+pub(super) fn memory_limits() -> MemoryLimits {
+    let memberships = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    limits_in(&memberships, Path::new("/sys/fs/cgroup"))
 }
 
-/// The files that state a limit, each with the text that comes before the number on its line.
+/// A file that states a limit, and the text that comes before the number on its line.
+type LimitFile = (&'static str, &'static str);
+
 /// Only `memory.stat` tells a container about the groups above its own.
-const V1_LIMITS: [(&str, &str); 2] =
-    [("memory.limit_in_bytes", ""), ("memory.stat", "hierarchical_memory_limit ")];
+const V1_HARD: &[LimitFile] =
+    &[("memory.limit_in_bytes", ""), ("memory.stat", "hierarchical_memory_limit ")];
+const V2_HARD: &[LimitFile] = &[("memory.max", "")];
 /// Above `memory.high` a process is not killed, but throttled.
-const V2_LIMITS: [(&str, &str); 2] = [("memory.max", ""), ("memory.high", "")];
+const V2_SOFT: &[LimitFile] = &[("memory.high", "")];
+
+fn limits_in(memberships: &str, mount: &Path) -> MemoryLimits {
+    let hard = lowest_limit(memberships, mount, [V1_HARD, V2_HARD]);
+    MemoryLimits { hard, soft: hard.min(lowest_limit(memberships, mount, [&[], V2_SOFT])) }
+}
 
 /// Each line of `memberships` is `ID:CONTROLLERS:PATH`, and version 2 names no controllers.
-fn lowest_limit(memberships: &str, mount: &Path) -> Option<usize> {
+fn lowest_limit(memberships: &str, mount: &Path, [v1, v2]: [&[LimitFile]; 2]) -> usize {
     let limit_of_line = |line: &str| {
         let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
-        let (root, limits) = match controllers {
-            "" => (mount.to_owned(), V2_LIMITS),
+        let (root, files) = match controllers {
+            "" => (mount.to_owned(), v2),
             _ if controllers.split(',').any(|name| name == "memory") => {
-                (mount.join(controllers), V1_LIMITS)
+                (mount.join(controllers), v1)
             }
             _ => return None,
         };
         // The groups above count too, and a container may see its own group as the root.
         let groups = Path::new(group.trim_start_matches('/')).ancestors();
-        let limits_of_group =
-            |group| limits.map(|(file, key)| read_number(&root.join(group).join(file), key));
-        groups.flat_map(limits_of_group).flatten().min()
+        let limit_of_group = |group| {
+            let folder = root.join(group);
+            files.iter().filter_map(|(file, key)| read_number(&folder.join(file), key)).min()
+        };
+        groups.filter_map(limit_of_group).min()
     };
-    memberships.lines().filter_map(limit_of_line).min()
+    memberships.lines().filter_map(limit_of_line).min().unwrap_or(usize::MAX)
 }
 
 fn read_number(path: &Path, key: &str) -> Option<usize> {
@@ -63,17 +75,20 @@ mod tests {
             fs::create_dir_all(path.parent().unwrap()).unwrap();
             fs::write(path, text).unwrap();
         }
-        for (memberships, expected) in [
-            ("0::/free\n", None),
-            ("0::/pod/job\n", Some(3000)),
-            ("0::/pod/a:b\n", Some(1000)),
-            ("5:cpu,cpuacct:/pod\n4:memory:/job\n0::/\n", Some(2000)),
-            ("4:memory:/docker/seen-only-from-outside\n", Some(7000)),
-            ("0::/slow/job\n", Some(4000)),
-            ("4:memory:/inner\n", Some(500)),
-            ("nonsense", None),
+        const NONE: usize = usize::MAX;
+        for (memberships, hard, soft) in [
+            ("0::/free\n", NONE, NONE),
+            ("0::/pod/job\n", 3000, 3000),
+            ("0::/pod/a:b\n", 1000, 1000),
+            ("5:cpu,cpuacct:/pod\n4:memory:/job\n0::/\n", 2000, 2000),
+            ("4:memory:/docker/seen-only-from-outside\n", 7000, 7000),
+            ("0::/slow\n", NONE, 4000),
+            ("0::/slow/job\n", 6000, 4000),
+            ("4:memory:/inner\n", 500, 500),
+            ("nonsense", NONE, NONE),
         ] {
-            assert_eq!(lowest_limit(memberships, mount.path()), expected, "{memberships}");
+            let found = limits_in(memberships, mount.path());
+            assert_eq!(found, MemoryLimits { hard, soft }, "{memberships}");
         }
     }
 }

@@ -12,6 +12,7 @@ use nix::{
 };
 
 use super::{cgroup, signals};
+use crate::cli::files::MemoryLimits;
 
 fn limit(resource: Resource) -> Option<usize> {
     let (limit, _) = getrlimit(resource).ok().filter(|&(limit, _)| limit != libc::RLIM_INFINITY)?;
@@ -30,11 +31,13 @@ fn address_space_limit() -> Option<usize> {
     resources.into_iter().filter_map(limit).min()
 }
 
-/// The bytes that this process may use, if they are limited.
-pub fn memory_limit() -> Option<usize> {
-    static LIMIT: LazyLock<Option<usize>> =
-        LazyLock::new(|| address_space_limit().into_iter().chain(cgroup::memory_limit()).min());
-    *LIMIT
+/// The lowest of `ulimit` and the limits of a container.
+pub fn memory_limits() -> MemoryLimits {
+    static LIMITS: LazyLock<MemoryLimits> = LazyLock::new(|| {
+        let (own, group) = (address_space_limit().unwrap_or(usize::MAX), cgroup::memory_limits());
+        MemoryLimits { hard: group.hard.min(own), soft: group.soft.min(own) }
+    });
+    *LIMITS
 }
 
 /// How many files may be held open besides those of one conversion.

@@ -10,6 +10,7 @@ mod opening;
 mod signals;
 mod sparse;
 mod streams;
+mod writers;
 
 use std::{
     ffi::{OsStr, OsString},
@@ -23,13 +24,14 @@ use std::{
 use super::Kind;
 
 pub use attributes::{Attributes, PRIVATE, create_folder, version};
-pub use limits::{memory_limit, spare_descriptors};
+pub use limits::{memory_limits, spare_descriptors};
 pub use opening::{descriptor_number, open_descriptor, open_without_links};
 pub use signals::RemoveOnSignal;
 pub use sparse::{is_sparse, next_data};
 pub use streams::{
     CAN_POLL_FOR_THE_END, TextOutput, duplicate, is_readable_soon, widen_pipe, write_blocking,
 };
+pub use writers::has_writer;
 
 /// Comes before anything else.
 pub fn prepare_process() {

@@ -1,0 +1,38 @@
+//! A bzip2 stream. The crate verifies the CRC of each block and that of the stream.
+
+use bzip2::{Decompress, Status};
+
+use super::{Fault, Member, PIECE, Source};
+
+/// The first bytes of a stream.
+pub const SIGNATURE: &[u8] = b"BZh";
+/// Four bytes for each of the largest block's.
+const MOST_MEMORY: u64 = 4 * 900_000;
+
+/// The decoder of a stream.
+pub struct Bzip2(Decompress);
+
+impl Bzip2 {
+    /// Starts before the signature.
+    pub fn new() -> Self {
+        Self(Decompress::new(false))
+    }
+}
+
+impl Member for Bzip2 {
+    fn step(&mut self, source: &mut Source, piece: &mut Vec<u8>) -> Result<bool, Fault> {
+        let (input, before) = (source.peek(1)?, self.0.total_in());
+        piece.reserve(PIECE);
+        let status = self.0.decompress_vec(input, piece);
+        let consumed = (self.0.total_in() - before) as usize;
+        source.consume(consumed);
+        match status {
+            // The crate has one error for both.
+            Err(_) => Err(Fault::Damaged("invalid compressed data or checksum mismatch")),
+            Ok(Status::MemNeeded) => Err(Fault::Window(MOST_MEMORY)),
+            Ok(Status::StreamEnd) => Ok(true),
+            Ok(_) if consumed == 0 && piece.is_empty() => Err(Fault::Truncated),
+            Ok(_) => Ok(false),
+        }
+    }
+}

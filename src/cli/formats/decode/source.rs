@@ -1,0 +1,98 @@
+//! The compressed input, buffered so that a decoder can look ahead and step back.
+
+use std::io::{ErrorKind, Read};
+
+use super::{Fault, PIECE};
+
+/// The consumed bytes kept for [`Source::rewind`]. The LZMA decoder takes up to 40 too many.
+const KEPT: usize = 64;
+
+/// An input and its buffer.
+pub struct Source<'a> {
+    input: Box<dyn Read + Send + 'a>,
+    buffer: Vec<u8>,
+    /// `buffer[start..end]` is read but not consumed.
+    start: usize,
+    end: usize,
+    /// The offset of `buffer` in the input.
+    offset: u64,
+    ended: bool,
+}
+
+impl<'a> Source<'a> {
+    /// Reads nothing yet.
+    pub fn new(input: Box<dyn Read + Send + 'a>) -> Self {
+        Self { input, buffer: Vec::new(), start: 0, end: 0, offset: 0, ended: false }
+    }
+
+    /// How many bytes have been consumed.
+    pub fn position(&self) -> u64 {
+        self.offset + self.start as u64
+    }
+
+    /// The next bytes: at least `len`, unless the input ends sooner.
+    pub fn peek(&mut self, len: usize) -> Result<&[u8], Fault> {
+        while self.end - self.start < len && !self.ended {
+            self.make_room(len.max(PIECE));
+            match self.input.read(&mut self.buffer[self.end..]) {
+                Ok(0) => self.ended = true,
+                Ok(read) => self.end += read,
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                Err(error) => return Err(Fault::Input(error)),
+            }
+        }
+        Ok(&self.buffer[self.start..self.end])
+    }
+
+    fn make_room(&mut self, len: usize) {
+        if self.start > KEPT {
+            let dropped = self.start - KEPT;
+            self.buffer.copy_within(dropped..self.end, 0);
+            self.offset += dropped as u64;
+            self.start -= dropped;
+            self.end -= dropped;
+        }
+        if self.buffer.len() < KEPT + len {
+            self.buffer.reserve_exact(KEPT + len - self.buffer.len());
+            self.buffer.resize(KEPT + len, 0);
+        }
+    }
+
+    /// Passes over bytes that [`Self::peek`] has shown.
+    pub fn consume(&mut self, len: usize) {
+        self.start += len;
+    }
+
+    /// Takes back the last `len` consumed bytes, which are at most [`KEPT`].
+    pub fn rewind(&mut self, len: usize) {
+        self.start -= len;
+    }
+
+    /// Consumes exactly `len` bytes.
+    pub fn take(&mut self, len: usize) -> Result<&[u8], Fault> {
+        if self.peek(len)?.len() < len {
+            return Err(Fault::Truncated);
+        }
+        self.consume(len);
+        Ok(&self.buffer[self.start - len..self.start])
+    }
+
+    /// Consumes a little-endian number of `len` bytes.
+    pub fn number(&mut self, len: usize) -> Result<u64, Fault> {
+        self.take(len).map(little_endian)
+    }
+
+    /// Consumes `bytes` if they come next, and returns whether they did.
+    pub fn skip_if(&mut self, bytes: &[u8]) -> Result<bool, Fault> {
+        let found = self.peek(bytes.len())?.starts_with(bytes);
+        if found {
+            self.consume(bytes.len());
+        }
+        Ok(found)
+    }
+}
+
+/// The number in up to eight bytes.
+pub fn little_endian(bytes: &[u8]) -> u64 {
+    bytes.iter().rev().fold(0, |number, &byte| number << 8 | u64::from(byte))
+}
