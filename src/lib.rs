@@ -36,6 +36,7 @@ mod frame;
 pub mod huffman;
 mod kernel;
 mod lz77;
+mod options;
 mod salvage;
 mod stream;
 mod transform;
@@ -43,11 +44,11 @@ mod varint;
 mod version;
 
 pub use block::{BlockKind, Table};
-pub use chunk::Options;
 pub use error::{Damage, Error};
 pub use frame::Sizes;
 pub use kernel::Kernel;
 pub use lz77::Lane;
+pub use options::Options;
 pub use salvage::Loss;
 pub use stream::{
     AutoFinishEncoder, BlockInfo, Compressor, Decoder, Decompressor, Encoder, Inspector,

@@ -6,15 +6,18 @@
 use crate::{
     buffer::Scratch,
     huffman::ByteFrequencies,
-    kernel::{CountCosts, Kernel, MAX_COMMON, MAX_COUNTED, Simd, dispatch},
+    kernel::{CountCosts, Kernel, MAX_COMMON, MAX_COUNTED, STEP, Simd, dispatch},
 };
 
 /// Finding the common symbols after every piece would cost more than it gains.
 const PIECES_PER_UPDATE: usize = 4;
 
+/// A sample has one byte in this many.
+pub(crate) const SAMPLED_ONE_IN: usize = 16;
+
 /// Takes histograms, keeping its memory from one to the next.
 #[derive(Default)]
-pub(super) struct Counter {
+pub(crate) struct Counter {
     /// The commonest first.
     common: Vec<u8>,
     /// For each common symbol, the share in 256ths that it and the commoner ones had together.
@@ -34,6 +37,17 @@ impl Counter {
             self.pieces_counted = self.pieces_counted.wrapping_add(1);
         }
         frequencies
+    }
+
+    /// As [`Self::count`], for a sample. Its gaps are uneven, so records of a regular size are seen
+    /// from all sides.
+    pub(crate) fn sample(&mut self, kernel: Kernel, bytes: &[u8]) -> ByteFrequencies {
+        let mut sample = [[0; STEP]; MAX_COUNTED / SAMPLED_ONE_IN / STEP];
+        let stretches = bytes.as_chunks().0.as_chunks::<SAMPLED_ONE_IN>().0;
+        for (index, (step, stretch)) in sample.iter_mut().zip(stretches).enumerate() {
+            *step = stretch[index * 7 % SAMPLED_ONE_IN];
+        }
+        self.count(kernel, sample[..stretches.len()].as_flattened())
     }
 
     #[inline(always)]

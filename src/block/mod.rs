@@ -21,6 +21,7 @@ mod tests;
 mod unpack;
 
 pub(crate) use entropy::{Entropy, LOG_FRACTION_BITS, coded_len, ideal_bits, log2};
+pub(crate) use histogram::{Counter, SAMPLED_ONE_IN};
 pub(crate) use planned::{Place, PlannedBlocks, Stretch};
 pub use read::BlockKind;
 pub(crate) use read::{Block, BlockScratch, Blocks};
@@ -28,7 +29,7 @@ pub use shared_table::Table;
 pub(crate) use short::BuiltIn;
 #[cfg(test)]
 pub(crate) use short::rounded;
-pub(crate) use split::{BlockPlanner, SAMPLED_ONE_IN, excerpts};
+pub(crate) use split::{BlockPlanner, PIECE};
 
 /// The most bytes in a coded block, which keeps every tree within a depth of 28.
 pub(crate) const MAX_LEN: usize = 1 << 20;

@@ -3,19 +3,17 @@
 use super::{
     MAX_LEN,
     entropy::Entropy,
-    histogram::Counter,
+    histogram::{Counter, SAMPLED_ONE_IN},
     planned::{KindChooser, PlannedBlocks, Stretch},
 };
 use crate::{
     huffman::ByteFrequencies,
-    kernel::{Kernel, MAX_COUNTED, STEP},
+    kernel::{Kernel, MAX_COUNTED},
     version::Version,
 };
 
 /// Blocks begin at multiples of this.
-const PIECE: usize = MAX_COUNTED;
-/// A sample has one byte in this many.
-pub(crate) const SAMPLED_ONE_IN: usize = 16;
+pub(crate) const PIECE: usize = MAX_COUNTED;
 
 /// What a split must save on top of its table, in bits, for the time that another tree takes.
 const BLOCK_PRICE: u64 = 64 * 8;
@@ -104,23 +102,13 @@ impl BlockPlanner {
         blocks.write(&mut self.chooser, sources, room);
     }
 
-    /// About the bytes that blocks would take, from a sixteenth of `bytes`.
-    pub(crate) fn estimate(&mut self, bytes: &[u8]) -> usize {
-        let bits = bytes.chunks(PIECE).map(|piece| self.sample(piece).code_bits());
-        bits.sum::<u64>() as usize * SAMPLED_ONE_IN / 8
-    }
-
     /// Whether a sample of a whole piece is so even that counting the rest would be wasted.
     fn is_incompressible(&mut self, piece: &[u8]) -> bool {
         const BITS: u64 = (8 * PIECE / SAMPLED_ONE_IN) as u64;
-        piece.len() == PIECE && self.sample(piece).sampled_code_bits() > BITS - BITS / 128
-    }
-
-    fn sample(&mut self, piece: &[u8]) -> Entropy {
-        let mut sample = [[0; STEP]; PIECE / SAMPLED_ONE_IN / STEP];
-        sample.iter_mut().zip(excerpts(piece)).for_each(|(step, excerpt)| *step = *excerpt);
-        let (kernel, steps) = (self.chooser.kernel, piece.len() / SAMPLED_ONE_IN / STEP);
-        Entropy::of(kernel, &self.counter.count(kernel, sample[..steps].as_flattened()))
+        let kernel = self.chooser.kernel;
+        piece.len() == PIECE
+            && Entropy::of(kernel, &self.counter.sample(kernel, piece)).sampled_code_bits()
+                > BITS - BITS / 128
     }
 
     /// Joins the spans for as long as that pays, and adds them to `blocks`.
@@ -167,13 +155,6 @@ impl BlockPlanner {
         let (index, gain) = gains.enumerate().max_by_key(|&(_, gain)| gain)?;
         (gain > 0).then_some(index)
     }
-}
-
-/// A sixteenth of `bytes`. The gaps are uneven, so records of a regular size are seen from all
-/// sides.
-pub(crate) fn excerpts<const LEN: usize>(bytes: &[u8]) -> impl Iterator<Item = &[u8; LEN]> {
-    let stretches = bytes.as_chunks().0.as_chunks::<SAMPLED_ONE_IN>().0;
-    stretches.iter().enumerate().map(|(index, stretch)| &stretch[index * 7 % SAMPLED_ONE_IN])
 }
 
 /// About how many bits a block with these frequencies takes, coded or stored, with its price.

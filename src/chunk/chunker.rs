@@ -1,11 +1,17 @@
-//! Where chunks end. Every way of compressing asks here, so that all write the same bytes.
+//! How much input is coded at a time. Every way of compressing asks here, so that all write the same bytes.
 
 use fastcdc::v2020::{self, FastCDC, Normalization};
 
-use super::options::{MIN_CHUNK, Options};
+use super::runs::{self, RunFinder};
 use crate::{
+    buffer::Buffer,
     error::Error,
-    transform::long::{LongMatch, LongSearch},
+    kernel::Kernel,
+    options::{MIN_CHUNK, Options},
+    transform::{
+        AnyTransform, line_boundary,
+        long::{LongMatch, LongSearch},
+    },
 };
 
 /// Only a flush or the end of the input makes a shorter cut.
@@ -37,6 +43,8 @@ pub(crate) struct Chunker {
     pub size: usize,
     position: u64,
     is_rsyncable: bool,
+    /// What finds records, if columns are tried.
+    records: Option<(Kernel, RunFinder, Buffer)>,
     search: Option<LongSearch>,
     /// The most bytes that the search may take.
     memory: usize,
@@ -49,6 +57,9 @@ impl Chunker {
             size: options.chunk_len(),
             position: 0,
             is_rsyncable: options.is_rsyncable,
+            records: options
+                .tries_columns()
+                .then(|| (options.kernel, RunFinder::default(), Buffer::default())),
             search,
             memory: options.memory_for_window(options.thread_memory()),
         }
@@ -63,7 +74,10 @@ impl Chunker {
     /// being flushed or are the end of the input.
     pub(crate) fn cut(&mut self, bytes: &[u8], is_end: bool) -> Cut {
         let bytes = &bytes[..bytes.len().min(self.size)];
-        let len = if self.is_rsyncable { self.content_defined_len(bytes) } else { bytes.len() };
+        let len = match self.is_rsyncable {
+            true => self.content_defined_len(bytes),
+            false => self.len_before_records(bytes).unwrap_or(bytes.len()),
+        };
         let next = match (len == bytes.len() && len < self.size, is_end) {
             (true, true) => Next::End,
             // A new stream restarts the positions, so no checksum depends on earlier chunks.
@@ -75,6 +89,16 @@ impl Chunker {
         let cut = Cut { position: self.position, len, next, copies: copies.unwrap_or_default() };
         self.position = if next == Next::AnotherStream { 0 } else { self.position + len as u64 };
         cut
+    }
+
+    /// If records may go on after `bytes`: where they begin, so that they stay together, or else
+    /// where their last line does.
+    fn len_before_records(&mut self, bytes: &[u8]) -> Option<usize> {
+        let (kernel, finder, sample) =
+            self.records.as_mut().filter(|_| bytes.len() == self.size)?;
+        let last = finder.find(*kernel, bytes, runs::OF_RECORDS).last()?.range.start;
+        AnyTransform::propose_columns(*kernel, &bytes[last..], sample).first()?;
+        Some(if last > 0 { last } else { line_boundary(bytes, bytes.len()) })
     }
 
     /// Where a rolling hash of the last few bytes says to cut (FastCDC, by W. Xia and others).

@@ -10,7 +10,6 @@ use twox_hash::{
 use super::{
     body::{Body, read_copies},
     history::{History, Pending, verify},
-    options::Options,
 };
 use crate::{
     block::{BlockScratch, Table},
@@ -19,6 +18,7 @@ use crate::{
     frame::{Chunk, Hashed, blame},
     kernel::Kernel,
     lz77,
+    options::Options,
     transform::{Layout, MAX_PLANES, Workspace, long::Copies},
 };
 

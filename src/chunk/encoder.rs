@@ -2,17 +2,20 @@
 
 use super::{
     chunker::{Cut, Next},
-    options::Options,
-    planner::Planner,
+    planner::{Outline, Planner},
 };
 use crate::{
     buffer::{Buffer, Target},
     frame::{self, ChunkHeader, Hashed, checksum},
+    options::Options,
     transform::long::{LongMatch, write_copies},
 };
 
 pub(crate) struct ChunkEncoder {
     planner: Planner,
+    chunks: Vec<Outline>,
+    /// The length of the latest input, if it was all zeros. Its plan is then still at hand.
+    zeros: Option<usize>,
     /// Among many streams, each needs its end marker for salvage to know its length.
     may_be_sole: bool,
     window: Option<usize>,
@@ -24,8 +27,8 @@ pub(crate) struct ChunkEncoder {
 impl From<&Options> for ChunkEncoder {
     fn from(options: &Options) -> Self {
         let may_be_sole = options.row().version.states_position() && !options.is_rsyncable;
-        let (rest, list) = Default::default();
-        Self { planner: Planner::new(options), may_be_sole, window: options.window(), rest, list }
+        let (planner, (chunks, zeros, rest, list)) = (Planner::new(options), Default::default());
+        Self { planner, chunks, zeros, may_be_sole, window: options.window(), rest, list }
     }
 }
 
@@ -39,13 +42,25 @@ impl ChunkEncoder {
     ) -> Result<(), T::Error> {
         let (planner, window, mut copies) = (&mut self.planner, self.window, &cut.copies[..]);
         let rest = without_copies(original, copies, &mut self.rest);
-        let (chunks, version) = (planner.plan(rest), planner.maker.level.version);
+        // A disk image has thousands of these in a row.
+        let is_zeros =
+            rest.chunks(256).all(|bytes| bytes.iter().fold(0, |any, byte| any | byte) == 0);
+        let is_planned = is_zeros && self.zeros == Some(rest.len());
+        if !is_planned {
+            planner.cut(rest, &mut self.chunks);
+        }
+        let (is_lone, version) = (self.chunks.len() == 1, planner.maker.level.version);
+        self.zeros = (is_zeros && is_lone && cut.len > 0).then_some(rest.len());
         let is_sole = self.may_be_sole
             && (cut.position, cut.next) == (0, Next::End)
-            && chunks.len() == 1
+            && is_lone
             && cut.len > 0;
         let mut start = 0;
-        for (rest, plan) in chunks.into_iter().filter(|_| cut.len > 0) {
+        for chunk in self.chunks.iter().filter(|_| cut.len > 0) {
+            let rest = &rest[chunk.range.clone()];
+            if !is_planned {
+                planner.plan(rest, chunk);
+            }
             // A chunk takes the copies among its bytes, and those right after them.
             let (mut end, mut count) = (start + rest.len(), 0);
             while let Some(copy) = copies.get(count).filter(|copy| copy.start <= end) {
@@ -53,7 +68,7 @@ impl ChunkEncoder {
             }
             self.list.clear();
             window.inspect(|_| write_copies(&copies[..count], start, &mut self.list));
-            let (plan, original) = (&planner.plans[plan], &original[start..end]);
+            let (plan, original) = (&planner.best, &original[start..end]);
             let header = ChunkHeader {
                 version,
                 transform: plan.steps.transform,

@@ -2,11 +2,12 @@
 
 use std::mem;
 
-use super::{body::read_copies, options::Options};
+use super::body::read_copies;
 use crate::{
     buffer::Buffer,
     error::{Damage, Error},
     frame::{Chunk, ChunkHeader, Hashed, MAX_V1_CHUNK, blame, checksum},
+    options::Options,
     transform::{
         AnyTransform,
         long::{Copies, Window},

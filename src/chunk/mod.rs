@@ -1,22 +1,21 @@
 //! One chunk, the unit of threading, checking, seeking and salvage.
 //!
-//! The `options` name a row in the table of `levels`, and the `chunker` says where a chunk ends.
-//! The `planner` prices a `plan` for each way to code it, and the `encoder` writes the cheapest.
-//! The `decoder` finds the blocks in its `body` and undoes those steps, and makes any long copies
-//! from the `history`. `records` samples a chunk for columns, `repeats` tells whether an array
-//! needs LZ77, and a `unit` is what is coded together.
+//! The `chunker` says how much input is coded at a time.
+//! In that, `runs` finds where the kind of data changes, `survey` estimates each run
+//! from a sample, and `cuts` groups them into chunks. For each chunk the `planner` makes a `plan` of
+//! each promising candidate, `unit` by unit, and the `encoder` writes the cheapest. The `decoder`
+//! finds the blocks in its `body`, undoes those steps, and makes any copies from the `history`.
 
 mod body;
 mod chunker;
+mod cuts;
 mod decoder;
 mod encoder;
 mod history;
-mod levels;
-mod options;
 mod plan;
 mod planner;
-mod records;
-mod repeats;
+mod runs;
+mod survey;
 #[cfg(test)]
 mod tests;
 mod unit;
@@ -26,5 +25,3 @@ pub(crate) use chunker::{Chunker, Cut, MIN_CUT, Next};
 pub(crate) use decoder::ChunkDecoder;
 pub(crate) use encoder::ChunkEncoder;
 pub(crate) use history::{History, Pending, decoding_memory};
-pub(crate) use options::MIN_CHUNK;
-pub use options::Options;

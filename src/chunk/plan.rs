@@ -2,22 +2,19 @@
 
 use std::iter;
 
-use super::{
-    levels::Level,
-    options::Options,
-    unit::{UnitCoder, UnitPlan},
-};
+use super::unit::{UnitCoder, UnitPlan};
 use crate::{
     block::{Place, Stretch, Table},
     buffer::Buffer,
     lz77::Parsers,
-    transform::{AnyTransform, Columns, Sections, Workspace},
+    options::{Level, Options},
+    transform::{AnyTransform, Columns, Planes, Sections, Workspace},
 };
 
 /// Matches slow decoding down, so they must save one part in this many.
 const MATCHES_SAVING: usize = 512;
-/// Columns slow it down more. Unless they are asked for, they must save a tenth.
-const COLUMNS_SAVING: usize = 9;
+/// Columns slow it down more, so they must save something even where they are asked for.
+const LEAST_COLUMNS_SAVING: usize = 1024;
 /// A shared table codes bit by bit, and a longer chunk's own table is under 1% of it.
 const MAX_SHARED_LEN: usize = 32 << 10;
 
@@ -32,8 +29,6 @@ pub(super) struct Steps {
 #[derive(Default)]
 pub(super) struct Plan {
     pub steps: Steps,
-    /// The size of the body, with a charge for the time that each step takes.
-    pub cost: usize,
     sections: Sections,
     /// Listed sections are too many to keep as plans, so they are written here, after their list.
     listed: [Buffer; 2],
@@ -61,36 +56,46 @@ pub(super) struct PlanMaker {
     pub level: &'static Level,
     pub shared_table: Option<Table>,
     pub coder: UnitCoder,
+    /// The latest that it has made.
+    pub plan: Plan,
+    pub tries_columns: bool,
     /// Columns must save one part in this many.
-    pub columns_saving: usize,
+    columns_saving: usize,
+    planes: Planes,
     workspace: Workspace,
 }
 
 impl PlanMaker {
     pub(super) fn new(options: &Options) -> Self {
-        let (level, shared_table) = (options.row(), options.shared_table.clone());
-        let columns_saving =
-            if options.columns == Columns::On { usize::MAX } else { COLUMNS_SAVING };
+        let (level, is_asked) = (options.row(), options.columns == Columns::On);
         Self {
             level,
-            shared_table,
+            shared_table: options.shared_table.clone(),
             coder: UnitCoder::new(options),
-            columns_saving,
+            plan: Plan::default(),
+            tries_columns: options.tries_columns(),
+            columns_saving: if is_asked { LEAST_COLUMNS_SAVING } else { level.columns_saving },
+            planes: options.planes,
             workspace: Workspace::default(),
         }
     }
 
-    /// Replaces `plan`, and returns its cost. `None` if the format does not allow it, or once it is
-    /// sure to take more than `limit` bytes.
-    pub(super) fn make(
-        &mut self,
-        original: &[u8],
-        steps: Steps,
-        limit: usize,
-        plan: &mut Plan,
-    ) -> Option<usize> {
-        let (Plan { sections, listed: [list, body], unit, .. }, coder) =
-            (&mut *plan, &mut self.coder);
+    /// As [`AnyTransform::propose_planes`], if the options allow them.
+    pub(super) fn propose_planes(&self, bytes: &[u8]) -> Option<(AnyTransform, usize)> {
+        let is_allowed = self.planes == Planes::Auto;
+        is_allowed.then(|| AnyTransform::propose_planes(self.coder.kernel, bytes))?
+    }
+
+    /// What a transform's time is worth, where it gives this size.
+    pub(super) fn charge(&self, transform: AnyTransform, size: usize) -> usize {
+        size / transform.planes().map_or(self.columns_saving, |_| self.level.planes_saving)
+    }
+
+    /// Replaces its plan, and returns its cost: its size, and a charge for each step's time. `None` if
+    /// the format does not allow it, or once it is sure to take more than `limit` bytes.
+    pub(super) fn make(&mut self, original: &[u8], steps: Steps, limit: usize) -> Option<usize> {
+        let Self { plan: Plan { sections, listed: [list, body], unit, .. }, coder, .. } = self;
+        sections.clear();
         list.clear();
         body.clear();
         let (mut bytes, mut all) = (original, &[][..]);
@@ -124,14 +129,10 @@ impl PlanMaker {
             }
         }
         let parameter = steps.transform.and_then(|transform| transform.to_bytes().1);
-        let size = plan.body_len() + usize::from(parameter.is_some());
-        let for_transform = steps.transform.map_or(0, |transform| match transform {
-            AnyTransform::Planes(_) => size / self.level.planes_saving,
-            AnyTransform::Columns(_) => size / self.columns_saving,
-        });
-        let for_matches = steps.parsers.map_or(0, |_| size / MATCHES_SAVING);
-        (plan.steps, plan.cost) = (steps, size + for_transform + for_matches);
-        Some(plan.cost)
+        let size = self.plan.body_len() + usize::from(parameter.is_some());
+        let for_transform = steps.transform.map_or(0, |transform| self.charge(transform, size));
+        self.plan.steps = steps;
+        Some(size + for_transform + steps.parsers.map_or(0, |_| size / MATCHES_SAVING))
     }
 
     /// Fills `body` from the bytes that `plan` was made for.

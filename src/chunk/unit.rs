@@ -1,22 +1,24 @@
 //! Planning and writing bytes that are coded together: a chunk, its joined planes, or one section.
 
+use std::mem;
+
 use arrayvec::ArrayVec;
 
-use super::{
-    levels::{FASTEST, Level},
-    options::Options,
-};
 use crate::{
     block::{BlockPlanner, Place, PlannedBlocks, Stretch, Table},
     buffer::Buffer,
     kernel::Kernel,
     lz77::{Lane, LaneLengths, Lanes, MAX_LENGTHS_LEN, Matcher, Parsers},
+    options::{FAST, FASTEST, Level, Options},
     transform::Content,
 };
 
 /// A shorter section has no matches that would pay for their lanes.
 const MIN_SEARCHED: usize = 48;
-const LONG_TEXT: usize = 1024;
+/// Matches slow a section down, so they must save one part in this many.
+const SECTION_MATCHES_SAVING: usize = 128;
+/// Where a greedy parser's matches lose more than one part in this many, no parser's gain.
+const HOPELESS_LOSS: usize = 25;
 
 /// The blocks for some bytes, or for their lanes. It keeps its memory from one use to the next.
 #[derive(Default)]
@@ -46,7 +48,7 @@ pub(super) struct UnitCoder {
     pub blocks: BlockPlanner,
     level: &'static Level,
     matcher: Matcher,
-    /// For a section without matches, and with them.
+    /// A section's cheapest plan, and room for the next.
     trials: Option<Box<[UnitPlan; 2]>>,
 }
 
@@ -105,39 +107,42 @@ impl UnitCoder {
         body: &mut Buffer,
     ) -> bool {
         let mut trials = self.trials.take().unwrap_or_default();
-        let [plain, matches] = &mut *trials;
-        let stretch = Stretch { bytes, place: Place::Lane(content.built_in()), shared_table: None };
-        // Long text has matches so often that it is counted only if those are few.
-        let is_text = matches!(content, Content::Text | Content::Skeleton);
-        let is_long_text = is_text && bytes.len() >= LONG_TEXT;
-        let mut size =
-            (!is_long_text).then(|| self.without_matches([stretch], usize::MAX, plain)).flatten();
-        let mut is_searched =
-            bytes.len() >= MIN_SEARCHED && size.is_none_or(|size| size >= MIN_SEARCHED / 2);
-        let parsers = match content {
-            Content::Skeleton | Content::Heads => self.level.quick_parsers().unwrap_or(parsers),
-            Content::Text | Content::Tails => parsers,
+        let [best, spare] = &mut *trials;
+        let quick = self.level.quick_parsers().unwrap_or(parsers);
+        // Numbers often have no matches, which a greedy parser shows in a fraction of the time.
+        // Text has them so often that it is parsed before it is counted.
+        let candidates = match content {
+            _ if bytes.len() < MIN_SEARCHED => &[None][..],
+            Content::Skeleton => &[Some(quick), None],
+            Content::Text => &[Some(parsers), None],
+            Content::Heads if !quick.are_greedy() => &[None, Some(FAST), Some(quick)],
+            Content::Heads => &[None, Some(quick)],
+            Content::Tails if !parsers.are_greedy() => &[None, Some(FASTEST), Some(parsers)],
+            Content::Tails => &[None, Some(parsers)],
         };
-        if let Some(size) = size
-            && is_searched
-            && !is_text
-            && !parsers.are_greedy()
-        {
-            // Numbers often have no matches, which level 1 shows in a fraction of the time.
-            let found = self.with_matches(bytes, (FASTEST, None), usize::MAX, matches);
-            is_searched = found.is_some_and(|found| found < size + size / 25);
+        let stretch = Stretch { bytes, place: Place::Lane(content.built_in()), shared_table: None };
+        let mut least = usize::MAX / 2;
+        for &parsers in candidates {
+            let hopeless = least + least / HOPELESS_LOSS;
+            let cost = match parsers {
+                // Huffman's codes take at least a bit for each byte of text.
+                None if least < bytes.len() / 8 => break,
+                None => self.without_matches([stretch], least, spare),
+                Some(_) if least < MIN_SEARCHED / 2 => break,
+                Some(parsers) => (self.with_matches(bytes, (parsers, None), hopeless, spare))
+                    .map(|size| size + size / SECTION_MATCHES_SAVING),
+            };
+            match cost {
+                Some(cost) if cost < least => {
+                    mem::swap(best, spare);
+                    least = cost;
+                }
+                _ if least < usize::MAX / 2 && cost.is_none_or(|cost| cost > hopeless) => break,
+                _ => {}
+            }
         }
-        let limit = size.unwrap_or(usize::MAX);
-        let found = is_searched
-            .then(|| self.with_matches(bytes, (parsers, None), limit, matches))
-            .flatten();
-        if size.is_none() && found.is_none_or(|found| found > bytes.len() / 8) {
-            size = self.without_matches([stretch], found.unwrap_or(usize::MAX), plain);
-        }
-        let has_matches =
-            found.is_some_and(|found| size.is_none_or(|size| found + found / 128 < size));
-        let plan = if has_matches { matches } else { plain };
-        self.write(plan, bytes, body.claim(plan.size()));
+        self.write(best, bytes, body.claim(best.size()));
+        let has_matches = !best.lane_lengths.is_empty();
         self.trials = Some(trials);
         has_matches
     }

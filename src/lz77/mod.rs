@@ -16,6 +16,7 @@ mod lazy;
 mod match_length;
 mod matcher;
 mod optimal;
+mod repeats;
 #[cfg(test)]
 mod tests;
 mod to_lanes;
@@ -30,6 +31,7 @@ pub use lane::Lane;
 pub(crate) use lane::{LaneLengths, MAX_LENGTHS_LEN};
 pub(crate) use matcher::{Matcher, Parser, Parsers};
 pub(crate) use optimal::Margins;
+pub(crate) use repeats::{MAX_RUNS, RepeatCounter, Repeats};
 pub(crate) use writer::Lanes;
 
 /// The most bytes that are parsed at once. A hash table's entry holds a position among them.

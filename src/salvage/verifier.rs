@@ -5,9 +5,10 @@ use std::io::Read;
 use super::input::InputBuffer;
 use crate::{
     buffer::Buffer,
-    chunk::{BlockWalker, ChunkDecoder, MIN_CHUNK},
+    chunk::{BlockWalker, ChunkDecoder},
     error::{Damage, Error},
     frame::{self, Chunk, ChunkHeader, MAGIC, MAX_PART_LEN, Part, blame, solve_position},
+    options::MIN_CHUNK,
     version::Version,
 };
 

@@ -9,9 +9,10 @@ use std::{
 use super::pipeline::{Worker, Workspace};
 use crate::{
     buffer::{Buffer, Target},
-    chunk::{ChunkEncoder, Chunker, Cut, MIN_CUT, Next, Options},
+    chunk::{ChunkEncoder, Chunker, Cut, MIN_CUT, Next},
     error::Error,
     frame::{self, Sizes},
+    options::Options,
 };
 
 /// Compresses `original` into a new stream.

@@ -7,10 +7,7 @@ use std::{
 
 use super::sticky_error::StickyError;
 use crate::{
-    buffer::Buffer,
-    chunk::{ChunkDecoder, Options},
-    error::Error,
-    frame::FrameReader,
+    buffer::Buffer, chunk::ChunkDecoder, error::Error, frame::FrameReader, options::Options,
 };
 
 /// Decompresses what it reads, on the caller's thread. It hands out only bytes that have passed

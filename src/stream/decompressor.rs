@@ -9,9 +9,10 @@ use std::{
 use super::pipeline::{Worker, Workspace};
 use crate::{
     buffer::Buffer,
-    chunk::{ChunkDecoder, History, MIN_CHUNK, Options, Pending, decoding_memory},
+    chunk::{ChunkDecoder, History, Pending, decoding_memory},
     error::Error,
     frame::{Chunk, FrameReader, Sizes},
+    options::{MIN_CHUNK, Options},
     salvage::{Loss, salvage},
 };
 

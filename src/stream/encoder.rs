@@ -9,8 +9,9 @@ use std::{
 use super::sticky_error::StickyError;
 use crate::{
     buffer::Buffer,
-    chunk::{ChunkEncoder, Chunker, Next, Options},
+    chunk::{ChunkEncoder, Chunker, Next},
     frame,
+    options::Options,
 };
 
 /// Compresses what is written to it, on the caller's thread.

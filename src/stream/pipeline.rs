@@ -12,7 +12,7 @@ use std::{
     thread::{self, Scope},
 };
 
-use crate::{buffer::Buffer, chunk::Options, error::Error};
+use crate::{buffer::Buffer, error::Error, options::Options};
 
 /// One direction's work on a chunk.
 pub(super) trait Worker: Send + for<'a> From<&'a Options> {

@@ -8,9 +8,10 @@ use std::{
 use super::sticky_error::is_stall;
 use crate::{
     buffer::Buffer,
-    chunk::{ChunkDecoder, Options},
+    chunk::ChunkDecoder,
     error::Error,
     frame::{Bookmark, FrameReader},
+    options::Options,
 };
 
 /// Reads any part of the original, decoding only the chunks that hold it.

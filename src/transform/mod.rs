@@ -1,29 +1,31 @@
 //! Reversible transforms, which turn a chunk into sections of bytes that code better.
 //!
 //! Each has a folder, and an entry in [`AnyTransform`], whose methods are all that the rest of the
-//! library knows of it. `chunk/planner.rs` lists the ones to price. Only `long` is not priced:
+//! library knows of it. `chunk/survey.rs` asks for the ones to price. Only `long` is not priced:
 //! it is asked for, comes before the others, and reaches across chunks.
 
 mod columns;
 pub(crate) mod long;
 mod planes;
+mod sample;
 mod sections;
 
 use arrayvec::ArrayVec;
 pub use columns::{Columns, Section};
 pub(crate) use planes::MAX_PLANES;
 pub use planes::{Planes, Transform};
+pub(crate) use sample::{line_boundary, take_sample};
 pub(crate) use sections::{Content, Layout, Sections};
 
 use self::columns::{ColumnDecoder, ColumnEncoder, Syntax};
 use crate::{
-    buffer::Scratch,
+    buffer::{Buffer, Scratch},
     error::{Damage, Error},
     kernel::Kernel,
 };
 
 /// A transform, and the parameters that a chunk's header holds.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum AnyTransform {
     Planes(Transform),
     /// The splitter to encode with. It is `None` when decoding, since the format does not record
@@ -39,6 +41,9 @@ pub(crate) struct Workspace {
     decoder: ColumnDecoder,
 }
 
+/// The most transforms that are proposed for one run.
+pub(crate) const MAX_PROPOSALS: usize = 2;
+
 /// The bits of a chunk's flags that name its transform.
 const PLANES: u8 = 1;
 const COLUMNS: u8 = 128;
@@ -49,8 +54,13 @@ impl AnyTransform {
         planes::choose(kernel, bytes).map(|(shape, floor)| (Self::Planes(shape), floor))
     }
 
-    /// The ways to find columns that may suit a chunk with this sample.
-    pub(crate) fn propose_columns(kernel: Kernel, sample: &[u8]) -> ArrayVec<Self, 2> {
+    /// The ways to find columns that may suit `run`. `sample` is scratch space.
+    pub(crate) fn propose_columns(
+        kernel: Kernel,
+        run: &[u8],
+        sample: &mut Buffer,
+    ) -> ArrayVec<Self, MAX_PROPOSALS> {
+        sample::take_lines(run, sample::MIN_LEN, sample);
         columns::detect(kernel, sample)
             .into_iter()
             .map(|syntax| Self::Columns(Some(syntax)))
@@ -65,7 +75,7 @@ impl AnyTransform {
         }
     }
 
-    /// Replaces `sections` by those of `original`. `None` if it does not suit them.
+    /// Fills the empty `sections` with those of `original`. `None` if it does not suit them.
     pub(crate) fn apply(
         self,
         kernel: Kernel,
@@ -73,7 +83,6 @@ impl AnyTransform {
         sections: &mut Sections,
         workspace: &mut Workspace,
     ) -> Option<()> {
-        sections.clear();
         match self {
             Self::Planes(shape) => {
                 shape.apply(

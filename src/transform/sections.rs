@@ -41,7 +41,7 @@ pub(crate) struct Sections {
 }
 
 impl Sections {
-    pub(super) fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         self.parameters.clear();
         self.bytes.clear();
         self.all.clear();

@@ -112,15 +112,19 @@ fn a_level_takes_planes_or_matches_as_the_numbers_suit() {
 
 #[test]
 fn a_misleading_sample_does_not_make_a_level_larger_than_level_zero() {
-    let (mut rng, mut original) = (fastrand::Rng::with_seed(1), bf16s(70_000));
-    // The four excerpts of 2,016 bytes that weigh matches against planes get a few prices.
-    for excerpt in [0, 23, 46, 53] {
-        for price in original[excerpt * 2016..][..2016].as_chunks_mut().0 {
-            *price = (f64::from(rng.u32(9000..9050)) / 100.0).to_le_bytes();
+    // Wherever a sample lies, some of these put stretches of prices among the weights there.
+    for seed in 0..24 {
+        let (mut rng, mut original) = (fastrand::Rng::with_seed(seed), bf16s(70_000));
+        for stretch in original.chunks_mut(1024 << (seed % 4)) {
+            let count = if rng.u8(..4) == 0 { usize::MAX } else { 0 };
+            for price in stretch.as_chunks_mut().0.iter_mut().take(count) {
+                *price = (f64::from(rng.u32(9000..9050)) / 100.0).to_le_bytes();
+            }
         }
-    }
-    for level in [1, 3, 9] {
-        assert!(check_at(level, &original) <= huff::compress(&original).len(), "level {level}");
+        let plain = huff::compress(&original).len();
+        for level in [1, 3, 9] {
+            assert!(compress_at(level, &original).len() <= plain, "seed {seed}, level {level}");
+        }
     }
 }
 

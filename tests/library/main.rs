@@ -7,6 +7,7 @@ mod levels;
 mod long;
 mod parsers;
 mod planes;
+mod planner;
 #[path = "../support/records.rs"]
 mod records;
 mod round_trip;

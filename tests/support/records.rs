@@ -34,6 +34,12 @@ pub const KINDS: [(&str, Generator); 20] = [
     }),
 ];
 
+/// About `rows` records of the kind with this name.
+pub fn of_kind(name: &str, rows: usize) -> Vec<u8> {
+    let (_, generate) = KINDS.iter().find(|(own, _)| *own == name).unwrap();
+    generate(&mut Rng::with_seed(rows as u64), rows)
+}
+
 fn pick<'a>(rng: &mut Rng, words: &[&'a str]) -> &'a str {
     words[rng.usize(..words.len())]
 }

@@ -1,11 +1,16 @@
-//! What holds for every row of the table of levels.
+//! What holds for every row of the table of levels, and for the planner.
 
+mod planner;
+#[path = "../../../tests/support/records.rs"]
+mod records;
+#[path = "../../../tests/support/samples.rs"]
+mod samples;
 mod train;
 
-use super::levels::LEVELS;
 use crate::{
     kernel::Kernel,
     lz77::{Lane, Lanes, Matcher},
+    options::LEVELS,
 };
 
 #[test]

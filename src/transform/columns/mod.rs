@@ -37,7 +37,8 @@ pub(super) use split::detect;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Columns {
-    /// From level 5 up, code a chunk in columns where that saves at least a tenth.
+    /// From level 5 up, code a chunk in columns where that saves at least a twentieth, or from
+    /// level 10 about 1%.
     #[default]
     Auto,
     /// From level 1 up, code a chunk in columns where that saves anything.

@@ -5,6 +5,8 @@ use arrayvec::ArrayVec;
 use super::{Syntax, line_end};
 use crate::kernel::{Kernel, STEP, Simd, dispatch, mask_of};
 
+/// A shorter text has too few rows.
+const MIN_LEN: usize = 1024;
 const DELIMITERS: [u8; 5] = *b"\t,;| ";
 
 /// The splitters that are worth trying on a chunk with this sample.
@@ -24,7 +26,8 @@ fn detect_with(simd: impl Simd, sample: &[u8]) -> ArrayVec<Syntax, 2> {
             mask_of(simd, step, |byte| byte == b'\n'),
             mask_of(simd, step, |byte| byte.is_ascii_digit()),
         );
-        controls += count(!simd.at_least(step, b'\t'));
+        controls +=
+            count(mask_of(simd, step, |byte| (byte < b' ') & !(b'\t'..=b'\r').contains(&byte)));
         keys += count(
             mask_of(simd, step, |byte| byte == b'"') << 1
                 & mask_of(simd, step, |byte| byte == b':'),
@@ -47,7 +50,7 @@ fn detect_with(simd: impl Simd, sample: &[u8]) -> ArrayVec<Syntax, 2> {
         && 4 * digits > len
         && (brackets > 0 || !sample.contains(&b' '))
         && line_end(sample) == b'\n';
-    if 16 * controls > len {
+    if len < MIN_LEN || 16 * controls > len {
         return found;
     } else if is_fastq(sample) {
         found.push(Syntax::Fastq);

@@ -1,8 +1,10 @@
-//! Settings for both directions.
+//! Settings for both directions. A level is a row in the table of `levels`.
+
+mod levels;
 
 use std::{num::NonZero, ops::RangeInclusive, thread};
 
-use super::levels::{LEVELS, Level};
+pub(crate) use self::levels::{FAST, FASTER, FASTEST, LEVELS, Level};
 use crate::{
     block::Table,
     kernel::Kernel,

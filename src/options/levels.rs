@@ -20,8 +20,9 @@ pub(crate) struct Level {
     pub tries_columns: bool,
     /// Whether arrays get the level's parser even where matches promise only a percent or two.
     pub is_thorough: bool,
-    /// Byte planes take time, so they must save one part in this many.
+    /// Byte planes and columns take time, so each must save one part in this many.
     pub planes_saving: usize,
+    pub columns_saving: usize,
     /// How many buffers of a chunk's size a thread needs.
     buffers: usize,
 }
@@ -29,7 +30,7 @@ pub(crate) struct Level {
 impl Level {
     /// The parsers for bytes where the level's own would gain little. The lazy parser looks up
     /// every position, even in a long match, so a greedy one stands in for it.
-    pub(super) fn quick_parsers(&self) -> Option<&Parsers> {
+    pub(crate) fn quick_parsers(&self) -> Option<&Parsers> {
         let is_lazy = matches!(self.parsers, Some(Parsers { large: Lazy { .. }, .. }));
         if is_lazy { Some(FAST) } else { self.parsers.as_ref() }
     }
@@ -42,7 +43,7 @@ impl Level {
 
 /// From 10 on, each odd level is the one below it, so that the numbers go as far as zstd's.
 #[rustfmt::skip]
-pub(super) static LEVELS: [Level; 20] = [
+pub(crate) static LEVELS: [Level; 20] = [
     PLAIN,
     //        chunk    parser of a small chunk    parser of a large one
     /*  1 */ fast(2, greedy([5, 5], 13), greedy([6, 7], 15)),
@@ -54,22 +55,22 @@ pub(super) static LEVELS: [Level; 20] = [
     /*  7 */  row(8, SMALL_OPTIMAL, Lazy { tables: THREE, look_ahead: 3 }),
     /*  8 */  row(8, SMALL_OPTIMAL, Optimal { tables: THREE, margins: margins(6, 3, Some(40)) }),
     /*  9 */  row(8, SMALL_OPTIMAL, Optimal { tables: THREE, margins: margins(6, 3, Some(24)) }),
-    /* 10 */  row(8, SMALL_OPTIMAL, Optimal { tables: THREE, margins: margins(7, 4, Some(0)) }),
-    /* 11 */  row(8, SMALL_OPTIMAL, Optimal { tables: THREE, margins: margins(7, 4, Some(0)) }),
-    /* 12 */  row(8, BEAM, ThoroughOptimal { tables: FIVE, margins: margins(7, 3, Some(0)) }),
-    /* 13 */  row(8, BEAM, ThoroughOptimal { tables: FIVE, margins: margins(7, 3, Some(0)) }),
-    /* 14 */  row(8, BEAM, ThoroughOptimal { tables: FIVE, margins: margins(34, 29, None) }),
-    /* 15 */  row(8, BEAM, ThoroughOptimal { tables: FIVE, margins: margins(34, 29, None) }),
-    /* 16 */  row(8, BEAM, BEAM),
-    /* 17 */  row(8, BEAM, BEAM),
-    /* 18 */  row(8, WIDE_BEAM, WIDE_BEAM),
-    /* 19 */  row(8, WIDE_BEAM, WIDE_BEAM),
+    /* 10 */  top(SMALL_OPTIMAL, Optimal { tables: THREE, margins: margins(7, 4, Some(0)) }),
+    /* 11 */  top(SMALL_OPTIMAL, Optimal { tables: THREE, margins: margins(7, 4, Some(0)) }),
+    /* 12 */  top(BEAM, ThoroughOptimal { tables: FIVE, margins: margins(7, 3, Some(0)) }),
+    /* 13 */  top(BEAM, ThoroughOptimal { tables: FIVE, margins: margins(7, 3, Some(0)) }),
+    /* 14 */  top(BEAM, ThoroughOptimal { tables: FIVE, margins: margins(34, 29, None) }),
+    /* 15 */  top(BEAM, ThoroughOptimal { tables: FIVE, margins: margins(34, 29, None) }),
+    /* 16 */  top(BEAM, BEAM),
+    /* 17 */  top(BEAM, BEAM),
+    /* 18 */  top(WIDE_BEAM, WIDE_BEAM),
+    /* 19 */  top(WIDE_BEAM, WIDE_BEAM),
 ];
 
 /// The parsers that other levels borrow, for samples and for bytes with few matches.
-pub(super) static FASTEST: &Parsers = LEVELS[1].parsers.as_ref().unwrap();
-pub(super) static FASTER: &Parsers = LEVELS[2].parsers.as_ref().unwrap();
-pub(super) static FAST: &Parsers = LEVELS[3].parsers.as_ref().unwrap();
+pub(crate) static FASTEST: &Parsers = LEVELS[1].parsers.as_ref().unwrap();
+pub(crate) static FASTER: &Parsers = LEVELS[2].parsers.as_ref().unwrap();
+pub(crate) static FAST: &Parsers = LEVELS[3].parsers.as_ref().unwrap();
 
 const PLAIN: Level = Level {
     version: Version::One,
@@ -79,6 +80,7 @@ const PLAIN: Level = Level {
     tries_columns: false,
     is_thorough: false,
     planes_saving: 63,
+    columns_saving: 20,
     buffers: 6,
 };
 
@@ -92,8 +94,14 @@ const fn row(chunk_mib: usize, small: Parser, large: Parser) -> Level {
         tries_columns: true,
         is_thorough: matches!(large, ThoroughOptimal { .. } | Beam { .. }),
         planes_saving: 512,
+        columns_saving: 20,
         buffers: 7,
     }
+}
+
+/// At these levels size counts for more than the speed of decoding.
+const fn top(small: Parser, large: Parser) -> Level {
+    Level { columns_saving: 128, ..row(8, small, large) }
 }
 
 const fn fast(chunk_mib: usize, small: Parser, large: Parser) -> Level {

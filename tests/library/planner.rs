@@ -1,0 +1,131 @@
+//! Where the input is cut, and how each chunk is coded.
+
+use std::io::{Cursor, Read, Seek, SeekFrom, Write};
+
+use fastrand::Rng;
+use huff::{Columns, Compressor, Decompressor, Encoder, Kernel, Options, SeekableDecoder};
+
+use crate::{
+    levels::compress_at,
+    records::{KINDS, of_kind},
+    samples::{MIB, prose, signal},
+};
+
+fn compress(options: Options, original: &[u8]) -> Vec<u8> {
+    let mut packed = Vec::new();
+    Compressor::new(options).compress(original, &mut packed);
+    packed
+}
+
+/// The parts with a header before each and padding after, much as tar has them.
+fn archive(parts: &[Vec<u8>]) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    for (index, part) in parts.iter().enumerate() {
+        bytes.extend(format!("{:\0<100}0000644\0{:011o}{:\0<393}", index, part.len(), "").bytes());
+        bytes.extend(part);
+        bytes.resize(bytes.len().next_multiple_of(512), 0);
+    }
+    bytes
+}
+
+#[track_caller]
+fn assert_near_its_parts(level: u32, whole: &[u8], parts: &[Vec<u8>], percent: usize) {
+    let alone: usize = parts.iter().map(|part| compress_at(level, part).len()).sum();
+    let packed = compress_at(level, whole);
+    assert!(100 * packed.len() <= percent * alone, "{} for {alone} at {level}", packed.len());
+    assert!(huff::decompress(&packed).unwrap() == whole);
+}
+
+#[test]
+fn any_mixture_of_records_is_about_as_small_as_its_parts() {
+    let mut rng = Rng::with_seed(1);
+    for (level, count) in [(6, 3), (6, 5), (6, 14), (9, 4)] {
+        let mut kinds = KINDS;
+        rng.shuffle(&mut kinds);
+        let parts = Vec::from_iter(kinds[..count].iter().map(|(_, make)| make(&mut rng, 6000)));
+        assert_near_its_parts(level, &parts.concat(), &parts, 105);
+        assert_near_its_parts(level, &archive(&parts), &parts, 105);
+    }
+}
+
+#[test]
+fn a_table_keeps_its_columns_after_a_long_run_of_one_byte() {
+    let parts = [vec![0; 3_000_000], of_kind("commas", 30_000)];
+    assert_near_its_parts(6, &parts.concat(), &parts, 105);
+}
+
+fn unlike_parts() -> [Vec<u8>; 4] {
+    [
+        prose(400_001),
+        signal(100_000, 2, 2, 90.0),
+        of_kind("tabs", 9000),
+        of_kind("system log", 5000),
+    ]
+}
+
+#[test]
+fn text_audio_and_records_each_get_their_own_transform() {
+    let parts = unlike_parts();
+    for level in [1, 6] {
+        assert_near_its_parts(level, &parts.concat(), &parts, 103);
+    }
+}
+
+#[test]
+fn a_cut_is_not_made_where_it_would_lose_more_in_matches() {
+    let text = prose(600_000);
+    let original = [&text[..], &of_kind("commas", 3000), &text].concat();
+    let without = compress(Options::new().level(6).columns(Columns::Off), &original);
+    assert!(compress_at(6, &original).len() <= without.len());
+}
+
+#[test]
+fn no_level_is_much_larger_on_hashes_or_on_repeated_bits() {
+    let (mut rng, mut offset) = (Rng::with_seed(1), 0);
+    let hashes = String::from_iter((0..8000).map(|_| {
+        let (start, len) = (offset, rng.u32(20_000..45_000));
+        offset += len;
+        format!("ROW,N,1,{start},{len},{:032X}{:08X}\n", rng.u128(..), rng.u32(..))
+    }));
+    let row = |_| Vec::from_iter((0..30).map(|_| rng.u8(..2).to_string())).join(",") + "\n";
+    let bits = String::from_iter((0..5000).map(row)).repeat(13);
+    for (original, percent) in [(hashes, 101), (bits, 110)] {
+        let mut least = original.len();
+        for level in [5, 6, 7, 8, 9, 10, 12] {
+            let size = compress_at(level, original.as_bytes()).len();
+            assert!(100 * size <= percent * least, "{size} at {level}, after {least}");
+            least = least.min(size);
+        }
+    }
+}
+
+#[test]
+fn uneven_chunks_are_the_same_from_every_writer_and_can_be_sought() {
+    let original = unlike_parts().concat();
+    let plain = Options::new().level(6).chunk_size(MIB / 2);
+    for options in [plain.clone(), plain.clone().long(MIB), plain.rsyncable(true)] {
+        let (expected, mut packed) = (compress(options.clone(), &original), Vec::new());
+        let other = options.clone().threads(3).kernel(Kernel::available().last().unwrap());
+        Compressor::new(other).compress_stream(&original[..], &mut packed).unwrap();
+        let mut encoder = Encoder::with_options(Vec::new(), options);
+        original.chunks(70_001).for_each(|piece| encoder.write_all(piece).unwrap());
+        assert!(packed == expected && encoder.finish().unwrap() == expected);
+
+        let (mut decoder, mut part) =
+            (SeekableDecoder::new(Cursor::new(&packed)).unwrap(), [0; 9000]);
+        for start in [1_200_000, 396_000, 795_000] {
+            decoder.seek(SeekFrom::Start(start as u64)).unwrap();
+            decoder.read_exact(&mut part).unwrap();
+            assert!(original[start..].starts_with(&part));
+        }
+        let (middle, mut salvaged) = (packed.len() / 2, Vec::new());
+        packed[middle] ^= 1;
+        let mut lost = 0..0;
+        Decompressor::default()
+            .salvage_stream(&packed[..], &mut salvaged, |loss| lost = loss.zeros)
+            .unwrap();
+        let mut expected = original.clone();
+        expected[lost.start as usize..lost.end as usize].fill(0);
+        assert!(salvaged == expected && lost.end - lost.start <= MIB as u64 / 2);
+    }
+}
