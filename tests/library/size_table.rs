@@ -8,6 +8,7 @@ use fastrand::Rng;
 
 use crate::{
     levels::compress_at,
+    records::of_kind,
     samples::{MIB, bf16s, f32s, patchwork, prose, random, signal, with_counts},
 };
 
@@ -24,6 +25,13 @@ fn inputs() -> Vec<(&'static str, Vec<u8>)> {
     let times = (0..20_000u64).flat_map(|index| (index * 1_000_003 + (1 << 60)).to_le_bytes());
     // Long stretches repeat, which keeps the high levels quick.
     let (words, weights) = (prose(90_000), f32s(MIB / 32));
+    let mixture = [
+        of_kind("access log", 3000),
+        words.repeat(40),
+        of_kind("commas", 8000),
+        signal(50_000, 2, 2, 90.0),
+        of_kind("JSON Lines", 3000),
+    ];
     vec![
         ("prose-300", prose(300)),
         ("prose-4k", prose(4000)),
@@ -39,6 +47,10 @@ fn inputs() -> Vec<(&'static str, Vec<u8>)> {
         ("times", times.collect()),
         ("text+array", [&words.repeat(24)[..2 * MIB], &bf16s(MIB / 8)].concat()),
         ("arrays+text", [weights.repeat(8), words.repeat(12), bf16s(70_000)].concat()),
+        ("csv", of_kind("commas", 6000)),
+        ("json", of_kind("JSON Lines", 3000)),
+        ("dump", of_kind("pg_dump", 6000)),
+        ("mixture", mixture.concat()),
     ]
 }
 
@@ -46,11 +58,20 @@ fn inputs() -> Vec<(&'static str, Vec<u8>)> {
 fn sizes_are_those_of_the_table() {
     let row = |(name, original): (&str, Vec<u8>)| {
         let mut row = format!("{name:<13}{:>8}", original.len());
-        (0..=19)
-            .for_each(|level| write!(row, "{:>8}", compress_at(level, &original).len()).unwrap());
+        let mut least = usize::MAX;
+        for level in 0..=19 {
+            // From 10 on, each odd level is the one below it.
+            if level < 10 || level % 2 == 0 {
+                let size = compress_at(level, &original).len();
+                least = least.min(size);
+                assert!(size <= least + least * 3 / 100, "{name} grows to {size} at level {level}");
+                write!(row, "{size:>8}").unwrap();
+            }
+        }
         row + "\n"
     };
-    let levels = String::from_iter((0..=19).map(|level| format!("{:>8}", format!("-{level}"))));
+    let levels = (0..=19).filter(|level| *level < 10 || level % 2 == 0);
+    let levels = String::from_iter(levels.map(|level| format!("{:>8}", format!("-{level}"))));
     let mut found = format!("{:<13}{:>8}{levels}\n", "input", "bytes");
     thread::scope(|scope| {
         let rows =
