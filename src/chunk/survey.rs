@@ -18,11 +18,11 @@ use crate::{
 };
 
 /// A shorter run is coded about as quickly as a second sample.
-pub(super) const MIN_RESAMPLED: usize = 128 << 10;
+pub(super) const MIN_RESAMPLED: usize = 64 << 10;
 /// The first sample's saving from columns is off by up to this share of the size with matches.
 const FIRST_ERROR: (usize, usize) = (1, 7);
-/// The second sample's size with matches is seldom more than a quarter too high on real files.
-const CLOSER_FLOOR: (usize, usize) = (4, 5);
+/// Proposals whose savings differ by less than this share of that are taken for the same.
+const SAME_SAVING: isize = 32;
 /// About the bytes of a section's headers and first entries. A sample pays as many as its run does,
 /// but they are never above half of it.
 const SECTION_OVERHEAD: usize = 9;
@@ -57,7 +57,12 @@ impl Survey {
         let error = scale(self.matched, FIRST_ERROR.0, FIRST_ERROR.1) as isize;
         let Some(best) = self.proposals.iter().map(|it| it.saving).max() else { return false };
         self.proposals.retain(|it| it.saving + error >= best);
-        best + error > 0 && (best < error / 2 || self.proposals.len() > 1)
+        if self.proposals.iter().all(|it| it.saving + error / SAME_SAVING >= best) {
+            self.proposals.sort_unstable_by_key(|it| -it.saving);
+            self.proposals.truncate(1);
+        }
+        best + error / 2 > self.cut_loss as isize / 2
+            && (best < error / 2 || self.proposals.len() > 1)
     }
 }
 
@@ -123,20 +128,21 @@ impl Surveyor {
                 self.price(&mut survey, &repeats, is_array, maker);
             }
         }
-        if !is_array && run.len() >= MIN_RESAMPLED && survey.keep_close_calls() {
-            self.price_closely(run, &mut survey, &repeats, is_array, maker);
-        }
         // LZ77's output is that of the new strings. The short ones of an array are worth a quarter.
         let per_string = match survey.matched {
             0 => (survey.plain / 2, repeats.all),
             matched => (matched, repeats.new * if is_array { 4 } else { 1 }),
         };
-        self.surveys[index] = survey;
         let mut reaching = 0;
-        for (later, &count) in self.surveys[1..=index].iter_mut().zip(&repeats.from_run) {
+        for (later, &count) in (1..=index).zip(&repeats.from_run) {
             reaching += count as usize;
+            let later = if later == index { &mut survey } else { &mut self.surveys[later] };
             later.cut_loss += scale(per_string.0, reaching, per_string.1);
         }
+        if !is_array && run.len() >= MIN_RESAMPLED && survey.keep_close_calls() {
+            self.price_closely(run, &mut survey, &repeats, is_array, maker);
+        }
+        self.surveys[index] = survey;
     }
 
     /// Sets the size with matches and each proposal's saving, from the sample.
@@ -198,7 +204,11 @@ impl Surveyor {
     ) {
         take_sample(run, (run.len() / 8).max(48 << 10), is_array, &mut self.sample);
         self.price(survey, repeats, is_array, maker);
-        survey.floor = scale(survey.matched, CLOSER_FLOOR.0, CLOSER_FLOOR.1);
+        // What this sample misses, a transform gains too. So unless every percent counts, LZ77 is
+        // tried only if the transform comes out clearly above the estimate.
+        if !maker.level.is_thorough {
+            survey.floor = survey.matched + survey.matched / 16;
+        }
     }
 
     /// What `len` bytes would take, if they were coded as the sample is with a quick parser or none.

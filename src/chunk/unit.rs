@@ -15,6 +15,8 @@ use crate::{
 
 /// A shorter section has no matches that would pay for their lanes.
 const MIN_SEARCHED: usize = 48;
+/// A skeleton that has shrunk to one part in this many takes a slow parser long, for little gain.
+const REPETITIVE: usize = 24;
 /// Matches slow a section down, so they must save one part in this many.
 const SECTION_MATCHES_SAVING: usize = 128;
 /// Where a greedy parser's matches lose more than one part in this many, no parser's gain.
@@ -113,6 +115,9 @@ impl UnitCoder {
         // Text has them so often that it is parsed before it is counted.
         let candidates = match content {
             _ if bytes.len() < MIN_SEARCHED => &[None][..],
+            Content::Skeleton if quick.are_greedy() && !parsers.are_greedy() => {
+                &[Some(quick), Some(parsers), None]
+            }
             Content::Skeleton => &[Some(quick), None],
             Content::Text => &[Some(parsers), None],
             Content::Heads if !quick.are_greedy() => &[None, Some(FAST), Some(quick)],
@@ -129,6 +134,9 @@ impl UnitCoder {
                 None if least < bytes.len() / 8 => break,
                 None => self.without_matches([stretch], least, spare),
                 Some(_) if least < MIN_SEARCHED / 2 => break,
+                Some(_) if content == Content::Skeleton && least < bytes.len() / REPETITIVE => {
+                    break;
+                }
                 Some(parsers) => (self.with_matches(bytes, (parsers, None), hopeless, spare))
                     .map(|size| size + size / SECTION_MATCHES_SAVING),
             };

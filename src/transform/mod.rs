@@ -42,7 +42,7 @@ pub(crate) struct Workspace {
 }
 
 /// The most transforms that are proposed for one run.
-pub(crate) const MAX_PROPOSALS: usize = 2;
+pub(crate) const MAX_PROPOSALS: usize = 3;
 
 /// The bits of a chunk's flags that name its transform.
 const PLANES: u8 = 1;

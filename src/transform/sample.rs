@@ -5,7 +5,7 @@ use crate::buffer::Buffer;
 /// The bytes that show a syntax.
 pub(super) const MIN_LEN: usize = 16 << 10;
 /// The rows that a column needs to show what it is worth.
-const MIN_ROWS: usize = 48;
+const MIN_ROWS: usize = 64;
 /// Any pixel's size divides this, so planes stay in step.
 const FRAME: usize = 96;
 

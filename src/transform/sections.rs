@@ -47,9 +47,12 @@ impl Sections {
         self.all.clear();
     }
 
-    pub(super) fn push(&mut self, content: Content, bytes: &[u8]) {
-        self.all.push((self.bytes.len()..self.bytes.len() + bytes.len(), content));
-        self.bytes.append(bytes);
+    /// Adds the section that `write` appends.
+    #[inline(always)]
+    pub(super) fn push(&mut self, content: Content, write: impl FnOnce(&mut Buffer)) {
+        let start = self.bytes.len();
+        write(&mut self.bytes);
+        self.all.push((start..self.bytes.len(), content));
     }
 
     pub(super) fn are_within_limits(&self, chunk_len: usize) -> bool {

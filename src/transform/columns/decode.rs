@@ -5,8 +5,8 @@ use std::{array, hint::black_box, ops::Range};
 use super::{
     MARKER,
     layout::{Column, SKELETON_SECTIONS, fault},
-    print::SLOTS_LEN,
-    values::{BATCH, LEFT_OVER, Tables, Values},
+    print::{BATCH, SLOTS_LEN},
+    values::{LEFT_OVER, Tables, Values},
 };
 use crate::{
     error::Damage,

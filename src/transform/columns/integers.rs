@@ -3,6 +3,7 @@
 
 use std::ops::Range;
 
+use super::layout::Origin;
 use crate::{
     block::Entropy,
     buffer::Buffer,
@@ -122,14 +123,43 @@ impl Integers {
         self.tails.start = tail;
         count
     }
+
+    /// As [`Self::read`], and adds what they are counted from, unless that is a partner.
+    #[inline(always)]
+    pub(super) fn read_numbers(
+        &mut self,
+        simd: impl Simd,
+        sections: &[u8],
+        origin: &mut Origin,
+        numbers: &mut [i64; STEP],
+    ) -> usize {
+        let count = self.read(simd, sections, numbers);
+        match origin {
+            Origin::Base(base) => {
+                numbers.iter_mut().for_each(|number| *number = number.wrapping_add(*base))
+            }
+            Origin::Previous(previous) => {
+                let mut sum = *previous;
+                for number in numbers {
+                    sum = sum.wrapping_add(*number);
+                    *number = sum;
+                }
+                *previous = sum;
+            }
+            Origin::Partner(_) => {}
+        }
+        count
+    }
 }
 
 /// About the bits that a sample of integers would take among many like them.
 #[inline(always)]
 pub(super) fn price(kernel: Kernel, integers: impl Iterator<Item = i64>) -> u64 {
-    let ([mut heads, mut lows], mut others) = ([[0; 256]; 2], 0);
+    let ([mut heads, mut lows], mut others, mut last) = ([[0; 256]; 2], 0, 0);
     for integer in integers {
         let (head, len) = head(integer);
+        // LZ77 takes a tail that repeats.
+        let len = if std::mem::replace(&mut last, integer) == integer { 0 } else { len };
         heads[usize::from(head)] += 1;
         lows[usize::from(integer as u8)] += u32::from(len > 0);
         others += len.saturating_sub(1) as u64;

@@ -14,6 +14,14 @@ pub(super) const MAX_COLUMNS: usize = 255;
 /// The skeleton may be longer than a section can be, so it has two.
 pub(super) const SKELETON_SECTIONS: usize = 2;
 
+/// The indices that say "the next new entry" and "as in the row before". Those of entries follow.
+pub(super) const NEW: i64 = 0;
+pub(super) const SAME: i64 = 1;
+pub(super) const FIRST_ENTRY: i64 = 2;
+
+/// What is wrong with a column.
+pub(super) type Fault = &'static str;
+
 /// What a number is counted from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Origin {
@@ -22,6 +30,12 @@ pub(crate) enum Origin {
     Previous(i64),
     /// The number in the same row of this earlier column.
     Partner(u8),
+}
+
+impl Default for Origin {
+    fn default() -> Self {
+        Self::Base(0)
+    }
 }
 
 /// A column's coding.

@@ -1,25 +1,25 @@
 //! Columns, for a chunk that holds records: logs, tables and JSON.
 //!
 //! A field is like the same field of the line before, and unlike its neighbours, so each column
-//! gets its own trees. A splitter in `split` finds the fields, `select` picks the columns worth
-//! taking, and `encode` moves their fields out. What is left is the skeleton, with a marker for
-//! each field. A column is text, a `dictionary`, or `integers` with a `pattern` to `print` them by,
-//! as `numbers` chooses. The `layout` names those codings. `decode` copies the skeleton, and takes
-//! the next of a column's `values` at each marker.
+//! gets its own trees. A splitter in `split` finds the `span` of each field, `select` picks the
+//! columns worth taking from their `sample`, and `encode` moves their fields out. What is left is
+//! the skeleton, with a marker for each field. A column's `coding` is text, a dictionary, or
+//! `integers` with a `pattern` to `print` them by, and the `layout` names it. `decode` copies the
+//! skeleton, and takes the next of a column's `values` at each marker.
 //!
 //! The ideas are from CLP (templates and variables), Denum (numbers by shape), BtrBlocks (codings
 //! by sample) and simdjson (bit masks).
 
+mod coding;
 mod decode;
-mod dictionary;
 mod encode;
 mod integers;
 mod layout;
-mod numbers;
 mod pattern;
 mod print;
+mod sample;
 mod select;
-mod shapes;
+mod span;
 mod split;
 #[cfg(test)]
 mod tests;

@@ -3,10 +3,13 @@
 use std::array;
 
 use super::{
+    layout::Fault,
     pattern::{DIGITS, Pattern, SLOT},
-    values::{BATCH, Fault},
 };
 use crate::kernel::{STEP, Simd, Value, first_bits, mask_of};
+
+/// The values that a column yields at a time.
+pub(super) const BATCH: usize = STEP;
 
 /// The room for a column's printed numbers. The odd cache line keeps the same row of all columns
 /// from falling in one set of the cache.

@@ -5,8 +5,8 @@ use fastrand::Rng;
 use super::{
     integers::{self, Integers, tails_len},
     pattern::from_eight_digits,
-    print::eight_digits,
-    values::BATCH,
+    print::{BATCH, eight_digits},
+    split::Dialect,
     *,
 };
 use crate::{
@@ -15,13 +15,22 @@ use crate::{
     transform::{AnyTransform, Layout, Sections, Workspace},
 };
 
-const SYNTAXES: [Syntax; 8] = [
-    Syntax::Delimited(b','),
-    Syntax::Delimited(b'\t'),
-    Syntax::Delimited(b' '),
+const fn delimited(delimiter: u8, row_end: u8, width: u8) -> Syntax {
+    Syntax::Delimited(Dialect { delimiter, row_end, width })
+}
+
+const SYNTAXES: [Syntax; 13] = [
+    delimited(b',', b'\n', 200),
+    delimited(b'\t', b'\n', 2),
+    delimited(b' ', b'\n', 200),
+    delimited(0x1F, 0x1E, 200),
     Syntax::Tuples,
+    Syntax::Fixed,
     Syntax::Json { is_nested: true },
     Syntax::Json { is_nested: false },
+    Syntax::Xml { is_keyed: true },
+    Syntax::Xml { is_keyed: false },
+    Syntax::Pairs,
     Syntax::Log,
     Syntax::Fastq,
 ];
@@ -89,7 +98,12 @@ fn value(rng: &mut Rng, kind: usize, row: usize) -> Vec<u8> {
 
 #[test]
 fn every_splitter_gives_back_any_records_and_any_bytes() {
-    const FORMS: [[&str; 3]; 7] = [
+    const FORMS: [[&str; 3]; 12] = [
+        ["", "\x1F", "\x1E"],
+        ["<r a=\"", "\" b='1'><c n=\"", "\">text</c></r>\n"],
+        ["<tr><td>", "</td><td>", "</td></tr>"],
+        ["k=", " key=\"q\" other.key=", "\n"],
+        ["7\tID=x", ";Parent=g", ":9\n"],
         ["", ",", "\n"],
         ["\"", "\",\"", "\"\r\n"],
         ["", "\t", "\n"],
@@ -100,7 +114,7 @@ fn every_splitter_gives_back_any_records_and_any_bytes() {
     ];
     let (mut rng, mut workspace, mut taken) =
         (Rng::with_seed(1), Workspace::default(), [0; SYNTAXES.len()]);
-    for case in 0..240 {
+    for case in 0..300 {
         let [start, between, end] = FORMS[case % FORMS.len()].map(str::as_bytes);
         let first = rng.usize(..10);
         let kinds = first..first + rng.usize(1..6);
@@ -111,7 +125,8 @@ fn every_splitter_gives_back_any_records_and_any_bytes() {
         }
         // From a few marks out of place to nothing but noise.
         for _ in 0..text.len() >> rng.u32(..16) {
-            let (at, marks) = (rng.usize(..text.len()), b",\t \n\r\"'\\(){}[]:.-0019ax@+\xFF");
+            let (at, marks) =
+                (rng.usize(..text.len()), b",\t \n\r\"'\\(){}[]<>/=;:.-0019ax@+\x1E\xFF");
             text[at] = if case % 5 == 0 { rng.u8(..) } else { marks[rng.usize(..marks.len())] };
         }
         let text = &text[rng.usize(..=text.len() / 8)..];
@@ -142,13 +157,9 @@ fn each_column_gets_the_coding_that_suits_it() {
         )
     };
     let text = String::from_iter((0..2000).map(line));
-    let sections = round_trip(
-        Kernel::default(),
-        Syntax::Delimited(b','),
-        text.as_bytes(),
-        &mut Workspace::default(),
-    )
-    .unwrap();
+    let sections =
+        round_trip(Kernel::default(), SYNTAXES[0], text.as_bytes(), &mut Workspace::default())
+            .unwrap();
     let mut columns = Vec::new();
     read_columns(&mut &sections.parameters[..], 0, &mut columns).unwrap();
     let mut codings =
@@ -158,6 +169,21 @@ fn each_column_gets_the_coding_that_suits_it() {
         (columns.len(), codings),
         (5, vec!["delta", "number", "difference", "dictionary", "text"])
     );
+}
+
+#[test]
+fn any_earlier_column_may_be_a_partner() {
+    let mut rng = Rng::with_seed(1);
+    let line = |_| {
+        let numbers = [(); 9].map(|()| rng.u32(..1 << 30));
+        format!("{},{}\n", numbers.map(|number| number.to_string()).join(","), numbers[0] + 1)
+    };
+    let text = String::from_iter((0..500).map(line));
+    let sections =
+        round_trip(Kernel::default(), SYNTAXES[0], text.as_bytes(), &mut Workspace::default());
+    let mut columns = Vec::new();
+    read_columns(&mut &sections.unwrap().parameters[..], 0, &mut columns).unwrap();
+    assert_eq!(columns[9], Column::Numbers(layout::Origin::Partner(0)));
 }
 
 #[test]

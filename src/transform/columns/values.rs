@@ -4,19 +4,13 @@ use std::{hint::select_unpredictable, ops::Range};
 
 use super::{
     END_OF_ENTRY,
-    dictionary::{FIRST_ENTRY, NEW, SAME},
     integers::{Integers, LEAST_SMALL, tails_len},
-    layout::{Column, Origin},
+    layout::{Column, FIRST_ENTRY, Fault, NEW, Origin, SAME},
     pattern::{MAX_PATTERNS, Pattern, SLOT, WHOLE_NUMBER},
-    print::print,
+    print::{BATCH, print},
 };
 use crate::kernel::{STEP, Simd, Value, array_at, first_bits, mask_of};
 
-/// The values that a column yields at a time.
-pub(super) const BATCH: usize = STEP;
-
-/// What is wrong with a column.
-pub(super) type Fault = &'static str;
 pub(super) const LEFT_OVER: Fault = "has values that no marker takes";
 
 /// What the columns of a chunk look their values up in.
@@ -40,28 +34,6 @@ impl Tables {
 pub(super) struct Numbers {
     integers: Integers,
     origin: Origin,
-}
-
-impl Numbers {
-    #[inline(always)]
-    fn read(&mut self, simd: impl Simd, sections: &[u8], numbers: &mut [i64; BATCH]) -> usize {
-        let count = self.integers.read(simd, sections, numbers);
-        match &mut self.origin {
-            Origin::Base(base) => {
-                numbers.iter_mut().for_each(|number| *number = number.wrapping_add(*base))
-            }
-            Origin::Previous(previous) => {
-                let mut sum = *previous;
-                for number in numbers {
-                    sum = sum.wrapping_add(*number);
-                    *number = sum;
-                }
-                *previous = sum;
-            }
-            Origin::Partner(_) => {}
-        }
-        count
-    }
 }
 
 /// The unread values of a column.
@@ -236,10 +208,11 @@ impl Values {
                 Ok(count)
             }
             Self::Numbers { own, partner, patterns, choices } => {
-                let count = own.read(simd, sections, &mut integers);
+                let count =
+                    own.integers.read_numbers(simd, sections, &mut own.origin, &mut integers);
                 if let Some(partner) = partner {
                     let mut others = [0; BATCH];
-                    partner.read(simd, sections, &mut others);
+                    partner.integers.read_numbers(simd, sections, &mut partner.origin, &mut others);
                     integers
                         .iter_mut()
                         .zip(others)

@@ -3,28 +3,54 @@
 
 use arrayvec::ArrayVec;
 
-use super::{Fields, Span, for_each_mark, line_end, mix, without_zone};
-use crate::{kernel::Simd, transform::columns::dictionary::key};
+use super::{Fields, for_each_mark, without_zone};
+use crate::{
+    kernel::Simd,
+    transform::columns::span::{Span, mix},
+};
 
-/// Later fields of a row share one column.
-const WIDEST: usize = 200;
+/// The most fields of a row that get a column each.
+pub(super) const WIDEST: u8 = 200;
 /// A table of fewer rows may go on after lines that are no rows.
 const MIN_TABLE: usize = 64;
+
+/// How a table is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Dialect {
+    pub delimiter: u8,
+    /// What ends a row, besides a newline.
+    pub row_end: u8,
+    /// Fields from this one on share a column, which suits those that are alike within a row.
+    pub width: u8,
+}
+
+impl Dialect {
+    /// Tables with tabs or other controls seldom use quotes, and often hold lone ones.
+    pub(super) fn has_quotes(delimiter: u8) -> bool {
+        delimiter >= b' ' && delimiter != b'"'
+    }
+}
 
 /// Where each field of the current row ends. The rest of a longer row stays in the skeleton.
 type Ends = ArrayVec<u32, 4096>;
 
 #[inline(always)]
-pub(super) fn split(simd: impl Simd, text: &[u8], end: usize, delimiter: u8, fields: &mut Fields) {
-    // Tables with tabs seldom use quotes, and often hold lone ones.
-    let quote = if delimiter == b'\t' { delimiter } else { b'"' };
+pub(super) fn split(
+    simd: impl Simd,
+    text: &[u8],
+    end: usize,
+    dialect: Dialect,
+    fields: &mut Fields,
+) {
+    let Dialect { delimiter, row_end, width } = dialect;
+    let quote = if Dialect::has_quotes(delimiter) { b'"' } else { delimiter };
     let (mut ends, mut start, mut is_quoted) = (Ends::new(), 0, false);
-    let (mut table, mut rows, mut other_lines, line_end) = (0, 0, 0, line_end(text));
+    let (mut table, mut rows, mut other_lines) = (0, 0, 0);
     for_each_mark!(
         simd,
         text,
         end,
-        |byte| (byte == delimiter) | (byte == b'\n') | (byte == quote) | (byte == line_end),
+        |byte| (byte == delimiter) | (byte == b'\n') | (byte == quote) | (byte == row_end),
         |at| {
             if text[at] == delimiter {
                 if !is_quoted {
@@ -39,8 +65,9 @@ pub(super) fn split(simd: impl Simd, text: &[u8], end: usize, delimiter: u8, fie
                     if other_lines > 1 && rows >= MIN_TABLE {
                         (table, rows) = (table + 1, 0);
                     }
-                    _ = ends.try_push((at - usize::from(text[at - 1] == b'\r')) as u32);
-                    push_row(text, start, &ends, table, fields);
+                    let has_return = text[at - 1] == b'\r' && delimiter != b'\r';
+                    _ = ends.try_push((at - usize::from(has_return)) as u32);
+                    push_row(text, start, &ends, (table, width), fields);
                     (rows, other_lines) = (rows + 1, 0);
                 }
                 ends.clear();
@@ -71,7 +98,7 @@ pub(super) fn split_tuples(simd: impl Simd, text: &[u8], end: usize, fields: &mu
             b'(' if depth == 0 => {
                 if at - after_row > 4 {
                     let is_new_line = after_row == 0 || text[after_row - 1] == b'\n';
-                    let name = key(text, Span::new(after_row, (at - after_row).min(64)));
+                    let name = Span::new(after_row, (at - after_row).min(64)).key(text);
                     table = mix(if is_new_line { 0 } else { table }, name);
                 }
                 ends.clear();
@@ -81,7 +108,7 @@ pub(super) fn split_tuples(simd: impl Simd, text: &[u8], end: usize, fields: &mu
             b',' if depth == 1 => _ = ends.try_push(at as u32),
             b')' if depth == 1 => {
                 _ = ends.try_push(at as u32);
-                push_row(text, start, &ends, table, fields);
+                push_row(text, start, &ends, (table, WIDEST), fields);
                 (depth, after_row) = (0, at + 1);
             }
             b')' if depth > 1 => depth -= 1,
@@ -91,9 +118,16 @@ pub(super) fn split_tuples(simd: impl Simd, text: &[u8], end: usize, fields: &mu
 }
 
 #[inline(always)]
-fn push_row(text: &[u8], mut start: usize, ends: &Ends, table: u64, fields: &mut Fields) {
+fn push_row(
+    text: &[u8],
+    mut start: usize,
+    ends: &Ends,
+    (table, width): (u64, u8),
+    fields: &mut Fields,
+) {
+    let width = usize::from(width);
     let name = mix(mix(table, 1), ends.len() as u64);
-    let Some(first) = fields.columns_named(name, ends.len().min(WIDEST)) else { return };
+    let Some(first) = fields.columns_named(name, ends.len().min(width)) else { return };
     // Where every field has quotes or spaces around it, they are the skeleton's.
     let (first_end, last_end) = (ends[0] as usize, ends[ends.len() - 1] as usize);
     let is_quoted = text[start] == b'"'
@@ -107,7 +141,7 @@ fn push_row(text: &[u8], mut start: usize, ends: &Ends, table: u64, fields: &mut
             from += usize::from(from < to && text[from] == padding);
             to -= usize::from(from < to && text[to - 1] == padding);
         }
-        fields.push(from, without_zone(text, from, to), first + index.min(WIDEST - 1));
+        fields.push(from, without_zone(text, from, to), first + index.min(width - 1));
         start = end as usize + 1;
     }
 }

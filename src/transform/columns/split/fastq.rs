@@ -1,8 +1,8 @@
 //! FASTQ. A record has four lines: a name, which is read as a log is, the bases, a separator and
 //! the qualities.
 
-use super::{Fields, for_each_mark, log, mix};
-use crate::kernel::Simd;
+use super::{Fields, for_each_mark, log};
+use crate::{kernel::Simd, transform::columns::span::mix};
 
 #[inline(always)]
 pub(super) fn split(simd: impl Simd, text: &[u8], end: usize, fields: &mut Fields) {

@@ -3,8 +3,11 @@
 
 use arrayvec::ArrayVec;
 
-use super::{Fields, LONGEST, Span, for_each_mark, mix, without_zone};
-use crate::{kernel::Simd, transform::columns::dictionary::key};
+use super::{Fields, for_each_mark, without_zone};
+use crate::{
+    kernel::Simd,
+    transform::columns::span::{LONGEST, Span, mix},
+};
 
 /// Later values of an array share one column.
 const SHORT_ARRAY: u64 = 4;
@@ -22,6 +25,11 @@ pub(super) fn split(
     let (mut name, mut index, mut parent, mut too_deep) = (0, 0, 0, 0u32);
     // Where the text after the last mark begins, and whether that is inside a string.
     let (mut from, mut is_string, mut escaped) = (0, false, usize::MAX);
+    // The place of an object in a short array is a part of its path, but not that of a record.
+    let path = |name: u64, index: u64| match (is_nested, name) {
+        (false, _) | (_, 0) => 0,
+        _ => mix(name, index.min(SHORT_ARRAY)),
+    };
     let is_mark = |byte: u8| {
         let is_bracket = (byte | 0x20 == b'{') | (byte | 0x20 == b'}');
         is_bracket | (byte == b'"') | (byte == b',') | (byte == b'\\') | (byte == b'\n')
@@ -34,7 +42,7 @@ pub(super) fn split(
                 (from, is_string) = (at + 1, true);
             } else if next == b':' || (next == b' ' && text[at + 2] == b':') {
                 (name, index) =
-                    (mix(parent, key(text, Span::new(from, (at - from).min(LONGEST)))), 0);
+                    (mix(parent, Span::new(from, (at - from).min(LONGEST)).key(text)), 0);
                 (from, is_string) = (at + 2 + usize::from(next == b' '), false);
             } else if next <= b' ' || next == b',' || next | 0x20 == b'}' {
                 fields.push_named(from, without_zone(text, from, at), mix(name, SHORT_ARRAY + 1));
@@ -62,12 +70,14 @@ pub(super) fn split(
             (from, is_string) = (at + 1, false);
             if byte | 0x20 == b'{' {
                 too_deep += u32::from(outside.try_push((name, index)).is_err());
-                (parent, index) = (if is_nested { name } else { 0 }, 0);
+                (parent, index) = (path(name, index), 0);
+                name = if is_nested { parent } else { name };
             } else if byte | 0x20 == b'}' && too_deep > 0 {
                 too_deep -= 1;
             } else if byte | 0x20 == b'}' {
                 (name, index) = outside.pop().unwrap_or_default();
-                parent = outside.last().filter(|_| is_nested).map_or(0, |&(name, _)| name);
+                parent = outside.last().map_or(0, |&(name, index)| path(name, index));
+                index += u64::from(is_nested);
             }
         }
     });

@@ -3,8 +3,11 @@
 
 use std::{array, ops::Range};
 
-use super::{Fields, mix};
-use crate::kernel::{STEP, Simd, array_at, first_bits, mask_of};
+use super::Fields;
+use crate::{
+    kernel::{STEP, Simd, array_at, first_bits, mask_of},
+    transform::columns::span::mix,
+};
 
 /// The bytes around a step that tell whether one of its bytes joins two numbers.
 const BEFORE: usize = 8;

@@ -5,20 +5,24 @@ use std::{array, iter, ops::Range};
 
 use arrayvec::ArrayVec;
 
-use super::{
-    END_OF_ENTRY,
-    pattern::{DIGITS, MAX_PATTERNS, NOTHING, SLOT, from_eight_digits},
-    split::Span,
-};
 use crate::{
     buffer::Buffer,
     kernel::{Simd, array_at},
+    transform::columns::{
+        END_OF_ENTRY,
+        pattern::{DIGITS, MAX_PATTERNS, NOTHING, SLOT, from_eight_digits},
+        sample::sample_rows,
+        span::Span,
+    },
 };
 
 const TABLE_LOG: u32 = 11;
 /// A column with more shapes, or more that look alike, is not one of numbers.
 const MOST_SHAPES: usize = 768;
 const MOST_PROBES: usize = 24;
+
+/// The values that show how a column writes its decimals.
+const STYLE_ROWS: usize = 32;
 
 /// How a column writes its decimals.
 #[derive(Clone, Copy, Default)]
@@ -48,8 +52,8 @@ fn decimal(value: &[u8]) -> Option<(&[u8], &[u8])> {
 
 impl Style {
     fn of<'a>(sample: impl Iterator<Item = &'a [u8]>) -> Self {
-        let (mut places, mut padded) = (ArrayVec::<_, 32>::new(), 0);
-        for (whole, fraction) in sample.take(32).filter_map(decimal) {
+        let (mut places, mut padded) = (ArrayVec::<_, STYLE_ROWS>::new(), 0);
+        for (whole, fraction) in sample.take(STYLE_ROWS).filter_map(decimal) {
             padded += usize::from(whole.len() > 1 && whole[0] == b'0');
             places.extend((whole.len() + fraction.len() < DIGITS).then_some(fraction.len()));
         }
@@ -140,8 +144,14 @@ impl Shapes {
     }
 
     fn begin(&mut self, text: &[u8], spans: &[Span]) {
-        self.style =
-            Style::of(spans.iter().step_by(spans.len() / 32 + 1).map(|span| span.of(text)));
+        // A column of few distinct values has only those here.
+        let step = if spans.len() < 4 * STYLE_ROWS {
+            1
+        } else {
+            (spans.len() / STYLE_ROWS / 2).min(8) | 1
+        };
+        let sample = (0..spans.len().min(2)).chain(sample_rows(spans.len()).step_by(step));
+        self.style = Style::of(sample.map(|row| spans[row].of(text)));
         self.table.clear();
         self.table.resize((1 << TABLE_LOG) + MOST_PROBES, u16::MAX);
         self.shapes.clear();

@@ -1,0 +1,166 @@
+//! The fields that a splitter has found: in the order of the text, and by column.
+
+use std::mem;
+
+use crate::transform::columns::{
+    sample::Stats,
+    span::{LONGEST, Span},
+};
+
+/// Fields of any further columns stay in the skeleton.
+pub(super) const MOST_COLUMNS: usize = 2048;
+const NAME_SLOTS: usize = 4 * MOST_COLUMNS;
+
+#[derive(Clone, Copy)]
+#[repr(C, packed(2))]
+pub struct Field {
+    pub span: Span,
+    pub column: u16,
+}
+
+/// The fields of a chunk. They do not overlap, and none holds a newline.
+#[derive(Default)]
+pub struct Fields {
+    in_order: Vec<Field>,
+    /// Denser fields would cost more memory than they are worth.
+    most: usize,
+    by_column: Vec<Span>,
+    /// Where each column ends among those.
+    ends: Vec<u32>,
+    /// For each column, that of the field before each of its own, if that is always the same.
+    before: Vec<u16>,
+    /// A hash table of the columns' names, with the number of each in the low bits.
+    names: Vec<u64>,
+    stats: Vec<Stats>,
+    /// Room for the fields while they are divided.
+    spare: Vec<Field>,
+}
+
+impl Fields {
+    /// Starts on a text of `len` bytes.
+    pub(super) fn clear(&mut self, len: usize) {
+        self.in_order.clear();
+        self.ends.clear();
+        self.stats.clear();
+        self.names.clear();
+        self.names.resize(NAME_SLOTS.min(len.next_power_of_two() / 8).max(64), 0);
+        self.most = (len / 2).min(3 << 20);
+    }
+
+    /// Offers each field to `divide`, which either pushes its parts or returns false.
+    #[inline(always)]
+    pub(super) fn divide(&mut self, mut divide: impl FnMut(Field, &mut Self) -> bool) {
+        let old = mem::replace(&mut self.in_order, mem::take(&mut self.spare));
+        self.in_order.clear();
+        self.ends.fill(0);
+        // Parts get only the room that the later fields leave.
+        for (index, &field) in old.iter().enumerate() {
+            if self.in_order.len() + old.len() - index >= self.most || !divide(field, self) {
+                self.in_order.push(field);
+            }
+        }
+        self.spare = old;
+    }
+
+    /// Sorts the fields by column, and samples the columns that are new.
+    pub(super) fn finish(&mut self, text: &[u8]) {
+        self.sort();
+        for column in self.stats.len()..self.column_count() {
+            self.stats.push(Stats::of(text, self.column(column)));
+        }
+    }
+
+    pub fn stats(&self, column: usize) -> Stats {
+        self.stats[column]
+    }
+
+    /// A counting sort, after which each column's cursor stands at its end.
+    fn sort(&mut self) {
+        self.before.clear();
+        self.before.resize(self.ends.len(), 0);
+        let (before, mut last) = (&mut self.before[..], u16::MAX);
+        for &Field { column, .. } in &self.in_order {
+            let (count, before) =
+                (&mut self.ends[usize::from(column)], &mut before[usize::from(column)]);
+            *before =
+                std::hint::select_unpredictable((*count == 0) | (*before == last), last, u16::MAX);
+            (*count, last) = (*count + 1, column);
+        }
+        self.ends.iter_mut().fold(0, |start, end| start + mem::replace(end, start));
+        self.by_column.resize(self.in_order.len(), Span::default());
+        for field in &self.in_order {
+            let end = &mut self.ends[usize::from(field.column)];
+            self.by_column[*end as usize] = field.span;
+            *end += 1;
+        }
+    }
+
+    /// The first of the `count` columns that have this name, unless there are too many.
+    #[inline(always)]
+    pub(super) fn columns_named(&mut self, name: u64, count: usize) -> Option<usize> {
+        const NUMBER: u64 = MOST_COLUMNS as u64 - 1;
+        let (name, mask) = (name | (NUMBER + 1), self.names.len() - 1);
+        for probe in 0..8 {
+            let slot = &mut self.names[((name >> 48) as usize + probe) & mask];
+            if *slot ^ name <= NUMBER {
+                return Some((*slot & NUMBER) as usize)
+                    .filter(|first| first + count <= self.ends.len());
+            } else if *slot == 0 {
+                let first = Some(self.ends.len()).filter(|first| first + count <= MOST_COLUMNS)?;
+                *slot = name & !NUMBER | first as u64;
+                self.ends.resize(first + count, 0);
+                return Some(first);
+            }
+        }
+        None
+    }
+
+    #[inline(always)]
+    pub(super) fn push_named(&mut self, start: usize, end: usize, name: u64) {
+        self.columns_named(name, 1).inspect(|&column| self.push(start, end, column));
+    }
+
+    #[inline(always)]
+    pub(super) fn push(&mut self, mut start: usize, end: usize, column: usize) {
+        while self.in_order.len() < self.most {
+            let len = (end - start).min(LONGEST);
+            self.in_order.push(Field { span: Span::new(start, len), column: column as u16 });
+            start += len;
+            if start == end {
+                break;
+            }
+        }
+    }
+
+    pub fn in_order(&self) -> &[Field] {
+        &self.in_order
+    }
+
+    pub fn column_count(&self) -> usize {
+        self.ends.len()
+    }
+
+    fn rows(&self, column: usize) -> std::ops::Range<usize> {
+        column.checked_sub(1).map_or(0, |before| self.ends[before] as usize)
+            ..self.ends[column] as usize
+    }
+
+    pub fn column(&self, column: usize) -> &[Span] {
+        &self.by_column[self.rows(column)]
+    }
+
+    /// The column whose fields stand just before all those of `column`, and are as many.
+    pub fn before(&self, column: usize) -> Option<usize> {
+        let before = usize::from(self.before[column]);
+        (before < self.ends.len() && self.rows(before).len() == self.rows(column).len())
+            .then_some(before)
+    }
+
+    /// Extends each field of `first` to the end of the one in the same row of `second`.
+    pub fn join(&mut self, first: usize, second: usize) {
+        for (own, other) in self.rows(first).zip(self.rows(second)) {
+            let start = self.by_column[own].start();
+            self.by_column[own] = Span::new(start, self.by_column[other].end() - start);
+        }
+    }
+}
