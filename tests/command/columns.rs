@@ -187,9 +187,14 @@ fn salvage_loses_only_the_damaged_chunk() {
     assert!(has_columns(&file));
     let middle = file.len() / 2;
     file[middle] ^= 4;
-    original[CHUNK..2 * CHUNK].fill(0);
-    let run = sandbox.pipe(&file, "-d --salvage").code(1);
-    run.stderr(contains("131072 bytes recovered, 65536 lost")).stdout(original);
+    // Each chunk ends with its last whole line.
+    let end = |start: usize| {
+        start + original[start..][..CHUNK].iter().rposition(|&byte| byte == b'\n').unwrap() + 1
+    };
+    let lost = end(0)..end(end(0));
+    let totals = format!("{} bytes recovered, {} lost", 3 * CHUNK - lost.len(), lost.len());
+    original[lost].fill(0);
+    sandbox.pipe(&file, "-d --salvage").code(1).stderr(contains(totals)).stdout(original);
 }
 
 #[test]

@@ -6,7 +6,15 @@ use std::io::Write;
 use huff::{Columns, Decompressor, Encoder, Kernel, Options};
 
 /// A line for each splitter. The input gives the values for the `%`.
-const LINES: [&str; 10] = [
+const LINES: [&str; 18] = [
+    "%\x1F%\x1F%\x1F%\x1E",
+    "%^%^%^%\n",
+    "AB 17  % name    12.5  %  end\n",
+    "<a b=\"%\" c='%'><d e=\"%\">%</d><f>%</f></a>\n",
+    "<tr><td>%</td><td>%</td></tr>",
+    "at=% level=% text=\"%\" m{a=\"%\",b=%} %\n",
+    "x\t%\t%\tID=g%;Name=%;N=%:%\n",
+    "1,2,3,4,5,6,7,8,9,10,11,12,%,%,%,%,%,%,%,%,%,%,%,%,%\n",
     "%,%,%,%\n",
     "\"%\";\"%\";\"%\"\r\n",
     "%\t%\t%\t%\t%\r",

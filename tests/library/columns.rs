@@ -10,7 +10,7 @@ use huff::{
 use proptest::{collection::vec, prelude::*};
 
 use crate::{
-    records::{KINDS, awkward},
+    records::{KINDS, awkward, of_kind},
     samples::{self, seeded},
 };
 
@@ -64,6 +64,24 @@ fn each_kind_of_record_saves_a_tenth_at_level_6() {
         }
     }
     assert_eq!(misses, []);
+}
+
+#[test]
+fn one_table_is_about_as_small_in_every_syntax() {
+    let size = |name| compress(Options::new().level(6), &of_kind(name, 5000)).len();
+    let with_tabs = size("tabs");
+    for (name, percent) in [
+        ("Hive", 101),
+        ("unit separators", 101),
+        ("carets", 101),
+        ("XML elements", 105),
+        ("XML attributes", 105),
+        ("key=value", 105),
+        ("fields within fields", 105),
+        ("fixed width", 125),
+    ] {
+        assert!(100 * size(name) <= percent * with_tabs, "{name}: {} for {with_tabs}", size(name));
+    }
 }
 
 #[test]
@@ -139,7 +157,7 @@ proptest! {
         bytes in vec(any::<u8>(), 0..1500),
         is_punctuation: bool,
     ) {
-        const MARKS: &[u8] = b"0123456789.-,;|\t \n\r\"'\\:{}[]()@+a\0\xFF";
+        const MARKS: &[u8] = b"0123456789.-,;|\t \n\r\"'\\<>=/:{}[]()@+a\0\xFF";
         let mark = |byte| if is_punctuation { MARKS[usize::from(byte) % MARKS.len()] } else { byte };
         let bytes = Vec::from_iter(bytes.into_iter().map(mark));
         round_trip(3, &bytes);

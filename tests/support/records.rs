@@ -6,7 +6,7 @@ use fastrand::Rng;
 /// Makes about this many records.
 pub type Generator = fn(&mut Rng, usize) -> Vec<u8>;
 
-pub const KINDS: [(&str, Generator); 20] = [
+pub const KINDS: [(&str, Generator); 28] = [
     ("commas", |rng, rows| table(rng, rows, ",", "\n").into()),
     ("semicolons", |rng, rows| table(rng, rows, ";", "\n").replace('.', ",").into()),
     ("tabs", |rng, rows| table(rng, rows, "\t", "\n").into()),
@@ -32,7 +32,41 @@ pub const KINDS: [(&str, Generator); 20] = [
         String::from_iter((rng.u32(..9000)..).take(5 * rows).map(|number| format!("{number}\n")))
             .into()
     }),
+    ("Hive", |rng, rows| table(rng, rows, "\x01", "\n").into()),
+    ("unit separators", |rng, rows| table(rng, rows, "\x1F", "\x1E").into()),
+    ("carets", |rng, rows| table(rng, rows, "^", "\n").into()),
+    ("fixed width", |rng, rows| {
+        lines(rng, rows, |[a, b, c, d, e, f]| {
+            // Padding counts characters, and a table of fixed width counts bytes.
+            format!("{a:>7} {b} {:<9} {d:>7} {e:>3} {f:<8}", c.replace('ó', "o"))
+        })
+    }),
+    ("XML elements", |rng, rows| {
+        let element = |name: &str, value: &str| format!("\n  <{name}>{value}</{name}>");
+        lines(rng, rows, |order| format!("<order>{}\n</order>", named(order, element)))
+    }),
+    ("XML attributes", |rng, rows| {
+        lines(rng, rows, |order| {
+            format!("<order{}/>", named(order, |key, it| format!(" {key}=\"{it}\"")))
+        })
+    }),
+    ("key=value", |rng, rows| {
+        lines(rng, rows, |order| named(order, |key, it| format!("{key}={it} ")))
+    }),
+    ("fields within fields", |rng, rows| {
+        lines(rng, rows, |[id, time, city, price, items, state]| {
+            format!("{time}\t{state}\t.\t+\tID=order{id};Price={price};To={city};Items={items}")
+        })
+    }),
 ];
+
+fn lines(rng: &mut Rng, rows: usize, line: impl Fn([String; 6]) -> String) -> Vec<u8> {
+    String::from_iter(orders(rng, rows).into_iter().map(|order| line(order) + "\n")).into()
+}
+
+fn named(order: [String; 6], field: impl Fn(&str, &str) -> String) -> String {
+    NAMES.iter().zip(order).map(|(name, value)| field(name, &value)).collect()
+}
 
 /// About `rows` records of the kind with this name.
 pub fn of_kind(name: &str, rows: usize) -> Vec<u8> {
@@ -210,6 +244,7 @@ const AWKWARD: &[&[u8]] = &[
     b"0.99", b"-007", b"123456789012345678901234567890", b"9999999999999999", b"-9999999999999999",
     b"10000000000000000", b"0.000000000000001", b"0.0000000000000001", b"-9223372036854775808", b"",
     b"\"", b"\"a", b"'", b"\\", b"\\\"", b"\"a\nb\"", b"{", b"}", b"[[", b"]", b"),(", b":", b",", b"\t", b"\r", b"\n",
+    b"<", b">", b"</", b"=", b"=\"", b"  ", b"\x1E",
     b"\xC3", b"\xED\xA0\x80", b"\xB0\xB9", b"\xFF", b"\xFF\x00", b"\xFF\xFF", b"\x00",
 ];
 

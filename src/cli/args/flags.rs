@@ -106,7 +106,7 @@ pub struct Detail {
     /// List as an array of JSON objects
     #[arg(long)]
     pub json: bool,
-    /// List each block too, with the frequency table from its header, and each column's size
+    /// List each block too, with the frequency table from its header, and the fields by size
     #[arg(long)]
     pub blocks: bool,
 }

@@ -127,7 +127,7 @@ pub enum Command {
     /// Verify compressed files without writing anything
     #[command(after_help = "Example:\n  huff test -r backups")]
     Test(Test),
-    /// Show the sizes of compressed files without decoding them
+    /// Show the sizes of compressed files, from their headers
     #[command(after_help = "Example:\n  huff list --json --blocks genome.fna.huf")]
     List(List),
     /// Show the tree and the codes for some input, or for a table of weights or of codes
