@@ -51,8 +51,8 @@ pub use lz77::Lane;
 pub use options::Options;
 pub use salvage::Loss;
 pub use stream::{
-    AutoFinishEncoder, BlockInfo, Compressor, Decoder, Decompressor, Encoder, Inspector,
-    SeekableDecoder, compress, decompress, decompress_with_limit, max_compressed_len,
+    AutoFinishEncoder, BlockInfo, ColumnInfo, Compressor, Decoder, Decompressor, Encoder,
+    Inspector, SeekableDecoder, compress, decompress, decompress_with_limit, max_compressed_len,
 };
 pub use transform::{Columns, Planes, Section, Transform};
 

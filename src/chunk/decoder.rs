@@ -1,6 +1,6 @@
 //! Decoding one chunk, and checking it.
 
-use std::{hash::Hasher as _, mem};
+use std::{hash::Hasher as _, mem, ops::Range};
 
 use twox_hash::{
     XxHash3_64,
@@ -96,6 +96,22 @@ impl ChunkDecoder {
         self.decode_rest(&chunk, body, output.claim(copies.rest_len)).map_err(blame)?;
         output.append(body);
         Ok(Pending { chunk, unchecked: Some((XxHash3_64::oneshot(body), copies.rest_len)) })
+    }
+
+    /// Replaces `text` by what a chunk with columns decodes to alone, and returns where each
+    /// column's first value lies in it. Long copies are left out, and the checksum with them.
+    pub(crate) fn first_values(
+        &mut self,
+        chunk: &Chunk,
+        body: &[u8],
+        text: &mut Buffer,
+    ) -> Result<&[Option<Range<usize>>], Error> {
+        text.clear();
+        match self.copies(chunk, body)? {
+            Some(copies) => _ = self.decode_rest(chunk, body, text.claim(copies.rest_len))?,
+            None => self.append(chunk, body, text)?,
+        }
+        Ok(self.workspace.first_values())
     }
 
     /// As [`Self::decode`], without the checksum.

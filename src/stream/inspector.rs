@@ -1,21 +1,23 @@
-//! Reading sizes and headers without decoding.
+//! Reading sizes and headers, and what each column takes.
 
 use std::{
     fmt,
     io::{BufReader, Read, Seek},
+    ops::Range,
 };
 
 use crate::{
     block::BlockKind,
     buffer::Buffer,
-    chunk::BlockWalker,
+    chunk::{BlockWalker, ChunkDecoder},
     error::Error,
     frame::{FrameReader, Sizes},
     lz77::Lane,
+    options::Options,
     transform::{AnyTransform, Section, Transform},
 };
 
-/// Walks the headers of compressed input. It checks their form, but no checksum.
+/// Walks the headers of compressed input. It checks their form, but reports no wrong checksum.
 ///
 /// ```
 /// let packed = huff::compress(&[7; 1000]);
@@ -45,6 +47,25 @@ pub struct BlockInfo {
     pub sizes: Sizes,
     /// How the block is coded.
     pub kind: BlockKind,
+}
+
+/// One column of one chunk, or that chunk's skeleton.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ColumnInfo<'a> {
+    /// The chunk, counted from 0 through all streams.
+    pub chunk: u64,
+    /// As [`Section::column`]: `None` for the skeleton.
+    pub number: Option<usize>,
+    /// As [`Section::coding`].
+    pub coding: Option<&'static str>,
+    /// The bytes that its blocks take with their headers.
+    pub compressed: u64,
+    /// The chunk's original bytes, without any that [long matches](Options::long) cover. Empty if
+    /// the chunk cannot be decoded.
+    pub text: &'a [u8],
+    /// Where its first value lies in `text`. `None` for the skeleton, or if `text` is empty.
+    pub first_value: Option<Range<usize>>,
 }
 
 impl<R: Read + Seek> Inspector<R> {
@@ -98,6 +119,48 @@ impl<R: Read + Seek> Inspector<R> {
                     kind: block.kind(),
                 })
             })?;
+            index += 1;
+        }
+        Ok(())
+    }
+
+    /// Hands each column and each skeleton to `visit`, chunk by chunk.
+    ///
+    /// Unlike the other methods, this decodes the chunks that have columns, one at a time. A chunk
+    /// that is damaged or needs a shared table is no error: its columns have no first values.
+    ///
+    /// # Errors
+    /// Those of [`Inspector::for_each_block`].
+    pub fn for_each_column<E: From<Error>>(
+        mut self,
+        mut visit: impl FnMut(ColumnInfo<'_>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let (mut body, mut walker, mut index) = (Buffer::default(), BlockWalker::default(), 0);
+        let (mut decoder, mut text) = (ChunkDecoder::from(&Options::new()), Buffer::default());
+        while let Some(chunk) = self.frames.next_chunk()? {
+            self.frames.read_body(&chunk, &mut body)?;
+            let mut sums: Vec<(Section, u64)> = Vec::new();
+            walker.walk(&chunk, &body, |block, section, _| {
+                let Some(section) = section else { return Ok::<_, Error>(()) };
+                let compressed = (block.header.len() + block.payload.len()) as u64;
+                // A column's blocks are adjacent.
+                match sums.last_mut() {
+                    Some((last, sum)) if last.column() == section.column() => *sum += compressed,
+                    _ => sums.push((section, compressed)),
+                }
+                Ok(())
+            })?;
+            let decoded =
+                (!sums.is_empty()).then(|| decoder.first_values(&chunk, &body, &mut text));
+            let (text, first_values) = match decoded {
+                Some(Ok(first_values)) => (&text[..], first_values),
+                _ => Default::default(),
+            };
+            for (section, compressed) in sums {
+                let (number, coding) = (section.column(), section.coding());
+                let first_value = number.and_then(|number| first_values.get(number)?.clone());
+                visit(ColumnInfo { chunk: index, number, coding, compressed, text, first_value })?;
+            }
             index += 1;
         }
         Ok(())

@@ -10,6 +10,8 @@ mod planes;
 mod sample;
 mod sections;
 
+use std::ops::Range;
+
 use arrayvec::ArrayVec;
 pub use columns::{Columns, Section};
 pub(crate) use planes::MAX_PLANES;
@@ -39,6 +41,13 @@ pub(crate) struct Workspace {
     planes: Scratch,
     encoder: ColumnEncoder,
     decoder: ColumnDecoder,
+}
+
+impl Workspace {
+    /// Where each column's first value lies in the text that columns were last undone to.
+    pub(crate) fn first_values(&self) -> &[Option<Range<usize>>] {
+        &self.decoder.first_values
+    }
 }
 
 /// The most transforms that are proposed for one run.

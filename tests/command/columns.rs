@@ -9,7 +9,7 @@ use std::{
 };
 
 use huff::{Columns, Compressor, Decoder, Inspector, Options};
-use predicates::{prelude::*, str::contains};
+use predicates::str::contains;
 use serde_json::{Value, json};
 
 use crate::{
@@ -140,14 +140,103 @@ fn a_column_is_listed_with_the_sum_of_its_blocks() {
     let codings: Vec<_> = columns.iter().map(|item| item["coding"].as_str()).collect();
     assert_eq!(codings, [Some("delta"), Some("dictionary"), Some("number"), None].repeat(2));
     assert_eq!(columns.iter().max_by_key(|item| size(item)).unwrap()["column"], 2);
+}
 
-    let row =
-        |number, name| format!("{:>14} {:>14} {:>8}    {name}\n", sums[&(2, number)], "-", "-");
-    let said = contains("chunk 0 in column 1: entries\n")
-        .and(contains("chunk 2 in the skeleton\n"))
-        .and(contains(row(Some(0), "column 0 of chunk 2: delta")))
-        .and(contains(row(None, "skeleton of chunk 2")));
-    sandbox.pipe(&joined, "list --blocks").success().stdout(said);
+/// The table that ends the listing of `file`: size, share, field, coding and first value.
+fn fields(file: &[u8], status: i32) -> Vec<Vec<String>> {
+    let sandbox = Sandbox::with(&[]);
+    let run = sandbox.pipe(file, "list --blocks").code(status);
+    let listing = str::from_utf8(&run.get_output().stdout).unwrap();
+    let cells = |line: &str| {
+        line.split("  ").map(str::trim).filter(|cell| !cell.is_empty()).map(String::from).collect()
+    };
+    listing.split_once("first value\n").unwrap().1.lines().map(cells).collect()
+}
+
+fn cells(rows: &[Vec<String>], index: usize) -> Vec<&str> {
+    rows.iter().map(|row| row.get(index).map_or("", String::as_str)).collect()
+}
+
+/// A stream with one chunk of lines in columns.
+fn lines(line: impl Fn(&mut fastrand::Rng) -> String) -> Vec<u8> {
+    let mut random = fastrand::Rng::with_seed(1);
+    packed(
+        String::from_iter((0..1000).map(|_| line(&mut random) + "\n")).as_bytes(),
+        6,
+        Columns::On,
+    )
+}
+
+#[test]
+fn fields_are_summed_over_chunks_that_number_them_differently() {
+    let varying = lines(|random| format!("{},{},end", random.u8(..9), random.u32(..)));
+    let constant = lines(|random| format!("7,{},end", random.u32(..)));
+    let file = [varying, constant].concat();
+    let sandbox = Sandbox::with(&[("a.huf", &file)]);
+    let listing = sandbox.json("list --json --blocks a.huf");
+    let columns = listing[0]["columns"].as_array().unwrap();
+    let sizes =
+        Vec::from_iter(columns.iter().map(|item| item["compressed_size"].as_u64().unwrap()));
+    let [digit, wide, skeleton, wide_again, skeleton_again] = sizes[..] else {
+        panic!("{sizes:?}")
+    };
+    let sums = [wide + wide_again, digit, skeleton + skeleton_again];
+
+    let rows = fields(&file, 0);
+    assert_eq!(cells(&rows, 2), ["2 of 3", "1 of 3", "skeleton"]);
+    assert_eq!(cells(&rows, 0), sums.map(|sum| sum.to_string()));
+    let shares = sums.map(|sum| format!("{:.2}%", 100.0 * sum as f64 / file.len() as f64));
+    assert_eq!(cells(&rows, 1), shares);
+    let text = String::from_utf8(huff::decompress(&file).unwrap()).unwrap();
+    let first = Vec::from_iter(text.split(',').take(2));
+    assert_eq!(cells(&rows, 4), [first[1], first[0], ""]);
+    assert_eq!(sandbox.succeeds("list --blocks a.huf").split(|&byte| byte == b'\n').count(), 7);
+}
+
+#[test]
+fn different_records_keep_their_own_fields() {
+    let file = [
+        lines(|random| format!("a,\"b,c\",{}", random.u32(..))),
+        lines(|random| format!("a\tb\t{}\tc", random.u32(..1 << 24))),
+        lines(|random| format!("{{\"kind\":\"a\",\"user id\":{}}}", random.u16(..))),
+        lines(|random| format!("job done pid={} ok", random.u8(..))),
+    ];
+    let expected = ["3 of 3", "3 of 4", "after \"user id\":", "after pid=", "skeleton"];
+    assert_eq!(cells(&fields(&file.concat(), 0), 2), expected);
+}
+
+#[test]
+fn a_first_value_is_escaped_and_shortened() {
+    let header = format!("\x1b[2Jtime,a{},id\n", "é".repeat(30));
+    let rows = fields(&packed(&[header.as_bytes(), &table(40_000)].concat(), 6, Columns::On), 0);
+    let values = BTreeMap::from_iter(cells(&rows, 2).into_iter().zip(cells(&rows, 4)));
+    assert_eq!(values["1 of 3"], r"\x1b[2Jtime");
+    assert_eq!(values["2 of 3"], format!("a{}...", "é".repeat(15)));
+}
+
+#[test]
+fn small_fields_are_summed_in_one_row() {
+    let file = lines(|random| Vec::from_iter((0..60).map(|_| random.u8(..).to_string())).join(","));
+    let rows = fields(&file, 0);
+    assert_eq!((rows.len(), &rows[40][2][..]), (41, "smaller fields, summed"));
+    let listing = Sandbox::with(&[("a.huf", &file)]).json("list --json --blocks a.huf");
+    let blocks = listing[0]["blocks"].as_array().unwrap();
+    let total: u64 = blocks.iter().map(|block| block["compressed_size"].as_u64().unwrap()).sum();
+    assert_eq!(rows.iter().map(|row| row[0].parse::<u64>().unwrap()).sum::<u64>(), total);
+}
+
+#[test]
+fn a_damaged_chunk_is_listed_without_first_values() {
+    let sound = lines(|random| format!("a,{}", random.u32(..)));
+    let mut damaged = sound.clone();
+    damaged[sound.len() / 2] ^= 1;
+    let rows = fields(&[&sound[..], &damaged].concat(), 0);
+    assert_eq!(cells(&rows, 2), ["2 of 2", "column 0, not decoded", "skeleton"]);
+    assert_eq!((&rows[0][0], rows[0].len(), rows[1].len()), (&rows[1][0], 5, 4));
+
+    let listing = Sandbox::with(&[("a.huf", &sound)]).json("list --json --blocks a.huf");
+    damaged[listing[0]["blocks"][0]["offset"].as_u64().unwrap() as usize] = 0xFF;
+    assert_eq!(cells(&fields(&[sound, damaged].concat(), 1), 2), ["2 of 2", "skeleton"]);
 }
 
 #[test]

@@ -32,6 +32,8 @@ pub(crate) struct ColumnDecoder {
     tables: Tables,
     /// The latest batch of each column lies at the end of its row.
     batches: Vec<[Value; ROW]>,
+    /// Where each column's first value lies in the latest text.
+    pub first_values: Vec<Option<Range<usize>>>,
 }
 
 impl ColumnDecoder {
@@ -49,6 +51,8 @@ impl ColumnDecoder {
         let skeleton = skeleton[0].start..skeleton[1].end;
         self.columns.clear();
         self.tables.clear();
+        self.first_values.clear();
+        self.first_values.resize(columns.len(), None);
         self.batches.resize(columns.len(), [Value::STOP; _]);
         for (number, &column) in columns.iter().enumerate() {
             let parts = ranges.split_off(..column.sections().len()).expect("each is listed");
@@ -102,6 +106,8 @@ impl ColumnDecoder {
                 let written = copy_exactly(&pool[cursors.read..marker], original, cursors.written)?;
                 let value = &pool[value.start as usize..][..value.len as usize];
                 cursors.written = copy_exactly(value, original, written)?;
+                // A first value always comes this way, since it needs a refill.
+                self.first_values[column].get_or_insert(written..cursors.written);
                 cursors.read = marker + 2;
             }
         }

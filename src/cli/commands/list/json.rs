@@ -5,10 +5,10 @@ use std::{
     mem,
 };
 
-use huff::{BlockInfo, Section, Sizes};
+use huff::{BlockInfo, ColumnInfo, Section, Sizes};
 use serde_json::{Value, json};
 
-use super::{Listing, columns::ColumnSize, fingerprint, frequencies, kind_name};
+use super::{Listing, fingerprint, frequencies, kind_name};
 use crate::cli::{
     files::Source,
     terminal::{escape, report},
@@ -85,7 +85,7 @@ impl Listing for Json {
         write!(out, "],\"columns\":[")
     }
 
-    fn column(&mut self, column: &ColumnSize, out: &mut dyn Write) -> io::Result<()> {
+    fn column(&mut self, column: &ColumnInfo<'_>, out: &mut dyn Write) -> io::Result<()> {
         let object = json!({
             "chunk": column.chunk,
             "column": column.number,

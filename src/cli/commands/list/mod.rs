@@ -1,15 +1,15 @@
 //! `huff list`: sizes and headers, as a table or as JSON.
 
-mod columns;
+mod fields;
 mod json;
 mod text;
 
 use std::io::{self, Seek, Write};
 
 use anyhow::{Context, Result};
-use huff::{BlockInfo, BlockKind, Inspector, Sizes};
+use huff::{BlockInfo, BlockKind, ColumnInfo, Inspector, Sizes};
 
-use self::{columns::ColumnSize, json::Json, text::Text};
+use self::{json::Json, text::Text};
 use crate::cli::{
     args,
     files::{self, Source, Wanted},
@@ -67,8 +67,10 @@ fn list_file(
     });
     listing.begin_columns(out)?;
     if has_columns {
-        listed = listed
-            .and_then(|()| columns::for_each(inspect()?, |column| listing.column(&column, out)));
+        // Also after a malformed chunk, since the columns before it are still worth knowing.
+        listed = listed.and(inspect().map_err(Into::into).and_then(|inspector| {
+            inspector.for_each_column(|column| anyhow::Ok(listing.column(&column, out)?))
+        }));
     }
     listing.end_file(out)?;
     listed
@@ -84,7 +86,7 @@ trait Listing {
     ) -> io::Result<()>;
     fn block(&mut self, block: &BlockInfo, out: &mut dyn Write) -> io::Result<()>;
     fn begin_columns(&mut self, out: &mut dyn Write) -> io::Result<()>;
-    fn column(&mut self, column: &ColumnSize, out: &mut dyn Write) -> io::Result<()>;
+    fn column(&mut self, column: &ColumnInfo<'_>, out: &mut dyn Write) -> io::Result<()>;
     fn end_file(&mut self, out: &mut dyn Write) -> io::Result<()>;
     fn end(&mut self, out: &mut dyn Write) -> io::Result<()>;
 }

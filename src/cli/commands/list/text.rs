@@ -1,15 +1,21 @@
 //! The listing as a table.
 
-use std::io::{self, Write};
+use std::{
+    io::{self, Write},
+    mem,
+};
 
-use huff::{BlockInfo, Sizes};
+use huff::{BlockInfo, ColumnInfo, Sizes};
 use indicatif::HumanBytes;
 
-use super::{Listing, columns::ColumnSize, fingerprint, frequencies, kind_name};
+use super::{Listing, fields::Fields, fingerprint, frequencies, kind_name};
 use crate::cli::{
     files::Source,
     terminal::{escape, report},
 };
+
+/// The most fields that get a row of their own.
+const MAX_FIELDS: usize = 40;
 
 #[derive(Default)]
 pub struct Text {
@@ -17,6 +23,9 @@ pub struct Text {
     is_quiet: bool,
     files: u64,
     total: Sizes,
+    /// The compressed size of the current file, and its fields.
+    compressed: u64,
+    fields: Fields,
 }
 
 impl Text {
@@ -47,6 +56,7 @@ impl Listing for Text {
             writeln!(out, "{:>14} {:>14} {:>8}  file", "compressed", "original", "ratio")?;
         }
         self.files += 1;
+        self.compressed = sizes.compressed;
         self.total.original += sizes.original;
         self.total.compressed += sizes.compressed;
         Self::row(sizes, &source.name(), out)?;
@@ -58,17 +68,17 @@ impl Listing for Text {
     }
 
     fn block(&mut self, block: &BlockInfo, out: &mut dyn Write) -> io::Result<()> {
+        // Columns have thousands of blocks, which would drown the table of fields.
+        if block.section.is_some() {
+            return Ok(());
+        }
         let (kind, chunk, offset) = (kind_name(&block.kind), block.chunk, block.offset);
         let planes =
             block.transform.map_or(String::new(), |transform| format!(" in planes: {transform}"));
         let lane = block.lane.map_or(String::new(), |lane| format!(" of {lane}"));
-        let section = block.section.map_or(String::new(), |section| match section.column() {
-            Some(number) => format!(" in column {number}: {section}"),
-            None => format!(" in the {section}"),
-        });
         Self::row(
             block.sizes,
-            &format!("  {kind} block{lane} at offset {offset}, chunk {chunk}{planes}{section}"),
+            &format!("  {kind} block{lane} at offset {offset}, chunk {chunk}{planes}"),
             out,
         )?;
         if let Some(fingerprint) = fingerprint(block) {
@@ -88,17 +98,36 @@ impl Listing for Text {
         Ok(())
     }
 
-    fn column(&mut self, column: &ColumnSize, out: &mut dyn Write) -> io::Result<()> {
-        let ColumnSize { chunk, compressed, .. } = column;
-        let name = match column.number.zip(column.coding) {
-            Some((number, coding)) => format!("column {number} of chunk {chunk}: {coding}"),
-            None => format!("skeleton of chunk {chunk}"),
-        };
-        // Only decoding would tell how much of the original a column holds.
-        writeln!(out, "{compressed:>14} {:>14} {:>8}    {name}", "-", "-")
+    fn column(&mut self, column: &ColumnInfo<'_>, _: &mut dyn Write) -> io::Result<()> {
+        self.fields.add(column);
+        Ok(())
     }
 
-    fn end_file(&mut self, _: &mut dyn Write) -> io::Result<()> {
+    fn end_file(&mut self, out: &mut dyn Write) -> io::Result<()> {
+        let (fields, rest) = mem::take(&mut self.fields).largest(MAX_FIELDS);
+        if fields.is_empty() {
+            return Ok(());
+        }
+        let row = |compressed: u64, name, coding, value| {
+            let share = format!("{:.2}%", 100.0 * compressed as f64 / self.compressed as f64);
+            [compressed.to_string(), share, name, coding, value]
+        };
+        let mut rows =
+            vec![["compressed", "share", "field", "coding", "first value"].map(String::from)];
+        rows.extend(fields.into_iter().map(|(name, field)| {
+            let value = field.first_value.unwrap_or_default();
+            row(field.compressed, name, field.codings.join(", "), value)
+        }));
+        rows.extend(
+            rest.map(|sum| row(sum, "smaller fields, summed".into(), "".into(), "".into())),
+        );
+        let width =
+            |cell: usize| rows.iter().map(|row| row[cell].chars().count()).fold(0, usize::max);
+        let (names, codings) = (width(2), width(3));
+        for [size, share, name, coding, value] in rows {
+            let line = format!("{size:>14} {share:>8}  {name:names$}  {coding:codings$}  {value}");
+            writeln!(out, "{}", line.trim_end())?;
+        }
         Ok(())
     }
 
