@@ -106,7 +106,7 @@ fn detect_with(simd: impl Simd, sample: &[u8]) -> ArrayVec<Syntax, MAX_PROPOSALS
     } else if 256 * signs.tags > len && 3 * signs.tags > lines.min(len / 32) / 2 {
         found.push(Syntax::Xml { is_keyed: true });
         found.extend((signs.keyed_texts > 0).then_some(Syntax::Xml { is_keyed: false }));
-        found.extend((8 * digits > len).then_some(Syntax::Log));
+        found.extend((32 * digits > len).then_some(Syntax::Log));
     } else if is_sql {
         found.extend([Syntax::Tuples, Syntax::Log]);
     } else {
@@ -125,7 +125,7 @@ fn detect_with(simd: impl Simd, sample: &[u8]) -> ArrayVec<Syntax, MAX_PROPOSALS
             let list = Syntax::Delimited(Dialect { width: BEFORE_LIST, ..dialect });
             found.extend((fields >= 2 * usize::from(BEFORE_LIST)).then_some(list));
         }
-        found.extend((has_numbers && !is_sure).then_some(Syntax::Log));
+        found.extend((has_numbers && (has_pairs || !is_sure)).then_some(Syntax::Log));
     }
     found
 }
