@@ -15,6 +15,7 @@
 //! | reuse buffers, or use all cores | [`Compressor`], [`Decompressor`] |
 //! | code into a slice of your own | [`Compressor::compress_into`], [`max_compressed_len`], [`Decompressor::decompress_into`] |
 //! | wrap a writer or a reader | [`Encoder`], [`Decoder`] |
+//! | work on each chunk on all cores, as `huff grep` does | [`Decompressor::for_each_chunk`] |
 //! | read any part of a file | [`SeekableDecoder`] |
 //! | get data back after damage | [`Decompressor::salvage_stream`] |
 //! | suit rsync and backup tools | [`Options::rsyncable`] |

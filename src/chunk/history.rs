@@ -22,6 +22,13 @@ pub(crate) struct Pending {
     pub(super) unchecked: Option<(u64, usize)>,
 }
 
+impl Pending {
+    /// Whether its buffer holds the original bytes already.
+    pub(crate) fn is_complete(&self) -> bool {
+        self.unchecked.is_none()
+    }
+}
+
 /// What a stream's earlier chunks have decoded to.
 pub(crate) struct History {
     pub window: Window,

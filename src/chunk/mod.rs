@@ -24,4 +24,4 @@ pub(crate) use body::BlockWalker;
 pub(crate) use chunker::{Chunker, Cut, MIN_CUT, Next};
 pub(crate) use decoder::ChunkDecoder;
 pub(crate) use encoder::ChunkEncoder;
-pub(crate) use history::{History, Pending, decoding_memory};
+pub(crate) use history::{History, decoding_memory};

@@ -137,7 +137,12 @@ impl Compressor {
             (original, is_done) = (original + cut.len as u64, cut.next == Next::End);
             Ok(Some(Job { start, cut }))
         };
-        let compressed = self.workspace.run(&self.options, read, |(), _| Ok(()), output)?;
+        let code = |encoder: &mut ChunkEncoder, job: Job, original: &[u8], output: &mut Buffer| {
+            job.start.inspect(|start| output.append(start));
+            let Ok(()) = encoder.encode(original, &job.cut, output);
+            Ok(())
+        };
+        let compressed = self.workspace.run(&self.options, read, &code, |(), _| Ok(()), output)?;
         Ok(Sizes { original, compressed })
     }
 }
@@ -162,7 +167,6 @@ pub(super) struct Job {
 
 impl Worker for ChunkEncoder {
     type Job = Job;
-    type Done = ();
 
     fn is_worth_a_thread(job: &Job) -> bool {
         job.cut.next != Next::End
@@ -170,11 +174,5 @@ impl Worker for ChunkEncoder {
 
     fn memory(_: &Job, options: &Options) -> [usize; 2] {
         [options.thread_memory(), options.window_memory()]
-    }
-
-    fn code(&mut self, job: Job, original: &[u8], output: &mut Buffer) -> Result<(), Error> {
-        job.start.inspect(|start| output.append(start));
-        let Ok(()) = self.encode(original, &job.cut, output);
-        Ok(())
     }
 }

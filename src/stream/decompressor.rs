@@ -2,14 +2,15 @@
 
 use std::{
     fmt,
-    io::{BufReader, Read, Write},
+    io::{self, BufReader, Read, Write},
     mem,
+    ops::ControlFlow,
 };
 
 use super::pipeline::{Worker, Workspace};
 use crate::{
     buffer::Buffer,
-    chunk::{ChunkDecoder, History, Pending, decoding_memory},
+    chunk::{ChunkDecoder, History, decoding_memory},
     error::Error,
     frame::{Chunk, FrameReader, Sizes},
     options::{MIN_CHUNK, Options},
@@ -122,19 +123,70 @@ impl Decompressor {
         input: impl Read + Send,
         output: impl Write + Send,
     ) -> Result<Sizes, Error> {
+        self.run(input, |_| (), |_, ()| Ok(()), output)
+    }
+
+    /// Decompresses all of `input`, and gives each chunk's bytes to `work` on the
+    /// [thread](Options::threads) that has decoded them, while they are in its cache. `finish` then
+    /// gets them in order, with what `work` has made of them, and may end the call early.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    ///
+    /// let (packed, mut lines) = (huff::compress(&b"a line\n".repeat(500_000)), 0);
+    /// let count = |chunk: &[u8]| chunk.iter().filter(|&&byte| byte == b'\n').count();
+    /// huff::Decompressor::default().for_each_chunk(&packed[..], count, |_, own| {
+    ///     lines += own;
+    ///     ControlFlow::Continue(())
+    /// })?;
+    /// assert_eq!(lines, 500_000);
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of [`Self::decompress_stream`]. `finish` has then had the chunks before the fault, and
+    /// is dropped at once.
+    pub fn for_each_chunk<T: Send>(
+        &mut self,
+        input: impl Read + Send,
+        work: impl Fn(&[u8]) -> T + Sync,
+        mut finish: impl FnMut(&[u8], T) -> ControlFlow<()> + Send,
+    ) -> Result<(), Error> {
+        let finish = move |bytes: &[u8], made| match finish(bytes, made) {
+            ControlFlow::Continue(()) => Ok(()),
+            ControlFlow::Break(()) => Err(Error::Write(io::ErrorKind::Other.into())),
+        };
+        match self.run(input, work, finish, io::sink()) {
+            // Nothing is written, so that error is the break.
+            Ok(_) | Err(Error::Write(_)) => Ok(()),
+            Err(error) => Err(error),
+        }
+    }
+
+    fn run<T: Send>(
+        &mut self,
+        input: impl Read + Send,
+        work: impl Fn(&[u8]) -> T + Sync,
+        mut finish: impl FnMut(&[u8], T) -> Result<(), Error> + Send,
+        output: impl Write + Send,
+    ) -> Result<Sizes, Error> {
         let mut frames = FrameReader::new(BufReader::new(input), self.options.output_limit());
         let read = |body: &mut Buffer| {
             let Some(chunk) = frames.next_chunk()? else { return Ok(None) };
             frames.read_body(&chunk, body)?;
             Ok(Some(chunk))
         };
+        let work = &work;
+        let code = |decoder: &mut ChunkDecoder, chunk, body: &[u8], bytes: &mut Buffer| {
+            let pending = decoder.decode_alone(chunk, body, bytes)?;
+            Ok((pending.is_complete().then(|| work(bytes)), pending))
+        };
         let mut history = History::new(&self.options);
-        self.workspace.run(
-            &self.options,
-            read,
-            |done, bytes| history.finish(done, bytes),
-            output,
-        )?;
+        let finish = move |(made, pending): (Option<T>, _), bytes: &mut Buffer| {
+            history.finish(pending, bytes)?;
+            finish(bytes, made.unwrap_or_else(|| work(bytes)))
+        };
+        self.workspace.run(&self.options, read, &code, finish, output)?;
         Ok(frames.sizes())
     }
 
@@ -179,7 +231,6 @@ impl fmt::Debug for Decompressor {
 
 impl Worker for ChunkDecoder {
     type Job = Chunk;
-    type Done = Pending;
 
     fn is_worth_a_thread(chunk: &Chunk) -> bool {
         chunk.header.len >= MIN_CHUNK && !chunk.header.is_sole
@@ -187,9 +238,5 @@ impl Worker for ChunkDecoder {
 
     fn memory(chunk: &Chunk, _: &Options) -> [usize; 2] {
         [decoding_memory(chunk.header), chunk.header.window.unwrap_or(0)]
-    }
-
-    fn code(&mut self, chunk: Chunk, body: &[u8], output: &mut Buffer) -> Result<Pending, Error> {
-        self.decode_alone(chunk, body, output)
     }
 }

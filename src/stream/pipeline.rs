@@ -14,26 +14,21 @@ use std::{
 
 use crate::{buffer::Buffer, error::Error, options::Options};
 
-/// One direction's work on a chunk.
+/// One direction's coder of chunks.
 pub(super) trait Worker: Send + for<'a> From<&'a Options> {
     /// What a worker has to know besides the chunk's bytes.
     type Job;
-    /// What it leaves to be done in order, before the output is written.
-    type Done: Send;
 
     /// Whether the job is so large that more of its kind are likely to follow.
     fn is_worth_a_thread(job: &Self::Job) -> bool;
 
     /// The most bytes that a thread's buffers take for such jobs, and those that all share.
     fn memory(job: &Self::Job, options: &Options) -> [usize; 2];
-
-    fn code(
-        &mut self,
-        job: Self::Job,
-        input: &[u8],
-        output: &mut Buffer,
-    ) -> Result<Self::Done, Error>;
 }
+
+/// The work on one job, from its input to its output. It returns what is left to do in order.
+pub(super) type Code<'a, T, D> =
+    &'a (dyn Fn(&mut T, <T as Worker>::Job, &[u8], &mut Buffer) -> Result<D, Error> + Sync);
 
 /// The calling thread's worker and buffers, which serve one input after another.
 pub(super) struct Workspace<T> {
@@ -52,11 +47,12 @@ impl<T: Worker> Workspace<T> {
     ///
     /// Everything before the first faulty chunk is written, so the outcome does not depend on
     /// timing. `output` is dropped as soon as the run has failed.
-    pub(super) fn run(
+    pub(super) fn run<D: Send>(
         &mut self,
         options: &Options,
         read: impl FnMut(&mut Buffer) -> Result<Option<T::Job>, Error> + Send,
-        finish: impl FnMut(T::Done, &mut Buffer) -> Result<(), Error> + Send,
+        code: Code<'_, T, D>,
+        finish: impl FnMut(D, &mut Buffer) -> Result<(), Error> + Send,
         output: impl Write + Send,
     ) -> Result<u64, Error> {
         let pipeline = Pipeline {
@@ -80,7 +76,7 @@ impl<T: Worker> Workspace<T> {
             }),
             sink_changed: Condvar::new(),
         };
-        thread::scope(|scope| pipeline.work(scope, &mut self.worker, &mut self.input));
+        thread::scope(|scope| pipeline.work(scope, code, &mut self.worker, &mut self.input));
 
         let sink = pipeline.sink.into_inner().unwrap_or_else(PoisonError::into_inner);
         self.outputs = sink.spare;
@@ -136,9 +132,10 @@ impl<F: Send, G, W: Write + Send, D: Send> Pipeline<'_, F, G, W, D>
 where
     G: FnMut(D, &mut Buffer) -> Result<(), Error> + Send,
 {
-    fn work<'scope, T: Worker<Done = D>>(
+    fn work<'scope, T: Worker>(
         &'scope self,
         scope: &'scope Scope<'scope, '_>,
+        code: Code<'scope, T, D>,
         worker: &mut T,
         input: &mut Buffer,
     ) where
@@ -168,13 +165,14 @@ where
             drop(source);
 
             if start_thread {
-                let work =
-                    move || self.work(scope, &mut T::from(self.options), &mut Buffer::default());
+                let work = move || {
+                    self.work(scope, code, &mut T::from(self.options), &mut Buffer::default())
+                };
                 if thread::Builder::new().spawn_scoped(scope, work).is_err() {
                     lock(&self.source).unclaim_thread();
                 }
             }
-            let coded = job.and_then(|job| worker.code(job, input, &mut output));
+            let coded = job.and_then(|job| code(worker, job, input, &mut output));
             lock(&self.sink).waiting.insert(number, coded.map(|done| (done, output)));
         }
     }
