@@ -6,6 +6,8 @@ mod any_format;
 mod basics;
 mod columns;
 mod explain;
+#[cfg(unix)]
+mod grep;
 mod gzip_habits;
 mod habits;
 mod levels;

@@ -41,8 +41,8 @@ fn values_and_files_may_look_like_those_mistakes() {
 fn a_guessed_command_gets_the_line_that_does_its_job() {
     let sandbox = Sandbox::with(&[("a", b"1"), ("logs/b", b"2")]);
     for (line, advice) in [
-        ("grep -r word logs", "huff cat FILE... | grep PATTERN"),
-        ("grep -i word a", "| grep PATTERN"),
+        ("zgrep -r word logs", "huff grep PATTERN FILE..."),
+        ("rg -i word a", "huff grep PATTERN FILE..."),
         ("diff a logs/b", "diff <(huff cat FILE1) <(huff cat FILE2)"),
         ("less a", "huff cat FILE | less"),
         ("info a", "huff list"),

@@ -181,6 +181,8 @@ mod tests {
     fn every_long_flag_of_every_command_needs_two_dashes() {
         let huff = built();
         let subcommands = huff.get_subcommands().map(|command| (command.get_name(), command));
+        // grep's own habits hold there: `-evalue` is a pattern.
+        let subcommands = subcommands.filter(|(name, _)| *name != "grep");
         for (name, command) in subcommands.chain([("", &huff)]) {
             let longs = command.get_arguments().flat_map(long_names);
             for long in longs.filter(|long| long.parse::<u32>().is_err()) {

@@ -19,6 +19,9 @@ pub(super) fn apply(mut command: Command) -> Command {
     {
         work.threads = work.threads.or_else(|| number("HUFF_THREADS", work.quiet));
     }
+    if let Command::Grep(args) = &mut command {
+        args.threads = args.threads.or_else(|| number("HUFF_THREADS", false));
+    }
     command
 }
 

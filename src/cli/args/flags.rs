@@ -45,8 +45,8 @@ pub struct Decompress {
 #[derive(Debug, Args, Default)]
 pub struct Part {
     /// Decode only LENGTH bytes from START on, to -c or -o. Both take K, M, G or T; "START:" is all
-    /// the rest
-    #[arg(long, value_name = "START:LENGTH", value_parser = parse_range, conflicts_with_all = ["rm", "output_dir"])]
+    /// the rest, and a negative START counts from the end
+    #[arg(long, value_name = "START:LENGTH", value_parser = parse_range, allow_hyphen_values = true, conflicts_with_all = ["rm", "output_dir"])]
     pub range: Option<ByteRange>,
     /// Write every sound chunk of a damaged file, with zeros for what is lost
     #[arg(long, conflicts_with = "range")]
@@ -58,8 +58,8 @@ pub struct Cat {
     #[command(flatten)]
     pub sources: Sources,
     /// Write only LENGTH bytes of each file, from START on. Both take K, M, G or T; "START:" is all
-    /// the rest
-    #[arg(long, value_name = "START:LENGTH", value_parser = parse_range)]
+    /// the rest, and a negative START counts from the end
+    #[arg(long, value_name = "START:LENGTH", value_parser = parse_range, allow_hyphen_values = true)]
     pub range: Option<ByteRange>,
     #[command(flatten)]
     pub work: Work,

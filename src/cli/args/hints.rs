@@ -15,8 +15,8 @@ use crate::cli::terminal::escape;
 pub fn for_guessed_command(file: &Path) -> Option<String> {
     let word = missing_name(file)?;
     let (job, line) = match &*word {
-        "grep" | "egrep" | "fgrep" | "zgrep" | "rg" | "search" => {
-            ("search", "huff cat FILE... | grep PATTERN".into())
+        "egrep" | "fgrep" | "zgrep" | "rg" | "search" => {
+            ("search", "huff grep PATTERN FILE...".into())
         }
         "diff" | "zdiff" | "cmp" | "zcmp" | "compare" => {
             ("compare", "diff <(huff cat FILE1) <(huff cat FILE2)".into())

@@ -5,6 +5,7 @@ use clap::{Arg, ArgAction, ArgGroup, Parser, Subcommand};
 
 use super::{
     flags::*,
+    grep::Grep,
     method::Method,
     trees::{Bits, Explain, Train},
 };
@@ -41,7 +42,7 @@ fn compress_flag() -> Arg {
 #[command(args_conflicts_with_subcommands = true, args_override_self = true)]
 pub struct CommandLine {
     #[command(subcommand)]
-    command: Option<Command>,
+    pub(super) command: Option<Command>,
     /// Decompress; with -c and -f, copy files that are not huff's
     #[arg(short, long, alias = "uncompress")]
     decompress: bool,
@@ -122,8 +123,12 @@ pub enum Command {
     #[command(alias = "uncompress")]
     Decompress(Decompress),
     /// Write each FILE to stdout, decompressed if it is huff's
-    #[command(after_help = "Example:\n  huff cat access.log access.log.1.huf | grep 404")]
+    #[command(after_help = "Example:\n  huff cat access.log access.log.1.huf | less")]
     Cat(Cat),
+    /// Print the lines that match a pattern, in .huf files, plain ones and other formats
+    #[command(after_help = "Example:\n  huff grep -r -i 'connection reset' logs\n
+Exit status: 0 if a line is selected, 1 if none is, 2 after any error.")]
+    Grep(Grep),
     /// Verify compressed files without writing anything
     #[command(after_help = "Example:\n  huff test -r backups")]
     Test(Test),

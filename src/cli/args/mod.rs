@@ -3,6 +3,7 @@
 mod clusters;
 mod environment;
 mod flags;
+mod grep;
 mod hints;
 mod level;
 mod line;
@@ -20,6 +21,7 @@ use std::{
 use clap::{CommandFactory, FromArgMatches, error::ErrorKind};
 
 pub use flags::*;
+pub use grep::{Grep, Matching, Printing};
 pub use line::{Command, CommandLine};
 pub use method::Method;
 pub use sizes::ByteRange;
@@ -56,7 +58,8 @@ fn parse_words(mut words: Vec<OsString>) -> Result<Command, clap::Error> {
     let implied = match program {
         Some("huffcat") => Some("-dcf"),
         Some("unhuff") => Some("-d"),
-        _ => None,
+        Some("huffgrep") => Some("grep"),
+        _ => names_only_files(&words).then_some(NO_COMMAND),
     };
     if let Some(flags) = implied {
         words.insert(1, flags.into());
@@ -66,7 +69,7 @@ fn parse_words(mut words: Vec<OsString>) -> Result<Command, clap::Error> {
     }
     let first_word = words.get(1).cloned();
     let line = parse_line(words).map_err(|error| {
-        // The flags in `huff grep -i word` are not huff's, but the mistake is `grep`.
+        // The flags in `huff zgrep -i word` are not huff's, but the mistake is `zgrep`.
         let first_file = first_word.as_deref().map(Path::new).filter(|_| error.use_stderr());
         let hint = first_file.and_then(hints::for_guessed_command);
         hint.or_else(|| hints::for_unknown_flag(&error)).map_or(error, wrong_usage)
@@ -82,14 +85,45 @@ fn parse_words(mut words: Vec<OsString>) -> Result<Command, clap::Error> {
     }
 }
 
+/// A flag that changes nothing, except that the word after it is no command.
+const NO_COMMAND: &str = "--no-name";
+
+/// Whether this begins with `grep`, but is a valid line about files that all exist. Such a line
+/// compressed the file `grep` before there was a command of that name.
+fn names_only_files(words: &[OsString]) -> bool {
+    let [program, first, ..] = words else { return false };
+    let as_files =
+        || [program.clone(), NO_COMMAND.into()].into_iter().chain(words[1..].iter().cloned());
+    first == "grep"
+        && parse_line(as_files().collect()).is_ok_and(|line| {
+            let is_complete =
+                |file| !line.is_compressing() && line.sources.suffix.complete(file).is_some();
+            line.sources
+                .files
+                .iter()
+                .all(|file| files::is_dash(file) || file.exists() || is_complete(file))
+        })
+}
+
 fn parse_line(words: Vec<OsString>) -> Result<CommandLine, clap::Error> {
     let huff = CommandLine::command();
-    let words = clusters::disambiguate(&huff, words).map_err(wrong_usage)?;
+    let is_search = words.get(1).is_some_and(|word| word == "grep");
+    let words = if is_search {
+        words
+    } else {
+        clusters::disambiguate(&huff, words).map_err(wrong_usage)?
+    };
     let is_command =
         words.get(1).is_some_and(|word| word == "help" || huff.find_subcommand(word).is_some());
     let wants_all = is_command || words.iter().any(|word| word == "--help");
     let huff = if wants_all { huff } else { huff.override_help(SUMMARY) };
-    CommandLine::from_arg_matches_mut(&mut huff.try_get_matches_from(words)?)
+    let mut matches = huff.try_get_matches_from(words)?;
+    let of_search = matches.subcommand_matches("grep").cloned();
+    let mut line = CommandLine::from_arg_matches_mut(&mut matches)?;
+    if let (Some(Command::Grep(args)), Some(matches)) = (&mut line.command, of_search) {
+        args.order_globs(&matches);
+    }
+    Ok(line)
 }
 
 fn wrong_usage(message: impl AsRef<str>) -> clap::Error {

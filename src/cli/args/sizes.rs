@@ -8,13 +8,16 @@ const WINDOWS: RangeInclusive<usize> = 1 << 10..=2 << 30;
 #[derive(Debug, Clone, Copy)]
 pub struct ByteRange {
     pub start: u64,
+    /// Whether `start` counts back from the end.
+    pub is_from_end: bool,
     pub len: u64,
 }
 
 pub(super) fn parse_range(text: &str) -> Result<ByteRange, String> {
     let (start, len) = text.split_once(':').ok_or("expected START:LENGTH, such as 4096:100")?;
     Ok(ByteRange {
-        start: parse_size(start)?,
+        start: parse_size(start.strip_prefix('-').unwrap_or(start))?,
+        is_from_end: start.starts_with('-'),
         len: if len.is_empty() { u64::MAX } else { parse_size(len)? },
     })
 }

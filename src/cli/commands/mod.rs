@@ -1,5 +1,5 @@
 //! A module for each command, and those that several share: `alphabet`, `codebook`, `conversion`,
-//! `message`, `resources` and `table_file`.
+//! `in_order`, `message`, `resources` and `table_file`.
 
 mod alphabet;
 mod codebook;
@@ -10,6 +10,8 @@ mod decode;
 mod decompress;
 mod encode;
 mod explain;
+mod grep;
+mod in_order;
 mod list;
 mod man;
 mod message;
@@ -29,6 +31,7 @@ pub fn run(command: Command, report: &mut Report) -> Result<()> {
         Command::Compress(args) => compress::run(&args, report),
         Command::Decompress(args) => decompress::run(&args, report),
         Command::Cat(args) => decompress::run(&args.into(), report),
+        Command::Grep(args) => grep::run(&args, report),
         Command::Test(args) => test::run(&args, report),
         Command::List(args) => list::run(&args, report),
         Command::Explain(args) => explain::run(&args),

@@ -4,6 +4,7 @@ use std::{num::NonZero, thread};
 
 use huff::Options;
 
+use super::in_order;
 use crate::cli::files::{self, MemoryLimits};
 
 /// What is left for coding, under each limit of this process.
@@ -25,8 +26,12 @@ pub fn options(threads: Option<usize>) -> Options {
     Options::new().threads(threads.unwrap_or(0)).max_window(usize::MAX)
 }
 
-/// How many threads the value of `-T` stands for.
-pub fn threads(threads: Option<usize>) -> usize {
-    let threads = threads.and_then(NonZero::new).or_else(|| thread::available_parallelism().ok());
-    threads.map_or(1, NonZero::get)
+/// How many threads may work on small files ahead of their turn, if each takes `bytes` of memory.
+pub fn threads_for_small_files(threads: Option<usize>, bytes: usize) -> usize {
+    /// The one thread that writes cannot keep up with more threads, and each holds files open.
+    const MOST: usize = 32;
+    let wanted = threads.and_then(NonZero::new).or_else(|| thread::available_parallelism().ok());
+    // Most of the memory is left for the threads of a large file.
+    let spare = (memory().soft / 4 / bytes).min(files::spare_descriptors() / in_order::AHEAD);
+    wanted.map(NonZero::get).filter(|&wanted| wanted > 1).unwrap_or(0).min(spare).min(MOST)
 }

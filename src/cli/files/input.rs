@@ -6,7 +6,7 @@ use std::{
     io::{self, IsTerminal, Read, Seek, Write},
     path::{Path, PathBuf},
     sync::{
-        Mutex,
+        LazyLock, Mutex,
         atomic::{AtomicBool, AtomicU64, Ordering},
     },
 };
@@ -145,6 +145,16 @@ impl Input {
 
     pub(super) fn is_file(&self) -> bool {
         self.kind == Kind::File
+    }
+
+    /// Whether this is the regular file that stdout writes to.
+    pub fn is_stdout(&self) -> bool {
+        static STDOUT: LazyLock<Option<FileId>> = LazyLock::new(|| {
+            let stdout = platform::duplicate(io::stdout()).ok()?;
+            matches!(platform::examine(&stdout), Ok((Kind::File, _)))
+                .then(|| FileId::of_file(&stdout).ok())?
+        });
+        STDOUT.is_some() && *STDOUT == FileId::of_file(&self.file).ok()
     }
 
     pub fn refuse_terminal(&self) -> Result<()> {

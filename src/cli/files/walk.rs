@@ -44,6 +44,13 @@ impl Source {
         }
     }
 
+    /// Opens it ahead of its turn, if it is a regular file of up to `most` bytes. Even opening a
+    /// FIFO or a device has effects, and files that claim to be empty may be endless.
+    pub fn open_if_small(&self, most: u64) -> Option<Input> {
+        let metadata = self.named_path()?.symlink_metadata().ok()?;
+        (metadata.is_file() && (1..=most).contains(&metadata.len())).then(|| self.open().ok())??
+    }
+
     pub fn has_suffix(&self) -> bool {
         self.original.is_some()
     }

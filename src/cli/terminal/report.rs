@@ -11,19 +11,41 @@ pub const SUCCESS: u8 = 0;
 pub const FAILURE: u8 = 1;
 pub const WRONG_USAGE: u8 = 2;
 
-#[derive(Default)]
+/// grep's exit codes for no match, and for any error.
+const NO_MATCH: u8 = 1;
+const TROUBLE: u8 = 2;
+
 pub struct Report {
-    has_failed: bool,
+    exit_code: u8,
+    on_failure: u8,
 }
 
 impl Report {
+    pub fn new(is_search: bool) -> Self {
+        Self { exit_code: SUCCESS, on_failure: if is_search { TROUBLE } else { FAILURE } }
+    }
+
     pub fn error(&mut self, error: &anyhow::Error) {
-        self.has_failed = true;
+        self.fail();
         say(format_args!("huff: {error:#}"));
     }
 
+    /// Notes a failure without a message.
+    pub fn fail(&mut self) {
+        self.exit_code = self.on_failure;
+    }
+
+    /// As in grep, a quiet search that has a match succeeds in spite of any error.
+    pub fn conclude_search(&mut self, has_match: bool, is_quiet: bool) {
+        match (has_match, self.exit_code) {
+            (true, _) if is_quiet => self.exit_code = SUCCESS,
+            (false, SUCCESS) => self.exit_code = NO_MATCH,
+            _ => {}
+        }
+    }
+
     pub fn exit_code(&self) -> u8 {
-        if self.has_failed { FAILURE } else { SUCCESS }
+        self.exit_code
     }
 }
 

@@ -1,6 +1,9 @@
 //! Passing bytes on: a range of the original, or a file that is not huff's.
 
-use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::{
+    collections::VecDeque,
+    io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write},
+};
 
 use huff::{Decoder, Error, Options, SeekableDecoder, Sizes};
 
@@ -18,6 +21,9 @@ pub fn extract(
 ) -> Result<Sizes, Error> {
     if input.len().is_some() {
         return seek_and_copy(input.seekable(), range, options, output);
+    }
+    if range.is_from_end {
+        return copy_range(Decoder::with_options(input, options.clone()), range, output);
     }
     let (start, has_window) = look_for_window(input)?;
     let input = start.chain(input);
@@ -52,7 +58,11 @@ fn seek_and_copy(
     output: impl Write,
 ) -> Result<Sizes, Error> {
     let mut decoder = SeekableDecoder::with_options(input, options.clone()).map_err(read_error)?;
-    decoder.seek(SeekFrom::Start(range.start)).map_err(read_error)?;
+    let start = match range.is_from_end {
+        true => decoder.seek(SeekFrom::End(0)).map_err(read_error)?.saturating_sub(range.start),
+        false => range.start,
+    };
+    decoder.seek(SeekFrom::Start(start)).map_err(read_error)?;
     // Even an empty range should not succeed on something that is no huff file.
     decoder.fill_buf().map_err(read_error)?;
     copy(decoder.take(range.len), output)
@@ -64,9 +74,34 @@ pub fn copy_range(
     range: ByteRange,
     output: impl Write,
 ) -> Result<Sizes, Error> {
+    if range.is_from_end {
+        let mut tail =
+            Tail { bytes: VecDeque::new(), most: range.start.try_into().unwrap_or(usize::MAX) };
+        copy_all(input, &mut tail)?;
+        return copy(tail.bytes.take(range.len), output);
+    }
     let skipped = io::copy(&mut input.by_ref().take(range.start), &mut io::sink());
     let len = if skipped.map_err(Error::Read)? < range.start { 0 } else { range.len };
     copy_all(input.take(len), output)
+}
+
+/// Keeps the last bytes that are written to it.
+struct Tail {
+    bytes: VecDeque<u8>,
+    most: usize,
+}
+
+impl Write for Tail {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let kept = &bytes[bytes.len().saturating_sub(self.most)..];
+        self.bytes.drain(..(self.bytes.len() + kept.len()).saturating_sub(self.most));
+        self.bytes.extend(kept);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 /// Copies bytes that need no decoding.

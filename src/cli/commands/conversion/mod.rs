@@ -8,7 +8,6 @@ mod copy;
 mod counting;
 mod digest;
 mod flush_timeout;
-mod in_order;
 mod intake;
 mod leading_zeros;
 mod level_hint;
@@ -30,10 +29,10 @@ use intake::{Intake, Refusal, Selection};
 pub use task::Task;
 use task::{Coded, TaskRunner};
 
-use super::{resources, table_file::TableFile};
+use super::{in_order, resources, table_file::TableFile};
 use crate::cli::{
     args::{Sources, Targets, Work},
-    files::{self, Input, Output, Outputs, Source, Suffix, Target},
+    files::{Input, Output, Outputs, Source, Suffix, Target},
     terminal::report::{self, Report, say},
 };
 
@@ -106,7 +105,12 @@ impl<'a> FileLoop<'a> {
         self.outputs.spare(walk().flatten());
 
         let has_several = sources.recursive || sources.files.len() > 1;
-        let count = if has_several { self.threads_for_small_files() } else { 0 };
+        let memory = self.runner.task.memory_for_small_files();
+        let count = if has_several {
+            resources::threads_for_small_files(self.work.threads, memory)
+        } else {
+            0
+        };
         let workers = (0..count).map(|_| self.runner.for_small_files()).map(|mut runner| {
             move |source: &Result<Source>| runner.code_if_small(source.as_ref().ok()?, selection)
         });
@@ -135,19 +139,6 @@ impl<'a> FileLoop<'a> {
     fn shows_progress(&self, may_disturb: bool) -> bool {
         let is_wanted = self.work.progress || (!self.work.quiet && !may_disturb);
         is_wanted && !self.work.no_progress && io::stderr().is_terminal()
-    }
-
-    fn threads_for_small_files(&self) -> usize {
-        /// The one thread that writes cannot keep up with more threads, and each holds files open.
-        const MOST: usize = 32;
-        let wanted = resources::threads(self.work.threads);
-        // Most of the memory is left for the threads of a large file.
-        let spare = resources::memory().soft / 4 / self.runner.task.memory_for_small_files();
-        if wanted == 1 {
-            0
-        } else {
-            wanted.min(spare).min(MOST).min(files::spare_descriptors() / in_order::AHEAD)
-        }
     }
 
     fn convert(&mut self, source: &Source, coded: Option<(Input, Coded)>) -> Result<()> {
@@ -294,6 +285,7 @@ impl<'a> FileLoop<'a> {
                 sizes.original = bytes_read;
                 format!("{before} -> {} ({})", HumanBytes(sizes.compressed), report::percent(sizes))
             }
+            Task::Extract { range, .. } if range.is_from_end => format!("{original} from the end"),
             Task::Extract { range, .. } => format!("{original} from offset {}", range.start),
             _ => format!("{before} -> {original}"),
         }

@@ -125,19 +125,13 @@ impl TaskRunner {
         source: &Source,
         selection: Selection,
     ) -> Option<(Input, Coded)> {
-        // Even opening a FIFO or a device has effects, and files that claim to be empty may be
-        // endless.
-        let metadata = source.named_path()?.symlink_metadata().ok()?;
-        if !metadata.is_file() || !(1..=SMALL).contains(&metadata.len()) {
-            return None;
-        }
-        let (input, mut bytes) = (source.open().ok()??, Vec::new());
+        let (input, mut bytes) = (source.open_if_small(SMALL)?, Vec::new());
         let outcome = match (self.task, selection.intake(source, &input).ok()?.ok()?) {
             (Task::Extract { .. } | Task::Salvage, _) => return None,
             (_, Intake::From(_) | Intake::FromHuff) => return None,
             _ => self.code_stream(source, (&input).take(SMALL + 1), &mut bytes, false).ok()?,
         };
-        (input.bytes_read() == metadata.len()).then_some((input, Coded { bytes, outcome }))
+        (input.len() == Some(input.bytes_read())).then_some((input, Coded { bytes, outcome }))
     }
 
     /// Takes `input` through the task to `output`.

@@ -1,0 +1,151 @@
+//! The flags of `huff grep`, which are GNU grep's. The doc comments are the text of `--help`.
+
+use std::{ffi::OsString, path::PathBuf};
+
+use clap::{ArgAction, ArgMatches, Args, ColorChoice, ValueHint};
+
+#[derive(Debug, Args)]
+#[command(disable_help_flag = true)]
+pub struct Grep {
+    /// PATTERN, unless -e or -f gives it, and then each FILE; no FILE, or -, is stdin
+    #[arg(value_name = "PATTERN|FILE", value_hint = ValueHint::AnyPath)]
+    #[arg(required_unless_present_any = ["regexp", "file"])]
+    pub operands: Vec<OsString>,
+    #[command(flatten)]
+    pub matching: Matching,
+    #[command(flatten)]
+    pub printing: Printing,
+    /// Search the files in folders, or in the current one, skipping symlinks and special files
+    #[arg(short, long, help_heading = "Files")]
+    pub recursive: bool,
+    /// Search only files whose names match GLOB, with or without their compression's suffix
+    #[arg(long, value_name = "GLOB", help_heading = "Files")]
+    include: Vec<String>,
+    /// Skip files whose names match GLOB
+    #[arg(long, value_name = "GLOB", help_heading = "Files")]
+    exclude: Vec<String>,
+    /// The globs of both in the order given, each with whether it includes.
+    #[arg(skip)]
+    pub globs: Vec<(String, bool)>,
+    /// Say nothing of files that cannot be opened
+    #[arg(short = 's', long, help_heading = "Files")]
+    pub no_messages: bool,
+    /// The shared table that small files were compressed with
+    #[arg(long, value_name = "TABLE", help_heading = "Files")]
+    pub table: Option<PathBuf>,
+    /// Use N threads [default: 0, one per core]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<usize>,
+    /// Print help
+    #[arg(long, action = ArgAction::Help)]
+    help: (),
+}
+
+impl Grep {
+    /// Fills `globs`. Only `matches` know the order between two flags.
+    pub(super) fn order_globs(&mut self, matches: &ArgMatches) {
+        let mut all = Vec::new();
+        for (id, globs) in [("include", &self.include), ("exclude", &self.exclude)] {
+            let places = matches.indices_of(id).into_iter().flatten();
+            all.extend(places.zip(globs).map(|(at, glob)| (at, (glob.clone(), id == "include"))));
+        }
+        all.sort();
+        self.globs = all.into_iter().map(|(_, glob)| glob).collect();
+    }
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Patterns")]
+pub struct Matching {
+    /// Patterns are basic regular expressions (the default)
+    #[arg(short = 'G', long, group = "syntax")]
+    basic_regexp: bool,
+    /// Patterns are extended regular expressions
+    #[arg(short = 'E', long, group = "syntax")]
+    pub extended_regexp: bool,
+    /// Patterns are plain strings
+    #[arg(short = 'F', long, group = "syntax")]
+    pub fixed_strings: bool,
+    // Known only so that the error can say what is wrong.
+    #[arg(short = 'P', long, hide = true)]
+    pub perl_regexp: bool,
+    /// Search for PATTERN; may be repeated
+    #[arg(short = 'e', long, value_name = "PATTERN", allow_hyphen_values = true)]
+    pub regexp: Vec<OsString>,
+    /// Search for each line of FILE; may be repeated
+    #[arg(short, long, value_name = "FILE")]
+    pub file: Vec<PathBuf>,
+    /// Ignore case
+    #[arg(short, long)]
+    pub ignore_case: bool,
+    /// Select the lines that do not match
+    #[arg(short = 'v', long)]
+    pub invert_match: bool,
+    /// Match only whole words
+    #[arg(short, long)]
+    pub word_regexp: bool,
+    /// Match only whole lines
+    #[arg(short = 'x', long)]
+    pub line_regexp: bool,
+    /// Read binary files as text
+    #[arg(short = 'a', long)]
+    pub text: bool,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Output")]
+pub struct Printing {
+    /// Print only the number of selected lines of each file
+    #[arg(short, long)]
+    pub count: bool,
+    /// Print only the names of files with a selected line
+    #[arg(short = 'l', long, overrides_with = "files_without_match")]
+    pub files_with_matches: bool,
+    /// Print only the names of files without one
+    #[arg(short = 'L', long)]
+    pub files_without_match: bool,
+    /// Print nothing, and stop at the first selected line
+    #[arg(short, long, alias = "silent")]
+    pub quiet: bool,
+    /// Stop reading a file after N selected lines
+    #[arg(short, long, value_name = "N", allow_negative_numbers = true)]
+    pub max_count: Option<i64>,
+    /// Print only the matches, each on a line
+    #[arg(short, long)]
+    pub only_matching: bool,
+    /// Print each line's number
+    #[arg(short = 'n', long)]
+    pub line_number: bool,
+    /// Print each line's offset in the decompressed file
+    #[arg(short, long)]
+    pub byte_offset: bool,
+    /// Print each line's file, even if there is only one
+    #[arg(short = 'H', long, overrides_with = "no_filename")]
+    pub with_filename: bool,
+    /// Never print a line's file
+    #[arg(short = 'h', long)]
+    pub no_filename: bool,
+    /// End each file's name with a zero byte
+    #[arg(short = 'Z', long)]
+    pub null: bool,
+    /// Print N lines after each selected one
+    #[arg(short = 'A', long, value_name = "N")]
+    pub after_context: Option<usize>,
+    /// Print N lines before each selected one
+    #[arg(short = 'B', long, value_name = "N")]
+    pub before_context: Option<usize>,
+    /// Print N lines on both sides
+    #[arg(short = 'C', long, value_name = "N")]
+    pub context: Option<usize>,
+    /// Highlight the matches: always, never, or if left out, on a terminal
+    #[arg(long, alias = "colour", value_name = "WHEN", default_value = "never")]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "auto")]
+    pub color: ColorChoice,
+}
+
+impl Printing {
+    /// Whether groups of lines are set apart, as they are even with `-C 0`.
+    pub fn has_context(&self) -> bool {
+        self.context.or(self.before_context).or(self.after_context).is_some()
+    }
+}

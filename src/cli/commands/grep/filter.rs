@@ -1,0 +1,36 @@
+//! `--include` and `--exclude`.
+
+use std::path::Path;
+
+use anyhow::Result;
+use globset::{Glob, GlobMatcher};
+
+use crate::cli::{files::Source, formats};
+
+/// Each glob, with whether it includes.
+pub struct Filter(Vec<(GlobMatcher, bool)>);
+
+impl Filter {
+    pub fn new(globs: &[(String, bool)]) -> Result<Self> {
+        let compile =
+            |(glob, includes): &(String, bool)| Ok((Glob::new(glob)?.compile_matcher(), *includes));
+        globs.iter().map(compile).collect::<Result<_>>().map(Self)
+    }
+
+    /// The last glob that matches decides. If none does, a file is taken unless the first includes.
+    pub fn takes(&self, source: &Source) -> bool {
+        let (Some((_, first)), Some(path)) = (self.0.first(), source.named_path()) else {
+            return true;
+        };
+        let contents = formats::original_name(path);
+        let paths =
+            [Some(path), source.without_suffix(), contents.as_deref()].into_iter().flatten();
+        // A file that was named is also known by its whole path.
+        let names = paths.flat_map(|path| {
+            [path.file_name().map(Path::new), (source.depth() == 0).then_some(path)]
+        });
+        let names = Vec::from_iter(names.flatten());
+        let last = self.0.iter().rfind(|(glob, _)| names.iter().any(|name| glob.is_match(name)));
+        last.map_or(!first, |&(_, includes)| includes)
+    }
+}
