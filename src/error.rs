@@ -2,6 +2,8 @@
 
 use std::{io, ops::Range};
 
+use crate::transform::long::{Base, BaseId};
+
 /// Any failure of the library. Offsets count bytes from the start of the compressed input.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -86,6 +88,20 @@ pub enum Error {
     )]
     #[non_exhaustive]
     WrongTable { offset: u64, needed: u32, given: u32 },
+
+    /// The input is a patch from the base that is `needed`, and none was given.
+    #[error("missing base: this is a patch from {needed}")]
+    #[non_exhaustive]
+    MissingBase { needed: BaseId },
+
+    /// The input is a patch from the base that is `needed`, but another was `given`.
+    #[error("wrong base: this is a patch from {needed}, not from {given}")]
+    #[non_exhaustive]
+    WrongBase { needed: BaseId, given: BaseId },
+
+    /// A [`Base`] was asked for with more than [`Base::MAX_LEN`] bytes.
+    #[error("a base may have at most {} GiB", Base::MAX_LEN >> 30)]
+    BaseTooLarge,
 
     /// A [`Table`](crate::Table) was asked for with no symbols, or with one that is not a byte.
     #[error("a table needs at least one symbol, and only symbols from 0 to 255")]
@@ -200,6 +216,10 @@ pub enum Damage {
     /// A long copy needs bytes of an earlier chunk that is lost, or that had another window.
     #[error("a copy needs earlier bytes that are lost or outside its window")]
     CopyMissing,
+
+    /// What a chunk says of its base fails its own check, or gives too great a length.
+    #[error("malformed description of a base")]
+    Base,
 
     /// The sections of a chunk claim `found` bytes, where its size justifies only `limit`.
     #[error("sections claim {found} bytes, but their chunk has room for {limit}")]

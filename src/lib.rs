@@ -12,6 +12,7 @@
 //! | get as small as gzip or zstd | [`Options::level`] |
 //! | get logs, tables and JSON smaller than xz does | level 5 or more, or [`Options::columns`] |
 //! | find copies far apart, as in backups | [`Options::long`] |
+//! | store only what has changed since an earlier version | [`Options::patch_from`] |
 //! | reuse buffers, or use all cores | [`Compressor`], [`Decompressor`] |
 //! | code into a slice of your own | [`Compressor::compress_into`], [`max_compressed_len`], [`Decompressor::decompress_into`] |
 //! | wrap a writer or a reader | [`Encoder`], [`Decoder`] |
@@ -53,9 +54,13 @@ pub use options::Options;
 pub use salvage::Loss;
 pub use stream::{
     AutoFinishEncoder, BlockInfo, ColumnInfo, Compressor, Decoder, Decompressor, Encoder,
-    Inspector, SeekableDecoder, compress, decompress, decompress_with_limit, max_compressed_len,
+    Inspector, SeekableDecoder, Summary, compress, decompress, decompress_with_limit,
+    max_compressed_len,
 };
-pub use transform::{Columns, Planes, Section, Transform};
+pub use transform::{
+    Columns, Planes, Section, Transform,
+    long::{Base, BaseId},
+};
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -93,13 +93,16 @@ impl<'a> Body<'a> {
     }
 }
 
-/// Reads the copies from the front of `body`, if the chunk has a window.
+/// Reads the copies from the front of `body`, if the chunk has a list of them.
 pub(super) fn read_copies<'a>(
     header: ChunkHeader,
     body: &mut &'a [u8],
 ) -> Result<Option<Copies<'a>>, Damage> {
-    let Some(window) = header.window else { return Ok(None) };
-    let copies = Copies::read(body, header.len, header.position, window)?;
+    if !header.has_copies() {
+        return Ok(None);
+    }
+    let sources = [header.window.unwrap_or(0) as u64, header.base.map_or(0, |base| base.len)];
+    let copies = Copies::read(body, header.len, header.position, sources)?;
     if header.transform.is_some() || header.has_matches {
         let limit =
             header.transform.and_then(AnyTransform::planes).map_or(header.len, |_| MAX_V1_CHUNK);

@@ -1,4 +1,5 @@
-//! How much input is coded at a time. Every way of compressing asks here, so that all write the same bytes.
+//! How much input is coded at a time. Every way of compressing asks here, so that all write the
+//! same bytes.
 
 use fastcdc::v2020::{self, FastCDC, Normalization};
 
@@ -33,7 +34,7 @@ pub(crate) struct Cut {
     pub position: u64,
     pub len: usize,
     pub next: Next,
-    /// What it has in common with earlier cuts, if there is a window.
+    /// What it has in common with earlier cuts or with a base.
     pub copies: Vec<LongMatch>,
 }
 
@@ -52,7 +53,9 @@ pub(crate) struct Chunker {
 
 impl Chunker {
     pub(crate) fn new(options: &Options) -> Self {
-        let search = options.window().map(|size| LongSearch::new(options.kernel, size));
+        let (window, base) = (options.window(), options.base_to_compress().cloned());
+        let search = (window.is_some() || base.is_some())
+            .then(|| LongSearch::new(options.kernel, window, base));
         Self {
             size: options.chunk_len(),
             position: 0,
@@ -78,15 +81,18 @@ impl Chunker {
             true => self.content_defined_len(bytes),
             false => self.len_before_records(bytes).unwrap_or(bytes.len()),
         };
+        let is_last = is_end && len == bytes.len() && len < self.size;
+        let (len, copies) = match &mut self.search {
+            Some(search) => search.search(&bytes[..len], self.position, is_last),
+            None => (len, Vec::new()),
+        };
         let next = match (len == bytes.len() && len < self.size, is_end) {
             (true, true) => Next::End,
             // A new stream restarts the positions, so no checksum depends on earlier chunks.
             (false, _) if self.is_rsyncable => Next::AnotherStream,
             _ => Next::MoreChunks,
         };
-        let copies =
-            self.search.as_mut().map(|search| search.search(&bytes[..len], next == Next::End));
-        let cut = Cut { position: self.position, len, next, copies: copies.unwrap_or_default() };
+        let cut = Cut { position: self.position, len, next, copies };
         self.position = if next == Next::AnotherStream { 0 } else { self.position + len as u64 };
         cut
     }

@@ -90,7 +90,8 @@ impl ChunkDecoder {
         output: &mut Buffer,
     ) -> Result<Pending, Error> {
         let blame = |error| blame(&chunk, body, error);
-        let Some(copies) = self.copies(&chunk, body).map_err(blame)? else {
+        let copies = self.copies(&chunk, body).map_err(blame)?;
+        let Some(copies) = copies.filter(|_| chunk.header.window.is_some()) else {
             return self.append(&chunk, body, output).map(|()| Pending { chunk, unchecked: None });
         };
         self.decode_rest(&chunk, body, output.claim(copies.rest_len)).map_err(blame)?;
@@ -134,7 +135,7 @@ impl ChunkDecoder {
 
     /// The chunk's long copies, or `None` if it has none.
     fn copies<'a>(&self, chunk: &Chunk, mut body: &'a [u8]) -> Result<Option<Copies<'a>>, Error> {
-        self.history.check_window(chunk)?;
+        self.history.check_options(chunk)?;
         let copies =
             read_copies(chunk.header, &mut body).map_err(|damage| damage.at(chunk.body_offset))?;
         Ok(copies.filter(|copies| copies.rest_len < chunk.header.len))

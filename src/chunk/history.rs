@@ -10,7 +10,7 @@ use crate::{
     options::Options,
     transform::{
         AnyTransform,
-        long::{Copies, Window},
+        long::{Base, Copies, Window},
     },
 };
 
@@ -42,7 +42,15 @@ impl History {
         Self { window, options: options.clone(), spare }
     }
 
-    pub(super) fn check_window(&self, chunk: &Chunk) -> Result<(), Error> {
+    /// Checks that the options allow the chunk's window, and have its base.
+    pub(super) fn check_options(&self, chunk: &Chunk) -> Result<(), Error> {
+        match (chunk.header.base, self.options.base.as_ref().map(Base::id)) {
+            (Some(needed), None) => return Err(Error::MissingBase { needed }),
+            (Some(needed), Some(given)) if needed != given => {
+                return Err(Error::WrongBase { needed, given });
+            }
+            _ => {}
+        }
         let too_large = chunk.header.window.filter(|&window| window > self.options.window_limit());
         too_large.map_or(Ok(()), |window| {
             Err(Error::WindowTooLarge {
@@ -59,10 +67,7 @@ impl History {
         match read_copies(chunk.header, &mut body) {
             Ok(Some(copies)) if copies.rest_len < chunk.header.len => {
                 let is_same = chunk.header.window == Some(self.window.size());
-                is_same
-                    .then_some(())
-                    .ok_or(Damage::CopyMissing)
-                    .and_then(|()| copies.check_sources(&self.window))
+                copies.check_sources(is_same.then_some(&self.window))
             }
             _ => Ok(()),
         }
@@ -76,9 +81,10 @@ impl History {
         rest: &[u8],
         original: &mut [u8],
     ) -> Result<(), Error> {
+        let base = self.options.base.as_ref().map_or(&[][..], Base::bytes);
         let checked = self.check_sources(chunk, copies.list);
         checked
-            .and_then(|()| copies.undo(rest, &self.window, original))
+            .and_then(|()| copies.undo(rest, (&self.window, base), original))
             .map_err(|damage| damage.at(chunk.offset))
     }
 
@@ -134,10 +140,10 @@ pub(super) fn verify(
 }
 
 /// The most bytes that a thread's buffers take for such chunks: the body, its lanes and two
-/// outputs, and planes or the sections of columns, and with a window one more output.
-pub(crate) fn decoding_memory(ChunkHeader { len, transform, window, .. }: ChunkHeader) -> usize {
+/// outputs, and planes or the sections of columns, and with copies one more output.
+pub(crate) fn decoding_memory(header @ ChunkHeader { len, transform, .. }: ChunkHeader) -> usize {
     let is_listed = transform.is_some_and(AnyTransform::lists_sections);
     4 * len
-        + window.map_or(0, |_| len)
+        + len * usize::from(header.has_copies())
         + if is_listed { 3 * len } else { 2 * len.min(MAX_V1_CHUNK) }
 }

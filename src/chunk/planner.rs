@@ -62,6 +62,11 @@ impl Planner {
         chunks.reverse();
     }
 
+    /// About the size of `bytes` with matches alone.
+    pub(super) fn estimate(&mut self, bytes: &[u8]) -> usize {
+        self.surveyor.without_transform(bytes, (false, false), &mut self.maker).matched
+    }
+
     fn outline(&self, runs: &[Survey], proposal: Option<Proposal>) -> Outline {
         let (level, first) = (self.maker.level, &runs[0]);
         let parsers = level.parsers.as_ref();
@@ -104,7 +109,8 @@ impl Planner {
             let is_close = steps.transform.is_none() && floor <= its_size && its_size < usize::MAX;
             if is_slow && is_close && bytes.len() >= MIN_RESAMPLED {
                 let is_array = self.best.steps.transform.and_then(AnyTransform::planes).is_some();
-                floor = self.surveyor.closer_floor(bytes, is_array, &mut self.maker);
+                floor =
+                    self.surveyor.without_transform(bytes, (is_array, true), &mut self.maker).floor;
             }
             // Huffman coding alone wins a tie.
             let is_plain = steps.transform.is_none() && steps.parsers.is_none();

@@ -120,7 +120,7 @@ impl Surveyor {
         let is_array = survey.proposals.iter().any(|it| it.transform.planes().is_some());
         let repeats = self.in_input.count(maker.coder.kernel, run, is_array);
         if !survey.proposals.is_empty() {
-            take_sample(run, (run.len() / 64).max(16 << 10), is_array, &mut self.sample);
+            take_sample(run, first_sample_len(run), is_array, &mut self.sample);
             if self.sample.len() == bytes.len() && survey.proposals.len() == 1 {
                 // The sample would take as long as the planner.
                 survey.proposals[0].saving = 1;
@@ -180,18 +180,23 @@ impl Surveyor {
         }
     }
 
-    /// A closer floor for a chunk with matches and no transform, from the second sample.
-    pub(super) fn closer_floor(
+    /// Surveys `bytes` as one run for matches alone, from the first sample or a closer one.
+    pub(super) fn without_transform(
         &mut self,
-        chunk: &[u8],
-        is_array: bool,
+        bytes: &[u8],
+        (is_array, is_close): (bool, bool),
         maker: &mut PlanMaker,
-    ) -> usize {
-        self.in_input.begin(chunk.len());
-        let repeats = self.in_input.count(maker.coder.kernel, chunk, is_array);
-        let mut survey = Survey { range: 0..chunk.len(), ..Survey::default() };
-        self.price_closely(chunk, &mut survey, &repeats, is_array, maker);
-        survey.floor
+    ) -> Survey {
+        self.in_input.begin(bytes.len());
+        let repeats = self.in_input.count(maker.coder.kernel, bytes, is_array);
+        let mut survey = Survey { range: 0..bytes.len(), ..Survey::default() };
+        if is_close {
+            self.price_closely(bytes, &mut survey, &repeats, is_array, maker);
+        } else if !bytes.is_empty() {
+            take_sample(bytes, first_sample_len(bytes), is_array, &mut self.sample);
+            self.price(&mut survey, &repeats, is_array, maker);
+        }
+        survey
     }
 
     fn price_closely(
@@ -233,6 +238,10 @@ impl Surveyor {
         let own = self.in_sample.count(maker.coder.kernel, &self.sample, is_array);
         scale(256 * in_run.new, own.all, in_run.all * own.new).clamp(1, 256)
     }
+}
+
+fn first_sample_len(run: &[u8]) -> usize {
+    (run.len() / 64).max(16 << 10)
 }
 
 fn scale(size: usize, numerator: usize, denominator: usize) -> usize {

@@ -90,6 +90,7 @@ mod tests {
                 has_matches: true,
                 is_sole: false,
                 window: None,
+                base: None,
                 len: 8,
                 body_len: 4,
                 position,

@@ -1,13 +1,17 @@
 //! A stream's start, the header of each chunk, and the end marker.
 
-use std::cell::Cell;
+use std::{cell::Cell, iter};
 
 use arrayvec::ArrayVec;
 
 use crate::{
     error::{Damage, Error},
+    kernel::array_at,
     lz77,
-    transform::{AnyTransform, long::WINDOWS},
+    transform::{
+        AnyTransform,
+        long::{Base, BaseId, WINDOWS},
+    },
     varint,
     version::Version,
 };
@@ -17,7 +21,7 @@ pub(crate) const MAX_V1_CHUNK: usize = Version::One.max_chunk_len();
 /// The most original bytes in any other chunk.
 pub(crate) const MAX_CHUNK: usize = Version::Two.max_chunk_len();
 /// How much longer than that limit a body may be, for the headers of stored blocks.
-pub(crate) const BODY_SURPLUS: usize = 4096;
+pub(crate) const BODY_SURPLUS: usize = 5696;
 /// No start, header or end marker has more bytes, valid or not.
 pub(crate) const MAX_PART_LEN: usize = 40;
 
@@ -30,6 +34,7 @@ const END: u8 = 0;
 /// A chunk's first byte is its version's [`base`], plus these flags and its transform's.
 const LZ77: u8 = 2;
 const SOLE: u8 = 4;
+const PATCH: u8 = 32;
 const LONG: u8 = 64;
 /// Version 2 writes a length or position that is a multiple of this in fewer bytes.
 const UNIT: u64 = 64 << 10;
@@ -65,6 +70,8 @@ pub(crate) struct ChunkHeader {
     pub is_sole: bool,
     /// How far its copies may reach, if it has long matches.
     pub window: Option<usize>,
+    /// What else its copies may come from, if it belongs to a patch.
+    pub base: Option<BaseId>,
     pub len: usize,
     pub body_len: usize,
     /// The original bytes before this chunk in its stream. Version 1 has it only in the checksum.
@@ -78,9 +85,11 @@ impl ChunkHeader {
         let flags = flag
             + LZ77 * u8::from(self.has_matches)
             + SOLE * u8::from(self.is_sole)
+            + PATCH * u8::from(self.base.is_some())
             + LONG * u8::from(self.window.is_some());
         let mut bytes = ArrayVec::from_iter([base(self.version) + flags]);
         bytes.extend(parameter);
+        self.base.inspect(|&base| bytes.extend(base_to_bytes(base)));
         self.window.inspect(|&window| varint::write(scale(window as u64), &mut bytes));
         let is_scaled = self.version.states_position();
         varint::write(if is_scaled { scale(self.len as u64) } else { self.len as u64 }, &mut bytes);
@@ -91,10 +100,36 @@ impl ChunkHeader {
         bytes
     }
 
+    /// Whether the body begins with a list of copies, which may be empty.
+    pub(crate) fn has_copies(self) -> bool {
+        self.window.is_some() || self.base.is_some()
+    }
+
     /// The position after this chunk.
     pub(crate) fn end_position(self) -> u64 {
         self.position + self.len as u64
     }
+}
+
+/// A base's length and hash, and a check of those. With it, damage to them is not taken for
+/// another base.
+fn base_to_bytes(BaseId { len, hash }: BaseId) -> [u8; 14] {
+    let mut bytes = [0; 14];
+    bytes[..4].copy_from_slice(&(len as u32).to_le_bytes());
+    bytes[4..12].copy_from_slice(&hash.to_le_bytes());
+    let check = crc32fast::hash(&bytes[..12]) as u16;
+    bytes[12..].copy_from_slice(&check.to_le_bytes());
+    bytes
+}
+
+/// `next_byte` gives the input from `offset` on.
+fn read_base(next_byte: impl FnMut() -> Result<u8, Error>, offset: u64) -> Result<BaseId, Error> {
+    let bytes: ArrayVec<u8, 14> =
+        iter::repeat_with(next_byte).take(14).collect::<Result<_, _>>()?;
+    let len = u32::from_le_bytes(*array_at(&bytes, 0)).into();
+    let base = BaseId { len, hash: u64::from_le_bytes(*array_at(&bytes, 4)) };
+    let is_sound = len <= Base::MAX_LEN as u64 && *bytes == base_to_bytes(base);
+    is_sound.then_some(base).ok_or(Damage::Base.at(offset))
 }
 
 pub(crate) fn base(version: Version) -> u8 {
@@ -107,8 +142,8 @@ pub(crate) fn base(version: Version) -> u8 {
 /// The version in which a chunk can begin with `byte`. The numbers are the valid sums of [`base`]
 /// and flags, and the versions have none in common.
 pub(crate) fn version_of_chunk(byte: u8) -> Option<Version> {
-    match byte {
-        1..=4 => Some(Version::One),
+    match byte & !PATCH {
+        1..=4 if byte & PATCH == 0 => Some(Version::One),
         16..=23 | 80..=87 | 144 | 148 | 208 | 212 => Some(Version::Two),
         _ => None,
     }
@@ -206,6 +241,9 @@ pub(crate) fn read_part(
     }
     let transform = AnyTransform::read(flags, offset + 1, &mut byte)?;
 
+    let base_offset = here.get();
+    let base = (flags & PATCH != 0).then(|| read_base(&mut byte, base_offset)).transpose()?;
+
     let mut number = |check: &dyn Fn(u64) -> Result<u64, Damage>| {
         let offset = here.get();
         varint::read(&mut byte)?.and_then(check).map_err(|damage| damage.at(offset))
@@ -214,9 +252,10 @@ pub(crate) fn read_part(
     let read_window = |found| within("a window's size", unscale(found)?, *WINDOWS.end());
     let window =
         (flags & LONG != 0).then(|| number(&read_window)).transpose()?.map(|size| size as usize);
-    // In a chunk with a window, the limit for planes applies only to the bytes that no copy covers.
+    // In a chunk with copies, the limit for planes applies only to the bytes that no copy covers.
     // That is checked when the copies are read.
-    let is_part = window.is_none() && transform.and_then(AnyTransform::planes).is_some();
+    let is_part =
+        window.is_none() && base.is_none() && transform.and_then(AnyTransform::planes).is_some();
     let limit = if is_part { MAX_V1_CHUNK } else { version.max_chunk_len() };
     let field = "a chunk's original length";
     let (len, limit) = match version {
@@ -232,8 +271,17 @@ pub(crate) fn read_part(
         position = if is_sole { 0 } else { number(&unscale)? };
     }
     let checksum = u32::from_le_bytes([byte()?, byte()?, byte()?, byte()?]);
-    let header =
-        ChunkHeader { version, transform, has_matches, is_sole, window, len, body_len, position };
+    let header = ChunkHeader {
+        version,
+        transform,
+        has_matches,
+        is_sole,
+        window,
+        base,
+        len,
+        body_len,
+        position,
+    };
     Ok(Part::Chunk(Chunk { header, checksum, offset, body_offset: here.get() }))
 }
 

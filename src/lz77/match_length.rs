@@ -21,8 +21,36 @@ pub(super) fn full_length(simd: impl Simd, bytes: &[u8], start: usize, source: u
         }
         length += COMPARED_AT_ONCE;
     }
-    let pairs = bytes[start + length..].iter().zip(&bytes[source + length..]);
-    length + pairs.take_while(|(here, earlier)| here == earlier).count()
+    length + common_prefix(simd, &bytes[start + length..], &bytes[source + length..])
+}
+
+/// How many bytes at the start of both are the same.
+#[inline(always)]
+pub(crate) fn common_prefix(simd: impl Simd, a: &[u8], b: &[u8]) -> usize {
+    let mut len = 0;
+    for (a, b) in a.as_chunks().0.iter().zip(b.as_chunks().0) {
+        let same = simd.equal(a, b).trailing_ones() as usize;
+        if same < COMPARED_AT_ONCE {
+            return len + same;
+        }
+        len += COMPARED_AT_ONCE;
+    }
+    len + a[len..].iter().zip(&b[len..]).take_while(|(a, b)| a == b).count()
+}
+
+/// How many bytes at the end of both are the same.
+#[inline(always)]
+pub(crate) fn common_suffix(simd: impl Simd, a: &[u8], b: &[u8]) -> usize {
+    let mut len = 0;
+    for (a, b) in a.as_rchunks().1.iter().rev().zip(b.as_rchunks().1.iter().rev()) {
+        let same = simd.equal(a, b).leading_ones() as usize;
+        if same < COMPARED_AT_ONCE {
+            return len + same;
+        }
+        len += COMPARED_AT_ONCE;
+    }
+    let pairs = a[..a.len() - len].iter().rev().zip(b[..b.len() - len].iter().rev());
+    len + pairs.take_while(|(a, b)| a == b).count()
 }
 
 /// How many bytes before `found` belong to it too, up to about `enough`.
@@ -38,8 +66,7 @@ pub(super) fn length_before(simd: impl Simd, bytes: &[u8], found: Match, enough:
             return length;
         }
     }
-    let pairs = bytes[..start - length].iter().rev().zip(bytes[..source - length].iter().rev());
-    length + pairs.take_while(|(here, earlier)| here == earlier).count()
+    length + common_suffix(simd, &bytes[..start - length], &bytes[..source - length])
 }
 
 /// The length of the match at any `distance`. Counting stops at `enough`.

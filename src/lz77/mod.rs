@@ -29,6 +29,7 @@ pub(crate) use greedy::GreedyParams;
 pub(crate) use hash_tables::TableParams;
 pub use lane::Lane;
 pub(crate) use lane::{LaneLengths, MAX_LENGTHS_LEN};
+pub(crate) use match_length::{common_prefix, common_suffix};
 pub(crate) use matcher::{Matcher, Parser, Parsers};
 pub(crate) use optimal::Margins;
 pub(crate) use repeats::{MAX_RUNS, RepeatCounter, Repeats};

@@ -10,7 +10,7 @@ use crate::{
     kernel::Kernel,
     transform::{
         Columns, Planes,
-        long::{LongSearch, WINDOWS},
+        long::{AnchorTable, Base, WINDOWS},
     },
 };
 
@@ -42,6 +42,7 @@ pub struct Options {
     pub(crate) shared_table: Option<Table>,
     pub(crate) fallback_tables: Vec<Table>,
     pub(crate) is_rsyncable: bool,
+    pub(crate) base: Option<Base>,
     window: Option<usize>,
     max_window: Option<usize>,
     chunk_size: Option<usize>,
@@ -117,6 +118,23 @@ impl Options {
     /// ```
     pub fn long(self, window: usize) -> Self {
         Self { window: Some(window.clamp(*WINDOWS.start(), *WINDOWS.end())), ..self }
+    }
+
+    /// Lets compression copy from `base`, so that the output is a patch with only what is new.
+    /// Decompression then needs the same base. Compression ignores it at level 0.
+    ///
+    /// ```
+    /// let old = Vec::from_iter((0..50_000u32).flat_map(|n| n.wrapping_pow(5).to_be_bytes()));
+    /// let new = [&old[..999], b"changed", &old[999..]].concat();
+    /// let options = huff::Options::new().level(3).patch_from(huff::Base::new(old)?);
+    /// let (mut patch, mut restored) = (Vec::new(), Vec::new());
+    /// huff::Compressor::new(options.clone()).compress(&new, &mut patch);
+    /// huff::Decompressor::new(options).decompress(&patch, &mut restored)?;
+    /// assert!(patch.len() < 100 && restored == new);
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    pub fn patch_from(self, base: Base) -> Self {
+        Self { base: Some(base), ..self }
     }
 
     /// Makes decompression refuse a stream whose window is larger than `bytes`. The default is
@@ -226,12 +244,26 @@ impl Options {
         self.window.filter(|_| self.row().parsers.is_some() && !self.is_rsyncable)
     }
 
+    /// The base that compression has.
+    pub(crate) fn base_to_compress(&self) -> Option<&Base> {
+        self.base.as_ref().filter(|_| self.row().parsers.is_some())
+    }
+
+    /// The most bytes that the base takes, with the table for searching it.
+    fn base_memory(&self) -> usize {
+        self.base
+            .as_ref()
+            .map(|base| base.bytes().len())
+            .map_or(0, |len| len + AnchorTable::memory(len))
+    }
+
     /// The most bytes that a thread's buffers take for chunks of `len`.
     fn memory_for(&self, len: usize) -> usize {
         /// Measured as address space, on a table whose fields have one byte each.
         const COLUMN_BUFFERS: usize = 14;
         let for_columns = if self.tries_columns() { COLUMN_BUFFERS } else { 0 };
-        self.row().memory(len) + len * (usize::from(self.window().is_some()) + for_columns)
+        self.row().memory(len)
+            + len * (2 * usize::from(self.window().is_some() || self.base.is_some()) + for_columns)
     }
 
     /// The most bytes that a thread's buffers take to compress.
@@ -241,7 +273,7 @@ impl Options {
 
     /// The most bytes that compression takes for its window, with the table for searching it.
     pub(crate) fn window_memory(&self) -> usize {
-        self.window().map_or(0, |size| size.saturating_add(LongSearch::table_memory(size)))
+        self.window().map_or(0, |size| size.saturating_add(AnchorTable::memory(size)))
     }
 
     pub(crate) fn window_limit(&self) -> usize {
@@ -252,7 +284,7 @@ impl Options {
     /// upper bound, the window always gets at least an eighth of the memory.
     pub(crate) fn memory_for_window(&self, bytes: usize) -> usize {
         self.memory.map_or(usize::MAX, |memory| {
-            memory.saturating_sub(THREAD_MEMORY + bytes).max(memory / 8)
+            memory.saturating_sub(THREAD_MEMORY + bytes + self.base_memory()).max(memory / 8)
         })
     }
 
@@ -273,7 +305,8 @@ impl Options {
     /// How many threads there is memory for, if each has buffers of `own` bytes and all share more.
     pub(crate) fn affordable_threads(&self, [own, shared]: [usize; 2]) -> usize {
         let memory = self.memory.into_iter().chain(self.soft_memory).min().unwrap_or(usize::MAX);
-        (memory.saturating_sub(shared) / (THREAD_MEMORY + own)).max(1)
+        (memory.saturating_sub(shared).saturating_sub(self.base_memory()) / (THREAD_MEMORY + own))
+            .max(1)
     }
 
     pub(crate) fn output_limit(&self) -> u64 {

@@ -69,6 +69,10 @@ pub(crate) fn salvage(
             }
             Step::Marker => continue,
             Step::EndOfInput => break,
+            // That is no damage, and every chunk of the patch would be lost to it.
+            Step::Damage(cause @ (Error::MissingBase { .. } | Error::WrongBase { .. })) => {
+                return Err(cause);
+            }
             Step::Damage(cause) => cause,
         };
         let damage = at;

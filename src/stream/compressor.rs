@@ -28,14 +28,14 @@ pub fn compress(original: &[u8]) -> Vec<u8> {
 }
 
 /// The most bytes that `len` bytes compress to, whatever they are and with any options. Each
-/// `flush` of an [`Encoder`](super::Encoder) may add 24 more. The bound stops at `usize::MAX`.
+/// `flush` of an [`Encoder`](super::Encoder) may add 38 more. The bound stops at `usize::MAX`.
 ///
 /// ```
 /// assert!(huff::compress(b"?").len() <= huff::max_compressed_len(1));
 /// ```
 pub fn max_compressed_len(len: usize) -> usize {
     // No chunk is larger than its header and one stored block, with a stream's start and end.
-    const HEADERS: usize = 28;
+    const HEADERS: usize = 42;
     len.saturating_add(HEADERS * (len / MIN_CUT + 1))
 }
 

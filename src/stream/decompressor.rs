@@ -205,8 +205,8 @@ impl Decompressor {
     /// ```
     ///
     /// # Errors
-    /// [`Error::LimitExceeded`], [`Error::NoMemoryForWindow`], or if reading or writing fails.
-    /// Damage is no error here.
+    /// [`Error::LimitExceeded`], [`Error::NoMemoryForWindow`], a missing or wrong base, or if reading
+    /// or writing fails. Damage is no error here.
     pub fn salvage_stream(
         &mut self,
         input: impl Read,

@@ -14,7 +14,7 @@ use crate::{
     frame::{FrameReader, Sizes},
     lz77::Lane,
     options::Options,
-    transform::{AnyTransform, Section, Transform},
+    transform::{AnyTransform, Section, Transform, long::BaseId},
 };
 
 /// Walks the headers of compressed input. It checks their form, but reports no wrong checksum.
@@ -27,6 +27,18 @@ use crate::{
 /// ```
 pub struct Inspector<R> {
     frames: FrameReader<BufReader<R>>,
+}
+
+/// What the headers say of all streams together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// Their sizes.
+    pub sizes: Sizes,
+    /// The largest window of any stream with [long matches](crate::Options::long).
+    pub window: Option<usize>,
+    /// The base of the first stream that is a [patch](crate::Options::patch_from).
+    pub base: Option<BaseId>,
 }
 
 /// One block's header.
@@ -87,13 +99,21 @@ impl<R: Read + Seek> Inspector<R> {
     ///
     /// # Errors
     /// Those of [`Inspector::sizes`].
-    pub fn sizes_and_window(mut self) -> Result<(Sizes, Option<usize>), Error> {
-        let mut window = None;
+    pub fn sizes_and_window(self) -> Result<(Sizes, Option<usize>), Error> {
+        self.summary().map(|summary| (summary.sizes, summary.window))
+    }
+
+    /// As [`Inspector::sizes`], and also what the streams need and have.
+    ///
+    /// # Errors
+    /// Those of [`Inspector::sizes`].
+    pub fn summary(mut self) -> Result<Summary, Error> {
+        let (mut window, mut base) = (None, None);
         while let Some(chunk) = self.frames.next_chunk()? {
-            window = window.max(chunk.header.window);
+            (window, base) = (window.max(chunk.header.window), base.or(chunk.header.base));
             self.frames.skip_body(&chunk)?;
         }
-        Ok((self.frames.sizes(), window))
+        Ok(Summary { sizes: self.frames.sizes(), window, base })
     }
 
     /// Hands each block to `visit` in turn.

@@ -16,5 +16,5 @@ pub use compressor::{Compressor, compress, max_compressed_len};
 pub use decoder::Decoder;
 pub use decompressor::{Decompressor, decompress, decompress_with_limit};
 pub use encoder::{AutoFinishEncoder, Encoder};
-pub use inspector::{BlockInfo, ColumnInfo, Inspector};
+pub use inspector::{BlockInfo, ColumnInfo, Inspector, Summary};
 pub use seekable::SeekableDecoder;

@@ -1,7 +1,7 @@
 //! Reversible transforms, which turn a chunk into sections of bytes that code better.
 //!
 //! Each has a folder, and an entry in [`AnyTransform`], whose methods are all that the rest of the
-//! library knows of it. `chunk/survey.rs` asks for the ones to price. Only `long` is not priced:
+//! library knows of it. `chunk/survey.rs` asks for the ones to price. `long` differs:
 //! it is asked for, comes before the others, and reaches across chunks.
 
 mod columns;

@@ -19,6 +19,8 @@ mod mistakes;
 #[cfg(unix)]
 mod other_formats;
 #[cfg(unix)]
+mod patch;
+#[cfg(unix)]
 mod pipes;
 #[cfg(unix)]
 mod recompress;

@@ -6,6 +6,7 @@ mod damage;
 mod levels;
 mod long;
 mod parsers;
+mod patch;
 mod planes;
 mod planner;
 #[path = "../support/records.rs"]

@@ -172,6 +172,10 @@ pub struct Work {
     /// A shared table for small files, from `huff train`; reading them takes the same table
     #[arg(long, value_name = "TABLE")]
     pub table: Option<PathBuf>,
+    /// Store only what has changed since OLD, a plain file or a .huf of up to 2 GiB; reading the
+    /// result takes the same OLD. Implies -3 if no level is given
+    #[arg(long, value_name = "OLD")]
+    pub patch_from: Option<PathBuf>,
     /// Use N threads [default: 0, one per core]
     #[arg(short = 'T', long, value_name = "N")]
     pub threads: Option<usize>,

@@ -33,6 +33,9 @@ pub struct Grep {
     /// The shared table that small files were compressed with
     #[arg(long, value_name = "TABLE", help_heading = "Files")]
     pub table: Option<PathBuf>,
+    /// The base that the files are patches from
+    #[arg(long, value_name = "OLD", help_heading = "Files")]
+    pub patch_from: Option<PathBuf>,
     /// Use N threads [default: 0, one per core]
     #[arg(long, value_name = "N")]
     pub threads: Option<usize>,

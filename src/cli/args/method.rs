@@ -7,7 +7,7 @@ use super::{
     sizes::{parse_chunk_size, parse_window},
 };
 
-/// The level for `--long` and `--columns on` if none is given, since they do nothing at level 0.
+/// The level if none is given, beside a flag that would do nothing at level 0.
 const IMPLIED_LEVEL: u32 = 3;
 /// The level for what was compressed before, if none is given. At level 0 it would grow.
 const CONVERSION_LEVEL: u32 = 6;
@@ -42,6 +42,9 @@ pub struct Method {
     /// its own name. Implies -6 if no level is given
     #[arg(long)]
     pub recompress: bool,
+    /// Whether `--patch-from` is given, which reading takes too.
+    #[arg(skip)]
+    pub is_patch: bool,
     // Accepted and ignored, since users of zstd and xz type them.
     #[arg(long, hide = true)]
     ultra: bool,
@@ -52,7 +55,12 @@ pub struct Method {
 impl Method {
     /// The first of the given flags that works only from level 1 up.
     pub(super) fn flag_that_needs_a_level(self) -> Option<&'static str> {
-        (self.columns == Columns::On).then_some("--columns on").or(self.long.map(|_| "--long"))
+        let flags = [
+            (self.columns == Columns::On, "--columns on"),
+            (self.long.is_some(), "--long"),
+            (self.is_patch, "--patch-from"),
+        ];
+        flags.into_iter().find_map(|(is_given, flag)| is_given.then_some(flag))
     }
 
     /// Whether this is level 0 only because nothing else was asked for.

@@ -141,7 +141,7 @@ fn check(command: Command) -> Result<Command, clap::Error> {
     match &command {
         Command::Compress(Compress { sources, targets, work, .. })
         | Command::Decompress(Decompress { sources, targets, work, .. }) => {
-            check_table(work.table.as_deref(), || sources.has_stdin())?;
+            check_work(work, sources)?;
             check_targets(
                 sources,
                 targets,
@@ -149,7 +149,7 @@ fn check(command: Command) -> Result<Command, clap::Error> {
             )?;
         }
         Command::Test(Test { sources, work, .. }) | Command::Cat(Cat { sources, work, .. }) => {
-            check_table(work.table.as_deref(), || sources.has_stdin())?
+            check_work(work, sources)?
         }
         Command::Decode(args) if args.source.path().is_none() => {
             return Err(wrong_usage("decode needs --table or --codes"));
@@ -187,6 +187,13 @@ fn check_method(method: Method) -> Result<(), clap::Error> {
         return Err(wrong_usage(format!("at level {level}, --chunk-size is at most {mib}M")));
     }
     Ok(())
+}
+
+fn check_work(work: &Work, sources: &Sources) -> Result<(), clap::Error> {
+    if work.patch_from.as_deref().is_some_and(files::is_stdin) && sources.has_stdin() {
+        return Err(wrong_usage("the base and the input cannot both come from stdin"));
+    }
+    check_table(work.table.as_deref(), || sources.has_stdin())
 }
 
 fn check_table(table: Option<&Path>, reads_stdin: impl Fn() -> bool) -> Result<(), clap::Error> {

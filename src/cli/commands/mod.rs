@@ -1,7 +1,8 @@
-//! A module for each command, and those that several share: `alphabet`, `codebook`, `conversion`,
+//! A module for each command, and those that several share: `alphabet`, `base_file`, `codebook`, `conversion`,
 //! `in_order`, `message`, `resources` and `table_file`.
 
 mod alphabet;
+mod base_file;
 mod codebook;
 mod completions;
 mod compress;

@@ -206,6 +206,14 @@ impl Input {
         Ok(start)
     }
 
+    /// Appends up to `most` bytes. For a regular file, `bytes` need not be zeroed first.
+    pub fn read_rest(&self, bytes: &mut Vec<u8>, most: u64) -> io::Result<usize> {
+        match self.is_file() {
+            true => (&self.file).take(most).read_to_end(bytes),
+            false => self.take(most).read_to_end(bytes),
+        }
+    }
+
     /// A reader that can skip forward even in a pipe.
     pub fn seekable(&self) -> Box<dyn ReadSeek + '_> {
         if self.is_file() {

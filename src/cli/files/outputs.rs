@@ -22,7 +22,7 @@ use super::{
 use crate::cli::terminal::escape;
 
 const IS_INPUT: &str = "it is the same file as the input";
-const IS_PROTECTED: &str = "it is a table or sample that this command reads";
+const IS_PROTECTED: &str = "it is a table, base or sample that this command reads";
 
 /// Where an output goes.
 pub enum Target {
@@ -51,7 +51,7 @@ pub struct Outputs {
     written: FileSet,
     /// Whether different inputs, such as `a` and `a.gz`, lead to one name.
     shares_names: bool,
-    /// Inputs that serve the whole run, a table or its samples. `-f` does not replace them either.
+    /// Inputs that serve the whole run, a table, its samples or a base. `-f` does not replace them either.
     protected: FileSet,
     /// The other inputs, which may not have been read yet. `-f` does not replace them either.
     sources: FileSet,

@@ -1,4 +1,4 @@
-//! The list of copies with which the body of a chunk with a window begins.
+//! The list of copies with which the body of a chunk with a window or a base begins.
 
 use super::window::Window;
 use crate::{buffer::Buffer, error::Damage, varint};
@@ -41,17 +41,21 @@ pub(crate) struct Copies<'a> {
 }
 
 impl<'a> Copies<'a> {
-    /// Reads them from the front of the `body` of a chunk of `len` bytes.
+    /// Reads them from the front of the `body` of a chunk of `len` bytes. A window or a base that
+    /// it lacks has the length zero.
     pub(crate) fn read(
         body: &mut &'a [u8],
         len: usize,
         position: u64,
-        window: usize,
+        [window, base_len]: [u64; 2],
     ) -> Result<Self, Damage> {
         let (whole, mut rest_len) = (*body, len);
         for_each(body, len, |copy| {
-            let (least, most) =
-                (copy.end() as u64, (window as u64).min(position + copy.start as u64));
+            let here = position + copy.start as u64;
+            let (least, most) = match base_len > 0 && copy.distance as u64 > here {
+                true => (here + copy.len as u64, here + base_len),
+                false => (copy.end() as u64, window.min(here)),
+            };
             rest_len -= copy.len;
             match copy.distance as u64 {
                 distance if (least..=most).contains(&distance) => Ok(()),
@@ -61,18 +65,23 @@ impl<'a> Copies<'a> {
         Ok(Self { list: &whole[..whole.len() - body.len()], rest_len, position })
     }
 
+    /// Gives `visit` each copy, and where it begins in the stream, or else how far before it.
     fn for_each(
         self,
-        mut visit: impl FnMut(LongMatch, u64) -> Result<(), Damage>,
+        mut visit: impl FnMut(LongMatch, Result<u64, usize>) -> Result<(), Damage>,
     ) -> Result<(), Damage> {
-        let source = |copy: LongMatch| self.position + copy.start as u64 - copy.distance as u64;
-        for_each(&mut { self.list }, usize::MAX, |copy| visit(copy, source(copy)))
+        for_each(&mut { self.list }, usize::MAX, |copy| {
+            let (here, distance) = (self.position + copy.start as u64, copy.distance as u64);
+            visit(copy, here.checked_sub(distance).ok_or_else(|| (distance - here) as usize))
+        })
     }
 
-    /// Checks that `window` has the bytes of every copy.
-    pub(crate) fn check_sources(self, window: &Window) -> Result<(), Damage> {
+    /// Checks that `window` has the bytes of every copy from the stream.
+    pub(crate) fn check_sources(self, window: Option<&Window>) -> Result<(), Damage> {
         self.for_each(|copy, source| {
-            window.holds(source..source + copy.len as u64).then_some(()).ok_or(Damage::CopyMissing)
+            let holds =
+                |source| window.is_some_and(|it| it.holds(source..source + copy.len as u64));
+            source.map_or(true, holds).then_some(()).ok_or(Damage::CopyMissing)
         })
     }
 
@@ -80,7 +89,7 @@ impl<'a> Copies<'a> {
     pub(crate) fn undo(
         self,
         mut rest: &[u8],
-        window: &Window,
+        (window, base): (&Window, &[u8]),
         original: &mut [u8],
     ) -> Result<(), Damage> {
         let mut written = 0;
@@ -88,7 +97,11 @@ impl<'a> Copies<'a> {
             let run;
             (run, rest) = rest.split_at(copy.start - written);
             original[written..copy.start].copy_from_slice(run);
-            window.read(source, &mut original[copy.start..copy.end()]);
+            let target = &mut original[copy.start..copy.end()];
+            match source {
+                Ok(position) => window.read(position, target),
+                Err(back) => target.copy_from_slice(&base[base.len() - back..][..copy.len]),
+            }
             written = copy.end();
             Ok(())
         })?;

@@ -1,6 +1,7 @@
 //! Long matches: copies from earlier chunks.
 
 mod layout;
+mod prices;
 mod salvage;
 mod seeking;
 

@@ -42,6 +42,7 @@ pub fn explain(
 /// Names the flag without which the input cannot be read, if there is one.
 pub fn suggest_flag(error: Error) -> anyhow::Error {
     match error {
+        Error::MissingBase { .. } => anyhow!("{error}; name it with --patch-from"),
         Error::MissingTable { .. } => anyhow!("{error}; name it with --table"),
         Error::NotHuff { looks_like: Some(name), .. } => match Format::named(name) {
             Some(_) => anyhow!("{error}; --any-format reads it"),

@@ -25,11 +25,12 @@ use anyhow::{Context, Result, bail, ensure};
 use huff::Sizes;
 use indicatif::HumanBytes;
 
+pub use advice::suggest_flag;
 use intake::{Intake, Refusal, Selection};
 pub use task::Task;
 use task::{Coded, TaskRunner};
 
-use super::{in_order, resources, table_file::TableFile};
+use super::{base_file, in_order, resources, table_file::TableFile};
 use crate::cli::{
     args::{Sources, Targets, Work},
     files::{Input, Output, Outputs, Source, Suffix, Target},
@@ -70,6 +71,11 @@ impl<'a> FileLoop<'a> {
                 options = options.table(file.shared_table()?);
             }
             outputs.protect(&file.input);
+        }
+        if let Some(path) = &work.patch_from {
+            let input;
+            (options, input) = base_file::load(path, options)?;
+            outputs.protect(&input);
         }
         let mut runner = TaskRunner::new(task, options);
         let has_no_level =
@@ -263,7 +269,7 @@ impl<'a> FileLoop<'a> {
         let bytes_read = input.bytes_read();
         if targets.rm && !matches!(target, Target::InPlace(_)) {
             let kept = match self.outputs.is_protected(&input) {
-                true => Some("it is the table"),
+                true => Some("it is the table or the base"),
                 false => input.remove(is_file)?,
             };
             warnings.extend(kept.map(|reason| format!("kept, because {reason}")));

@@ -32,7 +32,7 @@ use self::{
     sink::{Sink, Stop},
     source::Searcher,
 };
-use super::{in_order, resources, table_file::TableFile};
+use super::{base_file, in_order, resources, table_file::TableFile};
 use crate::cli::{
     args::Grep,
     files::{self, Input, Outputs, Source, Suffix, Target, Wanted},
@@ -88,6 +88,9 @@ pub fn run(args: &Grep, report: &mut Report) -> Result<()> {
     let mut options = resources::share_memory(resources::options(args.threads), 1);
     if let Some(path) = &args.table {
         options = TableFile::open(path, true)?.for_decompression(options)?;
+    }
+    if let Some(path) = &args.patch_from {
+        options = base_file::load(path, options)?.0;
     }
     let (filter, suffix) = (Filter::new(&args.globs)?, Suffix::default());
     let sources = files::walk(&paths, args.recursive, (Wanted::All, &suffix), None);

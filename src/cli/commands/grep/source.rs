@@ -14,7 +14,7 @@ use super::{
     sink::{Sink, Stop},
 };
 use crate::cli::{
-    commands::resources,
+    commands::{conversion::suggest_flag, resources},
     files::{Input, Source, is_zeros},
     formats::{self, Signature},
 };
@@ -104,7 +104,7 @@ impl Searcher<'_> {
         {
             return Err(stop);
         }
-        Err(Stop::Input(error.into()))
+        Err(Stop::Input(suggest_flag(error)))
     }
 
     /// Goes through the file again, and searches what is sound after all that the sink has had.

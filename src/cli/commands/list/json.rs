@@ -5,7 +5,7 @@ use std::{
     mem,
 };
 
-use huff::{BlockInfo, ColumnInfo, Section, Sizes};
+use huff::{BlockInfo, ColumnInfo, Section, Sizes, Summary};
 use serde_json::{Value, json};
 
 use super::{Listing, fingerprint, frequencies, kind_name};
@@ -37,8 +37,7 @@ impl Listing for Json {
     fn begin_file(
         &mut self,
         source: &Source,
-        sizes: Sizes,
-        window: Option<usize>,
+        Summary { sizes, window, base, .. }: Summary,
         out: &mut dyn Write,
     ) -> io::Result<()> {
         let separator = if self.has_files { ',' } else { '[' };
@@ -46,9 +45,11 @@ impl Listing for Json {
         let file = escape::json(&escape::path_as_unicode(source.path()).into());
         let (Sizes { original, compressed, .. }, ratio) = (sizes, json!(report::ratio(sizes)));
         let window = json!(window);
+        let base =
+            json!(base.map(|it| json!({"size": it.len, "hash": format!("{:016x}", it.hash)})));
         write!(
             out,
-            "{separator}\n{{\"file\":{file},\"original_size\":{original},\"compressed_size\":{compressed},\"ratio\":{ratio},\"window\":{window}"
+            "{separator}\n{{\"file\":{file},\"original_size\":{original},\"compressed_size\":{compressed},\"ratio\":{ratio},\"window\":{window},\"base\":{base}"
         )?;
         if self.has_blocks { write!(out, ",\"blocks\":[") } else { Ok(()) }
     }

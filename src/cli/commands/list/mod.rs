@@ -7,7 +7,7 @@ mod text;
 use std::io::{self, Seek, Write};
 
 use anyhow::{Context, Result};
-use huff::{BlockInfo, BlockKind, ColumnInfo, Inspector, Sizes};
+use huff::{BlockInfo, BlockKind, ColumnInfo, Inspector, Summary};
 
 use self::{json::Json, text::Text};
 use crate::cli::{
@@ -47,8 +47,8 @@ fn list_file(
         input.refuse_terminal()?;
     }
     if !args.detail.blocks {
-        let (sizes, window) = Inspector::new(input.seekable()).sizes_and_window()?;
-        listing.begin_file(source, sizes, window, out)?;
+        let summary = Inspector::new(input.seekable()).summary()?;
+        listing.begin_file(source, summary, out)?;
         return Ok(listing.end_file(out)?);
     }
     // The sizes, the blocks and the columns take a pass each, since they may be too many to keep in
@@ -56,8 +56,8 @@ fn list_file(
     let file = input.into_rereadable()?;
     let start = (&file).stream_position()?;
     let inspect = || (&file).seek(io::SeekFrom::Start(start)).map(|_| Inspector::new(&file));
-    let (sizes, window) = inspect()?.sizes_and_window()?;
-    listing.begin_file(source, sizes, window, out)?;
+    let summary = inspect()?.summary()?;
+    listing.begin_file(source, summary, out)?;
     let mut has_columns = false;
     let mut listed = inspect().map_err(Into::into).and_then(|inspector| {
         inspector.for_each_block(|block| {
@@ -80,8 +80,7 @@ trait Listing {
     fn begin_file(
         &mut self,
         source: &Source,
-        sizes: Sizes,
-        window: Option<usize>,
+        summary: Summary,
         out: &mut dyn Write,
     ) -> io::Result<()>;
     fn block(&mut self, block: &BlockInfo, out: &mut dyn Write) -> io::Result<()>;

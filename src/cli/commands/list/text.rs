@@ -5,7 +5,7 @@ use std::{
     mem,
 };
 
-use huff::{BlockInfo, ColumnInfo, Sizes};
+use huff::{BlockInfo, ColumnInfo, Sizes, Summary};
 use indicatif::HumanBytes;
 
 use super::{Listing, fields::Fields, fingerprint, frequencies, kind_name};
@@ -48,8 +48,7 @@ impl Listing for Text {
     fn begin_file(
         &mut self,
         source: &Source,
-        sizes: Sizes,
-        window: Option<usize>,
+        Summary { sizes, window, base, .. }: Summary,
         out: &mut dyn Write,
     ) -> io::Result<()> {
         if self.files == 0 && !self.is_quiet {
@@ -60,11 +59,16 @@ impl Listing for Text {
         self.total.original += sizes.original;
         self.total.compressed += sizes.compressed;
         Self::row(sizes, &source.name(), out)?;
-        // On a line of its own, since scripts take the rest of a row for the name.
-        match window.filter(|_| !self.is_quiet) {
-            Some(size) => writeln!(out, "    window for long matches: {}", HumanBytes(size as u64)),
-            None => Ok(()),
-        }
+        // On lines of their own, since scripts take the rest of a row for the name.
+        let notes = [
+            window.map(|size| format!("window for long matches: {}", HumanBytes(size as u64))),
+            base.map(|base| format!("needs a base of {base}")),
+        ];
+        notes
+            .iter()
+            .flatten()
+            .filter(|_| !self.is_quiet)
+            .try_for_each(|it| writeln!(out, "    {it}"))
     }
 
     fn block(&mut self, block: &BlockInfo, out: &mut dyn Write) -> io::Result<()> {
