@@ -4,7 +4,8 @@ use std::{io, ops::Range};
 
 use crate::transform::long::{Base, BaseId};
 
-/// Any failure of the library. Offsets count bytes from the start of the compressed input.
+/// Any failure of the library. Offsets count bytes from the start of the compressed input. Inside
+/// a stream with [parity](crate::Options::parity), they leave out the bytes that this adds.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each variant's text describes its fields")]
@@ -220,6 +221,10 @@ pub enum Damage {
     /// What a chunk says of its base fails its own check, or gives too great a length.
     #[error("malformed description of a base")]
     Base,
+
+    /// A group of shards has lost more of them than it has for [parity](crate::Options::parity).
+    #[error("the group that begins there has more damage than its parity can mend")]
+    BeyondParity,
 
     /// The sections of a chunk claim `found` bytes, where its size justifies only `limit`.
     #[error("sections claim {found} bytes, but their chunk has room for {limit}")]

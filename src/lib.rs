@@ -18,6 +18,7 @@
 //! | wrap a writer or a reader | [`Encoder`], [`Decoder`] |
 //! | work on each chunk on all cores, as `huff grep` does | [`Decompressor::for_each_chunk`] |
 //! | read any part of a file | [`SeekableDecoder`] |
+//! | write files that repair themselves | [`Options::parity`], [`Options::on_repair`], [`repair`] |
 //! | get data back after damage | [`Decompressor::salvage_stream`] |
 //! | suit rsync and backup tools | [`Options::rsyncable`] |
 //! | see sizes and headers without decoding | [`Inspector`] |
@@ -26,8 +27,9 @@
 //!
 //! The source follows the data. `huffman` is the textbook algorithm, `block` packs the codes of one
 //! tree, `lz77` finds matches, and each `transform` rearranges bytes so that they code better.
-//! `chunk` chooses among those, `frame` has the headers and checksums, `salvage` reads past damage,
-//! and `stream` has the public coders. `kernel` holds the SIMD operations.
+//! `chunk` chooses among those, `frame` has the headers and checksums, `parity` wraps the finished
+//! bytes, `salvage` reads past damage, and `stream` has the public coders. `kernel` holds the SIMD
+//! operations.
 
 mod bits;
 mod block;
@@ -39,6 +41,7 @@ pub mod huffman;
 mod kernel;
 mod lz77;
 mod options;
+mod parity;
 mod salvage;
 mod stream;
 mod transform;
@@ -55,7 +58,7 @@ pub use salvage::Loss;
 pub use stream::{
     AutoFinishEncoder, BlockInfo, ColumnInfo, Compressor, Decoder, Decompressor, Encoder,
     Inspector, SeekableDecoder, Summary, compress, decompress, decompress_with_limit,
-    max_compressed_len,
+    max_compressed_len, repair,
 };
 pub use transform::{
     Columns, Planes, Section, Transform,

@@ -285,6 +285,16 @@ pub(crate) fn read_part(
     Ok(Part::Chunk(Chunk { header, checksum, offset, body_offset: here.get() }))
 }
 
+/// Whether `bytes` begin with a stream's start.
+pub(crate) fn is_plain_start(bytes: &[u8]) -> bool {
+    [Version::One, Version::Two].iter().any(|&version| bytes.starts_with(&start(version)))
+}
+
+/// Whether `bytes` begin with a stream's start, or with the signature of another format.
+pub(crate) fn is_known_start(bytes: &[u8]) -> bool {
+    is_plain_start(bytes) || bytes.get(..MAGIC.len()).and_then(other_format).is_some()
+}
+
 /// Names the format that begins with these four bytes.
 fn other_format(magic: &[u8]) -> Option<&'static str> {
     match magic {

@@ -8,6 +8,8 @@ use super::header::{self, Chunk, ChunkHeader, MAGIC, MAX_PART_LEN, Part, Sizes};
 use crate::{
     buffer::Buffer,
     error::{Damage, Error},
+    options::Options,
+    parity::{Place, REACH, Unwrapper, read_error},
     version::Version,
 };
 
@@ -19,6 +21,8 @@ pub(crate) const PADDED_TO: u64 = 512;
 enum State {
     #[default]
     BetweenStreams,
+    /// A stream's start, after any envelope has been left and the next one entered.
+    Start,
     /// After `position` original bytes of the current stream.
     BetweenChunks {
         version: Version,
@@ -35,7 +39,9 @@ enum State {
 ///
 /// After each `next_chunk`, the caller reads, borrows or skips that chunk's body.
 pub(crate) struct FrameReader<R> {
-    pub input: R,
+    pub input: Unwrapper<R>,
+    /// Whether the input is known to go on without an envelope, which spares a look ahead.
+    is_plain: fn(&R) -> bool,
     limit: u64,
     is_single_stream: bool,
     /// The sizes of the input that has been consumed so far.
@@ -46,10 +52,12 @@ pub(crate) struct FrameReader<R> {
 }
 
 impl<R: Read> FrameReader<R> {
-    /// Refuses chunks that would take the original bytes beyond `limit`.
-    pub(crate) fn new(input: R, limit: u64) -> Self {
+    /// Refuses chunks that would take the original bytes beyond the limit of `options`.
+    pub(crate) fn new(input: R, options: &Options) -> Self {
+        let (input, limit) =
+            (Unwrapper::new(input, options.listener.clone()), options.output_limit());
         let (sizes, state, held) = Default::default();
-        Self { input, limit, is_single_stream: false, sizes, state, held }
+        Self { input, is_plain: |_| false, limit, is_single_stream: false, sizes, state, held }
     }
 
     pub(crate) fn stop_after_stream(&mut self) {
@@ -67,9 +75,24 @@ impl<R: Read> FrameReader<R> {
             self.state = match self.state {
                 State::Body(chunk) => return Ok(Some(chunk)),
                 State::Padding { offset } => return self.skip_padding(offset).map(|()| None),
-                State::BetweenStreams if offset > 0 && self.is_single_stream => return Ok(None),
-                State::BetweenStreams => match self.byte_at(0)? {
-                    None if offset > 0 => return Ok(None),
+                State::BetweenStreams => {
+                    if self.input.leave().map_err(read_error)? {
+                        self.sizes.compressed = self.input.offset;
+                    }
+                    if offset > 0 && self.is_single_stream {
+                        return Ok(None);
+                    }
+                    if !(self.is_plain)(self.input.get_ref()) {
+                        self.input.enter(REACH).map_err(read_error)?;
+                    }
+                    State::Start
+                }
+                State::Start => match self.byte_at(0)? {
+                    None if offset > 0 => {
+                        // A file may grow by another stream.
+                        self.state = State::BetweenStreams;
+                        return Ok(None);
+                    }
                     Some(0) if offset > 0 => {
                         self.pass(|byte| byte().map(|_| State::Padding { offset }))?
                     }
@@ -126,7 +149,7 @@ impl<R: Read> FrameReader<R> {
     #[allow(clippy::unbuffered_bytes, reason = "callers buffer, unless they must not read ahead")]
     fn byte_at(&mut self, index: usize) -> Result<Option<u8>, Error> {
         if index == self.held.len() {
-            self.held.extend(self.input.by_ref().bytes().next().transpose().map_err(Error::Read)?);
+            self.held.extend(self.input.by_ref().bytes().next().transpose().map_err(read_error)?);
         }
         Ok(self.held.get(index).copied())
     }
@@ -139,7 +162,7 @@ impl<R: Read> FrameReader<R> {
                 Ok(len @ 1..) if bytes == [0; _] => self.sizes.compressed += len as u64,
                 Ok(_) => return Err(Error::TrailingJunk { offset }),
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => return Err(Error::Read(error)),
+                Err(error) => return Err(read_error(error)),
             }
         }
     }
@@ -150,7 +173,7 @@ impl<R: Read> FrameReader<R> {
         body.truncate((self.sizes.compressed - chunk.body_offset) as usize);
         let outcome = body.fill_from(&mut self.input, chunk.header.body_len);
         self.sizes.compressed = chunk.body_offset + body.len() as u64;
-        outcome.map_err(Error::Read)?;
+        outcome.map_err(read_error)?;
         self.end_body(chunk).map_err(|error| blame(chunk, body, error))
     }
 
@@ -172,19 +195,25 @@ impl<R: Read> FrameReader<R> {
 pub(crate) struct Bookmark {
     pub sizes: Sizes,
     state: State,
+    place: Option<Place>,
 }
 
 impl<R: Read + Seek> FrameReader<BufReader<R>> {
     /// Hops over the chunk's body. It only seeks forward, unless the input is truncated.
     pub(crate) fn skip_body(&mut self, chunk: &Chunk) -> Result<(), Error> {
         // Seeking past the end is no error, so the last byte is read.
-        let skipped = chunk.end_offset() - 1 - self.sizes.compressed;
-        self.input.seek_relative(skipped as i64).map_err(Error::Read)?;
-        self.sizes.compressed += skipped;
+        while let left @ 1.. = chunk.end_offset() - 1 - self.sizes.compressed {
+            let skipped = self.input.skip_some(left).map_err(read_error)?;
+            self.sizes.compressed += skipped;
+            if skipped == 0 {
+                return self.end_body(chunk);
+            }
+        }
         match self.pass(|byte| byte()) {
             Err(Error::Truncated { offset, .. }) => {
-                let position = self.input.stream_position().map_err(Error::Read)?;
-                let end = self.input.seek(SeekFrom::End(0)).map_err(Error::Read)?;
+                let input = self.input.get_mut();
+                let position = input.stream_position().map_err(Error::Read)?;
+                let end = input.seek(SeekFrom::End(0)).map_err(Error::Read)?;
                 Err(Error::Truncated {
                     offset: offset.saturating_sub(position.saturating_sub(end)),
                 })
@@ -195,13 +224,15 @@ impl<R: Read + Seek> FrameReader<BufReader<R>> {
 
     /// For the position just after a chunk's body.
     pub(crate) fn bookmark(&self) -> Bookmark {
-        Bookmark { sizes: self.sizes, state: self.state }
+        Bookmark { sizes: self.sizes, state: self.state, place: self.input.place() }
     }
 
     /// `origin` is where in the input this reader began.
     pub(crate) fn go_to(&mut self, bookmark: Bookmark, origin: u64) -> Result<(), Error> {
-        let Bookmark { sizes, state } = bookmark;
-        self.input.seek(SeekFrom::Start(origin + sizes.compressed)).map_err(Error::Read)?;
+        let Bookmark { sizes, state, place } = bookmark;
+        let offset = place.map_or(sizes.compressed, |place| place.offset);
+        self.input.get_mut().seek(SeekFrom::Start(origin + offset)).map_err(Error::Read)?;
+        self.input.restart(offset, place);
         (self.sizes, self.state) = (sizes, state);
         self.held.clear();
         Ok(())
@@ -209,17 +240,31 @@ impl<R: Read + Seek> FrameReader<BufReader<R>> {
 }
 
 impl<'a> FrameReader<&'a [u8]> {
-    /// The chunk's body where it lies, without a copy.
-    pub(crate) fn borrow_body(&mut self, chunk: &Chunk) -> Result<&'a [u8], Error> {
-        let body = self.pass_body(chunk);
+    /// As [`Self::new`], but a stream without parity is read without any allocation.
+    pub(crate) fn of_slice(input: &'a [u8], options: &Options) -> Self {
+        let is_plain = |rest: &&[u8]| rest.is_empty() || header::is_known_start(rest);
+        Self { is_plain, ..Self::new(input, options) }
+    }
+
+    /// The chunk's body where it lies. Only one that is cut into shards is copied, to `spare`.
+    pub(crate) fn borrow_body<'b>(
+        &mut self,
+        chunk: &Chunk,
+        spare: &'b mut Buffer,
+    ) -> Result<&'b [u8], Error>
+    where
+        'a: 'b,
+    {
+        let Some(body) = self.pass_body(chunk) else {
+            return self.read_body(chunk, spare).map(|()| &**spare);
+        };
         self.end_body(chunk).map(|()| body).map_err(|error| blame(chunk, body, error))
     }
 
-    fn pass_body(&mut self, chunk: &Chunk) -> &'a [u8] {
-        let (body, rest) = self.input.split_at(chunk.header.body_len.min(self.input.len()));
-        self.input = rest;
+    fn pass_body(&mut self, chunk: &Chunk) -> Option<&'a [u8]> {
+        let body = self.input.borrow(chunk.header.body_len)?;
         self.sizes.compressed += body.len() as u64;
-        body
+        Some(body)
     }
 }
 
@@ -231,7 +276,8 @@ pub(crate) fn blame(chunk: &Chunk, body: &[u8], error: Error) -> Error {
     let Some(start) = body.windows(MAGIC.len()).position(|bytes| bytes == MAGIC) else {
         return error;
     };
-    let mut frames = FrameReader::new(&body[start..], u64::MAX);
+    let mut frames = FrameReader::new(&body[start..], &Options::new());
+    frames.is_plain = |_| true;
     let mut walk = || {
         while let Some(chunk) = frames.next_chunk()? {
             frames.pass_body(&chunk);

@@ -2,12 +2,13 @@
 
 mod levels;
 
-use std::{num::NonZero, ops::RangeInclusive, thread};
+use std::{num::NonZero, ops::RangeInclusive, panic::RefUnwindSafe, sync::Arc, thread};
 
 pub(crate) use self::levels::{FAST, FASTER, FASTEST, LEVELS, Level};
 use crate::{
     block::Table,
     kernel::Kernel,
+    parity::{Listener, Protector},
     transform::{
         Columns, Planes,
         long::{AnchorTable, Base, WINDOWS},
@@ -43,6 +44,8 @@ pub struct Options {
     pub(crate) fallback_tables: Vec<Table>,
     pub(crate) is_rsyncable: bool,
     pub(crate) base: Option<Base>,
+    pub(crate) listener: Option<Listener>,
+    parity: usize,
     window: Option<usize>,
     max_window: Option<usize>,
     chunk_size: Option<usize>,
@@ -135,6 +138,28 @@ impl Options {
     /// ```
     pub fn patch_from(self, base: Base) -> Self {
         Self { base: Some(base), ..self }
+    }
+
+    /// Adds `percent` of Reed-Solomon parity, at most 100, with which every decoder mends damage by
+    /// itself. 0, the default, adds none. The output then comes in groups of 16 MiB, so the `flush`
+    /// of an [`Encoder`](crate::Encoder) does not deliver it, and
+    /// [`max_compressed_len`](crate::max_compressed_len) does not hold.
+    ///
+    /// ```
+    /// let mut packed = Vec::new();
+    /// huff::Compressor::new(huff::Options::new().parity(5)).compress(b"abracadabra", &mut packed);
+    /// packed[..20].fill(0);
+    /// assert_eq!(huff::decompress(&packed)?, b"abracadabra");
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    pub fn parity(self, percent: u32) -> Self {
+        Self { parity: percent.min(100) as usize, ..self }
+    }
+
+    /// Calls `listener` whenever decompression has mended damage with [parity](Options::parity). It
+    /// gets the number of bytes in the damaged shards.
+    pub fn on_repair(self, listener: impl Fn(u64) + Send + Sync + RefUnwindSafe + 'static) -> Self {
+        Self { listener: Some(Listener(Arc::new(listener))), ..self }
     }
 
     /// Makes decompression refuse a stream whose window is larger than `bytes`. The default is
@@ -237,6 +262,11 @@ impl Options {
 
     pub(crate) fn row(&self) -> &'static Level {
         &LEVELS[self.level]
+    }
+
+    /// What adds the parity, if compression has any.
+    pub(crate) fn protector(&self) -> Option<Protector> {
+        (self.parity > 0).then(|| Protector::new(self.parity))
     }
 
     /// The window that compression has.

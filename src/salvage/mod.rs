@@ -22,6 +22,8 @@ use crate::{
     chunk::ChunkDecoder,
     error::{Damage, Error},
     frame::{Chunk, PADDED_TO, Sizes},
+    options::Options,
+    parity::Unwrapper,
 };
 
 /// How many zeros may be written before any chunk has shown how well the data compresses.
@@ -46,20 +48,24 @@ pub struct Loss {
     pub is_exact: bool,
 }
 
-/// Writes the sound chunks of `input` to `output`, up to `limit` bytes.
+/// Writes the sound chunks of `input` to `output`, after mending what its parity can.
 pub(crate) fn salvage(
     decoder: &mut ChunkDecoder,
     input: impl Read,
     output: impl Write,
-    limit: u64,
+    options: &Options,
     mut report: impl FnMut(Loss),
 ) -> Result<Sizes, Error> {
     decoder.history.window.clear();
+    let (input, limit) = (Unwrapper::new(input, options.listener.clone()), options.output_limit());
     let mut scanner = Scanner::new(Verifier::new(input, decoder));
     let mut output = Output { output, written: 0, limit, spare_zeros: FIRST_ZEROS, expansion: 1 };
     let (mut at, mut is_first_stream) = (Cursor::default(), true);
     loop {
         scanner.verifier.input.release(at.offset);
+        if at.stream.is_none() {
+            scanner.verifier.input.enter(at.offset)?;
+        }
         is_first_stream &= at.stream.is_some() || at.offset == 0;
         let cause = match at.step(&mut scanner.verifier)? {
             Step::Chunk(chunk) => {

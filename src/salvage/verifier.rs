@@ -9,6 +9,7 @@ use crate::{
     error::{Damage, Error},
     frame::{self, Chunk, ChunkHeader, MAGIC, MAX_PART_LEN, Part, blame, solve_position},
     options::MIN_CHUNK,
+    parity::Unwrapper,
     version::Version,
 };
 
@@ -56,7 +57,7 @@ pub(super) struct Verifier<'a, R> {
 }
 
 impl<'a, R: Read> Verifier<'a, R> {
-    pub(super) fn new(input: R, decoder: &'a mut ChunkDecoder) -> Self {
+    pub(super) fn new(input: Unwrapper<R>, decoder: &'a mut ChunkDecoder) -> Self {
         let (decoded, headers, wasted) = Default::default();
         Self { input: InputBuffer::new(input), decoded, decoder, headers, wasted }
     }

@@ -2,7 +2,7 @@
 
 use std::{
     fmt,
-    io::{Read, Write},
+    io::{self, Read, Write},
     mem,
 };
 
@@ -27,8 +27,9 @@ pub fn compress(original: &[u8]) -> Vec<u8> {
     packed
 }
 
-/// The most bytes that `len` bytes compress to, whatever they are and with any options. Each
-/// `flush` of an [`Encoder`](super::Encoder) may add 38 more. The bound stops at `usize::MAX`.
+/// The most bytes that `len` bytes compress to, whatever they are and with any options but
+/// [parity](Options::parity). Each `flush` of an [`Encoder`](super::Encoder) may add 38 more.
+/// The bound stops at `usize::MAX`.
 ///
 /// ```
 /// assert!(huff::compress(b"?").len() <= huff::max_compressed_len(1));
@@ -87,7 +88,20 @@ impl Compressor {
         Ok(available - room.len())
     }
 
-    fn encode<T: Target>(&mut self, mut rest: &[u8], target: &mut T) -> Result<(), T::Error> {
+    fn encode<T: Target>(&mut self, original: &[u8], target: &mut T) -> Result<(), T::Error> {
+        let Some(mut protector) = self.options.protector() else {
+            return self.encode_stream(original, target);
+        };
+        let mut stream = Buffer::default();
+        let Ok(()) = self.encode_stream(original, &mut stream);
+        protector.push(&stream, true, |shards| target.append(shards))
+    }
+
+    fn encode_stream<T: Target>(
+        &mut self,
+        mut rest: &[u8],
+        target: &mut T,
+    ) -> Result<(), T::Error> {
         let mut chunker = Chunker::new(&self.options);
         target.append(&frame::start(self.options.row().version))?;
         loop {
@@ -109,7 +123,7 @@ impl Compressor {
     pub fn compress_stream(
         &mut self,
         mut input: impl Read + Send,
-        output: impl Write + Send,
+        mut output: impl Write + Send,
     ) -> Result<Sizes, Error> {
         let (mut chunker, version) = (Chunker::new(&self.options), self.options.row().version);
         let (mut original, mut has_input, mut is_done) = (0, true, false);
@@ -140,10 +154,21 @@ impl Compressor {
         let code = |encoder: &mut ChunkEncoder, job: Job, original: &[u8], output: &mut Buffer| {
             job.start.inspect(|start| output.append(start));
             let Ok(()) = encoder.encode(original, &job.cut, output);
-            Ok(())
+            Ok(job.cut.next == Next::End)
         };
-        let compressed = self.workspace.run(&self.options, read, &code, |(), _| Ok(()), output)?;
-        Ok(Sizes { original, compressed })
+        let Some(protector) = &mut self.options.protector() else {
+            let compressed =
+                self.workspace.run(&self.options, read, &code, |_, _| Ok(()), output)?;
+            return Ok(Sizes { original, compressed });
+        };
+        let own = &mut *protector;
+        let protect = move |is_end, bytes: &mut Buffer| {
+            own.push(bytes, is_end, |shards| output.write_all(shards))
+                .and_then(|()| output.flush())
+                .map_err(Error::Write)
+        };
+        self.workspace.run(&self.options, read, &code, protect, io::sink())?;
+        Ok(Sizes { original, compressed: protector.written })
     }
 }
 

@@ -56,7 +56,7 @@ impl<R: Read> Decoder<R> {
     pub fn with_options(input: R, options: Options) -> Self {
         let input = Input { buffered: BufReader::new(input), may_read_ahead: true };
         Self {
-            frames: FrameReader::new(input, options.output_limit()),
+            frames: FrameReader::new(input, &options),
             chunks: ChunkDecoder::from(&options),
             body: Buffer::default(),
             decoded: Buffer::default(),
@@ -77,7 +77,7 @@ impl<R: Read> Decoder<R> {
     /// ```
     #[must_use]
     pub fn single_stream(mut self) -> Self {
-        self.frames.input.may_read_ahead = false;
+        self.frames.input.get_mut().may_read_ahead = false;
         self.frames.stop_after_stream();
         self
     }
@@ -89,7 +89,7 @@ impl<R: Read> Decoder<R> {
     /// assert_eq!(decoder.get_ref().position(), 0);
     /// ```
     pub fn get_ref(&self) -> &R {
-        self.frames.input.buffered.get_ref()
+        self.frames.input.get_ref().buffered.get_ref()
     }
 
     /// The reader. Reading from it in the middle of a stream damages the stream.
@@ -101,13 +101,13 @@ impl<R: Read> Decoder<R> {
     /// # Ok::<(), std::io::Error>(())
     /// ```
     pub fn get_mut(&mut self) -> &mut R {
-        self.frames.input.buffered.get_mut()
+        self.frames.input.get_mut().buffered.get_mut()
     }
 
     /// Returns the reader. Without [`Decoder::single_stream`], it may have been read a little
     /// further than was decoded.
     pub fn into_inner(self) -> R {
-        self.frames.input.buffered.into_inner()
+        self.frames.input.into_inner().buffered.into_inner()
     }
 
     fn decode_next_chunk(&mut self) -> Result<(), Error> {

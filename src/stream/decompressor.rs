@@ -73,11 +73,12 @@ impl Decompressor {
     }
 
     fn decode_chunks(&mut self, packed: &[u8], output: &mut Buffer) -> Result<(), Error> {
-        let mut frames = FrameReader::new(packed, self.options.output_limit());
+        let (mut frames, mut spare) =
+            (FrameReader::of_slice(packed, &self.options), Buffer::default());
         while let Some(chunk) = frames.next_chunk()? {
             output.try_reserve(chunk.header.len).map_err(|_| Error::OutOfMemory)?;
             let (decoder, start) = (&mut self.workspace.worker, output.len());
-            decoder.append(&chunk, frames.borrow_body(&chunk)?, output)?;
+            decoder.append(&chunk, frames.borrow_body(&chunk, &mut spare)?, output)?;
             decoder.history.keep(&chunk, &output[start..])?;
         }
         Ok(())
@@ -98,9 +99,10 @@ impl Decompressor {
     /// with the chunks before the fault, and holds no byte that failed its checks.
     pub fn decompress_into(&mut self, packed: &[u8], original: &mut [u8]) -> Result<usize, Error> {
         let (available, mut room) = (original.len(), original);
-        let mut frames = FrameReader::new(packed, self.options.output_limit());
+        let (mut frames, mut spare) =
+            (FrameReader::of_slice(packed, &self.options), Buffer::default());
         while let Some(chunk) = frames.next_chunk()? {
-            let body = frames.borrow_body(&chunk)?;
+            let body = frames.borrow_body(&chunk, &mut spare)?;
             let target = room
                 .split_off_mut(..chunk.header.len)
                 .ok_or(Error::OutputTooSmall { available })?;
@@ -170,7 +172,7 @@ impl Decompressor {
         mut finish: impl FnMut(&[u8], T) -> Result<(), Error> + Send,
         output: impl Write + Send,
     ) -> Result<Sizes, Error> {
-        let mut frames = FrameReader::new(BufReader::new(input), self.options.output_limit());
+        let mut frames = FrameReader::new(BufReader::new(input), &self.options);
         let read = |body: &mut Buffer| {
             let Some(chunk) = frames.next_chunk()? else { return Ok(None) };
             frames.read_body(&chunk, body)?;
@@ -213,7 +215,7 @@ impl Decompressor {
         output: impl Write,
         report: impl FnMut(Loss),
     ) -> Result<Sizes, Error> {
-        salvage(&mut self.workspace.worker, input, output, self.options.output_limit(), report)
+        salvage(&mut self.workspace.worker, input, output, &self.options, report)
     }
 }
 

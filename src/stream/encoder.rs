@@ -8,10 +8,11 @@ use std::{
 
 use super::sticky_error::StickyError;
 use crate::{
-    buffer::Buffer,
+    buffer::{Buffer, Target},
     chunk::{ChunkEncoder, Chunker, Next},
     frame,
     options::Options,
+    parity::Protector,
 };
 
 /// Compresses what is written to it, on the caller's thread.
@@ -41,6 +42,8 @@ pub struct Encoder<W> {
     /// How much of `coded` the writer has taken.
     sent: usize,
     chunker: Chunker,
+    /// With parity, what adds it, and the bytes on their way there.
+    parity: Option<(Protector, Buffer)>,
     has_ended: bool,
     sticky_error: StickyError,
 }
@@ -55,7 +58,9 @@ impl<W: Write> Encoder<W> {
     pub fn with_options(output: W, options: Options) -> Self {
         let (chunks, pending, mut coded) =
             (ChunkEncoder::from(&options), Buffer::default(), Buffer::default());
-        coded.append(&frame::start(options.row().version));
+        let mut parity = options.protector().map(|protector| (protector, Buffer::default()));
+        let stream = parity.as_mut().map_or(&mut coded, |(_, stream)| stream);
+        stream.append(&frame::start(options.row().version));
         Self {
             output,
             chunks,
@@ -63,6 +68,7 @@ impl<W: Write> Encoder<W> {
             coded,
             sent: 0,
             chunker: Chunker::new(&options),
+            parity,
             has_ended: false,
             sticky_error: StickyError::default(),
         }
@@ -144,9 +150,15 @@ impl<W: Write> Encoder<W> {
 
     fn code_chunk(&mut self, is_end: bool) {
         let cut = self.chunker.cut(&self.pending, is_end);
-        let Ok(()) = self.chunks.encode(&self.pending[..cut.len], &cut, &mut self.coded);
+        let stream = self.parity.as_mut().map_or(&mut self.coded, |(_, stream)| stream);
+        let Ok(()) = self.chunks.encode(&self.pending[..cut.len], &cut, stream);
         self.pending.remove_front(cut.len);
         self.has_ended = cut.next == Next::End;
+        if let Some((protector, stream)) = &mut self.parity {
+            let emit = |shards: &[u8]| Target::append(&mut self.coded, shards);
+            let Ok(()) = protector.push(stream, self.has_ended, emit);
+            stream.clear();
+        }
     }
 
     /// Hands all that is coded to the writer.
@@ -182,7 +194,8 @@ impl<W: Write> Write for Encoder<W> {
         Ok(taken)
     }
 
-    /// Ends the current chunk early, so that all bytes written so far can be decoded.
+    /// Ends the current chunk early, so that all bytes written so far can be decoded. With
+    /// [parity](Options::parity), they are still held until their group is complete.
     fn flush(&mut self) -> io::Result<()> {
         while !self.pending.is_empty() {
             self.chunker.reserve(self.pending.len())?;

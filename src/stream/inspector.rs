@@ -39,6 +39,8 @@ pub struct Summary {
     pub window: Option<usize>,
     /// The base of the first stream that is a [patch](crate::Options::patch_from).
     pub base: Option<BaseId>,
+    /// The bytes that [parity](crate::Options::parity) adds, with the headers of its shards.
+    pub parity: u64,
 }
 
 /// One block's header.
@@ -83,7 +85,7 @@ pub struct ColumnInfo<'a> {
 impl<R: Read + Seek> Inspector<R> {
     /// An inspector for the streams that begin at `input`'s position.
     pub fn new(input: R) -> Self {
-        Self { frames: FrameReader::new(BufReader::new(input), u64::MAX) }
+        Self { frames: FrameReader::new(BufReader::new(input), &Options::new()) }
     }
 
     /// The sizes of all streams together. Only the chunks' headers are read.
@@ -113,7 +115,7 @@ impl<R: Read + Seek> Inspector<R> {
             (window, base) = (window.max(chunk.header.window), base.or(chunk.header.base));
             self.frames.skip_body(&chunk)?;
         }
-        Ok(Summary { sizes: self.frames.sizes(), window, base })
+        Ok(Summary { sizes: self.frames.sizes(), window, base, parity: self.frames.input.overhead })
     }
 
     /// Hands each block to `visit` in turn.

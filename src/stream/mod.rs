@@ -9,6 +9,7 @@ mod decompressor;
 mod encoder;
 mod inspector;
 mod pipeline;
+mod repair;
 mod seekable;
 mod sticky_error;
 
@@ -17,4 +18,5 @@ pub use decoder::Decoder;
 pub use decompressor::{Decompressor, decompress, decompress_with_limit};
 pub use encoder::{AutoFinishEncoder, Encoder};
 pub use inspector::{BlockInfo, ColumnInfo, Inspector, Summary};
+pub use repair::repair;
 pub use seekable::SeekableDecoder;

@@ -20,6 +20,9 @@ use crate::{
 /// chunks before it. That starts where the last read ended, or at the start of the stream after a
 /// seek backwards.
 ///
+/// A stream with [parity](Options::parity) is read through, without being decoded, up to the
+/// furthest byte that is wanted. A seek back into that part reads up to 16 MiB again.
+///
 /// The decoder reads only the headers of the other chunks, also across concatenated streams, so
 /// damage inside them goes unnoticed. After an error it can still seek to and read other chunks,
 /// and after `WouldBlock` or `TimedOut` the same call goes on where it stopped. [`Options::limit`]
@@ -79,7 +82,7 @@ impl<R: Read + Seek> SeekableDecoder<R> {
     pub fn with_options(mut input: R, options: Options) -> io::Result<Self> {
         Ok(Self {
             origin: input.stream_position()?,
-            frames: FrameReader::new(BufReader::new(input), u64::MAX),
+            frames: FrameReader::new(BufReader::new(input), &options.clone().limit(u64::MAX)),
             frame_position: FramePosition::BetweenChunks,
             limit: options.output_limit(),
             produced: 0,
@@ -103,7 +106,7 @@ impl<R: Read + Seek> SeekableDecoder<R> {
     /// # Ok::<(), std::io::Error>(())
     /// ```
     pub fn get_ref(&self) -> &R {
-        self.frames.input.get_ref()
+        self.frames.input.get_ref().get_ref()
     }
 
     /// The reader, whose position must stay as it is.
@@ -115,12 +118,12 @@ impl<R: Read + Seek> SeekableDecoder<R> {
     /// # Ok::<(), std::io::Error>(())
     /// ```
     pub fn get_mut(&mut self) -> &mut R {
-        self.frames.input.get_mut()
+        self.frames.input.get_mut().get_mut()
     }
 
     /// Returns the reader, at no particular position.
     pub fn into_inner(self) -> R {
-        self.frames.input.into_inner()
+        self.frames.input.into_inner().into_inner()
     }
 
     /// Decodes the chunk that holds byte `target`, or else walks to the end of the input.

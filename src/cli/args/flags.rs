@@ -39,6 +39,9 @@ pub struct Decompress {
     pub decompress: bool,
     #[arg(skip)]
     pub copies_other_files: bool,
+    /// Whether this is `--repair`, which reads the same files but writes them compressed.
+    #[arg(skip)]
+    pub repairs: bool,
 }
 
 // How much of a file is decompressed.

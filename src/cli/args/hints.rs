@@ -35,7 +35,8 @@ pub fn for_guessed_command(file: &Path) -> Option<String> {
             ("compress", "huff compress FILE".into())
         }
         "tar" | "archive" => ("pack a folder", "tar -I huff -cf FOLDER.tar.huf FOLDER".into()),
-        "salvage" | "recover" | "repair" | "fix" => {
+        "repair" | "mend" => ("restore a file that has parity", "huff --repair FILE.huf".into()),
+        "salvage" | "recover" | "fix" => {
             ("read a damaged file", "huff decompress --salvage FILE.huf".into())
         }
         "bench" | "benchmark" => ("time a level", "time huff -3 -c FILE | wc -c".into()),

@@ -52,6 +52,9 @@ pub struct CommandLine {
     /// Show the sizes of compressed files
     #[arg(short, long, conflicts_with_all = ["output", "output_dir", "test"])]
     list: bool,
+    /// Restore damaged files that have parity, under their own names
+    #[arg(long, conflicts_with_all = ["decompress", "test", "list", "compress", "recompress", "any_format", "rm"])]
+    repair: bool,
     #[command(flatten)]
     method: Method,
     #[command(flatten)]
@@ -68,7 +71,7 @@ pub struct CommandLine {
 
 impl CommandLine {
     pub(super) fn is_compressing(&self) -> bool {
-        !(self.decompress || self.test || self.list)
+        !(self.decompress || self.test || self.list || self.repair)
     }
 
     /// The command that was named, or the one that the flags stand for.
@@ -78,6 +81,7 @@ impl CommandLine {
             decompress,
             test,
             list,
+            repair,
             method,
             sources,
             targets,
@@ -92,7 +96,8 @@ impl CommandLine {
             Some(command) => command,
             None if list => Command::List(List { sources, detail, quiet: work.quiet, force }),
             None if test => Command::Test(Test { sources, salvage: part.salvage, force, work }),
-            None if decompress => Command::Decompress(Decompress {
+            None if decompress || repair => Command::Decompress(Decompress {
+                repairs: repair,
                 copies_other_files: force && targets.stdout,
                 sources,
                 targets,
@@ -186,13 +191,16 @@ mod tests {
                     flag.get_action().takes_values().then(|| match flag.get_id().as_str() {
                         "planes" | "columns" => "off",
                         "range" => "0:",
+                        "parity" => "",
                         _ => "65536",
                     });
                 let long = flag.get_long().map(|long| format!("--{long}"));
                 for spelling in
                     long.into_iter().chain(flag.get_short().map(|short| format!("-{short}")))
                 {
-                    let words = ["huff", mode, &spelling].into_iter().chain(value);
+                    let words = ["huff", mode, &spelling]
+                        .into_iter()
+                        .chain(value.filter(|it| !it.is_empty()));
                     let error = CommandLine::try_parse_from(words).err();
                     assert!(error.is_none(), "{name} {spelling}: {error:?}");
                 }

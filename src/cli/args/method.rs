@@ -28,6 +28,10 @@ pub struct Method {
     #[arg(long, value_name = "SIZE", value_parser = parse_window)]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "128M")]
     pub long: Option<usize>,
+    /// Add PERCENT of parity, from 1 to 100 and 5 if left out, with which damage is mended
+    #[arg(long, value_name = "PERCENT", value_parser = clap::value_parser!(u32).range(1..=100))]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "5")]
+    pub parity: Option<u32>,
     /// Compress in chunks of SIZE: 64K to 8M (64K to 1M at level 0). Smaller chunks are quicker for
     /// --range and need less memory [default: 1M to 8M, by level]
     #[arg(long, value_name = "SIZE", value_parser = parse_chunk_size)]
@@ -92,6 +96,7 @@ impl Method {
         };
         let options =
             options.level(self.level()).planes(planes).columns(columns).rsyncable(self.rsyncable);
+        let options = options.parity(self.parity.unwrap_or(0));
         let options = self.long.into_iter().fold(options, huff::Options::long);
         self.chunk_size.into_iter().fold(options, huff::Options::chunk_size)
     }

@@ -181,6 +181,16 @@ fn check_method(method: Method) -> Result<(), clap::Error> {
              change in the input would not stay local in the output",
         ));
     }
+    let prompt =
+        [(method.rsyncable, "--rsyncable"), (method.flush_timeout.is_some(), "--flush-timeout")];
+    if let Some((_, flag)) =
+        prompt.iter().find(|(is_given, _)| *is_given && method.parity.is_some())
+    {
+        return Err(wrong_usage(format!(
+            "--parity cannot be used with {flag}: it holds back 16 MiB of output at a time, and \
+             each parity byte depends on all of it"
+        )));
+    }
     let most = *method.options(huff::Options::new()).chunk_size_range().end();
     if method.chunk_size.is_some_and(|size| size > most) {
         let mib = most >> 20;

@@ -1,4 +1,4 @@
-//! `huff decompress` and `huff cat`.
+//! `huff decompress`, `huff cat` and `huff --repair`.
 
 use anyhow::Result;
 
@@ -8,6 +8,7 @@ use crate::cli::{args, terminal::report::Report};
 pub fn run(args: &args::Decompress, report: &mut Report) -> Result<()> {
     let task = match args.part.range {
         Some(range) => Task::Extract { range, copies: args.copies_other_files },
+        None if args.repairs => Task::Repair,
         None if args.part.salvage => Task::Salvage,
         None if args.copies_other_files => Task::DecompressOrCopy,
         None => Task::Decompress,

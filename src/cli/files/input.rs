@@ -223,6 +223,12 @@ impl Input {
         }
     }
 
+    /// A regular file, from its start again. What is read from it is not counted.
+    pub fn reread(&self) -> io::Result<&File> {
+        self.len().ok_or(io::ErrorKind::NotSeekable)?;
+        (&self.file).rewind().map(|()| &self.file)
+    }
+
     /// A file that can be read twice: this one, or a temporary copy of the streams in a pipe.
     pub fn into_rereadable(self) -> Result<File> {
         if self.is_file() {

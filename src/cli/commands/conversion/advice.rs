@@ -1,9 +1,9 @@
 //! Naming the likely cause of a failure to decode, and what could help.
 
-use std::io::{self, Read, Seek, Write};
+use std::io::{self, Read, Write};
 
 use anyhow::anyhow;
-use huff::{Decompressor, Error, Inspector};
+use huff::{Damage, Decompressor, Error, Inspector};
 
 use crate::cli::{
     files::{Input, Source, is_zeros},
@@ -76,15 +76,22 @@ fn reopen(source: &Source) -> Option<Input> {
     source.named_path().filter(|path| path.is_file()).and_then(|_| source.open().ok()?)
 }
 
-/// A regular file, from its start again.
-fn reread(input: &Input) -> Option<impl Read> {
-    let mut file = input.len().map(|_| input.seekable())?;
-    file.rewind().ok().map(|()| file)
+/// Whether `error` means that a file has parity, but too little.
+pub fn is_beyond_parity(error: &Error, input: &Input) -> bool {
+    match error {
+        Error::Damaged { cause, .. } => *cause == Damage::BeyondParity,
+        Error::Truncated { .. } => {
+            let mut start = [0; 5];
+            input.reread().is_ok_and(|mut file| file.read_exact(&mut start).is_ok())
+                && start == *b"\x89HUFP"
+        }
+        _ => false,
+    }
 }
 
 fn is_tar(input: &Input) -> bool {
     let mut header = [0; 512];
-    reread(input).is_some_and(|mut file| file.read_exact(&mut header).is_ok())
+    input.reread().is_ok_and(|mut file| file.read_exact(&mut header).is_ok())
         && header[257..].starts_with(b"ustar")
 }
 
@@ -93,7 +100,7 @@ fn may_have_sound_chunk(input: &Input, error: &Error, decompressor: &mut Decompr
     /// The most bytes that are tried: several of the largest chunks, but few enough that the error
     /// is reported quickly.
     const MOST: u64 = 32 << 20;
-    let Some(file) = reread(input) else {
+    let Ok(file) = input.reread() else {
         // The rest of a pipe is unknown, unless it has ended.
         return !matches!(error, Error::Truncated { .. });
     };

@@ -55,6 +55,9 @@ impl Selection {
 
     pub fn intake(self, source: &Source, input: &Input) -> Result<Result<Intake, Refusal>> {
         let recompresses = self.task.recompresses();
+        if matches!(self.task, Task::Repair) {
+            return Ok(Ok(Intake::FromHuff));
+        }
         if !self.any_format && !recompresses {
             return Ok(Ok(Intake::AsItIs));
         }

@@ -30,7 +30,7 @@ use intake::{Intake, Refusal, Selection};
 pub use task::Task;
 use task::{Coded, TaskRunner};
 
-use super::{base_file, in_order, resources, table_file::TableFile};
+use super::{base_file, in_order, repairs::Mended, resources, table_file::TableFile};
 use crate::cli::{
     args::{Sources, Targets, Work},
     files::{Input, Output, Outputs, Source, Suffix, Target},
@@ -78,6 +78,7 @@ impl<'a> FileLoop<'a> {
             outputs.protect(&input);
         }
         let mut runner = TaskRunner::new(task, options);
+        runner.lists_losses = targets.is_none();
         let has_no_level =
             matches!(task, Task::Compress { method, .. } if method.is_default_level());
         if has_no_level && work.table.is_none() && !work.quiet && io::stderr().is_terminal() {
@@ -198,6 +199,11 @@ impl<'a> FileLoop<'a> {
             Some(coded) => coded.outcome,
             None => self.runner.code(opened, io::sink(), self.shows_progress(false))?,
         };
+        if let Some(mended) = self.runner.repairs.take()
+            && outcome.recovery.is_none_or(|recovery| !recovery.is_damaged)
+        {
+            bail!("{mended}");
+        }
         if let Some(recovery) = outcome.recovery {
             ensure!(!recovery.is_damaged, "{recovery}");
             self.warn(source, recovery);
@@ -215,10 +221,26 @@ impl<'a> FileLoop<'a> {
     ) -> Result<()> {
         let names = (targets, &self.suffix);
         let target = naming::target((source, intake), self.is_compressing(), names, &self.outputs)?;
+        let repairs = matches!(self.runner.task, Task::Repair);
+        if repairs && source.named_path().is_some() && input.len().is_some() {
+            self.runner.try_out(source, &input)?;
+        }
+        let repaired = self.runner.repairs.take();
+        if repairs
+            && repaired.is_none()
+            && matches!(target, Target::InPlace(_))
+            && input.len().is_some()
+        {
+            if self.work.verbose || self.is_interactive {
+                say(format_args!("{}: sound, and left alone", source.name()));
+            }
+            return Ok(());
+        }
         let mut output = self.outputs.create(&target, Some(&input))?;
-        if !self.is_compressing() && !targets.no_sparse {
+        let writes_huff = self.is_compressing() || repairs;
+        if !writes_huff && !targets.no_sparse {
             output.allow_holes();
-        } else if self.is_compressing() && !self.force {
+        } else if writes_huff && !self.force {
             output.refuse_terminal()?;
         }
         let is_interactive = self.is_interactive && !output.may_reach_terminal();
@@ -232,15 +254,17 @@ impl<'a> FileLoop<'a> {
             },
             None => self.runner.code((source, &input, intake), &mut output, shows_progress),
         };
+        let mended = self.runner.repairs.take();
         let outcome = outcome.map_err(|error| blame(error, &output))?;
         if let Some(recovery) = outcome.recovery.filter(|recovery| recovery.is_total_loss()) {
             bail!("{recovery}; nothing was written");
         }
-        if let Some(digest) = outcome.digest
+        if (repairs || outcome.digest.is_some())
             && let Some(written) = output.read_back()
         {
-            let verified =
-                written.map_err(Into::into).and_then(|file| self.runner.verify(file, digest));
+            let verified = written
+                .map_err(Into::into)
+                .and_then(|file| self.runner.verify(file, outcome.digest));
             verified.with_context(|| {
                 format!("kept, because {} failed verification and was discarded", output.name())
             })?;
@@ -251,6 +275,10 @@ impl<'a> FileLoop<'a> {
             bail!("{recovery}; written to {output_name}");
         }
 
+        warnings.extend(repaired.map(|Mended(len)| format!("repaired {}", HumanBytes(len))));
+        warnings.extend(
+            mended.filter(|_| !matches!(target, Target::InPlace(_))).map(|it| it.to_string()),
+        );
         let format = outcome.undecoded_format;
         warnings.extend(format.and_then(|name| self.selection.warn_of_format(name)));
         let is_derived = matches!(target, Target::Derived(_)) && intake != Intake::FromHuff;
@@ -293,6 +321,7 @@ impl<'a> FileLoop<'a> {
             }
             Task::Extract { range, .. } if range.is_from_end => format!("{original} from the end"),
             Task::Extract { range, .. } => format!("{original} from offset {}", range.start),
+            Task::Repair => format!("{before} read"),
             _ => format!("{before} -> {original}"),
         }
     }

@@ -1,7 +1,7 @@
 //! What is done to the bytes of one input.
 
 use std::{
-    io::{Read, Write},
+    io::{self, Read, Seek, Write},
     sync::Arc,
     time::Duration,
 };
@@ -21,7 +21,7 @@ use super::{
 };
 use crate::cli::{
     args::{ByteRange, Method},
-    commands::resources,
+    commands::{repairs::Repairs, resources},
     files::{Input, Source},
     formats::{self, SIGNATURE_LEN, foreign_format, is_huff},
     terminal::progress::Progress,
@@ -46,6 +46,7 @@ pub enum Task {
         copies: bool,
     },
     Salvage,
+    Repair,
 }
 
 impl Task {
@@ -98,6 +99,9 @@ pub struct TaskRunner {
     pub task: Task,
     /// The samples for the hint about levels, or `None` if no hint may be printed.
     pub samples: Option<Arc<Samples>>,
+    pub repairs: Repairs,
+    /// Whether to say which bytes are lost, if parity cannot mend an input.
+    pub lists_losses: bool,
     /// What the flags say, apart from the method.
     options: Options,
     /// The latest compressor, and whether it is the one for conversions.
@@ -107,9 +111,17 @@ pub struct TaskRunner {
 
 impl TaskRunner {
     pub fn new(task: Task, options: Options) -> Self {
-        let options = resources::share_memory(options, 1);
+        let (repairs, options) = Repairs::watch(resources::share_memory(options, 1));
         let decompressor = Decompressor::new(options.clone());
-        Self { task, samples: None, options, compressor: None, decompressor }
+        Self {
+            task,
+            samples: None,
+            repairs,
+            lists_losses: false,
+            options,
+            compressor: None,
+            decompressor,
+        }
     }
 
     /// A runner on one thread, for [`Self::code_if_small`].
@@ -118,8 +130,8 @@ impl TaskRunner {
         Self { samples: self.samples.clone(), ..Self::new(self.task, options) }
     }
 
-    /// Codes a small regular file into memory, ahead of its turn. Any error gives `None`: the file
-    /// is then coded again in its turn, and the error reported.
+    /// Codes a small regular file into memory, ahead of its turn. Any error or damage gives `None`:
+    /// the file is then coded again in its turn, and the trouble reported.
     pub fn code_if_small(
         &mut self,
         source: &Source,
@@ -129,8 +141,10 @@ impl TaskRunner {
         let outcome = match (self.task, selection.intake(source, &input).ok()?.ok()?) {
             (Task::Extract { .. } | Task::Salvage, _) => return None,
             (_, Intake::From(_) | Intake::FromHuff) => return None,
-            _ => self.code_stream(source, (&input).take(SMALL + 1), &mut bytes, false).ok()?,
+            _ => self.code_stream(source, (&input).take(SMALL + 1), &mut bytes, false),
         };
+        let is_sound = self.repairs.take().is_none();
+        let outcome = outcome.ok().filter(|_| is_sound)?;
         (input.len() == Some(input.bytes_read())).then_some((input, Coded { bytes, outcome }))
     }
 
@@ -148,6 +162,7 @@ impl TaskRunner {
         // A conversion shares the memory between its decoder and its compressor.
         let coders = 1 + usize::from(self.task.is_compressing());
         let coded = match (intake, self.task) {
+            (_, Task::Repair) => huff::repair(reader, output).map(Outcome::from),
             (Intake::From(format), _) => {
                 let decoded = formats::reader(format, reader, resources::memory().hard / coders);
                 self.code_decoded(decoded, output, may_wait)
@@ -161,10 +176,34 @@ impl TaskRunner {
             }
             (Intake::AsItIs, _) => self.code_stream(source, reader, output, may_wait),
         };
-        coded.map_err(|error| {
-            let has_output = written > 0 && !self.task.is_compressing();
-            advice::explain(error, (source, input), has_output, &mut self.decompressor)
-        })
+        let has_output = written > 0 && !self.task.is_compressing();
+        coded.map_err(|error| self.explain(error, (source, input), has_output))
+    }
+
+    /// Decodes a regular file to nowhere, and goes back to its start.
+    pub fn try_out(&mut self, source: &Source, input: &Input) -> Result<()> {
+        let mut file = input.reread().map_err(Error::Read)?;
+        let tried = self.decompressor.decompress_stream(file, io::sink());
+        tried.map_err(|error| self.explain(error, (source, input), false))?;
+        Ok(file.rewind().map_err(Error::Read)?)
+    }
+
+    fn explain(
+        &mut self,
+        error: Error,
+        opened: (&Source, &Input),
+        has_output: bool,
+    ) -> anyhow::Error {
+        let (source, input) = opened;
+        if self.lists_losses
+            && advice::is_beyond_parity(&error, input)
+            && let Ok(file) = input.reread()
+        {
+            _ = salvage::run(&mut self.decompressor, source, file, io::sink());
+        }
+        let explained = advice::explain(error, opened, has_output, &mut self.decompressor);
+        self.repairs.take();
+        explained
     }
 
     fn code_decoded(
@@ -201,8 +240,8 @@ impl TaskRunner {
         extract(input, range, &self.options, output).map(Outcome::from)
     }
 
-    /// Confirms that `compressed` decodes to bytes with the hash `expected`.
-    pub fn verify(&mut self, compressed: impl Read + Send, expected: u64) -> Result<()> {
+    /// Confirms that `compressed` is sound, and decodes to bytes with any `expected` hash.
+    pub fn verify(&mut self, compressed: impl Read + Send, expected: Option<u64>) -> Result<()> {
         // Under a limit, either direction may need all the memory.
         let is_limited = resources::memory().is_limited();
         let has_window =
@@ -215,8 +254,13 @@ impl TaskRunner {
         if self.compressor.is_none() {
             self.decompressor = Decompressor::new(self.options.clone());
         }
+        let is_sound = self.repairs.take().is_none();
         decoded?;
-        ensure!(digest.value() == expected, "it decodes to other bytes than were read");
+        ensure!(is_sound, "it is damaged already");
+        ensure!(
+            expected.is_none_or(|hash| hash == digest.value()),
+            "it decodes to other bytes than were read"
+        );
         Ok(())
     }
 
@@ -296,7 +340,8 @@ mod tests {
         let mut digest = Digest::default();
         digest.write_all(b"original").unwrap();
         let mut runner = TaskRunner::new(Task::Decompress, Options::new());
-        let mut verify = |bytes: &[u8]| runner.verify(&huff::compress(bytes)[..], digest.value());
+        let mut verify =
+            |bytes: &[u8]| runner.verify(&huff::compress(bytes)[..], Some(digest.value()));
         verify(b"original").unwrap();
         assert!(verify(b"originaL").unwrap_err().to_string().contains("other bytes"));
     }

@@ -32,7 +32,12 @@ use self::{
     sink::{Sink, Stop},
     source::Searcher,
 };
-use super::{base_file, in_order, resources, table_file::TableFile};
+use super::{
+    base_file, in_order,
+    repairs::{Mended, Repairs},
+    resources,
+    table_file::TableFile,
+};
 use crate::cli::{
     args::Grep,
     files::{self, Input, Outputs, Source, Suffix, Target, Wanted},
@@ -62,6 +67,7 @@ struct Search<'a> {
 struct Found {
     count: u64,
     has_binary_match: bool,
+    mended: Option<Mended>,
     trouble: Option<anyhow::Error>,
 }
 
@@ -110,8 +116,9 @@ impl Search<'_> {
         report: &mut Report,
     ) -> Result<bool> {
         let searcher = |options: Options, limit| {
-            let decompressor = Decompressor::new(options.limit(limit));
-            Searcher { query: &self.query, decompressor, limit, buffer: Vec::new() }
+            let (repairs, options) = Repairs::watch(options.limit(limit));
+            let decompressor = Decompressor::new(options);
+            Searcher { query: &self.query, decompressor, repairs, limit, buffer: Vec::new() }
         };
         // A thread holds a chunk, its sections, a line and what it will print.
         let memory = 2 * MOST_DECODED_AHEAD as usize;
@@ -182,6 +189,7 @@ impl Search<'_> {
         if found.has_binary_match {
             say(format_args!("huff: {}: binary file matches", escape::text(&self.name(&source))));
         }
+        found.mended.inspect(|mended| say(format_args!("huff: {}: {mended}", source.name())));
         found.trouble.into_iter().for_each(|trouble| report.error(&trouble.context(source.name())));
         Ok(found.count)
     }
@@ -204,8 +212,9 @@ impl Search<'_> {
             Err(Stop::Input(trouble)) => Some(trouble),
             Err(Stop::Output(error)) => return Err(error),
         };
+        let mended = searcher.repairs.take().filter(|_| trouble.is_none());
         sink.printer.summary(sink.count)?;
-        Ok(Found { count: sink.count, has_binary_match: sink.has_binary_match, trouble })
+        Ok(Found { count: sink.count, has_binary_match: sink.has_binary_match, mended, trouble })
     }
 
     fn name<'a>(&self, source: &'a Source) -> Cow<'a, [u8]> {

@@ -14,7 +14,7 @@ use super::{
     sink::{Sink, Stop},
 };
 use crate::cli::{
-    commands::{conversion::suggest_flag, resources},
+    commands::{conversion::suggest_flag, repairs::Repairs, resources},
     files::{Input, Source, is_zeros},
     formats::{self, Signature},
 };
@@ -26,6 +26,7 @@ const PIECE: usize = 256 << 10;
 pub struct Searcher<'a> {
     pub query: &'a Query,
     pub decompressor: Decompressor,
+    pub repairs: Repairs,
     /// The most bytes of one input.
     pub limit: u64,
     pub buffer: Vec<u8>,

@@ -37,7 +37,7 @@ impl Listing for Json {
     fn begin_file(
         &mut self,
         source: &Source,
-        Summary { sizes, window, base, .. }: Summary,
+        Summary { sizes, window, base, parity, .. }: Summary,
         out: &mut dyn Write,
     ) -> io::Result<()> {
         let separator = if self.has_files { ',' } else { '[' };
@@ -49,7 +49,7 @@ impl Listing for Json {
             json!(base.map(|it| json!({"size": it.len, "hash": format!("{:016x}", it.hash)})));
         write!(
             out,
-            "{separator}\n{{\"file\":{file},\"original_size\":{original},\"compressed_size\":{compressed},\"ratio\":{ratio},\"window\":{window},\"base\":{base}"
+            "{separator}\n{{\"file\":{file},\"original_size\":{original},\"compressed_size\":{compressed},\"ratio\":{ratio},\"window\":{window},\"base\":{base},\"parity_size\":{parity}"
         )?;
         if self.has_blocks { write!(out, ",\"blocks\":[") } else { Ok(()) }
     }

@@ -48,7 +48,7 @@ impl Listing for Text {
     fn begin_file(
         &mut self,
         source: &Source,
-        Summary { sizes, window, base, .. }: Summary,
+        Summary { sizes, window, base, parity, .. }: Summary,
         out: &mut dyn Write,
     ) -> io::Result<()> {
         if self.files == 0 && !self.is_quiet {
@@ -63,6 +63,11 @@ impl Listing for Text {
         let notes = [
             window.map(|size| format!("window for long matches: {}", HumanBytes(size as u64))),
             base.map(|base| format!("needs a base of {base}")),
+            (parity > 0).then(|| {
+                let share =
+                    100.0 * parity as f64 / sizes.compressed.saturating_sub(parity).max(1) as f64;
+                format!("parity adds {} ({share:.1}%)", HumanBytes(parity))
+            }),
         ];
         notes
             .iter()

@@ -1,0 +1,104 @@
+//! How many shards a group has, and of what size.
+
+/// The code works on this many bytes at a time.
+pub(super) const UNIT: usize = 64;
+pub(super) const MAX_PAYLOAD: usize = 4096;
+/// The most data shards in a group, and the most parity shards.
+pub(super) const MAX_COUNT: usize = 4096;
+/// The data in every group but the last.
+pub(super) const FULL: usize = MAX_COUNT * MAX_PAYLOAD;
+pub(super) const HEADER_LEN: usize = 24;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Shape {
+    /// The bytes of the stream that the group holds.
+    pub len: usize,
+    /// The bytes in each shard, without its header.
+    pub payload: usize,
+    pub parity_count: usize,
+    pub is_last: bool,
+}
+
+impl Shape {
+    /// The smallest shape for `len` bytes that follow `written` ones in their envelope.
+    pub(super) fn choose(len: usize, is_last: bool, percent: usize, written: u64) -> Self {
+        let with_payload = |payload| {
+            let mut shape = Self { len, payload, parity_count: 0, is_last };
+            shape.parity_count = shape.data_count() * percent / 100;
+            loop {
+                // A burst that is not aligned touches one shard more.
+                let burst = burst(written + shape.size() as u64, percent);
+                let needed = (burst.div_ceil(shape.shard_len()) + 1).max(2);
+                if shape.parity_count >= needed {
+                    return shape;
+                }
+                shape.parity_count = needed;
+            }
+        };
+        // Small shards waste less on padding and on that extra shard, but more on headers.
+        let smaller = (UNIT..MAX_PAYLOAD).step_by(UNIT).map(with_payload).filter(Self::is_valid);
+        smaller.fold(with_payload(MAX_PAYLOAD), |best, shape| {
+            if shape.size() < best.size() { shape } else { best }
+        })
+    }
+
+    pub(super) fn is_valid(&self) -> bool {
+        (UNIT..=MAX_PAYLOAD).contains(&self.payload)
+            && self.data_count() <= MAX_COUNT
+            && (1..=MAX_COUNT).contains(&self.parity_count)
+            && (self.is_last || self.len == FULL)
+    }
+
+    pub(super) fn data_count(self) -> usize {
+        self.len.div_ceil(self.payload)
+    }
+
+    pub(super) fn count(self) -> usize {
+        self.data_count() + self.parity_count
+    }
+
+    pub(super) fn shard_len(self) -> usize {
+        HEADER_LEN + self.payload
+    }
+
+    /// The bytes that the whole group takes.
+    pub(super) fn size(self) -> usize {
+        self.count() * self.shard_len()
+    }
+}
+
+/// The longest burst that an envelope of `size` must survive: at 5%, just over 3% of it, up to
+/// 256 KiB.
+fn burst(size: u64, percent: usize) -> usize {
+    let percent = percent as u64;
+    (size.min(1 << 40) * 64 * percent / (100 * (100 + percent))).min((256 << 10) * percent / 5)
+        as usize
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_default_costs_at_most_seven_and_a_half_percent_above_100_kb() {
+        let mut len = 100_000;
+        while len < 3 * FULL {
+            let full = Shape::choose(FULL, false, 5, 0).size() * ((len - 1) / FULL);
+            let last = Shape::choose((len - 1) % FULL + 1, true, 5, full as u64);
+            assert!((full + last.size()) * 1000 <= len * 1075, "{len}: {last:?}");
+            len += len / 397;
+        }
+    }
+
+    #[test]
+    fn every_chosen_shape_is_valid() {
+        for percent in [1, 5, 50, 100] {
+            for len in [1, 64, 65, 5000, 1 << 20, FULL - 1, FULL] {
+                for written in [0, 1 << 50] {
+                    assert!(Shape::choose(len, true, percent, written).is_valid());
+                }
+            }
+            assert!(Shape::choose(FULL, false, percent, 0).is_valid());
+        }
+    }
+}

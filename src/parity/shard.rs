@@ -1,0 +1,75 @@
+//! One shard's bytes: a header that says where it belongs, and a masked payload.
+
+use super::shape::{HEADER_LEN, Shape, UNIT};
+use crate::{frame::MAGIC, kernel::array_at};
+
+/// It stands where a stream has its version, so an older huff asks for a newer one.
+const ENVELOPE: u8 = 0x50;
+pub(super) const SIGNATURE: [u8; 5] = [MAGIC[0], MAGIC[1], MAGIC[2], MAGIC[3], ENVELOPE];
+const LAST: u8 = 128;
+/// The bytes of the header before its CRC.
+const FIELDS_LEN: usize = HEADER_LEN - 4;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Header {
+    /// The same in all shards of an envelope.
+    pub id: u32,
+    /// The group's number in its envelope, and the shard's in its group.
+    pub group: u32,
+    pub index: usize,
+    pub shape: Shape,
+}
+
+impl Header {
+    /// The header that `bytes` begin with, if its fields are valid.
+    pub(super) fn parse(bytes: &[u8]) -> Option<Self> {
+        let bytes = bytes.get(..HEADER_LEN).filter(|bytes| bytes.starts_with(&SIGNATURE))?;
+        let number = |at, mask: u32| u32::from_le_bytes(*array_at(bytes, at)) & mask;
+        let shape = Shape {
+            payload: usize::from(bytes[5] & !LAST) * UNIT,
+            is_last: bytes[5] & LAST != 0,
+            len: number(11, 0xFF_FFFF) as usize + 1,
+            parity_count: number(14, 0xFFFF) as usize,
+        };
+        let (index, group) = (number(6, 0xFFFF) as usize, number(8, 0xFF_FFFF));
+        let header = Self { id: number(16, u32::MAX), group, index, shape };
+        (shape.is_valid() && index < shape.count()).then_some(header)
+    }
+
+    /// Whether `bytes` begin with all of the shard that has this header, and its CRC is right.
+    pub(super) fn is_sound(self, bytes: &[u8]) -> bool {
+        let shard = bytes.get(..self.shape.shard_len());
+        shard.is_some_and(|shard| crc(shard) == *array_at(shard, FIELDS_LEN))
+    }
+
+    pub(super) fn write(self, payload: &[u8], output: &mut Vec<u8>) {
+        let (start, shape) = (output.len(), self.shape);
+        output.extend(SIGNATURE);
+        output.push((shape.payload / UNIT) as u8 + LAST * u8::from(shape.is_last));
+        let fields = [(self.index, 2), (self.group as usize, 3), (shape.len - 1, 3)];
+        for (value, len) in fields.into_iter().chain([(shape.parity_count, 2)]) {
+            output.extend(&value.to_le_bytes()[..len]);
+        }
+        output.extend(self.id.to_le_bytes());
+        output.extend([0; 4]);
+        output.extend(payload);
+        let shard = &mut output[start..];
+        mask(&mut shard[HEADER_LEN..], self.id);
+        let crc = crc(shard);
+        shard[FIELDS_LEN..HEADER_LEN].copy_from_slice(&crc);
+    }
+}
+
+fn crc(shard: &[u8]) -> [u8; 4] {
+    let mut hasher = crc32fast::Hasher::new();
+    hasher.update(&shard[..FIELDS_LEN]);
+    hasher.update(&shard[HEADER_LEN..]);
+    hasher.finalize().to_le_bytes()
+}
+
+/// Masks or unmasks a payload. The signatures of a .huf that is stored inside then do not show.
+pub(super) fn mask(payload: &mut [u8], id: u32) {
+    for word in payload.as_chunks_mut::<4>().0 {
+        *word = (u32::from_le_bytes(*word) ^ id).to_le_bytes();
+    }
+}
