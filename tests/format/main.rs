@@ -11,6 +11,7 @@ mod hostile;
 #[path = "../support/letters.rs"]
 mod letters;
 mod long;
+mod parity_and_patches;
 #[path = "../support/records.rs"]
 mod records;
 #[path = "../support/reference/mod.rs"]

@@ -10,6 +10,7 @@ use super::columns::read_columns;
 use super::copies::{History, join, read_copies};
 use super::lanes::read_lanes;
 use super::lz77::follow_sequences;
+use super::patches::{BaseName, read_base_name};
 use super::planes::{Shape, read_shape, undo_filter, undo_split};
 use super::tree::Weights;
 use super::{Version, require};
@@ -24,6 +25,7 @@ pub struct Chunk {
 struct Header {
     /// Only with planes.
     shape: Option<Shape>,
+    base: Option<BaseName>,
     window: Option<u64>,
     has_lz77: bool,
     has_columns: bool,
@@ -38,6 +40,7 @@ pub fn read_chunk(
     version: Version,
     history: &History,
     table: Option<&Weights>,
+    base: Option<&[u8]>,
 ) -> Result<Option<Chunk>, Refusal> {
     let position = history.bytes.len() as u64;
     let start = file.position();
@@ -51,9 +54,10 @@ pub fn read_chunk(
     let body = file.bytes(header.stored_length)?;
 
     let reader = &mut Reader::new(&body, "the body ends early");
-    let copies = match header.window {
-        Some(window) => read_copies(reader, header.original_length, window, history)?,
-        None => Vec::new(),
+    let base = header.base.map(|name| name.find(base)).transpose()?;
+    let copies = match (header.window, base) {
+        (None, None) => Vec::new(),
+        (window, base) => read_copies(reader, header.original_length, window, base, history)?,
     };
     let copied: u64 = copies.iter().map(|copy| copy.bytes.len() as u64).sum();
     let rest_length = header.original_length - copied;
@@ -108,6 +112,7 @@ fn read_header_of_version_1(file: &mut Reader, transform: u8) -> Result<Header, 
     require((1..=1_052_672).contains(&stored_length), Invalid("stored length out of range"))?;
     Ok(Header {
         shape,
+        base: None,
         window: None,
         has_lz77,
         has_columns: false,
@@ -122,15 +127,17 @@ fn read_header_of_version_2(
     transform: u8,
     position: u64,
 ) -> Result<Header, Refusal> {
-    require(matches!(transform, 16..=23 | 144 | 148 | 80..=87 | 208 | 212), Unknown("transform"))?;
-    let [has_planes, has_lz77, is_sole, has_window, has_columns] =
-        [1, 2, 4, 64, 128].map(|flag| transform & flag != 0);
+    let is_known = matches!(transform & !32, 16..=23 | 144 | 148 | 80..=87 | 208 | 212);
+    require(is_known, Unknown("transform"))?;
+    let [has_planes, has_lz77, is_sole, has_base, has_window, has_columns] =
+        [1, 2, 4, 32, 64, 128].map(|flag| transform & flag != 0);
     let shape = if has_planes { Some(read_shape(file)?) } else { None };
+    let base = if has_base { Some(read_base_name(file)?) } else { None };
     let window = if has_window { Some(file.scaled()?) } else { None };
     let is_in_range = window.is_none_or(|size| (1..=1 << 31).contains(&size));
     require(is_in_range, Invalid("window out of range"))?;
     let original_length = file.scaled()?;
-    let most = if has_planes && !has_window { 1_048_576 } else { 8_388_608 };
+    let most = if has_planes && !has_window && !has_base { 1_048_576 } else { 8_388_608 };
     require((1..=most).contains(&original_length), Invalid("original length out of range"))?;
     let stored_length = file.varint()?;
     let most = original_length + 4_096;
@@ -141,5 +148,14 @@ fn read_header_of_version_2(
     } else {
         require(file.scaled()? == position, Invalid("wrong position"))?;
     }
-    Ok(Header { shape, window, has_lz77, has_columns, is_sole, original_length, stored_length })
+    Ok(Header {
+        shape,
+        base,
+        window,
+        has_lz77,
+        has_columns,
+        is_sole,
+        original_length,
+        stored_length,
+    })
 }

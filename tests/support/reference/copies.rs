@@ -1,7 +1,8 @@
-//! "Long matches": the copies that a chunk takes from the chunks before it.
+//! "Long matches": the copies that a chunk takes from the chunks before it, or from a base.
 
 use super::Refusal::{self, Invalid};
 use super::bits::Reader;
+use super::patches::copy_from_base;
 use super::require;
 
 /// What a stream has decoded to so far.
@@ -31,7 +32,8 @@ pub struct Copy<'a> {
 pub fn read_copies<'a>(
     body: &mut Reader,
     original_length: u64,
-    window: u64,
+    window: Option<u64>,
+    base: Option<&'a [u8]>,
     history: &'a History,
 ) -> Result<Vec<Copy<'a>>, Refusal> {
     let position = history.bytes.len() as i128;
@@ -46,6 +48,14 @@ pub fn read_copies<'a>(
 
         require(length > 0, Invalid("a copy is empty"))?;
         require(end <= original_length.into(), Invalid("a copy ends past the original length"))?;
+        let back = distance - (position + start);
+        if let Some(base) = base
+            && back > 0
+        {
+            copies.push(Copy { run: run as usize, bytes: copy_from_base(base, back, length)? });
+            continue;
+        }
+        let window = window.ok_or(Invalid("a copy from the stream has no window"))?;
         require(distance >= start + length, Invalid("a copy reaches into its own chunk"))?;
         require(distance <= window.into(), Invalid("a copy reaches past the window"))?;
         require(distance <= position + start, Invalid("a copy reaches before the stream"))?;

@@ -12,8 +12,11 @@ mod chunk;
 mod coded;
 mod columns;
 mod copies;
+mod field;
 mod lanes;
 mod lz77;
+mod parity;
+mod patches;
 mod planes;
 mod shared;
 mod short;
@@ -24,6 +27,7 @@ use self::Refusal::{Invalid, Unknown};
 use self::bits::Reader;
 use self::chunk::read_chunk;
 use self::copies::History;
+use self::parity::read_envelope;
 use self::shared::usable_table;
 use self::tree::Weights;
 
@@ -36,6 +40,8 @@ pub enum Refusal {
     Unknown(&'static str),
     /// A shared block needs a table, and none with its fingerprint was given.
     NoTable,
+    /// A chunk needs a base, and none with its length and hash was given.
+    NoBase,
 }
 
 #[derive(Clone, Copy)]
@@ -53,11 +59,24 @@ enum Version {
 ///
 /// A [`Refusal`] for whatever the format calls invalid or unknown, and for a missing table.
 pub fn decode(file: &[u8], table: Option<&[(u8, u64)]>) -> Result<Vec<u8>, Refusal> {
+    decode_with_base(file, table, None)
+}
+
+/// Like [`decode`], with a base for patches.
+///
+/// # Errors
+///
+/// Those of [`decode`], and a [`Refusal`] for a missing or wrong base.
+pub fn decode_with_base(
+    file: &[u8],
+    table: Option<&[(u8, u64)]>,
+    base: Option<&[u8]>,
+) -> Result<Vec<u8>, Refusal> {
     let table = table.and_then(usable_table);
     let mut file = Reader::new(file, "the file ends early");
-    let mut decoded = read_stream(&mut file, table.as_ref())?;
+    let mut decoded = read_stream_or_envelope(&mut file, table.as_ref(), base)?;
     while !file.is_at_end() && !is_at_tar_padding(&file) {
-        decoded.extend(read_stream(&mut file, table.as_ref())?);
+        decoded.extend(read_stream_or_envelope(&mut file, table.as_ref(), base)?);
     }
     Ok(decoded)
 }
@@ -70,7 +89,23 @@ fn is_at_tar_padding(file: &Reader) -> bool {
     file.length().is_multiple_of(512) && file.rest().iter().all(|&byte| byte == 0)
 }
 
-fn read_stream(file: &mut Reader, table: Option<&Weights>) -> Result<Vec<u8>, Refusal> {
+fn read_stream_or_envelope(
+    file: &mut Reader,
+    table: Option<&Weights>,
+    base: Option<&[u8]>,
+) -> Result<Vec<u8>, Refusal> {
+    let Some(stream) = read_envelope(file)? else { return read_stream(file, table, base) };
+    let stream = &mut Reader::new(&stream, "the envelope ends before its stream");
+    let decoded = read_stream(stream, table, base)?;
+    require(stream.is_at_end(), Invalid("an envelope holds more than a stream"))?;
+    Ok(decoded)
+}
+
+fn read_stream(
+    file: &mut Reader,
+    table: Option<&Weights>,
+    base: Option<&[u8]>,
+) -> Result<Vec<u8>, Refusal> {
     require(file.bytes(4)? == b"\x89HUF", Invalid("wrong magic"))?;
     let version = match file.byte()? {
         1 => Version::One,
@@ -78,7 +113,7 @@ fn read_stream(file: &mut Reader, table: Option<&Weights>) -> Result<Vec<u8>, Re
         _ => return Err(Unknown("version")),
     };
     let mut history = History::default();
-    while let Some(chunk) = read_chunk(file, version, &history, table)? {
+    while let Some(chunk) = read_chunk(file, version, &history, table, base)? {
         if chunk.is_sole {
             return Ok(chunk.bytes);
         }

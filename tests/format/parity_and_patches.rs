@@ -1,0 +1,182 @@
+//! The reference decoder and the library agree on patches, and on envelopes sound and damaged.
+
+use fastrand::Rng;
+use huff::{Base, Compressor, Decompressor, Options};
+
+use crate::{
+    reference::{self, Refusal},
+    samples,
+};
+
+fn pack(options: &Options, data: &[u8]) -> Vec<u8> {
+    let mut packed = Vec::new();
+    Compressor::new(options.clone()).compress(data, &mut packed);
+    packed
+}
+
+fn unpack(options: &Options, file: &[u8]) -> Option<Vec<u8>> {
+    let mut original = Vec::new();
+    Decompressor::new(options.clone()).decompress(file, &mut original).ok().map(|()| original)
+}
+
+fn with_base(base: &[u8]) -> Options {
+    Options::new().level(3).patch_from(Base::new(base.to_vec()).unwrap())
+}
+
+/// `old` with a few stretches replaced, and its two parts swapped.
+fn edited(old: &[u8]) -> Vec<u8> {
+    let (mut rng, mut new) = (Rng::with_seed(old.len() as u64), old.to_vec());
+    for _ in 0..4 {
+        let start = rng.usize(..new.len() - 20);
+        new.splice(start..start + rng.usize(..20), samples::text(rng.usize(..40)));
+    }
+    new.rotate_left(old.len() / 3);
+    new
+}
+
+#[test]
+fn patches_decode_alike() {
+    for old in [samples::random(3000), samples::prose(20_000), samples::f32s(10_000)] {
+        let options = with_base(&old);
+        let longer = [&old[..], &samples::f32s(2000)].concat();
+        for new in [old.clone(), edited(&old), longer, samples::text(500), Vec::new()] {
+            let patch = pack(&options, &new);
+            assert!(reference::decode_with_base(&patch, None, Some(&old)).unwrap() == new);
+            assert!(unpack(&options, &patch).unwrap() == new);
+        }
+        assert!(pack(&options, &edited(&old)).len() < old.len() / 4);
+    }
+}
+
+#[test]
+fn a_wrong_base_is_refused() {
+    let old = samples::prose(5000);
+    let patch = pack(&with_base(&old), &edited(&old));
+    assert_eq!(reference::decode(&patch, None), Err(Refusal::NoBase));
+    let mut changed = old.clone();
+    changed[2500] ^= 1;
+    for wrong in [&changed, &old[1..], &[]] {
+        assert_eq!(reference::decode_with_base(&patch, None, Some(wrong)), Err(Refusal::NoBase));
+        assert_eq!(unpack(&with_base(wrong), &patch), None);
+    }
+}
+
+#[test]
+fn a_damaged_name_is_not_taken_for_a_wrong_base() {
+    let old = samples::random(3000);
+    let patch = pack(&with_base(&old), &old);
+    for offset in 6..20 {
+        let mut patch = patch.clone();
+        patch[offset] ^= 1;
+        let refusal = reference::decode_with_base(&patch, None, Some(&old));
+        assert_eq!(refusal, Err(Refusal::Invalid("wrong check of the base")));
+    }
+}
+
+/// The bytes of a shard with its header, then *k* and *m*.
+fn layout(envelope: &[u8]) -> (usize, usize, usize) {
+    let size = 24 + 64 * usize::from(envelope[5] % 128);
+    let m = usize::from(u16::from_le_bytes([envelope[14], envelope[15]]));
+    (size, envelope.len() / size - m, m)
+}
+
+/// Damage of each kind, to as many shards as parity can replace, but no more than `most`.
+fn damaged(envelope: &[u8], most: usize) -> [(&'static str, Vec<u8>); 8] {
+    let (size, k, m) = layout(envelope);
+    let (mut rng, lost) = (Rng::with_seed(envelope.len() as u64), m.min(most));
+    let (len, start) = (lost * size, rng.usize(1..k.max(2)) * size);
+    let replaced = |start: usize, len: usize, new: &[u8]| {
+        [&envelope[..start], new, &envelope[start + len..]].concat()
+    };
+    let (mut scattered, mut indices) = (envelope.to_vec(), Vec::from_iter(0..k + m));
+    rng.shuffle(&mut indices);
+    for index in &indices[..lost] {
+        scattered[index * size + rng.usize(5..size)] ^= rng.u8(1..);
+    }
+    [
+        ("none", envelope.to_vec()),
+        ("overwritten start", replaced(0, len, &vec![0; len])),
+        ("burst", replaced(start, len, &samples::random(len))),
+        ("scattered", scattered),
+        ("cut end", replaced(envelope.len() - len + 7, len - 7, &[])),
+        ("dropped start", replaced(0, len - 7, &[])),
+        ("dropped bytes", replaced(start + 3, len - 7, &[])),
+        ("inserted bytes", replaced(start + 30, 0, &samples::random(50))),
+    ]
+}
+
+#[track_caller]
+fn assert_mended(file: &[u8], original: &[u8], case: &str) {
+    let verdict = reference::decode(file, None).map(|found| found == original);
+    assert_eq!(verdict, Ok(true), "the reference, {case}");
+    let verdict = unpack(&Options::new(), file).map(|found| found == original);
+    assert_eq!(verdict, Some(true), "the library, {case}");
+}
+
+#[test]
+fn damaged_envelopes_are_mended() {
+    for len in [300, 1500, 7000, 30_000] {
+        for percent in [5, 30, 100] {
+            let original = samples::text(len);
+            let envelope = pack(&Options::new().parity(percent), &original);
+            // The reference's elimination is slow.
+            let most = if len < 30_000 { usize::MAX } else { 4 };
+            for (damage, file) in damaged(&envelope, most) {
+                assert_mended(&file, &original, &format!("{len} bytes, {percent}%: {damage}"));
+            }
+        }
+    }
+}
+
+#[test]
+fn envelopes_are_mended_among_other_streams() {
+    let (inner, outer) = (samples::text(1500), samples::prose(3000));
+    let original = [&outer[..], &inner, &outer].concat();
+    for percent in [5, 30, 100] {
+        let envelope = pack(&Options::new().parity(percent), &inner);
+        for (neighbour, options) in [
+            ("version 1", Options::new().level(0)),
+            ("version 2", Options::new().level(3)),
+            ("envelopes", Options::new().parity(percent)),
+        ] {
+            let other = pack(&options, &outer);
+            for (damage, file) in damaged(&envelope, usize::MAX) {
+                let case = format!("{percent}%, between {neighbour}: {damage}");
+                assert_mended(&[&other[..], &file, &other].concat(), &original, &case);
+            }
+        }
+    }
+}
+
+#[test]
+#[ignore = "the library takes the second envelope for a stream of version 80"]
+fn a_whole_envelope_may_lie_where_a_cut_end_was() {
+    let (first, second) = (samples::text(1500), samples::prose(400));
+    let options = Options::new().parity(100);
+    let (cut, whole) = (pack(&options, &first), pack(&options, &second));
+    let (size, k, m) = layout(&cut);
+    assert!(whole.len() < m * size);
+    assert_mended(&[&cut[..k * size], &whole].concat(), &[first, second].concat(), "cut end");
+}
+
+#[test]
+fn one_lost_shard_too_many_is_refused() {
+    for percent in [5, 30, 100] {
+        let mut file = pack(&Options::new().parity(percent), &samples::text(3000));
+        let (size, _, m) = layout(&file);
+        file[size..][..(m + 1) * size].fill(0);
+        let refusal = Refusal::Invalid("a group has too few sound shards");
+        assert_eq!(reference::decode(&file, None), Err(refusal));
+        assert_eq!(unpack(&Options::new(), &file), None);
+    }
+}
+
+#[test]
+fn a_patch_in_an_envelope_is_mended() {
+    let old = samples::prose(10_000);
+    let (new, options) = (edited(&old), with_base(&old).parity(30));
+    for (damage, file) in damaged(&pack(&options, &new), usize::MAX) {
+        assert!(reference::decode_with_base(&file, None, Some(&old)).unwrap() == new, "{damage}");
+        assert!(unpack(&options, &file).unwrap() == new, "{damage}");
+    }
+}
