@@ -21,9 +21,9 @@ pub(crate) const MAX_V1_CHUNK: usize = Version::One.max_chunk_len();
 /// The most original bytes in any other chunk.
 pub(crate) const MAX_CHUNK: usize = Version::Two.max_chunk_len();
 /// How much longer than that limit a body may be, for the headers of stored blocks.
-pub(crate) const BODY_SURPLUS: usize = 5696;
+pub(crate) const BODY_SURPLUS: usize = 4096;
 /// No start, header or end marker has more bytes, valid or not.
-pub(crate) const MAX_PART_LEN: usize = 40;
+pub(crate) const MAX_PART_LEN: usize = 56;
 
 const _: () = assert!(MAX_CHUNK <= lz77::MAX_LEN);
 
