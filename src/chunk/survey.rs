@@ -145,19 +145,23 @@ impl Surveyor {
         self.surveys[index] = survey;
     }
 
-    /// Sets the size with matches and each proposal's saving, from the sample.
+    /// Sets the size with matches and each proposal's saving, from the sample. Returns the size with
+    /// matches if all repeats are as long as they can be.
     fn price(
         &mut self,
         survey: &mut Survey,
         repeats: &Repeats,
         is_array: bool,
         maker: &mut PlanMaker,
-    ) {
+    ) -> usize {
         let len = survey.range.len();
         let as_is = self.size(len, None, true, maker).min(len);
         let new_share = self.new_share(repeats, is_array, maker);
         survey.matched = (as_is * new_share).div_ceil(256);
-        survey.floor = floor(survey.matched, survey.plain);
+        // Of the strings in a number that recurs alone, only the one that begins with it repeats.
+        let repeated = (256 - new_share) * if is_array { 4 } else { 1 };
+        let least = (as_is * new_share.min(256 - repeated.min(192))).div_ceil(256);
+        survey.floor = floor(least, survey.plain);
         for proposal in &mut survey.proposals {
             let both = self.size(len, Some(proposal.transform), true, maker);
             let saving = if is_array {
@@ -178,6 +182,7 @@ impl Surveyor {
             };
             proposal.saving = saving - maker.charge(proposal.transform, survey.matched) as isize;
         }
+        least
     }
 
     /// Surveys `bytes` as one run for matches alone, from the first sample or a closer one.
@@ -208,11 +213,11 @@ impl Surveyor {
         maker: &mut PlanMaker,
     ) {
         take_sample(run, (run.len() / 8).max(48 << 10), is_array, &mut self.sample);
-        self.price(survey, repeats, is_array, maker);
+        let least = self.price(survey, repeats, is_array, maker);
         // What this sample misses, a transform gains too. So unless every percent counts, LZ77 is
         // tried only if the transform comes out clearly above the estimate.
         if !maker.level.is_thorough {
-            survey.floor = survey.matched + survey.matched / 16;
+            survey.floor = least + least / 16;
         }
     }
 

@@ -126,7 +126,7 @@ impl UnitCoder {
             Content::Tails => &[None, Some(parsers)],
         };
         let stretch = Stretch { bytes, place: Place::Lane(content.built_in()), shared_table: None };
-        let mut least = usize::MAX / 2;
+        let (mut least, mut best, mut spare) = (usize::MAX / 2, best, spare);
         for &parsers in candidates {
             let hopeless = least + least / HOPELESS_LOSS;
             let cost = match parsers {
@@ -142,7 +142,8 @@ impl UnitCoder {
             };
             match cost {
                 Some(cost) if cost < least => {
-                    mem::swap(best, spare);
+                    // The plans keep their places, so the same input finds the same buffers again.
+                    mem::swap(&mut best, &mut spare);
                     least = cost;
                 }
                 _ if least < usize::MAX / 2 && cost.is_none_or(|cost| cost > hopeless) => break,

@@ -216,7 +216,11 @@ fn a_first_value_is_escaped_and_shortened() {
 
 #[test]
 fn small_fields_are_summed_in_one_row() {
-    let file = lines(|random| Vec::from_iter((0..60).map(|_| random.u8(..).to_string())).join(","));
+    let file = lines(|random| {
+        let pairs = (0..60u8).map(|key| [b'a' + key / 8, b'a' + key % 8].map(char::from));
+        let pairs = pairs.map(|[a, b]| format!("\"{a}{b}\":{}", random.u8(..)));
+        format!("{{{}}}", Vec::from_iter(pairs).join(","))
+    });
     let rows = fields(&file, 0);
     assert_eq!((rows.len(), &rows[40][2][..]), (41, "smaller fields, summed"));
     let listing = Sandbox::with(&[("a.huf", &file)]).json("list --json --blocks a.huf");
