@@ -27,16 +27,18 @@ pub fn compress(original: &[u8]) -> Vec<u8> {
     packed
 }
 
-/// The most bytes that `len` bytes compress to, whatever they are and with any options but
-/// [parity](Options::parity). Each `flush` of an [`Encoder`](super::Encoder) may add 38 more.
-/// The bound stops at `usize::MAX`.
+/// The most bytes that `len` bytes compress to, whatever they are. Each `flush` of an
+/// [`Encoder`](super::Encoder) may add 24 more. The bound stops at `usize::MAX`.
+///
+/// It holds with any options but two: a [patch](Options::patch_from) may take 15 bytes more for each
+/// chunk, and [parity](Options::parity) comes on top.
 ///
 /// ```
 /// assert!(huff::compress(b"?").len() <= huff::max_compressed_len(1));
 /// ```
 pub fn max_compressed_len(len: usize) -> usize {
     // No chunk is larger than its header and one stored block, with a stream's start and end.
-    const HEADERS: usize = 42;
+    const HEADERS: usize = 28;
     len.saturating_add(HEADERS * (len / MIN_CUT + 1))
 }
 

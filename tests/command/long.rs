@@ -264,7 +264,8 @@ mod memory_limits {
     #[test]
     fn rm_needs_room_for_only_one_window() {
         let sandbox = Sandbox::with(&[]);
-        let script = format!("truncate -s 44M a b; ulimit -v 80000; {HUFF} --long=40M --rm a b");
+        // The program and two windows would take over 96 MiB.
+        let script = format!("truncate -s 44M a b; ulimit -v 88000; {HUFF} --long=40M --rm a b");
         sandbox.shell(&script).success().stderr("");
         assert_eq!(sandbox.contents(), "a.huf b.huf");
     }

@@ -50,7 +50,7 @@ fn a_trained_table_has_the_codes_of_its_samples() {
     let bits = sandbox.succeeds("encode --table t both");
     sandbox.pipe(&bits, "decode --table t").success().stdout(sandbox.read("both"));
     sandbox.fails("train a -o t", "already exists");
-    sandbox.fails("train a b -fo a", "it is a table or sample");
+    sandbox.fails("train a b -fo a", "it is a table, base or sample");
 }
 
 #[test]
@@ -92,7 +92,7 @@ fn a_missing_or_wrong_table_is_the_named_cause() {
 #[test]
 fn the_table_is_never_removed_or_replaced() {
     let sandbox = Sandbox::with(&[("d/t", LETTERS), ("d/a", b"DEED")]);
-    sandbox.fails("compress --table d/t d/a -fo d/t", "it is a table or sample");
+    sandbox.fails("compress --table d/t d/a -fo d/t", "it is a table, base or sample");
     sandbox
         .huff("compress --table d/t -r --rm d")
         .success()

@@ -10,7 +10,7 @@ use crate::cli::files::{self, MemoryLimits};
 /// What is left for coding, under each limit of this process.
 pub fn memory() -> MemoryLimits {
     /// The program's own code and stack.
-    const PROGRAM: usize = 12 << 20;
+    const PROGRAM: usize = 16 << 20;
     let MemoryLimits { hard, soft } = files::memory_limits();
     MemoryLimits { hard: hard.saturating_sub(PROGRAM), soft: soft.saturating_sub(PROGRAM) }
 }

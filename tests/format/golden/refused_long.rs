@@ -58,7 +58,7 @@ fn headers() -> Vec<Rule> {
         (file, format!("transform {byte} at offset 5"))
     };
     let other_flags =
-        [88, 64, 79, 96, 112, 192, 209, 210, 216].map(|byte| transform(v2::START, byte));
+        [88, 64, 79, 96, 120, 192, 209, 210, 216].map(|byte| transform(v2::START, byte));
     let in_version_1 = [80, 65].map(|byte| transform(forge::START, byte));
 
     // The checksum is that of `!abc`, but the copy gives `!bcd`.
