@@ -82,7 +82,7 @@ impl<R: Read> FrameReader<R> {
                     if offset > 0 && self.is_single_stream {
                         return Ok(None);
                     }
-                    if !(self.is_plain)(self.input.get_ref()) {
+                    if !self.input.direct().is_some_and(|input| (self.is_plain)(input)) {
                         self.input.enter(REACH).map_err(read_error)?;
                     }
                     State::Start

@@ -117,7 +117,7 @@ impl<R> Unwrapper<R> {
     }
 
     /// The input, if its next bytes are the stream's.
-    fn direct(&mut self) -> Option<&mut R> {
+    pub(crate) fn direct(&mut self) -> Option<&mut R> {
         (self.open.is_none() && self.ahead.held().is_empty()).then_some(&mut self.ahead.input)
     }
 

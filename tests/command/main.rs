@@ -19,6 +19,7 @@ mod mistakes;
 #[cfg(unix)]
 mod other_formats;
 #[cfg(unix)]
+mod parity;
 mod patch;
 #[cfg(unix)]
 mod pipes;

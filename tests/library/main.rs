@@ -5,6 +5,7 @@ mod columns;
 mod damage;
 mod levels;
 mod long;
+mod parity;
 mod parsers;
 mod patch;
 mod planes;

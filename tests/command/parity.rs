@@ -1,0 +1,71 @@
+//! `--parity` and `--repair`.
+
+use predicates::{prelude::*, str::contains};
+
+use crate::{samples::prose, sandbox::Sandbox};
+
+/// `a`, its protected file `sound.huf`, and `b.huf`, in which `len` bytes are overwritten.
+fn damaged(len: usize) -> Sandbox {
+    let sandbox = Sandbox::with(&[("a", &[&prose(400_000)[..], b"\nneedle\n"].concat())]);
+    let script = format!(
+        "huff -3 --chunk-size 64K --parity <a >sound.huf; cp sound.huf b.huf
+        head -c {len} /dev/zero | dd of=b.huf conv=notrunc 2>/dev/null"
+    );
+    sandbox.shell(&script).success();
+    sandbox
+}
+
+#[test]
+fn every_reader_mends_and_warns() {
+    let sandbox = damaged(2000);
+    for line in [
+        "huff -dc b.huf | cmp - a",
+        "cat b.huf | huff -d | cmp - a",
+        "huff cat b.huf sound.huf | cmp - <(cat a a)",
+        "huff -dc --salvage b.huf | cmp - a",
+        "huff cat --range 5:9 b.huf | cmp - <(tail -c +6 a | head -c 9)",
+        "test $(huff grep needle b.huf) = needle",
+    ] {
+        let run = sandbox.shell(&format!("set -o pipefail; {line}"));
+        run.append_context("line", line).success().stderr(contains("--repair"));
+    }
+    sandbox.fails("test b.huf", "is damaged, but its parity makes up for that");
+    sandbox.huff("list sound.huf").success().stdout(contains("parity adds"));
+    assert!(sandbox.json("list --json sound.huf")[0]["parity_size"].as_u64() > Some(2000));
+}
+
+#[test]
+fn repair_restores_the_file_and_leaves_a_sound_one_alone() {
+    let script = "chmod 640 b.huf; touch -t 200102030405 b.huf stamp; ln sound.huf link
+        huff --repair b.huf sound.huf; cmp b.huf sound.huf; test sound.huf -ef link
+        test ! b.huf -nt stamp; ls -l b.huf | grep -q rw-r-----
+        tail -c +9 sound.huf | huff --repair -q | cmp - sound.huf";
+    let said = contains("b.huf: repaired").and(contains("sound").not());
+    damaged(2000).shell(script).success().stderr(said);
+}
+
+#[test]
+fn too_much_damage_is_named_and_changes_nothing() {
+    let sandbox = damaged(30_000);
+    sandbox.shell("cp b.huf before").success();
+    sandbox.fails("--repair b.huf", "--salvage");
+    sandbox.fails("-d b.huf", "more damage than its parity can mend");
+    sandbox.huff("test b.huf").code(1).stderr(contains("bytes 0 to").and(contains("are lost")));
+    sandbox.shell("cmp b.huf before").success();
+    assert_eq!(sandbox.contents(), "a b.huf before sound.huf");
+}
+
+#[test]
+fn it_goes_with_the_other_flags_or_is_a_usage_error() {
+    let sandbox = damaged(1);
+    let script = "for flags in -0 '-6 --long' '--patch-from a' ; do
+            huff --parity=30 $flags <a | tail -c +4 | huff -dq $flags --parity | cmp - a
+        done
+        huff -3 a -o c.huf; huff --parity --recompress c.huf; huff list c.huf | grep -q parity";
+    sandbox.shell(script).success();
+    for flags in
+        ["--parity --rsyncable", "--flush-timeout 9 --parity", "--parity=0", "--parity=101"]
+    {
+        sandbox.huff(&format!("-c {flags} a")).code(2).stdout("");
+    }
+}

@@ -1,0 +1,191 @@
+//! Parity: streams that mend themselves.
+
+use std::{
+    io::{self, Cursor, Read, Seek, SeekFrom, Write},
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering},
+    },
+};
+
+use fastrand::Rng;
+use huff::{
+    Compressor, Damage, Decoder, Decompressor, Encoder, Error, Inspector, Options, SeekableDecoder,
+};
+
+use crate::samples::{MIB, prose, random};
+
+const GROUP: usize = 16 * MIB;
+
+fn compress(options: Options, original: &[u8]) -> Vec<u8> {
+    let mut packed = Vec::new();
+    Compressor::new(options).compress(original, &mut packed);
+    packed
+}
+
+fn protect(original: &[u8]) -> Vec<u8> {
+    compress(Options::new().parity(5), original)
+}
+
+/// Each kind of damage that the default promises to survive.
+fn damaged(packed: &[u8], rng: &mut Rng) -> Vec<Vec<u8>> {
+    let (len, burst) = (packed.len(), (packed.len() * 3 / 100).min(256 << 10));
+    let mut all = Vec::new();
+    for start in [0, rng.usize(..len - burst), len - burst] {
+        all.push(packed.to_vec());
+        rng.fill(&mut all.last_mut().unwrap()[start..][..burst]);
+    }
+    let mut flipped = packed.to_vec();
+    (0..len.div_ceil(200_000)).for_each(|_| flipped[rng.usize(..len)] ^= 1 << rng.u8(..8));
+    let (at, few) = (rng.usize(..len - 9), rng.usize(1..9));
+    let dropped = [&packed[..at], &packed[at + few..]].concat();
+    let inserted = [&packed[..at], &random(few), &packed[at..]].concat();
+    all.extend([packed[..len - burst].into(), flipped, dropped, inserted]);
+    all
+}
+
+fn assert_mended(file: &[u8], packed: &[u8], original: &[u8]) {
+    assert!(huff::decompress(file).unwrap() == original);
+    let mut repaired = Vec::new();
+    huff::repair(file, &mut repaired).unwrap();
+    assert!(repaired == packed);
+}
+
+#[test]
+fn the_default_survives_each_kind_of_damage() {
+    let mut rng = Rng::with_seed(1);
+    for len in [200, 777, 4096, 30_000, 101_000, 900_000] {
+        let original = random(len);
+        let packed = protect(&original);
+        assert!(len < 100_000 || packed.len() <= len + len * 3 / 40);
+        damaged(&packed, &mut rng).iter().for_each(|file| assert_mended(file, &packed, &original));
+    }
+}
+
+#[test]
+fn so_it_does_on_both_sides_of_the_end_of_a_group() {
+    let (mut rng, all) = (Rng::with_seed(2), random(GROUP));
+    let overhead = huff::compress(&all).len() - GROUP;
+    for original in [&all[..GROUP - overhead], &all[..GROUP - overhead + 1]] {
+        let packed = protect(original);
+        let mut files = damaged(&packed, &mut rng);
+        let across = (4300 * 4120 - 100_000).min(packed.len() - 200_000);
+        files.push(packed.clone());
+        files.last_mut().unwrap()[across..][..200_000].fill(0);
+        files.iter().for_each(|file| assert!(huff::decompress(file).unwrap() == original));
+
+        let mut decoder = SeekableDecoder::new(Cursor::new(files.pop().unwrap())).unwrap();
+        for start in [original.len() - 99, 5, 9 * MIB, original.len() - 99] {
+            let mut part = [0; 99];
+            decoder.seek(SeekFrom::Start(start as u64)).unwrap();
+            decoder.read_exact(&mut part).unwrap();
+            assert_eq!(part, original[start..][..99]);
+        }
+    }
+}
+
+#[test]
+fn every_byte_of_a_small_file_may_be_flipped_or_dropped() {
+    let original = prose(300);
+    let (packed, plain) = (protect(&original), huff::compress(b"plain"));
+    for at in 0..packed.len() {
+        let (mut flipped, mut dropped) = (packed.clone(), packed.clone());
+        flipped[at] ^= 1 << (at % 8);
+        dropped.remove(at);
+        for file in [flipped, dropped] {
+            let joined = huff::decompress(&[&file[..], &file, &plain, &file].concat());
+            assert!(joined.unwrap() == [&original[..], &original, b"plain", &original].concat());
+        }
+    }
+}
+
+#[test]
+fn a_protected_file_inside_another_is_not_taken_for_it() {
+    let (mut rng, inner) = (Rng::with_seed(3), protect(&random(40_000)));
+    let outer = protect(&inner);
+    damaged(&outer, &mut rng).iter().for_each(|file| assert_mended(file, &outer, &inner));
+    let mut plain = huff::compress(&inner);
+    plain[0] = 0;
+    assert!(matches!(huff::decompress(&plain), Err(Error::NotHuff { .. })));
+}
+
+#[test]
+fn every_coder_writes_the_same_bytes() {
+    let (original, options) = (prose(300_000), Options::new().level(3).chunk_size(0).parity(20));
+    let (packed, mut streamed) = (compress(options.clone(), &original), Vec::new());
+    let sizes = Compressor::new(options.clone()).compress_stream(&original[..], &mut streamed);
+    let mut encoder = Encoder::with_options(Vec::new(), options.clone());
+    encoder.write_all(&original).unwrap();
+    assert!(streamed == packed && encoder.finish().unwrap() == packed);
+    let summary = Inspector::new(Cursor::new(&packed)).summary().unwrap();
+    assert_eq!(summary.sizes, sizes.unwrap());
+    assert_eq!(
+        summary.parity as usize,
+        packed.len() - compress(options.parity(0), &original).len()
+    );
+}
+
+#[test]
+fn a_single_stream_ends_with_its_envelope_and_survives_stalls() {
+    struct Stalling<'a>(&'a [u8], Rng);
+    impl Read for Stalling<'_> {
+        fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+            let len = self.1.usize(..99).min(bytes.len());
+            if self.1.bool() || len == 0 {
+                return Err(io::ErrorKind::WouldBlock.into());
+            }
+            self.0.read(&mut bytes[..len])
+        }
+    }
+    let (original, damaged) = (random(9000), Arc::new(AtomicU64::new(0)));
+    let mut file = [&protect(&original)[..], b"after"].concat();
+    file[2000] ^= 1;
+    let (mut input, mut restored, own) =
+        (Stalling(&file, Rng::with_seed(4)), Vec::new(), damaged.clone());
+    let options = Options::new().on_repair(move |len| own.store(len, Ordering::Relaxed));
+    let mut decoder = Decoder::with_options(&mut input, options).single_stream();
+    while let Err(error) = decoder.read_to_end(&mut restored) {
+        assert_eq!(error.kind(), io::ErrorKind::WouldBlock);
+    }
+    assert!(restored == original && input.0 == b"after");
+    assert!((88..1000).contains(&damaged.load(Ordering::Relaxed)));
+}
+
+#[test]
+fn beyond_repair_is_an_error_and_salvage_gets_the_sound_chunks() {
+    let original = random(MIB);
+    let packed = compress(Options::new().chunk_size(0).parity(5), &original);
+    let cut = huff::decompress(&packed[..MIB / 2]);
+    assert!(matches!(cut, Err(Error::Truncated { offset, .. }) if offset == MIB as u64 / 2));
+    for start in [0, 400_000] {
+        let mut file = [&packed[..], &protect(b"next")].concat();
+        file[start..][..100_000].fill(7);
+        let error = huff::decompress(&file).unwrap_err();
+        assert!(matches!(error, Error::Damaged { cause: Damage::BeyondParity, .. }), "{error}");
+        let mut salvaged = Vec::new();
+        Decompressor::default().salvage_stream(&file[..], &mut salvaged, |_| ()).unwrap();
+        assert!(salvaged.len() == MIB + 4 && salvaged.ends_with(b"next"));
+        let pieces = salvaged.chunks(64 << 10).zip(original.chunks(64 << 10));
+        assert!(pieces.filter(|(a, b)| a != b).count() <= 3);
+    }
+}
+
+#[test]
+fn forged_headers_give_an_error_or_the_right_bytes() {
+    let (mut rng, original) = (Rng::with_seed(5), prose(900));
+    let packed = protect(&original);
+    let shard_len = 24 + 64 * usize::from(packed[5] & 127);
+    for _ in 0..400 {
+        let mut file = packed.clone();
+        for shard in file.chunks_mut(shard_len) {
+            if rng.u8(..4) == 0 {
+                shard[rng.usize(6..30)] = if rng.bool() { rng.u8(..4) } else { rng.u8(..) };
+                let crc = crc32fast::hash(&[&shard[..20], &shard[24..]].concat());
+                shard[20..24].copy_from_slice(&crc.to_le_bytes());
+            }
+        }
+        assert!(huff::decompress(&file).ok().is_none_or(|restored| restored == original));
+        let mut salvage = Decompressor::new(Options::new().limit(MIB as u64));
+        _ = salvage.salvage_stream(&file[..], io::sink(), |_| ());
+    }
+}
