@@ -285,9 +285,16 @@ pub(crate) fn read_part(
     Ok(Part::Chunk(Chunk { header, checksum, offset, body_offset: here.get() }))
 }
 
-/// Whether `bytes` begin with a stream's start.
+/// Whether `bytes` begin with a stream's start, and a byte that may follow it. A shard whose fifth
+/// byte is damaged into a version does not.
 pub(crate) fn is_plain_start(bytes: &[u8]) -> bool {
-    [Version::One, Version::Two].iter().any(|&version| bytes.starts_with(&start(version)))
+    let Some(&[version, next]) = bytes.strip_prefix(&MAGIC).and_then(<[u8]>::first_chunk) else {
+        return false;
+    };
+    match version_of_chunk(next) {
+        Some(own) => own as u8 == version,
+        None => next == END && (1..=2).contains(&version),
+    }
 }
 
 /// Whether `bytes` begin with a stream's start, or with the signature of another format.

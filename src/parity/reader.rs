@@ -144,7 +144,7 @@ impl<R: Read> Unwrapper<R> {
     /// Where a stream may begin, enters an envelope if that is what comes next. If its start is
     /// damaged, a later shard within `reach` tells.
     pub(crate) fn enter(&mut self, reach: usize) -> io::Result<bool> {
-        let start = self.ahead.peek(SIGNATURE.len())?;
+        let start = self.ahead.peek(SIGNATURE.len() + 1)?;
         if frame::is_known_start(start) {
             return Ok(false);
         }

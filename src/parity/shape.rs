@@ -1,5 +1,7 @@
 //! How many shards a group has, and of what size.
 
+use crate::frame::version_of_chunk;
+
 /// The code works on this many bytes at a time.
 pub(super) const UNIT: usize = 64;
 pub(super) const MAX_PAYLOAD: usize = 4096;
@@ -7,6 +9,8 @@ pub(super) const MAX_PAYLOAD: usize = 4096;
 pub(super) const MAX_COUNT: usize = 4096;
 /// The data in every group but the last.
 pub(super) const FULL: usize = MAX_COUNT * MAX_PAYLOAD;
+/// The flag for the last group, beside the payload in units.
+pub(super) const LAST: u8 = 128;
 pub(super) const HEADER_LEN: usize = 24;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,6 +41,8 @@ impl Shape {
         };
         // Small shards waste less on padding and on that extra shard, but more on headers.
         let smaller = (UNIT..MAX_PAYLOAD).step_by(UNIT).map(with_payload).filter(Self::is_valid);
+        // One wrong byte must not turn a header into the start of a stream and its first chunk.
+        let smaller = smaller.filter(|shape| version_of_chunk(shape.to_byte()).is_none());
         smaller.fold(with_payload(MAX_PAYLOAD), |best, shape| {
             if shape.size() < best.size() { shape } else { best }
         })
@@ -47,6 +53,11 @@ impl Shape {
             && self.data_count() <= MAX_COUNT
             && (1..=MAX_COUNT).contains(&self.parity_count)
             && (self.is_last || self.len == FULL)
+    }
+
+    /// The byte of a header that has the payload's size.
+    pub(super) fn to_byte(self) -> u8 {
+        (self.payload / UNIT) as u8 + LAST * u8::from(self.is_last)
     }
 
     pub(super) fn data_count(self) -> usize {

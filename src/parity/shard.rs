@@ -1,12 +1,11 @@
 //! One shard's bytes: a header that says where it belongs, and a masked payload.
 
-use super::shape::{HEADER_LEN, Shape, UNIT};
+use super::shape::{HEADER_LEN, LAST, Shape, UNIT};
 use crate::{frame::MAGIC, kernel::array_at};
 
 /// It stands where a stream has its version, so an older huff asks for a newer one.
 const ENVELOPE: u8 = 0x50;
 pub(super) const SIGNATURE: [u8; 5] = [MAGIC[0], MAGIC[1], MAGIC[2], MAGIC[3], ENVELOPE];
-const LAST: u8 = 128;
 /// The bytes of the header before its CRC.
 const FIELDS_LEN: usize = HEADER_LEN - 4;
 
@@ -45,7 +44,7 @@ impl Header {
     pub(super) fn write(self, payload: &[u8], output: &mut Vec<u8>) {
         let (start, shape) = (output.len(), self.shape);
         output.extend(SIGNATURE);
-        output.push((shape.payload / UNIT) as u8 + LAST * u8::from(shape.is_last));
+        output.push(shape.to_byte());
         let fields = [(self.index, 2), (self.group as usize, 3), (shape.len - 1, 3)];
         for (value, len) in fields.into_iter().chain([(shape.parity_count, 2)]) {
             output.extend(&value.to_le_bytes()[..len]);

@@ -27,7 +27,7 @@ impl<R: Read> InputBuffer<R> {
 
     /// If an envelope of parity begins at `offset`, the later bytes become those of its stream.
     pub(super) fn enter(&mut self, offset: u64) -> Result<(), Error> {
-        let start = self.get(offset, frame::MAGIC.len() + 1)?;
+        let start = self.get(offset, frame::MAGIC.len() + 2)?;
         if start.is_empty() || frame::is_known_start(start) {
             return Ok(());
         }

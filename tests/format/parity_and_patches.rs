@@ -149,7 +149,6 @@ fn envelopes_are_mended_among_other_streams() {
 }
 
 #[test]
-#[ignore = "the library takes the second envelope for a stream of version 80"]
 fn a_whole_envelope_may_lie_where_a_cut_end_was() {
     let (first, second) = (samples::text(1500), samples::prose(400));
     let options = Options::new().parity(100);

@@ -100,6 +100,18 @@ fn every_byte_of_a_small_file_may_be_flipped_or_dropped() {
 }
 
 #[test]
+fn a_version_in_the_place_of_the_signature_is_mended() {
+    for len in (300..900_000).step_by(29_989) {
+        let original = random(len);
+        let mut packed = protect(&original);
+        for version in [1, 2] {
+            packed[4] = version;
+            assert!(huff::decompress(&packed).unwrap() == original);
+        }
+    }
+}
+
+#[test]
 fn a_protected_file_inside_another_is_not_taken_for_it() {
     let (mut rng, inner) = (Rng::with_seed(3), protect(&random(40_000)));
     let outer = protect(&inner);

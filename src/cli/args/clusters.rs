@@ -119,6 +119,9 @@ mod tests {
             "long" => {
                 return vec![("--long".into(), Some("128M")), ("--long=13".into(), Some("13"))];
             }
+            "parity" => {
+                return vec![("--parity".into(), Some("5")), ("--parity=13".into(), Some("13"))];
+            }
             "planes" | "columns" => &["auto", "off"],
             "range" => &["10:12"],
             "threads" | "chunk_size" | "flush_timeout" => &["65536"],

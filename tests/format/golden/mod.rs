@@ -7,6 +7,7 @@ mod columns;
 mod good;
 mod long;
 mod lz77;
+mod parity;
 mod records;
 mod refused;
 mod refused_columns;
@@ -54,6 +55,7 @@ fn good_cases() -> impl Iterator<Item = good::Case> {
         short_blocks::cases,
         columns::cases,
         records::with_columns,
+        parity::cases,
     ]
     .into_iter()
     .flat_map(|cases| cases())
@@ -88,6 +90,15 @@ fn good_files_with_a_window_open_in_every_decoder() {
     for case in good_cases_with_a_window() {
         assert_opens_whole(&case, crate::long::decode);
     }
+}
+
+#[test]
+fn the_patch_opens_with_its_base() {
+    let (case, options) = parity::patch();
+    assert_opens_whole(&case, |file| {
+        let mut original = Vec::new();
+        huff::Decompressor::new(options).decompress(file, &mut original).map(|()| original)
+    });
 }
 
 #[test]
@@ -132,7 +143,8 @@ fn each_other_file_has_its_own_error() {
 
 #[test]
 fn no_file_has_dropped_out_of_the_tests() {
-    let good = good_cases().chain(good_cases_with_a_window()).map(|case| case.name);
+    let good = good_cases().chain(good_cases_with_a_window()).chain([parity::patch().0]);
+    let good = good.map(|case| case.name);
     let refused = refused_cases().into_iter().map(|case| case.0.into());
     let listed: BTreeSet<_> = good.chain(refused).chain(rules().map(|rule| rule.name)).collect();
     for entry in fs::read_dir(folder()).unwrap() {
