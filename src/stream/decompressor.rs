@@ -12,7 +12,7 @@ use crate::{
     buffer::Buffer,
     chunk::{ChunkDecoder, History, decoding_memory},
     error::Error,
-    frame::{Chunk, FrameReader, Sizes},
+    frame::{self, Chunk, FrameReader, Sizes},
     options::{MIN_CHUNK, Options},
     salvage::{Loss, salvage},
 };
@@ -235,7 +235,9 @@ impl Worker for ChunkDecoder {
     type Job = Chunk;
 
     fn is_worth_a_thread(chunk: &Chunk) -> bool {
-        chunk.header.len >= MIN_CHUNK && !chunk.header.is_sole
+        // A sole chunk is all of its stream, but after one joined stream more are likely.
+        let is_first = chunk.offset == frame::start(chunk.header.version).len() as u64;
+        chunk.header.len >= MIN_CHUNK && !(chunk.header.is_sole && is_first)
     }
 
     fn memory(chunk: &Chunk, _: &Options) -> [usize; 2] {
