@@ -24,7 +24,7 @@ pub use input::Input;
 pub use names::{is_dash, is_stdin, name};
 pub use output::Output;
 pub use outputs::{Outputs, Target};
-pub use platform::{memory_limits, prepare_process, spare_descriptors};
+pub use platform::{expect_short_run, memory_limits, prepare_process, spare_descriptors};
 pub use print::print;
 pub use suffix::Suffix;
 pub use walk::{Source, Wanted, walk};

@@ -147,6 +147,8 @@ pub fn has_writer(_: &File) -> bool {
     false
 }
 
+pub fn expect_short_run() {}
+
 pub fn spare_descriptors() -> usize {
     usize::MAX
 }

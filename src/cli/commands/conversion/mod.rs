@@ -33,7 +33,7 @@ use task::{Coded, TaskRunner};
 use super::{base_file, in_order, repairs::Mended, resources, table_file::TableFile};
 use crate::cli::{
     args::{Sources, Targets, Work},
-    files::{Input, Output, Outputs, Source, Suffix, Target},
+    files::{self, Input, Output, Outputs, Source, Suffix, Target},
     terminal::report::{self, Report, say},
 };
 
@@ -112,6 +112,12 @@ impl<'a> FileLoop<'a> {
         self.outputs.spare(walk().flatten());
 
         let has_several = sources.recursive || sources.files.len() > 1;
+        // About one chunk, but more than a huge page takes to clear.
+        let short = if self.is_compressing() { 128 << 10..8 << 20 } else { 16 << 10..2 << 20 };
+        let len = || Some(sources.files.first()?.metadata().ok()?.len());
+        if !has_several && len().is_some_and(|len| short.contains(&len)) {
+            files::expect_short_run();
+        }
         let memory = self.runner.task.memory_for_small_files();
         let count = if has_several {
             resources::threads_for_small_files(self.work.threads, memory)

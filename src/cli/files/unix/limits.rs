@@ -55,6 +55,30 @@ pub fn fit_address_space() {
     }
 }
 
+/// An allocation of this size has huge pages of its own.
+#[cfg(target_os = "linux")]
+const LARGE: usize = 4 << 20;
+
+/// Puts the smaller buffers together, in huge pages. Page faults take half of the time for a file
+/// of a few MB. A longer run would gain little, and hold on to what it has freed.
+pub fn expect_short_run() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if address_space_limit().is_none() {
+        const ROOM: usize = 8 * LARGE;
+        // SAFETY: no other thread has started yet, and only the block from `malloc` is freed. The
+        // advice changes no byte.
+        unsafe {
+            libc::mallopt(libc::M_MMAP_THRESHOLD, LARGE as i32);
+            libc::mallopt(libc::M_TOP_PAD, ROOM as i32);
+            let old_end = libc::sbrk(0);
+            // The heap grows by its pad, and keeps that.
+            libc::free(std::hint::black_box(libc::malloc(LARGE / 4)));
+            let grown = libc::sbrk(0).addr().saturating_sub(old_end.addr());
+            libc::madvise(old_end, grown, libc::MADV_HUGEPAGE);
+        }
+    }
+}
+
 /// The system's allocator, except that running out is an ordinary failure and no abort.
 struct FailingCleanly;
 
@@ -79,7 +103,7 @@ fn or_exit(memory: *mut u8) -> *mut u8 {
 #[cfg_attr(not(target_os = "linux"), expect(unused_variables))]
 fn in_huge_pages(memory: *mut u8, len: usize) -> *mut u8 {
     #[cfg(target_os = "linux")]
-    if len >= 4 << 20 {
+    if len >= LARGE {
         // Advice for part of a mapping would split it, and it could no longer grow in place.
         // SAFETY: the calls neither allocate nor change any byte.
         unsafe {

@@ -24,7 +24,7 @@ use std::{
 use super::Kind;
 
 pub use attributes::{Attributes, PRIVATE, create_folder, version};
-pub use limits::{memory_limits, spare_descriptors};
+pub use limits::{expect_short_run, memory_limits, spare_descriptors};
 pub use opening::{descriptor_number, open_descriptor, open_without_links};
 pub use signals::RemoveOnSignal;
 pub use sparse::{is_sparse, next_data};
