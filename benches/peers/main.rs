@@ -1,9 +1,12 @@
 //! Measures huff beside its peers. Prints the figures of `docs/benchmarks.md`, and draws its chart.
 //!
 //! Words after `--` pick sections: `summary`, `levels`, `top-levels`, `records`, `long`, `arrays`,
-//! `small`, `openzl`, `everyday`, `memory`, `sizes`, `processes`, `scaling`.
+//! `small`, `openzl`, `everyday`, `memory`, `sizes`, `processes`, `scaling`, `search`, `parity`,
+//! `patch`, `commands`.
 
+mod archive;
 mod chart;
+mod commands;
 mod corpus;
 mod everyday;
 mod huff0;
@@ -58,6 +61,18 @@ fn main() -> Result<()> {
     }
     if is_picked("long") {
         long::report(&Workbench::new(&corpus::load(&VERSION_FILES)?)?)?;
+    }
+    if is_picked("commands") {
+        commands::report(&Workbench::new(&[])?)?;
+    }
+    if is_picked("search") {
+        archive::search(&Workbench::new(&corpus::load_records()?)?)?;
+    }
+    if is_picked("parity") {
+        archive::parity(&Workbench::new(&corpus::load(&VERSION_FILES)?)?)?;
+    }
+    if is_picked("patch") {
+        archive::patch(&Workbench::new(&corpus::load(&VERSION_FILES)?)?)?;
     }
     if is_picked("arrays") {
         levels::report("Arrays", &corpus::load(&NUMBER_FILES)?, &[3, 9], Zstd::boxed)?;
