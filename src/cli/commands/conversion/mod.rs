@@ -113,7 +113,7 @@ impl<'a> FileLoop<'a> {
 
         let has_several = sources.recursive || sources.files.len() > 1;
         // About one chunk, but more than a huge page takes to clear.
-        let short = if self.is_compressing() { 128 << 10..8 << 20 } else { 16 << 10..2 << 20 };
+        let short = if self.is_compressing() { 1 << 20..8 << 20 } else { 48 << 10..2 << 20 };
         let len = || Some(sources.files.first()?.metadata().ok()?.len());
         if !has_several && len().is_some_and(|len| short.contains(&len)) {
             files::expect_short_run();

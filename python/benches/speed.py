@@ -1,4 +1,4 @@
-"""Time the package on a CSV file: `python benchmark.py FILE`. It needs the extra `test`."""
+"""Time the package on a CSV file: `python benches/speed.py FILE`. It needs the extra `test`."""
 
 import statistics
 import sys
