@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import io
 import threading
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import IO, TYPE_CHECKING
 
 from . import _core
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer, WriteableBuffer
+
+# No chunk is longer.
+_CHUNK = 8 << 20
 
 
 def as_bytes(data: ReadableBuffer) -> bytes:
@@ -18,10 +22,18 @@ def as_bytes(data: ReadableBuffer) -> bytes:
 
 
 class RawReader(io.RawIOBase):
-    """The original bytes of `file`, which is closed with it if it is `owned`."""
+    """The original bytes of `file`, which is closed with it if it is `owned`.
+
+    While a parser takes one chunk in small pieces, another thread decodes the next.
+    """
 
     def __init__(self, file: IO[bytes], owned: bool) -> None:
         self._file, self._owned, self._reader = file, owned, _core.Reader(file)
+        self._position, self._unread = 0, memoryview(b"")
+        self._pool = ThreadPoolExecutor(1)
+        self._ahead: Future[bytes] | None = None
+        # A read after a seek may be the only one.
+        self._is_in_order = False
 
     def readable(self) -> bool:
         return True
@@ -29,20 +41,48 @@ class RawReader(io.RawIOBase):
     def seekable(self) -> bool:
         return hasattr(self._file, "seekable") and self._file.seekable()
 
+    def _next_chunk(self) -> bytes:
+        ahead, self._ahead = self._ahead, None
+        return ahead.result() if ahead else self._reader.read(_CHUNK)
+
+    def _drop_unread(self) -> None:
+        wait([self._ahead] if self._ahead else [])
+        self._unread, self._ahead, self._is_in_order = memoryview(b""), None, False
+
     def readinto(self, buffer: WriteableBuffer) -> int:
         room = memoryview(buffer).cast("B")
-        data = self._reader.read(len(room))
-        room[: len(data)] = data
-        return len(data)
+        if not self._unread:
+            self._unread = memoryview(self._next_chunk())
+            if self._is_in_order and 4 * len(room) < len(self._unread):
+                self._ahead = self._pool.submit(self._reader.read, _CHUNK)
+            # A pipe could keep the thread waiting.
+            self._is_in_order = self.seekable()
+        size = min(len(room), len(self._unread))
+        room[:size], self._unread = self._unread[:size], self._unread[size:]
+        self._position += size
+        return size
 
     def readall(self) -> bytes:
-        return b"".join(iter(lambda: self._reader.read(8 << 20), b""))
+        data = b"".join([self._unread, *iter(self._next_chunk, b"")])
+        self._position, self._unread = self._position + len(data), memoryview(b"")
+        return data
+
+    def tell(self) -> int:
+        return self._position
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        return self._reader.seek(offset, whence)
+        if whence == io.SEEK_CUR:
+            offset, whence = self._position + offset, io.SEEK_SET
+        self._drop_unread()
+        # If the seek fails, the position stays.
+        self._reader.seek(self._position, io.SEEK_SET)
+        self._position = self._reader.seek(offset, whence)
+        return self._position
 
     def close(self) -> None:
         super().close()
+        self._drop_unread()
+        self._pool.shutdown()
         if self._owned:
             self._file.close()
 

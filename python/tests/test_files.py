@@ -77,6 +77,20 @@ def test_seeking_reads_only_the_chunks_that_it_needs(table):
     assert not source.closed
 
 
+def test_small_reads_and_seeks_agree_with_the_original(table):
+    packed = huffpack.compress(table, 0)
+    with huffpack.open(io.BytesIO(packed)) as file:
+        for start in [0, 7_000_000, 5]:
+            file.seek(start - file.tell(), io.SEEK_CUR)
+            assert b"".join(file.read(5000) for _ in range(600)) == table[start:][:3_000_000]
+        assert file.read() == table[3_000_005:]
+    read = bytearray()
+    with huffpack.open(io.BytesIO(packed[:-9999])) as file, pytest.raises(huffpack.Error):
+        while True:
+            read += file.read1(5000)
+    assert table.startswith(read) and len(read) > len(table) - (1 << 20)
+
+
 def test_a_pipe_is_read(table):
     reading, writing = os.pipe()
 
