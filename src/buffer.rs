@@ -4,6 +4,7 @@ use std::{
     collections::TryReserveError,
     convert::Infallible,
     io::{self, Read},
+    mem,
     ops::{Deref, DerefMut},
 };
 
@@ -56,9 +57,11 @@ impl Buffer {
 
     #[cold]
     fn grow(&mut self, kept: usize) {
-        if kept == 0 && self.storage.capacity() < self.len {
+        if 8 * kept < self.len && self.storage.capacity() < self.len {
             // A fresh zeroed allocation costs nothing for the pages that stay untouched.
-            self.storage = vec![0; self.len.max(self.storage.len() * 5 / 4)];
+            let fresh = vec![0; self.len.max(self.storage.len() * 5 / 4)];
+            let old = mem::replace(&mut self.storage, fresh);
+            self.storage[..kept].copy_from_slice(&old[..kept]);
         } else {
             self.storage.resize(self.len, 0);
         }
@@ -70,13 +73,14 @@ impl Buffer {
 
     /// Reads until the buffer holds `len` bytes or the input ends.
     pub(crate) fn fill_from(&mut self, input: &mut impl Read, len: usize) -> io::Result<()> {
-        /// The buffer starts at this and doubles, so that a small input needs little memory.
-        const FIRST_READ: usize = 16 << 10;
+        /// A small input needs little memory, and a large one is seldom moved.
+        const FIRST_READ: usize = 32 << 10;
+        const GROWTH: usize = 16;
         while self.len < len {
             let start = self.len;
             let room = match self.storage.len() {
                 known if known > start => known,
-                _ => FIRST_READ.max(2 * start),
+                _ => FIRST_READ.max(GROWTH * start),
             };
             let outcome = input.read(self.claim(room.min(len) - start));
             self.truncate(start + outcome.as_ref().map_or(0, |&count| count));
