@@ -1,57 +1,57 @@
 //! The memory limit of a Linux control group, which is how containers are limited.
 
-use std::{fs, path::Path};
+use std::{fs::File, io::Read, path::Path};
 
 use crate::cli::files::MemoryLimits;
 
 pub(super) fn memory_limits() -> MemoryLimits {
-    let memberships = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let memberships = read(Path::new("/proc/self/cgroup")).unwrap_or_default();
     limits_in(&memberships, Path::new("/sys/fs/cgroup"))
 }
 
-/// A file that states a limit, and the text that comes before the number on its line.
-type LimitFile = (&'static str, &'static str);
-
-/// Only `memory.stat` tells a container about the groups above its own.
-const V1_HARD: &[LimitFile] =
-    &[("memory.limit_in_bytes", ""), ("memory.stat", "hierarchical_memory_limit ")];
-const V2_HARD: &[LimitFile] = &[("memory.max", "")];
-/// Above `memory.high` a process is not killed, but throttled.
-const V2_SOFT: &[LimitFile] = &[("memory.high", "")];
-
-fn limits_in(memberships: &str, mount: &Path) -> MemoryLimits {
-    let hard = lowest_limit(memberships, mount, [V1_HARD, V2_HARD]);
-    MemoryLimits { hard, soft: hard.min(lowest_limit(memberships, mount, [&[], V2_SOFT])) }
-}
-
 /// Each line of `memberships` is `ID:CONTROLLERS:PATH`, and version 2 names no controllers.
-fn lowest_limit(memberships: &str, mount: &Path, [v1, v2]: [&[LimitFile]; 2]) -> usize {
-    let limit_of_line = |line: &str| {
-        let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
-        let (root, files) = match controllers {
-            "" => (mount.to_owned(), v2),
-            _ if controllers.split(',').any(|name| name == "memory") => {
-                (mount.join(controllers), v1)
-            }
-            _ => return None,
-        };
+fn limits_in(memberships: &str, mount: &Path) -> MemoryLimits {
+    let (mut hard, mut soft) = (usize::MAX, usize::MAX);
+    let lines = memberships.lines().filter_map(|line| line.split_once(':')?.1.split_once(':'));
+    for (controllers, group) in lines {
         // The groups above count too, and a container may see its own group as the root.
-        let groups = Path::new(group.trim_start_matches('/')).ancestors();
-        let limit_of_group = |group| {
-            let folder = root.join(group);
-            files.iter().filter_map(|(file, key)| read_number(&folder.join(file), key)).min()
-        };
-        groups.filter_map(limit_of_group).min()
-    };
-    memberships.lines().filter_map(limit_of_line).min().unwrap_or(usize::MAX)
+        for group in Path::new(group.trim_start_matches('/')).ancestors() {
+            let folder = mount.join(controllers).join(group);
+            let number = |file, key| read_number(&folder.join(file), key);
+            let limit = |file| number(file, "").unwrap_or(usize::MAX);
+            if controllers.is_empty() {
+                hard = hard.min(limit("memory.max"));
+                // Above this a process is not killed, but throttled.
+                soft = soft.min(limit("memory.high"));
+            } else if !controllers.split(',').any(|name| name == "memory") {
+                break;
+            } else if let Some(of_all) = number("memory.stat", "hierarchical_memory_limit ") {
+                // It covers the groups above, even those that a container cannot see.
+                hard = hard.min(of_all);
+                break;
+            } else {
+                hard = hard.min(limit("memory.limit_in_bytes"));
+            }
+        }
+    }
+    MemoryLimits { hard, soft: soft.min(hard) }
 }
 
+/// The number after `key`, at the start of a line.
 fn read_number(path: &Path, key: &str) -> Option<usize> {
-    fs::read_to_string(path).ok()?.lines().find_map(|line| line.strip_prefix(key)?.parse().ok())
+    read(path)?.lines().find_map(|line| line.strip_prefix(key)?.parse().ok())
+}
+
+/// These files state no size, so `fs::read_to_string` would take them a few bytes at a time.
+fn read(path: &Path) -> Option<String> {
+    let mut text = String::with_capacity(4096);
+    File::open(path).ok()?.read_to_string(&mut text).ok().and(Some(text))
 }
 
 #[cfg(test)]
 mod tests {
+    use std::fs;
+
     use super::*;
 
     #[test]
