@@ -6,6 +6,8 @@ mod cgroup;
 #[cfg(target_os = "linux")]
 mod closed_streams;
 mod limits;
+#[cfg(all(target_os = "linux", target_env = "gnu", not(target_feature = "crt-static")))]
+mod linking;
 mod opening;
 mod signals;
 mod sparse;
