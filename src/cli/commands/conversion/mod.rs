@@ -112,8 +112,8 @@ impl<'a> FileLoop<'a> {
         self.outputs.spare(walk().flatten());
 
         let has_several = sources.recursive || sources.files.len() > 1;
-        // About one chunk, but more than a huge page takes to clear.
-        let short = if self.is_compressing() { 1 << 20..8 << 20 } else { 48 << 10..2 << 20 };
+        // A few chunks at most, but enough to repay clearing a huge page.
+        let short = if self.is_compressing() { 16 << 10..8 << 20 } else { 8 << 10..2 << 20 };
         let len = || Some(sources.files.first()?.metadata().ok()?.len());
         if !has_several && len().is_some_and(|len| short.contains(&len)) {
             files::expect_short_run();

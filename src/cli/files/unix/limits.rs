@@ -59,22 +59,26 @@ pub fn fit_address_space() {
 #[cfg(target_os = "linux")]
 const LARGE: usize = 4 << 20;
 
-/// Puts the smaller buffers together, in huge pages. Page faults take half of the time for a file
-/// of a few MB. A longer run would gain little, and hold on to what it has freed.
+/// Puts all buffers together, in huge pages. Page faults take half of the time for a file of a few
+/// MB. A longer run would gain little, and hold on to what it has freed.
 pub fn expect_short_run() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     if address_space_limit().is_none() {
-        const ROOM: usize = 8 * LARGE;
-        // SAFETY: no other thread has started yet, and only the block from `malloc` is freed. The
+        const HUGE_PAGE: usize = 2 << 20;
+        const ROOM: usize = 32 * HUGE_PAGE;
+        // SAFETY: no other thread has started yet, and `realloc` gets a block from `malloc`. The
         // advice changes no byte.
         unsafe {
-            libc::mallopt(libc::M_MMAP_THRESHOLD, LARGE as i32);
+            libc::mallopt(libc::M_MMAP_THRESHOLD, ROOM as i32 / 2);
             libc::mallopt(libc::M_TOP_PAD, ROOM as i32);
-            let old_end = libc::sbrk(0);
-            // The heap grows by its pad, and keeps that.
-            libc::free(std::hint::black_box(libc::malloc(LARGE / 4)));
-            let grown = libc::sbrk(0).addr().saturating_sub(old_end.addr());
-            libc::madvise(old_end, grown, libc::MADV_HUGEPAGE);
+            libc::mallopt(libc::M_ARENA_MAX, 1);
+            // The heap grows by its pad. One write makes a page small for good, so this block,
+            // which is never used, is stretched to the first page that `malloc` has not touched.
+            let block = libc::malloc(HUGE_PAGE);
+            let touched = block.addr() + HUGE_PAGE + 64;
+            let len = touched.next_multiple_of(HUGE_PAGE) - block.addr();
+            libc::madvise(block.wrapping_add(len), ROOM, libc::MADV_HUGEPAGE);
+            std::hint::black_box(libc::realloc(block, len));
         }
     }
 }
