@@ -6,6 +6,8 @@ use anyhow::Result;
 
 use crate::{corpus, workbench::Workbench};
 
+const MOST: usize = 4_000_000;
+
 pub fn report(bench: &Workbench) -> Result<()> {
     let [text, source, table] = ["gcide.txt", "perl.tar", "flights.csv"]
         .map(|name| corpus::load(&[name]).map(|mut files| files.remove(0).bytes));
@@ -18,11 +20,11 @@ pub fn report(bench: &Workbench) -> Result<()> {
         ("a 3 MB table".into(), 6, &table[..3_000_000]),
         ("30 MB of mixed records".into(), 6, &mixed[..mixed.len().min(30_000_000)]),
     ];
-    // The corpus has no log, so the longest of `$HUFF_RECORDS` serves.
-    let logs = records.iter().filter(|file| file.name.ends_with(".log"));
-    if let Some(log) = logs.max_by_key(|file| file.bytes.len()) {
-        for len in [log.bytes.len().min(300_000), log.bytes.len()] {
-            rows.push((format!("{} kB of {}", len / 1000, log.name), 6, &log.bytes[..len]));
+    // The corpus has no log, so these come from `$HUFF_RECORDS`.
+    for (name, len) in [("apache.log", 300_000), ("apache.log", MOST), ("zeek-dns.json", MOST)] {
+        if let Some(log) = records.iter().find(|file| file.name == name) {
+            let bytes = &log.bytes[..len.min(log.bytes.len())];
+            rows.push((format!("{} kB of {name}", bytes.len() / 1000), 6, bytes));
         }
     }
     println!(
