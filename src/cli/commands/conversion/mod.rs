@@ -113,7 +113,7 @@ impl<'a> FileLoop<'a> {
 
         let has_several = sources.recursive || sources.files.len() > 1;
         // A few chunks at most, but enough to repay clearing a huge page.
-        let short = if self.is_compressing() { 16 << 10..8 << 20 } else { 8 << 10..2 << 20 };
+        let short = if self.is_compressing() { 16 << 10..8 << 20 } else { 8 << 10..4 << 20 };
         let len = || Some(sources.files.first()?.metadata().ok()?.len());
         if !has_several && len().is_some_and(|len| short.contains(&len)) {
             files::expect_short_run();
