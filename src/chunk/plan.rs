@@ -108,6 +108,7 @@ impl PlanMaker {
             Some(parsers) if steps.transform.is_some_and(AnyTransform::lists_sections) => {
                 unit.clear();
                 list.append(&sections.parameters);
+                // These take a quarter of a chunk's time, too little to repay a second thread.
                 for (range, content) in all {
                     let has_matches =
                         coder.append_section(&bytes[range.clone()], *content, parsers, body);
