@@ -56,6 +56,13 @@ pub struct Options {
 }
 
 impl Options {
+    /// The highest [level](Options::level).
+    pub const MAX_LEVEL: u32 = LEVELS.len() as u32 - 1;
+    /// The most percent of [parity](Options::parity).
+    pub const MAX_PARITY: u32 = 100;
+    /// The sizes that [`Options::long`] takes.
+    pub const WINDOWS: RangeInclusive<usize> = WINDOWS;
+
     /// The defaults: level 0, [`Kernel::default`], [`Planes::Auto`], [`Columns::Auto`], all cores,
     /// no limit.
     pub fn new() -> Self {
@@ -80,7 +87,7 @@ impl Options {
     /// # Ok::<(), huff::Error>(())
     /// ```
     pub fn level(self, level: u32) -> Self {
-        Self { level: (level as usize).min(LEVELS.len() - 1), ..self }
+        Self { level: level.min(Self::MAX_LEVEL) as usize, ..self }
     }
 
     /// Compresses in chunks of `bytes`, brought within 64 KiB to 8 MiB, or to 1 MiB at level 0.
@@ -153,7 +160,7 @@ impl Options {
     /// # Ok::<(), huff::Error>(())
     /// ```
     pub fn parity(self, percent: u32) -> Self {
-        Self { parity: percent.min(100) as usize, ..self }
+        Self { parity: percent.min(Self::MAX_PARITY) as usize, ..self }
     }
 
     /// Calls `listener` whenever decompression has mended damage with [parity](Options::parity). It

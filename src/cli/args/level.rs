@@ -3,7 +3,7 @@
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
 /// Each level's flag. The last one given counts.
-const FLAGS: [&str; 20] = [
+const FLAGS: [&str; huff::Options::MAX_LEVEL as usize + 1] = [
     "0", "1", "2", "3", "4", "5", "6", "7", "8", "9", "10", "11", "12", "13", "14", "15", "16",
     "17", "18", "19",
 ];

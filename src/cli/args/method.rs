@@ -29,7 +29,7 @@ pub struct Method {
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "128M")]
     pub long: Option<usize>,
     /// Add PERCENT of parity, from 1 to 100 and 5 if left out, with which damage is mended
-    #[arg(long, value_name = "PERCENT", value_parser = clap::value_parser!(u32).range(1..=100))]
+    #[arg(long, value_name = "PERCENT", value_parser = clap::value_parser!(u32).range(1..=huff::Options::MAX_PARITY.into()))]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "5")]
     pub parity: Option<u32>,
     /// Compress in chunks of SIZE: 64K to 8M (64K to 1M at level 0). Smaller chunks are quicker for

@@ -1,9 +1,6 @@
 //! The values of `--range`, `--chunk-size` and `--long`.
 
-use std::ops::RangeInclusive;
-
-/// What `--long` accepts. The library would silently clamp any other size to this range.
-const WINDOWS: RangeInclusive<usize> = 1 << 10..=2 << 30;
+use huff::Options;
 
 #[derive(Debug, Clone, Copy)]
 pub struct ByteRange {
@@ -23,7 +20,7 @@ pub(super) fn parse_range(text: &str) -> Result<ByteRange, String> {
 }
 
 pub(super) fn parse_chunk_size(text: &str) -> Result<usize, String> {
-    let range = huff::Options::new().level(u32::MAX).chunk_size_range();
+    let range = Options::new().level(Options::MAX_LEVEL).chunk_size_range();
     let size = usize::try_from(parse_size(text)?).ok().filter(|size| range.contains(size));
     size.ok_or_else(|| {
         format!("expected a size from {}K to {}M", range.start() >> 10, range.end() >> 20)
@@ -37,8 +34,16 @@ pub(super) fn parse_window(text: &str) -> Result<usize, String> {
         exponent @ ..32 => 1 << exponent,
         size => size,
     };
-    let size = usize::try_from(size).ok().filter(|size| WINDOWS.contains(size));
-    size.ok_or_else(|| "expected a size from 1K to 2G, or 10 to 31 for that power of two".into())
+    // The library would silently clamp any other size.
+    let size = usize::try_from(size).ok().filter(|size| Options::WINDOWS.contains(size));
+    size.ok_or_else(|| {
+        let (least, most) = Options::WINDOWS.into_inner();
+        let (sizes, powers) = ([least >> 10, most >> 30], [least, most].map(usize::ilog2));
+        format!(
+            "expected a size from {}K to {}G, or {} to {} for that power of two",
+            sizes[0], sizes[1], powers[0], powers[1]
+        )
+    })
 }
 
 fn parse_size(text: &str) -> Result<u64, String> {
