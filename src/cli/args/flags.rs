@@ -46,6 +46,7 @@ pub struct Decompress {
 
 // How much of a file is decompressed.
 #[derive(Debug, Args, Default)]
+#[command(next_help_heading = "Decompression")]
 pub struct Part {
     /// Decode only LENGTH bytes from START on, to -c or -o. Both take K, M, G or T; "START:" is all
     /// the rest, and a negative START counts from the end
@@ -63,6 +64,7 @@ pub struct Cat {
     /// Write only LENGTH bytes of each file, from START on. Both take K, M, G or T; "START:" is all
     /// the rest, and a negative START counts from the end
     #[arg(long, value_name = "START:LENGTH", value_parser = parse_range, allow_hyphen_values = true)]
+    #[arg(help_heading = "Decompression")]
     pub range: Option<ByteRange>,
     #[command(flatten)]
     pub work: Work,
@@ -81,10 +83,10 @@ pub struct Test {
     #[command(flatten)]
     pub sources: Sources,
     /// Report what `decompress --salvage` would recover and lose
-    #[arg(long)]
+    #[arg(long, help_heading = "Decompression")]
     pub salvage: bool,
     /// Read compressed bytes from a terminal
-    #[arg(short, long)]
+    #[arg(short, long, help_heading = "Input")]
     pub force: bool,
     #[command(flatten)]
     pub work: Work,
@@ -97,14 +99,15 @@ pub struct List {
     #[command(flatten)]
     pub detail: Detail,
     /// Leave out the title line, the windows and the total
-    #[arg(short, long)]
+    #[arg(short, long, help_heading = "Listing")]
     pub quiet: bool,
     /// Read compressed bytes from a terminal
-    #[arg(short, long)]
+    #[arg(short, long, help_heading = "Input")]
     pub force: bool,
 }
 
 #[derive(Debug, Args)]
+#[command(next_help_heading = "Listing")]
 pub struct Detail {
     /// List as an array of JSON objects
     #[arg(long)]
@@ -115,9 +118,10 @@ pub struct Detail {
 }
 
 #[derive(Debug, Args, Default)]
+#[command(next_help_heading = "Input")]
 pub struct Sources {
     /// The files to read; none, or -, is stdin
-    #[arg(value_name = "FILE")]
+    #[arg(value_name = "FILE", help_heading = None)]
     pub files: Vec<PathBuf>,
     /// Go through folders, skipping symlinks and special files
     #[arg(short, long)]
@@ -143,6 +147,7 @@ impl Sources {
 }
 
 #[derive(Debug, Args, Default)]
+#[command(next_help_heading = "Output")]
 pub struct Targets {
     /// Write to PATH; - is stdout
     #[arg(short, long, value_name = "PATH", conflicts_with_all = ["stdout", "output_dir", "recursive"])]
@@ -171,20 +176,21 @@ pub struct Targets {
 }
 
 #[derive(Debug, Args, Default)]
+#[command(next_help_heading = "Threads and messages")]
 pub struct Work {
     /// A shared table for small files, from `huff train`; reading them takes the same table
-    #[arg(long, value_name = "TABLE")]
+    #[arg(long, value_name = "TABLE", help_heading = "Input")]
     pub table: Option<PathBuf>,
     /// Store only what has changed since OLD, a plain file or a .huf of up to 2 GiB; reading the
     /// result takes the same OLD. Implies -3 if no level is given
-    #[arg(long, value_name = "OLD")]
+    #[arg(long, value_name = "OLD", help_heading = "Input")]
     pub patch_from: Option<PathBuf>,
     /// Use N threads [default: 0, one per core]
     #[arg(short = 'T', long, value_name = "N")]
     pub threads: Option<usize>,
     /// Also read gzip, zstd, xz, bzip2, lz4, lzip and lzma; compression converts them, at -6 if no
     /// level is given
-    #[arg(long)]
+    #[arg(long, help_heading = "Input")]
     pub any_format: bool,
     /// Show progress on a terminal, also beside a pager or with -q
     #[arg(long, overrides_with = "no_progress")]

@@ -28,7 +28,7 @@ HUFF_KERNEL=portable|avx2|avx512|neon forces an instruction set.";
 /// `-z`, which only overrides an earlier `-d`, `-t` or `-l`, as in xz.
 fn compress_flag() -> Arg {
     let flag = Arg::new("compress").short('z').long("compress").action(ArgAction::SetTrue);
-    flag.help("Compress (the default)")
+    flag.help("Compress (the default)").help_heading(None)
 }
 
 /// A Huffman file compressor. Without a command, it takes gzip's flags and compresses each FILE

@@ -13,6 +13,7 @@ const IMPLIED_LEVEL: u32 = 3;
 const CONVERSION_LEVEL: u32 = 6;
 
 #[derive(Clone, Copy, Debug, Args, Default)]
+#[command(next_help_heading = "Compression")]
 pub struct Method {
     #[command(flatten)]
     pub level: Level,
