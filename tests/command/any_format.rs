@@ -1,15 +1,12 @@
 //! `--any-format`, on what the installed programs write.
 
-use std::process::Command;
-
-use crate::{samples::prose, sandbox::Sandbox, skip::skip};
+use crate::{samples::prose, sandbox::Sandbox, skip::is_installed};
 
 /// Runs `script` for each installed program `$p`, where `a.$e` is its archive of `text`.
 fn for_each_program(script: &str) {
     for (p, e) in [("gzip", "gz"), ("zstd", "zst"), ("xz", "xz"), ("bzip2", "bz2"), ("lz4", "lz4")]
     {
-        if Command::new(p).arg("--help").output().is_err() {
-            skip(&format!("{p} is not installed"));
+        if !is_installed(p) {
             continue;
         }
         let sandbox = Sandbox::with(&[("text", &prose(400_000))]);

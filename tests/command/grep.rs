@@ -9,7 +9,7 @@ use fastrand::Rng;
 use huff::{Compressor, Encoder, Options};
 use predicates::{prelude::*, str::contains};
 
-use crate::{samples::prose, sandbox::Sandbox, skip::skip};
+use crate::{samples::prose, sandbox::Sandbox, skip::skip_without};
 
 /// The same names in two folders: as they are in `plain`, and compressed in `packed`.
 struct Twins(Sandbox);
@@ -19,7 +19,7 @@ impl Twins {
     fn new(files: &[(&str, &[u8])], chunk_len: usize) -> Option<Self> {
         let version = Command::new("grep").arg("--version").output();
         if !version.is_ok_and(|output| output.stdout.starts_with(b"grep (GNU grep) 3")) {
-            skip("GNU grep 3 is not installed");
+            skip_without("GNU grep 3");
             return None;
         }
         let sandbox = Sandbox::with(&[("plain/.keep", b""), ("packed/.keep", b"")]);

@@ -1,10 +1,10 @@
 //! The decoders of other formats, on what those formats' own programs write.
 
-use std::{fs, process::Command};
+use std::fs;
 
 use predicates::str::contains;
 
-use crate::{samples::prose, sandbox::Sandbox, skip::skip};
+use crate::{samples::prose, sandbox::Sandbox, skip::is_installed};
 
 /// A format's name, its suffix, and a command that writes it.
 const FORMATS: [(&str, &str, &str); 8] = [
@@ -30,8 +30,7 @@ fn archive(command: &str) -> Option<Vec<u8>> {
 
 fn archive_of(bytes: &[u8], command: &str) -> Option<Vec<u8>> {
     let program = command.split(' ').next().unwrap();
-    if Command::new(program).arg("--help").output().is_err() {
-        skip(&format!("{program} is not installed"));
+    if !is_installed(program) {
         return None;
     }
     let made = Sandbox::with(&[("text", bytes)]).shell(&format!("{command} -c <text")).success();

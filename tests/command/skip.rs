@@ -1,6 +1,10 @@
 //! Saying what a test leaves out on this machine.
 
-use std::io::{self, Write};
+use std::{
+    env,
+    io::{self, Write},
+    process::Command,
+};
 
 use nix::unistd::Uid;
 
@@ -8,6 +12,18 @@ use nix::unistd::Uid;
 pub fn skip(reason: &str) {
     // One write, so that the harness's own lines cannot split it.
     io::stderr().write_all(format!("SKIPPED: {reason}\n").as_bytes()).unwrap();
+}
+
+/// Whether `program` is installed. If not, reports that.
+pub fn is_installed(program: &str) -> bool {
+    let outcome = Command::new(program).arg("--help").output();
+    outcome.inspect_err(|_| skip_without(program)).is_ok()
+}
+
+/// Reports that `program` is missing. CI installs them all, so there it is a failure.
+pub fn skip_without(program: &str) {
+    assert!(env::var_os("CI").is_none(), "{program} is not installed");
+    skip(&format!("{program} is not installed"));
 }
 
 /// Whether this is root, who alone can do `action`. If not, reports the skip.

@@ -12,7 +12,7 @@ use predicates::str::contains;
 use crate::{
     samples::{MIB, prose, random},
     sandbox::Sandbox,
-    skip::{root_can, skip},
+    skip::{is_installed, root_can, skip},
 };
 
 const OWN_LIST: &str = "system.posix_acl_access";
@@ -227,9 +227,12 @@ fn an_input_with_holes_gives_the_same_bytes_as_its_zeros() {
 }
 
 fn can_trace() -> bool {
+    if !is_installed("strace") {
+        return false;
+    }
     let works = Sandbox::with(&[]).shell("strace true").try_success().is_ok();
     if !works {
-        skip("strace is missing, or may not trace");
+        skip("strace may not trace");
     }
     works
 }
