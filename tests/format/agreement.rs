@@ -108,7 +108,7 @@ fn on_what_each_level_writes() {
     let small = [200, 700, 3000, 12_000, 40_000]
         .map(|len| [samples::prose(len), samples::text(len), samples::patchwork(len, 2)]);
     for original in large.into_iter().chain(small.into_iter().flatten()) {
-        for level in 1..=19 {
+        for &level in &samples::DISTINCT_LEVELS[1..] {
             let mut file = Vec::new();
             Compressor::new(Options::new().level(level)).compress(&original, &mut file);
             assert!(decode_everywhere(&file, None).unwrap() == original, "level {level}");
@@ -121,7 +121,7 @@ fn on_what_each_level_writes_in_chunks_of_any_size() {
     let original = [samples::prose(70_000), samples::patchwork(61_073, 3)].concat();
     // The last chunk has one byte, a third of the input, or all of it.
     for size in [64 << 10, 90_001, original.len()] {
-        for level in 0..=19 {
+        for level in samples::DISTINCT_LEVELS {
             let (options, mut file) = (Options::new().level(level).chunk_size(size), Vec::new());
             Compressor::new(options).compress(&original, &mut file);
             assert!(

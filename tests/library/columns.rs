@@ -101,7 +101,7 @@ fn levels_up_to_4_use_no_columns_unasked() {
 #[test]
 fn the_setting_and_the_level_decide() {
     let original = KINDS[0].1(&mut Rng::with_seed(1), 400);
-    for level in 0..=19 {
+    for level in crate::samples::DISTINCT_LEVELS {
         for (columns, is_used) in
             [(Columns::Off, false), (Columns::Auto, level >= 5), (Columns::On, level >= 1)]
         {

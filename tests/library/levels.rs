@@ -240,11 +240,19 @@ fn a_small_chunk_recovers_from_a_stuck_optimal_parse() {
     }
 }
 
+#[test]
+fn from_ten_on_each_odd_level_is_the_one_below() {
+    let original = [prose(40_000), patchwork(9000, 1)].concat();
+    for level in [10, 12, 14, 16, 18] {
+        assert!(compress_at(level, &original) == compress_at(level + 1, &original), "{level}");
+    }
+}
+
 proptest! {
     #![proptest_config(crate::seeded(150))]
 
     #[test]
-    fn any_patchwork(level in 1..=19u32, len in 0..40_000usize, seed: u64) {
+    fn any_patchwork(level in proptest::sample::select(&crate::samples::DISTINCT_LEVELS[1..]), len in 0..40_000usize, seed: u64) {
         let original = patchwork(len, seed);
         prop_assert!(check_at(level, &original) <= huff::compress(&original).len());
     }

@@ -141,7 +141,7 @@ fn exactly_the_untouched_chunks_come_back() {
     let original =
         [prose(CHUNK + 700), random(9000), inner, random(2 * CHUNK), prose(5 * CHUNK + 999)]
             .concat();
-    for level in 0..=19 {
+    for level in crate::samples::DISTINCT_LEVELS {
         let (file, places) = flushed(level, &Vec::from_iter(original.chunks(CHUNK)));
         let mut rng = Rng::with_seed(level.into());
         for case in 0..if level < 2 { 300 } else { 20 } {

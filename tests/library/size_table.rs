@@ -9,7 +9,7 @@ use fastrand::Rng;
 use crate::{
     levels::compress_at,
     records::of_kind,
-    samples::{MIB, bf16s, f32s, patchwork, prose, random, signal, with_counts},
+    samples::{DISTINCT_LEVELS, MIB, bf16s, f32s, patchwork, prose, random, signal, with_counts},
 };
 
 const TABLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/library/sizes.txt");
@@ -59,19 +59,15 @@ fn sizes_are_those_of_the_table() {
     let row = |(name, original): (&str, Vec<u8>)| {
         let mut row = format!("{name:<13}{:>8}", original.len());
         let mut least = usize::MAX;
-        for level in 0..=19 {
-            // From 10 on, each odd level is the one below it.
-            if level < 10 || level % 2 == 0 {
-                let size = compress_at(level, &original).len();
-                least = least.min(size);
-                assert!(size <= least + least * 3 / 100, "{name} grows to {size} at level {level}");
-                write!(row, "{size:>8}").unwrap();
-            }
+        for level in DISTINCT_LEVELS {
+            let size = compress_at(level, &original).len();
+            least = least.min(size);
+            assert!(size <= least + least * 3 / 100, "{name} grows to {size} at level {level}");
+            write!(row, "{size:>8}").unwrap();
         }
         row + "\n"
     };
-    let levels = (0..=19).filter(|level| *level < 10 || level % 2 == 0);
-    let levels = String::from_iter(levels.map(|level| format!("{:>8}", format!("-{level}"))));
+    let levels = DISTINCT_LEVELS.map(|level| format!("{:>8}", format!("-{level}"))).concat();
     let mut found = format!("{:<13}{:>8}{levels}\n", "input", "bytes");
     thread::scope(|scope| {
         let rows =

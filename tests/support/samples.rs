@@ -5,6 +5,8 @@ use fastrand::Rng;
 use proptest::test_runner::{Config, RngSeed};
 
 pub const MIB: usize = 1 << 20;
+/// From 10 on, each odd level is a copy of the one below it.
+pub const DISTINCT_LEVELS: [u32; 15] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 16, 18];
 
 pub fn random(len: usize) -> Vec<u8> {
     let mut bytes = vec![0; len];
