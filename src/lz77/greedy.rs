@@ -4,6 +4,9 @@
 //! fast because positions inside a match are not searched, and a round of four positions is looked
 //! up with one branch for them all. Spare hash bits in each entry reject most false candidates
 //! without a look at their bytes.
+//!
+//! It is bound by mispredicted branches and by the wait for each match's length. So prefetching,
+//! smaller tables, longer minimum matches and skipping sooner each gain under 3%.
 
 use std::{hint::select_unpredictable, mem};
 
@@ -15,6 +18,7 @@ use super::{
 };
 use crate::kernel::{COMPARED_AT_ONCE, Simd, array_at};
 
+/// Rounds of 3, 6 or 8 are no faster.
 const ROUND: usize = 4;
 /// A match that a round has found is one number: its offset in the round above its distance. So
 /// the least is the first, and any from [`MISS`] on is none.
