@@ -13,11 +13,19 @@ is_needed() {
     [[ ! -e $1 && ($wanted == '  ' || $wanted == *" $1 "*) ]]
 }
 
+# needs PROGRAM...
+needs() {
+    local program
+    for program; do
+        command -v "$program" >/dev/null || { echo "$0: install $program" >&2; exit 1; }
+    done
+}
+
 # unpack PACKAGE: unpacks pypi:NAME==VERSION, npm:NAME@VERSION or a Debian package into the current folder.
 unpack() {
     case $1 in
-        pypi:*) python3 -m pip download --quiet --no-deps "${1#*:}" && tar -xf ./*.tar.gz ;;
-        npm:*) npm pack --loglevel=error "${1#*:}" >/dev/null && tar -xf ./*.tgz ;;
+        pypi:*) needs pip && python3 -m pip download --quiet --no-deps "${1#*:}" && tar -xf ./*.tar.gz ;;
+        npm:*) needs npm && npm pack --loglevel=error "${1#*:}" >/dev/null && tar -xf ./*.tgz ;;
         *) apt-get download -qq "$1" && dpkg-deb --extract ./*.deb . ;;
     esac
 }
@@ -60,6 +68,7 @@ newest_tars() {
     mv partial "$1"
 }
 
+needs apt-get curl unzip xz
 from_package gcide.txt dict-gcide gcide.dict.dz gzip -dc
 from_package oui.csv ieee-data oui.csv cat
 from_package genomes.fna kleborate-examples '*.fna.xz' xz -dc
