@@ -42,12 +42,29 @@ const RECORD_FILES: [&str; 8] = [
     "verbs.csv",
     "reads_1.fq",
 ];
+/// Columns were tuned on those, and on these, which the user has to fetch.
+const OTHER_TUNED_FILES: [&str; 8] = [
+    "apache.log",
+    "auth.log",
+    "gc.log",
+    "kafka.log",
+    "nginx.jsonl",
+    "pagila.sql",
+    "quakes.csv",
+    "zeek-dns.json",
+];
 /// So much of each record file is measured.
 const RECORD_LEN: u64 = 4 << 20;
 
 pub struct File {
     pub name: String,
     pub bytes: Vec<u8>,
+}
+
+impl File {
+    pub fn was_tuned_on(&self) -> bool {
+        RECORD_FILES.iter().chain(&OTHER_TUNED_FILES).any(|name| *name == self.name)
+    }
 }
 
 /// Loads the files with these names.

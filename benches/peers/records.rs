@@ -24,14 +24,17 @@ pub fn report(files: &[File]) -> Result<()> {
         "| file | size against zstd -6 | against xz -9 | against `--columns off` | encoding | decoding |"
     );
     println!("|---|---|---|---|---|---|");
-    let mut rows = Vec::new();
-    for file in files {
-        let ratios = measure(&bench, file)?;
-        print_row(&file.name, ratios);
-        rows.push(ratios);
+    for (is_tuned, title) in [(true, "**mean, tuned on**"), (false, "**mean, not tuned on**")] {
+        let mut rows = Vec::new();
+        for file in files.iter().filter(|file| file.was_tuned_on() == is_tuned) {
+            let ratios = measure(&bench, file)?;
+            print_row(&file.name, ratios);
+            rows.push(ratios);
+        }
+        if !rows.is_empty() {
+            print_row(title, array::from_fn(|at| geometric_mean(rows.iter().map(|row| row[at]))));
+        }
     }
-    let means = array::from_fn(|cell| geometric_mean(rows.iter().map(|row| row[cell])));
-    print_row("**geometric mean**", means);
     println!();
 
     let tools = ["zstd -6 -T2", "huff -6 -T2 --columns off", "huff -6 -T2", "huff -6 -T1"];

@@ -9,9 +9,10 @@ use crate::{
 };
 
 /// A kind of data, a file of that kind, and the flags for huff and for zstd.
-const ROWS: [[&str; 4]; 5] = [
-    ["a log", "apache.log", "-6", "-6"],
+const ROWS: [[&str; 4]; 6] = [
     ["a table", "flights.csv", "-6", "-6"],
+    ["a log", "apache.log", "-6", "-6"],
+    ["a dump", "sakila.sql", "-6", "-6"],
     ["a tar", "perl.tar", "-3", "-3"],
     ["a backup", "headers.tar", "-3 --long", "-3 --long"],
     ["model weights", "minilm.safetensors", "-0", "-3"],
@@ -23,12 +24,13 @@ pub fn report() -> Result<()> {
         "| data | file | huff | zstd | size: huff, zstd, xz -9 | compress, MB/s | decompress, MB/s |"
     );
     println!("|---|---|---|---|---|---|---|");
-    let mut files = corpus::load_records()?;
-    files.extend(corpus::load(&["perl.tar", "headers.tar", "minilm.safetensors"])?);
+    let mut files =
+        corpus::load(&["flights.csv", "perl.tar", "headers.tar", "minilm.safetensors"])?;
+    files.extend(corpus::load_records()?);
     for [kind, name, own, peer] in ROWS {
-        // The log is among the files that the user has to fetch.
+        // The log and the dump come from `$HUFF_RECORDS`.
         let Some(index) = files.iter().position(|file| file.name == name) else { continue };
-        let file = files.swap_remove(index);
+        let file = files.remove(index);
         let (len, bench) = (file.bytes.len() as f64, Workbench::new(&[file])?);
         let tools = [format!("huff {own} -T2"), format!("zstd {peer} -T2")].map(|line| tool(&line));
         let outcomes = measure(&bench, 15, &tools)?;
