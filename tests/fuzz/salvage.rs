@@ -1,6 +1,8 @@
 //! Salvage: on any input against the decoder, and on damaged files against their original.
 #![no_main]
 
+mod damage;
+
 use std::{io::Write, sync::LazyLock};
 
 use huff::{Columns, Decompressor, Encoder, Error, Loss, Options};
@@ -47,18 +49,8 @@ fn salvage(file: &[u8]) -> Option<(Vec<u8>, Vec<Loss>)> {
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((&kind @ ..0x80, edits)) = input.split_first() else { return drop(salvage(input)) };
-    // Each edit has a position, a length, and what happens there.
     let mut file = FILES[usize::from(kind % 4)].clone();
-    for &[low, high, len, what] in edits.as_chunks().0.iter().take(8) {
-        let start = usize::from(u16::from_le_bytes([low, high])) % (file.len() + 1);
-        let range = start..file.len().min(start + usize::from(len) * usize::from(1 + what % 4));
-        match what / 64 {
-            0 => file[range].fill(0),
-            1 => file[range].iter_mut().take(1).for_each(|byte| *byte ^= what),
-            2 => drop(file.drain(range)),
-            _ => drop(file.splice(start..start, file[range].to_vec())),
-        }
-    }
+    damage::edit(&mut file, edits);
     let Some((mut output, losses)) = salvage(&file) else { return };
     for loss in losses.iter().rev() {
         let zeros = output.drain(loss.zeros.start as usize..loss.zeros.end as usize);
