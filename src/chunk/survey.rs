@@ -97,6 +97,9 @@ impl Surveyor {
         if maker.tries_columns
             && let columns @ [_, ..] =
                 &AnyTransform::propose_columns(maker.coder.kernel, text, &mut self.sample)[..]
+            // An array can pass for a table by chance, and would then never get its planes.
+            && (str::from_utf8(&self.sample).is_ok()
+                || maker.propose_planes(&text[..len.min(MAX_V1_CHUNK)]).is_none())
         {
             return add(run.range.clone(), columns, run.plain);
         }

@@ -8,7 +8,7 @@ use huff::{Columns, Compressor, Decompressor, Encoder, Kernel, Options, Seekable
 use crate::{
     levels::compress_at,
     records::{KINDS, of_kind},
-    samples::{MIB, prose, signal},
+    samples::{MIB, bf16s, prose, signal},
 };
 
 fn compress(options: Options, original: &[u8]) -> Vec<u8> {
@@ -52,6 +52,20 @@ fn any_mixture_of_records_is_about_as_small_as_its_parts() {
 fn a_table_keeps_its_columns_after_a_long_run_of_one_byte() {
     let parts = [vec![0; 3_000_000], of_kind("commas", 30_000)];
     assert_near_its_parts(6, &parts.concat(), &parts, 105);
+}
+
+#[test]
+fn an_array_that_passes_for_a_table_keeps_its_planes() {
+    let mut array = bf16s(MIB);
+    for (index, byte) in array.iter_mut().enumerate() {
+        *byte = match *byte {
+            _ if index % 400 == 0 => b'\n',
+            _ if index % 40 == 0 => b',',
+            b'\n' | b',' | b'"' | ..4 => b'x',
+            byte => byte,
+        };
+    }
+    assert!(100 * compress_at(6, &array).len() <= 101 * huff::compress(&array).len());
 }
 
 fn unlike_parts() -> [Vec<u8>; 4] {
