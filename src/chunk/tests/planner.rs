@@ -23,26 +23,33 @@ fn least_cost(bytes: &[u8], maker: &mut PlanMaker) -> usize {
 }
 
 #[test]
-fn the_planner_comes_close_to_the_best_candidate_for_each_part() {
+fn the_lazy_parser_gets_a_plan_close_to_the_best() {
+    assert_close_to_the_best_candidate_for_each_part(Options::new().level(6));
+}
+
+#[test]
+fn the_optimal_parser_gets_a_plan_close_to_the_best() {
+    assert_close_to_the_best_candidate_for_each_part(Options::new().level(8));
+}
+
+fn assert_close_to_the_best_candidate_for_each_part(options: Options) {
     let mut rng = fastrand::Rng::with_seed(1);
     let mut parts = Vec::from(KINDS.map(|(_, generate)| generate(&mut rng, 5000)));
     parts.extend([prose(300_000), random(200_000), f32s(60_000), signal(60_000, 2, 2, 90.0)]);
     rng.shuffle(&mut parts);
-    for options in [6, 8].map(|level| Options::new().level(level)) {
-        let (mut planner, mut chunks) = (Planner::new(&options), Vec::new());
-        let mut maker = PlanMaker::new(&options);
-        let best = Vec::from_iter(parts.iter().map(|part| least_cost(part, &mut maker)));
-        for count in [1, 4] {
-            for (index, (parts, best)) in parts.chunks(count).zip(best.chunks(count)).enumerate() {
-                let (bytes, mut size) = (parts.concat(), 0);
-                planner.cut(&bytes, &mut chunks);
-                for chunk in &chunks {
-                    planner.plan(&bytes[chunk.range.clone()], chunk);
-                    size += planner.best.body_len();
-                }
-                let best: usize = best.iter().sum();
-                assert!(size <= best + best / 50, "{size} for {best}: input {index} of {count}");
+    let (mut planner, mut chunks) = (Planner::new(&options), Vec::new());
+    let mut maker = PlanMaker::new(&options);
+    let best = Vec::from_iter(parts.iter().map(|part| least_cost(part, &mut maker)));
+    for count in [1, 4] {
+        for (index, (parts, best)) in parts.chunks(count).zip(best.chunks(count)).enumerate() {
+            let (bytes, mut size) = (parts.concat(), 0);
+            planner.cut(&bytes, &mut chunks);
+            for chunk in &chunks {
+                planner.plan(&bytes[chunk.range.clone()], chunk);
+                size += planner.best.body_len();
             }
+            let best: usize = best.iter().sum();
+            assert!(size <= best + best / 50, "{size} for {best}: input {index} of {count}");
         }
     }
 }
