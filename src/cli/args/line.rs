@@ -13,7 +13,7 @@ use crate::cli::files;
 
 const EXAMPLES: &str = "\
 Examples:
-  huff -6 access.log           write access.log.huf, smaller than xz would
+  huff -6 access.log           write access.log.huf, in columns
   huff --long backup.tar       also find copies that lie far apart
   huff genome.fna              plain Huffman coding, the quickest
   huff -d access.log.huf       write access.log
