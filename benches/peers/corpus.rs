@@ -42,29 +42,15 @@ const RECORD_FILES: [&str; 8] = [
     "verbs.csv",
     "reads_1.fq",
 ];
-/// Columns were tuned on those, and on these, which the user has to fetch.
-const OTHER_TUNED_FILES: [&str; 8] = [
-    "apache.log",
-    "auth.log",
-    "gc.log",
-    "kafka.log",
-    "nginx.jsonl",
-    "pagila.sql",
-    "quakes.csv",
-    "zeek-dns.json",
-];
+/// Record files that nothing was tuned on. Keep it so.
+const HELD_OUT_FILES: [&str; 5] =
+    ["cities15000.txt", "spatial_ref_sys.sql", "randhie.csv", "iso_639-3.json", "providers.xml"];
 /// So much of each record file is measured.
 const RECORD_LEN: u64 = 4 << 20;
 
 pub struct File {
     pub name: String,
     pub bytes: Vec<u8>,
-}
-
-impl File {
-    pub fn was_tuned_on(&self) -> bool {
-        RECORD_FILES.iter().chain(&OTHER_TUNED_FILES).any(|name| *name == self.name)
-    }
 }
 
 /// Loads the files with these names.
@@ -86,19 +72,21 @@ pub fn load_records() -> Result<Vec<File>> {
             .with_context(|| format!("HUFF_RECORDS: cannot list {}", folder.display()))?,
         None => Vec::new(),
     };
-    let load = |path: PathBuf| {
-        let mut bytes = Vec::new();
-        fs::File::open(&path)
-            .and_then(|file| file.take(RECORD_LEN).read_to_end(&mut bytes))
-            .with_context(|| format!("cannot read {}", path.display()))?;
-        Ok(File { name: path.file_name().unwrap_or_default().display().to_string(), bytes })
-    };
-    RECORD_FILES
-        .into_iter()
-        .map(fetch)
-        .chain(own.into_iter().map(Ok))
-        .map(|path| load(path?))
-        .collect()
+    let paths = RECORD_FILES.into_iter().map(fetch).chain(own.into_iter().map(Ok));
+    paths.map(|path| load_start(&path?)).collect()
+}
+
+/// Loads the start of each record file that nothing was tuned on.
+pub fn load_held_out() -> Result<Vec<File>> {
+    HELD_OUT_FILES.into_iter().map(|name| load_start(&fetch(name)?)).collect()
+}
+
+fn load_start(path: &Path) -> Result<File> {
+    let mut bytes = Vec::new();
+    fs::File::open(path)
+        .and_then(|file| file.take(RECORD_LEN).read_to_end(&mut bytes))
+        .with_context(|| format!("cannot read {}", path.display()))?;
+    Ok(File { name: path.file_name().unwrap_or_default().display().to_string(), bytes })
 }
 
 fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {

@@ -89,6 +89,12 @@ from_package movies.json npm:vega-datasets@2.8.1 movies.json cat
 from_package db500K.bed bedtools-test 'db500K.bed*' gzip -dcf
 from_package reads_1.fq bowtie2-examples reads_1.fq.gz gzip -dc
 
+from_package cities15000.txt libtimezonemap-data cities15000.txt cat
+from_package spatial_ref_sys.sql postgresql-15-postgis-3-scripts spatial_ref_sys.sql cat
+from_package randhie.csv python3-statsmodels randhie.csv cat
+from_package iso_639-3.json iso-codes iso_639-3.json cat
+from_package providers.xml mobile-broadband-provider-info serviceproviders.xml cat
+
 own_tar perl.tar perl-modules-5.36
 own_tar boost.tar libboost1.74-dev 48M
 own_tar locales.tar locales

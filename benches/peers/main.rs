@@ -57,7 +57,7 @@ fn main() -> Result<()> {
         levels::report("Top levels", &everyday_files()?, &[12, 15, 19], Zstd::boxed)?;
     }
     if is_picked("records") {
-        records::report(&corpus::load_records()?)?;
+        records::report(&corpus::load_records()?, &corpus::load_held_out()?)?;
     }
     if is_picked("long") {
         long::report(&Workbench::new(&corpus::load(&VERSION_FILES)?)?)?;

@@ -17,23 +17,21 @@ use crate::{
 const LEVEL: u32 = 6;
 const ROUNDS: usize = 5;
 
-pub fn report(files: &[File]) -> Result<()> {
+pub fn report(files: &[File], held_out: &[File]) -> Result<()> {
     let bench = Workbench::new(files)?;
     println!("### Records\n");
     println!(
         "| file | size against zstd -6 | against xz -9 | against `--columns off` | encoding | decoding |"
     );
     println!("|---|---|---|---|---|---|");
-    for (is_tuned, title) in [(true, "**mean, tuned on**"), (false, "**mean, not tuned on**")] {
+    for (files, title) in [(files, "**mean**"), (held_out, "**mean, not tuned on**")] {
         let mut rows = Vec::new();
-        for file in files.iter().filter(|file| file.was_tuned_on() == is_tuned) {
+        for file in files {
             let ratios = measure(&bench, file)?;
             print_row(&file.name, ratios);
             rows.push(ratios);
         }
-        if !rows.is_empty() {
-            print_row(title, array::from_fn(|at| geometric_mean(rows.iter().map(|row| row[at]))));
-        }
+        print_row(title, array::from_fn(|cell| geometric_mean(rows.iter().map(|row| row[cell]))));
     }
     println!();
 
