@@ -10,7 +10,7 @@
 //! |---|---|
 //! | code a slice | [`compress`], [`decompress`], [`decompress_with_limit`] |
 //! | get as small as gzip or zstd | [`Options::level`] |
-//! | get logs, tables and JSON smaller than xz does | level 5 or more, or [`Options::columns`] |
+//! | code logs, tables and JSON by column | level 5 or more, or [`Options::columns`] |
 //! | find copies far apart, as in backups | [`Options::long`] |
 //! | store only what has changed since an earlier version | [`Options::patch_from`] |
 //! | reuse buffers, or use all cores | [`Compressor`], [`Decompressor`] |
