@@ -68,6 +68,11 @@ impl<R: Read> FrameReader<R> {
         self.sizes
     }
 
+    /// Whether zeros have followed the last stream.
+    pub(crate) fn is_padded(&self) -> bool {
+        matches!(self.state, State::Padding { .. })
+    }
+
     /// The chunk whose body comes next, or `None` where the input ends after a complete stream.
     pub(crate) fn next_chunk(&mut self) -> Result<Option<Chunk>, Error> {
         loop {

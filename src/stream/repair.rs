@@ -5,7 +5,7 @@ use std::io::{self, BufReader, BufWriter, Read, Write};
 use crate::{
     buffer::Buffer,
     error::Error,
-    frame::{FrameReader, Sizes},
+    frame::{FrameReader, PADDED_TO, Sizes},
     options::Options,
 };
 
@@ -23,19 +23,31 @@ use crate::{
 /// # Errors
 /// If reading or writing fails, or the input is truncated or malformed beyond repair.
 pub fn repair(input: impl Read, output: impl Write) -> Result<Sizes, Error> {
-    let both = Both { input: BufReader::new(input), output: BufWriter::new(output) };
+    let both = Both { input: BufReader::new(input), output: BufWriter::new(output), written: 0 };
     let (mut frames, mut body) = (FrameReader::new(both, &Options::new()), Buffer::default());
-    frames.input.tee = Some(|both, bytes| both.output.write_all(bytes));
+    frames.input.tee = Some(Both::write_all);
     while let Some(chunk) = frames.next_chunk()? {
         frames.read_body(&chunk, &mut body)?;
     }
-    frames.input.get_mut().output.flush().map_err(Error::Write)?;
+    // Mending may have changed the length, and zeros are padding only up to a whole record.
+    let record = if frames.is_padded() { PADDED_TO } else { 1 };
+    let both = frames.input.get_mut();
+    let zeros = vec![0; (both.written.next_multiple_of(record) - both.written) as usize];
+    both.write_all(&zeros).and_then(|()| both.output.flush()).map_err(Error::Write)?;
     Ok(frames.sizes())
 }
 
 struct Both<R, W> {
     input: R,
     output: W,
+    written: u64,
+}
+
+impl<R, W: Write> Both<R, W> {
+    fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.written += bytes.len() as u64;
+        self.output.write_all(bytes)
+    }
 }
 
 impl<R: Read, W> Read for Both<R, W> {

@@ -61,7 +61,12 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let is_repaired = huff::repair(&file[..], &mut repaired).is_ok();
     assert!(is_repaired || !is_read);
     if is_read && forgeries.is_empty() {
-        assert!(repaired.chunks(sound.len()).all(|copy| copy == sound));
+        let expected = sound.repeat(output.len() / original.len());
+        // Zeros at the end of a damaged file may pass for tar's padding, which is kept.
+        let padding = repaired.strip_prefix(&expected[..]).unwrap();
+        assert!(padding.is_empty() || (file.len() % 512 == 0 && file.ends_with(&[0])));
+        assert!(padding.iter().all(|&byte| byte == 0));
+        assert!(huff::decompress(&repaired).unwrap() == output);
     }
     let mut salvaged = Vec::new();
     let is_salvaged = decompressor.salvage_stream(&file[..], &mut salvaged, drop).is_ok();

@@ -112,6 +112,25 @@ fn a_version_in_the_place_of_the_signature_is_mended() {
 }
 
 #[test]
+fn padding_still_fits_after_repair_has_changed_the_length() {
+    let original = random(5000);
+    let packed = protect(&original);
+    let padded = |mut file: Vec<u8>| {
+        file.resize(file.len().next_multiple_of(10_240), 0);
+        file
+    };
+    assert_mended(&padded(packed.clone()), &padded(packed.clone()), &original);
+    let dropped = [&packed[..2000], &packed[2007..]].concat();
+    let inserted = [&packed[..2000], &random(7), &packed[2000..]].concat();
+    for file in [dropped, inserted] {
+        let mut repaired = Vec::new();
+        huff::repair(&padded(file)[..], &mut repaired).unwrap();
+        assert!(repaired.starts_with(&packed));
+        assert!(huff::decompress(&repaired).unwrap() == original);
+    }
+}
+
+#[test]
 fn a_protected_file_inside_another_is_not_taken_for_it() {
     let (mut rng, inner) = (Rng::with_seed(3), protect(&random(40_000)));
     let outer = protect(&inner);
