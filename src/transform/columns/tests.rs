@@ -227,3 +227,22 @@ fn a_zone_or_lone_carriage_returns_do_not_hide_a_column_of_times() {
         assert_eq!(sections.unwrap().parameters[..2], [1, 3], "one column of deltas with {zone}");
     }
 }
+
+#[test]
+fn a_long_value_is_divided_only_if_its_first_digits_vary() {
+    let column_count = |value: &dyn Fn(u64, u64) -> String| {
+        let mut rng = Rng::with_seed(1);
+        let text = String::from_iter((0..3000).map(|row| value(row, rng.u64(..)) + ",a\n"));
+        let sections =
+            round_trip(Kernel::default(), SYNTAXES[0], text.as_bytes(), &mut Workspace::default());
+        sections.unwrap().parameters[0]
+    };
+    for places in [2, 3, 6] {
+        let time = |row: u64, random: u64| {
+            let fraction = random % 10u64.pow(places as u32);
+            format!("2024-05-06T10:{:02}:{:02}.{fraction:0places$}Z", row / 60, row % 60)
+        };
+        assert_eq!(column_count(&time), 1, "a time with {places} places");
+    }
+    assert_eq!(column_count(&|row, random| format!("{:010}-{row:010}", random >> 32)), 2);
+}

@@ -69,7 +69,7 @@ fn division(text: &[u8], spans: &[Span], stats: Stats) -> Option<Division> {
             .map(|row| spans[row].of(text))
     };
     let [mut rows, mut signs, mut numbers, mut unreadable] = [0; 4];
-    let mut lengths = 0u64;
+    let (mut lengths, middle) = (0u64, spans[spans.len() / 2].of(text));
     let templates = Tally::of(values().map(|value| {
         let (mut template, mut own, mut digits, mut last) = (0, 0, 0, 0);
         for (index, &byte) in value.iter().enumerate() {
@@ -80,12 +80,14 @@ fn division(text: &[u8], spans: &[Span], stats: Stats) -> Option<Division> {
             template =
                 if (class, last) == (b'0', b'0') { template } else { mix(template, class.into()) };
             own += usize::from(class == b'0' && last != b'0');
-            (digits, last) = (digits + usize::from(class == b'0'), class);
+            (digits, last) = (digits + usize::from(byte.is_ascii_digit()), class);
             signs += usize::from(byte == b'=' && index > 0 && index + 2 < value.len());
         }
         (rows, numbers, lengths) =
             (rows + 1, numbers + own, lengths | u64::from(own > 1) << (value.len() % 64));
-        unreadable += usize::from(value.len() >= SLOT || digits > DIGITS);
+        // Digits that a number has no room for go to its pattern, which suits a time's year.
+        let excess = &value[..digits.saturating_sub(DIGITS)];
+        unreadable += usize::from(value.len() >= SLOT || !middle.starts_with(excess));
         mix(template, 1)
     }));
     // Several numbers are read well as one if each keeps its place, as in a date.
