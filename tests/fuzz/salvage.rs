@@ -33,12 +33,17 @@ static FILES: LazyLock<[Vec<u8>; 4]> = LazyLock::new(|| {
     })
 });
 
-/// `None` if the output passes the limit.
-fn salvage(file: &[u8]) -> Option<(Vec<u8>, Vec<Loss>)> {
+/// `None` if the output passes the limit, or if the file `may_be_patch` and needs its base.
+fn salvage(file: &[u8], may_be_patch: bool) -> Option<(Vec<u8>, Vec<Loss>)> {
     let mut decompressor = Decompressor::new(Options::new().limit(LIMIT));
     let (mut output, mut losses, mut decoded) = (Vec::new(), Vec::new(), Vec::new());
     match decompressor.salvage_stream(file, &mut output, |loss| losses.push(loss)) {
         Err(Error::LimitExceeded { .. }) => return None,
+        Err(Error::MissingBase { .. }) if may_be_patch => {
+            assert!(decompressor.decompress(file, &mut decoded).is_err());
+            assert!(output.starts_with(&decoded));
+            return None;
+        }
         sizes => assert_eq!(sizes.unwrap().compressed, file.len() as u64),
     }
     let is_sound = decompressor.decompress(file, &mut decoded).is_ok();
@@ -48,10 +53,12 @@ fn salvage(file: &[u8]) -> Option<(Vec<u8>, Vec<Loss>)> {
 }
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    let Some((&kind @ ..0x80, edits)) = input.split_first() else { return drop(salvage(input)) };
+    let Some((&kind @ ..0x80, edits)) = input.split_first() else {
+        return drop(salvage(input, true));
+    };
     let mut file = FILES[usize::from(kind % 4)].clone();
     damage::edit(&mut file, edits);
-    let Some((mut output, losses)) = salvage(&file) else { return };
+    let Some((mut output, losses)) = salvage(&file, false) else { return };
     for loss in losses.iter().rev() {
         let zeros = output.drain(loss.zeros.start as usize..loss.zeros.end as usize);
         assert!(zeros.as_slice().iter().all(|&byte| byte == 0));
