@@ -55,6 +55,11 @@ impl<R: Read> InputBuffer<R> {
         Ok(&rest[..len.min(rest.len())])
     }
 
+    /// The length of the input, once its end has been read. Unlike offsets, it counts envelopes.
+    pub(super) fn total_len(&self) -> u64 {
+        self.input.offset
+    }
+
     /// Says that nothing before `offset` will be asked for again.
     pub(super) fn release(&mut self, offset: u64) {
         // Waiting for a third keeps the time for moving the rest proportional to the input.

@@ -39,7 +39,7 @@ const EXPANSION_MARGIN: u64 = 4;
 pub struct Loss {
     /// The error at the start of the damage.
     pub cause: Error,
-    /// The bytes of the compressed input that were skipped.
+    /// The bytes of the compressed input that were skipped. Envelopes of parity are not counted.
     pub skipped: Range<u64>,
     /// The zeros that stand for the lost bytes in the output. The range is empty if there are none.
     pub zeros: Range<u64>,
@@ -99,7 +99,8 @@ pub(crate) fn salvage(
         let is_padding = resume.is_blank
             && damage.stream.is_none()
             && damage.offset > 0
-            && resume.offset.is_multiple_of(PADDED_TO);
+            && resume.chunk.is_none()
+            && scanner.verifier.input.total_len().is_multiple_of(PADDED_TO);
         resume.chunk.inspect(|chunk| output.note_expansion(chunk));
         if !is_padding {
             let lost = lost_between(damage, &resume, is_first_stream);
@@ -111,7 +112,7 @@ pub(crate) fn salvage(
         at = Cursor::before(&chunk);
     }
     output.output.flush().map_err(Error::Write)?;
-    Ok(Sizes { original: output.written, compressed: at.offset })
+    Ok(Sizes { original: output.written, compressed: scanner.verifier.input.total_len() })
 }
 
 /// How many original bytes are missing, and whether that is certain. The count is uncertain in a

@@ -131,6 +131,22 @@ fn padding_still_fits_after_repair_has_changed_the_length() {
 }
 
 #[test]
+fn salvage_counts_the_envelope_in_the_size_and_before_padding() {
+    let original = random(5000);
+    let packed = protect(&original);
+    let padded = |len| [&packed[..], &vec![0; len - packed.len()]].concat();
+    let dropped = [&packed[..2000], &packed[2007..]].concat();
+    let cases = [(packed.clone(), 0), (dropped, 0), (padded(10_240), 0), (padded(10_241), 1)];
+    for (file, wanted_losses) in cases {
+        let (mut salvaged, mut losses) = (Vec::new(), 0);
+        let sizes =
+            Decompressor::default().salvage_stream(&file[..], &mut salvaged, |_| losses += 1);
+        assert_eq!((sizes.unwrap().compressed, losses), (file.len() as u64, wanted_losses));
+        assert!(salvaged == original);
+    }
+}
+
+#[test]
 fn a_protected_file_inside_another_is_not_taken_for_it() {
     let (mut rng, inner) = (Rng::with_seed(3), protect(&random(40_000)));
     let outer = protect(&inner);
