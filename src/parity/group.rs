@@ -97,9 +97,11 @@ impl Group {
         let count = data.iter().rposition(|&is_present| is_present).map_or(0, |last| last + 1);
         // A forged shard must not stand for a whole group of zeros.
         let count = if count > 16 * self.arrived { 0 } else { count };
+        // With nothing left, a shard of junk shows the loss. Zeros could pass for padding.
+        let (count, filler) = if count == 0 { (1, u8::MAX) } else { (count, 0) };
         for index in 0..count {
             if !self.is_present[index] {
-                self.payload_mut(index).fill(0);
+                self.payload_mut(index).fill(filler);
             }
         }
         len.min(count * payload)

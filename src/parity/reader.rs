@@ -223,6 +223,8 @@ impl<R: Read> Unwrapper<R> {
         let is_in_last = open.group.as_ref().is_some_and(|group| group.shape().is_last);
         let is_mendable = open.group.as_ref().is_some_and(Group::has_enough);
         let Place { id, group: number, .. } = open.place;
+        // Until then, the shard that `enter` has found is still to come.
+        let has_begun = open.group.is_some() || number > 0;
         let shard = self.shard_at(0)?;
         let starts_stream = shard.map_or(frame::is_plain_start(self.ahead.held()), |header| {
             (header.group, header.index) == (0, 0)
@@ -252,7 +254,7 @@ impl<R: Read> Unwrapper<R> {
             _ if starts_stream
                 && (is_in_last && is_mendable
                     || shard.is_some_and(|header| header.id == id)
-                    || self.is_lenient && left == 0) =>
+                    || self.is_lenient && left == 0 && has_begun) =>
             {
                 self.close(open, true)
             }
@@ -339,9 +341,13 @@ impl<R: Read + Seek> Unwrapper<BufReader<R>> {
 
 impl<R: Read> Read for Unwrapper<R> {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
-        if self.open.is_some() && !bytes.is_empty() {
+        while self.open.is_some() && !bytes.is_empty() {
             match self.read_inside(bytes)? {
-                0 if self.is_lenient => self.open = None,
+                // If this stream's end is lost, the caller cannot tell where the next begins.
+                0 if self.is_lenient => {
+                    self.open = None;
+                    self.enter(1)?;
+                }
                 len => return Ok(len),
             }
         }

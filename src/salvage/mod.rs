@@ -106,7 +106,6 @@ pub(crate) fn salvage(
             let lost = lost_between(damage, &resume, is_first_stream);
             report(output.lose(cause, damage.offset..resume.offset, lost)?);
         }
-        at.offset = resume.offset;
         let Some(chunk) = resume.chunk else { break };
         is_first_stream &= damage.leads_to(&chunk) || chunk.offset == START_LEN;
         at = Cursor::before(&chunk);

@@ -218,6 +218,30 @@ fn beyond_repair_is_an_error_and_salvage_gets_the_sound_chunks() {
 }
 
 #[test]
+fn salvage_reports_a_joined_file_of_which_only_a_parity_shard_is_left() {
+    let (kept, mut lost) = (protect(b"kept"), protect(&random(5000)));
+    let last_shard = lost.len() - (24 + 64 * usize::from(lost[5] & 127));
+    lost[..last_shard].fill(7);
+    let padding = vec![0; 10_240 - kept.len() - lost.len()];
+    for (after, wanted) in [(&[][..], "kept"), (&padding, "kept"), (&kept, "keptkept")] {
+        let file = [&kept, &lost, after].concat();
+        let (mut salvaged, mut losses) = (Vec::new(), 0);
+        Decompressor::default().salvage_stream(&file[..], &mut salvaged, |_| losses += 1).unwrap();
+        assert_eq!((&salvaged[..], losses), (wanted.as_bytes(), 1));
+    }
+}
+
+#[test]
+fn salvage_mends_an_envelope_with_another_stream_written_over_its_start() {
+    let original = random(20_000);
+    let (mut file, other) = (protect(&original), huff::compress(b"other"));
+    file[100..][..other.len()].copy_from_slice(&other);
+    let (mut salvaged, mut losses) = (Vec::new(), 0);
+    Decompressor::default().salvage_stream(&file[..], &mut salvaged, |_| losses += 1).unwrap();
+    assert!(salvaged == original && losses == 0);
+}
+
+#[test]
 fn forged_headers_give_an_error_or_the_right_bytes() {
     let (mut rng, original) = (Rng::with_seed(5), prose(900));
     let packed = protect(&original);
