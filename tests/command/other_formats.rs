@@ -106,20 +106,17 @@ fn junk_after_the_end_is_an_error() {
 }
 
 #[test]
-fn zeros_may_follow_only_where_the_program_allows_them() {
+fn zeros_may_follow_the_last_member() {
     for_each_format(|name, suffix, archive| {
-        for len in [3, 512] {
-            let padded = [archive, &vec![0; len]].concat();
-            match (name, len) {
-                ("gzip" | "lzip", _) | ("xz", 512) => decodes(suffix, &padded, &text()),
-                _ => is_refused(suffix, &padded, "junk after the end"),
-            }
+        for len in [3, 512, 10_240 - archive.len() % 10_240, 300_000] {
+            decodes(suffix, &[archive, &vec![0; len]].concat(), &text());
         }
         let apart = [archive, &[0; 8], archive].concat();
         match name {
             "xz" => decodes(suffix, &apart, &text().repeat(2)),
             _ => is_refused(suffix, &apart, "junk after the end"),
         }
+        is_refused(suffix, &[archive, &[0; 7], archive].concat(), "junk after the end");
     });
 }
 
@@ -151,6 +148,9 @@ fn every_checksum_and_length_is_verified() {
     const CHECKSUM: &str = "data: checksum mismatch";
     const HEADER: &str = "header checksum mismatch";
     const LENGTH: &str = "length mismatch";
+    // liblzma has one error for all that can be wrong.
+    const XZ: &str = "damaged xz data";
+    const LZIP: &str = "damaged lzip data";
     let verifies = |suffix, command, fields: &[(isize, &str)]| {
         let Some(archive) = archive(command) else { return };
         decodes(suffix, &archive, &text());
@@ -159,18 +159,14 @@ fn every_checksum_and_length_is_verified() {
         }
     };
     verifies("gz", "gzip", &[(-8, CHECKSUM), (-4, LENGTH)]);
-    verifies("zst", "zstd text", &[(-1, CHECKSUM), (5, LENGTH)]);
+    verifies("zst", "zstd text", &[(-1, CHECKSUM), (5, "damaged zstd data")]);
     verifies("bz2", "bzip2", &[(10, "checksum mismatch"), (-2, "checksum mismatch")]);
     verifies("lz4", "lz4 -BX", &[(6, HEADER), (-9, "block checksum mismatch"), (-1, CHECKSUM)]);
-    verifies("lz", "lzip -0", &[(-20, CHECKSUM), (-16, LENGTH), (-8, LENGTH)]);
-    verifies("xz", "xz -0 -T1 --check=none", &[(8, HEADER), (20, HEADER), (-1, "invalid footer")]);
-    verifies(
-        "xz",
-        "xz -0",
-        &[(-22, "index does not"), (-13, "index check"), (-12, "footer check")],
-    );
+    verifies("lz", "lzip -0", &[(-20, LZIP), (-16, LZIP), (-8, LZIP)]);
+    verifies("xz", "xz -0 -T1 --check=none", &[(8, XZ), (20, XZ), (-1, XZ)]);
+    verifies("xz", "xz -0", &[(-22, XZ), (-13, XZ), (-12, XZ)]);
     for command in ["xz -0 --check=crc32", "xz -0 --check=crc64", "xz -0 --check=sha256"] {
-        verifies("xz", command, &[(-25, CHECKSUM)]);
+        verifies("xz", command, &[(-25, XZ)]);
     }
 }
 
@@ -193,15 +189,13 @@ fn lengths_under_a_sound_checksum_are_verified() {
     // With threads, xz states both lengths in the header of a block.
     let Some(sound) = archive("xz -0 -T2") else { return };
     let (end, footer) = (12 + 4 * usize::from(sound[12]), sound.len() - 12);
-    for (offset, covered, crc, message) in [
-        (14, 12..end, end, "length mismatch"),
-        (17, 12..end, end, "length mismatch"),
-        (footer + 4, footer + 4..footer + 10, footer, "invalid footer"),
-    ] {
+    for (offset, covered, crc) in
+        [(14, 12..end, end), (17, 12..end, end), (footer + 4, footer + 4..footer + 10, footer)]
+    {
         let mut archive = flipped(&sound, offset as isize);
         let checksum = crc32fast::hash(&archive[covered]);
         archive[crc..][..4].copy_from_slice(&checksum.to_le_bytes());
-        is_refused("xz", &archive, message);
+        is_refused("xz", &archive, "damaged xz data");
     }
 }
 
@@ -249,17 +243,26 @@ fn an_lzma_file_may_state_its_length() {
 
 #[cfg(target_os = "linux")]
 #[test]
-fn a_window_takes_memory_only_as_the_data_grows() {
-    for (command, need) in
-        [("zstd --long=31", "3072 MiB"), ("xz -T1 --lzma2=preset=0,dict=128MiB", "128 MiB")]
-    {
-        let Some(small) = archive(command) else { continue };
-        let sandbox = Sandbox::with(&[("small", &small), ("text", &text())]);
-        let script = format!(
-            "head -c 70000000 /dev/zero | {command} >large; ulimit -v 70000
-            huff cat --any-format small | cmp - text; huff cat --any-format large >/dev/null"
-        );
-        sandbox.shell(&script).code(1).stderr(contains(format!("needs up to {need}")));
+fn a_window_that_does_not_fit_is_named() {
+    for command in ["zstd --long=31", "xz -T1 --lzma2=preset=0,dict=128MiB"] {
+        let Some(archive) = archive(command) else { continue };
+        let sandbox = Sandbox::with(&[("a", &archive)]);
+        let run = sandbox.shell("ulimit -v 70000; huff cat --any-format a");
+        run.code(1).stderr(contains("not enough memory for the"));
+    }
+}
+
+#[test]
+fn a_cut_archive_gives_all_that_its_own_program_does() {
+    for (program, flags) in [("zstd", ""), ("xz", "-0"), ("gzip", "")] {
+        let Some(archive) = archive_of(&prose(900_000), &format!("{program} {flags}")) else {
+            continue;
+        };
+        let sandbox = Sandbox::with(&[("cut", &archive[..archive.len() * 2 / 3])]);
+        let own = sandbox.shell(&format!("{program} -dc <cut | grep e")).success();
+        assert!(own.get_output().stdout.len() > 400_000);
+        let run = sandbox.huff("grep e cut").code(2).stderr(contains("truncated"));
+        assert!(run.get_output().stdout == own.get_output().stdout, "{program}");
     }
 }
 

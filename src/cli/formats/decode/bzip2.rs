@@ -2,12 +2,13 @@
 
 use bzip2::{Decompress, Status};
 
-use super::{Fault, Member, PIECE, Source};
+use super::{
+    Member, PIECE, Source,
+    fault::{Fault, INVALID_DATA_OR_CHECKSUM},
+};
 
 /// The first bytes of a stream.
 pub const SIGNATURE: &[u8] = b"BZh";
-/// Four bytes for each of the largest block's.
-const MOST_MEMORY: u64 = 4 * 900_000;
 
 /// The decoder of a stream.
 pub struct Bzip2(Decompress);
@@ -27,9 +28,8 @@ impl Member for Bzip2 {
         let consumed = (self.0.total_in() - before) as usize;
         source.consume(consumed);
         match status {
-            // The crate has one error for both.
-            Err(_) => Err(Fault::Damaged("invalid compressed data or checksum mismatch")),
-            Ok(Status::MemNeeded) => Err(Fault::Window(MOST_MEMORY)),
+            Err(_) => Err(Fault::Damaged(INVALID_DATA_OR_CHECKSUM)),
+            Ok(Status::MemNeeded) => Err(Fault::Window),
             Ok(Status::StreamEnd) => Ok(true),
             Ok(_) if consumed == 0 && piece.is_empty() => Err(Fault::Truncated),
             Ok(_) => Ok(false),

@@ -14,6 +14,8 @@ pub const WRONG_LENGTH: &str = "length mismatch";
 pub const INVALID_HEADER: &str = "invalid header";
 /// The reason for bytes that do not decompress.
 pub const INVALID_DATA: &str = "invalid compressed data";
+/// The reason where a decoder has one error for both.
+pub const INVALID_DATA_OR_CHECKSUM: &str = "invalid compressed data or checksum mismatch";
 
 /// An error that does not yet name its format.
 pub enum Fault {
@@ -27,8 +29,8 @@ pub enum Fault {
     Damaged(&'static str),
     /// The data may be sound, but it needs this.
     Needs(&'static str),
-    /// The data has outgrown the memory, and its whole window would take this many bytes.
-    Window(u64),
+    /// The data's window does not fit in the memory.
+    Window,
 }
 
 impl Fault {
@@ -43,10 +45,8 @@ impl Fault {
             }
             Self::Damaged(why) => (ErrorKind::InvalidData, format!("damaged {name} data: {why}")),
             Self::Needs(what) => (ErrorKind::Unsupported, format!("the {name} data needs {what}")),
-            Self::Window(bytes) => {
-                let mib = bytes.div_ceil(1 << 20);
-                let need = format!("the window of the {name} data needs up to {mib} MiB");
-                (ErrorKind::OutOfMemory, format!("not enough memory: {need}"))
+            Self::Window => {
+                (ErrorKind::OutOfMemory, format!("not enough memory for the {name} data's window"))
             }
         };
         io::Error::new(kind, message)

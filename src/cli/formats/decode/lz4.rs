@@ -43,8 +43,9 @@ fn decompress(block: &[u8], window: &[u8], most: usize, piece: &mut Vec<u8>) -> 
         [] => decompress_into(block, piece),
         _ => decompress_into_with_dict(block, piece, window),
     };
-    piece.truncate(len.map_err(|_| Fault::Damaged(INVALID_DATA))?);
-    Ok(())
+    // The piece is handed on even after an error, so it must hold nothing that was not decoded.
+    piece.truncate(*len.as_ref().unwrap_or(&0));
+    check(len.is_ok(), INVALID_DATA)
 }
 
 /// The decoder of a frame.

@@ -1,72 +1,84 @@
-//! A `.lzma` file, which has one member and no checksum.
+//! A member of xz, lzip or `.lzma`. liblzma decodes all three, and verifies all that they state.
 
-use std::{
-    io::{self, Read},
-    mem,
-};
-
-use lzma_rust2::LzmaReader;
+use liblzma::stream::{Action, Error, Status, Stream, TELL_UNSUPPORTED_CHECK};
 
 use super::{
-    Member, Source,
-    dictionary::Dictionary,
-    fault::{Fault, INVALID_HEADER},
+    Member, PIECE, Source,
+    fault::{Fault, INVALID_DATA_OR_CHECKSUM, INVALID_HEADER},
 };
 
-/// The source as the crate reads it.
-struct Input<'a> {
-    source: Source<'a>,
-    /// An error of the source, which must not pass for damage.
-    fault: Option<Fault>,
+/// The first bytes of an xz stream.
+pub const XZ_SIGNATURE: &[u8] = b"\xFD7zXZ\0";
+/// What may stand between two xz streams, any number of times.
+pub const XZ_PADDING: &[u8] = &[0; 4];
+/// The first bytes of an lzip member.
+pub const LZIP_SIGNATURE: &[u8] = b"LZIP";
+
+/// The decoder of a member.
+pub struct Lzma {
+    stream: Stream,
+    memory: u64,
+    /// Whether the stated window is larger than `memory`. Its pages are touched only as the data
+    /// grows, so a short member is decoded all the same.
+    is_window_too_large: bool,
 }
 
-impl Read for Input<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let mut bytes = self.source.peek(1).map_err(|fault| {
-            self.fault = Some(fault);
-            io::ErrorKind::Other
-        })?;
-        let len = bytes.read(buffer)?;
-        self.source.consume(len);
-        Ok(len)
+impl Lzma {
+    /// Starts before the signature of an xz stream.
+    pub fn xz(memory: usize) -> Result<Self, Fault> {
+        Self::new(memory, |limit| Stream::new_stream_decoder(limit, TELL_UNSUPPORTED_CHECK))
+    }
+
+    /// Starts before the signature of an lzip member.
+    pub fn lzip(memory: usize) -> Result<Self, Fault> {
+        Self::new(memory, |limit| Stream::new_lzip_decoder(limit, 0))
+    }
+
+    /// Starts before the header of a `.lzma` file, which has one member and no checksum.
+    pub fn alone(memory: usize) -> Result<Self, Fault> {
+        Self::new(memory, Stream::new_lzma_decoder)
+    }
+
+    fn new(memory: usize, start: fn(u64) -> Result<Stream, Error>) -> Result<Self, Fault> {
+        let memory = memory as u64;
+        Ok(Self { stream: start(memory)?, memory, is_window_too_large: false })
     }
 }
 
-/// The decoder of a file. Unlike `LzmaStream`, `LzmaReader` verifies that the data ends at a stated
-/// length, and allows an end marker there. It owns the source until then.
-pub struct Lzma<'a> {
-    reader: Option<LzmaReader<Input<'a>>>,
-    dictionary: Dictionary,
-}
-
-impl<'a> Lzma<'a> {
-    /// Reads the header, and leaves `source` empty.
-    pub fn open(source: &mut Source<'a>, memory: usize) -> Result<Self, Fault> {
-        let properties = source.number(1)? as u8;
-        let dictionary = Dictionary::new(source.number(4)? as u32, memory);
-        let len = source.number(8)?;
-        // The crate reads the range coder's first bytes at once.
-        source.peek(5)?.get(..5).ok_or(Fault::Truncated)?;
-        let source = mem::replace(source, Source::new(Box::new(io::empty())));
-        let input = Input { source, fault: None };
-        let mut reader = LzmaReader::new_with_props(input, len, properties, dictionary.size, None)
-            .map_err(|_| Fault::Damaged(INVALID_HEADER))?;
-        reader.set_relaxed_end_condition(false);
-        Ok(Self { reader: Some(reader), dictionary })
+impl Member for Lzma {
+    fn step(&mut self, source: &mut Source, piece: &mut Vec<u8>) -> Result<bool, Fault> {
+        if self.is_window_too_large && self.stream.total_out() > self.memory {
+            return Err(Fault::Window);
+        }
+        let (input, before) = (source.peek(1)?, self.stream.total_in());
+        piece.reserve(PIECE);
+        let status = self.stream.process_vec(input, piece, Action::Run);
+        let consumed = (self.stream.total_in() - before) as usize;
+        source.consume(consumed);
+        match status {
+            Ok(Status::StreamEnd) => Ok(true),
+            Ok(_) if consumed == 0 && piece.is_empty() => Err(Fault::Truncated),
+            Ok(_) => Ok(false),
+            Err(Error::MemLimit) => {
+                self.is_window_too_large = true;
+                self.stream.set_memlimit(u64::MAX)?;
+                Ok(false)
+            }
+            Err(error) => Err(error.into()),
+        }
     }
 }
 
-impl Member for Lzma<'_> {
-    fn step(&mut self, _: &mut Source, piece: &mut Vec<u8>) -> Result<bool, Fault> {
-        let Some(reader) = &mut self.reader else { return Ok(true) };
-        let filled = self.dictionary.fill(piece, |output| reader.read(output));
-        reader.inner_mut().fault.take().map_or(filled, Err)?;
-        if let Some(reader) = self.reader.take_if(|_| piece.is_empty()) {
-            let (mut input, unused) = reader.into_parts();
-            if !unused.is_empty() || !input.source.peek(1)?.is_empty() {
-                return Err(Fault::Junk);
+impl From<Error> for Fault {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Mem | Error::MemLimit => Self::Window,
+            Error::Format => Self::Damaged(INVALID_HEADER),
+            Error::Options => Self::Needs("an unknown filter or option"),
+            Error::UnsupportedCheck => Self::Needs("an unknown kind of checksum"),
+            Error::Data | Error::NoCheck | Error::Program => {
+                Self::Damaged(INVALID_DATA_OR_CHECKSUM)
             }
         }
-        Ok(false)
     }
 }

@@ -2,37 +2,34 @@
 //!
 //! A file is a run of members, which some formats call frames or streams. [`Members`] finds each by
 //! its signature and judges what follows the last. A [`Member`] decodes one, a piece at a time.
-//! Crates undo the compression, but they skip some of the checks in their containers, so the
-//! containers of zstd, xz, lz4 and lzip are read here.
+//! Crates do that, except for the frames of lz4, whose crate takes a cut file for complete.
 
 mod bzip2;
-mod dictionary;
 mod fault;
 mod gzip;
 mod lz4;
-mod lzip;
 mod lzma;
 mod source;
-mod xz;
-mod xz_block;
 mod zstd;
 
-use std::io::{self, Read};
+use std::io::{self, BufRead, Read};
 
-use self::{fault::Fault, source::Source};
+use self::{fault::Fault, lzma::Lzma, source::Source};
 use super::Format;
+use crate::cli::files::is_zeros;
 
 /// The bytes to decode in one step, where the format leaves the choice.
-const PIECE: usize = 64 << 10;
+const PIECE: usize = 128 << 10;
 
 /// Decodes `input`, which begins at its signature, with a window of at most `memory` bytes.
 ///
-/// The reader ends only once all of `input` is read and verified. After an error it keeps failing.
+/// The reader ends only once all of `input` is read and verified. It gives all that could be decoded
+/// before an error, and then keeps failing.
 pub fn reader<'a>(
     format: Format,
     input: impl Read + Send + 'a,
     memory: usize,
-) -> Box<dyn Read + Send + 'a> {
+) -> Box<dyn BufRead + Send + 'a> {
     let source = Source::new(Box::new(input));
     let members = Members { format, source, memory, current: None, any_opened: false };
     Box::new(Reader { members, piece: Vec::new(), given: 0, failure: None })
@@ -49,11 +46,11 @@ struct Members<'a> {
     format: Format,
     source: Source<'a>,
     memory: usize,
-    current: Option<Box<dyn Member + 'a>>,
+    current: Option<Box<dyn Member>>,
     any_opened: bool,
 }
 
-impl<'a> Members<'a> {
+impl Members<'_> {
     /// Puts the next bytes, if any, in the empty `piece`. Returns whether the file has ended.
     fn step(&mut self, piece: &mut Vec<u8>) -> Result<bool, Fault> {
         let Some(member) = &mut self.current else {
@@ -67,10 +64,13 @@ impl<'a> Members<'a> {
         Ok(false)
     }
 
-    fn open_next(&mut self) -> Result<Option<Box<dyn Member + 'a>>, Fault> {
+    fn open_next(&mut self) -> Result<Option<Box<dyn Member>>, Fault> {
         let (source, memory, first) = (&mut self.source, self.memory, !self.any_opened);
         let skipped = matches!(self.format, Format::Zstd | Format::Lz4) && skip_frames(source)?;
-        let head = source.peek(xz::SIGNATURE.len())?;
+        if self.format == Format::Xz && !first {
+            while source.skip_if(lzma::XZ_PADDING)? {}
+        }
+        let head = source.peek(lzma::XZ_SIGNATURE.len())?;
         let is = |signature: &[u8]| head.starts_with(signature);
         // The two formats share their skippable frames, so only the first other frame tells which.
         if first && skipped && (is(lz4::SIGNATURE) || is(lz4::LEGACY_SIGNATURE)) {
@@ -78,41 +78,49 @@ impl<'a> Members<'a> {
         }
         Ok(Some(match self.format {
             Format::Gzip if is(gzip::SIGNATURE) => Box::new(gzip::Gzip::new()),
-            Format::Zstd if is(zstd::SIGNATURE) => Box::new(zstd::Frame::open(source, memory)?),
-            Format::Xz if is(xz::SIGNATURE) => Box::new(xz::Stream::open(source, memory)?),
+            Format::Zstd if is(zstd::SIGNATURE) => Box::new(zstd::Frame::new(memory)?),
+            Format::Xz if is(lzma::XZ_SIGNATURE) => Box::new(Lzma::xz(memory)?),
             Format::Bzip2 if is(bzip2::SIGNATURE) => Box::new(bzip2::Bzip2::new()),
             Format::Lz4 if is(lz4::SIGNATURE) => Box::new(lz4::Frame::open(source)?),
             Format::Lz4 if is(lz4::LEGACY_SIGNATURE) => Box::new(lz4::Legacy::open(source)?),
-            Format::Lzip if is(lzip::SIGNATURE) => Box::new(lzip::Lzip::open(source, memory)?),
-            Format::Lzma if first => Box::new(lzma::Lzma::open(source, memory)?),
-            _ if first && !skipped && head.len() < xz::SIGNATURE.len() => {
+            Format::Lzip if is(lzma::LZIP_SIGNATURE) => Box::new(Lzma::lzip(memory)?),
+            Format::Lzma if first => Box::new(Lzma::alone(memory)?),
+            _ if first && !skipped && head.len() < lzma::XZ_SIGNATURE.len() => {
                 return Err(Fault::Truncated);
             }
             _ if first && !skipped => return Err(Fault::Damaged("wrong signature")),
-            _ => return self.expect_end().map(|()| None),
+            _ => return skip_padding(source).map(|()| None),
         }))
     }
+}
 
-    fn expect_end(&mut self) -> Result<(), Fault> {
-        // These programs pass silently over the zeros with which tar fills its last block.
-        if matches!(self.format, Format::Gzip | Format::Lzip) {
-            while self.source.skip_if(&[0])? {}
+/// Passes over the zeros with which tar fills its last record. Nothing else may follow the last
+/// member.
+fn skip_padding(source: &mut Source) -> Result<(), Fault> {
+    loop {
+        let rest = source.peek(1)?;
+        if !is_zeros(rest) {
+            return Err(Fault::Junk);
         }
-        if self.source.peek(1)?.is_empty() { Ok(()) } else { Err(Fault::Junk) }
+        match rest.len() {
+            0 => return Ok(()),
+            len => source.consume(len),
+        }
     }
 }
 
 /// Passes over the skippable frames of zstd and lz4, and returns whether there were any.
 fn skip_frames(source: &mut Source) -> Result<bool, Fault> {
-    let start = source.position();
+    let mut has_skipped = false;
     while let [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] = source.peek(4)? {
+        has_skipped = true;
         source.consume(4);
         let mut left = source.number(4)? as usize;
         while left > 0 {
             left -= source.take(left.min(PIECE))?.len();
         }
     }
-    Ok(source.position() > start)
+    Ok(has_skipped)
 }
 
 struct Reader<'a> {
@@ -123,12 +131,12 @@ struct Reader<'a> {
     failure: Option<(io::ErrorKind, String)>,
 }
 
-impl Read for Reader<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if let Some((kind, message)) = &self.failure {
-            return Err(io::Error::new(*kind, message.clone()));
-        }
+impl BufRead for Reader<'_> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
         while self.given == self.piece.len() {
+            if let Some((kind, message)) = &self.failure {
+                return Err(io::Error::new(*kind, message.clone()));
+            }
             self.piece.clear();
             self.given = 0;
             match self.members.step(&mut self.piece) {
@@ -137,12 +145,44 @@ impl Read for Reader<'_> {
                 Err(fault) => {
                     let error = fault.into_error(self.members.format);
                     self.failure = Some((error.kind(), error.to_string()));
-                    return Err(error);
                 }
             }
         }
-        let len = (&self.piece[self.given..]).read(buffer)?;
+        Ok(&self.piece[self.given..])
+    }
+
+    fn consume(&mut self, len: usize) {
         self.given += len;
+    }
+}
+
+impl Read for Reader<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = self.fill_buf()?.read(buffer)?;
+        self.consume(len);
         Ok(len)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Under a container's limit no allocation fails, so only the count of bytes can tell.
+    #[test]
+    fn a_window_may_be_larger_than_the_memory_until_the_data_is_too() {
+        const MEMORY: usize = 1 << 20;
+        for (len, fits) in [(MEMORY / 2, true), (2 * MEMORY, false)] {
+            let zeros = vec![0; len];
+            let archives = [
+                (Format::Zstd, ::zstd::encode_all(&zeros[..], 3).unwrap()),
+                (Format::Xz, liblzma::encode_all(&zeros[..], 2).unwrap()),
+            ];
+            for (format, archive) in archives {
+                let copied = io::copy(&mut reader(format, &archive[..], MEMORY), &mut io::sink());
+                let expected = if fits { Ok(len as u64) } else { Err(io::ErrorKind::OutOfMemory) };
+                assert_eq!(copied.map_err(|error| error.kind()), expected, "{format:?}");
+            }
+        }
     }
 }

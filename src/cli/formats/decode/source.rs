@@ -1,11 +1,11 @@
-//! The compressed input, buffered so that a decoder can look ahead and step back.
+//! The compressed input, buffered so that a decoder can look ahead.
 
 use std::io::{ErrorKind, Read};
 
 use super::{Fault, PIECE};
 
-/// The consumed bytes kept for [`Source::rewind`]. The LZMA decoder takes up to 40 too many.
-const KEPT: usize = 64;
+/// The first read is small, since a folder may hold many tiny archives.
+const FIRST_READ: usize = 4 << 10;
 
 /// An input and its buffer.
 pub struct Source<'a> {
@@ -14,26 +14,19 @@ pub struct Source<'a> {
     /// `buffer[start..end]` is read but not consumed.
     start: usize,
     end: usize,
-    /// The offset of `buffer` in the input.
-    offset: u64,
     ended: bool,
 }
 
 impl<'a> Source<'a> {
     /// Reads nothing yet.
     pub fn new(input: Box<dyn Read + Send + 'a>) -> Self {
-        Self { input, buffer: Vec::new(), start: 0, end: 0, offset: 0, ended: false }
-    }
-
-    /// How many bytes have been consumed.
-    pub fn position(&self) -> u64 {
-        self.offset + self.start as u64
+        Self { input, buffer: Vec::new(), start: 0, end: 0, ended: false }
     }
 
     /// The next bytes: at least `len`, unless the input ends sooner.
     pub fn peek(&mut self, len: usize) -> Result<&[u8], Fault> {
         while self.end - self.start < len && !self.ended {
-            self.make_room(len.max(PIECE));
+            self.make_room(len);
             match self.input.read(&mut self.buffer[self.end..]) {
                 Ok(0) => self.ended = true,
                 Ok(read) => self.end += read,
@@ -44,28 +37,22 @@ impl<'a> Source<'a> {
         Ok(&self.buffer[self.start..self.end])
     }
 
+    /// Moves what is unconsumed to the front of a buffer of at least `len` bytes.
     fn make_room(&mut self, len: usize) {
-        if self.start > KEPT {
-            let dropped = self.start - KEPT;
-            self.buffer.copy_within(dropped..self.end, 0);
-            self.offset += dropped as u64;
-            self.start -= dropped;
-            self.end -= dropped;
+        let usual = if self.end < FIRST_READ { FIRST_READ } else { PIECE };
+        if self.start > 0 {
+            self.buffer.copy_within(self.start..self.end, 0);
+            self.end -= self.start;
+            self.start = 0;
         }
-        if self.buffer.len() < KEPT + len {
-            self.buffer.reserve_exact(KEPT + len - self.buffer.len());
-            self.buffer.resize(KEPT + len, 0);
-        }
+        let len = len.max(usual).max(self.buffer.len());
+        self.buffer.reserve_exact(len - self.buffer.len());
+        self.buffer.resize(len, 0);
     }
 
     /// Passes over bytes that [`Self::peek`] has shown.
     pub fn consume(&mut self, len: usize) {
         self.start += len;
-    }
-
-    /// Takes back the last `len` consumed bytes, which are at most [`KEPT`].
-    pub fn rewind(&mut self, len: usize) {
-        self.start -= len;
     }
 
     /// Consumes exactly `len` bytes.
