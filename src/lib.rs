@@ -19,6 +19,8 @@
 //! | work on each chunk on all cores, as `huff grep` does | [`Decompressor::for_each_chunk`] |
 //! | read any part of a file | [`SeekableDecoder`] |
 //! | write files that repair themselves | [`Options::parity`], [`Options::on_repair`], [`repair`] |
+//! | add or remove parity without recoding | [`rewrap`] |
+//! | tell huff's files from plain ones and other formats | [`sniff`] |
 //! | get data back after damage | [`Decompressor::salvage_stream`] |
 //! | suit rsync and backup tools | [`Options::rsyncable`] |
 //! | see sizes and headers without decoding | [`Inspector`] |
@@ -57,8 +59,8 @@ pub use options::Options;
 pub use salvage::Loss;
 pub use stream::{
     AutoFinishEncoder, BlockInfo, ColumnInfo, Compressor, Decoder, Decompressor, Encoder,
-    Inspector, SeekableDecoder, Summary, compress, decompress, decompress_with_limit,
-    max_compressed_len, repair,
+    Inspector, SNIFF_LEN, SeekableDecoder, Sniffed, Summary, compress, decompress,
+    decompress_with_limit, max_compressed_len, repair, rewrap, sniff,
 };
 pub use transform::{
     Columns, Planes, Section, Transform,

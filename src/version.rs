@@ -1,7 +1,7 @@
 //! The versions of the file format, and how they differ. `docs/format.md` has the details.
 
 /// What a stream's fifth byte names.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Version {
     /// What level 0 writes.
     #[default]

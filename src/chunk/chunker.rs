@@ -59,7 +59,7 @@ impl Chunker {
         Self {
             size: options.chunk_len(),
             position: 0,
-            is_rsyncable: options.is_rsyncable,
+            is_rsyncable: options.is_rsyncable(),
             records: options
                 .tries_columns()
                 .then(|| (options.kernel, RunFinder::default(), Buffer::default())),

@@ -37,7 +37,7 @@ pub(crate) struct ChunkEncoder {
 
 impl From<&Options> for ChunkEncoder {
     fn from(options: &Options) -> Self {
-        let may_be_sole = options.row().version.states_position() && !options.is_rsyncable;
+        let may_be_sole = options.row().version.states_position() && !options.is_rsyncable();
         let (planner, (chunks, zeros, list, spare)) = (Planner::new(options), Default::default());
         Self {
             planner,

@@ -44,12 +44,13 @@ impl History {
 
     /// Checks that the options allow the chunk's window, and have its base.
     pub(super) fn check_options(&self, chunk: &Chunk) -> Result<(), Error> {
-        match (chunk.header.base, self.options.base.as_ref().map(Base::id)) {
-            (Some(needed), None) => return Err(Error::MissingBase { needed }),
-            (Some(needed), Some(given)) if needed != given => {
-                return Err(Error::WrongBase { needed, given });
-            }
-            _ => {}
+        if let Some(needed) = chunk.header.base
+            && self.options.find_base(needed).is_none()
+        {
+            return Err(match &self.options.base {
+                Some(given) => Error::WrongBase { needed, given: given.id() },
+                None => Error::MissingBase { needed },
+            });
         }
         let too_large = chunk.header.window.filter(|&window| window > self.options.window_limit());
         too_large.map_or(Ok(()), |window| {
@@ -81,7 +82,8 @@ impl History {
         rest: &[u8],
         original: &mut [u8],
     ) -> Result<(), Error> {
-        let base = self.options.base.as_ref().map_or(&[][..], Base::bytes);
+        let base = chunk.header.base.and_then(|needed| self.options.find_base(needed));
+        let base = base.map_or(&[][..], Base::bytes);
         let checked = self.check_sources(chunk, copies.list);
         checked
             .and_then(|()| copies.undo(rest, (&self.window, base), original))

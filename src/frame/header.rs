@@ -4,6 +4,7 @@ use std::{cell::Cell, iter};
 
 use arrayvec::ArrayVec;
 
+use super::other_formats::other_format;
 use crate::{
     error::{Damage, Error},
     kernel::array_at,
@@ -299,20 +300,5 @@ pub(crate) fn is_plain_start(bytes: &[u8]) -> bool {
 
 /// Whether `bytes` begin with a stream's start, or with the signature of another format.
 pub(crate) fn is_known_start(bytes: &[u8]) -> bool {
-    is_plain_start(bytes) || bytes.get(..MAGIC.len()).and_then(other_format).is_some()
-}
-
-/// Names the format that begins with these four bytes.
-fn other_format(magic: &[u8]) -> Option<&'static str> {
-    match magic {
-        [0x1F, 0x8B, ..] => Some("gzip"),
-        [0x28, 0xB5, 0x2F, 0xFD] | [0x50..=0x5F, 0x2A, 0x4D, 0x18] => Some("zstd"),
-        b"\xFD7zX" => Some("xz"),
-        [b'B', b'Z', b'h', b'1'..=b'9'] => Some("bzip2"),
-        b"PK\x03\x04" | b"PK\x05\x06" | b"PK\x07\x08" => Some("zip"),
-        b"\x04\x22\x4D\x18" | b"\x02\x21\x4C\x18" => Some("lz4"),
-        b"LZIP" => Some("lzip"),
-        [0x1F, 0x9D, ..] => Some(".Z"),
-        _ => None,
-    }
+    is_plain_start(bytes) || other_format(bytes).is_some()
 }

@@ -9,7 +9,7 @@ use crate::{
     buffer::Buffer,
     error::{Damage, Error},
     options::Options,
-    parity::{Place, REACH, Unwrapper, read_error},
+    parity::{Listener, Place, Proof, REACH, Unwrapper, is_plain_stream, read_error},
     version::Version,
 };
 
@@ -42,6 +42,13 @@ pub(crate) struct FrameReader<R> {
     pub input: Unwrapper<R>,
     /// Whether the input is known to go on without an envelope, which spares a look ahead.
     is_plain: fn(&R) -> bool,
+    /// What tells a stream from an envelope whose start is damaged.
+    pub proof: Proof,
+    /// How many streams have begun, and the newest version among them.
+    pub streams: u64,
+    pub newest_version: Version,
+    /// Taken once it has been told.
+    padding_listener: Option<Listener>,
     limit: u64,
     is_single_stream: bool,
     /// The sizes of the input that has been consumed so far.
@@ -54,23 +61,36 @@ pub(crate) struct FrameReader<R> {
 impl<R: Read> FrameReader<R> {
     /// Refuses chunks that would take the original bytes beyond the limit of `options`.
     pub(crate) fn new(input: R, options: &Options) -> Self {
-        let (input, limit) =
-            (Unwrapper::new(input, options.listener.clone()), options.output_limit());
-        let (sizes, state, held) = Default::default();
-        Self { input, is_plain: |_| false, limit, is_single_stream: false, sizes, state, held }
+        Self {
+            input: Unwrapper::new(input, options.listener.clone()),
+            is_plain: |_| false,
+            proof: Proof::FirstHeader,
+            streams: 0,
+            newest_version: Version::One,
+            padding_listener: options.padding_listener.clone(),
+            limit: options.output_limit(),
+            is_single_stream: false,
+            sizes: Sizes::default(),
+            state: State::default(),
+            held: ArrayVec::new(),
+        }
     }
 
     pub(crate) fn stop_after_stream(&mut self) {
         self.is_single_stream = true;
+        self.proof = Proof::WithinStream;
     }
 
     pub(crate) fn sizes(&self) -> Sizes {
         self.sizes
     }
 
-    /// Whether zeros have followed the last stream.
-    pub(crate) fn is_padded(&self) -> bool {
-        matches!(self.state, State::Padding { .. })
+    /// How many zeros have followed the last stream.
+    pub(crate) fn padding(&self) -> u64 {
+        match self.state {
+            State::Padding { offset } => self.sizes.compressed - offset,
+            _ => 0,
+        }
     }
 
     /// The chunk whose body comes next, or `None` where the input ends after a complete stream.
@@ -88,7 +108,7 @@ impl<R: Read> FrameReader<R> {
                         return Ok(None);
                     }
                     if !self.input.direct().is_some_and(|input| (self.is_plain)(input)) {
-                        self.input.enter(REACH).map_err(read_error)?;
+                        self.input.enter(REACH, self.proof).map_err(read_error)?;
                     }
                     State::Start
                 }
@@ -101,10 +121,12 @@ impl<R: Read> FrameReader<R> {
                     Some(0) if offset > 0 => {
                         self.pass(|byte| byte().map(|_| State::Padding { offset }))?
                     }
-                    _ => self.pass(|byte| {
-                        header::read_start(byte, offset)
-                            .map(|version| State::BetweenChunks { version, position: 0 })
-                    })?,
+                    _ => {
+                        let version = self.pass(|byte| header::read_start(byte, offset))?;
+                        self.streams += 1;
+                        self.newest_version = self.newest_version.max(version);
+                        State::BetweenChunks { version, position: 0 }
+                    }
                 },
                 State::BetweenChunks { version, position } => {
                     match self.pass(|byte| header::read_part(byte, offset, version, position))? {
@@ -163,7 +185,12 @@ impl<R: Read> FrameReader<R> {
         let mut bytes = [0; PADDED_TO as usize];
         loop {
             match self.input.read(&mut bytes) {
-                Ok(0) if self.sizes.compressed.is_multiple_of(PADDED_TO) => return Ok(()),
+                Ok(0) if self.sizes.compressed.is_multiple_of(PADDED_TO) => {
+                    if let Some(Listener(tell)) = self.padding_listener.take() {
+                        tell(self.padding());
+                    }
+                    return Ok(());
+                }
                 Ok(len @ 1..) if bytes == [0; _] => self.sizes.compressed += len as u64,
                 Ok(_) => return Err(Error::TrailingJunk { offset }),
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
@@ -247,8 +274,10 @@ impl<R: Read + Seek> FrameReader<BufReader<R>> {
 impl<'a> FrameReader<&'a [u8]> {
     /// As [`Self::new`], but a stream without parity is read without any allocation.
     pub(crate) fn of_slice(input: &'a [u8], options: &Options) -> Self {
-        let is_plain = |rest: &&[u8]| rest.is_empty() || header::is_known_start(rest);
-        Self { is_plain, ..Self::new(input, options) }
+        let is_plain = |rest: &&[u8]| {
+            rest.is_empty() || is_plain_stream(&mut { *rest }, Proof::AllHeaders).unwrap_or(false)
+        };
+        Self { is_plain, proof: Proof::AllHeaders, ..Self::new(input, options) }
     }
 
     /// The chunk's body where it lies. Only one that is cut into shards is copied, to `spare`.

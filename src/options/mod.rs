@@ -11,7 +11,7 @@ use crate::{
     parity::{Listener, Protector},
     transform::{
         Columns, Planes,
-        long::{AnchorTable, Base, WINDOWS},
+        long::{AnchorTable, Base, BaseId, WINDOWS},
     },
 };
 
@@ -42,9 +42,11 @@ pub struct Options {
     pub(crate) columns: Columns,
     pub(crate) shared_table: Option<Table>,
     pub(crate) fallback_tables: Vec<Table>,
-    pub(crate) is_rsyncable: bool,
     pub(crate) base: Option<Base>,
+    fallback_bases: Vec<Base>,
     pub(crate) listener: Option<Listener>,
+    pub(crate) padding_listener: Option<Listener>,
+    is_rsyncable: bool,
     parity: usize,
     window: Option<usize>,
     max_window: Option<usize>,
@@ -108,7 +110,8 @@ impl Options {
     /// Ends chunks where their content says, at about half the [chunk size](Options::chunk_size).
     /// A change in the input then changes only the nearby output, which suits rsync and backup
     /// tools. Each cut starts a new stream, so a decoder that reads a
-    /// [single stream](crate::Decoder::single_stream) would stop at the first.
+    /// [single stream](crate::Decoder::single_stream) would stop at the first. It does nothing with
+    /// [`Options::parity`], where every parity byte depends on a whole group.
     pub fn rsyncable(self, is_rsyncable: bool) -> Self {
         Self { is_rsyncable, ..self }
     }
@@ -147,6 +150,25 @@ impl Options {
         Self { base: Some(base), ..self }
     }
 
+    /// Lets decompression use this base too, for the patches that name it. Compression never does.
+    ///
+    /// ```
+    /// use huff::{Base, Compressor, Decompressor, Options};
+    ///
+    /// let (old, other) = (Base::new(b"abracadabra".into())?, Base::new(b"alakazam".into())?);
+    /// let (mut patch, mut restored) = (Vec::new(), Vec::new());
+    /// Compressor::new(Options::new().level(3).patch_from(old.clone())).compress(b"new", &mut patch);
+    ///
+    /// let options = Options::new().patch_from(other).fallback_base(old);
+    /// Decompressor::new(options).decompress(&patch, &mut restored)?;
+    /// assert_eq!(restored, b"new");
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    pub fn fallback_base(mut self, base: Base) -> Self {
+        self.fallback_bases.push(base);
+        self
+    }
+
     /// Adds `percent` of Reed-Solomon parity, at most 100, with which every decoder mends damage by
     /// itself. 0, the default, adds none. The output then comes in groups of 16 MiB, so the `flush`
     /// of an [`Encoder`](crate::Encoder) does not deliver it, and
@@ -167,6 +189,15 @@ impl Options {
     /// gets the number of bytes in the damaged shards.
     pub fn on_repair(self, listener: impl Fn(u64) + Send + Sync + RefUnwindSafe + 'static) -> Self {
         Self { listener: Some(Listener(Arc::new(listener))), ..self }
+    }
+
+    /// Calls `listener` with the number of zeros that follow the last stream, if any do. tar pads a
+    /// file so, but a last stream that was overwritten with zeros looks the same.
+    pub fn on_padding(
+        self,
+        listener: impl Fn(u64) + Send + Sync + RefUnwindSafe + 'static,
+    ) -> Self {
+        Self { padding_listener: Some(Listener(Arc::new(listener))), ..self }
     }
 
     /// Makes decompression refuse a stream whose window is larger than `bytes`. The default is
@@ -278,7 +309,17 @@ impl Options {
 
     /// The window that compression has.
     pub(crate) fn window(&self) -> Option<usize> {
-        self.window.filter(|_| self.row().parsers.is_some() && !self.is_rsyncable)
+        self.window.filter(|_| self.row().parsers.is_some() && !self.is_rsyncable())
+    }
+
+    /// Whether compression ends streams where the content says. An envelope holds only one stream.
+    pub(crate) fn is_rsyncable(&self) -> bool {
+        self.is_rsyncable && self.parity == 0
+    }
+
+    /// The base that decompression has for a chunk that names it.
+    pub(crate) fn find_base(&self, needed: BaseId) -> Option<&Base> {
+        self.base.iter().chain(&self.fallback_bases).find(|base| base.id() == needed)
     }
 
     /// The base that compression has.
@@ -286,12 +327,11 @@ impl Options {
         self.base.as_ref().filter(|_| self.row().parsers.is_some())
     }
 
-    /// The most bytes that the base takes, with the table for searching it.
+    /// The most bytes that the bases take, with the table for searching the first.
     fn base_memory(&self) -> usize {
-        self.base
-            .as_ref()
-            .map(|base| base.bytes().len())
-            .map_or(0, |len| len + AnchorTable::memory(len))
+        let len = |base: &Base| base.bytes().len();
+        let first = self.base.as_ref().map(len).map_or(0, |len| len + AnchorTable::memory(len));
+        first + self.fallback_bases.iter().map(len).sum::<usize>()
     }
 
     /// The most bytes that a thread's buffers take for chunks of `len`.

@@ -2,6 +2,7 @@
 
 use std::io::{self, Read};
 
+use super::start::Peek;
 use crate::buffer::Buffer;
 
 pub(super) struct Lookahead<R> {
@@ -56,6 +57,12 @@ impl<R: Read> Lookahead<R> {
             self.is_at_end = self.held().len() < len;
         }
         Ok(self.held())
+    }
+}
+
+impl<R: Read> Peek for Lookahead<R> {
+    fn peek_at(&mut self, offset: usize, len: usize) -> io::Result<&[u8]> {
+        Ok(self.peek(offset + len)?.get(offset..).unwrap_or_default())
     }
 }
 

@@ -6,8 +6,9 @@ use super::{
     Listener,
     group::Group,
     lookahead::Lookahead,
-    shape::HEADER_LEN,
-    shard::{Header, SIGNATURE},
+    shape::{HEADER_LEN, Shape},
+    shard::Header,
+    start::{self, Peek, Proof, SLACK},
     writer::write_group,
 };
 use crate::{
@@ -15,12 +16,6 @@ use crate::{
     frame::{self, MAGIC},
 };
 
-/// How far a damaged start is searched for a shard.
-pub(crate) const REACH: usize = 1 << 20;
-/// How many bytes may have been inserted into an envelope's first or last shard.
-const SLACK: usize = 200;
-/// The same, where the signature is lost too. A plain stream has more before any file it stores.
-const BLIND_SLACK: usize = 12;
 /// The most that is read at a time.
 const PIECE: usize = 128 << 10;
 
@@ -83,6 +78,10 @@ pub(crate) struct Unwrapper<R> {
     pub tee: Option<Tee<R>>,
     /// The bytes that envelopes have added to their streams.
     pub overhead: u64,
+    /// The bytes of the shards that have been mended.
+    pub damaged: u64,
+    /// The first group's shape in the largest envelope so far.
+    largest: Option<Shape>,
     /// The bytes that have been passed on since the last envelope.
     plain_len: u64,
 }
@@ -91,17 +90,23 @@ type Tee<R> = fn(&mut R, &[u8]) -> io::Result<()>;
 
 impl<R> Unwrapper<R> {
     pub(crate) fn new(input: R, listener: Option<Listener>) -> Self {
-        let (open, offset, is_lenient, tee, overhead, plain_len) = Default::default();
         Self {
             ahead: Lookahead::new(input),
-            open,
-            offset,
+            open: None,
+            offset: 0,
             listener,
-            is_lenient,
-            tee,
-            overhead,
-            plain_len,
+            is_lenient: false,
+            tee: None,
+            overhead: 0,
+            damaged: 0,
+            largest: None,
+            plain_len: 0,
         }
+    }
+
+    /// The percentage of parity in the largest envelope so far, or 0 if there was none.
+    pub(crate) fn percent(&self) -> u32 {
+        self.largest.map_or(0, Shape::percent)
     }
 
     pub(crate) fn get_ref(&self) -> &R {
@@ -143,31 +148,17 @@ impl<R> Unwrapper<R> {
 impl<R: Read> Unwrapper<R> {
     /// Where a stream may begin, enters an envelope if that is what comes next. If its start is
     /// damaged, a later shard within `reach` tells.
-    pub(crate) fn enter(&mut self, reach: usize) -> io::Result<bool> {
-        let start = self.ahead.peek(SIGNATURE.len() + 1)?;
-        if frame::is_known_start(start) {
+    pub(crate) fn enter(&mut self, reach: usize, proof: Proof) -> io::Result<bool> {
+        let Some(Header { id, shape, .. }) = start::find_envelope(&mut self.ahead, reach, proof)?
+        else {
             return Ok(false);
+        };
+        let place = Place { offset: self.offset, id, group: 0, served: 0 };
+        (self.open, self.plain_len) = (Some(Open::at(place, Vec::new())), 0);
+        if self.largest.is_none_or(|largest| largest.len < shape.len) {
+            self.largest = Some(shape);
         }
-        let slack = if start.starts_with(&SIGNATURE) { SLACK } else { BLIND_SLACK };
-        for at in 0..reach {
-            let len = if at == 0 { HEADER_LEN } else { (at + HEADER_LEN).next_multiple_of(512) };
-            match self.ahead.peek(len)?.get(at) {
-                None => break,
-                Some(&byte) if byte != MAGIC[0] => {}
-                // A shard that lies further on than it should belongs to some later or stored file.
-                _ => match self.shard_at(at)? {
-                    Some(Header { id, group: 0, index, shape })
-                        if at <= index * shape.shard_len() + slack =>
-                    {
-                        let place = Place { offset: self.offset, id, group: 0, served: 0 };
-                        (self.open, self.plain_len) = (Some(Open::at(place, Vec::new())), 0);
-                        return Ok(true);
-                    }
-                    _ => {}
-                },
-            }
-        }
-        Ok(false)
+        Ok(true)
     }
 
     /// Where a stream has ended, reads the rest of its envelope. Returns whether it had one.
@@ -178,13 +169,6 @@ impl<R: Read> Unwrapper<R> {
         }
         self.open = None;
         Ok(had_envelope)
-    }
-
-    fn shard_at(&mut self, at: usize) -> io::Result<Option<Header>> {
-        let bytes = self.ahead.peek(at + HEADER_LEN)?;
-        let Some(header) = bytes.get(at..).and_then(Header::parse) else { return Ok(None) };
-        let bytes = self.ahead.peek(at + header.shape.shard_len())?;
-        Ok(header.is_sound(&bytes[at..]).then_some(header))
     }
 
     /// Gives 0 only when the whole envelope has been read.
@@ -225,7 +209,7 @@ impl<R: Read> Unwrapper<R> {
         let Place { id, group: number, .. } = open.place;
         // Until then, the shard that `enter` has found is still to come.
         let has_begun = open.group.is_some() || number > 0;
-        let shard = self.shard_at(0)?;
+        let shard = start::shard_at(&mut self.ahead, 0)?;
         let starts_stream = shard.map_or(frame::is_plain_start(self.ahead.held()), |header| {
             (header.group, header.index) == (0, 0)
         });
@@ -254,7 +238,8 @@ impl<R: Read> Unwrapper<R> {
             _ if starts_stream
                 && (is_in_last && is_mendable
                     || shard.is_some_and(|header| header.id == id)
-                    || self.is_lenient && left == 0 && has_begun) =>
+                    || self.is_lenient && left == 0 && has_begun)
+                && !self.is_false_start(open, left)? =>
             {
                 self.close(open, true)
             }
@@ -273,6 +258,25 @@ impl<R: Read> Unwrapper<R> {
                 Ok(())
             }
         }
+    }
+
+    /// Whether what looks like a new stream or envelope is only damage to the current group, of
+    /// which `left` bytes are still due. Otherwise the envelope was cut, and another file joined.
+    fn is_false_start(&mut self, open: &Open, left: usize) -> io::Result<bool> {
+        let input = &mut self.ahead;
+        let is_plain = frame::is_plain_start(input.held());
+        let Some(group) = open.group.as_ref().filter(|_| left > 0) else {
+            return Ok(is_plain && !start::is_plain_stream(input, Proof::WithinStream)?);
+        };
+        let last = Header { index: group.shape().count() - 1, ..group.header };
+        if let Some(offset) = left.checked_sub(group.shape().shard_len())
+            && start::shard_at(input, offset)? == Some(last)
+        {
+            return Ok(true);
+        }
+        let is_padded = input.peek_at(left, MAGIC.len())?.starts_with(&[0; MAGIC.len()]);
+        let ends_in_place = is_padded || start::is_between_streams(input, left)?;
+        Ok(is_plain && ends_in_place && !start::is_plain_stream(input, Proof::AllHeaders)?)
     }
 
     fn consume(&mut self, len: usize) {
@@ -294,6 +298,7 @@ impl<R: Read> Unwrapper<R> {
                 group.mend();
                 let missing = (shape.count() - group.arrived) * shape.shard_len();
                 let damaged = open.skipped.max(missing as u64);
+                self.damaged += damaged;
                 if let Some(Listener(tell)) = self.listener.as_ref().filter(|_| damaged > 0) {
                     tell(damaged);
                 }
@@ -346,7 +351,7 @@ impl<R: Read> Read for Unwrapper<R> {
                 // If this stream's end is lost, the caller cannot tell where the next begins.
                 0 if self.is_lenient => {
                     self.open = None;
-                    self.enter(1)?;
+                    self.enter(1, Proof::WithinStream)?;
                 }
                 len => return Ok(len),
             }

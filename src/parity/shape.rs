@@ -12,9 +12,10 @@ pub(super) const FULL: usize = MAX_COUNT * MAX_PAYLOAD;
 /// The flag for the last group, beside the payload in units.
 pub(super) const LAST: u8 = 128;
 pub(super) const HEADER_LEN: usize = 24;
+pub(crate) const MAX_SHARD_LEN: usize = HEADER_LEN + MAX_PAYLOAD;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Shape {
+pub(crate) struct Shape {
     /// The bytes of the stream that the group holds.
     pub len: usize,
     /// The bytes in each shard, without its header.
@@ -46,6 +47,16 @@ impl Shape {
         smaller.fold(with_payload(MAX_PAYLOAD), |best, shape| {
             if shape.size() < best.size() { shape } else { best }
         })
+    }
+
+    /// The percentage that gives an envelope's first group this shape. A small group has the same
+    /// shape for several, and then the usual one is preferred, or else the highest.
+    pub(super) fn percent(self) -> u32 {
+        const USUAL: usize = 5;
+        let fits = |&percent: &usize| Self::choose(self.len, self.is_last, percent, 0) == self;
+        let chosen = [USUAL].into_iter().chain((1..=100).rev()).find(fits);
+        // Another program may have written it.
+        chosen.unwrap_or((100 * self.parity_count).div_ceil(self.data_count()).min(100)) as u32
     }
 
     pub(super) fn is_valid(&self) -> bool {

@@ -5,12 +5,12 @@ use crate::{frame::MAGIC, kernel::array_at};
 
 /// It stands where a stream has its version, so an older huff asks for a newer one.
 const ENVELOPE: u8 = 0x50;
-pub(super) const SIGNATURE: [u8; 5] = [MAGIC[0], MAGIC[1], MAGIC[2], MAGIC[3], ENVELOPE];
+pub(crate) const SIGNATURE: [u8; 5] = [MAGIC[0], MAGIC[1], MAGIC[2], MAGIC[3], ENVELOPE];
 /// The bytes of the header before its CRC.
 const FIELDS_LEN: usize = HEADER_LEN - 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Header {
+pub(crate) struct Header {
     /// The same in all shards of an envelope.
     pub id: u32,
     /// The group's number in its envelope, and the shard's in its group.

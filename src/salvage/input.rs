@@ -1,8 +1,13 @@
 //! Input that can be read at any offset, as long as that is not far behind.
 
-use std::io::Read;
+use std::io::{self, Read};
 
-use crate::{buffer::Buffer, error::Error, frame, parity::Unwrapper};
+use crate::{
+    buffer::Buffer,
+    error::Error,
+    frame,
+    parity::{self, Peek, Proof, Unwrapper, is_plain_stream},
+};
 
 /// The least that is read at a time.
 const READ_AHEAD: usize = 64 << 10;
@@ -14,6 +19,8 @@ pub(super) struct InputBuffer<R> {
     has_ended: bool,
     /// Halved by each search in vain, so that junk between many streams takes little time.
     reach: usize,
+    /// The same where a plain stream or another format seems to begin, which is mostly true.
+    known_start_reach: usize,
     bytes: Buffer,
     /// The offset of the first of those.
     start: u64,
@@ -22,13 +29,25 @@ pub(super) struct InputBuffer<R> {
 impl<R: Read> InputBuffer<R> {
     pub(super) fn new(mut input: Unwrapper<R>) -> Self {
         input.is_lenient = true;
-        Self { input, has_ended: false, reach: REACH, bytes: Buffer::default(), start: 0 }
+        Self {
+            input,
+            has_ended: false,
+            reach: REACH,
+            known_start_reach: parity::REACH,
+            bytes: Buffer::default(),
+            start: 0,
+        }
     }
 
     /// If an envelope of parity begins at `offset`, the later bytes become those of its stream.
     pub(super) fn enter(&mut self, offset: u64) -> Result<(), Error> {
         let start = self.get(offset, frame::MAGIC.len() + 2)?;
-        if start.is_empty() || frame::is_known_start(start) {
+        let is_known = frame::is_known_start(start);
+        if start.is_empty() || (is_known && self.known_start_reach == 1) {
+            return Ok(());
+        }
+        let mut rest = Rest { input: self, offset };
+        if is_plain_stream(&mut rest, Proof::AllHeaders).map_err(Error::Read)? {
             return Ok(());
         }
         let kept = (offset - self.start) as usize;
@@ -37,8 +56,9 @@ impl<R: Read> InputBuffer<R> {
         }
         self.bytes.truncate(kept);
         self.has_ended = false;
-        if !self.input.enter(self.reach).map_err(Error::Read)? {
-            self.reach = self.reach.div_ceil(2);
+        let reach = if is_known { &mut self.known_start_reach } else { &mut self.reach };
+        if !self.input.enter(*reach, Proof::AllHeaders).map_err(Error::Read)? {
+            *reach = reach.div_ceil(2);
         }
         Ok(())
     }
@@ -68,5 +88,17 @@ impl<R: Read> InputBuffer<R> {
             self.bytes.remove_front(len);
             self.start = offset;
         }
+    }
+}
+
+/// The input from `offset` on.
+struct Rest<'a, R> {
+    input: &'a mut InputBuffer<R>,
+    offset: u64,
+}
+
+impl<R: Read> Peek for Rest<'_, R> {
+    fn peek_at(&mut self, offset: usize, len: usize) -> io::Result<&[u8]> {
+        Ok(self.input.get(self.offset + offset as u64, len)?)
     }
 }

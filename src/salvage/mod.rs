@@ -23,7 +23,7 @@ use crate::{
     error::{Damage, Error},
     frame::{Chunk, PADDED_TO, Sizes},
     options::Options,
-    parity::Unwrapper,
+    parity::{Listener, Unwrapper},
 };
 
 /// How many zeros may be written before any chunk has shown how well the data compresses.
@@ -105,6 +105,8 @@ pub(crate) fn salvage(
         if !is_padding {
             let lost = lost_between(damage, &resume, is_first_stream);
             report(output.lose(cause, damage.offset..resume.offset, lost)?);
+        } else if let Some(Listener(tell)) = &options.padding_listener {
+            tell(resume.offset - damage.offset);
         }
         let Some(chunk) = resume.chunk else { break };
         is_first_stream &= damage.leads_to(&chunk) || chunk.offset == START_LEN;

@@ -11,10 +11,11 @@ use crate::{
     buffer::Buffer,
     chunk::{BlockWalker, ChunkDecoder},
     error::Error,
-    frame::{FrameReader, Sizes},
+    frame::{ChunkHeader, FrameReader, Sizes},
     lz77::Lane,
     options::Options,
     transform::{AnyTransform, Section, Transform, long::BaseId},
+    version::Version,
 };
 
 /// Walks the headers of compressed input. It checks their form, but reports no wrong checksum.
@@ -41,6 +42,16 @@ pub struct Summary {
     pub base: Option<BaseId>,
     /// The bytes that [parity](crate::Options::parity) adds, with the headers of its shards.
     pub parity: u64,
+    /// What was given to [`Options::parity`], as far as the largest stream that has any tells.
+    pub parity_percent: u32,
+    /// The bytes of the shards that parity had to mend.
+    pub damaged: u64,
+    /// The zeros after the last stream, as [`Options::on_padding`] is told of them.
+    pub padding: u64,
+    /// How many streams are joined.
+    pub streams: u64,
+    /// Whether all of it is plain Huffman coding, as level 0 writes it.
+    pub is_level_0: bool,
 }
 
 /// One block's header.
@@ -110,12 +121,40 @@ impl<R: Read + Seek> Inspector<R> {
     /// # Errors
     /// Those of [`Inspector::sizes`].
     pub fn summary(mut self) -> Result<Summary, Error> {
-        let (mut window, mut base) = (None, None);
+        let mut needs = Needs::default();
         while let Some(chunk) = self.frames.next_chunk()? {
-            (window, base) = (window.max(chunk.header.window), base.or(chunk.header.base));
+            needs.add(chunk.header);
             self.frames.skip_body(&chunk)?;
         }
-        Ok(Summary { sizes: self.frames.sizes(), window, base, parity: self.frames.input.overhead })
+        Ok(self.summarize(needs))
+    }
+
+    /// As [`Inspector::summary`], but only up to the first chunk's header. That tells how a file
+    /// was made, unless it is joined from several.
+    ///
+    /// # Errors
+    /// Those of [`Inspector::sizes`].
+    pub fn summary_of_start(mut self) -> Result<Summary, Error> {
+        let mut needs = Needs::default();
+        if let Some(chunk) = self.frames.next_chunk()? {
+            needs.add(chunk.header);
+        }
+        Ok(self.summarize(needs))
+    }
+
+    fn summarize(&self, needs: Needs) -> Summary {
+        let frames = &self.frames;
+        Summary {
+            sizes: frames.sizes(),
+            window: needs.window,
+            base: needs.base,
+            parity: frames.input.overhead,
+            parity_percent: frames.input.percent(),
+            damaged: frames.input.damaged,
+            padding: frames.padding(),
+            streams: frames.streams,
+            is_level_0: frames.newest_version == Version::One && !needs.has_matches,
+        }
     }
 
     /// Hands each block to `visit` in turn.
@@ -186,6 +225,22 @@ impl<R: Read + Seek> Inspector<R> {
             index += 1;
         }
         Ok(())
+    }
+}
+
+/// What the chunks so far need of a decoder.
+#[derive(Default)]
+struct Needs {
+    window: Option<usize>,
+    base: Option<BaseId>,
+    has_matches: bool,
+}
+
+impl Needs {
+    fn add(&mut self, header: ChunkHeader) {
+        self.window = self.window.max(header.window);
+        self.base = self.base.or(header.base);
+        self.has_matches |= header.has_matches;
     }
 }
 

@@ -10,7 +10,9 @@ mod encoder;
 mod inspector;
 mod pipeline;
 mod repair;
+mod rewrap;
 mod seekable;
+mod sniff;
 mod sticky_error;
 
 pub use compressor::{Compressor, compress, max_compressed_len};
@@ -19,4 +21,6 @@ pub use decompressor::{Decompressor, decompress, decompress_with_limit};
 pub use encoder::{AutoFinishEncoder, Encoder};
 pub use inspector::{BlockInfo, ColumnInfo, Inspector, Summary};
 pub use repair::repair;
+pub use rewrap::rewrap;
 pub use seekable::SeekableDecoder;
+pub use sniff::{SNIFF_LEN, Sniffed, sniff};

@@ -7,6 +7,7 @@ use crate::{
     error::Error,
     frame::{FrameReader, PADDED_TO, Sizes},
     options::Options,
+    parity::Proof,
 };
 
 /// Copies compressed `input` to `output`, and restores byte for byte what its
@@ -25,12 +26,13 @@ use crate::{
 pub fn repair(input: impl Read, output: impl Write) -> Result<Sizes, Error> {
     let both = Both { input: BufReader::new(input), output: BufWriter::new(output), written: 0 };
     let (mut frames, mut body) = (FrameReader::new(both, &Options::new()), Buffer::default());
+    frames.proof = Proof::AllHeaders;
     frames.input.tee = Some(Both::write_all);
     while let Some(chunk) = frames.next_chunk()? {
         frames.read_body(&chunk, &mut body)?;
     }
     // Mending may have changed the length, and zeros are padding only up to a whole record.
-    let record = if frames.is_padded() { PADDED_TO } else { 1 };
+    let record = if frames.padding() > 0 { PADDED_TO } else { 1 };
     let both = frames.input.get_mut();
     let zeros = vec![0; (both.written.next_multiple_of(record) - both.written) as usize];
     both.write_all(&zeros).and_then(|()| both.output.flush()).map_err(Error::Write)?;

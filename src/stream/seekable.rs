@@ -56,6 +56,7 @@ pub struct SeekableDecoder<R> {
     /// Where in the original `decoded` begins, and where the next read does.
     decoded_start: u64,
     position: u64,
+    known_len: u64,
 }
 
 /// Where the last call left the frame reader.
@@ -95,6 +96,7 @@ impl<R: Read + Seek> SeekableDecoder<R> {
             decoded: Buffer::default(),
             decoded_start: 0,
             position: 0,
+            known_len: 0,
         })
     }
 
@@ -124,6 +126,28 @@ impl<R: Read + Seek> SeekableDecoder<R> {
     /// Returns the reader, at no particular position.
     pub fn into_inner(self) -> R {
         self.frames.input.into_inner().into_inner()
+    }
+
+    /// The length of the original up to the furthest whole chunk that has been passed. After a seek
+    /// to the end has failed because the input is truncated, that is how much there is to read.
+    ///
+    /// ```
+    /// use std::io::{Cursor, Seek, SeekFrom};
+    ///
+    /// let packed = huff::compress(b"abracadabra");
+    /// let mut decoder = huff::SeekableDecoder::new(Cursor::new(&packed[..packed.len() - 1]))?;
+    /// assert!(decoder.seek(SeekFrom::End(0)).is_err());
+    /// assert_eq!(decoder.known_len(), 11);
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn known_len(&self) -> u64 {
+        self.known_len
+    }
+
+    /// Remembers the position just after a chunk's body.
+    fn note_position(&mut self) {
+        self.known_len = self.known_len.max(self.frames.sizes().original);
+        self.bookmarks.add(self.frames.bookmark());
     }
 
     /// Decodes the chunk that holds byte `target`, or else walks to the end of the input.
@@ -163,16 +187,17 @@ impl<R: Read + Seek> SeekableDecoder<R> {
         while let Some(chunk) = self.frames.next_chunk()? {
             let end = self.frames.sizes().original;
             let start = end - chunk.header.len as u64;
-            let (stream_start, history) = (start - chunk.header.position, &mut self.chunks.history);
+            let stream_start = start - chunk.header.position;
             let is_next = stream_start == self.history_start
-                && chunk.header.position >= history.window.range().end;
+                && chunk.header.position >= self.chunks.history.window.range().end;
             if target >= end && !(is_next && self.is_catching_up) {
                 self.frames.skip_body(&chunk)?;
-                self.bookmarks.add(self.frames.bookmark());
+                self.note_position();
                 continue;
             }
             self.frames.read_body(&chunk, &mut self.body)?;
-            self.bookmarks.add(self.frames.bookmark());
+            self.note_position();
+            let history = &mut self.chunks.history;
             if std::mem::replace(&mut self.history_start, stream_start) != stream_start {
                 history.window.clear();
             }

@@ -11,6 +11,7 @@ use std::{
 use fastrand::Rng;
 use huff::{
     Compressor, Damage, Decoder, Decompressor, Encoder, Error, Inspector, Options, SeekableDecoder,
+    Sniffed,
 };
 
 use crate::samples::{MIB, prose, random};
@@ -109,6 +110,112 @@ fn a_version_in_the_place_of_the_signature_is_mended() {
             assert!(huff::decompress(&packed).unwrap() == original);
         }
     }
+}
+
+fn sniff(file: &[u8]) -> Sniffed {
+    huff::sniff(Cursor::new(file)).unwrap()
+}
+
+fn salvaged(file: &[u8]) -> Vec<u8> {
+    let mut salvaged = Vec::new();
+    let report = |loss| panic!("{loss:?}");
+    Decompressor::default().salvage_stream(file, &mut salvaged, report).unwrap();
+    salvaged
+}
+
+#[test]
+fn a_burst_that_forms_a_signature_is_mended_at_every_shard() {
+    let (original, next) = (random(3000), protect(b"next"));
+    let packed = protect(&original);
+    let shard_len = 24 + 64 * usize::from(packed[5] & 127);
+    let pairs = (1..=2).flat_map(|version| (0..=255).map(move |kind| (4, vec![version, kind])));
+    let others: [&[u8]; 5] =
+        [b"\x1F\x8B", b"BZh91AY&SY", b"\xFD7zXZ\0", b"LZIP\x01", b"PK\x03\x04"];
+    for (at, burst) in pairs.chain(others.map(|signature| (0, signature.to_vec()))) {
+        for shard in [0, shard_len, packed.len() - 2 * shard_len, packed.len() - shard_len] {
+            let mut file = packed.clone();
+            file[shard + at..][..burst.len()].copy_from_slice(&burst);
+            assert_mended(&file, &packed, &original);
+            assert!(salvaged(&file) == original);
+            assert_eq!(sniff(&file), if shard == 0 { Sniffed::DamagedHuff } else { Sniffed::Huff });
+
+            let (joined, mut streamed) = ([&next[..], &file, &next].concat(), Vec::new());
+            Decoder::new(&joined[..]).read_to_end(&mut streamed).unwrap();
+            assert!(streamed == [b"next", &original[..], b"next"].concat());
+        }
+    }
+}
+
+#[test]
+fn so_is_a_burst_that_holds_the_start_of_another_file() {
+    let original = random(200_000);
+    let packed = protect(&original);
+    let small_chunks = compress(Options::new().level(1).chunk_size(0), &[7; 900_000]);
+    for other in [huff::compress(b"other"), huff::compress(&random(9000)), small_chunks] {
+        for len in [9, 20, 100, 5000].map(|len| other.len().min(len)) {
+            for at in [0, packed.len() - 5001] {
+                let mut file = packed.clone();
+                file[at..][..len].copy_from_slice(&other[..len]);
+                assert_mended(&file, &packed, &original);
+                assert!(salvaged(&file) == original);
+                assert_eq!(sniff(&file) == Sniffed::DamagedHuff, at == 0);
+            }
+        }
+    }
+}
+
+#[test]
+fn an_archive_that_stores_a_part_of_a_protected_file_is_what_it_says() {
+    let packed = protect(&random(40_000));
+    let mut tar_header = [0; 512];
+    tar_header[257..262].copy_from_slice(b"ustar");
+    for cut in (0..40).chain([700, 9000]) {
+        let part = &packed[cut..];
+        for level in [0, 3] {
+            let outer = compress(Options::new().level(level), part);
+            assert_eq!(sniff(&outer), Sniffed::Huff);
+            assert!(huff::decompress(&outer).unwrap() == part);
+        }
+        assert_eq!(sniff(&[&tar_header, part].concat()), Sniffed::Plain);
+    }
+    assert_eq!(
+        sniff(&[b"\x28\xB5\x2F\xFD\0\0\0\0\0", &packed[..]].concat()),
+        Sniffed::Other("zstd")
+    );
+}
+
+#[test]
+fn rewrapping_gives_what_compression_with_that_parity_would() {
+    for (level, len) in [(0, 0), (3, 0), (0, 300_000), (3, 9000), (3, 300_000)] {
+        let made = |percent| {
+            compress(Options::new().level(level).chunk_size(0).parity(percent), &prose(len))
+        };
+        for (from, to) in [(0, 5), (5, 0), (5, 30), (0, 0)] {
+            let streams = if len == 0 { 1 } else { 2 };
+            let (input, mut output) = (made(from).repeat(streams), Vec::new());
+            let sizes = huff::rewrap(&input[..], &mut output, &Options::new().parity(to)).unwrap();
+            assert!(output == made(to).repeat(streams));
+            assert_eq!(sizes.compressed, output.len() as u64);
+        }
+    }
+}
+
+#[test]
+fn the_summary_tells_the_percentage() {
+    for percent in [0, 1, 5, 6, 37, 100] {
+        let packed = compress(Options::new().parity(percent), &random(500_000));
+        let joined = [protect(b"small"), packed].concat();
+        let summary = Inspector::new(Cursor::new(joined)).summary().unwrap();
+        assert_eq!(summary.parity_percent, if percent == 0 { 5 } else { percent });
+        assert!(summary.is_level_0 && summary.streams == 2);
+    }
+}
+
+#[test]
+fn parity_with_rsyncable_can_be_read() {
+    let original = prose(400_000);
+    let packed = compress(Options::new().chunk_size(0).rsyncable(true).parity(5), &original);
+    assert!(huff::decompress(&packed).unwrap() == original);
 }
 
 #[test]
