@@ -17,7 +17,7 @@ pub fn run() -> u8 {
         Ok(command) => command,
         Err(exit_code) => return exit_code,
     };
-    let mut report = Report::new(matches!(command, args::Command::Grep(_)));
+    let mut report = Report::default();
     if let Err(error) = commands::run(command, &mut report) {
         report.error(&error);
     }

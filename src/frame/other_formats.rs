@@ -5,15 +5,16 @@ pub(crate) const LONGEST_SIGNATURE: usize = 13;
 
 /// Names the format that begins with `start`. The first four bytes are enough for all but lzma.
 pub(crate) fn other_format(start: &[u8]) -> Option<&'static str> {
-    let agrees = |rest: &[u8], magic: &[u8]| rest.iter().zip(magic).all(|(a, b)| a == b);
+    let is_control = |byte: &u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
     match start {
         [0x1F, 0x8B, ..] => Some("gzip"),
         [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => Some("zstd"),
         [0xFD, b'7', b'z', b'X', ..] => Some("xz"),
         // Text may begin with the letters of these two, but it does not go on with the magic number
-        // of a first block or of the end, or with a version.
+        // of a block, with bytes that are no text, or with a version.
         [b'B', b'Z', b'h', b'1'..=b'9', rest @ ..]
-            if agrees(rest, b"1AY&SY") || agrees(rest, b"\x17rE8P\x90") =>
+            if rest.iter().zip(b"1AY&SY").all(|(found, magic)| found == magic)
+                || rest.iter().take(LONGEST_SIGNATURE - 4).any(is_control) =>
         {
             Some("bzip2")
         }

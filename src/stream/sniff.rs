@@ -56,8 +56,6 @@ pub fn sniff(mut input: impl Read + Seek) -> io::Result<Sniffed> {
     let has_signature = start.starts_with(&parity::SIGNATURE);
     let by_signature = match frame::other_format(start) {
         _ if start.starts_with(&MAGIC) => Sniffed::Huff,
-        // With nothing after them, the letters of a signature are more likely a word.
-        Some(_) if start.len() <= MAGIC.len() && start.is_ascii() => Sniffed::Plain,
         Some(name) => Sniffed::Other(name),
         None => Sniffed::Plain,
     };

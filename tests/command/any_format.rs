@@ -44,6 +44,17 @@ fn a_range_may_end_long_before_its_archive() {
 }
 
 #[test]
+fn a_range_is_read_on_to_the_checksum() {
+    for_each_program(
+        "printf '\\x55\\xAA' | dd of=a.$e bs=1 seek=$(($(wc -c <a.$e) - 4)) conv=notrunc status=none
+        huff cat --range 0:9 a.$e >part 2>said && exit 1
+        grep -q \"damaged $p data\" said
+        huff -d --any-format --range 0:9 a.$e -o new && exit 1
+        test ! -e new",
+    );
+}
+
+#[test]
 fn damaged_archives_are_kept() {
     for_each_program(
         "mkdir d; head -c 5000 a.$e >d/cut.$e

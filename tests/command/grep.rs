@@ -7,7 +7,7 @@ use std::{
 
 use fastrand::Rng;
 use huff::{Compressor, Encoder, Options};
-use predicates::{prelude::*, str::contains};
+use predicates::str::contains;
 
 use crate::{samples::prose, sandbox::Sandbox, skip::skip_without};
 
@@ -330,14 +330,45 @@ fn all_that_is_sound_of_a_damaged_file_is_searched() {
 }
 
 #[test]
-fn a_line_about_a_file_named_grep_keeps_its_meaning() {
-    let sandbox = Sandbox::with(&[("grep", b"word\n"), ("a", b"word\n")]);
-    assert_eq!(sandbox.succeeds("grep word a"), b"word\n");
-    sandbox.succeeds("grep a --rm");
-    sandbox.succeeds("grep -d a");
-    assert_eq!(sandbox.contents(), "a a.huf grep grep.huf");
-    let always = "ln -s $(command -v huff) huffgrep; ./huffgrep grep a";
-    sandbox.shell(always).code(1).stderr(predicate::str::is_empty());
+fn a_file_named_grep_changes_nothing() {
+    let files = [("grep", &b""[..]), ("pats", b"word\n"), ("a", b"word\n"), ("a.huf", b"precious")];
+    let sandbox = Sandbox::with(&files);
+    assert_eq!(sandbox.succeeds("grep -f pats a"), b"word\n");
+    sandbox.huff("grep pats a").code(1).stderr("");
+    assert_eq!(sandbox.contents(), "a a.huf grep pats");
+    assert_eq!(sandbox.read("a.huf"), b"precious");
+}
+
+#[test]
+fn bytes_that_are_not_utf8_lie_outside_any_word() {
+    let text = b"\xABERROR\xBB\nERRORS\xBB\nx\xBBERROR\n\xC3\xA9ERROR \xFF\nERROR\nno\n\xFF\n\xABERROR\xAC y";
+    let sandbox = Sandbox::with(&[("a", text)]);
+    let numbers = |words: &[&str]| {
+        let mut grep = sandbox.command("grep -an");
+        let output = grep.args(words).arg("a").env("LC_ALL", "C.UTF-8").output().unwrap().stdout;
+        String::from_iter(output.split_inclusive(|&it| it == b'\n').map(|line| line[0] as char))
+    };
+    for words in [&["-w", "ERROR"][..], &["\\bERROR\\b"], &["\\<ERROR\\>"], &["-owi", "error"]] {
+        assert_eq!(numbers(words), "1358", "{words:?}");
+    }
+    assert_eq!(numbers(&["-vw", "ERROR"]), "2467");
+    assert_eq!(numbers(&["-w", "^ERROR"]), "5");
+    assert_eq!(numbers(&["-w", ".ERROR"]), "4");
+    let script = "LC_ALL=C.UTF-8 huff grep -aobw $'\\xABERROR' a | cut -d: -f1";
+    sandbox.shell(script).success().stdout("0\n45\n");
+    if let Some(twins) = Twins::new(&[("a", text)], 11) {
+        for flags in ["-aw", "-aow", "-cvw", "-w"] {
+            twins.agree("C.UTF-8", &[flags, "ERROR", "a"]);
+        }
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn running_out_of_memory_is_not_taken_for_no_match() {
+    let script = "head -c 99M /dev/zero | (ulimit -d 30000; huff grep -a x)";
+    let run = Sandbox::with(&[]).shell(script);
+    run.code(2).stderr(contains("out of memory"));
 }
 
 #[test]

@@ -75,26 +75,6 @@ fn cat_copies_other_files_but_not_damaged_ones() {
     }
 }
 
-#[test]
-fn cat_warns_of_other_compressed_formats() {
-    let starts: [(_, &[u8]); 4] = [
-        ("gzip", b"\x1F\x8B\x08\0\0"),
-        ("zstd", b"\x28\xB5\x2F\xFD\x24"),
-        ("xz", b"\xFD7zXZ\0"),
-        ("bzip2", b"BZh91AY"),
-    ];
-    for (format, bytes) in starts {
-        let sandbox = Sandbox::with(&[("old", bytes), ("empty", b"")]);
-        for command in ["cat old", "cat -T2 old empty"] {
-            let warning = format!(
-                "huff: old: is in {format} format, and was copied without being decoded; --any-format decodes it\n"
-            );
-            sandbox.huff(command).success().stdout(bytes).stderr(warning);
-        }
-        assert_eq!(sandbox.succeeds("cat -q old"), bytes);
-    }
-}
-
 #[cfg(unix)]
 #[test]
 fn other_names_imply_flags() {
@@ -124,12 +104,18 @@ fn every_reader_accepts_padding_to_a_record() {
     let sandbox =
         Sandbox::with(&[("good", &padded(10_240)), ("odd", &padded(513)), ("junk", &with_junk)]);
     for reader in ["-dc", "cat", "test", "list", "list --blocks", "decompress -c --range 0:"] {
-        sandbox.succeeds(&format!("{reader} good"));
-        sandbox.pipe(&padded(512), &reader.replace(" -c", "")).success();
+        sandbox.huff(&format!("{reader} good")).success().stderr(contains("ends in 10220 zero"));
+        sandbox
+            .pipe(&padded(512), &reader.replace(" -c", ""))
+            .success()
+            .stderr(contains("padding"));
         sandbox.fails(&format!("{reader} odd"), "junk after the end");
         sandbox.fails(&format!("{reader} junk"), "junk after the end");
     }
-    sandbox.succeeds("decompress --rm good -o out");
+    for reader in ["grep data", "cat good", "test --salvage", "--repair", "--recompress -c"] {
+        sandbox.huff(&format!("{reader} good")).success().stderr(contains("tar's padding"));
+    }
+    sandbox.succeeds("decompress -q --rm good -o out");
     assert_eq!(sandbox.contents(), "junk odd out");
 }
 

@@ -12,14 +12,19 @@ mod gzip_habits;
 mod habits;
 mod levels;
 mod listing;
+#[cfg(unix)]
+mod live;
 mod long;
 mod many_files;
 mod marking;
 mod mistakes;
 #[cfg(unix)]
+mod opening;
+#[cfg(unix)]
 mod other_formats;
 #[cfg(unix)]
 mod parity;
+#[cfg(unix)]
 mod patch;
 #[cfg(unix)]
 mod pipes;
@@ -31,6 +36,8 @@ mod salvage;
 #[path = "../support/samples.rs"]
 mod samples;
 mod sandbox;
+#[cfg(unix)]
+mod sequences;
 mod shared_table;
 #[cfg(unix)]
 mod skip;

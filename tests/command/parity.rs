@@ -63,9 +63,7 @@ fn it_goes_with_the_other_flags_or_is_a_usage_error() {
         done
         huff -3 a -o c.huf; huff --parity --recompress c.huf; huff list c.huf | grep -q parity";
     sandbox.shell(script).success();
-    for flags in
-        ["--parity --rsyncable", "--flush-timeout 9 --parity", "--parity=0", "--parity=101"]
-    {
+    for flags in ["--parity --rsyncable", "--flush-timeout 9 --parity", "--parity=101"] {
         sandbox.huff(&format!("-c {flags} a")).code(2).stdout("");
     }
 }

@@ -119,3 +119,99 @@ fn a_file_that_grows_while_it_is_read_gets_a_warning() {
         sandbox.shell(&script).success().stderr(contains("size changed while it was read"));
     }
 }
+
+/// A folder `d` of .huf files that were made from `text` in several ways, and a copy `before`.
+fn made_in_several_ways() -> Sandbox {
+    let text = prose(200_000).repeat(2);
+    let sandbox = Sandbox::with(&[("text", &text), ("d/base", &text[9..])]);
+    let script = "huff -q -19 --parity=20 text -o d/best.huf; huff -1 --long=1M text -o d/long.huf
+        huff --parity=9 text -o d/zero.huf; huff --patch-from d/base text -o d/patch.huf
+        huff -3 --rm d/base; cp -r d before";
+    sandbox.shell(script).success();
+    sandbox
+}
+
+#[test]
+fn without_a_level_only_level_0_is_recoded() {
+    let script = "huff --recompress -r --rm d; huff -6 --parity=9 -c text | cmp - d/zero.huf
+        diff -r -x zero.huf before d; HUFF_LEVEL=0 huff --recompress -r d; diff -r -x zero.huf before d
+        huff --recompress -r before --output-dir out; diff -r d out/before
+        cat d/best.huf | huff --recompress | cmp - d/best.huf";
+    let sandbox = made_in_several_ways();
+    sandbox.shell(script).success().stderr("");
+    sandbox.huff("--recompress --long d/best.huf").success().stderr(contains("no level is given"));
+}
+
+#[test]
+fn parity_alone_wraps_the_chunks_as_they_are() {
+    let script = "huff --recompress --parity -r d
+        huff -19 --parity -c text | cmp - d/best.huf; huff -1 --long=1M --parity -c text | cmp - d/long.huf
+        huff --patch-from d/base.huf --parity -c text | cmp - d/patch.huf
+        huff --recompress --parity=0 -r d; diff -r -x zero.huf -x best.huf before d
+        huff -19c text | cmp - d/best.huf; huff -6c text | cmp - d/zero.huf";
+    let sandbox = made_in_several_ways();
+    sandbox.shell(script).success().stderr("");
+    let joined = "cat d/best.huf d/long.huf | tee was >j.huf; huff --recompress --parity j.huf
+        cat j.huf | huff --recompress --parity=0 | cmp - was";
+    sandbox.shell(joined).success().stderr(contains("2 joined streams"));
+
+    // Parity around a damaged chunk would pass for protection.
+    let damaged =
+        "printf xx | dd of=d/best.huf bs=1 seek=999 conv=notrunc status=none; cp d/best.huf was
+        huff --recompress --parity d/best.huf && exit 1; cmp was d/best.huf";
+    sandbox.shell(damaged).success().stderr(contains("damaged"));
+}
+
+#[test]
+fn a_recoded_file_keeps_its_parity_its_window_and_its_base_or_lack_of_one() {
+    let script = "gzip <text >d/old.gz; huff -2 --recompress -r --rm --patch-from d/base.huf d
+        huff -2 --parity=20 -c text | cmp - d/best.huf; huff -2 --long=1M -c text | cmp - d/long.huf
+        huff -2 --patch-from d/base.huf -c text | cmp - d/patch.huf; huff -2c text | cmp - d/old.huf
+        cmp d/base.huf before/base.huf
+        cat d/best.huf | huff --recompress -4 | cmp - <(huff -4 --parity=20 -c text)
+        huff -2 --recompress --parity=0 --long=2M d/best.huf d/long.huf; cmp d/best.huf d/long.huf
+        huff -2 --long=2M -c text | cmp - d/long.huf";
+    let sandbox = made_in_several_ways();
+    let said = "huff: d/base.huf: left alone, because it is the table or the base\n";
+    sandbox.shell(script).success().stderr(said);
+    sandbox.fails("-2 --recompress --rsyncable d/zero.huf", "--parity=0 removes it");
+    sandbox.fails("-2 --recompress d/patch.huf", "missing base");
+}
+
+#[test]
+fn only_a_file_that_needed_the_table_needs_it_afterwards() {
+    let sandbox = Sandbox::with(&[("a", b"abracadabra"), ("t", b"a,5\nb,2\nr,2\nc,1\nd,1\n")]);
+    let script =
+        "huff a -o whole.huf; huff --table t a; huff -0 --recompress --table t a.huf whole.huf
+        huff cat whole.huf; huff cat --table t a.huf; huff cat a.huf";
+    sandbox.shell(script).code(1).stdout("abracadabraabracadabra").stderr(contains("--table"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_rewritten_file_keeps_its_extended_attributes_and_other_links_are_named() {
+    let sandbox = Sandbox::with(&[("a", &prose(9000))]);
+    if xattr::set(sandbox.path("a"), "user.origin", b"host 7").is_err() {
+        return crate::skip::skip("this file system has no extended attributes");
+    }
+    for (script, held) in [
+        ("chmod 444 a; huff --rm --parity a; ln a.huf one; huff --recompress a.huf", "old"),
+        ("ln a.huf two; chmod u+w two; truncate -s -1 two; huff --repair a.huf", "damaged"),
+    ] {
+        let said = format!("other hard links, which still hold the {held} bytes");
+        sandbox.shell(script).success().stderr(contains(said));
+        assert_eq!(xattr::get(sandbox.path("a.huf"), "user.origin").unwrap().unwrap(), b"host 7");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn many_tiny_archives_fit_under_a_limit_on_memory() {
+    let sandbox = Sandbox::with(&[]);
+    let archive = sandbox.shell("mkdir d; echo line | gzip").success().get_output().stdout.clone();
+    for number in 0..3000 {
+        std::fs::write(sandbox.path(format!("d/{number}.gz")), &archive).unwrap();
+    }
+    let script = "(ulimit -d 60000; huff --recompress -r d); huff cat d/*.huf | wc -l";
+    sandbox.shell(script).success().stdout("3000\n");
+}

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::{Args, ValueHint};
+use clap::{ArgAction, Args, ValueHint};
 
 use super::{
     method::{IgnoredMethod, Method},
@@ -179,11 +179,11 @@ pub struct Targets {
 #[command(next_help_heading = "Threads and messages")]
 pub struct Work {
     /// A shared table for small files, from `huff train`; reading them takes the same table
-    #[arg(long, value_name = "TABLE", help_heading = "Input")]
+    #[arg(long, value_name = "TABLE", action = ArgAction::Append, help_heading = "Input")]
     pub table: Option<PathBuf>,
-    /// Store only what has changed since OLD, a plain file or a .huf of up to 2 GiB; reading the
-    /// result takes the same OLD. Implies -3 if no level is given
-    #[arg(long, value_name = "OLD", help_heading = "Input")]
+    /// Store only what has changed since OLD, whose contents may be up to 2 GiB and in any format;
+    /// reading the result takes the same contents. Implies -3 if no level is given
+    #[arg(long, value_name = "OLD", action = ArgAction::Append, help_heading = "Input")]
     pub patch_from: Option<PathBuf>,
     /// Use N threads [default: 0, one per core]
     #[arg(short = 'T', long, value_name = "N")]

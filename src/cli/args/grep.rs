@@ -31,10 +31,10 @@ pub struct Grep {
     #[arg(short = 's', long, help_heading = "Files")]
     pub no_messages: bool,
     /// The shared table that small files were compressed with
-    #[arg(long, value_name = "TABLE", help_heading = "Files")]
+    #[arg(long, value_name = "TABLE", action = ArgAction::Append, help_heading = "Files")]
     pub table: Option<PathBuf>,
     /// The base that the files are patches from
-    #[arg(long, value_name = "OLD", help_heading = "Files")]
+    #[arg(long, value_name = "OLD", action = ArgAction::Append, help_heading = "Files")]
     pub patch_from: Option<PathBuf>,
     /// Use N threads [default: 0, one per core]
     #[arg(long, value_name = "N")]

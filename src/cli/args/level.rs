@@ -9,7 +9,7 @@ const FLAGS: [&str; huff::Options::MAX_LEVEL as usize + 1] = [
 ];
 
 /// The level, if a flag gave one.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Level(pub Option<u32>);
 
 impl FromArgMatches for Level {

@@ -43,7 +43,7 @@ fn compress_flag() -> Arg {
 pub struct CommandLine {
     #[command(subcommand)]
     pub(super) command: Option<Command>,
-    /// Decompress; with -c and -f, copy files that are not huff's
+    /// Decompress; with -c and -f, as the command cat does
     #[arg(short, long, alias = "uncompress")]
     decompress: bool,
     /// Verify compressed files without writing anything; with --salvage, a dry run
@@ -127,7 +127,7 @@ pub enum Command {
   huff decompress -c --range 5M:100 genome.fna.huf")]
     #[command(alias = "uncompress")]
     Decompress(Decompress),
-    /// Write each FILE to stdout, decompressed if it is huff's
+    /// Write each FILE to stdout, decompressed if it is huff's or in another format
     #[command(after_help = "Example:\n  huff cat access.log access.log.1.huf | less")]
     Cat(Cat),
     /// Print the lines that match a pattern, in .huf files, plain ones and other formats

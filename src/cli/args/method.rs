@@ -12,7 +12,7 @@ const IMPLIED_LEVEL: u32 = 3;
 /// The level for what was compressed before, if none is given. At level 0 it would grow.
 const CONVERSION_LEVEL: u32 = 6;
 
-#[derive(Clone, Copy, Debug, Args, Default)]
+#[derive(Clone, Copy, Debug, Args, Default, PartialEq)]
 #[command(next_help_heading = "Compression")]
 pub struct Method {
     #[command(flatten)]
@@ -29,8 +29,9 @@ pub struct Method {
     #[arg(long, value_name = "SIZE", value_parser = parse_window)]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "128M")]
     pub long: Option<usize>,
-    /// Add PERCENT of parity, from 1 to 100 and 5 if left out, with which damage is mended
-    #[arg(long, value_name = "PERCENT", value_parser = clap::value_parser!(u32).range(1..=huff::Options::MAX_PARITY.into()))]
+    /// Add PERCENT of parity, up to 100 and 5 if left out, with which damage is mended. With
+    /// --recompress, 0 removes it
+    #[arg(long, value_name = "PERCENT", value_parser = clap::value_parser!(u32).range(0..=huff::Options::MAX_PARITY.into()))]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "5")]
     pub parity: Option<u32>,
     /// Compress in chunks of SIZE: 64K to 8M (64K to 1M at level 0). Smaller chunks are quicker for
@@ -44,7 +45,8 @@ pub struct Method {
     #[arg(long, value_name = "MS")]
     pub flush_timeout: Option<u64>,
     /// Take only files that are already compressed: convert other formats, and rewrite a .huf under
-    /// its own name. Implies -6 if no level is given
+    /// its own name, keeping its parity, window and base. Without a level, only other formats and
+    /// level 0 are recoded, at -6
     #[arg(long)]
     pub recompress: bool,
     /// Whether `--patch-from` is given, which reading takes too.
@@ -64,6 +66,25 @@ impl Method {
             (self.columns == Columns::On, "--columns on"),
             (self.long.is_some(), "--long"),
             (self.is_patch, "--patch-from"),
+        ];
+        flags.into_iter().find_map(|(is_given, flag)| is_given.then_some(flag))
+    }
+
+    /// The first of the given flags that cannot work if output is held back, as parity holds it.
+    pub fn flag_against_parity(self) -> Option<&'static str> {
+        let flags =
+            [(self.rsyncable, "--rsyncable"), (self.flush_timeout > Some(0), "--flush-timeout")];
+        flags.into_iter().find_map(|(is_given, flag)| is_given.then_some(flag))
+    }
+
+    /// The first of the given flags that has no effect unless the chunks are coded anew.
+    pub fn flag_that_needs_recoding(self) -> Option<&'static str> {
+        let flags = [
+            (self.long.is_some(), "--long"),
+            (self.columns != Columns::Auto, "--columns"),
+            (self.planes != Planes::Auto, "--planes"),
+            (self.chunk_size.is_some(), "--chunk-size"),
+            (self.rsyncable, "--rsyncable"),
         ];
         flags.into_iter().find_map(|(is_given, flag)| is_given.then_some(flag))
     }
@@ -103,7 +124,7 @@ impl Method {
     }
 }
 
-#[derive(Debug, Clone, Copy, Default, ValueEnum)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, ValueEnum)]
 pub enum Planes {
     #[default]
     Auto,

@@ -18,7 +18,7 @@ use std::{
     path::Path,
 };
 
-use clap::{CommandFactory, FromArgMatches, error::ErrorKind};
+use clap::{ArgMatches, CommandFactory, FromArgMatches, error::ErrorKind};
 
 pub use flags::*;
 pub use grep::{Grep, Matching, Printing};
@@ -31,7 +31,7 @@ use crate::cli::{
     files,
     terminal::{
         escape,
-        report::{FAILURE, SUCCESS, WRONG_USAGE},
+        report::{self, SUCCESS, WRONG_USAGE},
     },
 };
 
@@ -42,7 +42,7 @@ const SUMMARY: &str = include_str!("summary.txt");
 pub fn parse() -> Result<Command, u8> {
     parse_words(env::args_os().collect()).map(environment::apply).and_then(check).map_err(|error| {
         if !error.use_stderr() {
-            return error.print().map_or(FAILURE, |()| SUCCESS);
+            return error.print().map_or(report::failure(), |()| SUCCESS);
         }
         // The message quotes what was typed, which may hold anything.
         let text = error.render().to_string();
@@ -59,7 +59,7 @@ fn parse_words(mut words: Vec<OsString>) -> Result<Command, clap::Error> {
         Some("huffcat") => Some("-dcf"),
         Some("unhuff") => Some("-d"),
         Some("huffgrep") => Some("grep"),
-        _ => names_only_files(&words).then_some(NO_COMMAND),
+        _ => None,
     };
     if let Some(flags) = implied {
         words.insert(1, flags.into());
@@ -85,29 +85,12 @@ fn parse_words(mut words: Vec<OsString>) -> Result<Command, clap::Error> {
     }
 }
 
-/// A flag that changes nothing, except that the word after it is no command.
-const NO_COMMAND: &str = "--no-name";
-
-/// Whether this begins with `grep`, but is a valid line about files that all exist. Such a line
-/// compressed the file `grep` before there was a command of that name.
-fn names_only_files(words: &[OsString]) -> bool {
-    let [program, first, ..] = words else { return false };
-    let as_files =
-        || [program.clone(), NO_COMMAND.into()].into_iter().chain(words[1..].iter().cloned());
-    first == "grep"
-        && parse_line(as_files().collect()).is_ok_and(|line| {
-            let is_complete =
-                |file| !line.is_compressing() && line.sources.suffix.complete(file).is_some();
-            line.sources
-                .files
-                .iter()
-                .all(|file| files::is_dash(file) || file.exists() || is_complete(file))
-        })
-}
-
 fn parse_line(words: Vec<OsString>) -> Result<CommandLine, clap::Error> {
-    let huff = CommandLine::command();
     let is_search = words.get(1).is_some_and(|word| word == "grep");
+    if is_search {
+        report::fail_as_grep();
+    }
+    let huff = CommandLine::command();
     let words = if is_search {
         words
     } else {
@@ -118,12 +101,23 @@ fn parse_line(words: Vec<OsString>) -> Result<CommandLine, clap::Error> {
     let wants_all = is_command || words.iter().any(|word| word == "--help");
     let huff = if wants_all { huff } else { huff.override_help(SUMMARY) };
     let mut matches = huff.try_get_matches_from(words)?;
+    refuse_repeats(matches.subcommand().map_or(&matches, |(_, matches)| matches))?;
     let of_search = matches.subcommand_matches("grep").cloned();
     let mut line = CommandLine::from_arg_matches_mut(&mut matches)?;
     if let (Some(Command::Grep(args)), Some(matches)) = (&mut line.command, of_search) {
         args.order_globs(&matches);
     }
     Ok(line)
+}
+
+/// The last of most flags wins. But whoever names two bases or tables expects both to be used.
+fn refuse_repeats(matches: &ArgMatches) -> Result<(), clap::Error> {
+    for (id, flag) in [("patch_from", "--patch-from"), ("table", "--table")] {
+        if matches.try_get_raw(id).is_ok_and(|values| values.is_some_and(|it| it.len() > 1)) {
+            return Err(wrong_usage(format!("{flag} can be given only once")));
+        }
+    }
+    Ok(())
 }
 
 fn wrong_usage(message: impl AsRef<str>) -> clap::Error {
@@ -181,11 +175,7 @@ fn check_method(method: Method) -> Result<(), clap::Error> {
              change in the input would not stay local in the output",
         ));
     }
-    let prompt =
-        [(method.rsyncable, "--rsyncable"), (method.flush_timeout.is_some(), "--flush-timeout")];
-    if let Some((_, flag)) =
-        prompt.iter().find(|(is_given, _)| *is_given && method.parity.is_some())
-    {
+    if let Some(flag) = method.flag_against_parity().filter(|_| method.parity > Some(0)) {
         return Err(wrong_usage(format!(
             "--parity cannot be used with {flag}: it holds back 16 MiB of output at a time, and \
              each parity byte depends on all of it"

@@ -1,45 +1,149 @@
 //! Reading OLD for `--patch-from`.
+//!
+//! A base is what OLD holds under all its layers of compression, so converting or repairing OLD
+//! does not change it. Some patches were made from one of the outer layers, such as the bytes of a
+//! .gz, so reading takes any layer that has the recorded length and hash.
 
 use std::{
-    io::{Seek, SeekFrom},
+    io::{self, Read},
     path::Path,
 };
 
 use anyhow::{Context, Result, ensure};
-use huff::{Base, Decompressor, Error, Inspector, Options};
+use huff::{Base, Decompressor, Error, Options};
 
+use super::{flaws::FlawCounter, resources};
 use crate::cli::{
-    files::{self, Input},
-    formats::{SIGNATURE_LEN, is_huff},
+    files::{self, Input, Source},
+    formats::{self, ContentsStart, Kind, MOST_LAYERS, Opened},
+    terminal::report::say,
 };
 
-/// Adds the base at `path` to `options`, which also serve to decode it if it is a .huf. Returns the
-/// open file too, so that it can be protected.
-pub fn load(path: &Path, options: Options) -> Result<(Options, Input)> {
-    let read = || {
-        let input = Input::open(path)?;
-        anyhow::Ok((Base::new(contents(&input, &options)?)?, input))
-    };
-    let (base, input) = read().with_context(|| format!("the base {}", files::name(path)))?;
-    Ok((options.patch_from(base), input))
+const MOST: u64 = Base::MAX_LEN as u64;
+
+/// What the base is needed for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    MakingPatches,
+    ReadingPatches,
 }
 
-fn contents(input: &Input, options: &Options) -> Result<Vec<u8>> {
-    let (is_packed, mut len) = (is_huff(&input.peek(SIGNATURE_LEN)?), input.len());
-    if is_packed && len.is_some() {
-        let start = input.seekable().stream_position()?;
-        len = Some(Inspector::new(input.seekable()).sizes()?.original);
-        input.seekable().seek(SeekFrom::Start(start))?;
+pub struct BaseFile {
+    /// The open file, so that it can be protected.
+    pub input: Input,
+    pub contents: Base,
+    /// The layers around the contents, if patches are to be read.
+    outer_layers: Vec<Base>,
+}
+
+impl BaseFile {
+    /// `options` serve to decode it.
+    pub fn open(path: &Path, purpose: Purpose, options: &Options, is_quiet: bool) -> Result<Self> {
+        let name = format!("the base {}", files::name(path));
+        let warn = |warning: String| {
+            if !is_quiet {
+                say(format_args!("huff: {name}: {warning}"));
+            }
+        };
+        let source = Source::at(path);
+        let opened = Input::open(path).and_then(|input| formats::open(&source, input));
+        let opened = opened.context(name.clone())?;
+        let (flaws, options) = FlawCounter::watch(options.clone().limit(MOST));
+        let mut peeler = Peeler { purpose, options, outer_layers: Vec::new() };
+        let contents = match peeler.contents(&source, &opened) {
+            Ok(contents) => contents,
+            Err(error) => match peeler.outer_layers.pop() {
+                Some(layer) => {
+                    warn(format!("{error:#}. Trying its bytes as they are"));
+                    layer
+                }
+                None => return Err(error.context(name)),
+            },
+        };
+        flaws.take().warnings().for_each(warn);
+        Ok(Self { input: opened.input, contents, outer_layers: peeler.outer_layers })
     }
-    let most = Base::MAX_LEN as u64;
-    ensure!(len <= Some(most), Error::BaseTooLarge);
-    let mut bytes = Vec::with_capacity(len.unwrap_or(0) as usize + 1);
-    match is_packed {
-        true => {
-            _ = Decompressor::new(options.clone().limit(most))
-                .decompress_stream(input, &mut bytes)?
+
+    /// `options` with every layer of the file.
+    pub fn for_decompression(&self, options: Options) -> Options {
+        let options = options.patch_from(self.contents.clone());
+        self.outer_layers.iter().cloned().fold(options, Options::fallback_base)
+    }
+}
+
+/// Takes off one layer after another.
+struct Peeler {
+    purpose: Purpose,
+    options: Options,
+    outer_layers: Vec<Base>,
+}
+
+impl Peeler {
+    fn contents(&mut self, source: &Source, opened: &Opened) -> Result<Base> {
+        let is_kept = self.purpose == Purpose::ReadingPatches && opened.input.len() <= Some(MOST);
+        let mut bytes = match opened.kind {
+            kind if !is_compressed(kind) => return Ok(Base::new(read_all(&opened.input)?)?),
+            kind if is_kept => self.peel(kind, read_all(&opened.input)?)?,
+            kind => self.decode(kind, opened.packed())?,
+        };
+        let mut source = source.clone();
+        for layers in 1.. {
+            source = ContentsStart::inside(&source).source;
+            let kind = Kind::of_bytes(&bytes, &source);
+            if !is_compressed(kind) {
+                break;
+            }
+            if layers == MOST_LAYERS {
+                self.keep(bytes)?;
+                return Err(formats::too_many_layers());
+            }
+            bytes = self.peel(kind, bytes)?;
         }
-        false => _ = input.read_rest(&mut bytes, most + 1).map_err(Error::Read)?,
+        Ok(Base::new(bytes)?)
     }
+
+    /// Decodes a layer that is in memory, and keeps it even if that fails.
+    fn peel(&mut self, kind: Kind, layer: Vec<u8>) -> Result<Vec<u8>> {
+        let (first, rest) = layer.split_at(layer.len().min(1));
+        let mut first = first.to_vec();
+        kind.clear_false_start(&mut first);
+        let inner = self.decode(kind, first.chain(rest));
+        self.keep(layer)?;
+        inner
+    }
+
+    fn keep(&mut self, layer: Vec<u8>) -> Result<()> {
+        if self.purpose == Purpose::ReadingPatches {
+            self.outer_layers.push(Base::new(layer)?);
+        }
+        Ok(())
+    }
+
+    fn decode(&self, kind: Kind, input: impl Read + Send) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        if kind.is_huff() {
+            match Decompressor::new(self.options.clone()).decompress_stream(input, &mut bytes) {
+                Err(Error::LimitExceeded { .. }) => Err(Error::BaseTooLarge)?,
+                outcome => outcome?,
+            };
+        } else {
+            let mut decoded = kind.decode(input, &self.options, resources::memory().hard)?;
+            io::copy(&mut decoded.by_ref().take(MOST), &mut bytes)?;
+            ensure!(decoded.read(&mut [0])? == 0, Error::BaseTooLarge);
+        }
+        Ok(bytes)
+    }
+}
+
+/// A format that huff does not decode is never converted either, so its bytes are its contents.
+fn is_compressed(kind: Kind) -> bool {
+    !matches!(kind, Kind::Plain | Kind::Undecodable(_))
+}
+
+fn read_all(input: &Input) -> Result<Vec<u8>> {
+    ensure!(input.len() <= Some(MOST), Error::BaseTooLarge);
+    let mut bytes = Vec::with_capacity(input.len().unwrap_or(0) as usize + 1);
+    input.read_rest(&mut bytes, MOST + 1).map_err(Error::Read)?;
+    ensure!(bytes.len() as u64 <= MOST, Error::BaseTooLarge);
     Ok(bytes)
 }

@@ -1,5 +1,5 @@
 //! A module for each command, and those that several share: `alphabet`, `base_file`, `codebook`, `conversion`,
-//! `in_order`, `message`, `repairs`, `resources` and `table_file`.
+//! `flaws`, `in_order`, `message`, `resources` and `table_file`.
 
 mod alphabet;
 mod base_file;
@@ -11,12 +11,12 @@ mod decode;
 mod decompress;
 mod encode;
 mod explain;
+mod flaws;
 mod grep;
 mod in_order;
 mod list;
 mod man;
 mod message;
-mod repairs;
 mod resources;
 mod table_file;
 mod test;

@@ -6,7 +6,8 @@ use super::conversion::{FileLoop, Task};
 use crate::cli::{args, terminal::report::Report};
 
 pub fn run(args: &args::Test, report: &mut Report) -> Result<()> {
-    let task = if args.salvage { Task::Salvage } else { Task::Decompress };
+    let task =
+        if args.salvage { Task::Salvage } else { Task::Decompress { range: None, copies: false } };
     FileLoop::new(task, None, args.force, &args.work)?.run(&args.sources, report);
     Ok(())
 }

@@ -3,7 +3,6 @@
 mod background_reader;
 mod file_set;
 mod folders;
-mod forward_only;
 mod holes;
 mod input;
 mod names;
@@ -13,19 +12,25 @@ mod pipe;
 #[cfg_attr(unix, path = "unix/mod.rs")]
 #[cfg_attr(windows, path = "windows.rs")]
 mod platform;
+mod position;
 mod print;
+mod reading;
+mod spool;
 mod suffix;
 mod temporary_file;
 mod walk;
 
-pub use forward_only::ForwardOnly;
 pub use holes::is_zeros;
 pub use input::Input;
 pub use names::{is_dash, is_stdin, name};
 pub use output::Output;
 pub use outputs::{Outputs, Target};
-pub use platform::{expect_short_run, memory_limits, prepare_process, spare_descriptors};
+pub use platform::{
+    end_if_told_to_finish, expect_short_run, finish_on_signal, is_told_to_finish, memory_limits,
+    prepare_process, spare_descriptors,
+};
 pub use print::print;
+pub use spool::spool;
 pub use suffix::Suffix;
 pub use walk::{Source, Wanted, walk};
 

@@ -173,7 +173,7 @@ impl Outputs {
         Ok(())
     }
 
-    /// Completes an output. Returns a warning if the input's permissions or times were lost.
+    /// Completes an output. Returns a warning if any of the input's attributes were lost.
     pub fn commit(&mut self, output: Output, input: Option<&Input>) -> Result<Option<String>> {
         let Output { name, sink, .. } = output;
         let committed = match sink {
@@ -195,6 +195,14 @@ impl Outputs {
         let must_sync = self.must_sync || replaces_input;
         let source =
             input.filter(|input| input.is_file()).and_then(|input| input.attributes.as_ref());
+        // The input is about to go, so they would be lost. They go first, since they can only be
+        // set while the file is writable.
+        let extended = input
+            .filter(|input| must_sync && input.is_file())
+            .and_then(|input| {
+                platform::copy_extended_attributes(&input.file, temporary.file()).err()
+            })
+            .map(|error| format!("its extended attributes were not carried over: {error}"));
         // Some file systems have no permissions or times, and the data matters more.
         let mut lost = source.and_then(|source| source.give_to(temporary.file()).err());
         // The data goes first, so that a power cut cannot leave the name on an incomplete file.
@@ -223,7 +231,9 @@ impl Outputs {
             platform::sync_file(&file)?;
             platform::sync_folder(folder_of(path), Some(&file))?;
         }
-        Ok(lost.map(|error| format!("its permissions or times were not carried over: {error}")))
+        let lost =
+            lost.map(|error| format!("its permissions or times were not carried over: {error}"));
+        Ok(lost.or(extended))
     }
 
     /// The path for `path` under `output_folder`, keeping its last `depth` folders as `cp -r` does.

@@ -12,6 +12,7 @@ use super::{file_set::FileSet, input::Input, names, suffix::Suffix};
 use crate::cli::terminal::escape;
 
 /// A file to read, or stdin.
+#[derive(Clone)]
 pub struct Source {
     path: PathBuf,
     /// How many folders were entered to find it.
@@ -23,6 +24,11 @@ pub struct Source {
 impl Source {
     fn new(path: PathBuf, depth: usize, suffix: &Suffix) -> Self {
         Self { original: suffix.taken_from(&path), path, depth }
+    }
+
+    /// The file with exactly this name.
+    pub fn at(path: &Path) -> Self {
+        Self::new(path.into(), 0, &Suffix::default())
     }
 
     /// As in gzip, a missing `name` stands for `name.huf` where a compressed file is wanted.

@@ -8,10 +8,14 @@ use std::{
     os::windows::io::AsHandle,
     path::{Path, PathBuf},
     process,
-    sync::{Mutex, MutexGuard, Once, PoisonError},
+    sync::{
+        Mutex, MutexGuard, Once, PoisonError,
+        atomic::{AtomicBool, Ordering},
+    },
 };
 
 use super::{Kind, MemoryLimits};
+use crate::cli::terminal::report;
 
 /// The same for every name and handle of one file.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -126,6 +130,15 @@ impl Attributes {
     }
 }
 
+pub fn copy_extended_attributes(_source: &File, _: &File) -> io::Result<()> {
+    Ok(())
+}
+
+/// The standard library does not tell here.
+pub fn other_links(_: &Metadata) -> u64 {
+    0
+}
+
 pub fn descriptor_number(_: &Path) -> Option<i32> {
     None
 }
@@ -182,7 +195,11 @@ pub fn write_blocking(mut file: &File, bytes: &[u8]) -> io::Result<usize> {
 }
 
 fn end_if_pipe_closed(error: io::Error) -> io::Error {
-    if error.kind() == io::ErrorKind::BrokenPipe { process::exit(1) } else { error }
+    if error.kind() == io::ErrorKind::BrokenPipe {
+        process::exit(report::failure().into())
+    } else {
+        error
+    }
 }
 
 /// Stdout, for text: the standard library converts it for a console.
@@ -211,18 +228,47 @@ fn doomed() -> MutexGuard<'static, Option<PathBuf>> {
     DOOMED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// The exit code after Ctrl-C, as shells report it.
+const INTERRUPTED: i32 = 130;
+/// Whether Ctrl-C is only noted for now, and whether it was.
+static IS_DEFERRING: AtomicBool = AtomicBool::new(false);
+static IS_DEFERRED: AtomicBool = AtomicBool::new(false);
+
+fn install_handler() {
+    static INSTALLED: Once = Once::new();
+    INSTALLED.call_once(|| {
+        let _ = ctrlc::set_handler(|| {
+            if IS_DEFERRING.load(Ordering::SeqCst) {
+                return IS_DEFERRED.store(true, Ordering::SeqCst);
+            }
+            let _ = doomed().take().map(fs::remove_file);
+            process::exit(INTERRUPTED);
+        });
+    });
+}
+
+pub fn finish_on_signal() {
+    IS_DEFERRING.store(true, Ordering::SeqCst);
+    install_handler();
+}
+
+pub fn is_told_to_finish() -> bool {
+    IS_DEFERRED.load(Ordering::SeqCst)
+}
+
+pub fn end_if_told_to_finish() {
+    IS_DEFERRING.store(false, Ordering::SeqCst);
+    if is_told_to_finish() {
+        process::exit(INTERRUPTED);
+    }
+}
+
 /// While this lives, Ctrl-C removes a file first. Only one may live at a time.
 pub struct RemoveOnSignal(());
 
 impl RemoveOnSignal {
     pub fn new(path: &Path) -> io::Result<Self> {
-        static INSTALLED: Once = Once::new();
-        INSTALLED.call_once(|| {
-            let _ = ctrlc::set_handler(|| {
-                let _ = doomed().take().map(fs::remove_file);
-                process::exit(130);
-            });
-        });
+        install_handler();
         *doomed() = Some(path.into());
         Ok(Self(()))
     }

@@ -1,18 +1,24 @@
-//! The formats of other compressors: how to recognise them, and how to `decode` them.
+//! What an input is, and how to get at its contents.
+//!
+//! Every command that reads compressed input goes through `open`, which finds its `kind`. The crates
+//! of other compressors `decode` their formats, and `layers` goes on where the contents are
+//! compressed again.
 
 mod decode;
+mod kind;
+mod layers;
+mod open;
 
 use std::{
     io,
     path::{Path, PathBuf},
 };
 
-pub use decode::reader;
+pub use kind::Kind;
+pub use layers::{ContentsStart, MOST_LAYERS, innermost, too_many_layers};
+pub use open::{Opened, open};
 
 use super::files::{Input, Source};
-
-/// How many bytes at the start of a file tell its format, be it huff's or another.
-pub const SIGNATURE_LEN: usize = 4;
 
 /// A compressed format that huff decodes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,52 +49,40 @@ impl Format {
 
     /// The format that the library calls `name`, if huff decodes it.
     pub fn named(name: &str) -> Option<Self> {
-        let signed = [Self::Gzip, Self::Zstd, Self::Xz, Self::Bzip2, Self::Lz4, Self::Lzip];
-        signed.into_iter().find(|format| format.name() == name)
+        SUFFIXES.iter().filter_map(|&(format, ..)| format).find(|format| format.name() == name)
+    }
+
+    /// The format that the suffix of `path` stands for.
+    fn of_suffix(path: &Path) -> Option<Self> {
+        look_up_suffix(path)?.0
     }
 }
 
-/// What the first bytes of an input say that it is.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Signature {
-    Huff,
-    Other(Format),
-    /// A compressed format of this name that huff does not decode.
-    Undecodable(&'static str),
-    None,
-}
+/// Each format's suffixes, and those for a tar in it. The last row is that of `compress`.
+const SUFFIXES: [(Option<Format>, &[&str], &[&str]); 8] = [
+    (Some(Format::Gzip), &["gz"], &["tgz"]),
+    (Some(Format::Zstd), &["zst", "zstd"], &["tzst"]),
+    (Some(Format::Xz), &["xz"], &["txz"]),
+    (Some(Format::Bzip2), &["bz2", "bz"], &["tbz2", "tbz"]),
+    (Some(Format::Lz4), &["lz4"], &["tlz4"]),
+    (Some(Format::Lzip), &["lz"], &[]),
+    (Some(Format::Lzma), &["lzma"], &["tlz"]),
+    (None, &["z"], &["taz"]),
+];
 
-impl Signature {
-    /// Only .lzma, which has no signature, is known by the name of its `source`.
-    pub fn of(source: &Source, input: &Input) -> io::Result<Self> {
-        let start = input.peek(SIGNATURE_LEN)?;
-        let extension = extension(source.path());
-        Ok(match foreign_format(&start).map(|name| (name, Format::named(name))) {
-            // Text may begin with the same four letters, but not go on with a version.
-            Some((_, Some(Format::Lzip))) if input.peek(5)?.get(4) > Some(&1) => Self::None,
-            Some((_, Some(format))) => Self::Other(format),
-            Some((name, None)) => Self::Undecodable(name),
-            None if is_huff(&start) => Self::Huff,
-            None if matches!(extension.as_deref(), Some("lzma" | "tlz")) => {
-                Self::Other(Format::Lzma)
-            }
-            None => Self::None,
-        })
-    }
-}
-
-/// Whether `start` is the signature of a huff stream.
-pub fn is_huff(start: &[u8]) -> bool {
-    start.len() == SIGNATURE_LEN
-        && matches!(huff::decompress(start), Err(huff::Error::Truncated { .. }))
-}
-
-/// The name of the compressed format that `start` begins, if it is a well-known one.
-pub fn foreign_format(start: &[u8]) -> Option<&'static str> {
-    match huff::decompress(start) {
-        Err(huff::Error::NotHuff { looks_like, .. }) => looks_like,
+/// The format that the suffix of `path` stands for, and the extension that takes its place.
+fn look_up_suffix(path: &Path) -> Option<(Option<Format>, &'static str)> {
+    let suffix = path.extension()?.to_str()?.to_ascii_lowercase();
+    SUFFIXES.iter().find_map(|&(format, own, of_tar)| match &*suffix {
+        suffix if own.contains(&suffix) => Some((format, "")),
+        suffix if of_tar.contains(&suffix) => Some((format, "tar")),
         _ => None,
-    }
+    })
+}
+
+/// Whether `start` holds the header of a tar.
+pub fn is_tar(start: &[u8]) -> bool {
+    start.get(257..).is_some_and(|magic| magic.starts_with(b"ustar"))
 }
 
 /// Whether a gzip file is in blocks as bgzip writes them. Its indexes point into those blocks.
@@ -111,15 +105,13 @@ pub fn is_bgzf(input: &Input) -> io::Result<bool> {
 
 /// The name of an archive's contents, if `path` has the extension of any of the formats.
 pub fn original_name(path: &Path) -> Option<PathBuf> {
-    let extension = match &*extension(path)? {
-        "gz" | "zst" | "zstd" | "xz" | "bz2" | "bz" | "lz4" | "lz" | "lzma" | "z" => "",
-        "tgz" | "tzst" | "txz" | "tbz2" | "tbz" | "tlz4" | "tlz" | "taz" => "tar",
-        _ => return None,
-    };
+    let (_, extension) = look_up_suffix(path)?;
     let stem = path.file_stem()?;
     (stem != "." && stem != "..").then(|| path.with_extension(extension))
 }
 
-fn extension(path: &Path) -> Option<String> {
-    Some(path.extension()?.to_str()?.to_ascii_lowercase())
+/// The name that the contents of `source` would have, if it has the suffix of any format.
+pub fn inner_source(source: &Source) -> Option<Source> {
+    let path = source.without_suffix().map(PathBuf::from).or_else(|| original_name(source.path()));
+    path.as_deref().map(Source::at)
 }

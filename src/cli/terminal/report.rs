@@ -3,28 +3,37 @@
 use std::{
     fmt::Display,
     io::{self, Write},
+    sync::atomic::{AtomicU8, Ordering},
 };
 
 use super::escape;
 
 pub const SUCCESS: u8 = 0;
-pub const FAILURE: u8 = 1;
+const FAILURE: u8 = 1;
 pub const WRONG_USAGE: u8 = 2;
 
 /// grep's exit codes for no match, and for any error.
 const NO_MATCH: u8 = 1;
 const TROUBLE: u8 = 2;
 
+static ON_FAILURE: AtomicU8 = AtomicU8::new(FAILURE);
+
+/// Makes every failure exit as one of grep does, even where the process must end on the spot.
+pub fn fail_as_grep() {
+    ON_FAILURE.store(TROUBLE, Ordering::Relaxed);
+}
+
+/// The exit code for a failure.
+pub fn failure() -> u8 {
+    ON_FAILURE.load(Ordering::Relaxed)
+}
+
+#[derive(Default)]
 pub struct Report {
     exit_code: u8,
-    on_failure: u8,
 }
 
 impl Report {
-    pub fn new(is_search: bool) -> Self {
-        Self { exit_code: SUCCESS, on_failure: if is_search { TROUBLE } else { FAILURE } }
-    }
-
     pub fn error(&mut self, error: &anyhow::Error) {
         self.fail();
         say(format_args!("huff: {error:#}"));
@@ -32,7 +41,7 @@ impl Report {
 
     /// Notes a failure without a message.
     pub fn fail(&mut self) {
-        self.exit_code = self.on_failure;
+        self.exit_code = failure();
     }
 
     /// As in grep, a quiet search that has a match succeeds in spite of any error.

@@ -2,7 +2,7 @@
 
 use std::{
     io::{self, Read, Write},
-    sync::mpsc::{self, Receiver, RecvTimeoutError},
+    sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender},
     thread,
     time::{Duration, Instant},
 };
@@ -10,27 +10,25 @@ use std::{
 use huff::{Encoder, Error, Options, Sizes};
 
 use super::counting::Counting;
+use crate::cli::files;
+
+/// The most bytes that a pipe can hold, unless the system was told to allow more.
+const LARGEST_PIPE: usize = 1 << 20;
 
 /// Ends a chunk whenever its first byte has waited for `timeout`.
+///
+/// Such input seldom ends by itself, so a signal ends the stream as the end of the input would. The
+/// caller must then let [`files::end_if_told_to_finish`] end the process.
 pub fn compress(
-    mut input: impl Read + Send,
+    input: impl Read + Send,
     output: impl Write,
     options: Options,
     timeout: Duration,
 ) -> Result<Sizes, Error> {
+    files::finish_on_signal();
     let (sender, pieces) = mpsc::sync_channel(0);
     // A read cannot time out on every system, so a thread does the waiting.
-    let read = move || {
-        let mut buffer = vec![0; 64 << 10];
-        loop {
-            match input.read(&mut buffer) {
-                Ok(0) => return Ok(()),
-                Ok(len) if sender.send(buffer[..len].to_vec()).is_err() => return Ok(()),
-                Err(error) if error.kind() != io::ErrorKind::Interrupted => return Err(error),
-                _ => {}
-            }
-        }
-    };
+    let read = move || read_pieces(input, sender);
     thread::scope(|scope| {
         let reader = thread::Builder::new().spawn_scoped(scope, read).map_err(Error::Read)?;
         let mut sizes = Sizes::default();
@@ -43,6 +41,29 @@ pub fn compress(
         encoder.finish().map_err(Error::Write)?;
         Ok(sizes)
     })
+}
+
+/// After a signal, it still takes what the writer has put into the pipe.
+fn read_pieces(mut input: impl Read, sender: SyncSender<Vec<u8>>) -> io::Result<()> {
+    let (mut buffer, mut since_signal) = (vec![0; 64 << 10], 0);
+    loop {
+        let is_draining = files::is_told_to_finish();
+        let len = match input.read(&mut buffer) {
+            Ok(len) => len,
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+            Err(_) if files::is_told_to_finish() => 0,
+            Err(error) => return Err(error),
+        };
+        if len == 0 || sender.send(buffer[..len].to_vec()).is_err() {
+            return Ok(());
+        }
+        if is_draining {
+            since_signal += len;
+            if len < buffer.len() || since_signal >= LARGEST_PIPE {
+                return Ok(());
+            }
+        }
+    }
 }
 
 /// Returns how many bytes there were.

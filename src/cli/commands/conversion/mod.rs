@@ -3,15 +3,16 @@
 //! One thread creates, names and removes all files, in order. Others only code: the chunks of a
 //! large file, or small files ahead of their turn.
 
+mod action;
 mod advice;
 mod copy;
 mod counting;
 mod digest;
 mod flush_timeout;
-mod intake;
 mod leading_zeros;
 mod level_hint;
 mod naming;
+mod recompress;
 mod salvage;
 mod task;
 
@@ -25,15 +26,21 @@ use anyhow::{Context, Result, bail, ensure};
 use huff::Sizes;
 use indicatif::HumanBytes;
 
-pub use advice::suggest_flag;
-use intake::{Intake, Refusal, Selection};
+use action::{Action, Recipe, Selection, Verdict};
+pub use advice::{not_huff, suggest_flag};
 pub use task::Task;
-use task::{Coded, TaskRunner};
+use task::{Coded, Settings, TaskRunner};
 
-use super::{base_file, in_order, repairs::Mended, resources, table_file::TableFile};
+use super::{
+    base_file::{BaseFile, Purpose},
+    flaws::Flaws,
+    in_order, resources,
+    table_file::TableFile,
+};
 use crate::cli::{
     args::{Sources, Targets, Work},
-    files::{self, Input, Output, Outputs, Source, Suffix, Target},
+    files::{self, Output, Outputs, Source, Suffix, Target},
+    formats::{Kind, Opened},
     terminal::report::{self, Report, say},
 };
 
@@ -61,23 +68,7 @@ impl<'a> FileLoop<'a> {
         if work.any_format || task.recompresses() {
             outputs.expect_shared_names();
         }
-        let mut options = resources::options(work.threads);
-        if let Some(path) = &work.table {
-            let file = TableFile::open(path, work.quiet)?;
-            if !task.is_compressing() || task.recompresses() {
-                options = file.for_decompression(options)?;
-            }
-            if task.is_compressing() {
-                options = options.table(file.shared_table()?);
-            }
-            outputs.protect(&file.input);
-        }
-        if let Some(path) = &work.patch_from {
-            let input;
-            (options, input) = base_file::load(path, options)?;
-            outputs.protect(&input);
-        }
-        let mut runner = TaskRunner::new(task, options);
+        let mut runner = TaskRunner::new(task, load_settings(task, work, &mut outputs)?);
         runner.lists_losses = targets.is_none();
         let has_no_level =
             matches!(task, Task::Compress { method, .. } if method.is_default_level());
@@ -86,7 +77,11 @@ impl<'a> FileLoop<'a> {
         }
         Ok(Self {
             runner,
-            selection: Selection { task, any_format: work.any_format },
+            selection: Selection {
+                task,
+                any_format: work.any_format,
+                has_table: work.table.is_some(),
+            },
             targets,
             outputs,
             suffix: Suffix::default(),
@@ -142,6 +137,7 @@ impl<'a> FileLoop<'a> {
             if let Some(hint) = hint {
                 say(format_args!("huff: {hint}"));
             }
+            files::end_if_told_to_finish();
         });
         if let Some(advice) = self.runner.samples.and_then(|samples| samples.advice()) {
             say(format_args!("huff: {advice}"));
@@ -154,38 +150,42 @@ impl<'a> FileLoop<'a> {
         is_wanted && !self.work.no_progress && io::stderr().is_terminal()
     }
 
-    fn convert(&mut self, source: &Source, coded: Option<(Input, Coded)>) -> Result<()> {
+    fn convert(&mut self, source: &Source, coded: Option<(Opened, Coded)>) -> Result<()> {
         // An earlier output, or another program, may have replaced the file since it was coded.
-        let (mut input, coded) = match coded.filter(|(input, _)| input.is_current()) {
-            Some((input, coded)) => (input, Some(coded)),
-            None => match source.open()? {
-                Some(input) => (input, None),
-                None => return Ok(()),
-            },
+        let is_usable = |opened: &Opened| {
+            opened.input.is_current() && !self.outputs.is_protected(&opened.input)
         };
-        if !self.is_compressing() && !self.force {
-            input.refuse_terminal()?;
-        }
-        let intake = match coded {
-            Some(_) => Intake::AsItIs,
-            None => match self.selection.intake(source, &input)? {
-                Ok(intake) => intake,
-                Err(refusal) => return self.leave_alone(source, refusal),
-            },
+        let (mut opened, coded) = match coded.filter(|(opened, _)| is_usable(opened)) {
+            Some((opened, coded)) => (opened, Some(coded)),
+            None => {
+                let Some(input) = source.open()? else { return Ok(()) };
+                if !self.is_compressing() && !self.force {
+                    input.refuse_terminal()?;
+                }
+                (self.selection.open(source, input)?, None)
+            }
         };
+        let verdict = match &coded {
+            Some(coded) => Ok(coded.action.into()),
+            None => self.selection.decide(source, &opened),
+        };
+        let action = match verdict.map_err(|it| self.runner.explain(it, source, &opened, false))? {
+            Verdict::Do(action, warnings) => {
+                warnings.iter().for_each(|warning| self.warn(source, warning));
+                action
+            }
+            Verdict::Refuse(reason) => return self.leave_alone(source, &reason),
+        };
+        let Some(targets) = self.targets else { return self.test(source, &opened, action, coded) };
         // Some file systems have taken data for holes, and the check of `--rm` would not notice.
-        let reads_all = self.targets.is_some_and(|targets| targets.rm || targets.no_sparse);
-        if !reads_all && intake == Intake::AsItIs {
-            input.skip_holes();
+        if !targets.rm && !targets.no_sparse && opened.kind == Kind::Plain {
+            opened.input.skip_holes();
         }
-        match self.targets {
-            Some(targets) => self.write((source, input, intake), coded, targets),
-            None => self.test((source, &input, intake), coded),
-        }
+        self.write(source, opened, action, coded, targets)
     }
 
     /// This is an error only where a caller waits for the output.
-    fn leave_alone(&self, source: &Source, Refusal(reason): Refusal) -> Result<()> {
+    fn leave_alone(&self, source: &Source, reason: &str) -> Result<()> {
         let is_awaited = source.named_path().is_none()
             || self.targets.is_some_and(|targets| targets.output.is_some() || targets.stdout);
         ensure!(source.depth() > 0 || !is_awaited, "not recompressed, because {reason}");
@@ -199,16 +199,26 @@ impl<'a> FileLoop<'a> {
         }
     }
 
-    fn test(&mut self, opened: (&Source, &Input, Intake), coded: Option<Coded>) -> Result<()> {
-        let (source, ..) = opened;
+    fn test(
+        &mut self,
+        source: &Source,
+        opened: &Opened,
+        action: Action,
+        coded: Option<Coded>,
+    ) -> Result<()> {
+        let shows_progress = self.shows_progress(false);
         let outcome = match coded {
             Some(coded) => coded.outcome,
-            None => self.runner.code(opened, io::sink(), self.shows_progress(false))?,
+            None => self.runner.code(source, opened, action, io::sink(), shows_progress)?,
         };
-        if let Some(mended) = self.runner.repairs.take()
+        let flaws = self.runner.flaws.take();
+        if let Some(note) = flaws.padding_note() {
+            self.warn(source, note);
+        }
+        if let Some(warning) = flaws.damage_warning()
             && outcome.recovery.is_none_or(|recovery| !recovery.is_damaged)
         {
-            bail!("{mended}");
+            bail!(warning);
         }
         if let Some(recovery) = outcome.recovery {
             ensure!(!recovery.is_damaged, "{recovery}");
@@ -219,30 +229,56 @@ impl<'a> FileLoop<'a> {
         Ok(())
     }
 
+    /// Whether a file that would be rewritten under its own name stays as it is. It then says why.
+    fn stays(&self, source: &Source, opened: &Opened, action: Action, found: Flaws) -> bool {
+        let reason = match action {
+            Action::Repair if found.damaged == 0 && opened.input.is_file() => {
+                "sound, and left alone"
+            }
+            Action::Keep => "left alone; with a level it would be recoded",
+            Action::Recode(_) | Action::Rewrap(_) if self.outputs.is_protected(&opened.input) => {
+                self.warn(source, "left alone, because it is the table or the base");
+                return true;
+            }
+            _ => return false,
+        };
+        if self.work.verbose || self.is_interactive {
+            say(format_args!("{}: {reason}", source.name()));
+        }
+        true
+    }
+
     fn write(
         &mut self,
-        (source, input, intake): (&Source, Input, Intake),
+        source: &Source,
+        opened: Opened,
+        mut action: Action,
         coded: Option<Coded>,
         targets: &Targets,
     ) -> Result<()> {
-        let names = (targets, &self.suffix);
-        let target = naming::target((source, intake), self.is_compressing(), names, &self.outputs)?;
-        let repairs = matches!(self.runner.task, Task::Repair);
-        if repairs && source.named_path().is_some() && input.len().is_some() {
-            self.runner.try_out(source, &input)?;
-        }
-        let repaired = self.runner.repairs.take();
-        if repairs
-            && repaired.is_none()
-            && matches!(target, Target::InPlace(_))
-            && input.len().is_some()
+        let input = &opened.input;
+        let target =
+            naming::target(source, opened.kind, action, targets, &self.suffix, &self.outputs)?;
+        // old.huf looks like a copy of old, so it must not need old to be opened.
+        if let (Action::Compress(recipe) | Action::Recode(recipe), Target::Derived(_)) =
+            (&mut action, &target)
+            && self.outputs.is_protected(input)
         {
-            if self.work.verbose || self.is_interactive {
-                say(format_args!("{}: sound, and left alone", source.name()));
-            }
+            *recipe = Recipe::self_contained(recipe.method);
+        }
+        let repairs = matches!(action, Action::Repair);
+        if repairs && source.named_path().is_some() && input.is_file() {
+            self.runner.try_out(source, &opened)?;
+        }
+        let found = self.runner.flaws.take();
+        if let Some(note) = found.padding_note() {
+            self.warn(source, note);
+        }
+        let is_in_place = matches!(target, Target::InPlace(_));
+        if is_in_place && self.stays(source, &opened, action, found) {
             return Ok(());
         }
-        let mut output = self.outputs.create(&target, Some(&input))?;
+        let mut output = self.outputs.create(&target, Some(input))?;
         let writes_huff = self.is_compressing() || repairs;
         if !writes_huff && !targets.no_sparse {
             output.allow_holes();
@@ -254,41 +290,46 @@ impl<'a> FileLoop<'a> {
         let shows_progress =
             self.shows_progress(output.may_reach_terminal() && !self.is_compressing());
         let outcome = match coded {
-            Some(Coded { bytes, outcome }) => match output.write_all(&bytes) {
+            Some(Coded { bytes, outcome, .. }) => match output.write_all(&bytes) {
                 Ok(()) => Ok(outcome),
                 Err(cause) => Err(huff::Error::Write(cause).into()),
             },
-            None => self.runner.code((source, &input, intake), &mut output, shows_progress),
+            None => self.runner.code(source, &opened, action, &mut output, shows_progress),
         };
-        let mended = self.runner.repairs.take();
+        let flaws = self.runner.flaws.take();
         let outcome = outcome.map_err(|error| blame(error, &output))?;
         if let Some(recovery) = outcome.recovery.filter(|recovery| recovery.is_total_loss()) {
             bail!("{recovery}; nothing was written");
         }
-        if (repairs || outcome.digest.is_some())
+        if (repairs || self.runner.task.recompresses() || outcome.digest.is_some())
             && let Some(written) = output.read_back()
         {
             let verified = written
                 .map_err(Into::into)
-                .and_then(|file| self.runner.verify(file, outcome.digest));
+                .and_then(|file| self.runner.verify(file, action, outcome.digest));
             verified.with_context(|| {
                 format!("kept, because {} failed verification and was discarded", output.name())
             })?;
         }
         let (output_name, is_file) = (output.name().to_owned(), output.is_new_file());
-        let mut warnings = Vec::from_iter(self.outputs.commit(output, Some(&input))?);
+        let mut warnings = Vec::from_iter(self.outputs.commit(output, Some(input))?);
         if let Some(recovery) = outcome.recovery.filter(|recovery| recovery.is_damaged) {
             bail!("{recovery}; written to {output_name}");
         }
 
-        warnings.extend(repaired.map(|Mended(len)| format!("repaired {}", HumanBytes(len))));
-        warnings.extend(
-            mended.filter(|_| !matches!(target, Target::InPlace(_))).map(|it| it.to_string()),
-        );
-        let format = outcome.undecoded_format;
-        warnings.extend(format.and_then(|name| self.selection.warn_of_format(name)));
-        let is_derived = matches!(target, Target::Derived(_)) && intake != Intake::FromHuff;
-        if self.is_compressing() && is_derived && source.has_suffix() {
+        if found.damaged > 0 {
+            warnings.push(format!("repaired {}", HumanBytes(found.damaged)));
+        }
+        warnings.extend(flaws.damage_warning().filter(|_| !is_in_place));
+        warnings.extend(flaws.padding_note());
+        if is_in_place && input.other_links() > 0 {
+            let held = if repairs { "the damaged bytes" } else { "the old bytes" };
+            warnings.push(format!("it had other hard links, which still hold {held}"));
+        }
+        warnings
+            .extend(outcome.taken_as_it_is.and_then(|kind| self.selection.warn_of_format(kind)));
+        let is_derived = matches!(target, Target::Derived(_));
+        if matches!(action, Action::Compress(_)) && is_derived && source.has_suffix() {
             let ending =
                 if self.suffix.is_usual() { ".huf" } else { "a suffix of compressed files" };
             warnings.push(format!(
@@ -300,11 +341,11 @@ impl<'a> FileLoop<'a> {
                 "its size changed while it was read, so {output_name} may lack its latest bytes"
             ));
         }
-        let bytes_read = input.bytes_read();
-        if targets.rm && !matches!(target, Target::InPlace(_)) {
-            let kept = match self.outputs.is_protected(&input) {
+        let bytes_read = input.offset();
+        if targets.rm && !is_in_place {
+            let kept = match self.outputs.is_protected(input) {
                 true => Some("it is the table or the base"),
-                false => input.remove(is_file)?,
+                false => opened.input.remove(is_file)?,
             };
             warnings.extend(kept.map(|reason| format!("kept, because {reason}")));
         }
@@ -325,12 +366,42 @@ impl<'a> FileLoop<'a> {
                 sizes.original = bytes_read;
                 format!("{before} -> {} ({})", HumanBytes(sizes.compressed), report::percent(sizes))
             }
-            Task::Extract { range, .. } if range.is_from_end => format!("{original} from the end"),
-            Task::Extract { range, .. } => format!("{original} from offset {}", range.start),
+            Task::Decompress { range: Some(range), .. } => match range.is_from_end {
+                true => format!("{original} from the end"),
+                false => format!("{original} from offset {}", range.start),
+            },
             Task::Repair => format!("{before} read"),
             _ => format!("{before} -> {original}"),
         }
     }
+}
+
+/// Reads the table and the base, and keeps any output from replacing them.
+fn load_settings(task: Task, work: &Work, outputs: &mut Outputs) -> Result<Settings> {
+    let options = resources::options(work.threads);
+    let mut settings =
+        Settings { reading: options.clone(), writing: options, base: None, table: None };
+    let reads_huff = !task.is_compressing() || task.recompresses();
+    if let Some(path) = &work.table {
+        let file = TableFile::open(path, work.quiet)?;
+        if reads_huff {
+            settings.reading = file.for_decompression(settings.reading)?;
+        }
+        if task.is_compressing() {
+            let table = file.shared_table()?;
+            settings.reading = settings.reading.table(table.clone());
+            settings.table = Some(table);
+        }
+        outputs.protect(&file.input);
+    }
+    if let Some(path) = &work.patch_from {
+        let purpose = if reads_huff { Purpose::ReadingPatches } else { Purpose::MakingPatches };
+        let file = BaseFile::open(path, purpose, &settings.reading, work.quiet)?;
+        settings.reading = file.for_decompression(settings.reading);
+        outputs.protect(&file.input);
+        settings.base = Some(file.contents);
+    }
+    Ok(settings)
 }
 
 /// Adds the output's name to a write error.

@@ -1,20 +1,20 @@
 //! Where the output of an input goes.
 
-use std::path::Path;
+use anyhow::{Context, Result, bail, ensure};
 
-use anyhow::{Result, anyhow, bail, ensure};
-
-use super::{advice, intake::Intake};
+use super::{action::Action, advice};
 use crate::cli::{
     args::Targets,
-    files::{Input, Outputs, Source, Suffix, Target},
-    formats,
+    files::{Outputs, Source, Suffix, Target},
+    formats::{self, Kind},
 };
 
 pub fn target(
-    (source, intake): (&Source, Intake),
-    is_compressing: bool,
-    (targets, suffix): (&Targets, &Suffix),
+    source: &Source,
+    kind: Kind,
+    action: Action,
+    targets: &Targets,
+    suffix: &Suffix,
     outputs: &Outputs,
 ) -> Result<Target> {
     if let Some(path) = &targets.output {
@@ -24,33 +24,27 @@ pub fn target(
         ensure!(targets.output_dir.is_none(), "has no name to use in --output-dir; use -o");
         return Ok(Target::Stdout);
     };
-    let is_foreign = matches!(intake, Intake::From(_));
-    let contents = is_foreign.then(|| formats::original_name(path)).flatten();
-    let renamed = match (is_compressing, source.without_suffix(), contents) {
-        _ if intake == Intake::FromHuff => path.into(),
-        (true, _, contents) => suffix.added_to(contents.as_deref().unwrap_or(path)),
-        (false, Some(original), _) => original.into(),
-        (false, None, Some(contents)) => contents,
-        (false, None, None) if is_foreign => {
-            bail!("the name has no known suffix; name the output with -o, or use -c")
+    let contents = formats::original_name(path);
+    let keeps_name = match action {
+        Action::Recode(_) => kind.is_huff(),
+        Action::Rewrap(_) | Action::Keep | Action::Repair => true,
+        Action::Compress(_) | Action::Decode(..) | Action::Salvage => false,
+    };
+    let renamed = match (action, source.without_suffix()) {
+        _ if keeps_name => path.into(),
+        (Action::Compress(_), _) => suffix.added_to(path),
+        (Action::Recode(_), _) => suffix.added_to(contents.as_deref().unwrap_or(path)),
+        (_, Some(original)) => original.into(),
+        (Action::Decode(Kind::Other(_), _), None) => {
+            contents.context("the name has no known suffix; name the output with -o, or use -c")?
         }
-        (false, None, None) => return Err(explain_missing_suffix(path, suffix)),
+        // For `huff decompress a.gz`, it is the format that is wrong, and not the name.
+        _ if kind.other_name().is_some() => return Err(advice::not_huff(kind)),
+        _ => bail!("the name does not end in {suffix}; name the output with -o, or use -c"),
     };
     Ok(match &targets.output_dir {
         Some(folder) => Target::Derived(outputs.path_in(folder, &renamed, source.depth())?),
-        None if intake == Intake::FromHuff => Target::InPlace(renamed),
+        None if keeps_name => Target::InPlace(renamed),
         None => Target::Derived(renamed),
     })
-}
-
-/// The error for a name without the suffix. For `huff decompress a.gz`, it says that the file is
-/// gzip's, and not that the name is wrong.
-fn explain_missing_suffix(path: &Path, suffix: &Suffix) -> anyhow::Error {
-    let input = path.is_file().then(|| Input::open(path).ok()).flatten();
-    match input.map(|input| huff::Inspector::new(input.seekable()).sizes()) {
-        Some(Err(error @ huff::Error::NotHuff { looks_like: Some(_), .. })) => {
-            advice::suggest_flag(error)
-        }
-        _ => anyhow!("the name does not end in {suffix}; name the output with -o, or use -c"),
-    }
 }

@@ -81,10 +81,7 @@ pub fn run(
     let (mut recovery, mut output) = (Recovery::default(), LeadingZeros::new(output));
     let sizes = decompressor.salvage_stream(input, &mut output, |loss| {
         let effect = recovery.add(&loss);
-        let cause = match loss.cause {
-            cause @ Error::NotHuff { .. } => cause.into(),
-            cause => advice::suggest_flag(cause),
-        };
+        let cause = advice::suggest_flag(loss.cause);
         say(format_args!("huff: {}: {cause}; {effect}", source.name()));
     })?;
     recovery.recovered = sizes.original - recovery.lost;

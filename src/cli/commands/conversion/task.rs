@@ -2,34 +2,36 @@
 
 use std::{
     io::{self, Read, Seek, Write},
+    path::Path,
     sync::Arc,
     time::Duration,
 };
 
 use anyhow::{Result, ensure};
-use huff::{Compressor, Decoder, Decompressor, Error, Options, Sizes};
+use huff::{Base, Compressor, Decompressor, Error, Options, Sizes, Table};
 
 use super::{
+    action::{Action, Recipe, Selection, Verdict},
     advice,
     copy::{SignatureTap, copy_all, copy_range, extract, read_error},
     counting::Counting,
     digest::{Digest, Tap},
     flush_timeout,
-    intake::{Intake, Selection},
     level_hint::{Sampled, Samples},
     salvage::{self, Recovery},
 };
 use crate::cli::{
     args::{ByteRange, Method},
-    commands::{repairs::Repairs, resources},
-    files::{Input, Source},
-    formats::{self, SIGNATURE_LEN, foreign_format, is_huff},
+    commands::{flaws::FlawCounter, resources},
+    files::Source,
+    formats::{Kind, Opened},
     terminal::progress::Progress,
 };
 
 /// A file of up to this size is coded whole, ahead of its turn.
 const SMALL: u64 = 1 << 20;
 
+/// What the flags ask for. The [`Action`] for an input follows from this and from what it is.
 #[derive(Clone, Copy)]
 pub enum Task {
     Compress {
@@ -37,12 +39,9 @@ pub enum Task {
         /// Whether an output file will be read back and compared with the input.
         verifies: bool,
     },
-    Decompress,
-    /// Copies what is not huff's.
-    DecompressOrCopy,
-    Extract {
-        range: ByteRange,
-        /// Whether the range is also taken from what is not huff's.
+    Decompress {
+        range: Option<ByteRange>,
+        /// Whether every kind of input is taken, and a plain one is passed on, as `cat` does.
         copies: bool,
     },
     Salvage,
@@ -58,9 +57,8 @@ impl Task {
         matches!(self, Self::Compress { method: Method { recompress: true, .. }, .. })
     }
 
-    /// Whether what is not compressed is passed on.
     pub(super) fn copies(self) -> bool {
-        matches!(self, Self::DecompressOrCopy | Self::Extract { copies: true, .. })
+        matches!(self, Self::Decompress { copies: true, .. })
     }
 
     /// The most memory that a thread for small files takes.
@@ -71,13 +69,38 @@ impl Task {
     }
 }
 
+/// What the coders are given, apart from the method.
+#[derive(Clone)]
+pub struct Settings {
+    /// For decoding, with every reading of the table and every layer of the base.
+    pub reading: Options,
+    /// For compressing, with neither. Each output's recipe says whether it gets these two.
+    pub writing: Options,
+    pub base: Option<Base>,
+    pub table: Option<Table>,
+}
+
+impl Settings {
+    fn options(&self, recipe: Recipe) -> Options {
+        let mut options = recipe.method.options(self.writing.clone());
+        if let Some(base) = self.base.as_ref().filter(|_| recipe.uses_base) {
+            options = options.patch_from(base.clone());
+        }
+        if let Some(table) = self.table.as_ref().filter(|_| recipe.uses_table) {
+            options = options.table(table.clone());
+        }
+        // A conversion shares the memory between its decoder and its compressor.
+        resources::share_memory(options, 1 + usize::from(recipe.method.recompress))
+    }
+}
+
 /// What became of one input.
 #[derive(Default)]
 pub struct Outcome {
     pub sizes: Sizes,
-    /// The format of an input that was taken as it is, although it is compressed.
-    pub undecoded_format: Option<&'static str>,
-    /// The hash of the input, for [`TaskRunner::verify`].
+    /// What the first bytes say of an input that was compressed as it is.
+    pub taken_as_it_is: Option<Kind>,
+    /// The hash that [`TaskRunner::verify`] expects.
     pub digest: Option<u64>,
     /// What `--salvage` got back.
     pub recovery: Option<Recovery>,
@@ -91,6 +114,7 @@ impl From<Sizes> for Outcome {
 
 /// All the output for a small file.
 pub struct Coded {
+    pub action: Action,
     pub bytes: Vec<u8>,
     pub outcome: Outcome,
 }
@@ -99,168 +123,210 @@ pub struct TaskRunner {
     pub task: Task,
     /// The samples for the hint about levels, or `None` if no hint may be printed.
     pub samples: Option<Arc<Samples>>,
-    pub repairs: Repairs,
+    pub flaws: FlawCounter,
     /// Whether to say which bytes are lost, if parity cannot mend an input.
     pub lists_losses: bool,
-    /// What the flags say, apart from the method.
-    options: Options,
-    /// The latest compressor, and whether it is the one for conversions.
-    compressor: Option<(Compressor, bool)>,
+    settings: Settings,
+    /// The latest compressor, and what it was made for.
+    compressor: Option<(Compressor, Recipe)>,
     decompressor: Decompressor,
 }
 
 impl TaskRunner {
-    pub fn new(task: Task, options: Options) -> Self {
-        let (repairs, options) = Repairs::watch(resources::share_memory(options, 1));
-        let decompressor = Decompressor::new(options.clone());
+    pub fn new(task: Task, settings: Settings) -> Self {
+        let (flaws, reading) = FlawCounter::watch(resources::share_memory(settings.reading, 1));
         Self {
             task,
             samples: None,
-            repairs,
+            flaws,
             lists_losses: false,
-            options,
             compressor: None,
-            decompressor,
+            decompressor: Decompressor::new(reading.clone()),
+            settings: Settings { reading, ..settings },
         }
     }
 
     /// A runner on one thread, for [`Self::code_if_small`].
     pub fn for_small_files(&self) -> Self {
-        let options = self.options.clone().threads(1).limit(SMALL);
-        Self { samples: self.samples.clone(), ..Self::new(self.task, options) }
+        let mut settings = self.settings.clone();
+        settings.reading = settings.reading.threads(1).limit(SMALL);
+        settings.writing = settings.writing.threads(1);
+        Self { samples: self.samples.clone(), ..Self::new(self.task, settings) }
     }
 
-    /// Codes a small regular file into memory, ahead of its turn. Any error or damage gives `None`:
+    /// Codes a small regular file into memory, ahead of its turn. Any error or flaw gives `None`:
     /// the file is then coded again in its turn, and the trouble reported.
     pub fn code_if_small(
         &mut self,
         source: &Source,
         selection: Selection,
-    ) -> Option<(Input, Coded)> {
-        let (input, mut bytes) = (source.open_if_small(SMALL)?, Vec::new());
-        let outcome = match (self.task, selection.intake(source, &input).ok()?.ok()?) {
-            (Task::Extract { .. } | Task::Salvage, _) => return None,
-            (_, Intake::From(_) | Intake::FromHuff) => return None,
-            _ => self.code_stream(source, (&input).take(SMALL + 1), &mut bytes, false),
+    ) -> Option<(Opened, Coded)> {
+        if self.task.recompresses() {
+            return None;
+        }
+        let opened = selection.open(source, source.open_if_small(SMALL)?).ok()?;
+        let Verdict::Do(action, _) = selection.decide(source, &opened).ok()? else { return None };
+        // Nothing limits what another format would decode to.
+        let is_bounded = match action {
+            Action::Decode(kind, None) => kind.other_name().is_none(),
+            _ => matches!(action, Action::Compress(_)),
         };
-        let is_sound = self.repairs.take().is_none();
+        if !is_bounded {
+            return None;
+        }
+        let mut bytes = Vec::new();
+        let outcome =
+            self.run(source, &opened, action, &mut opened.packed().take(SMALL + 1), &mut bytes);
+        let is_sound = self.flaws.take().is_empty();
         let outcome = outcome.ok().filter(|_| is_sound)?;
-        (input.len() == Some(input.bytes_read())).then_some((input, Coded { bytes, outcome }))
+        let is_whole = opened.input.len() == Some(opened.input.offset());
+        is_whole.then_some((opened, Coded { action, bytes, outcome }))
     }
 
-    /// Takes `input` through the task to `output`.
+    /// Takes an input through its `action` to `output`.
     pub fn code(
         &mut self,
-        (source, input, intake): (&Source, &Input, Intake),
+        source: &Source,
+        opened: &Opened,
+        action: Action,
         output: impl Write + Send,
         shows_progress: bool,
     ) -> Result<Outcome> {
-        let (name, mut written) = (source.name(), 0);
+        let (name, input, mut written) = (source.name(), &opened.input, 0);
         let output = input.abandon_with(Counting { output, len: &mut written });
-        let reader = Progress::new(input, &name, input.len(), shows_progress);
-        let may_wait = input.len().is_none();
-        // A conversion shares the memory between its decoder and its compressor.
-        let coders = 1 + usize::from(self.task.is_compressing());
-        let coded = match (intake, self.task) {
-            (_, Task::Repair) => huff::repair(reader, output).map(Outcome::from),
-            (Intake::From(format), _) => {
-                let decoded = formats::reader(format, reader, resources::memory().hard / coders);
-                self.code_decoded(decoded, output, may_wait)
-            }
-            (Intake::FromHuff, _) => {
-                let options = resources::share_memory(self.options.clone(), coders);
-                self.code_decoded(Decoder::with_options(reader, options), output, may_wait)
-            }
-            (Intake::AsItIs, Task::Extract { range, copies }) => {
-                self.extract(input, range, copies && !source.has_suffix(), output)
-            }
-            (Intake::AsItIs, _) => self.code_stream(source, reader, output, may_wait),
-        };
+        let mut reader = Progress::new(opened.packed(), &name, input.len(), shows_progress);
+        let coded = self.run(source, opened, action, &mut reader, output);
+        drop(reader);
         let has_output = written > 0 && !self.task.is_compressing();
-        coded.map_err(|error| self.explain(error, (source, input), has_output))
+        coded.map_err(|error| self.explain(error, source, opened, has_output))
+    }
+
+    /// `reader` gives the bytes of `opened`.
+    fn run(
+        &mut self,
+        source: &Source,
+        opened: &Opened,
+        action: Action,
+        reader: &mut (dyn Read + Send),
+        output: impl Write + Send,
+    ) -> Result<Outcome> {
+        let reading = &self.settings.reading;
+        let may_wait = !opened.input.is_file();
+        Ok(match action {
+            Action::Compress(recipe) => {
+                let mut start = Vec::new();
+                let reader = SignatureTap { input: reader, start: &mut start };
+                let outcome = self.compress(reader, output, recipe, may_wait)?;
+                let unnamed = Source::at(Path::new(""));
+                Outcome { taken_as_it_is: Some(Kind::of_bytes(&start, &unnamed)), ..outcome }
+            }
+            Action::Recode(recipe) => {
+                let options = resources::share_memory(reading.clone(), 2);
+                let contents =
+                    opened.kind.decode(reader, &options, resources::memory().hard / 2)?;
+                self.compress(contents, output, recipe, may_wait).map_err(|error| match error {
+                    Error::Read(cause) => read_error(cause),
+                    error => error,
+                })?
+            }
+            Action::Rewrap(_) | Action::Keep => {
+                let digest = opened.reread().ok().map(hash_of_streams).transpose()?;
+                opened.input.restart();
+                let sizes = match action {
+                    Action::Rewrap(percent) => {
+                        huff::rewrap(reader, output, &reading.clone().parity(percent))?
+                    }
+                    _ => huff::repair(reader, output)?,
+                };
+                Outcome { digest, ..sizes.into() }
+            }
+            Action::Repair => huff::repair(reader, output)?.into(),
+            Action::Decode(kind, None) if kind.is_huff() => {
+                self.decompressor.decompress_stream(reader, output)?.into()
+            }
+            Action::Decode(kind, Some(range)) if kind.is_huff() => {
+                extract(opened, range, reading, output)?.into()
+            }
+            Action::Decode(kind, range) => {
+                let mut contents = kind.decode(reader, reading, resources::memory().hard)?;
+                let sizes = match range {
+                    Some(range) => copy_range(&mut contents, range, output)?,
+                    None => copy_all(&mut contents, output)?,
+                };
+                // Another format's checksum comes only at its end.
+                if kind != Kind::Plain {
+                    copy_all(contents, io::sink())?;
+                }
+                sizes.into()
+            }
+            Action::Salvage => {
+                let (sizes, recovery) =
+                    salvage::run(&mut self.decompressor, source, reader, output)?;
+                Outcome { recovery: Some(recovery), ..sizes.into() }
+            }
+        })
     }
 
     /// Decodes a regular file to nowhere, and goes back to its start.
-    pub fn try_out(&mut self, source: &Source, input: &Input) -> Result<()> {
-        let mut file = input.reread().map_err(Error::Read)?;
-        let tried = self.decompressor.decompress_stream(file, io::sink());
-        tried.map_err(|error| self.explain(error, (source, input), false))?;
-        Ok(file.rewind().map_err(Error::Read)?)
+    pub fn try_out(&mut self, source: &Source, opened: &Opened) -> Result<()> {
+        let tried = self.decompressor.decompress_stream(opened.packed(), io::sink());
+        tried.map_err(|error| self.explain(error.into(), source, opened, false))?;
+        opened.input.restart();
+        Ok(())
     }
 
-    fn explain(
+    /// Adds advice to an error of the library.
+    pub fn explain(
         &mut self,
-        error: Error,
-        opened: (&Source, &Input),
+        error: anyhow::Error,
+        source: &Source,
+        opened: &Opened,
         has_output: bool,
     ) -> anyhow::Error {
-        let (source, input) = opened;
-        if self.lists_losses
-            && advice::is_beyond_parity(&error, input)
-            && let Ok(file) = input.reread()
-        {
-            _ = salvage::run(&mut self.decompressor, source, file, io::sink());
-        }
-        let explained = advice::explain(error, opened, has_output, &mut self.decompressor);
-        self.repairs.take();
-        explained
+        let explained = error.downcast().map(|error: Error| {
+            if self.lists_losses
+                && advice::is_beyond_parity(&error, opened)
+                && let Ok(file) = opened.reread()
+            {
+                _ = salvage::run(&mut self.decompressor, source, file, io::sink());
+            }
+            advice::explain(error, source, opened, has_output, &mut self.decompressor)
+        });
+        self.flaws.take();
+        explained.unwrap_or_else(|error| error)
     }
 
-    fn code_decoded(
+    /// Confirms that the `output` of `action` is sound, and has any `expected` hash.
+    pub fn verify(
         &mut self,
-        decoded: impl Read + Send,
-        output: impl Write + Send,
-        may_wait: bool,
-    ) -> Result<Outcome, Error> {
-        let outcome = match self.task {
-            Task::Compress { method, verifies } => {
-                self.compress(decoded, output, (method.for_conversion(), verifies), may_wait)
-            }
-            Task::Extract { range, .. } => copy_range(decoded, range, output).map(Outcome::from),
-            _ => copy_all(decoded, output).map(Outcome::from),
-        };
-        outcome
-            .map_err(|error| if let Error::Read(cause) = error { read_error(cause) } else { error })
-    }
-
-    fn extract(
-        &self,
-        input: &Input,
-        range: ByteRange,
-        copies: bool,
-        output: impl Write,
-    ) -> Result<Outcome, Error> {
-        if copies {
-            let start = input.peek(SIGNATURE_LEN).map_err(Error::Read)?;
-            if !is_huff(&start) {
-                let sizes = copy_range(input, range, output)?;
-                return Ok(Outcome { undecoded_format: foreign_format(&start), ..sizes.into() });
-            }
-        }
-        extract(input, range, &self.options, output).map(Outcome::from)
-    }
-
-    /// Confirms that `compressed` is sound, and decodes to bytes with any `expected` hash.
-    pub fn verify(&mut self, compressed: impl Read + Send, expected: Option<u64>) -> Result<()> {
+        mut output: impl Read + Seek + Send,
+        action: Action,
+        expected: Option<u64>,
+    ) -> Result<()> {
         // Under a limit, either direction may need all the memory.
         let is_limited = resources::memory().is_limited();
-        let has_window =
-            matches!(self.task, Task::Compress { method, .. } if method.long.is_some());
-        if is_limited || has_window {
-            self.compressor = None;
-        }
+        self.compressor.take_if(|(_, recipe)| is_limited || recipe.method.long.is_some());
         let mut digest = Digest::default();
-        let decoded = self.decompressor.decompress_stream(compressed, &mut digest);
+        let decoded = self.decompressor.decompress_stream(&mut output, &mut digest);
         if self.compressor.is_none() {
-            self.decompressor = Decompressor::new(self.options.clone());
+            self.decompressor = Decompressor::new(self.settings.reading.clone());
         }
-        let is_sound = self.repairs.take().is_none();
-        decoded?;
+        let is_sound = self.flaws.take().damaged == 0;
+        let is_copy = matches!(action, Action::Rewrap(_) | Action::Keep);
+        match decoded {
+            // Its chunks were only copied, so a folder of patches does not need all their bases.
+            Err(
+                Error::MissingBase { .. }
+                | Error::WrongBase { .. }
+                | Error::MissingTable { .. }
+                | Error::WrongTable { .. },
+            ) if is_copy => {}
+            decoded => _ = decoded?,
+        }
         ensure!(is_sound, "it is damaged already");
-        ensure!(
-            expected.is_none_or(|hash| hash == digest.value()),
-            "it decodes to other bytes than were read"
-        );
+        output.rewind()?;
+        let found = if is_copy { hash_of_streams(output)? } else { digest.value() };
+        ensure!(expected.is_none_or(|hash| hash == found), "it holds other bytes than were read");
         Ok(())
     }
 
@@ -269,66 +335,33 @@ impl TaskRunner {
         &mut self,
         input: impl Read + Send,
         output: impl Write + Send,
-        (method, verifies): (Method, bool),
+        recipe: Recipe,
         may_wait: bool,
     ) -> Result<Outcome, Error> {
-        let is_conversion = method.recompress;
-        let options = method.options(self.options.clone());
-        let options = resources::share_memory(options, 1 + usize::from(is_conversion));
+        let verifies = matches!(self.task, Task::Compress { verifies: true, .. });
         let mut digest = verifies.then(Digest::default);
-        let input = Sampled::new(input, self.samples.as_deref().filter(|_| !is_conversion));
-        let input = Tap { input, digest: digest.as_mut() };
+        let samples = self.samples.as_deref().filter(|_| !recipe.method.recompress);
+        let input = Tap { input: Sampled::new(input, samples), digest: digest.as_mut() };
         // As in xz, a timeout of zero means no timeout.
-        let sizes = match method.flush_timeout.filter(|&timeout| timeout > 0 && may_wait) {
+        let sizes = match recipe.method.flush_timeout.filter(|&timeout| timeout > 0 && may_wait) {
             Some(timeout) => {
+                let options = self.settings.options(recipe);
                 flush_timeout::compress(input, output, options, Duration::from_millis(timeout))
             }
             None => {
-                self.compressor.take_if(|(_, converts)| *converts != is_conversion);
-                let new = || (Compressor::new(options), is_conversion);
+                self.compressor.take_if(|(_, latest)| *latest != recipe);
+                let new = || (Compressor::new(self.settings.options(recipe)), recipe);
                 self.compressor.get_or_insert_with(new).0.compress_stream(input, output)
             }
         }?;
         Ok(Outcome { digest: digest.as_ref().map(Digest::value), ..sizes.into() })
     }
+}
 
-    fn code_stream(
-        &mut self,
-        source: &Source,
-        mut input: impl Read + Send,
-        output: impl Write + Send,
-        may_wait: bool,
-    ) -> Result<Outcome, Error> {
-        let mut start = Vec::new();
-        match self.task {
-            Task::Compress { method, verifies } => {
-                let input = SignatureTap { input, start: &mut start };
-                let outcome = self.compress(input, output, (method, verifies), may_wait)?;
-                return Ok(Outcome { undecoded_format: foreign_format(&start), ..outcome });
-            }
-            Task::Salvage => {
-                let (sizes, recovery) =
-                    salvage::run(&mut self.decompressor, source, input, output)?;
-                return Ok(Outcome { recovery: Some(recovery), ..sizes.into() });
-            }
-            // A file named .huf that lacks the magic number is damaged.
-            Task::DecompressOrCopy if !source.has_suffix() => {
-                let mut magic = input.by_ref().take(SIGNATURE_LEN as u64);
-                magic.read_to_end(&mut start).map_err(Error::Read)?;
-                if !is_huff(&start) {
-                    // A terminal would wait for more if it were read again after its end.
-                    let rest = input.take(if start.len() < SIGNATURE_LEN { 0 } else { u64::MAX });
-                    let sizes = copy_all(start.chain(rest), output)?;
-                    return Ok(Outcome {
-                        undecoded_format: foreign_format(&start),
-                        ..sizes.into()
-                    });
-                }
-            }
-            _ => {}
-        }
-        self.decompressor.decompress_stream(start.chain(input), output).map(Outcome::from)
-    }
+/// The hash of a .huf without its parity.
+fn hash_of_streams(packed: impl Read) -> Result<u64, Error> {
+    let mut digest = Digest::default();
+    huff::rewrap(packed, &mut digest, &Options::new()).map(|_| digest.value())
 }
 
 #[cfg(test)]
@@ -337,12 +370,20 @@ mod tests {
 
     #[test]
     fn a_sound_stream_of_other_bytes_fails_verification() {
-        let mut digest = Digest::default();
-        digest.write_all(b"original").unwrap();
-        let mut runner = TaskRunner::new(Task::Decompress, Options::new());
-        let mut verify =
-            |bytes: &[u8]| runner.verify(&huff::compress(bytes)[..], Some(digest.value()));
-        verify(b"original").unwrap();
-        assert!(verify(b"originaL").unwrap_err().to_string().contains("other bytes"));
+        let (reading, writing) = (Options::new(), Options::new());
+        let settings = Settings { reading, writing, base: None, table: None };
+        let mut runner = TaskRunner::new(Task::Repair, settings);
+        let mut of_original = Digest::default();
+        of_original.write_all(b"original").unwrap();
+        for (action, expected) in [
+            (Action::Compress(Recipe::of(Method::default())), of_original.value()),
+            (Action::Rewrap(5), hash_of_streams(&huff::compress(b"original")[..]).unwrap()),
+        ] {
+            let mut verify = |bytes: &[u8]| {
+                runner.verify(io::Cursor::new(huff::compress(bytes)), action, Some(expected))
+            };
+            verify(b"original").unwrap();
+            assert!(verify(b"originaL").unwrap_err().to_string().contains("other bytes"));
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! `--include` and `--exclude`.
 
-use std::path::Path;
+use std::{iter, path::Path};
 
 use anyhow::Result;
 use globset::{Glob, GlobMatcher};
@@ -19,14 +19,12 @@ impl Filter {
 
     /// The last glob that matches decides. If none does, a file is taken unless the first includes.
     pub fn takes(&self, source: &Source) -> bool {
-        let (Some((_, first)), Some(path)) = (self.0.first(), source.named_path()) else {
+        let (Some((_, first)), Some(_)) = (self.0.first(), source.named_path()) else {
             return true;
         };
-        let contents = formats::original_name(path);
-        let paths =
-            [Some(path), source.without_suffix(), contents.as_deref()].into_iter().flatten();
-        // A file that was named is also known by its whole path.
-        let names = paths.flat_map(|path| {
+        // a.log.gz.huf is known as a.log.gz and a.log too, and a file that was named by its path.
+        let layers = Vec::from_iter(iter::successors(Some(source.clone()), formats::inner_source));
+        let names = layers.iter().map(Source::path).flat_map(|path| {
             [path.file_name().map(Path::new), (source.depth() == 0).then_some(path)]
         });
         let names = Vec::from_iter(names.flatten());

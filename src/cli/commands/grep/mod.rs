@@ -11,6 +11,7 @@ mod printer;
 mod scan;
 mod sink;
 mod source;
+mod stray_bytes;
 mod syntax;
 
 use std::{
@@ -22,7 +23,7 @@ use std::{
 
 use anyhow::Result;
 use clap::ColorChoice;
-use huff::{Decompressor, Options};
+use huff::Options;
 
 use self::{
     filter::Filter,
@@ -33,9 +34,9 @@ use self::{
     source::Searcher,
 };
 use super::{
-    base_file, in_order,
-    repairs::{Mended, Repairs},
-    resources,
+    base_file::{BaseFile, Purpose},
+    flaws::Flaws,
+    in_order, resources,
     table_file::TableFile,
 };
 use crate::cli::{
@@ -67,7 +68,7 @@ struct Search<'a> {
 struct Found {
     count: u64,
     has_binary_match: bool,
-    mended: Option<Mended>,
+    flaws: Flaws,
     trouble: Option<anyhow::Error>,
 }
 
@@ -96,7 +97,8 @@ pub fn run(args: &Grep, report: &mut Report) -> Result<()> {
         options = TableFile::open(path, true)?.for_decompression(options)?;
     }
     if let Some(path) = &args.patch_from {
-        options = base_file::load(path, options)?.0;
+        let base = BaseFile::open(path, Purpose::ReadingPatches, &options, false)?;
+        options = base.for_decompression(options);
     }
     let (filter, suffix) = (Filter::new(&args.globs)?, Suffix::default());
     let sources = files::walk(&paths, args.recursive, (Wanted::All, &suffix), None);
@@ -115,11 +117,7 @@ impl Search<'_> {
         options: Options,
         report: &mut Report,
     ) -> Result<bool> {
-        let searcher = |options: Options, limit| {
-            let (repairs, options) = Repairs::watch(options.limit(limit));
-            let decompressor = Decompressor::new(options);
-            Searcher { query: &self.query, decompressor, repairs, limit, buffer: Vec::new() }
-        };
+        let searcher = |options, limit| Searcher::new(&self.query, options, limit);
         // A thread holds a chunk, its sections, a line and what it will print.
         let memory = 2 * MOST_DECODED_AHEAD as usize;
         let count = resources::threads_for_small_files(self.args.threads, memory);
@@ -147,7 +145,7 @@ impl Search<'_> {
     /// Any trouble gives `None`: the file is then searched again in its turn.
     fn ahead(&self, source: &Source, searcher: &mut Searcher<'_>) -> Option<(Vec<u8>, Found)> {
         let (input, mut printed) = (source.open_if_small(SMALL)?, Capped(Vec::new()));
-        let found = self.one((source, &input), searcher, &mut printed, false).ok()?;
+        let found = self.one(source, input, searcher, &mut printed, false).ok()?;
         found.trouble.is_none().then_some((printed.0, found))
     }
 
@@ -174,7 +172,7 @@ impl Search<'_> {
                 (found, source)
             }
             (Ok((Some(input), source)), _) => {
-                (self.one((&source, &input), searcher, output, needs_gap)?, source)
+                (self.one(&source, input, searcher, output, needs_gap)?, source)
             }
             (Ok(_), None) => return Ok(0),
             (Err(error), _) => {
@@ -189,14 +187,17 @@ impl Search<'_> {
         if found.has_binary_match {
             say(format_args!("huff: {}: binary file matches", escape::text(&self.name(&source))));
         }
-        found.mended.inspect(|mended| say(format_args!("huff: {}: {mended}", source.name())));
+        for warning in found.flaws.warnings() {
+            say(format_args!("huff: {}: {warning}", source.name()));
+        }
         found.trouble.into_iter().for_each(|trouble| report.error(&trouble.context(source.name())));
         Ok(found.count)
     }
 
     fn one(
         &self,
-        (source, input): (&Source, &Input),
+        source: &Source,
+        input: Input,
         searcher: &mut Searcher<'_>,
         output: impl Write + Send,
         needs_gap: bool,
@@ -212,9 +213,10 @@ impl Search<'_> {
             Err(Stop::Input(trouble)) => Some(trouble),
             Err(Stop::Output(error)) => return Err(error),
         };
-        let mended = searcher.repairs.take().filter(|_| trouble.is_none());
+        // After any trouble, the file may have been read twice, and its error says more.
+        let flaws = Some(searcher.flaws.take()).filter(|_| trouble.is_none()).unwrap_or_default();
         sink.printer.summary(sink.count)?;
-        Ok(Found { count: sink.count, has_binary_match: sink.has_binary_match, mended, trouble })
+        Ok(Found { count: sink.count, has_binary_match: sink.has_binary_match, flaws, trouble })
     }
 
     fn name<'a>(&self, source: &'a Source) -> Cow<'a, [u8]> {

@@ -2,21 +2,21 @@
 
 use std::{
     cell::RefCell,
-    io::{self, Read, Seek, Write},
+    io::{self, BufRead, Read, Write},
     ops::ControlFlow,
 };
 
 use anyhow::anyhow;
-use huff::{Decompressor, Error};
+use huff::{Decompressor, Error, Options};
 
 use super::{
     scan::Query,
     sink::{Sink, Stop},
 };
 use crate::cli::{
-    commands::{conversion::suggest_flag, repairs::Repairs, resources},
+    commands::{conversion::suggest_flag, flaws::FlawCounter, resources},
     files::{Input, Source, is_zeros},
-    formats::{self, Signature},
+    formats::{self, ContentsStart, Kind, Opened},
 };
 
 /// The bytes that are searched at a time, if they do not come in chunks. They stay in the cache.
@@ -24,73 +24,131 @@ const PIECE: usize = 256 << 10;
 
 /// Searches one input after another.
 pub struct Searcher<'a> {
-    pub query: &'a Query,
-    pub decompressor: Decompressor,
-    pub repairs: Repairs,
+    query: &'a Query,
+    options: Options,
+    decompressor: Decompressor,
+    pub flaws: FlawCounter,
     /// The most bytes of one input.
-    pub limit: u64,
-    pub buffer: Vec<u8>,
+    limit: u64,
+    buffer: Vec<u8>,
 }
 
-impl Searcher<'_> {
+/// What came of decoding a .huf on all threads.
+enum Decoded {
+    Searched,
+    /// Nothing was searched, because its contents are compressed too.
+    HasMoreLayers,
+}
+
+impl<'a> Searcher<'a> {
+    pub fn new(query: &'a Query, options: Options, limit: u64) -> Self {
+        let (flaws, options) = FlawCounter::watch(options.limit(limit));
+        let decompressor = Decompressor::new(options.clone());
+        Self { query, options, decompressor, flaws, limit, buffer: Vec::new() }
+    }
+
     /// After damage, all that is sound has been searched.
     pub fn search<W: Write + Send>(
         &mut self,
         source: &Source,
-        input: &Input,
+        input: Input,
         sink: &mut Sink<'_, W>,
     ) -> Result<(), Stop> {
-        let searched = match Signature::of(source, input).map_err(cannot_read)? {
-            Signature::Other(format) => {
-                self.read(formats::reader(format, input, resources::memory().hard), sink)
-            }
-            Signature::Undecodable(name) => {
-                Err(Stop::Input(anyhow!("is in {name} format, which is not decoded")))
-            }
-            // A file named .huf that lacks the signature is damaged.
-            Signature::None if !source.has_suffix() => self.read(input, sink),
-            Signature::Huff | Signature::None => self.decode(input, sink),
-        };
-        match searched {
+        let opened = formats::open(source, input).map_err(Stop::Input)?;
+        match self.search_contents(source, &opened, sink) {
             Ok(()) => sink.interrupt(0),
             Err(Stop::Input(_)) if let Err(stop @ Stop::Output(_)) = sink.interrupt(0) => Err(stop),
             stopped => stopped,
         }
     }
 
+    fn search_contents<W: Write + Send>(
+        &mut self,
+        source: &Source,
+        opened: &Opened,
+        sink: &mut Sink<'_, W>,
+    ) -> Result<(), Stop> {
+        if opened.kind == Kind::Plain {
+            return self.read(&opened.input, sink);
+        }
+        if opened.kind.is_huff() {
+            if let Decoded::Searched = self.decode(source, opened, sink)? {
+                return Ok(());
+            }
+            opened.input.restart();
+            self.flaws.take();
+        }
+        let contents = formats::innermost(source, opened, &self.options, resources::memory().hard);
+        let mut contents = contents.map_err(Stop::Input)?;
+        while let piece @ [_, ..] = contents.fill_buf().map_err(cannot_read)? {
+            let len = piece.len().min(PIECE);
+            self.search_piece(&piece[..len], sink)?;
+            contents.consume(len);
+        }
+        Ok(())
+    }
+
+    /// Searches a plain input through a buffer that serves every file.
     fn read<W: Write>(&mut self, mut input: impl Read, sink: &mut Sink<'_, W>) -> Result<(), Stop> {
         self.buffer.resize(PIECE, 0);
-        while sink.position() <= self.limit {
+        loop {
             match input.read(&mut self.buffer) {
                 Ok(0) => return Ok(()),
-                Ok(len) => sink.search(&self.buffer[..len])?,
+                Ok(len) => self.search_piece(&self.buffer[..len], sink)?,
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 Err(error) => return Err(cannot_read(error)),
             }
         }
-        Err(Stop::Input(anyhow!("is too long to be searched ahead of its turn")))
+    }
+
+    fn search_piece<W: Write>(&self, piece: &[u8], sink: &mut Sink<'_, W>) -> Result<(), Stop> {
+        if sink.position() > self.limit {
+            return Err(Stop::Input(anyhow!("is too long to be searched ahead of its turn")));
+        }
+        sink.search(piece)
     }
 
     fn decode<W: Write + Send>(
         &mut self,
-        input: &Input,
+        source: &Source,
+        opened: &Opened,
         sink: &mut Sink<'_, W>,
-    ) -> Result<(), Stop> {
-        let mut taken = Ok(());
+    ) -> Result<Decoded, Stop> {
+        let input = &opened.input;
+        let (mut start, mut kind, mut taken) = (ContentsStart::inside(source), None, Ok(()));
+        // Until the contents have proved plain, a pipe may have to be read again.
+        let mut kept = Some(input.keep_start());
         // Once this is dropped, no thread waits any longer for a silent pipe.
-        let guard = input.len().is_none().then(|| input.abandon_with(io::sink()));
-        let (own_sink, own_taken) = (&mut *sink, &mut taken);
+        let guard = input.abandon_with(io::sink());
+        let mut take = |chunk: &[u8], scan| {
+            if kind.is_none() {
+                kind = start.take(chunk);
+                match kind {
+                    None => return ControlFlow::Continue(()),
+                    Some(Kind::Plain) => kept = None,
+                    Some(_) => return ControlFlow::Break(()),
+                }
+                taken = sink.search(&start.held);
+            }
+            if taken.is_ok() {
+                taken = sink.take(chunk, scan);
+            }
+            if taken.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        };
         let take = move |chunk: &[u8], scan| {
             let _ = &guard;
-            *own_taken = own_sink.take(chunk, scan);
-            if own_taken.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            take(chunk, scan)
         };
-        let start = input.len().and_then(|_| input.seekable().stream_position().ok());
-        let Err(error) =
-            self.decompressor.for_each_chunk(input, |chunk| self.query.scan(chunk), take)
-        else {
-            return taken;
-        };
+        let scan = |chunk: &[u8]| self.query.scan(chunk);
+        let decoded = self.decompressor.for_each_chunk(opened.packed(), scan, take);
+        if kind.unwrap_or_else(|| start.at_end()) != Kind::Plain {
+            return Ok(Decoded::HasMoreLayers);
+        }
+        if kind.is_none() {
+            taken = sink.search(&start.held);
+        }
+        taken?;
+        let Err(error) = decoded else { return Ok(Decoded::Searched) };
         let is_damage = matches!(
             error,
             Error::Damaged { .. }
@@ -99,9 +157,9 @@ impl Searcher<'_> {
                 | Error::TrailingJunk { .. }
                 | Error::Truncated { .. }
         );
-        if let Some(start) = start.filter(|_| is_damage)
-            && input.seekable().seek(io::SeekFrom::Start(start)).is_ok()
-            && let Err(stop @ Stop::Output(_)) = self.salvage(input, sink)
+        if is_damage
+            && let Ok(file) = opened.reread()
+            && let Err(stop @ Stop::Output(_)) = self.salvage(file, sink)
         {
             return Err(stop);
         }
@@ -109,7 +167,7 @@ impl Searcher<'_> {
     }
 
     /// Goes through the file again, and searches what is sound after all that the sink has had.
-    fn salvage<W: Write>(&mut self, input: &Input, sink: &mut Sink<'_, W>) -> Result<(), Stop> {
+    fn salvage<W: Write>(&mut self, input: impl Read, sink: &mut Sink<'_, W>) -> Result<(), Stop> {
         let rest = RefCell::new(Rest { to_skip: sink.position(), sink, zeros: 0, outcome: Ok(()) });
         _ = self.decompressor.salvage_stream(input, Shared(&rest), |loss| {
             let (rest, lost) = (&mut *rest.borrow_mut(), loss.zeros.end - loss.zeros.start);
@@ -123,7 +181,7 @@ impl Searcher<'_> {
 }
 
 fn cannot_read(error: io::Error) -> Stop {
-    Stop::Input(Error::Read(error).into())
+    Stop::Input(suggest_flag(error.downcast().unwrap_or_else(Error::Read)))
 }
 
 /// The output of salvage. Zeros are held back until it is known whether they stand for a loss.

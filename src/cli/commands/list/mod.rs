@@ -4,16 +4,18 @@ mod fields;
 mod json;
 mod text;
 
-use std::io::{self, Seek, Write};
+use std::io::{self, Read, Seek, Write};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use huff::{BlockInfo, BlockKind, ColumnInfo, Inspector, Summary};
 
 use self::{json::Json, text::Text};
+use super::{conversion::not_huff, flaws::Flaws};
 use crate::cli::{
     args,
     files::{self, Source, Wanted},
-    terminal::report::Report,
+    formats,
+    terminal::report::{Report, say},
 };
 
 pub fn run(args: &args::List, report: &mut Report) -> Result<()> {
@@ -46,34 +48,57 @@ fn list_file(
     if !args.force {
         input.refuse_terminal()?;
     }
-    if !args.detail.blocks {
-        let summary = Inspector::new(input.seekable()).summary()?;
-        listing.begin_file(source, summary, out)?;
-        return Ok(listing.end_file(out)?);
+    let opened = formats::open(source, input)?;
+    if !opened.kind.is_huff() {
+        match opened.kind.other_name() {
+            Some(name) => bail!("not in huff format: it has the suffix or signature of {name}"),
+            None => return Err(not_huff(opened.kind)),
+        }
     }
-    // The sizes, the blocks and the columns take a pass each, since they may be too many to keep in
-    // memory.
-    let file = input.into_rereadable()?;
-    let start = (&file).stream_position()?;
-    let inspect = || (&file).seek(io::SeekFrom::Start(start)).map(|_| Inspector::new(&file));
-    let summary = inspect()?.summary()?;
+    let summary = if !args.detail.blocks {
+        let summary = Inspector::new(opened.packed()).summary()?;
+        listing.begin_file(source, summary, out)?;
+        listing.end_file(out)?;
+        summary
+    } else if opened.input.is_file() {
+        list_blocks(source, opened.packed(), listing, out)?
+    } else {
+        list_blocks(source, files::spool(opened.packed())?, listing, out)?
+    };
+    for warning in Flaws::of(&summary).warnings().filter(|_| !args.quiet) {
+        out.flush()?;
+        say(format_args!("huff: {}: {warning}", source.name()));
+    }
+    Ok(())
+}
+
+/// The sizes, the blocks and the columns take a pass each, since they may be too many to keep in
+/// memory.
+fn list_blocks(
+    source: &Source,
+    mut file: impl Read + Seek,
+    listing: &mut dyn Listing,
+    out: &mut dyn Write,
+) -> Result<Summary> {
+    let summary = Inspector::new(&mut file).summary()?;
     listing.begin_file(source, summary, out)?;
     let mut has_columns = false;
-    let mut listed = inspect().map_err(Into::into).and_then(|inspector| {
-        inspector.for_each_block(|block| {
-            has_columns |= block.section.is_some();
-            anyhow::Ok(listing.block(&block, out)?)
-        })
+    file.rewind()?;
+    let mut listed = Inspector::new(&mut file).for_each_block(|block| {
+        has_columns |= block.section.is_some();
+        anyhow::Ok(listing.block(&block, out)?)
     });
     listing.begin_columns(out)?;
     if has_columns {
         // Also after a malformed chunk, since the columns before it are still worth knowing.
-        listed = listed.and(inspect().map_err(Into::into).and_then(|inspector| {
-            inspector.for_each_column(|column| anyhow::Ok(listing.column(&column, out)?))
-        }));
+        file.rewind()?;
+        listed = listed.and(
+            Inspector::new(file)
+                .for_each_column(|column| anyhow::Ok(listing.column(&column, out)?)),
+        );
     }
     listing.end_file(out)?;
-    listed
+    listed.map(|()| summary)
 }
 
 trait Listing {

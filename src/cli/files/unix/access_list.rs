@@ -90,6 +90,7 @@ impl AccessList {
     }
 }
 
-fn means_none(error: &io::Error) -> bool {
+/// Whether an error says that the file system has no extended attributes.
+pub(super) fn means_none(error: &io::Error) -> bool {
     matches!(error.raw_os_error(), Some(ENOSYS | EOPNOTSUPP))
 }

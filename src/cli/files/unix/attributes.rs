@@ -8,8 +8,9 @@ use std::{
 };
 
 use nix::libc::{O_DIRECTORY, O_NOFOLLOW};
+use xattr::FileExt;
 
-use super::access_list::AccessList;
+use super::access_list::{AccessList, means_none};
 
 /// The mode of a file that is still being written, and will get its source's permissions.
 pub const PRIVATE: u32 = 0o600;
@@ -94,6 +95,37 @@ impl Attributes {
         }
         Ok(())
     }
+}
+
+/// Gives `file` those extended attributes of `source` that this user may set. It goes on after an
+/// error, and returns the first.
+pub fn copy_extended_attributes(source: &File, file: &File) -> io::Result<()> {
+    /// Access lists follow their own rules, and the other two vouch for the old file's bytes.
+    const LEFT_OUT: [&str; 3] = ["system.", "security.ima", "security.evm"];
+    let names = match source.list_xattr() {
+        Err(error) if means_none(&error) || error.kind() == io::ErrorKind::Unsupported => {
+            return Ok(());
+        }
+        names => names?,
+    };
+    let mut outcome = Ok(());
+    for name in names {
+        if LEFT_OUT.iter().any(|start| name.as_encoded_bytes().starts_with(start.as_bytes())) {
+            continue;
+        }
+        let copied = source
+            .get_xattr(&name)
+            .and_then(|value| value.map_or(Ok(()), |value| file.set_xattr(&name, &value)));
+        if !copied.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::PermissionDenied) {
+            outcome = outcome.and(copied);
+        }
+    }
+    outcome
+}
+
+/// How many names a file has besides one.
+pub fn other_links(metadata: &Metadata) -> u64 {
+    metadata.nlink().saturating_sub(1)
 }
 
 /// Creates a folder that lets in nobody whom `original` keeps out. Its owner may always fill it.

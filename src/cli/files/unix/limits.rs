@@ -1,17 +1,13 @@
 //! Living within `ulimit` and the limits of a container.
 #![allow(unsafe_code)]
 
-use std::{
-    alloc::{GlobalAlloc, Layout, System},
-    sync::LazyLock,
-};
+use std::sync::LazyLock;
 
-use nix::{
-    libc,
-    sys::resource::{Resource, getrlimit},
-};
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+use nix::libc;
+use nix::sys::resource::{Resource, getrlimit};
 
-use super::{cgroup, signals};
+use super::cgroup;
 use crate::cli::files::MemoryLimits;
 
 fn limit(resource: Resource) -> Option<usize> {
@@ -55,10 +51,6 @@ pub fn fit_address_space() {
     }
 }
 
-/// An allocation of this size has huge pages of its own.
-#[cfg(target_os = "linux")]
-const LARGE: usize = 4 << 20;
-
 /// Puts all buffers together, in huge pages. Page faults take half of the time for a file of a few
 /// MB. A longer run would gain little, and hold on to what it has freed.
 pub fn expect_short_run() {
@@ -80,63 +72,5 @@ pub fn expect_short_run() {
             libc::madvise(block.wrapping_add(len), ROOM, libc::MADV_HUGEPAGE);
             std::hint::black_box(libc::realloc(block, len));
         }
-    }
-}
-
-/// The system's allocator, except that running out is an ordinary failure and no abort.
-struct FailingCleanly;
-
-#[global_allocator]
-static ALLOCATOR: FailingCleanly = FailingCleanly;
-
-fn or_exit(memory: *mut u8) -> *mut u8 {
-    const MESSAGE: &[u8] =
-        b"huff: out of memory; fewer threads, a lower level, or a smaller --chunk-size or --long need less\n";
-    if memory.is_null() {
-        signals::remove_doomed_file();
-        // SAFETY: the pointer comes with its length, and neither call allocates.
-        unsafe {
-            libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());
-            libc::_exit(1);
-        }
-    }
-    memory
-}
-
-/// The window of `--long` is filled in order, and page faults would take a fifth of that time.
-#[cfg_attr(not(target_os = "linux"), expect(unused_variables))]
-fn in_huge_pages(memory: *mut u8, len: usize) -> *mut u8 {
-    #[cfg(target_os = "linux")]
-    if len >= LARGE {
-        // Advice for part of a mapping would split it, and it could no longer grow in place.
-        // SAFETY: the calls neither allocate nor change any byte.
-        unsafe {
-            let before = memory.addr() % libc::sysconf(libc::_SC_PAGESIZE) as usize;
-            libc::madvise(memory.wrapping_sub(before).cast(), before + len, libc::MADV_HUGEPAGE);
-        }
-    }
-    memory
-}
-
-// SAFETY: each call goes to `System` unchanged, and none unwinds.
-unsafe impl GlobalAlloc for FailingCleanly {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: the caller's promises are those that `System` needs.
-        in_huge_pages(or_exit(unsafe { System.alloc(layout) }), layout.size())
-    }
-
-    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: as above.
-        in_huge_pages(or_exit(unsafe { System.alloc_zeroed(layout) }), layout.size())
-    }
-
-    unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        // SAFETY: as above.
-        in_huge_pages(or_exit(unsafe { System.realloc(memory, layout, size) }), size)
-    }
-
-    unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
-        // SAFETY: as above.
-        unsafe { System.dealloc(memory, layout) }
     }
 }

@@ -1,6 +1,7 @@
 //! What only Unix has. `windows.rs` offers the same names.
 
 mod access_list;
+mod allocator;
 mod attributes;
 mod cgroup;
 #[cfg(target_os = "linux")]
@@ -25,10 +26,12 @@ use std::{
 
 use super::Kind;
 
-pub use attributes::{Attributes, PRIVATE, create_folder, version};
+pub use attributes::{
+    Attributes, PRIVATE, copy_extended_attributes, create_folder, other_links, version,
+};
 pub use limits::{expect_short_run, memory_limits, spare_descriptors};
 pub use opening::{descriptor_number, open_descriptor, open_without_links};
-pub use signals::RemoveOnSignal;
+pub use signals::{RemoveOnSignal, end_if_told_to_finish, finish_on_signal, is_told_to_finish};
 pub use sparse::{is_sparse, next_data};
 pub use streams::{
     CAN_POLL_FOR_THE_END, TextOutput, duplicate, is_readable_soon, widen_pipe, write_blocking,

@@ -1,5 +1,5 @@
-//! Ending on a signal without leaving a temporary file. A handler does it, so that small work
-//! needs no thread.
+//! Ending on a signal without leaving a temporary file or an unfinished live stream. A handler
+//! does it, so that small work needs no thread.
 #![allow(unsafe_code)]
 
 use std::{
@@ -11,7 +11,7 @@ use std::{
     ptr,
     sync::{
         Once,
-        atomic::{AtomicPtr, Ordering},
+        atomic::{AtomicBool, AtomicI32, AtomicPtr, Ordering},
     },
 };
 
@@ -29,6 +29,32 @@ const FATAL: [c_int; 11] = [
 /// The path to remove, or null. Whoever swaps it out owns it.
 static DOOMED: AtomicPtr<c_char> = AtomicPtr::new(ptr::null_mut());
 
+/// The signals that ask a program to end, and leave it time to do so.
+const POLITE: [c_int; 3] = [SIGHUP, SIGINT, SIGTERM];
+/// Whether those are only noted for now, and the latest that was, or 0.
+static IS_DEFERRING: AtomicBool = AtomicBool::new(false);
+static DEFERRED: AtomicI32 = AtomicI32::new(0);
+
+/// From now on, SIGHUP, SIGINT and SIGTERM only set [`is_told_to_finish`]. So does a second one,
+/// since `timeout` and systemd send two.
+pub fn finish_on_signal() {
+    IS_DEFERRING.store(true, Ordering::SeqCst);
+    install_handlers();
+}
+
+/// Whether a signal has come since [`finish_on_signal`].
+pub fn is_told_to_finish() -> bool {
+    DEFERRED.load(Ordering::SeqCst) != 0
+}
+
+/// Undoes [`finish_on_signal`], and lets a signal that has come meanwhile end the process.
+pub fn end_if_told_to_finish() {
+    IS_DEFERRING.store(false, Ordering::SeqCst);
+    if is_told_to_finish() {
+        let _ = emulate_default_handler(DEFERRED.load(Ordering::SeqCst));
+    }
+}
+
 /// Lets a closed pipe end huff silently, and turns a file size limit into an ordinary error.
 pub fn prepare_signals() {
     // SAFETY: neither call installs a handler.
@@ -43,10 +69,7 @@ pub struct RemoveOnSignal(());
 
 impl RemoveOnSignal {
     pub fn new(path: &Path) -> io::Result<Self> {
-        static INSTALLED: Once = Once::new();
-        INSTALLED.call_once(|| {
-            FATAL.into_iter().filter(|&signal| !is_ignored(signal)).for_each(install)
-        });
+        install_handlers();
         DOOMED.store(CString::new(path.as_os_str().as_bytes())?.into_raw(), Ordering::SeqCst);
         Ok(Self(()))
     }
@@ -82,12 +105,21 @@ pub(super) fn remove_doomed_file() {
     }
 }
 
+fn install_handlers() {
+    static INSTALLED: Once = Once::new();
+    INSTALLED
+        .call_once(|| FATAL.into_iter().filter(|&signal| !is_ignored(signal)).for_each(install));
+}
+
 fn install(signal: c_int) {
     let handler = move || {
+        if POLITE.contains(&signal) && IS_DEFERRING.load(Ordering::SeqCst) {
+            return DEFERRED.store(signal, Ordering::SeqCst);
+        }
         remove_doomed_file();
         let _ = emulate_default_handler(signal);
     };
-    // SAFETY: the handler uses only an atomic, `unlink` and `emulate_default_handler`, all of
+    // SAFETY: the handler uses only atomics, `unlink` and `emulate_default_handler`, all of
     // which are async-signal-safe.
     let _ = unsafe { register(signal, handler) };
 }

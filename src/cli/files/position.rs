@@ -1,0 +1,108 @@
+//! Where an input is being read. Its start can be kept, so that even a pipe can be read again.
+
+use std::io::{self, Read};
+
+/// What lies under a [`Position`].
+pub(super) trait Device {
+    fn read(&self, bytes: &mut [u8]) -> io::Result<usize>;
+
+    /// Returns false if it is no regular file, and so cannot seek.
+    fn seek_by(&self, distance: i64) -> io::Result<bool>;
+
+    /// How much of its start is to be kept, at this moment.
+    fn most_kept(&self) -> usize;
+}
+
+/// A seek only changes `offset`. The device follows with the next read.
+#[derive(Default)]
+pub(super) struct Position {
+    /// Where the next read begins. It counts from where the input stood when it was opened.
+    pub offset: u64,
+    /// Where the device stands.
+    fetched: u64,
+    /// The first bytes of the input.
+    kept: Vec<u8>,
+}
+
+impl Position {
+    /// What has been kept of the input's start.
+    pub(super) fn kept(&self) -> &[u8] {
+        &self.kept
+    }
+
+    /// Adds to that the `bytes` that a pipe has brought next, unless it would exceed `most`.
+    pub(super) fn keep(&mut self, bytes: &[u8], most: usize) -> io::Result<()> {
+        if self.fetched != self.kept.len() as u64 || self.kept.len() + bytes.len() > most {
+            return Err(io::ErrorKind::NotSeekable.into());
+        }
+        self.kept.extend_from_slice(bytes);
+        self.fetched += bytes.len() as u64;
+        Ok(())
+    }
+
+    pub(super) fn read(&mut self, device: &impl Device, bytes: &mut [u8]) -> io::Result<usize> {
+        let len = if self.offset < self.kept.len() as u64 {
+            (&self.kept[self.offset as usize..]).read(bytes)?
+        } else if self.bring(device)? {
+            self.fetch(device, bytes)?
+        } else {
+            0
+        };
+        self.offset += len as u64;
+        Ok(len)
+    }
+
+    /// Reads through a device that cannot seek, and returns its length.
+    pub(super) fn find_end(&mut self, device: &impl Device) -> io::Result<u64> {
+        self.skip_to(device, u64::MAX).map(|_| self.fetched)
+    }
+
+    /// Brings the device to `offset`. Returns false if it ends before.
+    fn bring(&mut self, device: &impl Device) -> io::Result<bool> {
+        let distance = self.offset.wrapping_sub(self.fetched) as i64;
+        if distance == 0 || device.seek_by(distance)? {
+            self.fetched = self.offset;
+            Ok(true)
+        } else if self.offset < self.fetched {
+            Err(io::ErrorKind::NotSeekable.into())
+        } else {
+            self.skip_to(device, self.offset)
+        }
+    }
+
+    fn skip_to(&mut self, device: &impl Device, target: u64) -> io::Result<bool> {
+        let mut skipped = [0; 32 << 10];
+        while self.fetched < target {
+            let len = (target - self.fetched).min(skipped.len() as u64) as usize;
+            if self.fetch(device, &mut skipped[..len])? == 0 {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn fetch(&mut self, device: &impl Device, bytes: &mut [u8]) -> io::Result<usize> {
+        let len = device.read(bytes)?;
+        let most = device.most_kept();
+        if self.kept.len() > most {
+            self.kept = Vec::new();
+        } else if self.fetched == self.kept.len() as u64 && self.kept.len() + len <= most {
+            self.kept.extend_from_slice(&bytes[..len]);
+        }
+        self.fetched += len as u64;
+        Ok(len)
+    }
+
+    /// Lets `read` take bytes straight from a device that can seek. It returns how many.
+    pub(super) fn read_directly(
+        &mut self,
+        device: &impl Device,
+        read: impl FnOnce() -> io::Result<usize>,
+    ) -> io::Result<usize> {
+        self.bring(device)?;
+        let len = read()?;
+        self.offset += len as u64;
+        self.fetched = self.offset;
+        Ok(len)
+    }
+}

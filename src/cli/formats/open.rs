@@ -1,0 +1,80 @@
+//! Opening an input: what it is, how it was made, and its bytes for a decoder.
+
+use std::io::{self, Read, Seek, SeekFrom};
+
+use anyhow::Result;
+use huff::{Error, Inspector, Summary};
+
+use super::kind::{HEAD_LEN, Kind};
+use crate::cli::files::{Input, Source};
+
+/// An input whose kind is known.
+pub struct Opened {
+    pub input: Input,
+    pub kind: Kind,
+}
+
+/// Finds out what `input` is, and leaves it at its start.
+pub fn open(source: &Source, input: Input) -> Result<Opened> {
+    let is_enough = |start: &[u8]| Kind::of_start(start, source).is_some();
+    let kind = input.look_ahead(is_enough, |input| {
+        let sniffed = huff::sniff(&mut *input)?;
+        Kind::new(sniffed, source, || {
+            let mut head = Vec::new();
+            input.take(HEAD_LEN as u64).read_to_end(&mut head).map(|_| head)
+        })
+    });
+    Ok(Opened { kind: kind.map_err(Error::Read)?, input })
+}
+
+impl Opened {
+    /// An input whose bytes are wanted as they are, whatever they may be. It reads nothing.
+    pub fn as_plain(input: Input) -> Self {
+        Self { input, kind: Kind::Plain }
+    }
+
+    /// Its bytes, for the decoder of its kind. This shares its position with `input`.
+    pub fn packed(&self) -> impl Read + Seek + Send + '_ {
+        Packed(self)
+    }
+
+    /// The same from the start again, if it is a regular file.
+    pub fn reread(&self) -> io::Result<impl Read + Seek + Send + '_> {
+        self.input.len().ok_or(io::ErrorKind::NotSeekable)?;
+        self.input.restart();
+        Ok(self.packed())
+    }
+
+    /// How a file of huff's was made: its parity, window and base. Of a pipe, only the first stream
+    /// tells. The input is left at its start.
+    pub fn summary(&self) -> Result<Summary, Error> {
+        let _kept = self.input.keep_start();
+        let inspector = Inspector::new(self.packed());
+        let summary = match self.input.is_file() {
+            true => inspector.summary(),
+            false => inspector.summary_of_start(),
+        };
+        self.input.restart();
+        summary
+    }
+}
+
+struct Packed<'a>(&'a Opened);
+
+impl Read for Packed<'_> {
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        let Opened { input, kind } = self.0;
+        let is_start = input.offset() == 0;
+        let len = (&mut &*input).read(bytes)?;
+        if is_start {
+            kind.clear_false_start(&mut bytes[..len]);
+        }
+        Ok(len)
+    }
+}
+
+impl Seek for Packed<'_> {
+    fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
+        (&self.0.input).seek(target)
+    }
+}
