@@ -109,6 +109,33 @@ fn a_patch_from_an_outer_layer_of_its_base_opens() {
 }
 
 #[test]
+fn a_file_whose_compressed_bytes_a_patch_needs_is_not_given_up() {
+    let sandbox = versions();
+    let script = "mkdir -p d/patches; gzip <old >d/a.gz; gzip <new >d/other.gz
+        huff -3 --parity old -o d/b.huf; printf x | dd of=d/b.huf conv=notrunc status=none";
+    sandbox.shell(script).success();
+    for (base, name) in [("d/a.gz", "d/patches/p.huf"), ("d/b.huf", "d/q.huf")] {
+        let options = huff::Options::new().level(3);
+        let options = options.patch_from(huff::Base::new(sandbox.read(base)).unwrap());
+        let mut patch = Vec::new();
+        huff::Compressor::new(options).compress(b"patched\n", &mut patch);
+        std::fs::write(sandbox.path(name), patch).unwrap();
+    }
+    let said = contains("d/a.gz: kept, because d/patches/p.huf is a patch from its compressed");
+    sandbox.huff("--recompress -r --rm d").success().stderr(said);
+    assert_eq!(
+        sandbox.contents(),
+        "d/a.gz d/a.huf d/b.huf d/other.huf d/patches/p.huf d/q.huf new old"
+    );
+    sandbox
+        .fails("--repair d/b.huf", "first run huff -6 --recompress --patch-from d/b.huf d/q.huf");
+    let script = "huff -q -6 --recompress --patch-from d/b.huf d/q.huf; huff -q --repair d/b.huf
+        huff -6 --recompress --patch-from d/a.gz d/patches/p.huf; rm d/a.huf; huff --recompress -r --rm d
+        test ! -e d/a.gz; huff cat --patch-from d/a.huf d/patches/p.huf d/q.huf";
+    sandbox.shell(script).success().stdout("patched\npatched\n");
+}
+
+#[test]
 fn a_second_base_or_table_is_a_usage_error() {
     let sandbox = versions();
     for command in ["", "compress", "-d", "cat", "test", "grep word"] {

@@ -13,7 +13,7 @@ pub fn run(args: &args::Decompress, report: &mut Report) -> Result<()> {
     } else {
         Task::Decompress { range: args.part.range, copies: args.copies_other_files }
     };
-    FileLoop::new(task, Some(&args.targets), args.targets.force, &args.work)?
-        .run(&args.sources, report);
+    FileLoop::new(task, &args.sources, Some(&args.targets), args.targets.force, &args.work)?
+        .run(report);
     Ok(())
 }

@@ -8,6 +8,6 @@ use crate::cli::{args, terminal::report::Report};
 pub fn run(args: &args::Test, report: &mut Report) -> Result<()> {
     let task =
         if args.salvage { Task::Salvage } else { Task::Decompress { range: None, copies: false } };
-    FileLoop::new(task, None, args.force, &args.work)?.run(&args.sources, report);
+    FileLoop::new(task, &args.sources, None, args.force, &args.work)?.run(report);
     Ok(())
 }

@@ -22,7 +22,7 @@ mod walk;
 
 pub use holes::is_zeros;
 pub use input::Input;
-pub use names::{is_dash, is_stdin, name};
+pub use names::{folder_of, is_dash, is_stdin, name};
 pub use output::Output;
 pub use outputs::{Outputs, Target};
 pub use platform::{

@@ -33,6 +33,7 @@ pub(super) fn is_descriptor(path: &Path) -> bool {
     )
 }
 
-pub(super) fn folder_of(path: &Path) -> &Path {
+/// The folder that holds `path`, which is `.` for a bare name.
+pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

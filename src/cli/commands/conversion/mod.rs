@@ -7,6 +7,7 @@ mod action;
 mod advice;
 mod copy;
 mod counting;
+mod dependents;
 mod digest;
 mod flush_timeout;
 mod leading_zeros;
@@ -28,6 +29,7 @@ use indicatif::HumanBytes;
 
 use action::{Action, Recipe, Selection, Verdict};
 pub use advice::{not_huff, suggest_flag};
+use dependents::Dependents;
 pub use task::Task;
 use task::{Coded, Settings, TaskRunner};
 
@@ -39,7 +41,7 @@ use super::{
 };
 use crate::cli::{
     args::{Sources, Targets, Work},
-    files::{self, Output, Outputs, Source, Suffix, Target},
+    files::{self, Output, Outputs, Source, Target},
     formats::{Kind, Opened},
     terminal::report::{self, Report, say},
 };
@@ -50,7 +52,8 @@ pub struct FileLoop<'a> {
     /// `None` for `huff test`.
     targets: Option<&'a Targets>,
     outputs: Outputs,
-    suffix: Suffix,
+    sources: &'a Sources,
+    dependents: Dependents<'a>,
     force: bool,
     work: &'a Work,
     is_interactive: bool,
@@ -59,6 +62,7 @@ pub struct FileLoop<'a> {
 impl<'a> FileLoop<'a> {
     pub fn new(
         task: Task,
+        sources: &'a Sources,
         targets: Option<&'a Targets>,
         force: bool,
         work: &'a Work,
@@ -84,7 +88,8 @@ impl<'a> FileLoop<'a> {
             },
             targets,
             outputs,
-            suffix: Suffix::default(),
+            sources,
+            dependents: Dependents::among(sources),
             force,
             work,
             is_interactive,
@@ -96,14 +101,14 @@ impl<'a> FileLoop<'a> {
     }
 
     /// One bad file does not stop the rest.
-    pub fn run(mut self, sources: &Sources, report: &mut Report) {
+    pub fn run(mut self, report: &mut Report) {
+        let sources = self.sources;
         let output_folder = self.targets.and_then(|targets| targets.output_dir.as_deref());
         let selection = self.selection;
         let walk = || {
             let found = sources.walk(selection.wanted(), output_folder);
             found.filter(|source| source.as_ref().map_or(true, |source| selection.takes(source)))
         };
-        self.suffix = sources.suffix.clone();
         self.outputs.spare(walk().flatten());
 
         let has_several = sources.recursive || sources.files.len() > 1;
@@ -257,8 +262,14 @@ impl<'a> FileLoop<'a> {
         targets: &Targets,
     ) -> Result<()> {
         let input = &opened.input;
-        let target =
-            naming::target(source, opened.kind, action, targets, &self.suffix, &self.outputs)?;
+        let target = naming::target(
+            source,
+            opened.kind,
+            action,
+            targets,
+            &self.sources.suffix,
+            &self.outputs,
+        )?;
         // old.huf looks like a copy of old, so it must not need old to be opened.
         if let (Action::Compress(recipe) | Action::Recode(recipe), Target::Derived(_)) =
             (&mut action, &target)
@@ -277,6 +288,9 @@ impl<'a> FileLoop<'a> {
         let is_in_place = matches!(target, Target::InPlace(_));
         if is_in_place && self.stays(source, &opened, action, found) {
             return Ok(());
+        }
+        if is_in_place && let Some(reason) = self.dependents.reason_to_keep(source, &opened)? {
+            bail!("left alone, because {reason}");
         }
         let mut output = self.outputs.create(&target, Some(input))?;
         let writes_huff = self.is_compressing() || repairs;
@@ -330,8 +344,11 @@ impl<'a> FileLoop<'a> {
             .extend(outcome.taken_as_it_is.and_then(|kind| self.selection.warn_of_format(kind)));
         let is_derived = matches!(target, Target::Derived(_));
         if matches!(action, Action::Compress(_)) && is_derived && source.has_suffix() {
-            let ending =
-                if self.suffix.is_usual() { ".huf" } else { "a suffix of compressed files" };
+            let ending = if self.sources.suffix.is_usual() {
+                ".huf"
+            } else {
+                "a suffix of compressed files"
+            };
             warnings.push(format!(
                 "already ends in {ending}, and was compressed again to {output_name}"
             ));
@@ -343,9 +360,12 @@ impl<'a> FileLoop<'a> {
         }
         let bytes_read = input.offset();
         if targets.rm && !is_in_place {
-            let kept = match self.outputs.is_protected(input) {
-                true => Some("it is the table or the base"),
-                false => opened.input.remove(is_file)?,
+            let kept = if self.outputs.is_protected(input) {
+                Some("it is the table or the base".into())
+            } else if let Some(reason) = self.dependents.reason_to_keep(source, &opened)? {
+                Some(reason)
+            } else {
+                opened.input.remove(is_file)?.map(String::from)
             };
             warnings.extend(kept.map(|reason| format!("kept, because {reason}")));
         }
