@@ -2,6 +2,8 @@
 
 use std::io::{self, Read, Seek, SeekFrom};
 
+use memchr::memmem;
+
 use crate::{
     buffer::Buffer,
     frame::{self, MAGIC},
@@ -59,10 +61,34 @@ pub fn sniff(mut input: impl Read + Seek) -> io::Result<Sniffed> {
         Some(name) => Sniffed::Other(name),
         None => Sniffed::Plain,
     };
+    let is_suspect = match by_signature {
+        Sniffed::Huff => !has_signature,
+        _ => shows_shards(&mut window)?,
+    };
     let is_damaged =
-        !has_signature && parity::find_envelope(&mut window, REACH, Proof::AllHeaders)?.is_some();
+        is_suspect && parity::find_envelope(&mut window, REACH, Proof::AllHeaders)?.is_some();
     window.input.seek(SeekFrom::Start(origin))?;
     Ok(if is_damaged { Sniffed::DamagedHuff } else { by_signature })
+}
+
+/// Whether a few samples hold a shard's signature. This spares most plain files a second reading.
+///
+/// Parity mends less than half of a file, so a burst at the start is followed by at least as many
+/// bytes of sound shards. One of the samples, whose offsets double, lies among those.
+fn shows_shards(input: &mut impl Peek) -> io::Result<bool> {
+    const FIRST_SAMPLE: usize = 64 << 10;
+    let (mut offset, mut len) = (0, FIRST_SAMPLE);
+    while offset <= REACH {
+        let sample = input.peek_at(offset.min(REACH - len), len)?;
+        if memmem::find(sample, &parity::SIGNATURE).is_some() {
+            return Ok(true);
+        }
+        if sample.len() < len {
+            break;
+        }
+        (offset, len) = ((2 * offset).max(FIRST_SAMPLE), 2 * parity::MAX_SHARD_LEN);
+    }
+    Ok(false)
 }
 
 /// How many bytes at the start of an input [`sniff`] searches.
@@ -80,13 +106,11 @@ struct Window<R> {
 
 impl<R: Read + Seek> Peek for Window<R> {
     fn peek_at(&mut self, offset: usize, len: usize) -> io::Result<&[u8]> {
-        /// What is read for a header, and what is read once the input is being searched through.
-        const FOR_A_HEADER: usize = 4 << 10;
-        const FOR_A_SEARCH: usize = 64 << 10;
+        /// Enough for a small file, or for the headers of several small chunks.
+        const LEAST_READ: usize = 4 << 10;
         let end = self.start + self.bytes.len();
         if offset < self.start || (offset + len > end && !self.is_at_end) {
-            let is_searching = (self.start + 1..end).contains(&offset);
-            let wanted = len.max(if is_searching { FOR_A_SEARCH } else { FOR_A_HEADER });
+            let wanted = len.max(LEAST_READ);
             self.input.seek(SeekFrom::Start(self.origin + offset as u64))?;
             self.start = offset;
             self.bytes.clear();

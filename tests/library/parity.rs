@@ -165,6 +165,20 @@ fn so_is_a_burst_that_holds_the_start_of_another_file() {
 }
 
 #[test]
+fn sniff_knows_every_file_whose_start_a_decoder_mends() {
+    let plain = huff::compress(&prose(2 * MIB));
+    for burst in [1, 5000, 60_000, 66_000, 130_000, 300_000, 520_000, 1_030_000] {
+        // The file is as short as it can be for this burst, and no shard follows it.
+        let original = random(burst + 9000);
+        let mut file = [&compress(Options::new().parity(100), &original)[..], &plain].concat();
+        file[..burst].fill(b'a');
+        assert!(huff::decompress(&file).unwrap().starts_with(&original));
+        assert_eq!(sniff(&file), Sniffed::DamagedHuff, "{burst}");
+        assert_eq!(sniff(&file[..huff::SNIFF_LEN]), Sniffed::DamagedHuff, "{burst}");
+    }
+}
+
+#[test]
 fn an_archive_that_stores_a_part_of_a_protected_file_is_what_it_says() {
     let packed = protect(&random(40_000));
     let mut tar_header = [0; 512];

@@ -81,10 +81,13 @@ struct Peeler {
 impl Peeler {
     fn contents(&mut self, source: &Source, opened: &Opened) -> Result<Base> {
         let is_kept = self.purpose == Purpose::ReadingPatches && opened.input.len() <= Some(MOST);
+        // A .huf tells its length, so one that is too long fails at once, and no buffer has to grow.
+        let summary = (opened.kind.is_huff() && opened.input.is_file()).then(|| opened.summary());
+        let len = summary.and_then(Result::ok).map_or(0, |summary| summary.sizes.original);
         let mut bytes = match opened.kind {
             kind if !is_compressed(kind) => return Ok(Base::new(read_all(&opened.input)?)?),
-            kind if is_kept => self.peel(kind, read_all(&opened.input)?)?,
-            kind => self.decode(kind, opened.packed())?,
+            kind if is_kept => self.peel(kind, read_all(&opened.input)?, len)?,
+            kind => self.decode(kind, opened.packed(), len)?,
         };
         let mut source = source.clone();
         for layers in 1.. {
@@ -97,17 +100,17 @@ impl Peeler {
                 self.keep(bytes)?;
                 return Err(formats::too_many_layers());
             }
-            bytes = self.peel(kind, bytes)?;
+            bytes = self.peel(kind, bytes, 0)?;
         }
         Ok(Base::new(bytes)?)
     }
 
     /// Decodes a layer that is in memory, and keeps it even if that fails.
-    fn peel(&mut self, kind: Kind, layer: Vec<u8>) -> Result<Vec<u8>> {
+    fn peel(&mut self, kind: Kind, layer: Vec<u8>, least_len: u64) -> Result<Vec<u8>> {
         let (first, rest) = layer.split_at(layer.len().min(1));
         let mut first = first.to_vec();
         kind.clear_false_start(&mut first);
-        let inner = self.decode(kind, first.chain(rest));
+        let inner = self.decode(kind, first.chain(rest), least_len);
         self.keep(layer)?;
         inner
     }
@@ -119,8 +122,10 @@ impl Peeler {
         Ok(())
     }
 
-    fn decode(&self, kind: Kind, input: impl Read + Send) -> Result<Vec<u8>> {
-        let mut bytes = Vec::new();
+    /// The contents are known to have at least `least_len` bytes.
+    fn decode(&self, kind: Kind, input: impl Read + Send, least_len: u64) -> Result<Vec<u8>> {
+        ensure!(least_len <= MOST, Error::BaseTooLarge);
+        let mut bytes = Vec::with_capacity(least_len as usize);
         if kind.is_huff() {
             match Decompressor::new(self.options.clone()).decompress_stream(input, &mut bytes) {
                 Err(Error::LimitExceeded { .. }) => Err(Error::BaseTooLarge)?,

@@ -22,7 +22,7 @@ use super::{
 /// The most of a pipe that is kept. That is more than all threads read before one chunk is done.
 const MOST_KEPT_OF_A_PIPE: usize = 256 << 20;
 /// Of a regular file, only so much is kept that a small one is not read twice.
-const MOST_KEPT_OF_A_FILE: usize = 68 << 10;
+const MOST_KEPT_OF_A_FILE: usize = 64 << 10;
 /// How long a look ahead waits for more of a pipe, once it has enough to go on.
 const PATIENCE: Duration = Duration::from_millis(100);
 

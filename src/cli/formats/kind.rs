@@ -95,7 +95,7 @@ impl Kind {
         memory: usize,
     ) -> Result<Box<dyn BufRead + Send + 'a>> {
         /// The bytes of a plain input that are read at a time. They stay in the cache.
-        const PIECE: usize = 256 << 10;
+        const PIECE: usize = 128 << 10;
         Ok(match self {
             Self::Plain => Box::new(BufReader::with_capacity(PIECE, input)),
             Self::Huff | Self::DamagedHuff => {

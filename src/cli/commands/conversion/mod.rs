@@ -211,10 +211,11 @@ impl<'a> FileLoop<'a> {
         action: Action,
         coded: Option<Coded>,
     ) -> Result<()> {
-        let shows_progress = self.shows_progress(false);
         let outcome = match coded {
             Some(coded) => coded.outcome,
-            None => self.runner.code(source, opened, action, io::sink(), shows_progress)?,
+            None => {
+                self.runner.code(source, opened, action, io::sink(), self.shows_progress(false))?
+            }
         };
         let flaws = self.runner.flaws.take();
         if let Some(note) = flaws.padding_note() {

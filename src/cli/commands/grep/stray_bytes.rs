@@ -4,6 +4,8 @@
 //! sees no edge of a word beside them, or takes them for part of the letter before. So they are
 //! masked with a newline, which is in no word and which no part of a pattern matches.
 
+use encoding_rs::Encoding;
+
 /// Masks the bytes that are not UTF-8.
 pub struct StrayBytes {
     /// The values that a pattern itself has as stray bytes. They must stay, to be matched.
@@ -21,7 +23,7 @@ impl StrayBytes {
 
     /// The offset of the first one in `text`.
     pub fn find(text: &[u8]) -> Option<usize> {
-        str::from_utf8(text).err().map(|error| error.valid_up_to())
+        Some(Encoding::utf8_valid_up_to(text)).filter(|&len| len < text.len())
     }
 
     /// A copy of `line` with the masks, if it has any stray byte.
