@@ -4,6 +4,7 @@ use fastrand::Rng;
 use huff::{Base, Compressor, Decompressor, Options};
 
 use crate::{
+    forge::{plain, stored, stream, v2},
     reference::{self, Refusal},
     samples,
 };
@@ -109,7 +110,7 @@ fn damaged(envelope: &[u8], most: usize) -> [(&'static str, Vec<u8>); 8] {
 fn assert_mended(file: &[u8], original: &[u8], case: &str) {
     let verdict = reference::decode(file, None).map(|found| found == original);
     assert_eq!(verdict, Ok(true), "the reference, {case}");
-    let verdict = unpack(&Options::new(), file).map(|found| found == original);
+    let verdict = huff::decompress(file).ok().map(|found| found == original);
     assert_eq!(verdict, Some(true), "the library, {case}");
 }
 
@@ -156,6 +157,59 @@ fn a_whole_envelope_may_lie_where_a_cut_end_was() {
     let (size, k, m) = layout(&cut);
     assert!(whole.len() < m * size);
     assert_mended(&[&cut[..k * size], &whole].concat(), &[first, second].concat(), "cut end");
+}
+
+#[test]
+fn a_burst_that_forms_a_beginning_is_mended() {
+    let (original, after) = (samples::text(1500), samples::prose(300));
+    let small = |level| pack(&Options::new().level(level), b"abracadabra");
+    let bursts = [
+        (4, vec![1, 1]),
+        (4, vec![1, 0]),
+        (4, vec![2, 0]),
+        (4, vec![2, 20]),
+        (0, small(0)),
+        (0, small(3)),
+        (0, vec![0x1F, 0x8B]),
+        (0, vec![0x1F, 0x8B, 8, 0]),
+    ];
+    let (next, joined) = (pack(&Options::new(), &after), [&original[..], &after].concat());
+    for percent in [5, 30] {
+        let envelope = pack(&Options::new().parity(percent), &original);
+        let (size, k, m) = layout(&envelope);
+        for index in [0, k, k + m - 1] {
+            for (offset, burst) in &bursts {
+                let mut file = envelope.clone();
+                file[index * size + offset..][..burst.len()].copy_from_slice(burst);
+                let case = format!("{percent}%, shard {index}: {burst:02X?}");
+                assert_mended(&file, &original, &case);
+                file.extend(&next);
+                assert_mended(&file, &joined, &format!("{case}, before a stream"));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_stream_that_stores_part_of_an_envelope_is_not_taken_for_it() {
+    let envelope = pack(&Options::new().parity(5), &samples::random(3000));
+    let (size, ..) = layout(&envelope);
+    for framing in ["version 1", "version 2", "a sole chunk"] {
+        let mut one_is_in_place = false;
+        for cut in 0..=40 {
+            // These are forged, because the encoder would find matches among the shards' headers.
+            let part = &envelope[cut..];
+            let file = stream(&[match framing {
+                "version 1" => plain(part, stored(part)),
+                "version 2" => v2::plain(part, v2::stored(part)),
+                _ => v2::sole(v2::plain(part, v2::stored(part))),
+            }]);
+            one_is_in_place |= file[size..2 * size] == envelope[size..2 * size];
+            assert_mended(&file, part, &format!("{framing}, {cut} bytes cut"));
+        }
+        // A cut as long as the stream's headers puts the shards in place, which is the hard case.
+        assert!(one_is_in_place, "{framing}");
+    }
 }
 
 #[test]

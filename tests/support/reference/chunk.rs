@@ -22,16 +22,16 @@ pub struct Chunk {
     pub window: Option<u64>,
 }
 
-struct Header {
+pub struct Header {
     /// Only with planes.
     shape: Option<Shape>,
     base: Option<BaseName>,
     window: Option<u64>,
     has_lz77: bool,
     has_columns: bool,
-    is_sole: bool,
-    original_length: u64,
-    stored_length: u64,
+    pub is_sole: bool,
+    pub original_length: u64,
+    pub stored_length: u64,
 }
 
 /// Gives `None` at the end marker.
@@ -44,11 +44,7 @@ pub fn read_chunk(
 ) -> Result<Option<Chunk>, Refusal> {
     let position = history.bytes.len() as u64;
     let start = file.position();
-    let header = match (file.byte()?, version) {
-        (0, _) => return Ok(None),
-        (transform, Version::One) => read_header_of_version_1(file, transform)?,
-        (transform, Version::Two) => read_header_of_version_2(file, transform, position)?,
-    };
+    let Some(header) = read_header(file, version, position)? else { return Ok(None) };
     let own_bytes = file.bytes_since(start);
     let checksum = file.number(32)?;
     let body = file.bytes(header.stored_length)?;
@@ -98,6 +94,23 @@ pub fn read_chunk(
     Ok(Some(Chunk { bytes, is_sole: header.is_sole, window: header.window }))
 }
 
+/// Reads the fields before the checksum. Gives `None` at the end marker.
+pub fn read_header(
+    file: &mut Reader,
+    version: Version,
+    position: u64,
+) -> Result<Option<Header>, Refusal> {
+    match (file.byte()?, version) {
+        (0, _) => Ok(None),
+        (transform, Version::One) => read_header_of_version_1(file, transform).map(Some),
+        (transform, Version::Two) => read_header_of_version_2(file, transform, position).map(Some),
+    }
+}
+
+pub fn is_transform_of_version_2(byte: u8) -> bool {
+    matches!(byte & !32, 16..=23 | 144 | 148 | 80..=87 | 208 | 212)
+}
+
 fn read_header_of_version_1(file: &mut Reader, transform: u8) -> Result<Header, Refusal> {
     let (shape, has_lz77) = match transform {
         1 => (None, false),
@@ -127,8 +140,7 @@ fn read_header_of_version_2(
     transform: u8,
     position: u64,
 ) -> Result<Header, Refusal> {
-    let is_known = matches!(transform & !32, 16..=23 | 144 | 148 | 80..=87 | 208 | 212);
-    require(is_known, Unknown("transform"))?;
+    require(is_transform_of_version_2(transform), Unknown("transform"))?;
     let [has_planes, has_lz77, is_sole, has_base, has_window, has_columns] =
         [1, 2, 4, 32, 64, 128].map(|flag| transform & flag != 0);
     let shape = if has_planes { Some(read_shape(file)?) } else { None };

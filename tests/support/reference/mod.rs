@@ -31,6 +31,8 @@ use self::parity::read_envelope;
 use self::shared::usable_table;
 use self::tree::Weights;
 
+const MAGIC: &[u8] = b"\x89HUF";
+
 /// Why a file was not decoded. Of several faults, the first one met in reading is reported.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Refusal {
@@ -101,17 +103,21 @@ fn read_stream_or_envelope(
     Ok(decoded)
 }
 
+fn read_version(file: &mut Reader) -> Result<Version, Refusal> {
+    require(file.bytes(4)? == MAGIC, Invalid("wrong magic"))?;
+    match file.byte()? {
+        1 => Ok(Version::One),
+        2 => Ok(Version::Two),
+        _ => Err(Unknown("version")),
+    }
+}
+
 fn read_stream(
     file: &mut Reader,
     table: Option<&Weights>,
     base: Option<&[u8]>,
 ) -> Result<Vec<u8>, Refusal> {
-    require(file.bytes(4)? == b"\x89HUF", Invalid("wrong magic"))?;
-    let version = match file.byte()? {
-        1 => Version::One,
-        2 => Version::Two,
-        _ => return Err(Unknown("version")),
-    };
+    let version = read_version(file)?;
     let mut history = History::default();
     while let Some(chunk) = read_chunk(file, version, &history, table, base)? {
         if chunk.is_sole {

@@ -4,11 +4,13 @@ use std::collections::BTreeMap;
 
 use super::Refusal::{self, Invalid};
 use super::bits::{Reader, crc32};
+use super::chunk::{is_transform_of_version_2, read_header};
 use super::field::{element, inverse, multiply, to_bytes, to_elements};
-use super::require;
+use super::{MAGIC, read_version, require};
 
 const SIGNATURE: &[u8] = b"\x89HUFP";
 const HEADER: usize = 24;
+const MIB: usize = 1 << 20;
 
 /// The fields that all shards of a group share.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,12 +31,26 @@ impl Group {
     fn bytes_of_shards(self, count: usize) -> usize {
         count * (HEADER + self.s)
     }
+
+    fn last_index(self) -> usize {
+        self.k() + self.m - 1
+    }
+
+    fn bytes_after(self, index: usize) -> usize {
+        self.bytes_of_shards(self.last_index() - index)
+    }
 }
 
 struct Shard {
     group: Group,
     index: usize,
     unmasked: Vec<u8>,
+}
+
+impl Shard {
+    fn begins_envelope(&self) -> bool {
+        (self.group.number, self.index) == (0, 0)
+    }
 }
 
 /// Unmasked shards, by index.
@@ -85,20 +101,53 @@ fn sound_shard(input: &[u8]) -> Option<Shard> {
 }
 
 fn begins_stream(input: &[u8]) -> bool {
-    input.starts_with(b"\x89HUF\x01") || input.starts_with(b"\x89HUF\x02")
+    match input.strip_prefix(MAGIC) {
+        Some([1, byte, ..]) => *byte <= 4,
+        Some([2, byte, ..]) => *byte == 0 || is_transform_of_version_2(*byte),
+        _ => false,
+    }
+}
+
+fn is_magic_or_end(input: &[u8]) -> bool {
+    input.is_empty() || input.starts_with(MAGIC)
+}
+
+fn holds_up(input: &[u8]) -> bool {
+    let check = |file: &mut Reader| -> Result<bool, Refusal> {
+        let (version, mut position) = (read_version(file)?, 0);
+        loop {
+            let is_far = file.position() >= MIB;
+            let Some(header) = read_header(file, version, position)? else {
+                return Ok(file.varint()? == position && is_magic_or_end(file.rest()));
+            };
+            if is_far {
+                return Ok(true);
+            }
+            let _checksum_and_body = file.bytes(4 + header.stored_length)?;
+            if header.is_sole {
+                return Ok(is_magic_or_end(file.rest()));
+            }
+            position += header.original_length;
+        }
+    };
+    check(&mut Reader::new(input, "the file ends early")) == Ok(true)
 }
 
 /// "The start".
 fn find_id(input: &[u8]) -> Option<[u8; 4]> {
-    if begins_stream(input) {
+    if holds_up(input) {
         return None;
     }
-    let (offset, shard) = (0..input.len()).find_map(|offset| {
-        let shard = sound_shard(&input[offset..])?;
-        (shard.group.number == 0).then_some((offset, shard))
-    })?;
+    // Of the other compressors' signatures, the page gives only gzip's.
+    let is_tar = input.get(257..262) == Some(b"ustar");
+    let may_store_a_part = begins_stream(input) || input.starts_with(b"\x1F\x8B") || is_tar;
     let slack = if input.starts_with(SIGNATURE) { 200 } else { 12 };
-    (offset <= shard.group.bytes_of_shards(shard.index) + slack).then_some(shard.group.id)
+    (0..input.len().min(MIB)).find_map(|offset| {
+        let Shard { group, index, .. } = sound_shard(&input[offset..])?;
+        let place = group.bytes_of_shards(index);
+        let fits = if may_store_a_part { offset == place } else { offset <= place + slack };
+        (group.number == 0 && fits).then_some(group.id)
+    })
 }
 
 /// Finds at least *k* shards of a group, and leaves `offset` where the next group or stream is due.
@@ -108,47 +157,67 @@ fn collect_shards(
     id: [u8; 4],
     number: usize,
 ) -> Result<(Group, Shards), Refusal> {
-    let (mut known, mut shards, mut last_index) = (None::<Group>, Shards::new(), 0);
-    let group = loop {
-        require(*offset < input.len(), Invalid("a group has too few sound shards"))?;
-        let Some(Shard { group, index, unmasked }) = sound_shard(&input[*offset..])
-            .filter(|shard| (shard.group.id, shard.group.number) == (id, number))
-            .filter(|shard| known.is_none_or(|group| group == shard.group))
+    const TOO_FEW: Refusal = Invalid("a group has too few sound shards");
+    // Once a shard is taken, this has the group's fields and the offset where it is due to end.
+    let (mut known, mut shards) = (None::<(Group, usize)>, Shards::new());
+    loop {
+        require(*offset < input.len(), TOO_FEW)?;
+        let shard = sound_shard(&input[*offset..]).filter(|shard| shard.group.id == id);
+        if shard.as_ref().is_some_and(Shard::begins_envelope) {
+            // A second copy of the envelope must not make up for what the first has lost.
+            let is_damage = |(group, end)| *offset < end && ends_soundly(input, group, end);
+            require(known.map_or(number == 0, is_damage), TOO_FEW)?;
+        }
+        let Some(Shard { group, index, unmasked }) = shard
+            .filter(|shard| shard.group.number == number)
+            .filter(|shard| known.is_none_or(|(group, _)| group == shard.group))
         else {
             *offset += 1;
             continue;
         };
         *offset += group.bytes_of_shards(1);
-        (known, last_index) = (Some(group), last_index.max(index));
+        known = Some((group, *offset + group.bytes_after(index)));
         shards.insert(index, unmasked);
         if shards.len() == group.k() {
-            break group;
+            if group.is_last {
+                *offset = find_end(input, *offset, group, index);
+            }
+            return Ok((group, shards));
         }
-    };
-    if group.is_last {
-        *offset = find_end(input, *offset, group, last_index);
     }
-    Ok((group, shards))
+}
+
+/// Whether the group's last shard is sound and stands where it is due, just before `end`.
+fn ends_soundly(input: &[u8], group: Group, end: usize) -> bool {
+    let shard = input.get(end - group.bytes_of_shards(1)..).and_then(sound_shard);
+    shard.is_some_and(|shard| shard.group == group && shard.index == group.last_index())
 }
 
 /// "The end". `offset` is just after the shard `index` of the last group.
 fn find_end(input: &[u8], mut offset: usize, group: Group, mut index: usize) -> usize {
-    let shards_after = |index: usize| group.bytes_of_shards(group.k() + group.m - 1 - index);
-    let mut end = offset + shards_after(index);
-    while offset < end + 200 {
+    let mut end = offset + group.bytes_after(index);
+    while index < group.last_index() && offset < end + 200 {
         let rest = &input[offset..];
         match sound_shard(rest) {
             // An index that does not rise belongs to a second copy of the same envelope.
             Some(shard) if shard.group == group && shard.index > index => {
                 (offset, index) = (offset + group.bytes_of_shards(1), shard.index);
-                end = offset + shards_after(index);
+                end = offset + group.bytes_after(index);
             }
-            Some(shard) if (shard.group.number, shard.index) == (0, 0) => return offset,
-            _ if rest.is_empty() || begins_stream(rest) => return offset,
+            _ if rest.is_empty() || (offset >= end && rest.starts_with(MAGIC)) => return offset,
+            _ if ends_soundly(input, group, end) => offset += 1,
+            Some(shard) if shard.begins_envelope() => return offset,
+            _ if begins_stream(rest) && (holds_up(rest) || !may_end_at(input, end)) => {
+                return offset;
+            }
             _ => offset += 1,
         }
     }
     end
+}
+
+fn may_end_at(input: &[u8], end: usize) -> bool {
+    input.get(end..).is_some_and(|rest| is_magic_or_end(rest) || rest.starts_with(&[0; 4]))
 }
 
 /// The factor of data shard `j` in parity shard `i`.
