@@ -5,6 +5,7 @@ mod file_set;
 mod folders;
 mod holes;
 mod input;
+mod look_ahead;
 mod names;
 mod output;
 mod outputs;

@@ -1,4 +1,4 @@
-//! Reading an input: waiting for a pipe, looking ahead in it, and going back to its start.
+//! Reading an input: waiting for a pipe, and going back to its start.
 
 use std::{
     io::{self, Read, Seek, SeekFrom, Write},
@@ -6,7 +6,6 @@ use std::{
         Mutex, MutexGuard,
         atomic::{AtomicBool, Ordering::Relaxed},
     },
-    time::{Duration, Instant},
 };
 
 use super::{
@@ -20,11 +19,9 @@ use super::{
 };
 
 /// The most of a pipe that is kept. That is more than all threads read before one chunk is done.
-const MOST_KEPT_OF_A_PIPE: usize = 256 << 20;
+pub(super) const MOST_KEPT_OF_A_PIPE: usize = 256 << 20;
 /// Of a regular file, only so much is kept that a small one is not read twice.
 const MOST_KEPT_OF_A_FILE: usize = 64 << 10;
-/// How long a look ahead waits for more of a pipe, once it has enough to go on.
-const PATIENCE: Duration = Duration::from_millis(100);
 
 /// The state of an [`Input`] that changes as it is read.
 pub(super) struct Reading {
@@ -61,7 +58,7 @@ impl Reading {
 }
 
 impl Input {
-    fn position(&self) -> MutexGuard<'_, Position> {
+    pub(super) fn position(&self) -> MutexGuard<'_, Position> {
         self.reading.position.lock().expect("no read panics")
     }
 
@@ -82,33 +79,6 @@ impl Input {
         KeptStart(self)
     }
 
-    /// The first `len` bytes, or all that there are. The input is left at its start.
-    pub fn peek(&self, len: usize) -> io::Result<Vec<u8>> {
-        self.look_ahead(
-            |_| false,
-            |input| {
-                let mut start = Vec::new();
-                input.take(len as u64).read_to_end(&mut start).map(|_| start)
-            },
-        )
-    }
-
-    /// Lets `look` read and seek from the start on, and then goes back there.
-    ///
-    /// A live pipe may bring no more for hours. So for `look` it ends after a moment, if what it
-    /// has brought `is_enough`.
-    pub fn look_ahead<T>(
-        &self,
-        is_enough: impl Fn(&[u8]) -> bool,
-        look: impl FnOnce(&mut LookAhead<'_>) -> T,
-    ) -> T {
-        let _kept = self.keep_start();
-        self.restart();
-        let found = look(&mut LookAhead { input: self, is_enough: &is_enough, deadline: None });
-        self.restart();
-        found
-    }
-
     /// Appends up to `most` bytes. For a regular file, `bytes` need not be zeroed first.
     pub fn read_rest(&self, bytes: &mut Vec<u8>, most: u64) -> io::Result<usize> {
         if !self.is_file() {
@@ -124,7 +94,7 @@ impl Input {
     }
 
     /// Returns `None` if the input stays silent for a moment.
-    fn read_soon(&self, bytes: &mut [u8]) -> io::Result<Option<usize>> {
+    pub(super) fn read_soon(&self, bytes: &mut [u8]) -> io::Result<Option<usize>> {
         let Reading { waiting, traffic, has_ended, .. } = &self.reading;
         let len = match waiting {
             _ if self.skips_holes => return holes::read(&self.file, bytes).map(Some),
@@ -220,50 +190,6 @@ impl Drop for KeptStart<'_> {
     }
 }
 
-/// An input as [`Input::look_ahead`] shows it.
-pub struct LookAhead<'a> {
-    input: &'a Input,
-    is_enough: &'a dyn Fn(&[u8]) -> bool,
-    /// When `is_enough` is next asked. The time runs from the first bytes on.
-    deadline: Option<Instant>,
-}
-
-impl LookAhead<'_> {
-    /// Waits until the pipe has brought the byte at its position. Returns false if it has ended
-    /// before, or is not worth waiting for.
-    fn wait_for_pipe(&mut self) -> io::Result<bool> {
-        let (mut position, mut piece) = (self.input.position(), [0; 32 << 10]);
-        while position.kept().len() as u64 <= position.offset {
-            if self.deadline.is_some_and(|deadline| deadline <= Instant::now()) {
-                if (self.is_enough)(position.kept()) {
-                    return Ok(false);
-                }
-                self.deadline = None;
-            }
-            if self.deadline.is_none() && !position.kept().is_empty() {
-                self.deadline = Some(Instant::now() + PATIENCE);
-            }
-            match self.input.read_soon(&mut piece)? {
-                Some(0) => return Ok(false),
-                len => position.keep(&piece[..len.unwrap_or(0)], MOST_KEPT_OF_A_PIPE)?,
-            }
-        }
-        Ok(true)
-    }
-}
-
-impl Read for LookAhead<'_> {
-    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
-        if self.input.is_file() || self.wait_for_pipe()? { self.input.read(bytes) } else { Ok(0) }
-    }
-}
-
-impl Seek for LookAhead<'_> {
-    fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
-        self.input.seek(target)
-    }
-}
-
 struct Abandoning<'a, W> {
     output: W,
     is_abandoned: &'a AtomicBool,
@@ -288,7 +214,7 @@ impl<W> Drop for Abandoning<'_, W> {
 /// On Linux the command's tests reach only `Waiting::Poll`.
 #[cfg(test)]
 mod tests {
-    use std::{io::PipeWriter, path::Path, sync::mpsc, thread};
+    use std::{io::PipeWriter, path::Path, sync::mpsc, thread, time::Duration};
 
     use super::*;
 

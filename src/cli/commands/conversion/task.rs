@@ -8,7 +8,7 @@ use std::{
 };
 
 use anyhow::{Result, ensure};
-use huff::{Base, Compressor, Decompressor, Error, Options, Sizes, Table};
+use huff::{Compressor, Decompressor, Error, Options, Sizes};
 
 use super::{
     action::{Action, Recipe, Selection, Verdict},
@@ -19,6 +19,7 @@ use super::{
     flush_timeout,
     level_hint::{Sampled, Samples},
     salvage::{self, Recovery},
+    settings::Settings,
 };
 use crate::cli::{
     args::{ByteRange, Method},
@@ -66,31 +67,6 @@ impl Task {
         let method =
             if let Self::Compress { method, .. } = self { method } else { Method::default() };
         method.options(Options::new()).memory_to_compress(SMALL as usize)
-    }
-}
-
-/// What the coders are given, apart from the method.
-#[derive(Clone)]
-pub struct Settings {
-    /// For decoding, with every reading of the table and every layer of the base.
-    pub reading: Options,
-    /// For compressing, with neither. Each output's recipe says whether it gets these two.
-    pub writing: Options,
-    pub base: Option<Base>,
-    pub table: Option<Table>,
-}
-
-impl Settings {
-    fn options(&self, recipe: Recipe) -> Options {
-        let mut options = recipe.method.options(self.writing.clone());
-        if let Some(base) = self.base.as_ref().filter(|_| recipe.uses_base) {
-            options = options.patch_from(base.clone());
-        }
-        if let Some(table) = self.table.as_ref().filter(|_| recipe.uses_table) {
-            options = options.table(table.clone());
-        }
-        // A conversion shares the memory between its decoder and its compressor.
-        resources::share_memory(options, 1 + usize::from(recipe.method.recompress))
     }
 }
 

@@ -3,9 +3,10 @@
 
 use std::sync::LazyLock;
 
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
-use nix::libc;
-use nix::sys::resource::{Resource, getrlimit};
+use nix::{
+    libc,
+    sys::resource::{Resource, getrlimit},
+};
 
 use super::cgroup;
 use crate::cli::files::MemoryLimits;
