@@ -216,13 +216,14 @@ impl<R: Read> Unwrapper<R> {
         match shard {
             Some(header)
                 if (header.id, header.group) == (id, number)
-                    && open.group.as_ref().is_none_or(|group| group.lacks(header)) =>
+                    && open.group.as_ref().is_none_or(|group| group.lacks(header))
+                    && !(starts_stream && self.is_second_copy(open)?) =>
             {
                 let (len, spare) = (header.shape.shard_len(), &mut open.spare);
                 let group =
                     open.group.get_or_insert_with(|| Group::new(header, std::mem::take(spare)));
                 group.add(header.index, &self.ahead.held()[..len]);
-                open.end = self.offset + (header.shape.size() - header.index * len) as u64;
+                open.end = self.offset + (header.shape.size() - header.due_at()) as u64;
                 let has_enough = group.has_enough();
                 self.consume(len);
                 if has_enough && self.offset == open.end { self.close(open, false) } else { Ok(()) }
@@ -245,7 +246,7 @@ impl<R: Read> Unwrapper<R> {
             }
             _ if is_in_last && left == 0 => {
                 // The next stream or the end of the input shows how many bytes were inserted.
-                let rest = self.ahead.peek(SLACK)?;
+                let rest = self.ahead.peek(SLACK + MAGIC.len())?;
                 let is_next = |&at: &usize| at == rest.len() || rest[at..].starts_with(&MAGIC);
                 let inserted = (0..SLACK.min(rest.len() + 1)).find(is_next).unwrap_or(0);
                 self.skip(open, inserted);
@@ -258,6 +259,13 @@ impl<R: Read> Unwrapper<R> {
                 Ok(())
             }
         }
+    }
+
+    /// Whether the first shard of the envelope, which comes next, begins a copy that was joined to
+    /// it. A shard that has arrived already then follows once more.
+    fn is_second_copy(&mut self, open: &Open) -> io::Result<bool> {
+        let Some(Group { header, .. }) = open.group else { return Ok(false) };
+        Ok(start::shard_at(&mut self.ahead, header.due_at())? == Some(header))
     }
 
     /// Whether what looks like a new stream or envelope is only damage to the current group, of

@@ -35,6 +35,11 @@ impl Header {
         (shape.is_valid() && index < shape.count()).then_some(header)
     }
 
+    /// Where the shard stands in a sound group.
+    pub(super) fn due_at(self) -> usize {
+        self.index * self.shape.shard_len()
+    }
+
     /// Whether `bytes` begin with all of the shard that has this header, and its CRC is right.
     pub(super) fn is_sound(self, bytes: &[u8]) -> bool {
         let shard = bytes.get(..self.shape.shard_len());

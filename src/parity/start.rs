@@ -63,7 +63,7 @@ pub(crate) fn find_envelope(
         if let Some(header) = shard_at(input, at)?.filter(|header| header.group == 0) {
             // A shard that lies further on than it should belongs to some later or stored file.
             // An archive may also store a part of an envelope, whose shards then come too soon.
-            let due = header.index * header.shape.shard_len();
+            let due = header.due_at();
             if at == due || (at <= due + slack && !is_known && !is_tar(input, at)?) {
                 return Ok(Some(header));
             }
@@ -136,7 +136,25 @@ fn walk_headers(input: &mut impl Peek, proof: Proof) -> Result<bool, Error> {
             _ => return Ok(false),
         }
     }
-    Ok(proof == Proof::WithinStream || is_between_streams(input, offset).map_err(Error::Read)?)
+    Ok(proof == Proof::WithinStream || may_follow_stream(input, offset).map_err(Error::Read)?)
+}
+
+/// Whether what stands at `offset` may follow a stream that began at 0: the end of the input, zeros
+/// up to there, or a magic number, unless that is a shard's which belongs just there.
+fn may_follow_stream(input: &mut impl Peek, offset: usize) -> io::Result<bool> {
+    if is_between_streams(input, offset)? {
+        let is_in_place = |header: Header| header.group == 0 && header.due_at() == offset;
+        let is_shard = input.peek_at(offset, SIGNATURE.len())?.starts_with(&SIGNATURE);
+        return Ok(!(is_shard && shard_at(input, offset)?.is_some_and(is_in_place)));
+    }
+    for at in offset..offset + REACH {
+        match input.peek_at(at, 1)?.first() {
+            Some(0) => {}
+            Some(_) => return Ok(false),
+            None => return Ok(at > offset),
+        }
+    }
+    Ok(true)
 }
 
 fn next_byte(input: &mut impl Peek, offset: &mut usize) -> Result<u8, Error> {

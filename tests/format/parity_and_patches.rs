@@ -191,6 +191,30 @@ fn a_burst_that_forms_a_beginning_is_mended() {
 }
 
 #[test]
+fn a_whole_file_as_long_as_the_first_shard_is_damage() {
+    let original = samples::random(30_000);
+    let mut file = pack(&Options::new().parity(5), &original);
+    let (size, ..) = layout(&file);
+    let others = (0..size).map(|len| huff::compress(&samples::random(len)));
+    let other = others.rev().find(|other| other.len() == size).unwrap();
+    file[..size].copy_from_slice(&other);
+    assert_mended(&file, &original, "another file");
+}
+
+#[test]
+fn a_joined_copy_is_not_taken_for_the_shards_that_an_envelope_has_lost() {
+    let original = samples::random(3000);
+    let envelope = pack(&Options::new().parity(5), &original);
+    let mut flipped = envelope.clone();
+    flipped[30] ^= 1;
+    let cut = flipped[..envelope.len() - 50].to_vec();
+    flipped[envelope.len() - 9] ^= 1;
+    for first in [flipped, cut] {
+        assert_mended(&[&first[..], &envelope].concat(), &original.repeat(2), "two copies");
+    }
+}
+
+#[test]
 fn a_stream_that_stores_part_of_an_envelope_is_not_taken_for_it() {
     let envelope = pack(&Options::new().parity(5), &samples::random(3000));
     let (size, ..) = layout(&envelope);
@@ -206,6 +230,8 @@ fn a_stream_that_stores_part_of_an_envelope_is_not_taken_for_it() {
             }]);
             one_is_in_place |= file[size..2 * size] == envelope[size..2 * size];
             assert_mended(&file, part, &format!("{framing}, {cut} bytes cut"));
+            let padded = [&file[..], &vec![0; 10_240 - file.len()]].concat();
+            assert_mended(&padded, part, &format!("{framing}, {cut} bytes cut, padded"));
         }
         // A cut as long as the stream's headers puts the shards in place, which is the hard case.
         assert!(one_is_in_place, "{framing}");

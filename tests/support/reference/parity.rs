@@ -113,19 +113,26 @@ fn is_magic_or_end(input: &[u8]) -> bool {
 }
 
 fn holds_up(input: &[u8]) -> bool {
+    let may_follow = |rest: &[u8]| {
+        let is_in_place = |Shard { group, index, .. }| {
+            group.number == 0 && group.bytes_of_shards(index) == input.len() - rest.len()
+        };
+        let is_padding = rest.iter().take(MIB).all(|&byte| byte == 0);
+        is_padding || (rest.starts_with(MAGIC) && !sound_shard(rest).is_some_and(is_in_place))
+    };
     let check = |file: &mut Reader| -> Result<bool, Refusal> {
         let (version, mut position) = (read_version(file)?, 0);
         loop {
             let is_far = file.position() >= MIB;
             let Some(header) = read_header(file, version, position)? else {
-                return Ok(file.varint()? == position && is_magic_or_end(file.rest()));
+                return Ok(file.varint()? == position && may_follow(file.rest()));
             };
             if is_far {
                 return Ok(true);
             }
             let _checksum_and_body = file.bytes(4 + header.stored_length)?;
             if header.is_sole {
-                return Ok(is_magic_or_end(file.rest()));
+                return Ok(may_follow(file.rest()));
             }
             position += header.original_length;
         }
