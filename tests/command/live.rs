@@ -2,7 +2,7 @@
 
 use std::{
     fs::{self, File},
-    io::{BufRead, BufReader, Write},
+    io::{BufRead, BufReader, Read, Write},
     os::unix::process::ExitStatusExt,
     process::{Child, Stdio},
     thread,
@@ -52,6 +52,20 @@ fn a_signal_finishes_the_stream_with_all_that_was_sent() {
 }
 
 #[test]
+fn a_signal_ends_huff_even_if_nobody_reads_its_output() {
+    let sandbox = Sandbox::with(&[]);
+    let mut command = sandbox.command("--flush-timeout 20");
+    let noise = File::open("/dev/urandom").unwrap();
+    let mut huff = command.stdin(noise).stdout(Stdio::piped()).spawn().unwrap();
+    let mut stdout = huff.stdout.take().unwrap();
+    // The first chunk has begun, and it is far larger than the pipe.
+    stdout.read_exact(&mut [0; 100]).unwrap();
+    kill(Pid::from_raw(huff.id() as i32), Signal::SIGTERM).unwrap();
+    let status = crate::pipes::without_hanging(move || huff.wait().unwrap());
+    assert_eq!(status.signal(), Some(Signal::SIGTERM as i32));
+}
+
+#[test]
 fn the_end_of_a_file_that_is_being_written_comes_before_the_error() {
     let sandbox = Sandbox::with(&[("log.huf", &huff::compress(b"yesterday\n"))]);
     let mut huff = start_logging(&sandbox, "today\n");
@@ -73,14 +87,14 @@ fn a_line_of_a_live_log_does_not_wait_for_the_next() {
     let sandbox = Sandbox::with(&[]);
     let mut encoder = huff::Encoder::new(Vec::new());
     encoder.write_all(b"a line\n").and_then(|()| encoder.flush()).unwrap();
-    for command in ["cat", "grep line"] {
-        for sent in [&b"a line\n"[..], encoder.get_ref()] {
+    for command in ["cat", "grep -a line"] {
+        for sent in [&b"a line\n"[..], b"a line\n\xE9\n", b"a line\n\0\0\n", encoder.get_ref()] {
             let mut command = sandbox.command(command);
             command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
             let mut huff = command.spawn().unwrap();
             huff.stdin.as_mut().unwrap().write_all(sent).unwrap();
             let mut lines = BufReader::new(huff.stdout.take().unwrap()).lines();
-            let line = crate::pipes::without_hanging(move || lines.next());
+            let (line, _lines) = crate::pipes::without_hanging(move || (lines.next(), lines));
             assert_eq!(line.unwrap().unwrap(), "a line");
             drop(huff.stdin.take());
             huff.wait().unwrap();

@@ -48,6 +48,10 @@ fn what_is_compressed_and_cannot_be_decoded_is_never_taken_for_plain() {
             sandbox.huff(&format!("grep needle {name}")).code(2).stderr(contains(said));
         }
     }
+    sandbox
+        .shell("head -c 5000 /dev/zero >z.lzma; huff cat z.lzma")
+        .code(1)
+        .stderr(contains("damaged"));
     assert_eq!(sandbox.succeeds("grep -ah needle plain.tgz plain.gz"), b"needle\nneedle\n");
 }
 

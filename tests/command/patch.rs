@@ -114,24 +114,22 @@ fn a_file_whose_compressed_bytes_a_patch_needs_is_not_given_up() {
     let script = "mkdir -p d/patches; gzip <old >d/a.gz; gzip <new >d/other.gz
         huff -3 --parity old -o d/b.huf; printf x | dd of=d/b.huf conv=notrunc status=none";
     sandbox.shell(script).success();
-    for (base, name) in [("d/a.gz", "d/patches/p.huf"), ("d/b.huf", "d/q.huf")] {
+    for (base, name) in [("d/a.gz", "d/patches/p.huf"), ("d/b.huf", "d/q.patch")] {
         let options = huff::Options::new().level(3);
         let options = options.patch_from(huff::Base::new(sandbox.read(base)).unwrap());
         let mut patch = Vec::new();
         huff::Compressor::new(options).compress(b"patched\n", &mut patch);
         std::fs::write(sandbox.path(name), patch).unwrap();
     }
-    let said = contains("d/a.gz: kept, because d/patches/p.huf is a patch from its compressed");
+    let said =
+        contains("d/a.gz: left alone, because d/patches/p.huf is a patch from its compressed");
     sandbox.huff("--recompress -r --rm d").success().stderr(said);
-    assert_eq!(
-        sandbox.contents(),
-        "d/a.gz d/a.huf d/b.huf d/other.huf d/patches/p.huf d/q.huf new old"
-    );
+    assert_eq!(sandbox.contents(), "d/a.gz d/b.huf d/other.huf d/patches/p.huf d/q.patch new old");
     sandbox
-        .fails("--repair d/b.huf", "first run huff -6 --recompress --patch-from d/b.huf d/q.huf");
-    let script = "huff -q -6 --recompress --patch-from d/b.huf d/q.huf; huff -q --repair d/b.huf
-        huff -6 --recompress --patch-from d/a.gz d/patches/p.huf; rm d/a.huf; huff --recompress -r --rm d
-        test ! -e d/a.gz; huff cat --patch-from d/a.huf d/patches/p.huf d/q.huf";
+        .fails("--repair d/b.huf", "first run huff -6 --recompress --patch-from d/b.huf d/q.patch");
+    let script = "huff -q -6 --recompress --patch-from d/b.huf d/q.patch; huff -q --repair d/b.huf
+        huff -6 --recompress --patch-from d/a.gz d/patches/p.huf; huff --recompress -r --rm d
+        test ! -e d/a.gz; huff cat --patch-from d/a.huf d/patches/p.huf d/q.patch";
     sandbox.shell(script).success().stdout("patched\npatched\n");
 }
 

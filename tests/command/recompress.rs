@@ -134,7 +134,7 @@ fn made_in_several_ways() -> Sandbox {
 #[test]
 fn without_a_level_only_level_0_is_recoded() {
     let script = "huff --recompress -r --rm d; huff -6 --parity=9 -c text | cmp - d/zero.huf
-        diff -r -x zero.huf before d; HUFF_LEVEL=0 huff --recompress -r d; diff -r -x zero.huf before d
+        diff -r -x zero.huf before d; HUFF_LEVEL=1 huff --recompress -r d; diff -r -x zero.huf before d
         huff --recompress -r before --output-dir out; diff -r d out/before
         cat d/best.huf | huff --recompress | cmp - d/best.huf";
     let sandbox = made_in_several_ways();

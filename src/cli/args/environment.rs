@@ -9,6 +9,7 @@ use crate::cli::terminal::report::say;
 pub(super) fn apply(mut command: Command) -> Command {
     if let Command::Compress(Compress { method, work, .. }) = &mut command {
         method.is_patch = work.patch_from.is_some();
+        method.has_level_flag = method.level.0.is_some();
         // Flags win, so HUFF_LEVEL=0 is ignored beside a flag that implies a higher level.
         let implies_level = method.recompress || method.flag_that_needs_a_level().is_some();
         let suits = |&level: &u32| level > 0 || !implies_level;

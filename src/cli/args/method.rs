@@ -52,6 +52,9 @@ pub struct Method {
     /// Whether `--patch-from` is given, which reading takes too.
     #[arg(skip)]
     pub is_patch: bool,
+    /// Whether a flag gave the level. One from the environment is only a default.
+    #[arg(skip)]
+    pub has_level_flag: bool,
     // Accepted and ignored, since users of zstd and xz type them.
     #[arg(long, hide = true)]
     ultra: bool,

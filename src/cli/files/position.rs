@@ -33,7 +33,7 @@ impl Position {
     /// Adds to that the `bytes` that a pipe has brought next, unless it would exceed `most`.
     pub(super) fn keep(&mut self, bytes: &[u8], most: usize) -> io::Result<()> {
         if self.fetched != self.kept.len() as u64 || self.kept.len() + bytes.len() > most {
-            return Err(io::ErrorKind::NotSeekable.into());
+            return Err(cannot_go_back());
         }
         self.kept.extend_from_slice(bytes);
         self.fetched += bytes.len() as u64;
@@ -64,7 +64,7 @@ impl Position {
             self.fetched = self.offset;
             Ok(true)
         } else if self.offset < self.fetched {
-            Err(io::ErrorKind::NotSeekable.into())
+            Err(cannot_go_back())
         } else {
             self.skip_to(device, self.offset)
         }
@@ -105,4 +105,11 @@ impl Position {
         self.fetched = self.offset;
         Ok(len)
     }
+}
+
+fn cannot_go_back() -> io::Error {
+    io::Error::new(
+        io::ErrorKind::NotSeekable,
+        "earlier bytes are needed again; give a file, not a pipe",
+    )
 }

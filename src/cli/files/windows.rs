@@ -238,8 +238,9 @@ fn install_handler() {
     static INSTALLED: Once = Once::new();
     INSTALLED.call_once(|| {
         let _ = ctrlc::set_handler(|| {
-            if IS_DEFERRING.load(Ordering::SeqCst) {
-                return IS_DEFERRED.store(true, Ordering::SeqCst);
+            // A second Ctrl-C ends huff even if its output is blocked.
+            if IS_DEFERRING.load(Ordering::SeqCst) && !IS_DEFERRED.swap(true, Ordering::SeqCst) {
+                return;
             }
             let _ = doomed().take().map(fs::remove_file);
             process::exit(INTERRUPTED);

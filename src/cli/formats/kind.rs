@@ -55,12 +55,11 @@ impl Kind {
     /// As [`Self::of_bytes`], but only if the rest of the input is not worth waiting for.
     ///
     /// Any input might be a file with parity whose start is overwritten. If it has a signature, its
-    /// decoder would then fail, so no wrong answer comes of believing that. Lines of text are
-    /// believed too, because a live log must not wait, and a shard's header has zero bytes.
+    /// decoder would then fail, so no wrong answer comes of believing that. Text is believed
+    /// too, because a live log must not wait.
     pub(super) fn of_start(start: &[u8], source: &Source) -> Option<Self> {
-        let is_text = || memchr(b'\n', start).is_some() && memchr(0, start).is_none();
         match Self::of_bytes(start, source) {
-            Self::Plain if start.len() < huff::SNIFF_LEN && !is_text() => None,
+            Self::Plain if start.len() < huff::SNIFF_LEN && !is_text(start) => None,
             kind => Some(kind),
         }
     }
@@ -109,6 +108,17 @@ impl Kind {
 
 /// How much of its start shows whether an input without a signature is text or a tar.
 pub(super) const HEAD_LEN: usize = 4 << 10;
+
+/// Whether `start` has some text, and nothing of a shard. A shard has zero bytes, and within its
+/// first dozen some that are not UTF-8. A log may have either, after a crash or in Latin-1.
+fn is_text(start: &[u8]) -> bool {
+    const LEAST_WITHOUT_A_LINE: usize = 12;
+    let is_utf8 = || str::from_utf8(start).err().is_none_or(|error| error.error_len().is_none());
+    match memchr(b'\n', start) {
+        Some(_) => memchr(0, start).is_none() || is_utf8(),
+        None => start.len() >= LEAST_WITHOUT_A_LINE && memchr(0, start).is_none() && is_utf8(),
+    }
+}
 
 fn is_unknown_binary(start: &[u8]) -> bool {
     memchr(0, start).is_some() && !is_tar(start)

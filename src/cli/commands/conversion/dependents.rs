@@ -45,7 +45,7 @@ impl<'a> Dependents<'a> {
             return Ok(None);
         };
         if let Some(sources) = self.sources.take() {
-            sources.walk(Wanted::Compressed, None).flatten().for_each(|found| self.note(&found));
+            sources.walk(Wanted::All, None).flatten().for_each(|found| self.note(&found));
         }
         let folder = files::folder_of(path);
         if self.folders.insert(folder.into()) {
@@ -66,11 +66,19 @@ impl<'a> Dependents<'a> {
     }
 
     fn note(&mut self, source: &Source) {
-        let opened = source.has_suffix().then(|| reopen(source)).flatten();
-        let start =
-            opened.and_then(|opened| Inspector::new(opened.packed()).summary_of_start().ok());
-        if let Some(base) = start.and_then(|start| start.base) {
+        let opened = reopen(source).filter(|opened| opened.kind.is_huff());
+        if let Some(base) = opened.as_ref().and_then(base_of) {
             self.patches.entry(base.len).or_default().push((source.name(), base));
         }
     }
+}
+
+/// A patch may be joined to other streams. But a file with parity would have to be read whole to
+/// find that out, so only its start is asked.
+fn base_of(opened: &Opened) -> Option<BaseId> {
+    let start = Inspector::new(opened.packed()).summary_of_start().ok()?;
+    if start.base.is_some() || start.parity_percent > 0 {
+        return start.base;
+    }
+    Inspector::new(opened.reread().ok()?).summary().ok()?.base
 }

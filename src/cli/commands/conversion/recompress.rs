@@ -10,7 +10,7 @@ use crate::cli::{args::Method, commands::flaws::Flaws, formats::Opened};
 pub fn decide(method: Method, opened: &Opened, has_table: bool) -> Result<Verdict> {
     let summary = opened.summary()?;
     // A file does not record its level, so recoding it unasked could make it larger.
-    if method.level.0.is_some() || summary.is_level_0 {
+    if method.has_level_flag || summary.is_level_0 {
         let uses_table = has_table && needs_table(opened)?;
         let method = inherit(method, &summary)?;
         return Ok(Action::Recode(Recipe {

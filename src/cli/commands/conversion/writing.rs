@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use huff::Sizes;
 use indicatif::HumanBytes;
 
@@ -76,8 +76,12 @@ impl FileLoop<'_> {
         if is_in_place && self.stays(source, &opened, action, found) {
             return Ok(());
         }
-        if is_in_place && let Some(reason) = self.dependents.reason_to_keep(source, &opened)? {
-            bail!("left alone, because {reason}");
+        // A conversion that could not remove its input would be in the way of the next attempt.
+        if (is_in_place || (targets.rm && matches!(action, Action::Recode(_))))
+            && let Some(reason) = self.dependents.reason_to_keep(source, &opened)?
+        {
+            ensure!(!repairs, "not repaired, because {reason}");
+            return self.leave_alone(source, &reason);
         }
         let mut output = self.outputs.create(&target, Some(input))?;
         let writes_huff = self.is_compressing() || repairs;

@@ -19,6 +19,7 @@ use nix::libc::{
     self, SIGALRM, SIGHUP, SIGINT, SIGPIPE, SIGPROF, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGVTALRM,
     SIGXCPU,
 };
+use nix::unistd::alarm;
 use signal_hook::low_level::{emulate_default_handler, register};
 
 const FATAL: [c_int; 11] = [
@@ -31,12 +32,15 @@ static DOOMED: AtomicPtr<c_char> = AtomicPtr::new(ptr::null_mut());
 
 /// The signals that ask a program to end, and leave it time to do so.
 const POLITE: [c_int; 3] = [SIGHUP, SIGINT, SIGTERM];
-/// Whether those are only noted for now, and the latest that was, or 0.
+/// Long enough to code the largest chunk at the highest level.
+const GRACE_SECONDS: u32 = 10;
+/// Whether those are only noted for now, and the first that was, or 0.
 static IS_DEFERRING: AtomicBool = AtomicBool::new(false);
 static DEFERRED: AtomicI32 = AtomicI32::new(0);
 
 /// From now on, SIGHUP, SIGINT and SIGTERM only set [`is_told_to_finish`]. So does a second one,
-/// since `timeout` and systemd send two.
+/// since `timeout` and systemd send two. If the output is blocked, the first ends the process after
+/// [`GRACE_SECONDS`].
 pub fn finish_on_signal() {
     IS_DEFERRING.store(true, Ordering::SeqCst);
     install_handlers();
@@ -114,12 +118,16 @@ fn install_handlers() {
 fn install(signal: c_int) {
     let handler = move || {
         if POLITE.contains(&signal) && IS_DEFERRING.load(Ordering::SeqCst) {
-            return DEFERRED.store(signal, Ordering::SeqCst);
+            if DEFERRED.compare_exchange(0, signal, Ordering::SeqCst, Ordering::SeqCst).is_ok() {
+                alarm::set(GRACE_SECONDS);
+            }
+            return;
         }
         remove_doomed_file();
-        let _ = emulate_default_handler(signal);
+        let deferred = DEFERRED.load(Ordering::SeqCst);
+        let _ = emulate_default_handler(if deferred == 0 { signal } else { deferred });
     };
-    // SAFETY: the handler uses only atomics, `unlink` and `emulate_default_handler`, all of
+    // SAFETY: the handler uses only atomics, `alarm`, `unlink` and `emulate_default_handler`, all of
     // which are async-signal-safe.
     let _ = unsafe { register(signal, handler) };
 }

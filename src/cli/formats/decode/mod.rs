@@ -84,7 +84,8 @@ impl Members<'_> {
             Format::Lz4 if is(lz4::SIGNATURE) => Box::new(lz4::Frame::open(source)?),
             Format::Lz4 if is(lz4::LEGACY_SIGNATURE) => Box::new(lz4::Legacy::open(source)?),
             Format::Lzip if is(lzma::LZIP_SIGNATURE) => Box::new(Lzma::lzip(memory)?),
-            Format::Lzma if first => Box::new(Lzma::alone(memory)?),
+            // A file that is all zeros would pass for an empty one with padding.
+            Format::Lzma if first && !is(&[0; 5]) => Box::new(Lzma::alone(memory)?),
             _ if first && !skipped && head.len() < lzma::XZ_SIGNATURE.len() => {
                 return Err(Fault::Truncated);
             }
