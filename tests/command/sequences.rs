@@ -45,7 +45,7 @@ struct Folder {
 #[derive(Default)]
 struct Licence {
     replaces: bool,
-    changes_parity: bool,
+    drops_parity: bool,
     changes_window: bool,
 }
 
@@ -113,7 +113,7 @@ impl Folder {
         };
         for (name, now) in self.summaries().iter().filter(|_| !licence.replaces) {
             let Some(was) = before.get(name) else { continue };
-            let is_kept = (licence.changes_parity || (now.parity > 0) == (was.parity > 0))
+            let is_kept = (licence.drops_parity || now.parity > 0 || was.parity == 0)
                 && (licence.changes_window || now.window == was.window)
                 && now.base == was.base;
             assert!(is_kept, "{name} was {was:?}, and is {now:?} after {:#?}", self.history);
@@ -202,7 +202,7 @@ impl Folder {
         let licence = Licence {
             // `decompress -r --rm` frees the name a.huf, and then writes a.huf.huf's contents to it.
             replaces: has("-f") || (mode == "decompress" && has("--rm")),
-            changes_parity: has("--parity"),
+            drops_parity: has("--parity=0"),
             changes_window: has("--long") || has("--rsyncable") || has("-0"),
         };
         let kind = if mode == "compress" && has("--patch-from") { "patch" } else { mode };
