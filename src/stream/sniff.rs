@@ -7,7 +7,7 @@ use memchr::memmem;
 use crate::{
     buffer::Buffer,
     frame::{self, MAGIC},
-    parity::{self, Peek, Proof, REACH},
+    parity::{self, Peek, Proof, REACH, is_plain_stream},
 };
 
 /// What [`sniff`] takes an input for.
@@ -30,8 +30,8 @@ pub enum Sniffed {
 
 /// Says what `input` is, and seeks back to where it was.
 ///
-/// In a sound file of huff's it reads a few headers. Any other input is searched for the shards of
-/// a damaged file with parity, as far as [`SNIFF_LEN`]. So for an input that cannot seek, give it a
+/// It reads a few headers and samples within the first [`SNIFF_LEN`] bytes, and more only if those
+/// show the shards of a file with parity. So for an input that cannot seek, give it a
 /// [`Cursor`](io::Cursor) over that many bytes.
 ///
 /// ```
@@ -62,7 +62,8 @@ pub fn sniff(mut input: impl Read + Seek) -> io::Result<Sniffed> {
         None => Sniffed::Plain,
     };
     let is_suspect = match by_signature {
-        Sniffed::Huff => !has_signature,
+        Sniffed::Huff if has_signature => false,
+        Sniffed::Huff if is_plain_stream(&mut Start(&mut window), Proof::AllHeaders)? => false,
         _ => shows_shards(&mut window)?,
     };
     let is_damaged =
@@ -73,7 +74,7 @@ pub fn sniff(mut input: impl Read + Seek) -> io::Result<Sniffed> {
 
 /// Whether a few samples hold a shard's signature. This spares most plain files a second reading.
 ///
-/// Parity mends less than half of a file, so a burst at the start is followed by at least as many
+/// Parity mends at most half of a file, so a burst at the start is followed by at least as many
 /// bytes of sound shards. One of the samples, whose offsets double, lies among those.
 fn shows_shards(input: &mut impl Peek) -> io::Result<bool> {
     const FIRST_SAMPLE: usize = 64 << 10;
@@ -93,6 +94,16 @@ fn shows_shards(input: &mut impl Peek) -> io::Result<bool> {
 
 /// How many bytes at the start of an input [`sniff`] searches.
 pub const SNIFF_LEN: usize = REACH + parity::MAX_SHARD_LEN;
+
+/// An input without what lies beyond [`SNIFF_LEN`]. The header after a large chunk is not worth
+/// going for, since a pipe would have to keep all of that chunk.
+struct Start<'a, P>(&'a mut P);
+
+impl<P: Peek> Peek for Start<'_, P> {
+    fn peek_at(&mut self, offset: usize, len: usize) -> io::Result<&[u8]> {
+        if offset < SNIFF_LEN { self.0.peek_at(offset, len) } else { Ok(&[]) }
+    }
+}
 
 /// The part of an input that was looked at last.
 struct Window<R> {

@@ -179,6 +179,30 @@ fn sniff_knows_every_file_whose_start_a_decoder_mends() {
 }
 
 #[test]
+fn sniff_does_not_go_through_a_large_first_chunk() {
+    /// Fails a read that would make a pipe keep much more than `SNIFF_LEN`.
+    struct Near(Cursor<Vec<u8>>);
+    impl Read for Near {
+        fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+            assert!(self.0.position() <= huff::SNIFF_LEN as u64);
+            self.0.read(bytes)
+        }
+    }
+    impl Seek for Near {
+        fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
+            self.0.seek(target)
+        }
+    }
+    let packed = compress(Options::new().level(1).planes(huff::Planes::Off), &random(5 * MIB));
+    assert_eq!(huff::sniff(Near(Cursor::new(packed))).unwrap(), Sniffed::Huff);
+
+    // A false header that claims such a chunk is still seen through.
+    let mut file = protect(&random(200_000));
+    file[..100].copy_from_slice(&compress(Options::new().level(1), &random(2 * MIB))[..100]);
+    assert_eq!(sniff(&file), Sniffed::DamagedHuff);
+}
+
+#[test]
 fn an_archive_that_stores_a_part_of_a_protected_file_is_what_it_says() {
     let packed = protect(&random(40_000));
     let mut tar_header = [0; 512];
