@@ -17,7 +17,7 @@ use std::{fmt, panic::RefUnwindSafe, sync::Arc};
 pub(crate) use reader::{Place, Unwrapper, read_error};
 pub(crate) use shape::MAX_SHARD_LEN;
 pub(crate) use shard::SIGNATURE;
-pub(crate) use start::{Peek, Proof, REACH, find_envelope, is_plain_stream};
+pub(crate) use start::{Peek, Proof, REACH, find_envelope, is_between_streams, is_plain_stream};
 pub(crate) use writer::Protector;
 
 /// Told of a number of bytes: those that were damaged in a mended group, or those of padding.

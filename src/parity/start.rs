@@ -164,7 +164,7 @@ fn next_byte(input: &mut impl Peek, offset: &mut usize) -> Result<u8, Error> {
 }
 
 /// Whether the input ends at `offset`, which is not 0, or a magic number stands there.
-pub(super) fn is_between_streams(input: &mut impl Peek, offset: usize) -> io::Result<bool> {
+pub(crate) fn is_between_streams(input: &mut impl Peek, offset: usize) -> io::Result<bool> {
     let bytes = input.peek_at(offset - 1, 1 + MAGIC.len())?;
     Ok(bytes.split_first().is_some_and(|(_, next)| next.is_empty() || next.starts_with(&MAGIC)))
 }

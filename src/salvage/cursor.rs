@@ -68,7 +68,7 @@ impl Cursor {
         let cause = match verifier.part_at(offset, expected)? {
             Ok(Part::End { total }) if total == expected.position => {
                 let next = offset + frame::end(total).len() as u64;
-                if !verifier.is_between_streams(next)? {
+                if !verifier.input.is_between_streams(next)? {
                     self.header = verifier.chunk_for_end_marker(offset, expected)?;
                 }
                 if self.header.is_none() {

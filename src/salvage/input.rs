@@ -75,6 +75,12 @@ impl<R: Read> InputBuffer<R> {
         Ok(&rest[..len.min(rest.len())])
     }
 
+    /// Whether a stream could end just before `offset`.
+    pub(super) fn is_between_streams(&mut self, offset: u64) -> Result<bool, Error> {
+        let mut from_last_byte = Rest { input: self, offset: offset - 1 };
+        parity::is_between_streams(&mut from_last_byte, 1).map_err(Error::Read)
+    }
+
     /// The length of the input, once its end has been read. Unlike offsets, it counts envelopes.
     pub(super) fn total_len(&self) -> u64 {
         self.input.offset

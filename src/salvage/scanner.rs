@@ -126,8 +126,9 @@ impl<'a, R: Read> Scanner<'a, R> {
         let is_enough =
             total.saturating_sub(damage.position()) > gap.saturating_sub(MAX_PART_LEN as u64) / 2;
         let agrees = damage.header.is_some_and(|chunk| chunk.header.end_position() == total);
-        let is_likely =
-            is_enough && (agrees || offset >= body_end) && self.verifier.is_between_streams(end)?;
+        let is_likely = is_enough
+            && (agrees || offset >= body_end)
+            && self.verifier.input.is_between_streams(end)?;
         Ok(is_likely.then_some((total, end)))
     }
 

@@ -7,7 +7,7 @@ use crate::{
     buffer::Buffer,
     chunk::{BlockWalker, ChunkDecoder},
     error::{Damage, Error},
-    frame::{self, Chunk, ChunkHeader, MAGIC, MAX_PART_LEN, Part, blame, solve_position},
+    frame::{self, Chunk, ChunkHeader, MAX_PART_LEN, Part, blame, solve_position},
     options::MIN_CHUNK,
     parity::Unwrapper,
     version::Version,
@@ -130,12 +130,6 @@ impl<'a, R: Read> Verifier<'a, R> {
         })
     }
 
-    /// Whether a stream could end just before `offset`.
-    pub(super) fn is_between_streams(&mut self, offset: u64) -> Result<bool, Error> {
-        let bytes = self.input.get(offset - 1, 1 + MAGIC.len())?;
-        Ok(bytes.len() == 1 || bytes.get(1..) == Some(&MAGIC))
-    }
-
     /// Decodes a chunk that should be at `expected`, and says what is wrong with it.
     pub(super) fn decode(
         &mut self,
@@ -181,7 +175,7 @@ impl<'a, R: Read> Verifier<'a, R> {
     /// that does not state its position must pass its checks too.
     pub(super) fn is_followed(&mut self, chunk: &Chunk, is_strict: bool) -> Result<bool, Error> {
         let Some(expected) = StreamPosition::after(chunk) else {
-            return self.is_between_streams(chunk.end_offset());
+            return self.input.is_between_streams(chunk.end_offset());
         };
         Ok(match self.part_at(chunk.end_offset(), expected)? {
             Ok(Part::End { total }) => total == expected.position,

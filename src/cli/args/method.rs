@@ -70,14 +70,14 @@ impl Method {
             (self.long.is_some(), "--long"),
             (self.is_patch, "--patch-from"),
         ];
-        flags.into_iter().find_map(|(is_given, flag)| is_given.then_some(flag))
+        first_given(&flags)
     }
 
-    /// The first of the given flags that cannot work if output is held back, as parity holds it.
+    /// If there is parity, the first of the given flags that cannot work because it holds output back.
     pub fn flag_against_parity(self) -> Option<&'static str> {
         let flags =
             [(self.rsyncable, "--rsyncable"), (self.flush_timeout > Some(0), "--flush-timeout")];
-        flags.into_iter().find_map(|(is_given, flag)| is_given.then_some(flag))
+        first_given(&flags).filter(|_| self.parity > Some(0))
     }
 
     /// The first of the given flags that has no effect unless the chunks are coded anew.
@@ -89,7 +89,7 @@ impl Method {
             (self.chunk_size.is_some(), "--chunk-size"),
             (self.rsyncable, "--rsyncable"),
         ];
-        flags.into_iter().find_map(|(is_given, flag)| is_given.then_some(flag))
+        first_given(&flags)
     }
 
     /// Whether this is level 0 only because nothing else was asked for.
@@ -125,6 +125,11 @@ impl Method {
         let options = self.long.into_iter().fold(options, huff::Options::long);
         self.chunk_size.into_iter().fold(options, huff::Options::chunk_size)
     }
+}
+
+/// The name of the first flag that is given. Each comes with whether it is.
+fn first_given(flags: &[(bool, &'static str)]) -> Option<&'static str> {
+    flags.iter().find_map(|&(is_given, flag)| is_given.then_some(flag))
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, ValueEnum)]

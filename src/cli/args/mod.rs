@@ -175,7 +175,7 @@ fn check_method(method: Method) -> Result<(), clap::Error> {
              change in the input would not stay local in the output",
         ));
     }
-    if let Some(flag) = method.flag_against_parity().filter(|_| method.parity > Some(0)) {
+    if let Some(flag) = method.flag_against_parity() {
         return Err(wrong_usage(format!(
             "--parity cannot be used with {flag}: it holds back 16 MiB of output at a time, and \
              each parity byte depends on all of it"

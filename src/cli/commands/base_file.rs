@@ -15,7 +15,7 @@ use huff::{Base, Decompressor, Error, Options};
 use super::{flaws::FlawCounter, resources};
 use crate::cli::{
     files::{self, Input, Source},
-    formats::{self, ContentsStart, Kind, MOST_LAYERS, Opened},
+    formats::{self, Kind, MOST_LAYERS, Opened},
     terminal::report::say,
 };
 
@@ -91,7 +91,7 @@ impl Peeler {
         };
         let mut source = source.clone();
         for layers in 1.. {
-            source = ContentsStart::inside(&source).source;
+            source = formats::source_of_contents(&source);
             let kind = Kind::of_bytes(&bytes, &source);
             if !is_compressed(kind) {
                 break;

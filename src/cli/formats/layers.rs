@@ -15,6 +15,11 @@ pub fn too_many_layers() -> anyhow::Error {
     anyhow!("is compressed more than {MOST_LAYERS} times over")
 }
 
+/// What the contents of `outer` are called. Without a suffix to take off, they keep its name.
+pub fn source_of_contents(outer: &Source) -> Source {
+    inner_source(outer).unwrap_or_else(|| outer.clone())
+}
+
 /// What is left of an input without any of its layers. Each may take `memory` bytes.
 pub fn innermost<'a>(
     source: &Source,
@@ -50,14 +55,14 @@ pub fn innermost<'a>(
 /// Holds back the first pieces of an input's contents, until it is clear what those are.
 pub struct ContentsStart {
     /// The name that the contents would have.
-    pub source: Source,
+    source: Source,
     /// The pieces that have not settled it.
     pub held: Vec<u8>,
 }
 
 impl ContentsStart {
     pub fn inside(outer: &Source) -> Self {
-        Self { source: inner_source(outer).unwrap_or_else(|| outer.clone()), held: Vec::new() }
+        Self { source: source_of_contents(outer), held: Vec::new() }
     }
 
     /// The kind of the contents, if their next `piece` settles it. Otherwise the piece is held.

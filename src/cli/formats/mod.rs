@@ -15,7 +15,7 @@ use std::{
 };
 
 pub use kind::Kind;
-pub use layers::{ContentsStart, MOST_LAYERS, innermost, too_many_layers};
+pub use layers::{ContentsStart, MOST_LAYERS, innermost, source_of_contents, too_many_layers};
 pub use open::{Opened, open};
 
 use super::files::{Input, Source};

@@ -39,10 +39,11 @@ impl Opened {
     }
 
     /// The same from the start again, if it is a regular file.
-    pub fn reread(&self) -> io::Result<impl Read + Seek + Send + '_> {
-        self.input.len().ok_or(io::ErrorKind::NotSeekable)?;
-        self.input.restart();
-        Ok(self.packed())
+    pub fn reread(&self) -> Option<impl Read + Seek + Send + '_> {
+        self.input.is_file().then(|| {
+            self.input.restart();
+            self.packed()
+        })
     }
 
     /// How a file of huff's was made: its parity, window and base. Of a pipe, only the first stream

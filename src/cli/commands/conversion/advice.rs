@@ -93,7 +93,7 @@ pub fn reopen(source: &Source) -> Option<Opened> {
 pub fn is_beyond_parity(error: &Error, opened: &Opened) -> bool {
     match error {
         Error::Damaged { cause, .. } => *cause == Damage::BeyondParity,
-        Error::Truncated { .. } => opened.reread().is_ok_and(|file| {
+        Error::Truncated { .. } => opened.reread().is_some_and(|file| {
             Inspector::new(file).summary_of_start().is_ok_and(|start| start.parity_percent > 0)
         }),
         _ => false,
@@ -109,7 +109,7 @@ fn may_have_sound_chunk(opened: &Opened, error: &Error, decompressor: &mut Decom
     /// The most bytes that are tried: several of the largest chunks, but few enough that the error
     /// is reported quickly.
     const MOST: u64 = 32 << 20;
-    let Ok(file) = opened.reread() else {
+    let Some(file) = opened.reread() else {
         // The rest of a pipe is unknown, unless it has ended.
         return !matches!(error, Error::Truncated { .. });
     };

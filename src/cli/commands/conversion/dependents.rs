@@ -6,7 +6,7 @@
 use std::{
     collections::{HashMap, HashSet},
     fs, io,
-    path::PathBuf,
+    path::{Path, PathBuf},
 };
 
 use huff::{BaseId, Inspector};
@@ -22,7 +22,9 @@ use crate::cli::{
 pub struct Dependents<'a> {
     /// `None` once they have been looked through.
     sources: Option<&'a Sources>,
-    folders: HashSet<PathBuf>,
+    /// The folders that have been listed, and those whose regular files a walk has found.
+    listed: HashSet<PathBuf>,
+    walked: HashSet<PathBuf>,
     /// The name of each patch with its base, by the length of that.
     patches: HashMap<u64, Vec<(String, BaseId)>>,
 }
@@ -30,7 +32,12 @@ pub struct Dependents<'a> {
 impl<'a> Dependents<'a> {
     /// Reads nothing yet.
     pub fn among(sources: &'a Sources) -> Self {
-        Self { sources: Some(sources), folders: HashSet::new(), patches: HashMap::new() }
+        Self {
+            sources: Some(sources),
+            listed: HashSet::new(),
+            walked: HashSet::new(),
+            patches: HashMap::new(),
+        }
     }
 
     /// Why an input must stay as it is, if a patch needs it so.
@@ -44,14 +51,8 @@ impl<'a> Dependents<'a> {
         else {
             return Ok(None);
         };
-        if let Some(sources) = self.sources.take() {
-            sources.walk(Wanted::All, None).flatten().for_each(|found| self.note(&found));
-        }
-        let folder = files::folder_of(path);
-        if self.folders.insert(folder.into()) {
-            let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-            entries.for_each(|entry| self.note(&Source::at(&entry.path())));
-        }
+        self.look_through_sources();
+        self.look_through(files::folder_of(path));
         let Some(candidates) = self.patches.get(&len) else { return Ok(None) };
         let mut digest = Digest::default();
         io::copy(&mut fs::File::open(path)?, &mut digest)?;
@@ -63,6 +64,29 @@ impl<'a> Dependents<'a> {
                 source.name()
             )
         }))
+    }
+
+    fn look_through_sources(&mut self) {
+        let Some(sources) = self.sources.take() else { return };
+        for found in sources.walk(Wanted::All, None).flatten() {
+            self.note(&found);
+            if found.depth() > 0 {
+                self.walked.insert(files::folder_of(found.path()).into());
+            }
+        }
+    }
+
+    fn look_through(&mut self, folder: &Path) {
+        if !self.listed.insert(folder.into()) {
+            return;
+        }
+        let is_walked = self.walked.contains(folder);
+        for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+            // A walk passes over links, which may lead to patches too.
+            if !(is_walked && entry.file_type().is_ok_and(|kind| kind.is_file())) {
+                self.note(&Source::at(&entry.path()));
+            }
+        }
     }
 
     fn note(&mut self, source: &Source) {
@@ -80,5 +104,5 @@ fn base_of(opened: &Opened) -> Option<BaseId> {
     if start.base.is_some() || start.parity_percent > 0 {
         return start.base;
     }
-    Inspector::new(opened.reread().ok()?).summary().ok()?.base
+    Inspector::new(opened.reread()?).summary().ok()?.base
 }

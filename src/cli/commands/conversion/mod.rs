@@ -30,6 +30,7 @@ use indicatif::HumanBytes;
 
 use action::{Action, Selection, Verdict};
 pub use advice::{not_huff, suggest_flag};
+pub use copy::read_error;
 use dependents::Dependents;
 use settings::Settings;
 pub use task::Task;

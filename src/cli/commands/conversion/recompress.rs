@@ -47,7 +47,7 @@ pub fn decide(method: Method, opened: &Opened, has_table: bool) -> Result<Verdic
 fn inherit(mut method: Method, summary: &Summary) -> Result<Method> {
     method.long = method.long.or(summary.window);
     method.parity = method.parity.or(Some(summary.parity_percent));
-    if let Some(flag) = method.flag_against_parity().filter(|_| method.parity > Some(0)) {
+    if let Some(flag) = method.flag_against_parity() {
         bail!("it has parity, which it cannot keep with {flag}; --parity=0 removes it");
     }
     Ok(method)
@@ -63,7 +63,7 @@ fn changes_parity(percent: u32, summary: &Summary, opened: &Opened) -> bool {
 /// Whether any block was coded with a shared table. A pipe cannot be looked through first, but it
 /// is not replaced either.
 fn needs_table(opened: &Opened) -> Result<bool, Error> {
-    let Ok(packed) = opened.reread() else { return Ok(true) };
+    let Some(packed) = opened.reread() else { return Ok(true) };
     let mut is_needed = false;
     Inspector::new(packed).for_each_block(|block| {
         is_needed |= matches!(block.kind, BlockKind::Shared(_));

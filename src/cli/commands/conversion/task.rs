@@ -206,7 +206,7 @@ impl TaskRunner {
                 })?
             }
             Action::Rewrap(_) | Action::Keep => {
-                let digest = opened.reread().ok().map(hash_of_streams).transpose()?;
+                let digest = opened.reread().map(hash_of_streams).transpose()?;
                 opened.input.restart();
                 let sizes = match action {
                     Action::Rewrap(percent) => {
@@ -262,7 +262,7 @@ impl TaskRunner {
         let explained = error.downcast().map(|error: Error| {
             if self.lists_losses
                 && advice::is_beyond_parity(&error, opened)
-                && let Ok(file) = opened.reread()
+                && let Some(file) = opened.reread()
             {
                 _ = salvage::run(&mut self.decompressor, source, file, io::sink());
             }

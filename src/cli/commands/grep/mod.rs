@@ -214,7 +214,8 @@ impl Search<'_> {
             Err(Stop::Output(error)) => return Err(error),
         };
         // After any trouble, the file may have been read twice, and its error says more.
-        let flaws = Some(searcher.flaws.take()).filter(|_| trouble.is_none()).unwrap_or_default();
+        let met = searcher.flaws.take();
+        let flaws = if trouble.is_none() { met } else { Flaws::default() };
         sink.printer.summary(sink.count)?;
         Ok(Found { count: sink.count, has_binary_match: sink.has_binary_match, flaws, trouble })
     }

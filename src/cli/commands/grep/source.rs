@@ -14,7 +14,11 @@ use super::{
     sink::{Sink, Stop},
 };
 use crate::cli::{
-    commands::{conversion::suggest_flag, flaws::FlawCounter, resources},
+    commands::{
+        conversion::{read_error, suggest_flag},
+        flaws::FlawCounter,
+        resources,
+    },
     files::{Input, Source, is_zeros},
     formats::{self, ContentsStart, Kind, Opened},
 };
@@ -158,7 +162,7 @@ impl<'a> Searcher<'a> {
                 | Error::Truncated { .. }
         );
         if is_damage
-            && let Ok(file) = opened.reread()
+            && let Some(file) = opened.reread()
             && let Err(stop @ Stop::Output(_)) = self.salvage(file, sink)
         {
             return Err(stop);
@@ -181,7 +185,7 @@ impl<'a> Searcher<'a> {
 }
 
 fn cannot_read(error: io::Error) -> Stop {
-    Stop::Input(suggest_flag(error.downcast().unwrap_or_else(Error::Read)))
+    Stop::Input(suggest_flag(read_error(error)))
 }
 
 /// The output of salvage. Zeros are held back until it is known whether they stand for a loss.
