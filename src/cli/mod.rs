@@ -6,6 +6,8 @@ mod commands;
 mod files;
 mod formats;
 mod table;
+mod table_file;
+mod teach;
 mod terminal;
 
 use terminal::report::Report;

@@ -1,30 +1,25 @@
-//! A module for each command, and those that several share: `alphabet`, `base_file`, `codebook`, `conversion`,
-//! `flaws`, `in_order`, `message`, `resources` and `table_file`.
+//! A module for each command that reads or writes .huf files, and those that they share.
 
-mod alphabet;
 mod base_file;
-mod codebook;
 mod completions;
 mod compress;
 mod conversion;
-mod decode;
 mod decompress;
-mod encode;
-mod explain;
 mod flaws;
 mod grep;
 mod in_order;
 mod list;
 mod man;
-mod message;
 mod resources;
-mod table_file;
 mod test;
-mod train;
 
 use anyhow::{Context, Result};
 
-use crate::cli::{args::Command, terminal::report::Report};
+use crate::cli::{
+    args::Command,
+    teach::{decode, encode, explain, train},
+    terminal::report::Report,
+};
 
 /// Failures that do not end the command go to `report`.
 pub fn run(command: Command, report: &mut Report) -> Result<()> {

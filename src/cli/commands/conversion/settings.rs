@@ -9,9 +9,9 @@ use crate::cli::{
     commands::{
         base_file::{BaseFile, Purpose},
         resources,
-        table_file::TableFile,
     },
     files::Outputs,
+    table_file::TableFile,
 };
 
 /// What the coders are given, apart from the method.

@@ -37,11 +37,11 @@ use super::{
     base_file::{BaseFile, Purpose},
     flaws::Flaws,
     in_order, resources,
-    table_file::TableFile,
 };
 use crate::cli::{
     args::Grep,
     files::{self, Input, Outputs, Source, Suffix, Target, Wanted},
+    table_file::TableFile,
     terminal::{
         escape,
         report::{Report, say},

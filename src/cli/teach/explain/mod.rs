@@ -18,10 +18,11 @@ use explanation::Explanation;
 use marking::Marking;
 use picture::Picture;
 
-use super::{alphabet::Alphabet, message, table_file::TableFile};
+use super::{alphabet::Alphabet, message};
 use crate::cli::{
     args::{self, Format},
     files,
+    table_file::TableFile,
 };
 
 /// The queues of `--steps` grow with the square of this.

@@ -5,10 +5,10 @@ use std::collections::HashMap;
 use anyhow::{Context, Result, bail};
 use huff::huffman::{CodeTable, Frequencies, Tree};
 
-use super::table_file::TableFile;
 use crate::cli::{
     args::CodeSource,
     table::{Entry, character_named},
+    table_file::TableFile,
     terminal::escape,
 };
 

@@ -5,7 +5,7 @@
 
 use std::cmp::Reverse;
 
-use crate::cli::commands::explain::picture::Picture;
+use crate::cli::teach::explain::picture::Picture;
 
 /// A change that would save bits.
 pub enum Reason {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use huff::huffman::{Code, CodeTable, Node, Tree};
 
 use super::picture::{Picture, Spot};
-use crate::cli::{commands::alphabet::Alphabet, table::Amount};
+use crate::cli::{table::Amount, teach::alphabet::Alphabet};
 
 /// All that there is to show. A symbol's number is also the index of its leaf.
 pub(super) struct Explanation {

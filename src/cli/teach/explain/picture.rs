@@ -1,6 +1,6 @@
 //! A tree as all drawings need it, whether it was built from weights or spelled by codes.
 
-use crate::cli::{commands::codebook, table::Entry, terminal::escape};
+use crate::cli::{table::Entry, teach::codebook, terminal::escape};
 
 /// The leaves come first, in the order of their symbols.
 pub(super) struct Picture {

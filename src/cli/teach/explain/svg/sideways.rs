@@ -8,7 +8,7 @@ use super::{
     BITS_STYLE, BOX_HEIGHT, CHAR, EDGE_STYLE, JOINED_STYLE, LEAF_STYLE, MARGIN, escaped_label,
     write_start,
 };
-use crate::cli::commands::explain::picture::{Picture, Spot};
+use crate::cli::teach::explain::picture::{Picture, Spot};
 
 const ROW: usize = 32;
 /// The length of an edge's last stretch, which carries its bit.

@@ -8,7 +8,7 @@ use super::{
     BITS_STYLE, BOX_HEIGHT, CHAR, EDGE_STYLE, JOINED_STYLE, LEAF_STYLE, MARGIN, escaped_label,
     write_start,
 };
-use crate::cli::commands::explain::picture::{Picture, Spot};
+use crate::cli::teach::explain::picture::{Picture, Spot};
 
 /// What fits on both A4 and US Letter with narrow margins, at 96 pixels an inch.
 const PAGE_WIDTH: usize = 720;
