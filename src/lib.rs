@@ -56,7 +56,7 @@ pub use frame::Sizes;
 pub use kernel::Kernel;
 pub use lz77::Lane;
 pub use options::Options;
-pub use salvage::Loss;
+pub use salvage::{Loss, Piece};
 pub use stream::{
     AutoFinishEncoder, BlockInfo, ColumnInfo, Compressor, Decoder, Decompressor, Encoder,
     Inspector, SNIFF_LEN, SeekableDecoder, Sniffed, Summary, compress, decompress,

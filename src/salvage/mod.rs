@@ -10,7 +10,7 @@ mod scanner;
 mod verifier;
 
 use std::{
-    io::{self, Read, Write},
+    io::{self, Read},
     ops::Range,
 };
 
@@ -48,18 +48,27 @@ pub struct Loss {
     pub is_exact: bool,
 }
 
-/// Writes the sound chunks of `input` to `output`, after mending what its parity can.
+/// What [`Decompressor::salvage_pieces`](crate::Decompressor::salvage_pieces) has found next.
+#[derive(Debug)]
+pub enum Piece<'a> {
+    /// The original bytes of a chunk that has passed its checks.
+    Data(&'a [u8]),
+    /// A stretch of damage. As many zeros stand for it as [`Loss::zeros`] is long.
+    Loss(Loss),
+}
+
+/// Gives `each` the intact chunks of `input` and the losses between them, after repairing what its
+/// parity can.
 pub(crate) fn salvage(
     decoder: &mut ChunkDecoder,
     input: impl Read,
-    output: impl Write,
     options: &Options,
-    mut report: impl FnMut(Loss),
+    each: impl FnMut(Piece<'_>) -> io::Result<()>,
 ) -> Result<Sizes, Error> {
     decoder.history.window.clear();
     let (input, limit) = (Unwrapper::new(input, options.listener.clone()), options.output_limit());
     let mut scanner = Scanner::new(Verifier::new(input, decoder));
-    let mut output = Output { output, written: 0, limit, spare_zeros: FIRST_ZEROS, expansion: 1 };
+    let mut output = Output { each, written: 0, limit, spare_zeros: FIRST_ZEROS, expansion: 1 };
     let (mut at, mut is_first_stream) = (Cursor::default(), true);
     loop {
         scanner.verifier.input.release(at.offset);
@@ -92,7 +101,7 @@ pub(crate) fn salvage(
             let has_decoded =
                 matches!(cause, Error::Damaged { cause: Damage::Checksum { .. }, .. });
             let lost = (chunk.header.len as u64, !chunk.header.is_sole || has_decoded);
-            report(output.lose(cause, damage.offset..at.offset, lost)?);
+            output.lose(cause, damage.offset..at.offset, lost)?;
             continue;
         }
         let resume = scanner.resume(damage, |gap| output.most_zeros(gap))?;
@@ -104,7 +113,7 @@ pub(crate) fn salvage(
         resume.chunk.inspect(|chunk| output.note_expansion(chunk));
         if !is_padding {
             let lost = lost_between(damage, &resume, is_first_stream);
-            report(output.lose(cause, damage.offset..resume.offset, lost)?);
+            output.lose(cause, damage.offset..resume.offset, lost)?;
         } else if let Some(Listener(tell)) = &options.padding_listener {
             tell(resume.offset - damage.offset);
         }
@@ -112,7 +121,6 @@ pub(crate) fn salvage(
         is_first_stream &= damage.leads_to(&chunk) || chunk.offset == START_LEN;
         at = Cursor::before(&chunk);
     }
-    output.output.flush().map_err(Error::Write)?;
     Ok(Sizes { original: output.written, compressed: scanner.verifier.input.total_len() })
 }
 
@@ -132,8 +140,8 @@ fn lost_between(damage: Cursor, resume: &Resume, is_first_stream: bool) -> (u64,
 }
 
 /// The output of salvage: sound chunks, and zeros for each loss whose length is plausible.
-struct Output<W> {
-    output: W,
+struct Output<F> {
+    each: F,
     written: u64,
     limit: u64,
     /// The zeros that may still stand for bytes that are missing from the input altogether.
@@ -142,7 +150,7 @@ struct Output<W> {
     expansion: u64,
 }
 
-impl<W: Write> Output<W> {
+impl<F: FnMut(Piece<'_>) -> io::Result<()>> Output<F> {
     fn note_expansion(&mut self, chunk: &Chunk) {
         let expansion = (chunk.header.len as u64).div_ceil(chunk.end_offset() - chunk.offset);
         self.expansion = self.expansion.max(expansion);
@@ -152,33 +160,35 @@ impl<W: Write> Output<W> {
         self.spare_zeros.saturating_add(gap.saturating_mul(EXPANSION_MARGIN * self.expansion))
     }
 
-    fn write(&mut self, mut bytes: impl Read, len: u64) -> Result<(), Error> {
+    fn advance(&mut self, len: u64) -> Result<(), Error> {
         if len > self.limit - self.written {
             return Err(Error::LimitExceeded { limit: self.limit });
         }
-        self.written += io::copy(&mut bytes, &mut self.output).map_err(Error::Write)?;
+        self.written += len;
         Ok(())
     }
 
     fn write_chunk(&mut self, chunk: &Chunk, original: &[u8]) -> Result<(), Error> {
         self.note_expansion(chunk);
         self.spare_zeros += original.len() as u64;
-        self.write(original, original.len() as u64)
+        self.advance(original.len() as u64)?;
+        (self.each)(Piece::Data(original)).map_err(Error::Write)
     }
 
-    /// Writes `len` zeros for the `skipped` bytes, or none if that is too many to believe.
+    /// Lets `len` zeros stand for the `skipped` bytes, or none if that is too many to believe.
     fn lose(
         &mut self,
         cause: Error,
         skipped: Range<u64>,
         (len, is_certain): (u64, bool),
-    ) -> Result<Loss, Error> {
+    ) -> Result<(), Error> {
         let start = self.written;
         if let Some(left) = self.most_zeros(skipped.end - skipped.start).checked_sub(len) {
             self.spare_zeros = self.spare_zeros.min(left);
-            self.write(io::repeat(0).take(len), len)?;
+            self.advance(len)?;
         }
         let is_exact = is_certain && self.written - start == len;
-        Ok(Loss { cause, skipped, zeros: start..self.written, is_exact })
+        let loss = Loss { cause, skipped, zeros: start..self.written, is_exact };
+        (self.each)(Piece::Loss(loss)).map_err(Error::Write)
     }
 }

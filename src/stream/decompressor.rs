@@ -7,14 +7,17 @@ use std::{
     ops::ControlFlow,
 };
 
-use super::pipeline::{Worker, Workspace};
+use super::{
+    pipeline::{Worker, Workspace},
+    repair::repair_with,
+};
 use crate::{
     buffer::Buffer,
     chunk::{ChunkDecoder, History, decoding_memory},
     error::Error,
     frame::{self, Chunk, FrameReader, Sizes},
     options::{MIN_CHUNK, Options},
-    salvage::{Loss, salvage},
+    salvage::{Loss, Piece, salvage},
 };
 
 /// Decompresses one stream, or several that were concatenated.
@@ -212,10 +215,59 @@ impl Decompressor {
     pub fn salvage_stream(
         &mut self,
         input: impl Read,
-        output: impl Write,
-        report: impl FnMut(Loss),
+        mut output: impl Write,
+        mut report: impl FnMut(Loss),
     ) -> Result<Sizes, Error> {
-        salvage(&mut self.workspace.worker, input, output, &self.options, report)
+        let sizes = self.salvage_pieces(input, |piece| match piece {
+            Piece::Data(bytes) => output.write_all(bytes),
+            Piece::Loss(loss) => {
+                let mut zeros = io::repeat(0).take(loss.zeros.end - loss.zeros.start);
+                io::copy(&mut zeros, &mut output)?;
+                report(loss);
+                Ok(())
+            }
+        })?;
+        output.flush().map_err(Error::Write)?;
+        Ok(sizes)
+    }
+
+    /// As [`Self::salvage_stream`], but it writes nothing. It gives `each` the recovered data and the
+    /// losses, in order. The sizes and the [limit](Options::limit) count the zeros of each loss.
+    ///
+    /// ```
+    /// use huff::Piece;
+    ///
+    /// let mut packed = [huff::compress(b"lost"), huff::compress(b"kept")].concat();
+    /// packed[14] ^= 1;
+    /// let mut text = String::new();
+    /// huff::Decompressor::default().salvage_pieces(&packed[..], |piece| {
+    ///     match piece {
+    ///         Piece::Data(bytes) => text += &String::from_utf8_lossy(bytes),
+    ///         Piece::Loss(loss) => text.extend(loss.zeros.map(|_| '?')),
+    ///     }
+    ///     Ok(())
+    /// })?;
+    /// assert_eq!(text, "????kept");
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of [`Self::salvage_stream`]. An error from `each` is returned as [`Error::Write`].
+    pub fn salvage_pieces(
+        &mut self,
+        input: impl Read,
+        each: impl FnMut(Piece<'_>) -> io::Result<()>,
+    ) -> Result<Sizes, Error> {
+        salvage(&mut self.workspace.worker, input, &self.options, each)
+    }
+
+    /// As [`repair`](crate::repair), but it tells the listeners of [`Options::on_repair`] and
+    /// [`Options::on_padding`]. No other option applies, since no chunk is decoded.
+    ///
+    /// # Errors
+    /// Those of [`repair`](crate::repair).
+    pub fn repair_stream(&mut self, input: impl Read, output: impl Write) -> Result<Sizes, Error> {
+        repair_with(input, output, &self.options.clone().limit(u64::MAX))
     }
 }
 

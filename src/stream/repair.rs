@@ -24,8 +24,16 @@ use crate::{
 /// # Errors
 /// If reading or writing fails, or the input is truncated or malformed beyond repair.
 pub fn repair(input: impl Read, output: impl Write) -> Result<Sizes, Error> {
+    repair_with(input, output, &Options::new())
+}
+
+pub(super) fn repair_with(
+    input: impl Read,
+    output: impl Write,
+    options: &Options,
+) -> Result<Sizes, Error> {
     let both = Both { input: BufReader::new(input), output: BufWriter::new(output), written: 0 };
-    let (mut frames, mut body) = (FrameReader::new(both, &Options::new()), Buffer::default());
+    let (mut frames, mut body) = (FrameReader::new(both, options), Buffer::default());
     frames.proof = Proof::AllHeaders;
     frames.input.tee = Some(Both::write_all);
     while let Some(chunk) = frames.next_chunk()? {

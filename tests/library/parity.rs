@@ -257,6 +257,25 @@ fn parity_with_rsyncable_can_be_read() {
 }
 
 #[test]
+fn repair_stream_tells_the_listeners() {
+    static REPAIRED: AtomicU64 = AtomicU64::new(0);
+    static PADDING: AtomicU64 = AtomicU64::new(0);
+    let packed = protect(&random(30_000));
+    let mut padded = packed.clone();
+    padded.resize(packed.len().next_multiple_of(10_240), 0);
+    let mut file = padded.clone();
+    file[5000] ^= 1;
+    let options = Options::new()
+        .limit(1)
+        .on_repair(|len| REPAIRED.store(len, Ordering::Relaxed))
+        .on_padding(|len| PADDING.store(len, Ordering::Relaxed));
+    let mut repaired = Vec::new();
+    Decompressor::new(options).repair_stream(&file[..], &mut repaired).unwrap();
+    assert!(repaired == padded && REPAIRED.load(Ordering::Relaxed) > 0);
+    assert_eq!(PADDING.load(Ordering::Relaxed), (padded.len() - packed.len()) as u64);
+}
+
+#[test]
 fn padding_still_fits_after_repair_has_changed_the_length() {
     let original = random(5000);
     let packed = protect(&original);

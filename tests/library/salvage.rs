@@ -1,9 +1,12 @@
 //! Getting data back after damage.
 
-use std::{io::Write, ops::Range};
+use std::{
+    io::{self, Write},
+    ops::Range,
+};
 
 use fastrand::Rng;
-use huff::{Compressor, Damage, Decompressor, Encoder, Error, Loss, Options};
+use huff::{Compressor, Damage, Decompressor, Encoder, Error, Loss, Options, Piece};
 
 use crate::{
     levels::compress_at,
@@ -56,6 +59,26 @@ fn sound_files_lose_nothing() {
     file.resize(file.len().next_multiple_of(512), 0);
     let (output, losses) = salvage(&file);
     assert!(output == original.repeat(2) && losses.is_empty(), "{losses:?}");
+}
+
+#[test]
+fn pieces_tell_lost_bytes_from_true_zeros() {
+    let (mut file, places) = flushed(0, &[&[0; 100], &[0; 200], &[0; 300]]);
+    file[places[1].end - 1] ^= 1;
+    let mut found = Vec::new();
+    let sizes = Decompressor::default().salvage_pieces(&file[..], |piece| {
+        found.push(match piece {
+            Piece::Data(bytes) => format!("{} bytes", bytes.len()),
+            Piece::Loss(loss) => format!("{:?} lost", loss.zeros),
+        });
+        Ok(())
+    });
+    assert_eq!(found, ["100 bytes", "100..300 lost", "300 bytes"]);
+    assert_eq!(sizes.unwrap().original, 600);
+
+    let refuse = |_: Piece<'_>| Err(io::ErrorKind::StorageFull.into());
+    let outcome = Decompressor::default().salvage_pieces(&file[..], refuse);
+    assert!(matches!(outcome, Err(Error::Write(_))), "{outcome:?}");
 }
 
 #[test]
