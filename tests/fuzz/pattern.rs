@@ -2,7 +2,7 @@
 //! fixed string matches just where its bytes stand.
 #![no_main]
 
-#[path = "../../src/cli/commands/grep/syntax.rs"]
+#[path = "../../src/cli/grep/syntax.rs"]
 mod syntax;
 
 use regex_automata::nfa::thompson::{self, pikevm::PikeVM};

@@ -13,7 +13,9 @@ use super::level;
 pub fn disambiguate(huff: &Command, words: Vec<OsString>) -> Result<Vec<OsString>, String> {
     let mut subcommand = words.get(1).and_then(|word| huff.find_subcommand(word)).cloned();
     // A subcommand has no flags until it is built.
-    subcommand.iter_mut().for_each(Command::build);
+    if let Some(subcommand) = &mut subcommand {
+        subcommand.build();
+    }
     let command = subcommand.as_ref().unwrap_or(huff);
 
     let mut words = words.into_iter();
@@ -62,7 +64,8 @@ fn read_cluster(command: &Command, letters: &str) -> Result<Flags, String> {
         command.get_arguments().any(|flag| flag.get_short() == Some(letter) && takes_value(flag))
     };
     let mut parts = letters.splitn(2, has_value);
-    let (switches, value) = (parts.next().unwrap_or_default(), parts.next());
+    let switches = parts.next().unwrap_or_default();
+    let value = parts.next();
     if switches.contains('-') {
         return Err(format!("'-{letters}' has a hyphen among its flags; put a space between them"));
     }

@@ -2,57 +2,135 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::{ArgAction, Args, ValueHint};
+use clap::{Arg, ArgAction, Args, ValueEnum, ValueHint};
+use huff::{Columns, Planes};
 
 use super::{
-    method::{IgnoredMethod, Method},
-    sizes::{ByteRange, parse_range},
+    level::Level,
+    sizes::{ByteRange, parse_chunk_size, parse_range, parse_window},
 };
-use crate::cli::files::{self, Source, Suffix, Wanted};
+use crate::cli::files::{self, Source, Suffix, Walk, Wanted};
 
-#[derive(Debug, Args, Default)]
+#[derive(Debug, Args)]
 pub struct Compress {
     #[command(flatten)]
     pub sources: Sources,
     #[command(flatten)]
-    pub targets: Targets,
+    pub output: OutputFlags,
     #[command(flatten)]
-    pub method: Method,
+    pub method: MethodFlags,
     #[command(flatten)]
-    pub work: Work,
+    pub work: WorkFlags,
 }
 
-#[derive(Debug, Args, Default)]
+#[derive(Debug, Args)]
+#[command(mut_args = hide_if_for_compression)]
 pub struct Decompress {
     #[command(flatten)]
     pub sources: Sources,
     #[command(flatten)]
-    pub targets: Targets,
+    pub output: OutputFlags,
     #[command(flatten)]
     pub part: Part,
+    // Accepted and ignored, since `tar -I 'huff -3'` passes these flags when it extracts too.
     #[command(flatten)]
-    pub method: IgnoredMethod,
+    method: MethodFlags,
     #[command(flatten)]
-    pub work: Work,
+    pub work: WorkFlags,
     // Accepted and ignored, since users of gzip type `-d`.
     #[arg(short, long, alias = "uncompress", hide = true)]
-    pub decompress: bool,
-    #[arg(skip)]
-    pub copies_other_files: bool,
-    /// Whether this is `--repair`, which reads the same files but writes them compressed.
-    #[arg(skip)]
-    pub repairs: bool,
+    decompress: bool,
+}
+
+const COMPRESSION: &str = "Compression";
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = COMPRESSION)]
+pub struct MethodFlags {
+    #[command(flatten)]
+    pub level: Level,
+    /// Find arrays of numbers, and give each of their bytes its own tree
+    #[arg(long, value_name = "WHEN", default_value = "auto")]
+    planes: PlanesFlag,
+    /// Split logs, tables and JSON into columns. auto works from level 5 up; on works from level 1
+    /// up, and implies -3 if no level is given
+    #[arg(long, value_name = "WHEN", default_value = "auto")]
+    columns: ColumnsFlag,
+    /// Find copies up to SIZE apart, as in backups: 1K to 2G, or 10 to 31 for a power of two; 128M
+    /// if left out. Works from level 1 up, and implies -3 if no level is given
+    #[arg(long, value_name = "SIZE", value_parser = parse_window)]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "128M")]
+    pub long: Option<usize>,
+    /// Add PERCENT of parity, up to 100 and 5 if left out, with which damage is repaired. With
+    /// --recompress, 0 removes it
+    #[arg(long, value_name = "PERCENT", value_parser = clap::value_parser!(u32).range(0..=huff::Options::MAX_PARITY.into()))]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "5")]
+    pub parity: Option<u32>,
+    /// Compress in chunks of SIZE: 64K to 8M (64K to 1M at level 0). Smaller chunks are quicker for
+    /// --range and need less memory [default: 1M to 8M, by level]
+    #[arg(long, value_name = "SIZE", value_parser = parse_chunk_size)]
+    pub chunk_size: Option<usize>,
+    /// End chunks where the content says, so that rsync and backup tools find what is unchanged
+    #[arg(long)]
+    pub rsyncable: bool,
+    /// Write piped input that has waited for MS milliseconds, even if its chunk is not full
+    #[arg(long, value_name = "MS")]
+    pub flush_timeout: Option<u64>,
+    /// Take only files that are already compressed: convert other formats, and rewrite a .huf under
+    /// its own name, keeping its parity, window and base. Without a level, only other formats and
+    /// level 0 are recoded, at -6
+    #[arg(long)]
+    pub recompress: bool,
+    // Accepted and ignored, since users of zstd and xz type them.
+    #[arg(long, hide = true)]
+    ultra: bool,
+    #[arg(short, long, hide = true)]
+    extreme: bool,
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+enum PlanesFlag {
+    Auto,
+    Off,
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+enum ColumnsFlag {
+    Auto,
+    On,
+    Off,
+}
+
+impl MethodFlags {
+    pub(super) fn planes(&self) -> Planes {
+        match self.planes {
+            PlanesFlag::Auto => Planes::Auto,
+            PlanesFlag::Off => Planes::Off,
+        }
+    }
+
+    pub(super) fn columns(&self) -> Columns {
+        match self.columns {
+            ColumnsFlag::Auto => Columns::Auto,
+            ColumnsFlag::On => Columns::On,
+            ColumnsFlag::Off => Columns::Off,
+        }
+    }
+}
+
+fn hide_if_for_compression(flag: Arg) -> Arg {
+    if flag.get_help_heading() == Some(COMPRESSION) { flag.hide(true) } else { flag }
 }
 
 // How much of a file is decompressed.
-#[derive(Debug, Args, Default)]
+#[derive(Debug, Args)]
 #[command(next_help_heading = "Decompression")]
 pub struct Part {
     /// Decode only LENGTH bytes from START on, to -c or -o. Both take K, M, G or T; "START:" is all
     /// the rest, and a negative START counts from the end
     #[arg(long, value_name = "START:LENGTH", value_parser = parse_range, allow_hyphen_values = true, conflicts_with_all = ["rm", "output_dir"])]
     pub range: Option<ByteRange>,
-    /// Write every sound chunk of a damaged file, with zeros for what is lost
+    /// Write every intact chunk of a damaged file, with zeros for what is lost
     #[arg(long, conflicts_with = "range")]
     pub salvage: bool,
 }
@@ -67,15 +145,7 @@ pub struct Cat {
     #[arg(help_heading = "Decompression")]
     pub range: Option<ByteRange>,
     #[command(flatten)]
-    pub work: Work,
-}
-
-impl From<Cat> for Decompress {
-    fn from(Cat { sources, range, work }: Cat) -> Self {
-        let targets = Targets { stdout: true, force: true, ..Targets::default() };
-        let part = Part { range, salvage: false };
-        Self { sources, targets, part, work, copies_other_files: true, ..Self::default() }
-    }
+    pub work: WorkFlags,
 }
 
 #[derive(Debug, Args)]
@@ -89,7 +159,7 @@ pub struct Test {
     #[arg(short, long, help_heading = "Input")]
     pub force: bool,
     #[command(flatten)]
-    pub work: Work,
+    pub work: WorkFlags,
 }
 
 #[derive(Debug, Args)]
@@ -117,7 +187,7 @@ pub struct Detail {
     pub blocks: bool,
 }
 
-#[derive(Debug, Args, Default)]
+#[derive(Debug, Args)]
 #[command(next_help_heading = "Input")]
 pub struct Sources {
     /// The files to read; none, or -, is stdin
@@ -132,13 +202,20 @@ pub struct Sources {
 }
 
 impl Sources {
+    /// Whether there may be more than one.
+    pub fn are_several(&self) -> bool {
+        self.recursive || self.files.len() > 1
+    }
+
     /// Each source in turn. `output_folder` is not entered.
     pub fn walk<'a>(
         &'a self,
         wanted: Wanted,
         output_folder: Option<&'a Path>,
     ) -> impl Iterator<Item = anyhow::Result<Source>> + 'a {
-        files::walk(&self.files, self.recursive, (wanted, &self.suffix), output_folder)
+        let walk =
+            Walk { is_recursive: self.recursive, wanted, suffix: &self.suffix, output_folder };
+        walk.sources(&self.files)
     }
 
     pub(super) fn has_stdin(&self) -> bool {
@@ -148,7 +225,7 @@ impl Sources {
 
 #[derive(Debug, Args, Default)]
 #[command(next_help_heading = "Output")]
-pub struct Targets {
+pub struct OutputFlags {
     /// Write to PATH; - is stdout
     #[arg(short, long, value_name = "PATH", conflicts_with_all = ["stdout", "output_dir", "recursive"])]
     pub output: Option<PathBuf>,
@@ -175,9 +252,9 @@ pub struct Targets {
     pub no_name: bool,
 }
 
-#[derive(Debug, Args, Default)]
+#[derive(Debug, Args)]
 #[command(next_help_heading = "Threads and messages")]
-pub struct Work {
+pub struct WorkFlags {
     /// A shared table for small files, from `huff train`; reading them takes the same table
     #[arg(long, value_name = "TABLE", action = ArgAction::Append, help_heading = "Input")]
     pub table: Option<PathBuf>,
@@ -204,7 +281,4 @@ pub struct Work {
     /// Print a line for each file, also in a script
     #[arg(short, long)]
     pub verbose: bool,
-    /// Whether huff only filters stdin to stdout, as under `tar -I`. It then prints no summary.
-    #[arg(skip)]
-    pub is_filter: bool,
 }

@@ -1,8 +1,50 @@
 //! The flags of `huff grep`, which are GNU grep's. The doc comments are the text of `--help`.
 
-use std::{ffi::OsString, path::PathBuf};
+use std::{collections::BTreeMap, ffi::OsString, path::PathBuf};
 
-use clap::{ArgAction, ArgMatches, Args, ColorChoice, ValueHint};
+use clap::{Arg, ArgAction, ArgMatches, Args, ColorChoice, Command, FromArgMatches, ValueHint};
+
+use super::{flags::Sources, job::Coding};
+use crate::cli::files::Suffix;
+
+/// What `huff grep` is to do.
+pub struct SearchJob {
+    /// The pattern that was given as an operand, if no flag gives any.
+    pub pattern: Option<OsString>,
+    pub matching: Matching,
+    pub printing: Printing,
+    pub sources: Sources,
+    /// Whether `-r` was given no folder. The names then lack the `./` of the current one.
+    pub is_folder_implied: bool,
+    pub globs: Vec<(String, bool)>,
+    /// `-s`: a file that cannot be opened gets no message.
+    pub hides_unopened: bool,
+    pub coding: Coding,
+}
+
+impl SearchJob {
+    pub(super) fn new(flags: Grep) -> Self {
+        let mut operands = flags.operands.into_iter();
+        let has_pattern = !flags.matching.regexp.is_empty() || !flags.matching.file.is_empty();
+        let pattern = if has_pattern { None } else { operands.next() };
+        let mut files = Vec::from_iter(operands.map(PathBuf::from));
+        let is_folder_implied = files.is_empty() && flags.recursive;
+        if is_folder_implied {
+            files.push(".".into());
+        }
+        let threads = flags.threads.unwrap_or(0);
+        Self {
+            pattern,
+            matching: flags.matching,
+            printing: flags.printing,
+            sources: Sources { files, recursive: flags.recursive, suffix: Suffix::default() },
+            is_folder_implied,
+            globs: flags.globs.0,
+            hides_unopened: flags.no_messages,
+            coding: Coding { threads, table: flags.table, base: flags.patch_from },
+        }
+    }
+}
 
 #[derive(Debug, Args)]
 #[command(disable_help_flag = true)]
@@ -18,15 +60,8 @@ pub struct Grep {
     /// Search the files in folders, or in the current one, skipping symlinks and special files
     #[arg(short, long, help_heading = "Files")]
     pub recursive: bool,
-    /// Search only files whose names match GLOB, with or without their compression's suffix
-    #[arg(long, value_name = "GLOB", help_heading = "Files")]
-    include: Vec<String>,
-    /// Skip files whose names match GLOB
-    #[arg(long, value_name = "GLOB", help_heading = "Files")]
-    exclude: Vec<String>,
-    /// The globs of both in the order given, each with whether it includes.
-    #[arg(skip)]
-    pub globs: Vec<(String, bool)>,
+    #[command(flatten)]
+    globs: Globs,
     /// Say nothing of files that cannot be opened
     #[arg(short = 's', long, help_heading = "Files")]
     pub no_messages: bool,
@@ -44,16 +79,41 @@ pub struct Grep {
     help: (),
 }
 
-impl Grep {
-    /// Fills `globs`. Only `matches` know the order between two flags.
-    pub(super) fn order_globs(&mut self, matches: &ArgMatches) {
-        let mut all = Vec::new();
-        for (id, globs) in [("include", &self.include), ("exclude", &self.exclude)] {
-            let places = matches.indices_of(id).into_iter().flatten();
-            all.extend(places.zip(globs).map(|(at, glob)| (at, (glob.clone(), id == "include"))));
+/// The globs of `--include` and `--exclude` in the order given, which clap's derive would lose.
+#[derive(Debug)]
+struct Globs(Vec<(String, bool)>);
+
+impl FromArgMatches for Globs {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let mut by_index = BTreeMap::new();
+        for flag in ["include", "exclude"] {
+            let globs = matches.get_many::<String>(flag).unwrap_or_default();
+            for (index, glob) in matches.indices_of(flag).unwrap_or_default().zip(globs) {
+                by_index.insert(index, (glob.clone(), flag == "include"));
+            }
         }
-        all.sort();
-        self.globs = all.into_iter().map(|(_, glob)| glob).collect();
+        Ok(Self(by_index.into_values().collect()))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|globs| *self = globs)
+    }
+}
+
+impl Args for Globs {
+    fn augment_args(command: Command) -> Command {
+        let flag = |name| {
+            let flag = Arg::new(name).long(name).value_name("GLOB").action(ArgAction::Append);
+            flag.help_heading("Files")
+        };
+        let include =
+            "Search only files whose names match GLOB, with or without their compression's suffix";
+        let exclude = "Skip files whose names match GLOB";
+        command.arg(flag("include").help(include)).arg(flag("exclude").help(exclude))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
     }
 }
 

@@ -49,24 +49,27 @@ pub fn for_guessed_command(file: &Path) -> Option<String> {
 
 /// Advice if the first file of a line without a command is missing, and named much like a command.
 pub fn for_mistyped_command(file: &Path) -> Option<String> {
-    let word = missing_name(file)?;
+    let word = missing_name(file).filter(|word| !word.contains(['.', '/']))?;
     let huff = CommandLine::command();
     let commands = huff.get_subcommands();
     let names = commands.flat_map(|command| command.get_all_aliases().chain([command.get_name()]));
-    let is_close = |&(slips, name): &(usize, &str)| slips <= (name.len() / 3).min(2);
-    let slips =
-        names.chain(["help"]).map(|name| match word.len() >= 4 && name.starts_with(&word) {
-            true => (usize::from(name != word), name),
-            false => (strsim::damerau_levenshtein(&word, name), name),
-        });
-    let (_, command) = slips.filter(is_close).min().filter(|_| !word.contains(['.', '/']))?;
+    let candidates = names.chain(["help"]).map(|name| (slips(&word, name), name));
+    let close = candidates.filter(|&(slips, name)| slips <= (name.len() / 3).min(2));
+    let (_, command) = close.min()?;
     let typed = escape::path(file);
-    Some(match typed == command {
-        true => format!(
+    Some(if typed == command {
+        format!(
             "there is no file '{typed}', and flags go after the command: huff {typed} [OPTIONS]"
-        ),
-        false => format!("'{typed}' is neither a file nor a command. Did you mean '{command}'?"),
+        )
+    } else {
+        format!("'{typed}' is neither a file nor a command. Did you mean '{command}'?")
     })
+}
+
+/// The typing errors that turn `name` into `word`. An abbreviation such as `decomp` counts as one.
+fn slips(word: &str, name: &str) -> usize {
+    let is_abbreviation = word.len() >= 4 && word != name && name.starts_with(word);
+    if is_abbreviation { 1 } else { strsim::damerau_levenshtein(word, name) }
 }
 
 /// The name in lower case, unless such a file exists.

@@ -4,12 +4,13 @@
 use clap::{Arg, ArgAction, ArgGroup, Parser, Subcommand};
 
 use super::{
-    flags::*,
+    flags::{
+        Cat, Compress, Decompress, Detail, List, MethodFlags, OutputFlags, Part, Sources, Test,
+        WorkFlags,
+    },
     grep::Grep,
-    method::Method,
     trees::{Bits, Explain, Train},
 };
-use crate::cli::files;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -45,68 +46,33 @@ pub struct CommandLine {
     pub(super) command: Option<Command>,
     /// Decompress; with -c and -f, as the command cat does
     #[arg(short, long, alias = "uncompress")]
-    decompress: bool,
+    pub(super) decompress: bool,
     /// Verify compressed files without writing anything; with --salvage, a dry run
     #[arg(short, long, conflicts_with_all = ["output", "output_dir"])]
-    test: bool,
+    pub(super) test: bool,
     /// Show the sizes of compressed files
     #[arg(short, long, conflicts_with_all = ["output", "output_dir", "test"])]
-    list: bool,
+    pub(super) list: bool,
     /// Restore damaged files that have parity, under their own names
     #[arg(long, conflicts_with_all = ["decompress", "test", "list", "compress", "recompress", "any_format", "rm"])]
-    repair: bool,
+    pub(super) repair: bool,
     #[command(flatten)]
-    method: Method,
+    pub(super) method: MethodFlags,
     #[command(flatten)]
     pub(super) sources: Sources,
     #[command(flatten)]
-    targets: Targets,
+    pub(super) output: OutputFlags,
     #[command(flatten)]
-    work: Work,
+    pub(super) work: WorkFlags,
     #[command(flatten)]
-    part: Part,
+    pub(super) part: Part,
     #[command(flatten)]
-    detail: Detail,
+    pub(super) detail: Detail,
 }
 
 impl CommandLine {
     pub(super) fn is_compressing(&self) -> bool {
         !(self.decompress || self.test || self.list || self.repair)
-    }
-
-    /// The command that was named, or the one that the flags stand for.
-    pub(super) fn into_command(self) -> Command {
-        let Self {
-            command,
-            decompress,
-            test,
-            list,
-            repair,
-            method,
-            sources,
-            targets,
-            mut work,
-            part,
-            detail,
-        } = self;
-        let force = targets.force;
-        let is_filter = sources.files.iter().all(|path| files::is_dash(path));
-        work.is_filter = is_filter && !test && targets.output.is_none();
-        match command {
-            Some(command) => command,
-            None if list => Command::List(List { sources, detail, quiet: work.quiet, force }),
-            None if test => Command::Test(Test { sources, salvage: part.salvage, force, work }),
-            None if decompress || repair => Command::Decompress(Decompress {
-                repairs: repair,
-                copies_other_files: force && targets.stdout,
-                sources,
-                targets,
-                part,
-                work,
-                ..Decompress::default()
-            }),
-            None => Command::Compress(Compress { sources, targets, method, work }),
-        }
     }
 }
 

@@ -1,59 +1,66 @@
-//! From the words typed to one valid command, or to a hint.
+//! From the words typed to one valid [`Job`], or to a hint.
+//!
+//! `line`, `flags`, `grep` and `trees` declare the flags for clap, and `resolve` turns what clap has
+//! found into the `job`. Nothing after that looks at a flag or at the environment.
 
 mod clusters;
-mod environment;
 mod flags;
 mod grep;
 mod hints;
+mod job;
 mod level;
 mod line;
-mod method;
+pub mod manual;
+mod resolve;
 mod sizes;
 mod trees;
 
 use std::{
     env,
     ffi::OsString,
+    fmt::Display,
     io::{self, IsTerminal, Write},
     path::Path,
 };
 
 use clap::{ArgMatches, CommandFactory, FromArgMatches, error::ErrorKind};
 
-pub use flags::*;
-pub use grep::{Grep, Matching, Printing};
-pub use line::{Command, CommandLine};
-pub use method::Method;
+pub use flags::{List, Sources};
+pub use grep::{Matching, Printing, SearchJob};
+pub use job::{Coding, Destination, FileJob, Formats, Job, Method, Mode, When};
+#[cfg(test)]
+pub use resolve::resolve;
 pub use sizes::ByteRange;
 pub use trees::*;
 
-use crate::cli::{
-    files,
-    terminal::{
-        escape,
-        report::{self, SUCCESS, WRONG_USAGE},
-    },
+use crate::cli::terminal::{
+    escape,
+    report::{self, SUCCESS, WRONG_USAGE},
 };
+use line::CommandLine;
 
 /// What `-h` prints. It fits 40 lines of 80 columns.
 const SUMMARY: &str = include_str!("summary.txt");
 
-/// The command to run, or the exit code after the help or a usage error has been printed.
-pub fn parse() -> Result<Command, u8> {
-    parse_words(env::args_os().collect()).map(environment::apply).and_then(check).map_err(|error| {
-        if !error.use_stderr() {
-            return error.print().map_or(report::failure(), |()| SUCCESS);
-        }
-        // The message quotes what was typed, which may hold anything.
-        let text = error.render().to_string();
-        let _ = text
-            .lines()
-            .try_for_each(|line| writeln!(io::stderr(), "{}", escape::text(line.as_bytes())));
-        WRONG_USAGE
-    })
+/// The job, or the exit code after the help or a usage error has been printed.
+pub fn parse() -> Result<Job, u8> {
+    let line = parse_words(env::args_os().collect()).map_err(print_error)?;
+    resolve::resolve(line).map_err(|error| print_error(wrong_usage(error)))
 }
 
-fn parse_words(mut words: Vec<OsString>) -> Result<Command, clap::Error> {
+/// Returns the exit code. To clap, a request for the help is an error too.
+fn print_error(error: clap::Error) -> u8 {
+    if !error.use_stderr() {
+        return error.print().map_or(report::failure(), |()| SUCCESS);
+    }
+    // The message quotes what was typed, which may hold anything.
+    for line in error.render().to_string().lines() {
+        let _ = writeln!(io::stderr(), "{}", escape::text(line.as_bytes()));
+    }
+    WRONG_USAGE
+}
+
+fn parse_words(mut words: Vec<OsString>) -> Result<CommandLine, clap::Error> {
     let program = words.first().and_then(|word| Path::new(word).file_stem()?.to_str());
     let implied = match program {
         Some("huffcat") => Some("-dcf"),
@@ -74,15 +81,16 @@ fn parse_words(mut words: Vec<OsString>) -> Result<Command, clap::Error> {
         let hint = first_file.and_then(hints::for_guessed_command);
         hint.or_else(|| hints::for_unknown_flag(&error)).map_or(error, wrong_usage)
     })?;
-    let first_file = line.sources.files.first().filter(|_| implied.is_none());
-    let first_file = first_file
-        .filter(|file| line.is_compressing() || line.sources.suffix.complete(file).is_none());
-    let hint =
-        |file| hints::for_guessed_command(file).or_else(|| hints::for_mistyped_command(file));
-    match first_file.and_then(|file| hint(file)) {
-        Some(hint) => Err(wrong_usage(hint)),
-        None => Ok(line.into_command()),
+    if implied.is_none()
+        && let Some(file) = line.sources.files.first()
+        // In `huff -d logs`, the name stands for logs.huf if that exists.
+        && (line.is_compressing() || line.sources.suffix.complete(file).is_none())
+        && let Some(hint) =
+            hints::for_guessed_command(file).or_else(|| hints::for_mistyped_command(file))
+    {
+        return Err(wrong_usage(hint));
     }
+    Ok(line)
 }
 
 fn parse_line(words: Vec<OsString>) -> Result<CommandLine, clap::Error> {
@@ -102,12 +110,7 @@ fn parse_line(words: Vec<OsString>) -> Result<CommandLine, clap::Error> {
     let huff = if wants_all { huff } else { huff.override_help(SUMMARY) };
     let mut matches = huff.try_get_matches_from(words)?;
     refuse_repeats(matches.subcommand().map_or(&matches, |(_, matches)| matches))?;
-    let of_search = matches.subcommand_matches("grep").cloned();
-    let mut line = CommandLine::from_arg_matches_mut(&mut matches)?;
-    if let (Some(Command::Grep(args)), Some(matches)) = (&mut line.command, of_search) {
-        args.order_globs(&matches);
-    }
-    Ok(line)
+    CommandLine::from_arg_matches_mut(&mut matches)
 }
 
 /// The last of most flags wins. But whoever names two bases or tables expects both to be used.
@@ -120,96 +123,7 @@ fn refuse_repeats(matches: &ArgMatches) -> Result<(), clap::Error> {
     Ok(())
 }
 
-fn wrong_usage(message: impl AsRef<str>) -> clap::Error {
-    clap::Error::raw(
-        ErrorKind::ArgumentConflict,
-        format!("{}\n\nFor more information, try '--help'.", message.as_ref()),
-    )
-}
-
-/// The rules that clap cannot express.
-fn check(command: Command) -> Result<Command, clap::Error> {
-    if let Command::Compress(Compress { method, .. }) = &command {
-        check_method(*method)?;
-    }
-    match &command {
-        Command::Compress(Compress { sources, targets, work, .. })
-        | Command::Decompress(Decompress { sources, targets, work, .. }) => {
-            check_work(work, sources)?;
-            check_targets(
-                sources,
-                targets,
-                matches!(&command, Command::Decompress(args) if args.part.range.is_some()),
-            )?;
-        }
-        Command::Test(Test { sources, work, .. }) | Command::Cat(Cat { sources, work, .. }) => {
-            check_work(work, sources)?
-        }
-        Command::Decode(args) if args.source.path().is_none() => {
-            return Err(wrong_usage("decode needs --table or --codes"));
-        }
-        Command::Encode(args) | Command::Decode(args) => {
-            check_table(args.source.path(), || args.message.is_stdin())?
-        }
-        Command::Explain(args)
-            if args.steps && matches!(args.format, Format::Dot | Format::Svg) =>
-        {
-            return Err(wrong_usage("--steps needs --format text or json"));
-        }
-        Command::Explain(args) => {
-            check_table(args.codes.as_deref(), || args.has_weights_on_stdin())?
-        }
-        _ => {}
-    }
-    Ok(command)
-}
-
-fn check_method(method: Method) -> Result<(), clap::Error> {
-    let level = method.level();
-    if let Some(flag) = method.flag_that_needs_a_level().filter(|_| level == 0) {
-        return Err(wrong_usage(format!("{flag} needs a level from -1 up, not -0")));
-    }
-    if method.long.is_some() && method.rsyncable {
-        return Err(wrong_usage(
-            "--long cannot be used with --rsyncable: it makes chunks depend on earlier ones, so a \
-             change in the input would not stay local in the output",
-        ));
-    }
-    if let Some(flag) = method.flag_against_parity() {
-        return Err(wrong_usage(format!(
-            "--parity cannot be used with {flag}: it holds back 16 MiB of output at a time, and \
-             each parity byte depends on all of it"
-        )));
-    }
-    let most = *method.options(huff::Options::new()).chunk_size_range().end();
-    if method.chunk_size.is_some_and(|size| size > most) {
-        let mib = most >> 20;
-        return Err(wrong_usage(format!("at level {level}, --chunk-size is at most {mib}M")));
-    }
-    Ok(())
-}
-
-fn check_work(work: &Work, sources: &Sources) -> Result<(), clap::Error> {
-    if work.patch_from.as_deref().is_some_and(files::is_stdin) && sources.has_stdin() {
-        return Err(wrong_usage("the base and the input cannot both come from stdin"));
-    }
-    check_table(work.table.as_deref(), || sources.has_stdin())
-}
-
-fn check_table(table: Option<&Path>, reads_stdin: impl Fn() -> bool) -> Result<(), clap::Error> {
-    if table.is_some_and(files::is_stdin) && reads_stdin() {
-        return Err(wrong_usage("the table and the input cannot both come from stdin"));
-    }
-    Ok(())
-}
-
-fn check_targets(sources: &Sources, targets: &Targets, has_range: bool) -> Result<(), clap::Error> {
-    if targets.output.is_some() && sources.files.len() > 1 {
-        return Err(wrong_usage("-o takes one input; use --output-dir or -c for several"));
-    }
-    let names_a_file = sources.files.iter().any(|path| !files::is_dash(path));
-    if has_range && names_a_file && targets.output.is_none() && !targets.stdout {
-        return Err(wrong_usage("--range gives only a part of the file, so it needs -c or -o"));
-    }
-    Ok(())
+fn wrong_usage(message: impl Display) -> clap::Error {
+    let message = format!("{message}\n\nFor more information, try '--help'.");
+    clap::Error::raw(ErrorKind::ArgumentConflict, message)
 }

@@ -38,10 +38,12 @@ pub(super) fn parse_window(text: &str) -> Result<usize, String> {
     let size = usize::try_from(size).ok().filter(|size| Options::WINDOWS.contains(size));
     size.ok_or_else(|| {
         let (least, most) = Options::WINDOWS.into_inner();
-        let (sizes, powers) = ([least >> 10, most >> 30], [least, most].map(usize::ilog2));
         format!(
             "expected a size from {}K to {}G, or {} to {} for that power of two",
-            sizes[0], sizes[1], powers[0], powers[1]
+            least >> 10,
+            most >> 30,
+            least.ilog2(),
+            most.ilog2()
         )
     })
 }

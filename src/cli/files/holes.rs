@@ -6,7 +6,7 @@ use std::{
     iter,
 };
 
-use super::platform;
+use super::linux;
 
 /// Each aligned run of this many zeros becomes a hole. Shorter ones would only scatter the file.
 const GRAIN: usize = 32 << 10;
@@ -14,7 +14,7 @@ const GRAIN: usize = 32 << 10;
 /// Reads as usual, but without asking the system for the zeros of a hole.
 pub(super) fn read(mut file: &File, bytes: &mut [u8]) -> io::Result<usize> {
     let position = file.stream_position()?;
-    let hole = platform::next_data(file, position).map_or(0, |data| data.saturating_sub(position));
+    let hole = linux::next_data(file, position).map_or(0, |data| data.saturating_sub(position));
     let zeros = hole.min(bytes.len() as u64);
     file.seek(SeekFrom::Start(position + zeros))?;
     bytes[..zeros as usize].fill(0);

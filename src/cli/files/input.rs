@@ -10,14 +10,15 @@ use std::{
 use anyhow::{Context, Result, anyhow, ensure};
 
 use super::{
-    Kind, names,
+    FileType, linux, names,
     platform::{self, Attributes, FileId},
     reading::Reading,
 };
 
+/// An open file, pipe or device. Several threads may share it, and read it through `&Input`.
 pub struct Input {
     pub(super) file: File,
-    pub(super) kind: Kind,
+    pub(super) kind: FileType,
     /// Where a regular file stood when it was opened. A descriptor may have been read before.
     pub(super) origin: u64,
     pub(super) skips_holes: bool,
@@ -32,12 +33,13 @@ pub struct Input {
 impl Input {
     /// Opens what the user has named.
     pub fn open(path: &Path) -> Result<Self> {
-        let opened = match names::is_dash(path) {
-            true => platform::duplicate(io::stdin()),
-            false => platform::open_descriptor(path).unwrap_or_else(|| File::open(path)),
+        let opened = if names::is_dash(path) {
+            platform::duplicate(io::stdin())
+        } else {
+            platform::open_descriptor(path).unwrap_or_else(|| File::open(path))
         };
         let input = Self::new(opened.context("cannot open")?, path)?;
-        ensure!(input.kind != Kind::Folder, "is a folder");
+        ensure!(input.kind != FileType::Folder, "is a folder");
         Ok(input)
     }
 
@@ -57,7 +59,11 @@ impl Input {
         Ok(Self {
             attributes: metadata.as_ref().map(|metadata| Attributes::of_file(&file, metadata)),
             skips_holes: false,
-            origin: if kind == Kind::File && !is_named { (&file).stream_position()? } else { 0 },
+            origin: if kind == FileType::File && !is_named {
+                (&file).stream_position()?
+            } else {
+                0
+            },
             reading: Reading::new(),
             file,
             kind,
@@ -110,15 +116,15 @@ impl Input {
     }
 
     pub fn is_file(&self) -> bool {
-        self.kind == Kind::File
+        self.kind == FileType::File
     }
 
     /// Whether this is the regular file that stdout writes to.
     pub fn is_stdout(&self) -> bool {
         static STDOUT: LazyLock<Option<FileId>> = LazyLock::new(|| {
             let stdout = platform::duplicate(io::stdout()).ok()?;
-            matches!(platform::examine(&stdout), Ok((Kind::File, _)))
-                .then(|| FileId::of_file(&stdout).ok())?
+            let (kind, _) = platform::examine(&stdout).ok()?;
+            FileId::of_file(&stdout).ok().filter(|_| kind == FileType::File)
         });
         STDOUT.is_some() && *STDOUT == FileId::of_file(&self.file).ok()
     }
@@ -138,7 +144,7 @@ impl Input {
             return Ok(Some("it is not a regular file"));
         }
         // This comes first, so that the last lines of a writer that has just left count as a change.
-        let has_writer = platform::has_writer(&self.file);
+        let has_writer = linux::has_writer(&self.file);
         ensure!(self.is_at_its_path(), "it was moved or replaced while it was read");
         let is_unchanged = self.len() == Some(self.offset()) && self.is_unchanged();
         ensure!(is_unchanged, "it changed while it was read");
@@ -160,7 +166,8 @@ impl Input {
     }
 }
 
-/// The files of `/sys` claim a page that they do not have, and must be read to be known.
+/// Small files are left out, because those of `/sys` have a length and no blocks, like a hole,
+/// although reading them gives text.
 fn is_worth_skipping(metadata: &Metadata) -> bool {
     metadata.len() >= 1 << 20 && platform::is_sparse(metadata)
 }

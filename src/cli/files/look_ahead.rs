@@ -13,13 +13,9 @@ const PATIENCE: Duration = Duration::from_millis(100);
 impl Input {
     /// The first `len` bytes, or all that there are. The input is left at its start.
     pub fn peek(&self, len: usize) -> io::Result<Vec<u8>> {
-        self.look_ahead(
-            |_| false,
-            |input| {
-                let mut start = Vec::new();
-                input.take(len as u64).read_to_end(&mut start).map(|_| start)
-            },
-        )
+        let mut start = Vec::new();
+        self.look_ahead(|_| false, |input| input.take(len as u64).read_to_end(&mut start))?;
+        Ok(start)
     }
 
     /// Lets `look` read and seek from the start on, and then goes back there.
@@ -51,7 +47,8 @@ impl LookAhead<'_> {
     /// Waits until the pipe has brought the byte at its position. Returns false if it has ended
     /// before, or is not worth waiting for.
     fn wait_for_pipe(&mut self) -> io::Result<bool> {
-        let (mut position, mut piece) = (self.input.position(), [0; 32 << 10]);
+        let mut position = self.input.position();
+        let mut piece = [0; 32 << 10];
         while position.kept().len() as u64 <= position.offset {
             if self.deadline.is_some_and(|deadline| deadline <= Instant::now()) {
                 if (self.is_enough)(position.kept()) {

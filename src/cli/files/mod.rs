@@ -1,10 +1,15 @@
 //! The one place that opens, creates, replaces and removes files.
+//!
+//! A `walk` turns the names given into sources, and each of those is opened as an `input`. The
+//! `outputs` of a job say where an `output` may go, and give a new file its name once it is complete.
 
 mod background_reader;
 mod file_set;
 mod folders;
 mod holes;
 mod input;
+#[cfg_attr(not(target_os = "linux"), path = "not_linux.rs")]
+mod linux;
 mod look_ahead;
 mod names;
 mod output;
@@ -16,28 +21,28 @@ mod platform;
 mod position;
 mod print;
 mod reading;
-mod spool;
 mod suffix;
 mod temporary_file;
 mod walk;
+mod watch;
 
 pub use holes::is_zeros;
 pub use input::Input;
 pub use names::{folder_of, is_dash, is_stdin, name};
 pub use output::Output;
-pub use outputs::{Outputs, Target};
+pub use outputs::{OutputRules, Outputs, Target};
 pub use platform::{
     end_if_told_to_finish, expect_short_run, finish_on_signal, is_told_to_finish, memory_limits,
     prepare_process, spare_descriptors,
 };
 pub use print::print;
-pub use spool::spool;
 pub use suffix::Suffix;
-pub use walk::{Source, Wanted, walk};
+pub use walk::{Source, Walk, Wanted};
+pub use watch::watch;
 
 /// What a path or an open file leads to.
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+enum FileType {
     File,
     Folder,
     Pipe,

@@ -8,26 +8,34 @@ use std::{
 
 use anyhow::{Result, anyhow, ensure};
 
-use super::{Kind, holes, pipe::Traffic, platform, temporary_file::TemporaryFile};
+use super::{FileType, holes, pipe::Traffic, platform, temporary_file::TemporaryFile};
 
+/// An open output. [`Outputs`](super::Outputs) creates and completes it.
 pub struct Output {
     pub(super) name: String,
-    pub(super) sink: Sink,
+    pub(super) medium: Medium,
     written: u64,
     may_have_holes: bool,
     traffic: Traffic,
 }
 
-pub(super) enum Sink {
-    /// A regular file that gets its name once it is complete.
-    NewFile { file: TemporaryFile, path: PathBuf, replaces_input: bool },
+pub(super) enum Medium {
+    NewFile(NewFile),
     /// A descriptor, a pipe or a device: written to as it is.
-    Existing(File, Kind),
+    Existing(File, FileType),
+    Nowhere,
+}
+
+/// A regular file that gets its name once it is complete.
+pub(super) struct NewFile {
+    pub temporary: TemporaryFile,
+    pub path: PathBuf,
+    pub replaces_input: bool,
 }
 
 impl Output {
-    pub(super) fn new(name: String, sink: Sink) -> Self {
-        Self { name, sink, written: 0, may_have_holes: false, traffic: Traffic::default() }
+    pub(super) fn new(name: String, medium: Medium) -> Self {
+        Self { name, medium, written: 0, may_have_holes: false, traffic: Traffic::default() }
     }
 
     /// Lets runs of zeros become holes, but only in a new file. In an existing one, a hole would
@@ -41,17 +49,26 @@ impl Output {
     }
 
     pub fn is_new_file(&self) -> bool {
-        matches!(self.sink, Sink::NewFile { .. })
+        matches!(self.medium, Medium::NewFile(_))
+    }
+
+    pub fn replaces_input(&self) -> bool {
+        matches!(&self.medium, Medium::NewFile(new) if new.replaces_input)
+    }
+
+    /// How many bytes have been written.
+    pub fn len(&self) -> u64 {
+        self.written
     }
 
     /// What has been written, from its start, if this is a new file.
     pub fn read_back(&self) -> Option<io::Result<&File>> {
-        let Sink::NewFile { file: temporary, .. } = &self.sink else { return None };
+        let Medium::NewFile(NewFile { temporary, .. }) = &self.medium else { return None };
         Some(temporary.file().rewind().map(|()| temporary.file()))
     }
 
     pub fn may_reach_terminal(&self) -> bool {
-        matches!(self.sink, Sink::Existing(_, Kind::Pipe)) || self.is_terminal()
+        matches!(self.medium, Medium::Existing(_, FileType::Pipe)) || self.is_terminal()
     }
 
     pub fn refuse_terminal(&self) -> Result<()> {
@@ -64,20 +81,21 @@ impl Output {
     }
 
     fn is_terminal(&self) -> bool {
-        matches!(&self.sink, Sink::Existing(file, _) if file.is_terminal())
+        matches!(&self.medium, Medium::Existing(file, _) if file.is_terminal())
     }
 }
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let len = match &self.sink {
-            Sink::NewFile { file: temporary, .. } if self.may_have_holes => {
+        let len = match &self.medium {
+            Medium::NewFile(NewFile { temporary, .. }) if self.may_have_holes => {
                 holes::write(temporary.file(), self.written, bytes)?
             }
-            Sink::NewFile { file: temporary, .. } => temporary.file().write(bytes)?,
-            Sink::Existing(file, _) => platform::write_blocking(file, bytes)?,
+            Medium::NewFile(NewFile { temporary, .. }) => temporary.file().write(bytes)?,
+            Medium::Existing(file, _) => platform::write_blocking(file, bytes)?,
+            Medium::Nowhere => bytes.len(),
         };
-        if let Sink::Existing(pipe, Kind::Pipe) = &self.sink {
+        if let Medium::Existing(pipe, FileType::Pipe) = &self.medium {
             self.traffic.add(pipe, len);
         }
         self.written += len as u64;

@@ -9,12 +9,12 @@ use std::{
 use anyhow::{Context, Result, bail, ensure};
 
 use super::{
-    Kind,
+    FileType,
     file_set::FileSet,
-    folders::Folders,
+    folders,
     input::Input,
     names::{folder_of, is_dash, is_descriptor},
-    output::{Output, Sink},
+    output::{Medium, NewFile, Output},
     platform::{self, Attributes, FileId},
     temporary_file::TemporaryFile,
     walk::Source,
@@ -33,6 +33,8 @@ pub enum Target {
     Derived(PathBuf),
     /// The input's own name. The input is replaced under the rules of `--rm`.
     InPlace(PathBuf),
+    /// For a test: the bytes are dropped.
+    Nowhere,
 }
 
 impl Target {
@@ -42,46 +44,51 @@ impl Target {
     }
 }
 
-/// Creates the outputs of one run.
-pub struct Outputs {
-    may_replace: bool,
+/// What a job's outputs may and must do.
+#[derive(Clone, Copy, Default)]
+pub struct OutputRules {
+    pub may_replace: bool,
     /// Whether each output must survive a power cut, because its source is about to go.
-    must_sync: bool,
-    /// This run's own files, which not even `-f` may replace.
-    written: FileSet,
+    pub must_sync: bool,
     /// Whether different inputs, such as `a` and `a.gz`, lead to one name.
-    shares_names: bool,
-    /// Inputs that serve the whole run, a table, its samples or a base. `-f` does not replace them either.
+    pub shares_names: bool,
+}
+
+/// Creates the outputs of one job. Not even `-f` replaces a file in one of its three sets.
+#[derive(Default)]
+pub struct Outputs {
+    rules: OutputRules,
+    /// The job's own outputs.
+    written: FileSet,
+    /// The inputs that serve the whole job: a table, its samples or a base.
     protected: FileSet,
-    /// The other inputs, which may not have been read yet. `-f` does not replace them either.
+    /// The other inputs, which may not have been read yet.
     sources: FileSet,
 }
 
 impl Outputs {
-    pub fn new(may_replace: bool, must_sync: bool) -> Self {
-        let [written, protected, sources] = Default::default();
-        Self { may_replace, must_sync, written, shares_names: false, protected, sources }
+    pub fn new(rules: OutputRules) -> Self {
+        Self { rules, ..Self::default() }
     }
 
-    /// For a run in which `a` and `a.gz` lead to one name. What has that name may be the only copy
-    /// of the other, so no error suggests `-f`.
-    pub fn expect_shared_names(&mut self) {
-        self.shares_names = true;
-    }
-
-    /// What to do about a file that is in an output's way.
+    /// What to do about a file that is in an output's way. Where `a` and `a.gz` lead to one name,
+    /// that file may be the only copy of the other, so `-f` is not suggested.
     fn remedy(&self) -> &'static str {
-        match self.shares_names {
-            true => "it may hold other data, so rename it or the input",
-            false => "-f replaces it",
+        if self.rules.shares_names {
+            "it may hold other data, so rename it or the input"
+        } else {
+            "-f replaces it"
         }
     }
 
     /// Keeps the output of one source from replacing another. Without `-f` none can.
     pub fn spare(&mut self, sources: impl Iterator<Item = Source>) {
-        if self.may_replace {
-            for source in sources {
-                source.named_path().inspect(|path| self.sources.insert(path));
+        if !self.rules.may_replace {
+            return;
+        }
+        for source in sources {
+            if let Some(path) = source.named_path() {
+                self.sources.insert(path);
             }
         }
     }
@@ -102,36 +109,37 @@ impl Outputs {
 
     /// Opens `target` for what is made from `input`.
     pub fn create(&self, target: &Target, input: Option<&Input>) -> Result<Output> {
-        let (name, sink) = match target {
+        let (name, medium) = match target {
             Target::Stdout => {
                 ("stdout".into(), self.take_descriptor(platform::duplicate(io::stdout()), input))
             }
+            Target::Nowhere => ("nowhere".into(), Ok(Medium::Nowhere)),
             Target::Given(path) => (escape::path(path), self.open_given(path, input)),
             Target::Derived(path) => (escape::path(path), self.create_file(path, input)),
             Target::InPlace(path) => (escape::path(path), self.create_replacement(path, input)),
         };
-        let sink = sink.with_context(|| format!("cannot write {name}"))?;
-        Ok(Output::new(name, sink))
+        let medium = medium.with_context(|| format!("cannot write {name}"))?;
+        Ok(Output::new(name, medium))
     }
 
     /// Writes in place to anything but a regular file.
-    fn open_given(&self, path: &Path, input: Option<&Input>) -> Result<Sink> {
+    fn open_given(&self, path: &Path, input: Option<&Input>) -> Result<Medium> {
         if let Some(opened) = platform::open_descriptor(path) {
             return self.take_descriptor(opened, input);
         }
         let kind = match platform::examine_path(path) {
-            Ok((Kind::Folder, _)) => bail!("it is a folder; --output-dir writes into one"),
-            Ok((kind, _)) if kind != Kind::File || is_descriptor(path) => kind,
+            Ok(FileType::Folder) => bail!("it is a folder; --output-dir writes into one"),
+            Ok(kind) if kind != FileType::File || is_descriptor(path) => kind,
             _ => return self.create_file(path, input),
         };
         self.refuse_input(FileId::of_path(path).ok(), kind, input)?;
-        ensure!(kind != Kind::Disk || self.may_replace, "it is a disk; -f overwrites it");
-        let file = File::options().write(true).append(kind == Kind::File).open(path)?;
-        Ok(Sink::Existing(file, kind))
+        ensure!(kind != FileType::Disk || self.rules.may_replace, "it is a disk; -f overwrites it");
+        let file = File::options().write(true).append(kind == FileType::File).open(path)?;
+        Ok(Medium::Existing(file, kind))
     }
 
     /// Starts a new regular file, which will take the place of whatever is at `path`.
-    fn create_file(&self, path: &Path, input: Option<&Input>) -> Result<Sink> {
+    fn create_file(&self, path: &Path, input: Option<&Input>) -> Result<Medium> {
         let replaced = match fs::symlink_metadata(path) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => None,
             entry => {
@@ -147,20 +155,20 @@ impl Outputs {
             Some(model) => model.mode_for_new_file(folder_of(path)),
             None => 0o666,
         };
-        let file = TemporaryFile::create(folder_of(path), mode)?;
-        Ok(Sink::NewFile { file, path: path.into(), replaces_input: false })
+        let temporary = TemporaryFile::create(folder_of(path), mode)?;
+        Ok(Medium::NewFile(NewFile { temporary, path: path.into(), replaces_input: false }))
     }
 
-    fn create_replacement(&self, path: &Path, input: Option<&Input>) -> Result<Sink> {
+    fn create_replacement(&self, path: &Path, input: Option<&Input>) -> Result<Medium> {
         let is_file = input.is_some_and(Input::is_file) && !path.is_symlink();
         ensure!(is_file, "it is not a regular file; name the output with -o");
         ensure!(!self.protected.contains(path), IS_PROTECTED);
-        let file = TemporaryFile::create(folder_of(path), platform::PRIVATE)?;
-        Ok(Sink::NewFile { file, path: path.into(), replaces_input: true })
+        let temporary = TemporaryFile::create(folder_of(path), platform::PRIVATE)?;
+        Ok(Medium::NewFile(NewFile { temporary, path: path.into(), replaces_input: true }))
     }
 
     fn check_replaceable(&self, path: &Path, input: Option<&Input>) -> Result<()> {
-        self.refuse_input(FileId::of_path(path).ok(), Kind::File, input)?;
+        self.refuse_input(FileId::of_path(path).ok(), FileType::File, input)?;
         let input_path = input.and_then(|input| input.path.as_deref());
         ensure!(!input_path.is_some_and(|input| FileSet::of(input).contains(path)), IS_INPUT);
         ensure!(!self.protected.contains(path), IS_PROTECTED);
@@ -169,34 +177,28 @@ impl Outputs {
             "another input has just been written to it; rename one of the two"
         );
         ensure!(!self.sources.contains(path), "it is another input; rename one of the two");
-        ensure!(self.may_replace, "it already exists; {}", self.remedy());
+        ensure!(self.rules.may_replace, "it already exists; {}", self.remedy());
         Ok(())
     }
 
     /// Completes an output. Returns a warning if any of the input's attributes were lost.
     pub fn commit(&mut self, output: Output, input: Option<&Input>) -> Result<Option<String>> {
-        let Output { name, sink, .. } = output;
-        let committed = match sink {
-            Sink::Existing(file, _) => platform::close(file).map(|()| None).map_err(Into::into),
-            Sink::NewFile { file, path, replaces_input } => {
-                self.publish(file, &path, input, replaces_input)
-            }
+        let Output { name, medium, .. } = output;
+        let committed = match medium {
+            Medium::Nowhere => Ok(None),
+            Medium::Existing(file, _) => platform::close(file).map(|()| None).map_err(Into::into),
+            Medium::NewFile(new) => self.publish(new, input),
         };
         committed.with_context(|| format!("cannot write {name}"))
     }
 
-    fn publish(
-        &mut self,
-        temporary: TemporaryFile,
-        path: &Path,
-        input: Option<&Input>,
-        replaces_input: bool,
-    ) -> Result<Option<String>> {
-        let must_sync = self.must_sync || replaces_input;
+    fn publish(&mut self, new: NewFile, input: Option<&Input>) -> Result<Option<String>> {
+        let NewFile { temporary, ref path, replaces_input } = new;
+        let must_sync = self.rules.must_sync || replaces_input;
         let source =
             input.filter(|input| input.is_file()).and_then(|input| input.attributes.as_ref());
-        // The input is about to go, so they would be lost. They go first, since they can only be
-        // set while the file is writable.
+        // Extended attributes would be lost with an input that is about to go. They are set first,
+        // since that needs a file that is still writable.
         let extended = input
             .filter(|input| must_sync && input.is_file())
             .and_then(|input| {
@@ -214,14 +216,14 @@ impl Outputs {
         {
             bail!(reason);
         }
-        let file = match temporary.publish(path, self.may_replace || replaces_input) {
+        let file = match temporary.publish(path, self.rules.may_replace || replaces_input) {
             Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
                 bail!("it has appeared meanwhile; {}", self.remedy())
             }
             outcome => outcome?,
         };
-        // This takes time and memory for each file.
-        if self.may_replace || self.shares_names {
+        // The set takes time and memory for each file, so it is kept only where it can matter.
+        if self.rules.may_replace || self.rules.shares_names {
             self.written.insert(path);
         }
         lost = lost.or(source.and_then(|source| source.hand_over(&file).err()));
@@ -239,27 +241,25 @@ impl Outputs {
     /// The path for `path` under `output_folder`, keeping its last `depth` folders as `cp -r` does.
     /// Missing folders are created.
     pub fn path_in(&self, output_folder: &Path, path: &Path, depth: usize) -> Result<PathBuf> {
-        let folders = Folders { may_replace: self.may_replace, must_sync: self.must_sync };
-        Ok(folders
-            .recreate(output_folder, path, depth)?
-            .join(path.file_name().context("has no file name")?))
+        let folder = folders::recreate(output_folder, path, depth, self.rules)?;
+        Ok(folder.join(path.file_name().context("has no file name")?))
     }
 
-    fn take_descriptor(&self, opened: io::Result<File>, input: Option<&Input>) -> Result<Sink> {
+    fn take_descriptor(&self, opened: io::Result<File>, input: Option<&Input>) -> Result<Medium> {
         let file = opened?;
         let (kind, _) = platform::examine(&file)?;
         self.refuse_input(FileId::of_file(&file).ok(), kind, input)?;
-        Ok(Sink::Existing(file, kind))
+        Ok(Medium::Existing(file, kind))
     }
 
     /// Terminals, sockets and /dev/null are read and written at once without harm.
     fn refuse_input(
         &self,
         output: Option<FileId>,
-        kind: Kind,
+        kind: FileType,
         input: Option<&Input>,
     ) -> Result<()> {
-        let Some(output) = output.filter(|_| kind != Kind::Other) else { return Ok(()) };
+        let Some(output) = output.filter(|_| kind != FileType::Other) else { return Ok(()) };
         let is_input =
             input.is_some_and(|input| FileId::of_file(&input.file).is_ok_and(|id| id == output));
         ensure!(!is_input, IS_INPUT);

@@ -5,10 +5,11 @@ use std::{
     sync::atomic::{AtomicU64, Ordering},
 };
 
-use super::platform;
+use super::linux;
 
-/// Pipes count against a quota that all of a user's programs share, so most should stay narrow.
-const PROOF: u64 = 8 << 20;
+/// Pipes count against a quota that all of a user's programs share, so one is widened only after
+/// this many bytes.
+const BUSY_AFTER: u64 = 8 << 20;
 const WIDTH: usize = 256 << 10;
 
 /// Counts the bytes that have passed through a pipe.
@@ -18,8 +19,8 @@ pub(super) struct Traffic(AtomicU64);
 impl Traffic {
     pub(super) fn add(&self, pipe: &File, len: usize) {
         let before = self.0.fetch_add(len as u64, Ordering::Relaxed);
-        if (before..before + len as u64).contains(&PROOF) {
-            platform::widen_pipe(pipe, WIDTH);
+        if (before..before + len as u64).contains(&BUSY_AFTER) {
+            linux::widen_pipe(pipe, WIDTH);
         }
     }
 }

@@ -1,24 +1,15 @@
 //! Where an input is being read. Its start can be kept, so that even a pipe can be read again.
 
-use std::io::{self, Read};
+use std::io::{self, Read, Seek};
 
-/// What lies under a [`Position`].
-pub(super) trait Device {
-    fn read(&self, bytes: &mut [u8]) -> io::Result<usize>;
+use super::input::Input;
 
-    /// Returns false if it is no regular file, and so cannot seek.
-    fn seek_by(&self, distance: i64) -> io::Result<bool>;
-
-    /// How much of its start is to be kept, at this moment.
-    fn most_kept(&self) -> usize;
-}
-
-/// A seek only changes `offset`. The device follows with the next read.
+/// A seek only changes `offset`. The file follows with the next read.
 #[derive(Default)]
 pub(super) struct Position {
     /// Where the next read begins. It counts from where the input stood when it was opened.
     pub offset: u64,
-    /// Where the device stands.
+    /// Where the file or the pipe stands.
     fetched: u64,
     /// The first bytes of the input.
     kept: Vec<u8>,
@@ -40,11 +31,11 @@ impl Position {
         Ok(())
     }
 
-    pub(super) fn read(&mut self, device: &impl Device, bytes: &mut [u8]) -> io::Result<usize> {
+    pub(super) fn read(&mut self, input: &Input, bytes: &mut [u8]) -> io::Result<usize> {
         let len = if self.offset < self.kept.len() as u64 {
             (&self.kept[self.offset as usize..]).read(bytes)?
-        } else if self.bring(device)? {
-            self.fetch(device, bytes)?
+        } else if self.catch_up(input)? {
+            self.fetch(input, bytes)?
         } else {
             0
         };
@@ -52,38 +43,41 @@ impl Position {
         Ok(len)
     }
 
-    /// Reads through a device that cannot seek, and returns its length.
-    pub(super) fn find_end(&mut self, device: &impl Device) -> io::Result<u64> {
-        self.skip_to(device, u64::MAX).map(|_| self.fetched)
+    /// Reads through a pipe, and returns its length.
+    pub(super) fn find_end(&mut self, input: &Input) -> io::Result<u64> {
+        self.skip_to(input, u64::MAX).map(|_| self.fetched)
     }
 
-    /// Brings the device to `offset`. Returns false if it ends before.
-    fn bring(&mut self, device: &impl Device) -> io::Result<bool> {
+    /// Brings the file or the pipe to `offset`. Returns false if it ends before.
+    fn catch_up(&mut self, input: &Input) -> io::Result<bool> {
         let distance = self.offset.wrapping_sub(self.fetched) as i64;
-        if distance == 0 || device.seek_by(distance)? {
+        if distance == 0 {
+            Ok(true)
+        } else if input.is_file() {
+            (&input.file).seek_relative(distance)?;
             self.fetched = self.offset;
             Ok(true)
         } else if self.offset < self.fetched {
             Err(cannot_go_back())
         } else {
-            self.skip_to(device, self.offset)
+            self.skip_to(input, self.offset)
         }
     }
 
-    fn skip_to(&mut self, device: &impl Device, target: u64) -> io::Result<bool> {
+    fn skip_to(&mut self, input: &Input, target: u64) -> io::Result<bool> {
         let mut skipped = [0; 32 << 10];
         while self.fetched < target {
             let len = (target - self.fetched).min(skipped.len() as u64) as usize;
-            if self.fetch(device, &mut skipped[..len])? == 0 {
+            if self.fetch(input, &mut skipped[..len])? == 0 {
                 return Ok(false);
             }
         }
         Ok(true)
     }
 
-    fn fetch(&mut self, device: &impl Device, bytes: &mut [u8]) -> io::Result<usize> {
-        let len = device.read(bytes)?;
-        let most = device.most_kept();
+    fn fetch(&mut self, input: &Input, bytes: &mut [u8]) -> io::Result<usize> {
+        let len = input.read_patiently(bytes)?;
+        let most = input.most_kept();
         if self.kept.len() > most {
             self.kept = Vec::new();
         } else if self.fetched == self.kept.len() as u64 && self.kept.len() + len <= most {
@@ -93,13 +87,13 @@ impl Position {
         Ok(len)
     }
 
-    /// Lets `read` take bytes straight from a device that can seek. It returns how many.
+    /// Lets `read` take bytes straight from a regular file. It returns how many.
     pub(super) fn read_directly(
         &mut self,
-        device: &impl Device,
+        input: &Input,
         read: impl FnOnce() -> io::Result<usize>,
     ) -> io::Result<usize> {
-        self.bring(device)?;
+        self.catch_up(input)?;
         let len = read()?;
         self.offset += len as u64;
         self.fetched = self.offset;

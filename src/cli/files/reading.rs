@@ -9,13 +9,8 @@ use std::{
 };
 
 use super::{
-    Kind,
-    background_reader::BackgroundReader,
-    holes,
-    input::Input,
-    pipe::Traffic,
-    platform,
-    position::{Device, Position},
+    FileType, background_reader::BackgroundReader, holes, input::Input, pipe::Traffic, platform,
+    position::Position,
 };
 
 /// The most of a pipe that is kept. That is more than all threads read before one chunk is done.
@@ -45,9 +40,10 @@ impl Reading {
     pub(super) fn new() -> Self {
         Self {
             position: Mutex::default(),
-            waiting: match platform::CAN_POLL_FOR_THE_END {
-                true => Waiting::Poll,
-                false => Waiting::Thread(Mutex::default()),
+            waiting: if platform::CAN_POLL_FOR_THE_END {
+                Waiting::Poll
+            } else {
+                Waiting::Thread(Mutex::default())
             },
             traffic: Traffic::default(),
             keeps_start: AtomicBool::new(false),
@@ -84,7 +80,7 @@ impl Input {
         if !self.is_file() {
             return self.take(most).read_to_end(bytes);
         }
-        self.position().read_directly(&Patient(self), || (&self.file).take(most).read_to_end(bytes))
+        self.position().read_directly(self, || (&self.file).take(most).read_to_end(bytes))
     }
 
     /// Ties reading to `output`: once that is dropped, a read from a silent pipe gives up.
@@ -114,25 +110,20 @@ impl Input {
             },
         };
         has_ended.store(len == Some(0), Relaxed);
-        if self.kind == Kind::Pipe {
+        if self.kind == FileType::Pipe {
             traffic.add(&self.file, len.unwrap_or(0));
         }
         Ok(len)
     }
-}
 
-/// An input whose reads wait for as long as it takes.
-struct Patient<'a>(&'a Input);
-
-impl Device for Patient<'_> {
-    fn read(&self, bytes: &mut [u8]) -> io::Result<usize> {
-        let input = self.0;
+    /// Waits for as long as it takes, unless the output has failed or a signal has come.
+    pub(super) fn read_patiently(&self, bytes: &mut [u8]) -> io::Result<usize> {
         loop {
-            if !input.is_file() && input.reading.is_abandoned.load(Relaxed) {
+            if !self.is_file() && self.reading.is_abandoned.load(Relaxed) {
                 return Err(io::Error::other("the output has failed"));
             }
             let is_told_to_finish = platform::is_told_to_finish();
-            match input.read_soon(bytes)? {
+            match self.read_soon(bytes)? {
                 Some(len) => return Ok(len),
                 None if is_told_to_finish => return Err(io::Error::other("ended by a signal")),
                 None => {}
@@ -140,25 +131,21 @@ impl Device for Patient<'_> {
         }
     }
 
-    fn seek_by(&self, distance: i64) -> io::Result<bool> {
-        if self.0.is_file() {
-            (&self.0.file).seek_relative(distance)?;
-        }
-        Ok(self.0.is_file())
-    }
-
-    fn most_kept(&self) -> usize {
-        match self.0.is_file() {
-            _ if !self.0.reading.keeps_start.load(Relaxed) => 0,
-            true => MOST_KEPT_OF_A_FILE,
-            false => MOST_KEPT_OF_A_PIPE,
+    /// How much of its start is to be kept, at this moment.
+    pub(super) fn most_kept(&self) -> usize {
+        if !self.reading.keeps_start.load(Relaxed) {
+            0
+        } else if self.is_file() {
+            MOST_KEPT_OF_A_FILE
+        } else {
+            MOST_KEPT_OF_A_PIPE
         }
     }
 }
 
 impl Read for &Input {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
-        self.position().read(&Patient(self), bytes)
+        self.position().read(self, bytes)
     }
 }
 
@@ -172,9 +159,7 @@ impl Seek for &Input {
             SeekFrom::End(distance) if self.is_file() => {
                 self.file.metadata()?.len().saturating_sub(self.origin).checked_add_signed(distance)
             }
-            SeekFrom::End(distance) => {
-                position.find_end(&Patient(self))?.checked_add_signed(distance)
-            }
+            SeekFrom::End(distance) => position.find_end(self)?.checked_add_signed(distance),
         };
         position.offset = offset.ok_or(io::ErrorKind::InvalidInput)?;
         Ok(position.offset)

@@ -58,10 +58,10 @@ impl FromStr for Suffix {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        match text.is_empty() || text.contains(path::is_separator) {
-            true => Err("expected the ending of a file's name, such as .hf"),
-            false => Ok(Self(text.into())),
+        if text.is_empty() || text.contains(path::is_separator) {
+            return Err("expected the ending of a file's name, such as .hf");
         }
+        Ok(Self(text.into()))
     }
 }
 

@@ -8,6 +8,7 @@ use std::{
 };
 
 use super::{
+    linux,
     names::folder_of,
     platform::{self, RemoveOnSignal},
 };
@@ -28,7 +29,7 @@ struct TemporaryName {
 
 impl TemporaryFile {
     pub(super) fn create(folder: &Path, mode: u32) -> io::Result<Self> {
-        match platform::create_unnamed(folder, mode) {
+        match linux::create_unnamed(folder, mode) {
             Some(file) => Ok(Self { file, name: None }),
             None => Self::create_named(folder, mode),
         }
@@ -48,7 +49,7 @@ impl TemporaryFile {
     pub(super) fn publish(self, target: &Path, may_replace: bool) -> io::Result<File> {
         // Closing reports delayed write errors, but the descriptor is still needed.
         platform::close(self.file.try_clone()?)?;
-        let link = |path: &Path| platform::link_unnamed(&self.file, path);
+        let link = |path: &Path| linux::link_unnamed(&self.file, path);
         let name = match self.name {
             Some(name) => name,
             None => match link(target) {

@@ -33,13 +33,15 @@ impl Source {
 
     /// As in gzip, a missing `name` stands for `name.huf` where a compressed file is wanted.
     fn named(path: &Path, wanted: Wanted, suffix: &Suffix) -> Self {
-        let is_missing = || !names::is_dash(path) && path.symlink_metadata().is_err();
-        let other = (wanted != Wanted::Uncompressed && is_missing()).then(|| suffix.complete(path));
-        match other.flatten() {
+        if wanted != Wanted::Uncompressed
+            && !names::is_dash(path)
+            && path.symlink_metadata().is_err()
+            && let Some(completed) = suffix.complete(path)
+        {
             // The original is the name as typed, whichever suffix was added to it.
-            Some(completed) => Self { path: completed, depth: 0, original: Some(path.into()) },
-            None => Self::new(path.into(), 0, suffix),
+            return Self { path: completed, depth: 0, original: Some(path.into()) };
         }
+        Self::new(path.into(), 0, suffix)
     }
 
     /// Returns `None` for what was found in a folder, but is no longer a regular file there.
@@ -54,7 +56,8 @@ impl Source {
     /// FIFO or a device has effects, and files that claim to be empty may be endless.
     pub fn open_if_small(&self, most: u64) -> Option<Input> {
         let metadata = self.named_path()?.symlink_metadata().ok()?;
-        (metadata.is_file() && (1..=most).contains(&metadata.len())).then(|| self.open().ok())??
+        let is_small = metadata.is_file() && (1..=most).contains(&metadata.len());
+        if is_small { self.open().ok()? } else { None }
     }
 
     pub fn has_suffix(&self) -> bool {
@@ -92,55 +95,61 @@ pub enum Wanted {
     All,
 }
 
-/// Each source in turn. `output_folder` is not entered, so that no output is taken as input.
-pub fn walk<'a>(
-    paths: &'a [PathBuf],
-    is_recursive: bool,
-    (wanted, suffix): (Wanted, &'a Suffix),
-    output_folder: Option<&'a Path>,
-) -> impl Iterator<Item = Result<Source>> + 'a {
-    let stdin = paths.is_empty().then_some(Path::new("-"));
-    let paths = paths.iter().map(PathBuf::as_path).chain(stdin);
-    paths.flat_map(move |path| -> Box<dyn Iterator<Item = _>> {
-        if names::is_dash(path) || !path.is_dir() {
-            Box::new(iter::once(Ok(Source::named(path, wanted, suffix))))
-        } else if is_recursive {
-            Box::new(walk_folder(path, (wanted, suffix), output_folder))
-        } else {
-            Box::new(iter::once(Err(anyhow!(
-                "{}: is a folder; -r takes each file in it",
-                escape::path(path)
-            ))))
-        }
-    })
+/// How the names that were given lead to sources.
+#[derive(Clone, Copy)]
+pub struct Walk<'a> {
+    pub is_recursive: bool,
+    pub wanted: Wanted,
+    pub suffix: &'a Suffix,
+    /// It is not entered, so that no output is taken as input.
+    pub output_folder: Option<&'a Path>,
 }
 
-fn walk_folder<'a>(
-    root: &'a Path,
-    (wanted, suffix): (Wanted, &'a Suffix),
-    output_folder: Option<&'a Path>,
-) -> impl Iterator<Item = Result<Source>> + 'a {
-    let is_output_folder = move |entry: &DirEntry| {
+impl<'a> Walk<'a> {
+    /// Each source in turn. Without `paths`, that is stdin.
+    pub fn sources(self, paths: &'a [PathBuf]) -> impl Iterator<Item = Result<Source>> + 'a {
+        let stdin = paths.is_empty().then_some(Path::new("-"));
+        let paths = paths.iter().map(PathBuf::as_path).chain(stdin);
+        paths.flat_map(move |path| -> Box<dyn Iterator<Item = _>> {
+            if names::is_dash(path) || !path.is_dir() {
+                Box::new(iter::once(Ok(Source::named(path, self.wanted, self.suffix))))
+            } else if self.is_recursive {
+                Box::new(self.folder(path))
+            } else {
+                let name = escape::path(path);
+                Box::new(iter::once(Err(anyhow!("{name}: is a folder; -r takes each file in it"))))
+            }
+        })
+    }
+
+    fn folder(self, root: &'a Path) -> impl Iterator<Item = Result<Source>> + 'a {
+        // Sorting reads a folder whole before any output appears in it.
+        let entries = WalkDir::new(root).sort_by_file_name().into_iter();
+        let entries = entries.filter_entry(move |entry| !self.is_output_folder(entry));
+        entries.filter_map(move |entry| match entry {
+            Ok(entry) => self.wanted_source(entry).map(Ok),
+            Err(error) => {
+                let name = escape::path(error.path().unwrap_or(root));
+                let cause = error.io_error().map_or_else(|| error.to_string(), ToString::to_string);
+                Some(Err(anyhow!("{name}: {cause}")))
+            }
+        })
+    }
+
+    fn is_output_folder(self, entry: &DirEntry) -> bool {
         entry.depth() > 0
             && entry.file_type().is_dir()
-            && output_folder.is_some_and(|output| FileSet::of(output).contains(entry.path()))
-    };
-    // Sorting reads a folder whole before any output appears in it.
-    let entries = WalkDir::new(root)
-        .sort_by_file_name()
-        .into_iter()
-        .filter_entry(move |entry| !is_output_folder(entry));
-    entries.filter_map(move |entry| match entry {
-        Ok(entry) => {
-            let (is_file, depth) = (entry.file_type().is_file(), entry.depth());
-            let source = Source::new(entry.into_path(), depth, suffix);
-            let kind = if source.has_suffix() { Wanted::Compressed } else { Wanted::Uncompressed };
-            (is_file && [kind, Wanted::All].contains(&wanted)).then_some(Ok(source))
-        }
-        Err(error) => {
-            let name = escape::path(error.path().unwrap_or(root));
-            let cause = error.io_error().map_or_else(|| error.to_string(), ToString::to_string);
-            Some(Err(anyhow!("{name}: {cause}")))
-        }
-    })
+            && self.output_folder.is_some_and(|output| FileSet::of(output).contains(entry.path()))
+    }
+
+    fn wanted_source(self, entry: DirEntry) -> Option<Source> {
+        let (is_file, depth) = (entry.file_type().is_file(), entry.depth());
+        let source = Source::new(entry.into_path(), depth, self.suffix);
+        let is_wanted = match self.wanted {
+            Wanted::Compressed => source.has_suffix(),
+            Wanted::Uncompressed => !source.has_suffix(),
+            Wanted::All => true,
+        };
+        (is_file && is_wanted).then_some(source)
+    }
 }

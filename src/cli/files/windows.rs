@@ -14,7 +14,7 @@ use std::{
     },
 };
 
-use super::{Kind, MemoryLimits};
+use super::{FileType, MemoryLimits};
 use crate::cli::terminal::report;
 
 /// The same for every name and handle of one file.
@@ -41,19 +41,20 @@ impl FileId {
 }
 
 /// Pipes, consoles and NUL have no metadata, or pretend to be files.
-pub(super) fn examine(file: &File) -> io::Result<(Kind, Option<Metadata>)> {
+pub(super) fn examine(file: &File) -> io::Result<(FileType, Option<Metadata>)> {
     match winapi_util::file::typ(file)? {
-        kind if kind.is_pipe() => Ok((Kind::Pipe, None)),
+        kind if kind.is_pipe() => Ok((FileType::Pipe, None)),
         kind if kind.is_disk() => {
             let metadata = file.metadata()?;
-            Ok((if metadata.is_dir() { Kind::Folder } else { Kind::File }, Some(metadata)))
+            Ok((if metadata.is_dir() { FileType::Folder } else { FileType::File }, Some(metadata)))
         }
-        _ => Ok((Kind::Other, None)),
+        _ => Ok((FileType::Other, None)),
     }
 }
 
-pub(super) fn examine_path(path: &Path) -> io::Result<(Kind, Option<Metadata>)> {
-    examine(winapi_util::Handle::from_path_any(path)?.as_file())
+pub(super) fn examine_path(path: &Path) -> io::Result<FileType> {
+    let (file_type, _) = examine(winapi_util::Handle::from_path_any(path)?.as_file())?;
+    Ok(file_type)
 }
 
 pub fn create_new(path: &Path, _mode: u32) -> io::Result<File> {
@@ -62,14 +63,6 @@ pub fn create_new(path: &Path, _mode: u32) -> io::Result<File> {
 
 pub fn create_folder(path: &Path, _model: Option<&Path>) -> io::Result<()> {
     fs::create_dir(path)
-}
-
-pub fn create_unnamed(_: &Path, _mode: u32) -> Option<File> {
-    None
-}
-
-pub fn link_unnamed(_: &File, _: &Path) -> io::Result<()> {
-    Err(io::ErrorKind::Unsupported.into())
 }
 
 pub fn close(file: File) -> io::Result<()> {
@@ -156,10 +149,6 @@ pub fn memory_limits() -> MemoryLimits {
     MemoryLimits { hard: usize::MAX, soft: usize::MAX }
 }
 
-pub fn has_writer(_: &File) -> bool {
-    false
-}
-
 pub fn expect_short_run() {}
 
 pub fn spare_descriptors() -> usize {
@@ -179,12 +168,6 @@ pub const CAN_POLL_FOR_THE_END: bool = false;
 pub fn is_sparse(_: &Metadata) -> bool {
     false
 }
-
-pub fn next_data(_: &File, _: u64) -> Option<u64> {
-    None
-}
-
-pub fn widen_pipe(_: &File, _: usize) {}
 
 pub fn is_readable_soon(_: &File) -> io::Result<bool> {
     Ok(true)

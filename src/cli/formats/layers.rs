@@ -22,13 +22,12 @@ pub fn source_of_contents(outer: &Source) -> Source {
 
 /// What is left of an input without any of its layers. Each may take `memory` bytes.
 pub fn innermost<'a>(
-    source: &Source,
     opened: &'a Opened,
     options: &Options,
     memory: usize,
 ) -> Result<Box<dyn BufRead + Send + 'a>> {
     let mut contents = opened.kind.decode(opened.packed(), options, memory)?;
-    let mut start = ContentsStart::inside(source);
+    let mut start = ContentsStart::inside(&opened.source);
     for layers in 1..=MOST_LAYERS {
         let kind = start.read_from(&mut contents).unwrap_or_else(|error| {
             // What came before the error is wanted first.

@@ -10,6 +10,7 @@ use crate::cli::files::{Input, Source};
 
 /// An input whose kind is known.
 pub struct Opened {
+    pub source: Source,
     pub input: Input,
     pub kind: Kind,
 }
@@ -24,13 +25,13 @@ pub fn open(source: &Source, input: Input) -> Result<Opened> {
             input.take(HEAD_LEN as u64).read_to_end(&mut head).map(|_| head)
         })
     });
-    Ok(Opened { kind: kind.map_err(Error::Read)?, input })
+    Ok(Opened { source: source.clone(), kind: kind.map_err(Error::Read)?, input })
 }
 
 impl Opened {
     /// An input whose bytes are wanted as they are, whatever they may be. It reads nothing.
-    pub fn as_plain(input: Input) -> Self {
-        Self { input, kind: Kind::Plain }
+    pub fn as_plain(source: &Source, input: Input) -> Self {
+        Self { source: source.clone(), input, kind: Kind::Plain }
     }
 
     /// Its bytes, for the decoder of its kind. This shares its position with `input`.
@@ -51,20 +52,19 @@ impl Opened {
     pub fn summary(&self) -> Result<Summary, Error> {
         let _kept = self.input.keep_start();
         let inspector = Inspector::new(self.packed());
-        let summary = match self.input.is_file() {
-            true => inspector.summary(),
-            false => inspector.summary_of_start(),
-        };
+        let summary =
+            if self.input.is_file() { inspector.summary() } else { inspector.summary_of_start() };
         self.input.restart();
         summary
     }
 }
 
+/// An input with [`Kind::clear_false_start`] applied.
 struct Packed<'a>(&'a Opened);
 
 impl Read for Packed<'_> {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
-        let Opened { input, kind } = self.0;
+        let Opened { input, kind, .. } = self.0;
         let is_start = input.offset() == 0;
         let len = (&mut &*input).read(bytes)?;
         if is_start {

@@ -7,12 +7,13 @@ use anyhow::{Context, Result, ensure};
 use super::alphabet::count_bytes;
 use crate::cli::{
     args,
-    files::{Outputs, Target, Wanted},
+    files::{OutputRules, Outputs, Target, Wanted},
 };
 
 /// A table that lacks a sample would be the wrong table, so the first failure ends the work.
 pub fn run(args: &args::Train) -> Result<()> {
-    let mut outputs = Outputs::new(args.force, false);
+    let mut outputs =
+        Outputs::new(OutputRules { may_replace: args.force, ..OutputRules::default() });
     let mut counts = [0; 256];
     for source in args.samples.walk(Wanted::Uncompressed, None) {
         let source = source?;

@@ -1,28 +1,33 @@
 //! A progress bar that appears only once the work has taken a while.
 
-use std::{
-    io::{self, Read},
-    time::{Duration, Instant},
-};
+use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 const PATIENCE: Duration = Duration::from_millis(300);
 
-/// Counts what is read through it. The bar is cleared when this is dropped.
-pub struct Progress<'a, R> {
-    input: R,
-    name: &'a str,
+/// Counts the bytes of an input that have been read. The bar is cleared when this is dropped.
+pub struct Progress {
+    name: String,
     total: Option<u64>,
     done: u64,
-    /// `None` if no bar is wanted.
-    started: Option<Instant>,
+    started: Instant,
     bar: Option<ProgressBar>,
 }
 
-impl<'a, R> Progress<'a, R> {
-    pub fn new(input: R, name: &'a str, total: Option<u64>, is_wanted: bool) -> Self {
-        Self { input, name, total, done: 0, started: is_wanted.then(Instant::now), bar: None }
+impl Progress {
+    pub fn new(name: String, total: Option<u64>) -> Self {
+        Self { name, total, done: 0, started: Instant::now(), bar: None }
+    }
+
+    /// Counts `len` more bytes.
+    pub fn add(&mut self, len: usize) {
+        self.done += len as u64;
+        if let Some(bar) = &self.bar {
+            bar.set_position(self.done);
+        } else if self.started.elapsed() > PATIENCE {
+            self.bar = Some(self.new_bar());
+        }
     }
 
     fn new_bar(&self) -> ProgressBar {
@@ -35,22 +40,9 @@ impl<'a, R> Progress<'a, R> {
         };
         let style =
             ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
-        let bar = bar.with_style(style).with_message(self.name.to_owned()).with_position(self.done);
+        let bar = bar.with_style(style).with_message(self.name.clone()).with_position(self.done);
         // What was read before the bar appeared must not count as one burst of speed.
         bar.reset_eta();
         bar.with_finish(ProgressFinish::AndClear)
-    }
-}
-
-impl<R: Read> Read for Progress<'_, R> {
-    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
-        let len = self.input.read(bytes)?;
-        self.done += len as u64;
-        if let Some(bar) = &self.bar {
-            bar.set_position(self.done);
-        } else if self.started.is_some_and(|started| started.elapsed() > PATIENCE) {
-            self.bar = Some(self.new_bar());
-        }
-        Ok(len)
     }
 }

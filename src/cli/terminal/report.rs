@@ -28,20 +28,23 @@ pub fn failure() -> u8 {
     ON_FAILURE.load(Ordering::Relaxed)
 }
 
+/// The failures of a job so far.
 #[derive(Default)]
 pub struct Report {
     exit_code: u8,
+    /// Whether a file that cannot be opened gets no message, as with `grep -s`.
+    pub hides_unopened: bool,
 }
 
 impl Report {
     pub fn error(&mut self, error: &anyhow::Error) {
-        self.fail();
+        self.exit_code = failure();
         say(format_args!("huff: {error:#}"));
     }
 
-    /// Notes a failure without a message.
-    pub fn fail(&mut self) {
-        self.exit_code = failure();
+    /// As [`Self::error`], for a file that cannot be found or opened.
+    pub fn cannot_open(&mut self, error: &anyhow::Error) {
+        if self.hides_unopened { self.exit_code = failure() } else { self.error(error) }
     }
 
     /// As in grep, a quiet search that has a match succeeds in spite of any error.

@@ -67,9 +67,8 @@ impl Attributes {
     }
 
     fn give_permissions(&self, file: &File, has_group: bool) -> io::Result<()> {
-        let listed = self.list.as_ref().map(|list| match has_group {
-            true => list.give_to(file),
-            false => list.for_another_group().give_to(file),
+        let listed = self.list.as_ref().map(|list| {
+            if has_group { list.give_to(file) } else { list.for_another_group().give_to(file) }
         });
         if let Some(Ok(())) = listed {
             return Ok(());
@@ -85,7 +84,8 @@ impl Attributes {
     /// Gives `file` the owner, where that is allowed. This comes last, because its former owner
     /// may then be unable to name or change it.
     pub fn hand_over(&self, file: &File) -> io::Result<()> {
-        let (source, made) = (&self.metadata, file.metadata()?);
+        let source = &self.metadata;
+        let made = file.metadata()?;
         let is_given = made.uid() != source.uid() && fchown(file, Some(source.uid()), None).is_ok();
         // With another owner or group, set-ID bits would lend someone else's rights.
         let has_both = (is_given || made.uid() == source.uid()) && made.gid() == source.gid();

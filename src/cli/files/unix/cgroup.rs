@@ -11,7 +11,8 @@ pub(super) fn memory_limits() -> MemoryLimits {
 
 /// Each line of `memberships` is `ID:CONTROLLERS:PATH`, and version 2 names no controllers.
 fn limits_in(memberships: &str, mount: &Path) -> MemoryLimits {
-    let (mut hard, mut soft) = (usize::MAX, usize::MAX);
+    let mut hard = usize::MAX;
+    let mut soft = usize::MAX;
     let lines = memberships.lines().filter_map(|line| line.split_once(':')?.1.split_once(':'));
     for (controllers, group) in lines {
         // The groups above count too, and a container may see its own group as the root.

@@ -1,19 +1,13 @@
 //! What only Unix has. `windows.rs` offers the same names.
 
 mod access_list;
-mod allocator;
 mod attributes;
 mod cgroup;
-#[cfg(target_os = "linux")]
-mod closed_streams;
+mod glibc;
 mod limits;
-#[cfg(all(target_os = "linux", target_env = "gnu", not(target_feature = "crt-static")))]
-mod linking;
 mod opening;
 mod signals;
-mod sparse;
 mod streams;
-mod writers;
 
 use std::{
     ffi::{OsStr, OsString},
@@ -24,24 +18,21 @@ use std::{
     path::Path,
 };
 
-use super::Kind;
+use super::FileType;
 
 pub use attributes::{
     Attributes, PRIVATE, copy_extended_attributes, create_folder, other_links, version,
 };
-pub use limits::{expect_short_run, memory_limits, spare_descriptors};
+pub use glibc::expect_short_run;
+pub use limits::{memory_limits, spare_descriptors};
 pub use opening::{descriptor_number, open_descriptor, open_without_links};
 pub use signals::{RemoveOnSignal, end_if_told_to_finish, finish_on_signal, is_told_to_finish};
-pub use sparse::{is_sparse, next_data};
-pub use streams::{
-    CAN_POLL_FOR_THE_END, TextOutput, duplicate, is_readable_soon, widen_pipe, write_blocking,
-};
-pub use writers::has_writer;
+pub use streams::{CAN_POLL_FOR_THE_END, TextOutput, duplicate, is_readable_soon, write_blocking};
 
 /// Comes before anything else.
 pub fn prepare_process() {
     signals::prepare_signals();
-    limits::fit_address_space();
+    glibc::fit_address_space();
 }
 
 /// The same for every name and descriptor of one file.
@@ -59,23 +50,23 @@ impl FileId {
 }
 
 /// The kind of an open file, and its metadata if it has any. On Unix all do.
-pub(super) fn examine(file: &File) -> io::Result<(Kind, Option<Metadata>)> {
-    file.metadata().map(with_kind)
+pub(super) fn examine(file: &File) -> io::Result<(FileType, Option<Metadata>)> {
+    let metadata = file.metadata()?;
+    Ok((type_of(&metadata), Some(metadata)))
 }
 
-pub(super) fn examine_path(path: &Path) -> io::Result<(Kind, Option<Metadata>)> {
-    fs::metadata(path).map(with_kind)
+pub(super) fn examine_path(path: &Path) -> io::Result<FileType> {
+    Ok(type_of(&fs::metadata(path)?))
 }
 
-fn with_kind(metadata: Metadata) -> (Kind, Option<Metadata>) {
-    let kind = match metadata.file_type() {
-        kind if kind.is_file() => Kind::File,
-        kind if kind.is_dir() => Kind::Folder,
-        kind if kind.is_fifo() => Kind::Pipe,
-        kind if kind.is_block_device() => Kind::Disk,
-        _ => Kind::Other,
-    };
-    (kind, Some(metadata))
+fn type_of(metadata: &Metadata) -> FileType {
+    match metadata.file_type() {
+        kind if kind.is_file() => FileType::File,
+        kind if kind.is_dir() => FileType::Folder,
+        kind if kind.is_fifo() => FileType::Pipe,
+        kind if kind.is_block_device() => FileType::Disk,
+        _ => FileType::Other,
+    }
 }
 
 pub fn create_new(path: &Path, mode: u32) -> io::Result<File> {
@@ -86,47 +77,9 @@ pub fn rename_over(path: &Path, target: &Path) -> io::Result<()> {
     fs::rename(path, target)
 }
 
-#[cfg(target_os = "linux")]
-const DESCRIPTORS: &str = "/proc/self/fd";
-
-/// A file without a name, if this file system has them and it could be linked later.
-#[cfg(target_os = "linux")]
-pub fn create_unnamed(folder: &Path, mode: u32) -> Option<File> {
-    static CAN_LINK: std::sync::LazyLock<bool> =
-        std::sync::LazyLock::new(|| Path::new(DESCRIPTORS).exists());
-    CAN_LINK.then(|| {
-        File::options()
-            .read(true)
-            .write(true)
-            .custom_flags(nix::libc::O_TMPFILE)
-            .mode(mode)
-            .open(folder)
-            .ok()
-    })?
-}
-
-/// Names a file from [`create_unnamed`]. It never replaces another.
-#[cfg(target_os = "linux")]
-pub fn link_unnamed(file: &File, target: &Path) -> io::Result<()> {
-    use nix::fcntl::{AT_FDCWD, AtFlags};
-    let descriptor = format!("{DESCRIPTORS}/{}", std::os::fd::AsRawFd::as_raw_fd(file));
-    Ok(nix::unistd::linkat(
-        AT_FDCWD,
-        Path::new(&descriptor),
-        AT_FDCWD,
-        target,
-        AtFlags::AT_SYMLINK_FOLLOW,
-    )?)
-}
-
-#[cfg(not(target_os = "linux"))]
-pub fn create_unnamed(_: &Path, _: u32) -> Option<File> {
-    None
-}
-
-#[cfg(not(target_os = "linux"))]
-pub fn link_unnamed(_: &File, _: &Path) -> io::Result<()> {
-    Err(io::ErrorKind::Unsupported.into())
+/// Whether the file takes less room than its length, and so may have holes.
+pub fn is_sparse(metadata: &Metadata) -> bool {
+    metadata.blocks() < metadata.len() / 512
 }
 
 /// Dropping a file ignores errors, and NFS reports a full disk only here.

@@ -55,18 +55,17 @@ pub fn open_descriptor(path: &Path) -> Option<io::Result<File>> {
         return Some(Err(Errno::EBADF.into()));
     }
     // SAFETY: the call takes numbers, and nothing else owns the new descriptor that it returns.
-    Some(
-        unsafe {
-            Errno::result(libc::fcntl(number, libc::F_DUPFD_CLOEXEC, 3))
-                .map(|new| File::from_raw_fd(new))
-        }
-        .map_err(Into::into),
-    )
+    let duplicate = unsafe {
+        Errno::result(libc::fcntl(number, libc::F_DUPFD_CLOEXEC, 3))
+            .map(|new| File::from_raw_fd(new))
+    };
+    Some(duplicate.map_err(Into::into))
 }
 
 /// Opens `path` without following a link in its last `depth` parts. Returns `None` if there is one.
 pub fn open_without_links(path: &Path, depth: usize) -> io::Result<Option<File>> {
-    let (reading, mode) = (OFlag::O_RDONLY | OFlag::O_CLOEXEC | OFlag::O_NOCTTY, Mode::empty());
+    let reading = OFlag::O_RDONLY | OFlag::O_CLOEXEC | OFlag::O_NOCTTY;
+    let mode = Mode::empty();
     let root = path.ancestors().nth(depth).ok_or(io::ErrorKind::InvalidInput)?;
     let mut opened = open(root, reading | OFlag::O_DIRECTORY, mode)?;
     for name in path.strip_prefix(root).map_err(io::Error::other)? {

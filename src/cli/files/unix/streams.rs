@@ -19,18 +19,6 @@ pub fn duplicate(stream: impl AsFd) -> io::Result<File> {
 /// On macOS, `poll` can miss that the last writer of a FIFO has gone.
 pub const CAN_POLL_FOR_THE_END: bool = !cfg!(target_vendor = "apple");
 
-/// Lets a pipe hold at least `len` bytes, where the system allows it.
-#[cfg(target_os = "linux")]
-pub fn widen_pipe(pipe: &File, len: usize) {
-    use nix::fcntl::{FcntlArg, fcntl};
-    if fcntl(pipe, FcntlArg::F_GETPIPE_SZ).is_ok_and(|now| now < len as i32) {
-        let _ = fcntl(pipe, FcntlArg::F_SETPIPE_SZ(len as i32));
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-pub fn widen_pipe(_: &File, _: usize) {}
-
 /// Waits a tenth of a second at most for data, or for the end of it.
 pub fn is_readable_soon(file: &File) -> io::Result<bool> {
     is_ready(file, PollFlags::POLLIN, 100u8.into())

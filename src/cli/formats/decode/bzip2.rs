@@ -3,7 +3,7 @@
 use bzip2::{Decompress, Status};
 
 use super::{
-    Member, PIECE, Source,
+    Buffered, Member, PIECE,
     fault::{Fault, INVALID_DATA_OR_CHECKSUM},
 };
 
@@ -21,8 +21,9 @@ impl Bzip2 {
 }
 
 impl Member for Bzip2 {
-    fn step(&mut self, source: &mut Source, piece: &mut Vec<u8>) -> Result<bool, Fault> {
-        let (input, before) = (source.peek(1)?, self.0.total_in());
+    fn step(&mut self, source: &mut Buffered, piece: &mut Vec<u8>) -> Result<bool, Fault> {
+        let input = source.peek(1)?;
+        let before = self.0.total_in();
         piece.reserve(PIECE);
         let status = self.0.decompress_vec(input, piece);
         let consumed = (self.0.total_in() - before) as usize;

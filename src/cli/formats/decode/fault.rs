@@ -27,7 +27,7 @@ pub enum Fault {
     Junk,
     /// The data is damaged, for this reason.
     Damaged(&'static str),
-    /// The data may be sound, but it needs this.
+    /// The data may be intact, but it needs this.
     Needs(&'static str),
     /// The data's window does not fit in the memory.
     Window,
@@ -53,7 +53,7 @@ impl Fault {
     }
 }
 
-/// Fails unless the data is `sound`.
-pub fn check(sound: bool, why: &'static str) -> Result<(), Fault> {
-    if sound { Ok(()) } else { Err(Fault::Damaged(why)) }
+/// Fails unless the data `is_intact`.
+pub fn check(is_intact: bool, why: &'static str) -> Result<(), Fault> {
+    if is_intact { Ok(()) } else { Err(Fault::Damaged(why)) }
 }

@@ -3,7 +3,7 @@
 use flate2::{Decompress, FlushDecompress, Status};
 
 use super::{
-    Member, PIECE, Source,
+    Buffered, Member, PIECE,
     fault::{Fault, INVALID_DATA, WRONG_CHECKSUM, WRONG_HEADER_CHECKSUM, WRONG_LENGTH},
 };
 
@@ -22,8 +22,9 @@ impl Gzip {
 }
 
 impl Member for Gzip {
-    fn step(&mut self, source: &mut Source, piece: &mut Vec<u8>) -> Result<bool, Fault> {
-        let (input, before) = (source.peek(1)?, self.0.total_in());
+    fn step(&mut self, source: &mut Buffered, piece: &mut Vec<u8>) -> Result<bool, Fault> {
+        let input = source.peek(1)?;
+        let before = self.0.total_in();
         piece.reserve(PIECE);
         let status = self.0.decompress_vec(input, piece, FlushDecompress::None);
         let status = status.map_err(|error| match error.message() {

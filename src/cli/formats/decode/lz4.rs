@@ -6,12 +6,12 @@ use lz4_flex::block::{decompress_into, decompress_into_with_dict};
 use twox_hash::XxHash32;
 
 use super::{
-    Member, Source,
+    Buffered, Member,
+    buffered::little_endian,
     fault::{
         Fault, INVALID_DATA, INVALID_HEADER, WRONG_CHECKSUM, WRONG_HEADER_CHECKSUM, WRONG_LENGTH,
         check,
     },
-    source::little_endian,
 };
 
 /// The first bytes of a frame.
@@ -61,7 +61,7 @@ pub struct Frame {
 
 impl Frame {
     /// Reads the header.
-    pub fn open(source: &mut Source) -> Result<Self, Fault> {
+    pub fn open(source: &mut Buffered) -> Result<Self, Fault> {
         source.consume(SIGNATURE.len());
         let mut header = source.take(2)?.to_vec();
         let (flags, sizes) = (header[0], header[1]);
@@ -80,7 +80,9 @@ impl Frame {
         if flags & HAS_DICTIONARY != 0 {
             return Err(Fault::Needs("a dictionary"));
         }
-        let (block_size, hasher) = (1 << (8 + 2 * (sizes >> 4)), XxHash32::with_seed(0));
+        // The values 4 to 7 stand for 64 KiB, 256 KiB, 1 MiB and 4 MiB.
+        let block_size = 1 << (8 + 2 * (sizes >> 4));
+        let hasher = XxHash32::with_seed(0);
         Ok(Self { flags, block_size, stated_len, len: 0, hasher, window: Vec::new() })
     }
 
@@ -90,7 +92,7 @@ impl Frame {
 }
 
 impl Member for Frame {
-    fn step(&mut self, source: &mut Source, piece: &mut Vec<u8>) -> Result<bool, Fault> {
+    fn step(&mut self, source: &mut Buffered, piece: &mut Vec<u8>) -> Result<bool, Fault> {
         let header = source.number(4)?;
         if header == 0 {
             if self.has(HAS_CHECKSUM) {
@@ -103,8 +105,9 @@ impl Member for Frame {
         check(size <= self.block_size, INVALID_DATA)?;
         let checksum_len = if self.has(HAS_BLOCK_CHECKSUMS) { 4 } else { 0 };
         let (block, checksum) = source.take(size + checksum_len)?.split_at(size);
-        let is_sound = checksum.is_empty() || checksum == XxHash32::oneshot(0, block).to_le_bytes();
-        check(is_sound, "block checksum mismatch")?;
+        let is_intact =
+            checksum.is_empty() || checksum == XxHash32::oneshot(0, block).to_le_bytes();
+        check(is_intact, "block checksum mismatch")?;
         if header & STORED != 0 {
             piece.extend_from_slice(block);
         } else {
@@ -127,13 +130,13 @@ pub struct Legacy;
 
 impl Legacy {
     /// Reads the signature.
-    pub fn open(source: &mut Source) -> Result<Self, Fault> {
+    pub fn open(source: &mut Buffered) -> Result<Self, Fault> {
         source.take(LEGACY_SIGNATURE.len()).map(|_| Self)
     }
 }
 
 impl Member for Legacy {
-    fn step(&mut self, source: &mut Source, piece: &mut Vec<u8>) -> Result<bool, Fault> {
+    fn step(&mut self, source: &mut Buffered, piece: &mut Vec<u8>) -> Result<bool, Fault> {
         let size = source.peek(4)?.get(..4).map(|size| little_endian(size) as usize);
         let Some(size @ 1..=LEGACY_BOUND) = size else { return Ok(true) };
         source.consume(4);

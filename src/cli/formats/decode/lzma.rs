@@ -3,7 +3,7 @@
 use liblzma::stream::{Action, Error, Status, Stream, TELL_UNSUPPORTED_CHECK};
 
 use super::{
-    Member, PIECE, Source,
+    Buffered, Member, PIECE,
     fault::{Fault, INVALID_DATA_OR_CHECKSUM, INVALID_HEADER},
 };
 
@@ -46,11 +46,12 @@ impl Lzma {
 }
 
 impl Member for Lzma {
-    fn step(&mut self, source: &mut Source, piece: &mut Vec<u8>) -> Result<bool, Fault> {
+    fn step(&mut self, source: &mut Buffered, piece: &mut Vec<u8>) -> Result<bool, Fault> {
         if self.is_window_too_large && self.stream.total_out() > self.memory {
             return Err(Fault::Window);
         }
-        let (input, before) = (source.peek(1)?, self.stream.total_in());
+        let input = source.peek(1)?;
+        let before = self.stream.total_in();
         piece.reserve(PIECE);
         let status = self.stream.process_vec(input, piece, Action::Run);
         let consumed = (self.stream.total_in() - before) as usize;

@@ -4,17 +4,17 @@
 //! its signature and judges what follows the last. A [`Member`] decodes one, a piece at a time.
 //! Crates do that, except for the frames of lz4, whose crate takes a cut file for complete.
 
+mod buffered;
 mod bzip2;
 mod fault;
 mod gzip;
 mod lz4;
 mod lzma;
-mod source;
 mod zstd;
 
 use std::io::{self, BufRead, Read};
 
-use self::{fault::Fault, lzma::Lzma, source::Source};
+use self::{buffered::Buffered, fault::Fault, lzma::Lzma};
 use super::Format;
 use crate::cli::files::is_zeros;
 
@@ -30,7 +30,7 @@ pub fn reader<'a>(
     input: impl Read + Send + 'a,
     memory: usize,
 ) -> Box<dyn BufRead + Send + 'a> {
-    let source = Source::new(Box::new(input));
+    let source = Buffered::new(Box::new(input));
     let members = Members { format, source, memory, current: None, any_opened: false };
     Box::new(Reader { members, piece: Vec::new(), given: 0, failure: None })
 }
@@ -39,12 +39,12 @@ pub fn reader<'a>(
 trait Member: Send {
     /// Puts the next bytes, if any, in the empty `piece`. Returns whether the member has ended, and
     /// then it is verified.
-    fn step(&mut self, source: &mut Source, piece: &mut Vec<u8>) -> Result<bool, Fault>;
+    fn step(&mut self, source: &mut Buffered, piece: &mut Vec<u8>) -> Result<bool, Fault>;
 }
 
 struct Members<'a> {
     format: Format,
-    source: Source<'a>,
+    source: Buffered<'a>,
     memory: usize,
     current: Option<Box<dyn Member>>,
     any_opened: bool,
@@ -65,7 +65,9 @@ impl Members<'_> {
     }
 
     fn open_next(&mut self) -> Result<Option<Box<dyn Member>>, Fault> {
-        let (source, memory, first) = (&mut self.source, self.memory, !self.any_opened);
+        let source = &mut self.source;
+        let memory = self.memory;
+        let first = !self.any_opened;
         let skipped = matches!(self.format, Format::Zstd | Format::Lz4) && skip_frames(source)?;
         if self.format == Format::Xz && !first {
             while source.skip_if(lzma::XZ_PADDING)? {}
@@ -97,7 +99,7 @@ impl Members<'_> {
 
 /// Passes over the zeros with which tar fills its last record. Nothing else may follow the last
 /// member.
-fn skip_padding(source: &mut Source) -> Result<(), Fault> {
+fn skip_padding(source: &mut Buffered) -> Result<(), Fault> {
     loop {
         let rest = source.peek(1)?;
         if !is_zeros(rest) {
@@ -111,7 +113,7 @@ fn skip_padding(source: &mut Source) -> Result<(), Fault> {
 }
 
 /// Passes over the skippable frames of zstd and lz4, and returns whether there were any.
-fn skip_frames(source: &mut Source) -> Result<bool, Fault> {
+fn skip_frames(source: &mut Buffered) -> Result<bool, Fault> {
     let mut has_skipped = false;
     while let [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] = source.peek(4)? {
         has_skipped = true;

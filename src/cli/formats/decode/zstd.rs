@@ -5,7 +5,7 @@ use zstd::zstd_safe::{
 };
 
 use super::{
-    Member, PIECE, Source,
+    Buffered, Member, PIECE,
     fault::{Fault, INVALID_DATA, WRONG_CHECKSUM},
 };
 
@@ -31,7 +31,7 @@ impl Frame {
 }
 
 impl Member for Frame {
-    fn step(&mut self, source: &mut Source, piece: &mut Vec<u8>) -> Result<bool, Fault> {
+    fn step(&mut self, source: &mut Buffered, piece: &mut Vec<u8>) -> Result<bool, Fault> {
         // The pages of a window are touched only as the data grows, so a short frame always fits.
         if self.decoded > self.memory && self.context.sizeof() > self.memory {
             return Err(Fault::Window);

@@ -1,0 +1,260 @@
+//! `huff grep`.
+//!
+//! A `searcher` decodes each file. On the thread that has decoded a chunk, a `scan` asks the
+//! `matcher` for its selected lines. The `sink` takes those in order, and gives them to the
+//! `printer`. Small files are searched whole on other threads, ahead of their turn. The parts are
+//! those of ripgrep's `grep-searcher`.
+
+mod filter;
+mod matcher;
+mod printer;
+mod scan;
+mod searcher;
+mod sink;
+mod stray_bytes;
+mod syntax;
+
+use std::{
+    borrow::Cow,
+    io::{self, BufWriter, IsTerminal, Write},
+    ops::ControlFlow,
+};
+
+use anyhow::{Result, anyhow};
+use clap::ColorChoice;
+use huff::Options;
+
+use self::{
+    filter::Filter,
+    matcher::Matcher,
+    printer::Printer,
+    scan::Query,
+    searcher::Searcher,
+    sink::{Sink, Stop},
+};
+use super::{
+    args::SearchJob,
+    files::{self, Input, Output, Outputs, Source, Target, Wanted},
+    run::{
+        file_loop,
+        flaws::Flaws,
+        resources,
+        settings::{Purpose, Settings},
+    },
+    terminal::{
+        escape,
+        report::{Report, say},
+    },
+};
+
+/// A small file is left for its turn after all if it decodes to more, or has more to print.
+const MOST_DECODED_AHEAD: u64 = 64 << 20;
+const MOST_PRINTED_AHEAD: usize = 4 << 20;
+
+/// What is the same for all files and threads.
+struct Search<'a> {
+    job: &'a SearchJob,
+    query: Query,
+    is_terminal: bool,
+}
+
+/// What the search of one file came to.
+struct Found {
+    count: u64,
+    has_binary_match: bool,
+    flaws: Flaws,
+    trouble: Option<anyhow::Error>,
+}
+
+/// A file that was searched ahead of its turn.
+struct Early {
+    printed: Vec<u8>,
+    found: Found,
+}
+
+/// What the thread has that takes the files in order, and prints.
+struct Turn<'a> {
+    search: &'a Search<'a>,
+    searcher: Searcher<'a>,
+    output: BufWriter<Output>,
+    /// Whether any file so far has had a selected line.
+    has_match: bool,
+}
+
+/// Searches each input, and sets the exit code as GNU grep would.
+pub fn run(job: &SearchJob, report: &mut Report) -> Result<()> {
+    let flags = &job.printing;
+    let matcher =
+        Matcher::new(&job.matching, job.pattern.as_ref().map(|it| it.as_encoded_bytes()))?;
+    let needs_one = flags.quiet || flags.files_with_matches || flags.files_without_match;
+    let most = flags.max_count.and_then(|most| most.try_into().ok()).unwrap_or(u64::MAX);
+    let most = if needs_one { most.min(1) } else { most };
+    let prints_lines = !needs_one && !flags.count;
+    let query = Query { matcher, most, prints_lines, is_text: job.matching.text };
+    let search = Search { job, query, is_terminal: io::stdout().is_terminal() };
+    let mut outputs = Outputs::default();
+    let options = Settings::load(&job.coding, Purpose::Reading, false, &mut outputs)?.reading;
+    let filter = Filter::new(&job.globs)?;
+    if most == 0 && !flags.files_without_match {
+        report.conclude_search(false, flags.quiet);
+        return Ok(());
+    }
+
+    let sources = job.sources.walk(Wanted::All, None);
+    let sources = sources.filter(|source| source.as_ref().map_or(true, |it| filter.takes(it)));
+    let workers = search.workers(&options);
+    let mut turn = Turn {
+        search: &search,
+        searcher: Searcher::new(&search.query, options, u64::MAX),
+        output: BufWriter::with_capacity(64 << 10, outputs.create(&Target::Stdout, None)?),
+        has_match: false,
+    };
+    let mut written = Ok(());
+    report.hides_unopened = job.hides_unopened;
+    file_loop::each_file(sources, workers, report, |source, early, report| {
+        written = turn.take(source, early, report);
+        let is_over = written.is_err() || (turn.has_match && flags.quiet);
+        Ok(if is_over { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+    });
+    written.map_err(|cause| turn.output.get_ref().write_error(cause))?;
+    report.conclude_search(turn.has_match, flags.quiet);
+    Ok(())
+}
+
+impl Turn<'_> {
+    /// Prints and reports all about one file. It fails only if the output does.
+    fn take(
+        &mut self,
+        source: &Source,
+        early: Option<Early>,
+        report: &mut Report,
+    ) -> io::Result<()> {
+        let Self { search, searcher, output, has_match } = self;
+        let found = match early {
+            Some(Early { printed, found }) => {
+                // The other thread could not know whether any lines would come before these.
+                let has_lines = found.count > 0 && !(printed.is_empty() && found.has_binary_match);
+                let has_groups = search.query.prints_lines && search.job.printing.has_context();
+                if *has_match && has_groups && has_lines {
+                    search.printer(source, b"", &mut *output).gap()?;
+                }
+                output.write_all(&printed)?;
+                output.flush()?;
+                found
+            }
+            None => match source.open() {
+                Ok(Some(input)) => search.file(source, input, searcher, output, *has_match)?,
+                Ok(None) => return Ok(()),
+                Err(error) => {
+                    report.cannot_open(&error.context(source.name()));
+                    return Ok(());
+                }
+            },
+        };
+        *has_match |= found.count > 0;
+        if found.has_binary_match {
+            say(format_args!("huff: {}: binary file matches", escape::text(&search.name(source))));
+        }
+        for warning in found.flaws.warnings() {
+            say(format_args!("huff: {}: {warning}", source.name()));
+        }
+        if let Some(trouble) = found.trouble {
+            report.error(&trouble.context(source.name()));
+        }
+        Ok(())
+    }
+}
+
+impl Search<'_> {
+    /// One worker for each thread that can be spared. After any trouble a worker gives up, and the
+    /// file is searched again in its turn.
+    fn workers(
+        &self,
+        options: &Options,
+    ) -> Vec<impl FnMut(&Source, Input) -> Option<Early> + Send + use<'_>> {
+        if !self.job.sources.are_several() {
+            return Vec::new();
+        }
+        // A thread holds a chunk, its sections, a line and what it will print.
+        let memory = 2 * MOST_DECODED_AHEAD as usize;
+        let count = resources::threads_for_small_files(self.job.coding.threads, memory);
+        let new_worker = |_| {
+            let options = options.clone().threads(1);
+            let mut searcher = Searcher::new(&self.query, options, MOST_DECODED_AHEAD);
+            move |source: &Source, input| {
+                let mut printed = Capped(Vec::new());
+                let found = self.file(source, input, &mut searcher, &mut printed, false).ok()?;
+                found.trouble.is_none().then_some(Early { printed: printed.0, found })
+            }
+        };
+        (0..count).map(new_worker).collect()
+    }
+
+    /// Searches one file. `needs_gap` says whether earlier files have had selected lines.
+    fn file(
+        &self,
+        source: &Source,
+        input: Input,
+        searcher: &mut Searcher<'_>,
+        output: impl Write + Send,
+        needs_gap: bool,
+    ) -> io::Result<Found> {
+        let name = self.name(source);
+        let mut sink = Sink::new(&self.query, self.printer(source, &name, output), needs_gap);
+        let searched = if self.query.prints_lines && input.is_stdout() {
+            Err(Stop::Input(anyhow!("is also the output")))
+        } else {
+            searcher.search(source, input, &mut sink)
+        };
+        let trouble = match searched {
+            Ok(()) | Err(Stop::Done) => None,
+            Err(Stop::Input(trouble)) => Some(trouble),
+            Err(Stop::Output(error)) => return Err(error),
+        };
+        // After any trouble, the file may have been read twice, and its error says more.
+        let met = searcher.flaws.take();
+        let flaws = if trouble.is_none() { met } else { Flaws::default() };
+        sink.printer.summary(sink.count)?;
+        Ok(Found { count: sink.count, has_binary_match: sink.has_binary_match, flaws, trouble })
+    }
+
+    fn name<'a>(&self, source: &'a Source) -> Cow<'a, [u8]> {
+        let path = source.path();
+        let path =
+            path.strip_prefix(".").ok().filter(|_| self.job.is_folder_implied).unwrap_or(path);
+        if files::is_dash(path) && source.depth() == 0 {
+            b"(standard input)".into()
+        } else if self.is_terminal {
+            escape::path(path).into_bytes().into()
+        } else {
+            path.as_os_str().as_encoded_bytes().into()
+        }
+    }
+
+    fn printer<'a, W>(&'a self, source: &Source, name: &'a [u8], output: W) -> Printer<'a, W> {
+        let flags = &self.job.printing;
+        let is_capable =
+            || self.is_terminal && std::env::var_os("TERM").is_some_and(|it| it != "dumb");
+        let has_color = flags.color == ColorChoice::Always
+            || (flags.color == ColorChoice::Auto && is_capable());
+        let shows_name = flags.with_filename
+            || (!flags.no_filename && (self.job.sources.files.len() > 1 || source.depth() > 0));
+        Printer { output, flags, has_color, name, shows_name }
+    }
+}
+
+/// Output in memory, which fails once it is too long.
+struct Capped(Vec<u8>);
+
+impl Write for Capped {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.0.len() + bytes.len() > MOST_PRINTED_AHEAD {
+            return Err(io::ErrorKind::OutOfMemory.into());
+        }
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

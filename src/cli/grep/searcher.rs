@@ -1,0 +1,187 @@
+//! Getting the original bytes of an input to the sink, whatever its format.
+
+use std::{
+    io::{self, BufRead, Read, Write},
+    ops::ControlFlow,
+};
+
+use anyhow::anyhow;
+use huff::{Decompressor, Options, Piece};
+
+use super::{
+    scan::Query,
+    sink::{Sink, Stop},
+};
+use crate::cli::{
+    files::{Input, Source},
+    formats::{self, ContentsStart, Kind, Opened},
+    run::{
+        advice::{is_damage, read_error, suggest_flag},
+        flaws::FlawCounter,
+        resources,
+    },
+};
+
+/// The bytes that are searched at a time, if they do not come in chunks. They stay in the cache.
+const PIECE: usize = 256 << 10;
+
+/// Searches one input after another.
+pub struct Searcher<'a> {
+    query: &'a Query,
+    options: Options,
+    decompressor: Decompressor,
+    pub flaws: FlawCounter,
+    /// The most bytes of one input.
+    limit: u64,
+    buffer: Vec<u8>,
+}
+
+/// What came of decoding a .huf on all threads.
+enum Decoded {
+    Searched,
+    /// Nothing was searched, because its contents are compressed too.
+    HasMoreLayers,
+}
+
+impl<'a> Searcher<'a> {
+    pub fn new(query: &'a Query, options: Options, limit: u64) -> Self {
+        let flaws = FlawCounter::default();
+        let options = flaws.listen(options.limit(limit));
+        let decompressor = Decompressor::new(options.clone());
+        Self { query, options, decompressor, flaws, limit, buffer: Vec::new() }
+    }
+
+    /// After damage, all that is intact has been searched.
+    pub fn search<W: Write + Send>(
+        &mut self,
+        source: &Source,
+        input: Input,
+        sink: &mut Sink<'_, W>,
+    ) -> Result<(), Stop> {
+        let opened = formats::open(source, input).map_err(Stop::Input)?;
+        match self.search_contents(&opened, sink) {
+            Ok(()) => sink.interrupt(0),
+            Err(Stop::Input(_)) if let Err(stop @ Stop::Output(_)) = sink.interrupt(0) => Err(stop),
+            stopped => stopped,
+        }
+    }
+
+    fn search_contents<W: Write + Send>(
+        &mut self,
+        opened: &Opened,
+        sink: &mut Sink<'_, W>,
+    ) -> Result<(), Stop> {
+        if opened.kind == Kind::Plain {
+            return self.read(&opened.input, sink);
+        }
+        if opened.kind.is_huff() {
+            if let Decoded::Searched = self.decode(opened, sink)? {
+                return Ok(());
+            }
+            opened.input.restart();
+            self.flaws.take();
+        }
+        let contents = formats::innermost(opened, &self.options, resources::memory().hard);
+        let mut contents = contents.map_err(Stop::Input)?;
+        while let piece @ [_, ..] = contents.fill_buf().map_err(cannot_read)? {
+            let len = piece.len().min(PIECE);
+            self.search_piece(&piece[..len], sink)?;
+            contents.consume(len);
+        }
+        Ok(())
+    }
+
+    /// Searches a plain input through a buffer that serves every file.
+    fn read<W: Write>(&mut self, mut input: impl Read, sink: &mut Sink<'_, W>) -> Result<(), Stop> {
+        self.buffer.resize(PIECE, 0);
+        loop {
+            match input.read(&mut self.buffer) {
+                Ok(0) => return Ok(()),
+                Ok(len) => self.search_piece(&self.buffer[..len], sink)?,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(cannot_read(error)),
+            }
+        }
+    }
+
+    fn search_piece<W: Write>(&self, piece: &[u8], sink: &mut Sink<'_, W>) -> Result<(), Stop> {
+        if sink.position() > self.limit {
+            return Err(Stop::Input(anyhow!("is too long to be searched ahead of its turn")));
+        }
+        sink.search(piece)
+    }
+
+    fn decode<W: Write + Send>(
+        &mut self,
+        opened: &Opened,
+        sink: &mut Sink<'_, W>,
+    ) -> Result<Decoded, Stop> {
+        let input = &opened.input;
+        let mut start = ContentsStart::inside(&opened.source);
+        let mut kind = None;
+        let mut taken = Ok(());
+        // Until the contents have proved plain, a pipe may have to be read again.
+        let mut kept = Some(input.keep_start());
+        // Once this is dropped, no thread waits any longer for a silent pipe.
+        let guard = input.abandon_with(io::sink());
+        let mut take = |chunk: &[u8], scan| {
+            if kind.is_none() {
+                kind = start.take(chunk);
+                match kind {
+                    None => return ControlFlow::Continue(()),
+                    Some(Kind::Plain) => kept = None,
+                    Some(_) => return ControlFlow::Break(()),
+                }
+                taken = sink.search(&start.held);
+            }
+            if taken.is_ok() {
+                taken = sink.take(chunk, scan);
+            }
+            if taken.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        };
+        let take = move |chunk: &[u8], scan| {
+            let _ = &guard;
+            take(chunk, scan)
+        };
+        let scan = |chunk: &[u8]| self.query.scan(chunk);
+        let decoded = self.decompressor.for_each_chunk(opened.packed(), scan, take);
+        if kind.unwrap_or_else(|| start.at_end()) != Kind::Plain {
+            return Ok(Decoded::HasMoreLayers);
+        }
+        if kind.is_none() {
+            taken = sink.search(&start.held);
+        }
+        taken?;
+        let Err(error) = decoded else { return Ok(Decoded::Searched) };
+        if is_damage(&error)
+            && let Some(file) = opened.reread()
+            && let Err(stop @ Stop::Output(_)) = self.salvage(file, sink)
+        {
+            return Err(stop);
+        }
+        Err(Stop::Input(suggest_flag(error)))
+    }
+
+    /// Goes through the file again, and searches what is intact after all that the sink has had.
+    fn salvage<W: Write>(&mut self, input: impl Read, sink: &mut Sink<'_, W>) -> Result<(), Stop> {
+        let mut to_skip = sink.position();
+        let mut searched = Ok(());
+        // The caller reports the first damage, which says more than an error of salvage would.
+        _ = self.decompressor.salvage_pieces(input, |piece| {
+            searched = match piece {
+                Piece::Data(bytes) => {
+                    let skipped = to_skip.min(bytes.len() as u64);
+                    to_skip -= skipped;
+                    sink.search(&bytes[skipped as usize..])
+                }
+                Piece::Loss(loss) => sink.interrupt(loss.zeros.end - loss.zeros.start),
+            };
+            if searched.is_ok() { Ok(()) } else { Err(io::Error::other("the search has stopped")) }
+        });
+        searched
+    }
+}
+
+fn cannot_read(error: io::Error) -> Stop {
+    Stop::Input(suggest_flag(read_error(error)))
+}

@@ -1,0 +1,150 @@
+//! Reading OLD for `--patch-from`.
+//!
+//! A base is what OLD holds under all its layers of compression, so converting or repairing OLD
+//! does not change it. Some patches were made from one of the outer layers, such as the bytes of a
+//! .gz, so reading takes any layer that has the recorded length and hash.
+
+use std::{
+    io::{self, Read},
+    path::Path,
+};
+
+use anyhow::{Context, Result, ensure};
+use huff::{Base, Decompressor, Error, Options};
+
+use super::{flaws::FlawCounter, resources, settings::Purpose};
+use crate::cli::{
+    files::{self, Input, Source},
+    formats::{self, Kind, MOST_LAYERS, Opened},
+    terminal::report::say,
+};
+
+const MOST: u64 = Base::MAX_LEN as u64;
+
+/// A base, with the file that it came from.
+pub struct BaseFile {
+    /// The open file, so that it can be protected.
+    pub input: Input,
+    pub contents: Base,
+    /// The layers around the contents, if patches are to be read.
+    outer_layers: Vec<Base>,
+}
+
+impl BaseFile {
+    /// `options` serve to decode it.
+    pub fn open(path: &Path, purpose: Purpose, options: &Options, is_quiet: bool) -> Result<Self> {
+        let name = format!("the base {}", files::name(path));
+        let warn = |warning: String| {
+            if !is_quiet {
+                say(format_args!("huff: {name}: {warning}"));
+            }
+        };
+        let opened = Input::open(path).and_then(|input| formats::open(&Source::at(path), input));
+        let opened = opened.context(name.clone())?;
+        let flaws = FlawCounter::default();
+        let options = flaws.listen(options.clone().limit(MOST));
+        let keeps_layers = purpose != Purpose::Writing;
+        let mut peeler = Peeler { keeps_layers, options, outer_layers: Vec::new() };
+        let contents = match peeler.contents(&opened) {
+            Ok(contents) => contents,
+            Err(error) => match peeler.outer_layers.pop() {
+                Some(layer) => {
+                    warn(format!("{error:#}. Trying its bytes as they are"));
+                    layer
+                }
+                None => return Err(error.context(name)),
+            },
+        };
+        flaws.take().warnings().for_each(warn);
+        Ok(Self { input: opened.input, contents, outer_layers: peeler.outer_layers })
+    }
+
+    /// `options` with every layer of the file.
+    pub fn for_decompression(&self, options: Options) -> Options {
+        let options = options.patch_from(self.contents.clone());
+        self.outer_layers.iter().cloned().fold(options, Options::fallback_base)
+    }
+}
+
+/// Takes off one layer after another.
+struct Peeler {
+    /// Whether patches are to be read, which may have been made from an outer layer.
+    keeps_layers: bool,
+    options: Options,
+    outer_layers: Vec<Base>,
+}
+
+impl Peeler {
+    fn contents(&mut self, opened: &Opened) -> Result<Base> {
+        let is_kept = self.keeps_layers && opened.input.len() <= Some(MOST);
+        // A .huf tells its length, so one that is too long fails at once, and no buffer has to grow.
+        let summary = (opened.kind.is_huff() && opened.input.is_file()).then(|| opened.summary());
+        let len = summary.and_then(Result::ok).map_or(0, |summary| summary.sizes.original);
+        let mut bytes = match opened.kind {
+            kind if !is_compressed(kind) => return Ok(Base::new(read_all(&opened.input)?)?),
+            kind if is_kept => self.peel(kind, read_all(&opened.input)?, len)?,
+            kind => self.decode(kind, opened.packed(), len)?,
+        };
+        let mut source = opened.source.clone();
+        for layers in 1.. {
+            source = formats::source_of_contents(&source);
+            let kind = Kind::of_bytes(&bytes, &source);
+            if !is_compressed(kind) {
+                break;
+            }
+            if layers == MOST_LAYERS {
+                self.keep(bytes)?;
+                return Err(formats::too_many_layers());
+            }
+            bytes = self.peel(kind, bytes, 0)?;
+        }
+        Ok(Base::new(bytes)?)
+    }
+
+    /// Decodes a layer that is in memory, and keeps it even if that fails.
+    fn peel(&mut self, kind: Kind, layer: Vec<u8>, least_len: u64) -> Result<Vec<u8>> {
+        let (first, rest) = layer.split_at(layer.len().min(1));
+        let mut first = first.to_vec();
+        kind.clear_false_start(&mut first);
+        let inner = self.decode(kind, first.chain(rest), least_len);
+        self.keep(layer)?;
+        inner
+    }
+
+    fn keep(&mut self, layer: Vec<u8>) -> Result<()> {
+        if self.keeps_layers {
+            self.outer_layers.push(Base::new(layer)?);
+        }
+        Ok(())
+    }
+
+    /// The contents are known to have at least `least_len` bytes.
+    fn decode(&self, kind: Kind, input: impl Read + Send, least_len: u64) -> Result<Vec<u8>> {
+        ensure!(least_len <= MOST, Error::BaseTooLarge);
+        let mut bytes = Vec::with_capacity(least_len as usize);
+        if kind.is_huff() {
+            match Decompressor::new(self.options.clone()).decompress_stream(input, &mut bytes) {
+                Err(Error::LimitExceeded { .. }) => Err(Error::BaseTooLarge)?,
+                outcome => outcome?,
+            };
+        } else {
+            let mut decoded = kind.decode(input, &self.options, resources::memory().hard)?;
+            io::copy(&mut decoded.by_ref().take(MOST), &mut bytes)?;
+            ensure!(decoded.read(&mut [0])? == 0, Error::BaseTooLarge);
+        }
+        Ok(bytes)
+    }
+}
+
+/// A format that huff does not decode is never converted either, so its bytes are its contents.
+fn is_compressed(kind: Kind) -> bool {
+    !matches!(kind, Kind::Plain | Kind::Undecodable(_))
+}
+
+fn read_all(input: &Input) -> Result<Vec<u8>> {
+    ensure!(input.len() <= Some(MOST), Error::BaseTooLarge);
+    let mut bytes = Vec::with_capacity(input.len().unwrap_or(0) as usize + 1);
+    input.read_rest(&mut bytes, MOST + 1).map_err(Error::Read)?;
+    ensure!(bytes.len() as u64 <= MOST, Error::BaseTooLarge);
+    Ok(bytes)
+}

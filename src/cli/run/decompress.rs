@@ -1,0 +1,82 @@
+//! Writing what an input holds.
+
+use std::io::{self, Read, Write};
+
+use anyhow::Result;
+use huff::Sizes;
+use indicatif::HumanBytes;
+
+use super::{
+    Run,
+    ahead::Early,
+    coder::Coder,
+    finish::Written,
+    naming::Naming,
+    range::{copy_all, copy_range, extract},
+    resources,
+};
+use crate::cli::{
+    args::{ByteRange, Formats},
+    formats::{Kind, Opened},
+};
+
+/// Writes the contents of `opened`, or a `range` of them.
+pub fn decompress(
+    run: &mut Run<'_>,
+    opened: &Opened,
+    range: Option<ByteRange>,
+    early: Option<Early>,
+) -> Result<Written> {
+    let target = run.target(opened, Naming::Decompressed)?;
+    let mut output = run.create(opened, &target)?;
+    let sizes = match early {
+        Some(early) => early.write_to(&mut output)?.sizes,
+        None => run.transfer(opened, &mut output, |coder, input, output| {
+            decode(coder, opened, input, output, range)
+        })?,
+    };
+
+    let len = HumanBytes(sizes.original);
+    let summary = match range {
+        Some(range) if range.is_from_end => format!("{len} from the end"),
+        Some(range) => format!("{len} from offset {}", range.start),
+        None => format!("{} -> {len}", HumanBytes(opened.input.offset())),
+    };
+    Ok(Written::new(output, summary))
+}
+
+/// Decodes `input`, which gives the bytes of `opened`.
+pub fn decode(
+    coder: &mut Coder<'_>,
+    opened: &Opened,
+    input: impl Read + Send,
+    output: impl Write + Send,
+    range: Option<ByteRange>,
+) -> Result<Sizes> {
+    let kind = decoded_as(opened, coder.job.formats);
+    if kind.is_huff() {
+        return Ok(match range {
+            Some(range) => extract(opened, range, &coder.settings.reading, output)?,
+            None => coder.decompressor.decompress_stream(input, output)?,
+        });
+    }
+    let mut contents = kind.decode(input, &coder.settings.reading, resources::memory().hard)?;
+    let sizes = match range {
+        Some(range) => copy_range(&mut contents, range, output)?,
+        None => copy_all(&mut contents, output)?,
+    };
+    // Another format's checksum comes only at its end.
+    if kind != Kind::Plain {
+        copy_all(contents, io::sink())?;
+    }
+    Ok(sizes)
+}
+
+/// The kind whose decoder gets the input. If that is not among the job's `formats`, huff's own decoder
+/// is left to say what is wrong.
+pub fn decoded_as(opened: &Opened, formats: Formats) -> Kind {
+    match (opened.kind, formats) {
+        (Kind::Other(_), Formats::Compressed) | (_, Formats::All) => opened.kind,
+        _ => Kind::Huff,
+    }
+}

@@ -1,0 +1,202 @@
+//! The last step for each input: verifying its output, naming that, and giving the input up.
+
+use std::io::{Read, Seek};
+
+use anyhow::{Context, Result, bail, ensure};
+use huff::{Error, Sizes};
+use indicatif::HumanBytes;
+
+use super::{
+    Run, advice,
+    coder::{Coder, hash_of_streams},
+    salvage::Recovery,
+};
+use crate::cli::{
+    args::{Destination, Mode},
+    files::{Input, Output},
+    formats::Opened,
+    terminal::report::{self, say},
+};
+
+/// An output that a mode has written. A new file has no name yet.
+pub struct Written {
+    pub output: Output,
+    /// What must hold before a new file gets its name.
+    pub check: Option<Check>,
+    /// What the user is told once it has.
+    pub warnings: Vec<String>,
+    summary: String,
+    /// What `--salvage` got back.
+    pub recovery: Option<Recovery>,
+}
+
+/// What is asked of a .huf that is read back.
+#[derive(Clone, Copy)]
+pub enum Check {
+    /// It decodes, and its parity has nothing to repair.
+    Decodes,
+    /// Besides, its contents have this hash.
+    Contents(u64),
+    /// Its chunks were only copied. They are decoded if their base and table are at hand, and without
+    /// their parity they have this hash, if it is known.
+    Streams(Option<u64>),
+}
+
+impl Written {
+    /// `summary` is the middle of the line that `-v` prints.
+    pub fn new(output: Output, summary: String) -> Self {
+        Self { output, check: None, warnings: Vec::new(), summary, recovery: None }
+    }
+
+    /// A conversion is compared with the file that it came from, and not with that file's contents.
+    pub fn compressed(opened: &Opened, output: Output, mut sizes: Sizes) -> Self {
+        sizes.original = opened.input.offset();
+        let (before, after) = (HumanBytes(sizes.original), HumanBytes(sizes.compressed));
+        Self::new(output, format!("{before} -> {after} ({})", report::percent(sizes)))
+    }
+}
+
+/// After an error the input is still there. So is the output, but only if it is complete.
+pub fn finish(run: &mut Run<'_>, opened: Opened, written: Written) -> Result<()> {
+    if let Destination::Nowhere = run.job.destination {
+        return finish_test(run, &opened, &written);
+    }
+    let Written { output, check, mut warnings, summary, recovery } = written;
+    let source = opened.source.clone();
+    let output_name = output.name().to_owned();
+    let (is_new_file, replaces_input) = (output.is_new_file(), output.replaces_input());
+    let is_terminal_free = !output.may_reach_terminal();
+    let flaws = run.coder.flaws.take();
+    if let Some(check) = check
+        && let Some(file) = output.read_back()
+    {
+        let verified = file.map_err(Into::into).and_then(|it| verify(&mut run.coder, it, check));
+        verified.with_context(|| {
+            format!("kept, because {output_name} failed verification and was discarded")
+        })?;
+    }
+    warnings.extend(run.outputs.commit(output, Some(&opened.input))?);
+    if let Some(recovery) = recovery.filter(|recovery| recovery.is_damaged) {
+        bail!("{recovery}; written to {output_name}");
+    }
+
+    warnings.extend(flaws.padding_note());
+    if opened.input.is_resized() {
+        warnings.push(format!(
+            "its size changed while it was read, so {output_name} may lack its latest bytes"
+        ));
+    }
+    if replaces_input {
+        warnings.extend(warn_of_links(&opened.input, run.job.mode));
+    } else {
+        warnings.extend(flaws.damage_warning());
+        if run.job.removes_inputs
+            && let Some(reason) = remove(run, opened, is_new_file)?
+        {
+            warnings.push(format!("kept, because {reason}"));
+        }
+    }
+    for warning in warnings {
+        run.warn(&source, warning);
+    }
+    if run.job.shows_summary.holds(is_terminal_free) {
+        say(format_args!("{}: {summary}, {output_name}", source.name()));
+    }
+    if let Some(recovery) = recovery {
+        run.warn(&source, recovery);
+    }
+    Ok(())
+}
+
+/// A test or a dry run fails on any damage, even if parity makes up for it.
+fn finish_test(run: &Run<'_>, opened: &Opened, written: &Written) -> Result<()> {
+    let flaws = run.coder.flaws.take();
+    if let Some(note) = flaws.padding_note() {
+        run.warn(&opened.source, note);
+    }
+    match (written.recovery, flaws.damage_warning()) {
+        (Some(recovery), _) if recovery.is_damaged => bail!("{recovery}"),
+        (_, Some(warning)) => bail!(warning),
+        (Some(recovery), None) => run.warn(&opened.source, recovery),
+        (None, None) => run.summarize(&opened.source, &written.summary),
+    }
+    Ok(())
+}
+
+/// Fails unless the .huf that was `written` passes the `check`.
+fn verify(coder: &mut Coder<'_>, mut written: impl Read + Seek + Send, check: Check) -> Result<()> {
+    let contents = match (coder.hash_of_contents(&mut written), check) {
+        // So a folder of patches can get parity without all their bases.
+        (Err(error), Check::Streams(_)) if lacks_base_or_table(&error) => None,
+        (decoded, _) => Some(decoded.map_err(advice::suggest_flag)?),
+    };
+    ensure!(coder.flaws.take().damaged == 0, "it is damaged already");
+    let is_same = match check {
+        Check::Decodes | Check::Streams(None) => true,
+        Check::Contents(hash) => contents == Some(hash),
+        Check::Streams(Some(hash)) => {
+            written.rewind()?;
+            hash_of_streams(written)? == hash
+        }
+    };
+    ensure!(is_same, "it holds other bytes than were read");
+    Ok(())
+}
+
+fn lacks_base_or_table(error: &Error) -> bool {
+    matches!(
+        error,
+        Error::MissingBase { .. }
+            | Error::WrongBase { .. }
+            | Error::MissingTable { .. }
+            | Error::WrongTable { .. }
+    )
+}
+
+/// The warning for an input that was replaced under only one of its names.
+fn warn_of_links(input: &Input, mode: Mode) -> Option<String> {
+    let state = if matches!(mode, Mode::Repair) { "damaged" } else { "old" };
+    (input.other_links() > 0)
+        .then(|| format!("it had other hard links, which still hold the {state} bytes"))
+}
+
+/// Carries out `--rm`, or returns the reason why the input is kept.
+fn remove(run: &mut Run<'_>, opened: Opened, is_output_a_file: bool) -> Result<Option<String>> {
+    if run.outputs.is_protected(&opened.input) {
+        return Ok(Some("it is the table or the base".into()));
+    }
+    match run.dependents.reason_to_keep(&opened)? {
+        Some(reason) => Ok(Some(reason)),
+        None => Ok(opened.input.remove(is_output_a_file)?.map(String::from)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Cursor;
+
+    use clap::Parser;
+    use huff::Options;
+
+    use super::*;
+    use crate::cli::{
+        args::{self, Job},
+        run::{coder::hash_of, settings::Settings},
+    };
+
+    #[test]
+    fn an_intact_stream_of_other_bytes_fails_verification() {
+        let Ok(Job::Files(job)) = args::resolve(Parser::parse_from(["huff"])) else { panic!() };
+        let settings =
+            Settings { reading: Options::new(), writing: Options::new(), base: None, table: None };
+        let mut coder = Coder::new(&job, settings);
+        for check in [
+            Check::Contents(hash_of(|hashed| hashed.write_all(b"original")).unwrap()),
+            Check::Streams(hash_of_streams(&huff::compress(b"original")[..]).ok()),
+        ] {
+            let mut verify = |bytes| verify(&mut coder, Cursor::new(huff::compress(bytes)), check);
+            verify(b"original").unwrap();
+            assert!(verify(b"originaL").unwrap_err().to_string().contains("other bytes"));
+        }
+    }
+}

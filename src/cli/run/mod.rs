@@ -1,0 +1,216 @@
+//! Compressing, decompressing, testing, repairing and salvaging files.
+//!
+//! Each input takes three steps, which are [`Run::process`]:
+//!
+//! 1. `inputs` opens it, and finds out what it is.
+//! 2. One mode writes its output: `compress`, `recompress`, `decompress`, `test`, `repair` or
+//!    `salvage`. Each is a plain function in the file of that name, and calls the library through the
+//!    `coder`.
+//! 3. `finish` verifies the output, gives it its name, and removes the input if that is wanted.
+//!
+//! One thread creates, names and removes all files, in order. Others only code: the chunks of a large
+//! file, or small files `ahead` of their turn. `huff grep` shares the `file_loop` and the `settings`.
+
+pub mod advice;
+mod ahead;
+mod base_file;
+mod coder;
+mod compress;
+mod decompress;
+mod dependents;
+pub mod file_loop;
+mod finish;
+pub mod flaws;
+mod flush_timeout;
+mod inputs;
+mod level_hint;
+mod naming;
+mod range;
+mod recompress;
+mod repair;
+pub mod resources;
+mod salvage;
+pub mod settings;
+mod test;
+
+use std::{
+    fmt::Display,
+    io::{Read, Write},
+    ops::ControlFlow,
+};
+
+use anyhow::Result;
+
+use self::{
+    ahead::Early,
+    coder::Coder,
+    dependents::Dependents,
+    level_hint::Samples,
+    settings::{Purpose, Recipe, Settings},
+};
+use super::{
+    args::{FileJob, Formats, Method, Mode, When},
+    files::{self, Output, OutputRules, Outputs, Source},
+    formats::Opened,
+    terminal::{
+        progress::Progress,
+        report::{Report, say},
+    },
+};
+
+/// The bytes of an input, and those of its output, as [`Run::transfer`] hands them to a mode.
+type Reader<'a> = Box<dyn Read + Send + 'a>;
+type Writer<'a> = Box<dyn Write + Send + 'a>;
+
+/// What lasts from one input of a job to the next.
+struct Run<'a> {
+    job: &'a FileJob,
+    coder: Coder<'a>,
+    outputs: Outputs,
+    dependents: Dependents<'a>,
+    samples: Samples,
+}
+
+/// Does the job for each of its inputs. One bad file does not stop the rest.
+pub fn run(job: &FileJob, report: &mut Report) -> Result<()> {
+    let mut run = Run::new(job)?;
+    run.outputs.spare(inputs::walk(job).flatten());
+    if is_short(job) {
+        files::expect_short_run();
+    }
+    let workers = ahead::workers(&run.coder);
+    let mut just_failed = None;
+    file_loop::each_file(inputs::walk(job), workers, report, |source, early, _| {
+        if let Some(failed) = just_failed.take()
+            && let Some(hint) = advice::suggest_joining(&failed, source)
+        {
+            say(format_args!("huff: {hint}"));
+        }
+        let processed = run.process(source, early);
+        if processed.is_err() && !job.mode.compresses() {
+            just_failed = Some(source.clone());
+        }
+        processed.map(ControlFlow::Continue)
+    });
+    if let Some(advice) = run.samples.advice() {
+        say(format_args!("huff: {advice}"));
+    }
+    Ok(())
+}
+
+impl<'a> Run<'a> {
+    /// Reads the table and the base, if the job has them.
+    fn new(job: &'a FileJob) -> Result<Self> {
+        let purpose = match job.mode {
+            Mode::Compress { .. } => Purpose::Writing,
+            Mode::Recompress { .. } => Purpose::Both,
+            _ => Purpose::Reading,
+        };
+        let mut outputs = Outputs::new(OutputRules {
+            may_replace: job.is_forced,
+            must_sync: job.removes_inputs,
+            shares_names: job.formats == Formats::Compressed || purpose == Purpose::Both,
+        });
+        let settings = Settings::load(&job.coding, purpose, job.is_quiet, &mut outputs)?;
+        Ok(Self {
+            job,
+            coder: Coder::new(job, settings),
+            outputs,
+            dependents: Dependents::among(&job.sources),
+            samples: Samples::default(),
+        })
+    }
+
+    /// Takes one input from its name to its finished output. `early` is there if another thread has
+    /// coded it ahead of its turn.
+    fn process(&mut self, source: &Source, early: Option<(Opened, Early)>) -> Result<()> {
+        // Flaws that an earlier input left behind when it failed are not this one's.
+        self.coder.flaws.take();
+        let (opened, early) = match early {
+            Some((opened, early)) if ahead::is_usable(&opened, &self.outputs) => {
+                (opened, Some(early))
+            }
+            _ => match source.open()? {
+                Some(input) => (inputs::open(self.job, source, input)?, None),
+                None => return Ok(()),
+            },
+        };
+        let written = match self.job.mode {
+            Mode::Compress { conversion_level, method, .. }
+                if recompress::is_convertible(&opened)? =>
+            {
+                let recipe = Recipe::of(Method { level: conversion_level, ..method });
+                recompress::convert(self, &opened, recipe)?
+            }
+            Mode::Compress { method, .. } => {
+                Some(compress::compress(self, &opened, method, early)?)
+            }
+            Mode::Recompress { method, recodes_all } => {
+                recompress::recompress(self, &opened, method, recodes_all)?
+            }
+            Mode::Decompress(range) => Some(decompress::decompress(self, &opened, range, early)?),
+            Mode::Test => Some(test::test(self, &opened, early)?),
+            Mode::Repair => repair::repair(self, &opened)?,
+            Mode::Salvage => Some(salvage::salvage(self, &opened)?),
+        };
+        match written {
+            Some(written) => finish::finish(self, opened, written),
+            // The mode has left the input as it is, and said why.
+            None => Ok(()),
+        }
+    }
+
+    /// Lets `code` take the bytes of `opened` to `output`. It shows the progress meanwhile, and adds
+    /// advice to an error.
+    fn transfer<T>(
+        &mut self,
+        opened: &Opened,
+        output: &mut Output,
+        code: impl FnOnce(&mut Coder<'a>, Reader<'_>, Writer<'_>) -> Result<T>,
+    ) -> Result<T> {
+        // Nobody pages through compressed bytes.
+        let is_terminal_free = !output.may_reach_terminal() || self.job.mode.compresses();
+        let reader: Reader<'_> = if self.job.shows_progress.holds(is_terminal_free) {
+            let mut progress = Progress::new(opened.source.name(), opened.input.len());
+            Box::new(files::watch(opened.packed(), move |bytes| {
+                progress.add(bytes.len());
+                Ok(())
+            }))
+        } else {
+            Box::new(opened.packed())
+        };
+        let writer = Box::new(opened.input.abandon_with(&mut *output));
+        code(&mut self.coder, reader, writer).map_err(|error| match error.downcast() {
+            Ok(huff::Error::Write(cause)) => output.write_error(cause),
+            Ok(error) => {
+                advice::explain(error, opened, self.job.mode.decodes().then(|| output.len()))
+            }
+            Err(error) => error,
+        })
+    }
+
+    /// Says something about an input, unless the job is quiet.
+    fn warn(&self, source: &Source, warning: impl Display) {
+        if !self.job.is_quiet {
+            say(format_args!("huff: {}: {warning}", source.name()));
+        }
+    }
+
+    /// Prints the line of an input that has no output, if the job shows such lines.
+    fn summarize(&self, source: &Source, summary: &str) {
+        if self.job.shows_summary != When::Never {
+            say(format_args!("{}: {summary}", source.name()));
+        }
+    }
+}
+
+/// Whether the job is one file of a few chunks at most, but enough to repay clearing a huge page.
+fn is_short(job: &FileJob) -> bool {
+    let lens = if job.mode.compresses() { 16 << 10..8 << 20 } else { 8 << 10..4 << 20 };
+    match &job.sources.files[..] {
+        [path] if !job.sources.recursive => {
+            path.metadata().is_ok_and(|it| lens.contains(&it.len()))
+        }
+        _ => false,
+    }
+}

@@ -1,0 +1,201 @@
+//! Compressing what is compressed already, for `--recompress` and `--any-format`.
+//!
+//! Another format is converted. Of a .huf, only what the flags ask for changes, and all else is kept.
+
+use anyhow::{Context, Result, bail, ensure};
+use huff::{BlockKind, Error, Inspector, Summary};
+
+use super::{
+    Run, advice,
+    coder::hash_of_streams,
+    finish::{Check, Written},
+    flaws::Flaws,
+    naming::Naming,
+    resources,
+    settings::Recipe,
+};
+use crate::cli::{
+    args::{Destination, Method},
+    files::Target,
+    formats::{self, Format, Kind, Opened},
+};
+
+/// Returns `None` if the input is left as it is.
+pub fn recompress(
+    run: &mut Run<'_>,
+    opened: &Opened,
+    method: Method,
+    recodes_all: bool,
+) -> Result<Option<Written>> {
+    if !opened.kind.is_huff() {
+        return match reason_not_to_convert(opened)? {
+            Some(reason) => leave_alone(run, opened, &reason).map(|()| None),
+            None => convert(run, opened, Recipe::self_contained(method)),
+        };
+    }
+    let explain = |error| advice::explain(error, opened, None);
+    let summary = opened.summary().map_err(explain)?;
+    // A file does not record its level, so recoding it unasked could make it larger.
+    if recodes_all || summary.is_level_0 {
+        let mut recipe = Recipe::of(inherit(method, &summary)?);
+        recipe.uses_base = summary.base.is_some();
+        recipe.uses_table =
+            run.job.coding.table.is_some() && needs_table(opened).map_err(explain)?;
+        return convert(run, opened, recipe);
+    }
+
+    if let Some(flag) = method.flag_that_needs_recoding() {
+        run.warn(&opened.source, format!("not recoded with {flag}, because no level is given"));
+    }
+    let new_parity = method.parity.filter(|&percent| changes_parity(percent, &summary, opened));
+    match new_parity {
+        Some(1..) if summary.streams > 1 => {
+            let warning = format!(
+                "each of its {} joined streams has parity of its own; with a level they become one \
+                 stream, which survives longer bursts of damage",
+                summary.streams
+            );
+            run.warn(&opened.source, warning);
+        }
+        Some(_) => {}
+        None => Flaws::of(&summary).warnings().for_each(|it| run.warn(&opened.source, it)),
+    }
+    copy_chunks(run, opened, new_parity)
+}
+
+/// Whether `--any-format` converts this input. It compresses any other as it is.
+pub fn is_convertible(opened: &Opened) -> Result<bool> {
+    Ok(matches!(opened.kind, Kind::Other(_)) && reason_not_to_convert(opened)?.is_none())
+}
+
+/// A format such as .svgz or .bam must get its own bytes back, and a walk through a folder cannot ask
+/// the user.
+fn reason_not_to_convert(opened: &Opened) -> Result<Option<String>> {
+    let is_found = opened.source.depth() > 0;
+    Ok(Some(match opened.kind {
+        Kind::Plain => "it is not compressed".into(),
+        Kind::Undecodable(name) => format!("it is in {name} format, which is not decoded"),
+        Kind::Other(_) if is_found && formats::original_name(opened.source.path()).is_none() => {
+            "its suffix is not that of an archive".into()
+        }
+        Kind::Other(Format::Gzip)
+            if is_found && formats::is_bgzf(&opened.input).context("cannot read")? =>
+        {
+            "it is in BGZF format, which other programs index".into()
+        }
+        _ => return Ok(None),
+    }))
+}
+
+/// Decodes `opened`, and compresses its contents. Returns `None` if the input is left as it is.
+pub fn convert(run: &mut Run<'_>, opened: &Opened, recipe: Recipe) -> Result<Option<Written>> {
+    let naming = if opened.kind.is_huff() { Naming::Same } else { Naming::Converted };
+    let target = run.target(opened, naming)?;
+    // A conversion that could not remove its input would be in the way of the next attempt.
+    let gives_up_input = matches!(target, Target::InPlace(_)) || run.job.removes_inputs;
+    if is_protected(run, opened, &target) || (gives_up_input && is_needed(run, opened)?) {
+        return Ok(None);
+    }
+    let mut output = run.create(opened, &target)?;
+    let recipe = Recipe { is_conversion: true, ..recipe.for_target(&run.outputs, opened, &target) };
+    let coded = run.transfer(opened, &mut output, |coder, input, output| {
+        // The decoder and the compressor each get half of the memory.
+        let options = resources::share_memory(coder.settings.reading.clone(), 2);
+        let contents = opened.kind.decode(input, &options, resources::memory().hard / 2)?;
+        match coder.compress(opened, contents, output, recipe) {
+            Err(Error::Read(cause)) => Err(advice::read_error(cause).into()),
+            coded => Ok(coded?),
+        }
+    })?;
+    let mut written = Written::compressed(opened, output, coded.sizes);
+    written.check = coded.hash.map(Check::Contents);
+    Ok(Some(written))
+}
+
+/// Keeps the chunks of a .huf as they are, with this percentage of `new_parity` or else with their own.
+/// Returns `None` if the input is left as it is.
+fn copy_chunks(
+    run: &mut Run<'_>,
+    opened: &Opened,
+    new_parity: Option<u32>,
+) -> Result<Option<Written>> {
+    let target = run.target(opened, Naming::Same)?;
+    if let Target::InPlace(_) = target {
+        if new_parity.is_none() {
+            run.summarize(&opened.source, "left alone; with a level it would be recoded");
+            return Ok(None);
+        }
+        if is_protected(run, opened, &target) || is_needed(run, opened)? {
+            return Ok(None);
+        }
+    }
+    let mut output = run.create(opened, &target)?;
+    let (sizes, hash) = run.transfer(opened, &mut output, |coder, input, output| {
+        let hash = opened.reread().map(hash_of_streams).transpose()?;
+        opened.input.restart();
+        let options = coder.settings.reading.clone();
+        let sizes = match new_parity {
+            Some(percent) => huff::rewrap(input, output, &options.parity(percent))?,
+            None => huff::repair(input, output)?,
+        };
+        Ok((sizes, hash))
+    })?;
+    let mut written = Written::compressed(opened, output, sizes);
+    written.check = Some(Check::Streams(hash));
+    Ok(Some(written))
+}
+
+/// Whether `target` would replace the table or the base. It then says so.
+fn is_protected(run: &Run<'_>, opened: &Opened, target: &Target) -> bool {
+    let stays = matches!(target, Target::InPlace(_)) && run.outputs.is_protected(&opened.input);
+    if stays {
+        run.warn(&opened.source, "left alone, because it is the table or the base");
+    }
+    stays
+}
+
+/// Whether a patch needs the very bytes of `opened`. It then says so.
+fn is_needed(run: &mut Run<'_>, opened: &Opened) -> Result<bool> {
+    let Some(reason) = run.dependents.reason_to_keep(opened)? else { return Ok(false) };
+    leave_alone(run, opened, &reason).map(|()| true)
+}
+
+/// This is a warning, or an error if the caller is waiting for this very output.
+fn leave_alone(run: &Run<'_>, opened: &Opened, reason: &str) -> Result<()> {
+    let source = &opened.source;
+    let is_awaited = source.named_path().is_none()
+        || matches!(run.job.destination, Destination::File(_) | Destination::Stdout);
+    ensure!(source.depth() > 0 || !is_awaited, "not recompressed, because {reason}");
+    run.warn(source, format_args!("left alone, because {reason}"));
+    Ok(())
+}
+
+/// `method` with the file's own window and parity, where the flags leave those open.
+fn inherit(mut method: Method, summary: &Summary) -> Result<Method> {
+    method.window = method.window.or(summary.window);
+    method.parity = method.parity.or(Some(summary.parity_percent));
+    if let Some(flag) = method.flag_against_parity() {
+        bail!("it has parity, which it cannot keep with {flag}; --parity=0 removes it");
+    }
+    Ok(method)
+}
+
+/// Where streams are joined, or may be, some may have other parity than the summary tells.
+fn changes_parity(percent: u32, summary: &Summary, opened: &Opened) -> bool {
+    percent != summary.parity_percent
+        || (percent > 0 && summary.streams > 1)
+        || !opened.input.is_file()
+}
+
+/// Whether any block was coded with a shared table. A pipe cannot be looked through first, but it
+/// is not replaced either.
+fn needs_table(opened: &Opened) -> Result<bool, Error> {
+    let Some(packed) = opened.reread() else { return Ok(true) };
+    let mut is_needed = false;
+    Inspector::new(packed).for_each_block(|block| {
+        is_needed |= matches!(block.kind, BlockKind::Shared(_));
+        Ok::<_, Error>(())
+    })?;
+    opened.input.restart();
+    Ok(is_needed)
+}

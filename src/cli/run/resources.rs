@@ -1,0 +1,36 @@
+//! The threads and the memory that a command may use.
+
+use std::{num::NonZero, thread};
+
+use huff::Options;
+
+use super::file_loop;
+use crate::cli::files::{self, MemoryLimits};
+
+/// What is left for coding, under each limit of this process.
+pub fn memory() -> MemoryLimits {
+    /// The program's own code and stack.
+    const PROGRAM: usize = 16 << 20;
+    let MemoryLimits { hard, soft } = files::memory_limits();
+    MemoryLimits { hard: hard.saturating_sub(PROGRAM), soft: soft.saturating_sub(PROGRAM) }
+}
+
+/// Limits a coder to an equal share of the memory, if `coders` hold theirs at once.
+pub fn share_memory(options: Options, coders: usize) -> Options {
+    let MemoryLimits { hard, soft } = memory();
+    options.memory_for_threads(hard / coders).soft_memory_limit(soft / coders)
+}
+
+/// How many threads may work on small files ahead of their turn, if each takes `bytes` of memory.
+pub fn threads_for_small_files(threads: usize, bytes: usize) -> usize {
+    /// The one thread that writes cannot keep up with more threads, and each holds files open.
+    const MOST: usize = 32;
+    let wanted = NonZero::new(threads).or_else(|| thread::available_parallelism().ok());
+    // Most of the memory is left for the threads of a large file.
+    let spare = (memory().soft / 4 / bytes).min(files::spare_descriptors() / file_loop::AHEAD);
+    match wanted.map_or(1, NonZero::get) {
+        // The loop's own thread is that one.
+        1 => 0,
+        wanted => wanted.min(spare).min(MOST),
+    }
+}
