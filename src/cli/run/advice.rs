@@ -1,18 +1,20 @@
 //! Naming the likely cause of a failure to decode, and what could help.
 
-use std::{io, ops::Range};
+use std::{
+    io::{self, Seek, SeekFrom},
+    ops::Range,
+};
 
 use anyhow::anyhow;
-use huff::{Damage, Error, Inspector};
+use huff::{Damage, Error, Inspector, SeekableDecoder};
 
 use crate::cli::{
     files::Source,
     formats::{self, Kind, Opened},
 };
 
-/// Adds a hint to an `error` about `opened`. `decoded` is the number of bytes that came out of it
-/// before, if that is known.
-pub fn explain(error: Error, opened: &Opened, decoded: Option<u64>) -> anyhow::Error {
+/// Adds a hint to an `error` about `opened`. `has_output` says whether anything came out of it before.
+pub fn explain(error: Error, opened: &Opened, has_output: bool) -> anyhow::Error {
     const HINT: &str = "decompress --salvage recovers what it can";
     match error {
         Error::NotHuff { .. } if is_tar(opened) => anyhow!(
@@ -25,7 +27,11 @@ pub fn explain(error: Error, opened: &Opened, decoded: Option<u64>) -> anyhow::E
         Error::NotHuff { .. } => not_huff(opened.kind),
         // Salvage gives only whole chunks, so it is no help if the file ends within its first chunk,
         // or if that is its only one.
-        Error::Truncated { .. } if decoded == Some(0) && !has_parity(opened) => error.into(),
+        Error::Truncated { .. }
+            if !has_output && !has_parity(opened) && !has_whole_chunk(opened) =>
+        {
+            error.into()
+        }
         Error::Damaged { chunk: Some(ref chunk), .. } if is_only_chunk(chunk, opened) => {
             error.into()
         }
@@ -117,6 +123,14 @@ fn has_parity(opened: &Opened) -> bool {
     opened.reread().is_some_and(|file| {
         Inspector::new(file).summary_of_start().is_ok_and(|start| start.parity_percent > 0)
     })
+}
+
+/// Whether a truncated file has a chunk before the cut, going by its headers.
+fn has_whole_chunk(opened: &Opened) -> bool {
+    let Some(Ok(mut decoder)) = opened.reread().map(SeekableDecoder::new) else { return false };
+    // This fails at the cut, but notes the chunks before it.
+    _ = decoder.seek(SeekFrom::End(0));
+    decoder.known_len() > 0
 }
 
 /// Whether the file has no room for a chunk besides the one at these `offsets`.

@@ -182,9 +182,7 @@ impl<'a> Run<'a> {
         let writer = Box::new(opened.input.abandon_with(&mut *output));
         code(&mut self.coder, reader, writer).map_err(|error| match error.downcast() {
             Ok(huff::Error::Write(cause)) => output.write_error(cause),
-            Ok(error) => {
-                advice::explain(error, opened, self.job.mode.decodes().then(|| output.len()))
-            }
+            Ok(error) => advice::explain(error, opened, output.len() > 0),
             Err(error) => error,
         })
     }

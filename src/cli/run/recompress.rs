@@ -33,7 +33,7 @@ pub fn recompress(
             None => convert(run, opened, Recipe::self_contained(method)),
         };
     }
-    let explain = |error| advice::explain(error, opened, None);
+    let explain = |error| advice::explain(error, opened, false);
     let summary = opened.summary().map_err(explain)?;
     // A file does not record its level, so recoding it unasked could make it larger.
     if recodes_all || summary.is_level_0 {

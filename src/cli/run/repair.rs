@@ -40,7 +40,7 @@ pub fn repair(run: &mut Run<'_>, opened: &Opened) -> Result<Option<Written>> {
     // back, and the chunks are checked before it gets a byte.
     if !output.is_new_file() && source.named_path().is_some() && opened.input.is_file() {
         let decoded = run.coder.decompressor.decompress_stream(opened.packed(), io::sink());
-        decoded.map_err(|error| advice::explain(error, opened, None))?;
+        decoded.map_err(|error| advice::explain(error, opened, false))?;
         opened.input.restart();
         run.coder.flaws.take();
     }
@@ -69,6 +69,6 @@ fn is_intact(coder: &mut Coder<'_>, opened: &Opened) -> Result<bool> {
     if flaws.has_damage() {
         return Ok(false);
     }
-    decoded.map_err(|error| advice::explain(error, opened, None))?;
+    decoded.map_err(|error| advice::explain(error, opened, false))?;
     Ok(true)
 }
