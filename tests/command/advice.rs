@@ -5,7 +5,7 @@ use predicates::{prelude::*, str::contains};
 use crate::{samples::prose, sandbox::Sandbox};
 
 #[test]
-fn salvage_is_suggested_only_if_a_chunk_is_sound() {
+fn salvage_is_suggested_only_if_a_chunk_may_be_intact() {
     for (len, helps) in [(50_000, false), (200_000, true)] {
         let packed = Sandbox::with(&[("a", &prose(len))]).succeeds("-c --chunk-size 64K a");
         let (cut, mut flipped) = (&packed[..packed.len() - 1000], packed.clone());
@@ -15,6 +15,10 @@ fn salvage_is_suggested_only_if_a_chunk_is_sound() {
         sandbox.huff("-d cut.huf").code(1).stderr(hint());
         sandbox.huff("-t flipped.huf").code(1).stderr(hint());
         sandbox.pipe(cut, "-d").code(1).stderr(hint());
+        // None of these has written anything when it meets the cut.
+        for command in ["cat --range 199000:10", "--recompress", "--repair"] {
+            sandbox.huff(&format!("{command} cut.huf")).code(1).stderr(hint());
+        }
     }
 }
 
