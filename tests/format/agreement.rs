@@ -1,12 +1,13 @@
 //! The reference decoder and every kernel agree, on valid and on damaged input.
 
 use fastrand::Rng;
-use huff::{Compressor, Decompressor, Options};
+use huff::{Decompressor, Options};
 use proptest::{collection::vec, prelude::*, sample::Index};
 
 use crate::{
     checksums::decode_fixing_checksums,
-    decode_everywhere,
+    coders::compress,
+    decoders::decode_everywhere,
     forge::{self, Block, Chunk, Lanes, short::any_last_block, v2},
     letters::{self, LETTERS},
     samples::{self, seeded},
@@ -109,8 +110,7 @@ fn on_what_each_level_writes() {
         .map(|len| [samples::prose(len), samples::text(len), samples::patchwork(len, 2)]);
     for original in large.into_iter().chain(small.into_iter().flatten()) {
         for &level in &samples::DISTINCT_LEVELS[1..] {
-            let mut file = Vec::new();
-            Compressor::new(Options::new().level(level)).compress(&original, &mut file);
+            let file = compress(Options::new().level(level), &original);
             assert!(decode_everywhere(&file, None).unwrap() == original, "level {level}");
         }
     }
@@ -122,8 +122,7 @@ fn on_what_each_level_writes_in_chunks_of_any_size() {
     // The last chunk has one byte, a third of the input, or all of it.
     for size in [64 << 10, 90_001, original.len()] {
         for level in samples::DISTINCT_LEVELS {
-            let (options, mut file) = (Options::new().level(level).chunk_size(size), Vec::new());
-            Compressor::new(options).compress(&original, &mut file);
+            let file = compress(Options::new().level(level).chunk_size(size), &original);
             assert!(
                 decode_everywhere(&file, None).unwrap() == original,
                 "level {level}, size {size}"
@@ -138,7 +137,7 @@ proptest! {
     #[test]
     fn on_any_valid_stream(seed: u64) {
         let chunks = any_chunks(seed);
-        let original: Vec<_> = chunks.iter().flat_map(|chunk| chunk.original.clone()).collect();
+        let original = forge::original_of(&chunks);
         prop_assert!(decode_everywhere(&forge::stream(&chunks), Some(&LETTERS)).unwrap() == original);
     }
 

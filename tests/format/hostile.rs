@@ -8,7 +8,7 @@ use huff::{
 };
 
 use crate::{
-    decode_everywhere,
+    decoders::decode_everywhere,
     forge::{
         Block, Chunk, Lanes, coded,
         columns::{self, Coded, Column, DELTA, Integers, Parts, with_base, with_partner},

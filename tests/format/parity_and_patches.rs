@@ -1,24 +1,14 @@
 //! The reference decoder and the library agree on patches, and on envelopes sound and damaged.
 
 use fastrand::Rng;
-use huff::{Base, Compressor, Decompressor, Options};
+use huff::{Base, Options};
 
 use crate::{
+    coders::{compress, decompress},
     forge::{plain, stored, stream, v2},
     reference::{self, Refusal},
     samples,
 };
-
-fn pack(options: &Options, data: &[u8]) -> Vec<u8> {
-    let mut packed = Vec::new();
-    Compressor::new(options.clone()).compress(data, &mut packed);
-    packed
-}
-
-fn unpack(options: &Options, file: &[u8]) -> Option<Vec<u8>> {
-    let mut original = Vec::new();
-    Decompressor::new(options.clone()).decompress(file, &mut original).ok().map(|()| original)
-}
 
 fn with_base(base: &[u8]) -> Options {
     Options::new().level(3).patch_from(Base::new(base.to_vec()).unwrap())
@@ -41,31 +31,31 @@ fn patches_decode_alike() {
         let options = with_base(&old);
         let longer = [&old[..], &samples::f32s(2000)].concat();
         for new in [old.clone(), edited(&old), longer, samples::text(500), Vec::new()] {
-            let patch = pack(&options, &new);
+            let patch = compress(options.clone(), &new);
             assert!(reference::decode_with_base(&patch, None, Some(&old)).unwrap() == new);
-            assert!(unpack(&options, &patch).unwrap() == new);
+            assert!(decompress(options.clone(), &patch).unwrap() == new);
         }
-        assert!(pack(&options, &edited(&old)).len() < old.len() / 4);
+        assert!(compress(options.clone(), &edited(&old)).len() < old.len() / 4);
     }
 }
 
 #[test]
 fn a_wrong_base_is_refused() {
     let old = samples::prose(5000);
-    let patch = pack(&with_base(&old), &edited(&old));
+    let patch = compress(with_base(&old), &edited(&old));
     assert_eq!(reference::decode(&patch, None), Err(Refusal::NoBase));
     let mut changed = old.clone();
     changed[2500] ^= 1;
     for wrong in [&changed, &old[1..], &[]] {
         assert_eq!(reference::decode_with_base(&patch, None, Some(wrong)), Err(Refusal::NoBase));
-        assert_eq!(unpack(&with_base(wrong), &patch), None);
+        assert_eq!(decompress(with_base(wrong), &patch).ok(), None);
     }
 }
 
 #[test]
 fn a_damaged_name_is_not_taken_for_a_wrong_base() {
     let old = samples::random(3000);
-    let patch = pack(&with_base(&old), &old);
+    let patch = compress(with_base(&old), &old);
     for offset in 6..20 {
         let mut patch = patch.clone();
         patch[offset] ^= 1;
@@ -119,7 +109,7 @@ fn damaged_envelopes_are_mended() {
     for len in [300, 1500, 7000, 30_000] {
         for percent in [5, 30, 100] {
             let original = samples::text(len);
-            let envelope = pack(&Options::new().parity(percent), &original);
+            let envelope = compress(Options::new().parity(percent), &original);
             // The reference's elimination is slow.
             let most = if len < 30_000 { usize::MAX } else { 4 };
             for (damage, file) in damaged(&envelope, most) {
@@ -134,13 +124,13 @@ fn envelopes_are_mended_among_other_streams() {
     let (inner, outer) = (samples::text(1500), samples::prose(3000));
     let original = [&outer[..], &inner, &outer].concat();
     for percent in [5, 30, 100] {
-        let envelope = pack(&Options::new().parity(percent), &inner);
+        let envelope = compress(Options::new().parity(percent), &inner);
         for (neighbour, options) in [
             ("version 1", Options::new().level(0)),
             ("version 2", Options::new().level(3)),
             ("envelopes", Options::new().parity(percent)),
         ] {
-            let other = pack(&options, &outer);
+            let other = compress(options, &outer);
             for (damage, file) in damaged(&envelope, usize::MAX) {
                 let case = format!("{percent}%, between {neighbour}: {damage}");
                 assert_mended(&[&other[..], &file, &other].concat(), &original, &case);
@@ -153,7 +143,7 @@ fn envelopes_are_mended_among_other_streams() {
 fn a_whole_envelope_may_lie_where_a_cut_end_was() {
     let (first, second) = (samples::text(1500), samples::prose(400));
     let options = Options::new().parity(100);
-    let (cut, whole) = (pack(&options, &first), pack(&options, &second));
+    let (cut, whole) = (compress(options.clone(), &first), compress(options.clone(), &second));
     let (size, k, m) = layout(&cut);
     assert!(whole.len() < m * size);
     assert_mended(&[&cut[..k * size], &whole].concat(), &[first, second].concat(), "cut end");
@@ -162,7 +152,7 @@ fn a_whole_envelope_may_lie_where_a_cut_end_was() {
 #[test]
 fn a_burst_that_forms_a_beginning_is_mended() {
     let (original, after) = (samples::text(1500), samples::prose(300));
-    let small = |level| pack(&Options::new().level(level), b"abracadabra");
+    let small = |level| compress(Options::new().level(level), b"abracadabra");
     let bursts = [
         (4, vec![1, 1]),
         (4, vec![1, 0]),
@@ -173,9 +163,9 @@ fn a_burst_that_forms_a_beginning_is_mended() {
         (0, vec![0x1F, 0x8B]),
         (0, vec![0x1F, 0x8B, 8, 0]),
     ];
-    let (next, joined) = (pack(&Options::new(), &after), [&original[..], &after].concat());
+    let (next, joined) = (compress(Options::new(), &after), [&original[..], &after].concat());
     for percent in [5, 30] {
-        let envelope = pack(&Options::new().parity(percent), &original);
+        let envelope = compress(Options::new().parity(percent), &original);
         let (size, k, m) = layout(&envelope);
         for index in [0, k, k + m - 1] {
             for (offset, burst) in &bursts {
@@ -193,7 +183,7 @@ fn a_burst_that_forms_a_beginning_is_mended() {
 #[test]
 fn a_whole_file_as_long_as_the_first_shard_is_damage() {
     let original = samples::random(30_000);
-    let mut file = pack(&Options::new().parity(5), &original);
+    let mut file = compress(Options::new().parity(5), &original);
     let (size, ..) = layout(&file);
     let others = (0..size).map(|len| huff::compress(&samples::random(len)));
     let other = others.rev().find(|other| other.len() == size).unwrap();
@@ -204,7 +194,7 @@ fn a_whole_file_as_long_as_the_first_shard_is_damage() {
 #[test]
 fn a_joined_copy_is_not_taken_for_the_shards_that_an_envelope_has_lost() {
     let original = samples::random(3000);
-    let envelope = pack(&Options::new().parity(5), &original);
+    let envelope = compress(Options::new().parity(5), &original);
     let mut flipped = envelope.clone();
     flipped[30] ^= 1;
     let cut = flipped[..envelope.len() - 50].to_vec();
@@ -216,7 +206,7 @@ fn a_joined_copy_is_not_taken_for_the_shards_that_an_envelope_has_lost() {
 
 #[test]
 fn a_stream_that_stores_part_of_an_envelope_is_not_taken_for_it() {
-    let envelope = pack(&Options::new().parity(5), &samples::random(3000));
+    let envelope = compress(Options::new().parity(5), &samples::random(3000));
     let (size, ..) = layout(&envelope);
     for framing in ["version 1", "version 2", "a sole chunk"] {
         let mut one_is_in_place = false;
@@ -241,12 +231,12 @@ fn a_stream_that_stores_part_of_an_envelope_is_not_taken_for_it() {
 #[test]
 fn one_lost_shard_too_many_is_refused() {
     for percent in [5, 30, 100] {
-        let mut file = pack(&Options::new().parity(percent), &samples::text(3000));
+        let mut file = compress(Options::new().parity(percent), &samples::text(3000));
         let (size, _, m) = layout(&file);
         file[size..][..(m + 1) * size].fill(0);
         let refusal = Refusal::Invalid("a group has too few sound shards");
         assert_eq!(reference::decode(&file, None), Err(refusal));
-        assert_eq!(unpack(&Options::new(), &file), None);
+        assert_eq!(decompress(Options::new(), &file).ok(), None);
     }
 }
 
@@ -254,8 +244,8 @@ fn one_lost_shard_too_many_is_refused() {
 fn a_patch_in_an_envelope_is_mended() {
     let old = samples::prose(10_000);
     let (new, options) = (edited(&old), with_base(&old).parity(30));
-    for (damage, file) in damaged(&pack(&options, &new), usize::MAX) {
+    for (damage, file) in damaged(&compress(options.clone(), &new), usize::MAX) {
         assert!(reference::decode_with_base(&file, None, Some(&old)).unwrap() == new, "{damage}");
-        assert!(unpack(&options, &file).unwrap() == new, "{damage}");
+        assert!(decompress(options.clone(), &file).unwrap() == new, "{damage}");
     }
 }

@@ -3,16 +3,17 @@
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use huff::{Columns, Compressor, Damage, Decompressor, Error, Options};
+use huff::{Columns, Damage, Decompressor, Error, Options};
 use proptest::prelude::*;
 
 use super::{
-    decode, file_of,
+    file_of,
     random::{BATCH, Size, WINDOW, any_chunk, any_parts},
 };
 use crate::{
     checksums::decode_fixing_checksums,
-    decode_everywhere,
+    coders::compress,
+    decoders::{WITH_LETTERS, decode_everywhere},
     forge::{
         self, Chunk,
         columns::{self, Coded, Parts},
@@ -21,6 +22,10 @@ use crate::{
     reference::{self, Refusal},
     samples::seeded,
 };
+
+fn decode(chunk: Chunk) -> Result<Vec<u8>, Error> {
+    WITH_LETTERS.decode_with_each_kernel(&file_of(chunk))
+}
 
 /// Gives the chunk the length and the checksum that fit its body, so that neither hides a fault
 /// that only one of the decoders sees.
@@ -119,9 +124,8 @@ fn on_large_chunks_valid_and_damaged() {
 fn on_what_the_encoder_writes_for_each_kind_of_record() {
     for (name, generate) in KINDS {
         for level in [1, 6] {
-            let (original, mut file) = (generate(&mut Rng::with_seed(1), 600), Vec::new());
-            Compressor::new(Options::new().level(level).columns(Columns::On))
-                .compress(&original, &mut file);
+            let original = generate(&mut Rng::with_seed(1), 600);
+            let file = compress(Options::new().level(level).columns(Columns::On), &original);
             assert_eq!(file[5], 148, "{name} has no columns at level {level}");
             assert!(decode_everywhere(&file, None).unwrap() == original, "{name}, level {level}");
         }
@@ -160,8 +164,8 @@ proptest! {
 
     #[test]
     fn on_what_the_encoder_writes_for_awkward_records(seed: u64, level in 1..=7u32) {
-        let (original, mut file) = (records::awkward(&mut Rng::with_seed(seed)), Vec::new());
-        Compressor::new(Options::new().level(level).columns(Columns::On)).compress(&original, &mut file);
+        let original = records::awkward(&mut Rng::with_seed(seed));
+        let file = compress(Options::new().level(level).columns(Columns::On), &original);
         prop_assert!(decode_everywhere(&file, None).unwrap() == original);
     }
 }
@@ -174,6 +178,6 @@ fn on_many_chunks_in_one_stream() {
         (0..40)
             .map(|index| any_chunk(rng, if index % 10 == 5 { Size::Large } else { Size::Small })),
     );
-    let original = Vec::from_iter(chunks.iter().flat_map(|chunk| chunk.original.clone()));
+    let original = forge::original_of(&chunks);
     assert!(decode_everywhere(&forge::stream(&chunks), None).unwrap() == original);
 }

@@ -1,24 +1,29 @@
 //! The reference decoder and the library agree on copies, valid and damaged.
 
 use fastrand::Rng;
-use huff::{Columns, Compressor, Decompressor, Options};
+use huff::{Columns, Decompressor, Error, Options};
 use proptest::prelude::*;
 
-use super::{decode, options, original_of};
 use crate::{
     agreement,
     checksums::decode_fixing_checksums,
+    coders::compress,
     columns::random::{self, Size},
+    decoders::WITH_LETTERS,
     forge::{
         self, Chunk,
-        long::{stored, with_copies},
+        long::{stored, with_copies, without_copies},
         v2,
     },
-    letters::LETTERS,
     records::KINDS,
-    reference::{self, Refusal::Invalid},
+    reference::Refusal::Invalid,
     samples::{self, seeded},
 };
+
+#[track_caller]
+fn decode(file: &[u8]) -> Result<Vec<u8>, Error> {
+    WITH_LETTERS.decode_in_each_way(file)
+}
 
 /// Often one of the two ends, where the rules are.
 fn within(rng: &mut Rng, least: usize, most: usize) -> usize {
@@ -103,10 +108,11 @@ fn damage(rng: &mut Rng, chunk: &mut Chunk) {
 #[track_caller]
 fn assert_agreement(mut file: Vec<u8>) {
     let _ = decode(&file);
-    let (mut decompressor, mut over_old_data) = (Decompressor::new(options()), vec![0xEE; 70_000]);
+    let (mut decompressor, mut over_old_data) =
+        (Decompressor::new(WITH_LETTERS.options()), vec![0xEE; 70_000]);
     let fixed = decode_fixing_checksums(&mut decompressor, &mut file, &mut over_old_data);
     // That would mean that the library saw a fault where the reference sees none.
-    let refusal = reference::decode(&file, Some(&LETTERS)).err();
+    let refusal = WITH_LETTERS.reference(&file).err();
     assert_ne!(refusal, Some(Invalid("wrong checksum")), "the library: {fixed:?}");
     assert!(decode(&file).ok() == fixed.ok().map(|()| over_old_data));
 }
@@ -118,11 +124,19 @@ fn on_what_the_encoder_writes() {
         let original = [&piece, &piece[..30_000], &piece[30_009..], &piece].concat();
         for level in [1, 3, 9] {
             let options = Options::new().level(level).chunk_size(64 << 10).columns(Columns::On);
-            let mut file = Vec::new();
-            Compressor::new(options.long(piece.len() + 999)).compress(&original, &mut file);
+            let file = compress(options.long(piece.len() + 999), &original);
             assert!(decode(&file).unwrap() == original, "level {level}");
         }
     }
+}
+
+#[test]
+fn on_a_body_that_is_limited_by_the_whole_chunk_and_not_by_the_rest() {
+    let copies = Vec::from_iter((1..=2000).map(|distance| (0, 1, distance)));
+    let second = with_copies(2000, &[7; 2000], &copies, stored(b""));
+    assert!(second.body().len() > 4096);
+    let chunks = [without_copies(2000, &[7]), second];
+    assert!(decode(&forge::stream(&chunks)).unwrap() == forge::original_of(&chunks));
 }
 
 proptest! {
@@ -134,7 +148,7 @@ proptest! {
         let window = any_window(rng);
         let streams = Vec::from_iter((0..count).map(|_| any_chunks(rng, window)));
         let file = Vec::from_iter(streams.iter().flat_map(|chunks| forge::stream(chunks)));
-        prop_assert!(decode(&file).unwrap() == original_of(&streams.concat()));
+        prop_assert!(decode(&file).unwrap() == forge::original_of(&streams.concat()));
     }
 
     #[test]

@@ -6,7 +6,6 @@ pub const NUMBER: u8 = 2;
 pub const DELTA: u8 = 3;
 /// The largest number that a row can have.
 pub const LARGEST: i64 = 10i64.pow(16) - 1;
-pub const NO_PATTERNS: &[&str] = &[];
 
 /// For each length of a tail: the lowest head, the one that stands for zero, and the highest.
 const HEADS: [[i64; 3]; 8] = [

@@ -3,7 +3,7 @@
 use super::{Chunk, v2, varint};
 
 /// Each copy is its run, its length and its distance.
-pub fn list(copies: &[(usize, usize, i64)]) -> Vec<u8> {
+fn list(copies: &[(usize, usize, i64)]) -> Vec<u8> {
     let (mut bytes, mut last) = (varint(copies.len()), 0);
     for &(run, length, distance) in copies {
         let doubled = 2 * (i128::from(distance) - last);

@@ -15,26 +15,22 @@ use huff::huffman::{CodeTable, Frequencies, Tree};
 
 use crate::letters;
 
-pub const START: &[u8] = b"\x89HUF\x01";
+const START: &[u8] = b"\x89HUF\x01";
 
-#[derive(Clone, Default)]
-pub struct Bits(Vec<bool>);
+#[derive(Default)]
+struct Bits(Vec<bool>);
 
 impl Bits {
-    pub fn number(mut self, value: usize, len: u32) -> Self {
+    fn number(mut self, value: usize, len: u32) -> Self {
         self.0.extend((0..len).map(|slot| value >> slot & 1 == 1));
         self
     }
 
-    pub fn gamma(self, value: usize) -> Self {
+    fn gamma(self, value: usize) -> Self {
         self.number(0, value.ilog2()).number(1, 1).number(value, value.ilog2())
     }
 
-    pub fn gammas(values: &[usize]) -> Self {
-        values.iter().fold(Self::default(), |bits, &value| bits.gamma(value))
-    }
-
-    pub fn padded(&self) -> Vec<u8> {
+    fn padded(&self) -> Vec<u8> {
         self.0
             .chunks(8)
             .map(|byte| byte.iter().rfold(0, |byte, &bit| byte << 1 | u8::from(bit)))
@@ -74,13 +70,12 @@ pub fn shared(weights: &[(u8, u64)], bytes: &[u8]) -> Block {
     Block { header: [&[2][..], &fingerprint.to_le_bytes()].concat(), payload: bits.padded() }
 }
 
-pub fn coded(bytes: &[u8]) -> Block {
-    coded_as(&Frequencies::of_bytes(bytes), bytes)
-}
-
 /// Gives each symbol a range of its own, which the encoder does only for those without neighbours.
-pub fn coded_as(frequencies: &Frequencies, bytes: &[u8]) -> Block {
-    let (mut table, mut next, mut previous) = (Bits::gammas(&[frequencies.iter().len()]), 0, 0);
+pub fn coded(bytes: &[u8]) -> Block {
+    let frequencies = Frequencies::of_bytes(bytes);
+    let mut table = Bits::default().gamma(frequencies.iter().len());
+    let mut next = 0;
+    let mut previous = 0;
     for (symbol, count) in frequencies.iter() {
         let width = count.ilog2() + 1;
         let change = 2 * width.abs_diff(previous) + u32::from(width >= previous);
@@ -91,7 +86,7 @@ pub fn coded_as(frequencies: &Frequencies, bytes: &[u8]) -> Block {
             .number(count as usize, width - 1);
         (next, previous) = (symbol + 1, width);
     }
-    Block { header: [vec![1], table.padded()].concat(), payload: runs(frequencies, bytes) }
+    Block { header: [vec![1], table.padded()].concat(), payload: runs(&frequencies, bytes) }
 }
 
 fn runs(frequencies: &Frequencies, bytes: &[u8]) -> Vec<u8> {
@@ -221,9 +216,10 @@ impl Chunk {
         let transform = self.shape.map_or(vec![kind], |shape| vec![kind + 1, shape]);
         let header = [transform, varint(self.original.len()), varint(body.len())].concat();
         let mut hasher = crc32fast::Hasher::new();
-        match self.lane_lengths.is_empty() {
-            true => self.blocks.iter().for_each(|block| hasher.update(&block.header)),
-            false => hasher.update(&body),
+        if self.lane_lengths.is_empty() {
+            self.blocks.iter().for_each(|block| hasher.update(&block.header));
+        } else {
+            hasher.update(&body);
         }
         hasher.update(&[&header[..], &(position as u64).to_le_bytes(), &self.original].concat());
         [header, hasher.finalize().to_le_bytes().into(), body].concat()
@@ -240,6 +236,11 @@ pub fn stream(chunks: &[Chunk]) -> Vec<u8> {
         position += chunk.original.len();
     }
     if framing == Framing::Sole { bytes } else { [bytes, vec![0], varint(position)].concat() }
+}
+
+/// What the stream of these chunks decodes to.
+pub fn original_of(chunks: &[Chunk]) -> Vec<u8> {
+    chunks.iter().flat_map(|chunk| chunk.original.clone()).collect()
 }
 
 /// `input` itself if it begins as a file does, and otherwise the stream that it is the recipe for.

@@ -4,16 +4,16 @@ use std::{cmp::Reverse, collections::BinaryHeap};
 
 use super::{Bits, Block, v2};
 
-pub const ROUNDED: usize = 3;
-pub const BUILT_IN: usize = 4;
+const ROUNDED: usize = 3;
+const BUILT_IN: usize = 4;
 /// The entry that completes a list.
-pub const END: u8 = 0xF0;
+const END: u8 = 0xF0;
 
 /// Symbols, each with the exponent of its count.
 pub type List = [(u8, u8)];
 
 /// A built-in table in its order, as the format's page has it.
-pub fn order(table: &str) -> Vec<(u8, u8)> {
+fn order(table: &str) -> Vec<(u8, u8)> {
     let page = include_str!("../../../docs/format.md");
     let section = page.split_once("### Built-in tables").unwrap().1;
     let rows = section.split_once(&format!("\n    {table} ")).unwrap().1;
@@ -55,7 +55,7 @@ fn encode<'a>(codes: &[Vec<bool>], bytes: impl Iterator<Item = &'a u8>) -> Vec<b
 }
 
 /// The payload for `bytes`.
-pub fn streams(list: &List, bytes: &[u8]) -> Vec<u8> {
+fn streams(list: &List, bytes: &[u8]) -> Vec<u8> {
     let (codes, count) = (codes(list), if bytes.len() < 512 { 2 } else { 4 });
     let pair = |first| {
         let [mut bits, odd] = [first, first + 1]
@@ -73,12 +73,12 @@ pub fn streams(list: &List, bytes: &[u8]) -> Vec<u8> {
 }
 
 /// Rounded counts of exactly these entries.
-pub fn counts(entries: &[u8]) -> Vec<u8> {
+fn counts(entries: &[u8]) -> Vec<u8> {
     Bits(encode(&codes(&order("entries")), entries.iter())).padded()
 }
 
 /// A short block of this kind, whose size fits its `parts`.
-pub fn block(kind: usize, parts: &[&[u8]]) -> Block {
+fn block(kind: usize, parts: &[&[u8]]) -> Block {
     let payload = parts.concat();
     Block { header: v2::tag(kind, payload.len()), payload }
 }
@@ -108,7 +108,7 @@ pub fn rounded_as(table: &str, exponents: &List, bytes: &[u8]) -> Block {
     block(ROUNDED, &[&counts(&entries), &streams(&list, bytes)])
 }
 
-pub fn rounded(table: &str, bytes: &[u8]) -> Block {
+fn rounded(table: &str, bytes: &[u8]) -> Block {
     let mut counts = [0usize; 256];
     // A list needs a second symbol, even if that never occurs.
     counts[usize::from(bytes[0] ^ 1)] = 1;

@@ -32,7 +32,7 @@ pub fn sole(chunk: Chunk) -> Chunk {
 }
 
 /// Takes each lane's length in bytes. A number that is too wide for its limit loses its high bits.
-pub fn lane_lengths(original_len: usize, lens: [usize; 8]) -> Vec<u8> {
+fn lane_lengths(original_len: usize, lens: [usize; 8]) -> Vec<u8> {
     let [tokens, runs, lengths, escapes, classes, _, middles, literals] = lens;
     let entries_and_limits = [
         (tokens, original_len / 3),
@@ -43,10 +43,11 @@ pub fn lane_lengths(original_len: usize, lens: [usize; 8]) -> Vec<u8> {
         (middles, if original_len <= 16_384 { 0 } else { classes }),
         (literals, original_len.saturating_sub(3 * tokens)),
     ];
-    let add = |bits: Bits, (entries, limit): (usize, usize)| {
-        bits.number(entries, usize::BITS - limit.leading_zeros())
-    };
-    entries_and_limits.into_iter().fold(Bits::default(), add).padded()
+    let mut bits = Bits::default();
+    for (entries, limit) in entries_and_limits {
+        bits = bits.number(entries, usize::BITS - limit.leading_zeros());
+    }
+    bits.padded()
 }
 
 /// `blocks` is given each lane that is not empty, and the name of its built-in table.
