@@ -6,7 +6,7 @@ use proptest::{collection::vec, prelude::*, sample::Index};
 
 use crate::{
     checksums::decode_fixing_checksums,
-    coders::compress,
+    coders::{compress, compress_at},
     decoders::decode_everywhere,
     forge::{self, Block, Chunk, Lanes, short::any_last_block, v2},
     letters::{self, LETTERS},
@@ -110,7 +110,7 @@ fn on_what_each_level_writes() {
         .map(|len| [samples::prose(len), samples::text(len), samples::patchwork(len, 2)]);
     for original in large.into_iter().chain(small.into_iter().flatten()) {
         for &level in &samples::DISTINCT_LEVELS[1..] {
-            let file = compress(Options::new().level(level), &original);
+            let file = compress_at(level, &original);
             assert!(decode_everywhere(&file, None).unwrap() == original, "level {level}");
         }
     }

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use huff::{Base, Options};
 
 use crate::{
-    coders::{compress, decompress},
+    coders::{compress, compress_at, decompress},
     forge::{plain, stored, stream, v2},
     reference::{self, Refusal},
     samples,
@@ -152,7 +152,7 @@ fn a_whole_envelope_may_lie_where_a_cut_end_was() {
 #[test]
 fn a_burst_that_forms_a_beginning_is_mended() {
     let (original, after) = (samples::text(1500), samples::prose(300));
-    let small = |level| compress(Options::new().level(level), b"abracadabra");
+    let small = |level| compress_at(level, b"abracadabra");
     let bursts = [
         (4, vec![1, 1]),
         (4, vec![1, 0]),

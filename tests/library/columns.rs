@@ -1,37 +1,25 @@
 //! Records are coded in columns, and come back exactly.
 
-use std::io::{Cursor, Read, Seek, SeekFrom, Write};
+use std::io::{Cursor, Read, Write};
 
 use fastrand::Rng;
-use huff::{
-    Columns, Compressor, Decoder, Decompressor, Encoder, Error, Inspector, Kernel, Options,
-    SeekableDecoder, decompress,
-};
+use huff::{Columns, Decoder, Decompressor, Encoder, Options, SeekableDecoder, decompress};
 use proptest::{collection::vec, prelude::*};
 
 use crate::{
+    checks::{assert_kernels_agree, assert_writers_agree, blocks, read_at},
+    coders::compress,
     records::{KINDS, awkward, of_kind},
     samples::{self, seeded},
 };
-
-fn compress(options: Options, original: &[u8]) -> Vec<u8> {
-    let mut packed = Vec::new();
-    Compressor::new(options).compress(original, &mut packed);
-    packed
-}
 
 fn at(level: u32, columns: Columns) -> Options {
     Options::new().level(level).columns(columns)
 }
 
 fn chunks_with_columns(packed: &[u8]) -> usize {
-    let mut chunks = Vec::new();
-    Inspector::new(Cursor::new(packed))
-        .for_each_block(|block| {
-            chunks.extend(block.section.map(|_| block.chunk));
-            Ok::<_, Error>(())
-        })
-        .unwrap();
+    let in_sections = blocks(packed).into_iter().filter(|block| block.section.is_some());
+    let mut chunks = Vec::from_iter(in_sections.map(|block| block.chunk));
     chunks.dedup();
     chunks.len()
 }
@@ -42,14 +30,7 @@ fn each_kind(rows: usize) -> [(&'static str, Vec<u8>); KINDS.len()] {
 
 /// Every kernel must write the same bytes, and read them. Returns whether they have columns.
 fn round_trip(level: u32, original: &[u8]) -> bool {
-    let packed = compress(at(level, Columns::On), original);
-    for kernel in Kernel::available() {
-        let (options, mut decoded) = (at(level, Columns::On).kernel(kernel), Vec::new());
-        assert!(compress(options.clone(), original) == packed, "{kernel:?} writes other bytes");
-        Decompressor::new(options).decompress(&packed, &mut decoded).unwrap();
-        assert!(decoded == original, "{kernel:?} reads other bytes");
-    }
-    chunks_with_columns(&packed) > 0
+    chunks_with_columns(&assert_kernels_agree(at(level, Columns::On), original)) > 0
 }
 
 #[test]
@@ -182,17 +163,14 @@ fn many_chunks() -> (Options, Vec<u8>, Vec<u8>) {
 #[test]
 fn threads_and_adapters_give_the_same_bytes() {
     let (options, original, packed) = many_chunks();
-    let (mut written, mut read) = (Vec::new(), Vec::new());
-    Compressor::new(options.clone().threads(3))
-        .compress_stream(&original[..], &mut written)
-        .unwrap();
-    Decompressor::new(Options::new().threads(3)).decompress_stream(&packed[..], &mut read).unwrap();
-    assert!(written == packed && read == original);
+    assert!(assert_writers_agree(options, &original, 7001) == packed);
 
-    let (mut encoder, mut read) = (Encoder::with_options(Vec::new(), options), Vec::new());
-    original.chunks(7001).for_each(|piece| encoder.write_all(piece).unwrap());
+    let mut read = Vec::new();
+    Decompressor::new(Options::new().threads(3)).decompress_stream(&packed[..], &mut read).unwrap();
+    assert!(read == original);
+    read.clear();
     Decoder::new(&packed[..]).read_to_end(&mut read).unwrap();
-    assert!(encoder.finish().unwrap() == packed && read == original);
+    assert!(read == original);
 }
 
 #[test]
@@ -214,9 +192,10 @@ fn a_seekable_decoder_reads_anywhere() {
         (SeekableDecoder::new(Cursor::new(packed)).unwrap(), Rng::with_seed(1));
     for _ in 0..60 {
         let start = rng.usize(..original.len());
-        let mut bytes = vec![0; rng.usize(..100_000).min(original.len() - start)];
-        decoder.seek(SeekFrom::Start(start as u64)).unwrap();
-        decoder.read_exact(&mut bytes).unwrap();
-        assert!(original[start..].starts_with(&bytes), "at {start}");
+        let len = rng.usize(..100_000).min(original.len() - start);
+        assert!(
+            read_at(&mut decoder, start, len).unwrap() == original[start..][..len],
+            "at {start}"
+        );
     }
 }

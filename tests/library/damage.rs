@@ -5,7 +5,7 @@ use huff::{
 };
 
 use crate::{
-    levels::compress_at,
+    coders::compress_at,
     samples::{MIB, fibonacci, patchwork, prose, random, text, with_counts},
 };
 

@@ -1,36 +1,21 @@
 //! Levels 1 to 19, which look for matches.
 
-use std::io::{Cursor, Read, Seek, SeekFrom, Write};
+use std::io::Cursor;
 
 use huff::{
-    BlockInfo, BlockKind, Compressor, Decompressor, Encoder, Error, Inspector, Lane, Options,
-    SeekableDecoder, Table, huffman::Frequencies,
+    BlockKind, Compressor, Decompressor, Lane, Options, SeekableDecoder, Table,
+    huffman::Frequencies,
 };
 use proptest::prelude::*;
 
 use crate::{
-    round_trip::check_at,
+    checks::{assert_writers_agree, blocks, check_at, read_at},
+    coders::{compress, compress_at, decompress},
     samples::{MIB, bf16s, patchwork, prose, random, signal, text, with_counts},
 };
 
 /// One for each parser and number of hash tables, and a few more.
 const LEVELS: [u32; 9] = [1, 2, 3, 5, 7, 9, 12, 16, 19];
-
-pub fn compress_at(level: u32, original: &[u8]) -> Vec<u8> {
-    let mut packed = Vec::new();
-    Compressor::new(Options::new().level(level)).compress(original, &mut packed);
-    packed
-}
-
-fn blocks(packed: &[u8]) -> Vec<BlockInfo> {
-    let mut blocks = Vec::new();
-    let collect = |block| {
-        blocks.push(block);
-        Ok::<_, Error>(())
-    };
-    Inspector::new(Cursor::new(packed)).for_each_block(collect).unwrap();
-    blocks
-}
 
 #[test]
 fn higher_levels_are_smaller_and_stop_at_nineteen() {
@@ -131,23 +116,17 @@ fn a_misleading_sample_does_not_make_a_level_larger_than_level_zero() {
 #[test]
 fn every_way_of_writing_and_reading_agrees() {
     let original = prose(2 * MIB + 5000);
-    let (options, expected) = (Options::new().level(1), compress_at(1, &original));
+    let options = Options::new().level(1);
+    let packed = assert_writers_agree(options.clone(), &original, original.len());
     for threads in [1, 3] {
-        let (options, mut packed) = (options.clone().threads(threads), Vec::new());
-        Compressor::new(options.clone()).compress_stream(&original[..], &mut packed).unwrap();
-        assert!(packed == expected);
         let mut restored = Vec::new();
-        Decompressor::new(options).decompress_stream(&packed[..], &mut restored).unwrap();
+        let mut decompressor = Decompressor::new(options.clone().threads(threads));
+        decompressor.decompress_stream(&packed[..], &mut restored).unwrap();
         assert!(restored == original);
     }
-    let mut encoder = Encoder::with_options(Vec::new(), options);
-    encoder.write_all(&original).unwrap();
-    assert!(encoder.finish().unwrap() == expected);
-
-    let (mut decoder, mut part) = (SeekableDecoder::new(Cursor::new(expected)).unwrap(), [0; 200]);
-    decoder.seek(SeekFrom::Start(2 * MIB as u64 - 100)).unwrap();
-    decoder.read_exact(&mut part).unwrap();
-    assert_eq!(part, original[2 * MIB - 100..][..200]);
+    let mut decoder = SeekableDecoder::new(Cursor::new(packed)).unwrap();
+    let start = 2 * MIB - 100;
+    assert_eq!(read_at(&mut decoder, start, 200).unwrap(), original[start..][..200]);
 }
 
 #[test]
@@ -165,12 +144,11 @@ fn a_used_compressor_writes_what_a_new_one_does() {
 fn a_shared_table_codes_the_literals() {
     let options =
         Options::new().level(3).table(Table::new(&Frequencies::of_bytes(&text(MIB))).unwrap());
-    let (original, mut packed, mut restored) = (text(200).repeat(3), Vec::new(), Vec::new());
-    Compressor::new(options.clone()).compress(&original, &mut packed);
+    let original = text(200).repeat(3);
+    let packed = compress(options.clone(), &original);
     let last = blocks(&packed).pop().unwrap();
     assert!(last.lane == Some(Lane::Literals) && matches!(last.kind, BlockKind::Shared(_)));
-    Decompressor::new(options).decompress(&packed, &mut restored).unwrap();
-    assert_eq!(restored, original);
+    assert_eq!(decompress(options, &packed).unwrap(), original);
 }
 
 #[test]
@@ -192,8 +170,7 @@ fn copies_far_apart_come_to_one() {
 #[test]
 fn chunks_have_the_size_of_their_level_or_the_one_that_is_asked_for() {
     let chunks = |options: Options| {
-        let mut packed = Vec::new();
-        Compressor::new(options).compress(&vec![7; 16 * MIB], &mut packed);
+        let packed = compress(options, &vec![7; 16 * MIB]);
         blocks(&packed).last().unwrap().chunk + 1
     };
     let at = |level| Options::new().level(level);
@@ -204,27 +181,15 @@ fn chunks_have_the_size_of_their_level_or_the_one_that_is_asked_for() {
 }
 
 #[test]
-fn no_level_is_much_larger_than_a_lower_one() {
-    let lines = |line: &mut dyn FnMut(u32) -> String| String::from_iter((0..30_000).map(line));
-    let (mut rng, mut y) = (fastrand::Rng::with_seed(1), 1000);
-    let originals = [
-        lines(&mut |index| format!("id={};\n", 5_000_000 + index)),
-        (100_000..130_000).map(|number| format!("{number}\n")).collect(),
-        lines(&mut |index| {
-            y += 15 * u32::from(rng.u8(..100) < 3);
-            format!("M07:12:FLOWCELL:2:{}:{}:{y}\n", 1101 + index / 20_000, rng.u32(1000..32_000))
-        }),
-        (0..1u32 << 19).map(|index| if index.count_ones() % 2 == 0 { 'a' } else { 'b' }).collect(),
-    ];
-    for (index, original) in originals.iter().enumerate() {
-        let mut least = original.len();
-        for level in (1..=10).chain([12, 14, 16]) {
-            let size = compress_at(level, original.as_bytes()).len();
-            assert!(
-                size <= least + least / 10 + original.len() / 500,
-                "{index} at {level}: {size}"
-            );
-            least = least.min(size);
+fn a_copy_of_incompressible_bytes_is_found_wherever_it_lies() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for len in [20_000, 33_333, 70_001, 150_000, 400_009, 800_000] {
+        let [before, between] = [(); 2].map(|()| random(rng.usize(..200_000)));
+        let once = [prose(5000), before, random(len), between].concat();
+        let twice = [&once[..], &random(len), &prose(3000)].concat();
+        for level in 1..=5 {
+            let size = check_at(level, &twice);
+            assert!(size < once.len() + 3000, "{len} bytes at level {level}: {size}");
         }
     }
 }

@@ -1,12 +1,15 @@
 //! The library, through its public API.
 
 mod adapters;
+mod checks;
+#[path = "../support/coders.rs"]
+mod coders;
 mod columns;
 mod damage;
+mod level_order;
 mod levels;
 mod long;
 mod parity;
-mod parsers;
 mod patch;
 mod planes;
 mod planner;

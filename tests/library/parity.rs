@@ -14,15 +14,12 @@ use huff::{
     Sniffed,
 };
 
-use crate::samples::{MIB, prose, random};
+use crate::{
+    coders::compress,
+    samples::{MIB, prose, random},
+};
 
 const GROUP: usize = 16 * MIB;
-
-fn compress(options: Options, original: &[u8]) -> Vec<u8> {
-    let mut packed = Vec::new();
-    Compressor::new(options).compress(original, &mut packed);
-    packed
-}
 
 fn protect(original: &[u8]) -> Vec<u8> {
     compress(Options::new().parity(5), original)

@@ -1,13 +1,15 @@
 //! Patches: copies from a base.
 
-use std::io::{Cursor, Read, Seek, SeekFrom, Write};
+use std::io::{Cursor, Read, Seek, SeekFrom};
 
 use fastrand::Rng;
-use huff::{
-    Base, Compressor, Decoder, Decompressor, Encoder, Error, Inspector, Options, SeekableDecoder,
-};
+use huff::{Base, Decoder, Decompressor, Error, Inspector, Options, SeekableDecoder};
 
-use crate::samples::{MIB, prose, random};
+use crate::{
+    checks::assert_writers_agree,
+    coders::compress,
+    samples::{MIB, prose, random},
+};
 
 const CHUNK: usize = 64 << 10;
 
@@ -15,13 +17,7 @@ fn from(old: &[u8]) -> Options {
     Options::new().level(3).chunk_size(CHUNK).patch_from(Base::new(old.into()).unwrap())
 }
 
-fn compress(options: &Options, original: &[u8]) -> Vec<u8> {
-    let mut packed = Vec::new();
-    Compressor::new(options.clone()).compress(original, &mut packed);
-    packed
-}
-
-fn decompress(options: &Options, packed: &[u8]) -> Result<Vec<u8>, Error> {
+fn decompress_stream(options: &Options, packed: &[u8]) -> Result<Vec<u8>, Error> {
     let mut original = Vec::new();
     Decompressor::new(options.clone().threads(2))
         .decompress_stream(packed, &mut original)
@@ -46,9 +42,9 @@ fn a_patch_holds_little_more_than_the_changes() {
     for old in [random(MIB), prose(MIB)] {
         let mut new = edited(&old, 100, &mut Rng::with_seed(1));
         new.rotate_left(300_001);
-        let (options, patch) = (from(&old), compress(&from(&old), &new));
+        let (options, patch) = (from(&old), compress(from(&old), &new));
         assert!(patch.len() < 100 * 20 + 40 * new.len() / CHUNK, "{}", patch.len());
-        assert!(decompress(&options, &patch).unwrap() == new);
+        assert!(decompress_stream(&options, &patch).unwrap() == new);
     }
 }
 
@@ -62,21 +58,17 @@ fn every_coder_agrees_for_any_lengths_and_options() {
             .repeat(case % 3);
         let options = from(&old).level(1 + case as u32 % 6).rsyncable(case % 5 == 0);
         let options = if case % 2 == 0 { options.long(100_000) } else { options };
-        let (patch, mut streamed, mut read) = (compress(&options, &new), Vec::new(), Vec::new());
-        Compressor::new(options.clone().threads(3))
-            .compress_stream(&new[..], &mut streamed)
-            .unwrap();
-        let mut encoder = Encoder::with_options(Vec::new(), options.clone());
-        encoder.write_all(&new).unwrap();
-        assert!(streamed == patch && encoder.finish().unwrap() == patch, "case {case}");
+        println!("case {case}");
+        let patch = assert_writers_agree(options.clone(), &new, usize::MAX);
+        let mut read = Vec::new();
         Decoder::with_options(&patch[..], options.clone()).read_to_end(&mut read).unwrap();
-        assert!(read == new && decompress(&options, &patch).unwrap() == new, "case {case}");
+        assert!(read == new && decompress_stream(&options, &patch).unwrap() == new);
 
         let mut decoder = SeekableDecoder::with_options(Cursor::new(patch), options).unwrap();
         let start = decoder.seek(SeekFrom::Start(new.len() as u64 * 3 / 4)).unwrap();
         read.clear();
         decoder.read_to_end(&mut read).unwrap();
-        assert!(read == new[start as usize..], "case {case}");
+        assert!(read == new[start as usize..]);
     }
 }
 
@@ -84,19 +76,19 @@ fn every_coder_agrees_for_any_lengths_and_options() {
 fn a_missing_or_other_base_is_told_from_damage() {
     let (old, mut other) = (random(5000), random(5000));
     other[77] ^= 1;
-    let patch = compress(&from(&old), &old[9..]);
+    let patch = compress(from(&old), &old[9..]);
     let needed = Inspector::new(Cursor::new(&patch)).summary().unwrap().base.unwrap();
     assert_eq!(needed.len, 5000);
     assert!(
         matches!(huff::decompress(&patch), Err(Error::MissingBase { needed: it, .. }) if it == needed)
     );
-    assert!(matches!(decompress(&from(&other), &patch), Err(Error::WrongBase { .. })));
+    assert!(matches!(decompress_stream(&from(&other), &patch), Err(Error::WrongBase { .. })));
     let salvaged = Decompressor::new(from(&other)).salvage_stream(&patch[..], Vec::new(), drop);
     assert!(matches!(salvaged, Err(Error::WrongBase { .. })));
     for bit in 0..8 * patch.len() {
         let mut damaged = patch.clone();
         damaged[bit / 8] ^= 1 << (bit % 8);
-        let error = decompress(&from(&old), &damaged).unwrap_err();
+        let error = decompress_stream(&from(&old), &damaged).unwrap_err();
         assert!(!matches!(error, Error::WrongBase { .. } | Error::MissingBase { .. }), "bit {bit}");
     }
 }
@@ -105,7 +97,7 @@ fn a_missing_or_other_base_is_told_from_damage() {
 fn damage_to_a_patch_costs_one_chunk() {
     let old = random(8 * CHUNK);
     let mut new = edited(&old, 400, &mut Rng::with_seed(1));
-    let mut patch = compress(&from(&old), &new);
+    let mut patch = compress(from(&old), &new);
     patch[..30].fill(0);
     let mut salvaged = Vec::new();
     Decompressor::new(from(&old)).salvage_stream(&patch[..], &mut salvaged, drop).unwrap();

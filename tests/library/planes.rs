@@ -1,37 +1,22 @@
 //! Arrays of numbers are found unaided, and come back exactly.
 
-use std::io::Cursor;
-
-use huff::{BlockInfo, BlockKind, Compressor, Decompressor, Inspector, Kernel, Options, Planes};
+use huff::{BlockInfo, BlockKind, Options, Planes};
 use proptest::prelude::*;
 
-use crate::{samples::*, seeded};
-
-fn compress(original: &[u8], options: Options) -> Vec<u8> {
-    let mut packed = Vec::new();
-    Compressor::new(options).compress(original, &mut packed);
-    packed
-}
+use crate::{
+    checks::{assert_kernels_agree, blocks},
+    coders::compress,
+    samples::*,
+    seeded,
+};
 
 /// The blocks, after checking that every kernel agrees and that planes did no harm.
 fn blocks_of(original: &[u8]) -> Vec<BlockInfo> {
-    let packed = huff::compress(original);
-    for options in Kernel::available().map(|kernel| Options::new().kernel(kernel)) {
-        assert!(compress(original, options.clone()) == packed, "{options:?} writes other bytes");
-        let mut restored = Vec::new();
-        Decompressor::new(options).decompress(&packed, &mut restored).unwrap();
-        assert!(restored == original);
-    }
-    let plain = compress(original, Options::new().planes(Planes::Off));
+    let packed = assert_kernels_agree(Options::new(), original);
+    assert!(packed == huff::compress(original));
+    let plain = compress(Options::new().planes(Planes::Off), original);
     assert!(packed.len() <= plain.len() + plain.len() / 1000);
-
-    let mut blocks = Vec::new();
-    let collect = |block| {
-        blocks.push(block);
-        Ok::<_, huff::Error>(())
-    };
-    Inspector::new(Cursor::new(packed)).for_each_block(collect).unwrap();
-    blocks
+    blocks(&packed)
 }
 
 fn choice(block: &BlockInfo) -> String {
@@ -118,7 +103,7 @@ fn numbers_that_recur_too_far_apart_for_a_sample_are_still_matched() {
     let drawn = (0..MIB / 8).flat_map(|_| words.as_chunks::<8>().0[rng.usize(..40_000)]);
     let twice = f32s(MIB / 4).repeat(2);
     for original in [Vec::from_iter(drawn), twice] {
-        let with = |planes| compress(&original, Options::new().level(9).planes(planes)).len();
+        let with = |planes| compress(Options::new().level(9).planes(planes), &original).len();
         assert!(with(Planes::Off) < huff::compress(&original).len() * 3 / 4);
         assert!(with(Planes::Auto) <= with(Planes::Off));
     }

@@ -1,21 +1,16 @@
 //! Where the input is cut, and how each chunk is coded.
 
-use std::io::{Cursor, Read, Seek, SeekFrom, Write};
+use std::io::Cursor;
 
 use fastrand::Rng;
-use huff::{Columns, Compressor, Decompressor, Encoder, Kernel, Options, SeekableDecoder};
+use huff::{Columns, Compressor, Decompressor, Kernel, Options, SeekableDecoder};
 
 use crate::{
-    levels::compress_at,
+    checks::{assert_writers_agree, read_at},
+    coders::{compress, compress_at},
     records::{KINDS, of_kind},
     samples::{MIB, bf16s, prose, signal},
 };
-
-fn compress(options: Options, original: &[u8]) -> Vec<u8> {
-    let mut packed = Vec::new();
-    Compressor::new(options).compress(original, &mut packed);
-    packed
-}
 
 /// The parts with a header before each and padding after, much as tar has them.
 fn archive(parts: &[Vec<u8>]) -> Vec<u8> {
@@ -94,43 +89,19 @@ fn a_cut_is_not_made_where_it_would_lose_more_in_matches() {
 }
 
 #[test]
-fn no_level_is_much_larger_on_hashes_or_on_repeated_bits() {
-    let (mut rng, mut offset) = (Rng::with_seed(1), 0);
-    let hashes = String::from_iter((0..8000).map(|_| {
-        let (start, len) = (offset, rng.u32(20_000..45_000));
-        offset += len;
-        format!("ROW,N,1,{start},{len},{:032X}{:08X}\n", rng.u128(..), rng.u32(..))
-    }));
-    let row = |_| Vec::from_iter((0..30).map(|_| rng.u8(..2).to_string())).join(",") + "\n";
-    let bits = String::from_iter((0..5000).map(row)).repeat(13);
-    for (original, percent) in [(hashes, 101), (bits, 110)] {
-        let mut least = original.len();
-        for level in [5, 6, 7, 8, 9, 10, 12] {
-            let size = compress_at(level, original.as_bytes()).len();
-            assert!(100 * size <= percent * least, "{size} at {level}, after {least}");
-            least = least.min(size);
-        }
-    }
-}
-
-#[test]
 fn uneven_chunks_are_the_same_from_every_writer_and_can_be_sought() {
     let original = unlike_parts().concat();
     let plain = Options::new().level(6).chunk_size(MIB / 2);
     for options in [plain.clone(), plain.clone().long(MIB), plain.rsyncable(true)] {
-        let (expected, mut packed) = (compress(options.clone(), &original), Vec::new());
-        let other = options.clone().threads(3).kernel(Kernel::available().last().unwrap());
-        Compressor::new(other).compress_stream(&original[..], &mut packed).unwrap();
-        let mut encoder = Encoder::with_options(Vec::new(), options);
-        original.chunks(70_001).for_each(|piece| encoder.write_all(piece).unwrap());
-        assert!(packed == expected && encoder.finish().unwrap() == expected);
+        let mut packed = assert_writers_agree(options.clone(), &original, 70_001);
+        let portable = options.threads(3).kernel(Kernel::available().last().unwrap());
+        let mut streamed = Vec::new();
+        Compressor::new(portable).compress_stream(&original[..], &mut streamed).unwrap();
+        assert!(streamed == packed);
 
-        let (mut decoder, mut part) =
-            (SeekableDecoder::new(Cursor::new(&packed)).unwrap(), [0; 9000]);
+        let mut decoder = SeekableDecoder::new(Cursor::new(&packed)).unwrap();
         for start in [1_200_000, 396_000, 795_000] {
-            decoder.seek(SeekFrom::Start(start as u64)).unwrap();
-            decoder.read_exact(&mut part).unwrap();
-            assert!(original[start..].starts_with(&part));
+            assert!(read_at(&mut decoder, start, 9000).unwrap() == original[start..][..9000]);
         }
         let (middle, mut salvaged) = (packed.len() / 2, Vec::new());
         packed[middle] ^= 1;

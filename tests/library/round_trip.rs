@@ -1,31 +1,15 @@
 //! Everything comes back, and every way of compressing writes the same bytes.
 
-use huff::{Compressor, Decompressor, Kernel, Options};
 use proptest::{collection::vec, prelude::*};
 
-use crate::samples::{MIB, alternating, fibonacci, random, text, with_counts};
+use crate::{
+    checks::check_at,
+    samples::{MIB, alternating, fibonacci, random, text, with_counts},
+};
 
 #[track_caller]
-pub fn check(original: &[u8]) {
+fn check(original: &[u8]) {
     check_at(0, original);
-}
-
-/// Returns the compressed size.
-#[track_caller]
-pub fn check_at(level: u32, original: &[u8]) -> usize {
-    let mut expected = Vec::new();
-    Compressor::new(Options::new().level(level)).compress(original, &mut expected);
-    for kernel in Kernel::available() {
-        let options = Options::new().level(level).kernel(kernel);
-        // Stale contents must not show through.
-        let (mut packed, mut restored) =
-            (vec![0xFF; expected.len() + 9], vec![0xFF; original.len() / 2]);
-        Compressor::new(options.clone()).compress(original, &mut packed);
-        assert!(packed == expected, "{kernel:?} packs {} bytes differently", original.len());
-        Decompressor::new(options).decompress(&packed, &mut restored).unwrap();
-        assert!(restored == original, "{kernel:?} restores {} bytes differently", original.len());
-    }
-    expected.len()
 }
 
 #[test]

@@ -2,18 +2,16 @@
 
 use std::io::Write;
 
-use huff::{Compressor, Encoder, Error, Options};
+use huff::{Encoder, Error, Options};
 
-use crate::samples::{MIB, prose, random};
+use crate::{
+    checks::assert_writers_agree,
+    coders::compress,
+    samples::{MIB, prose, random},
+};
 
 fn options(level: u32) -> Options {
     Options::new().level(level).chunk_size(64 << 10).rsyncable(true)
-}
-
-fn compress(options: Options, original: &[u8]) -> Vec<u8> {
-    let mut packed = Vec::new();
-    Compressor::new(options).compress(original, &mut packed);
-    packed
 }
 
 #[test]
@@ -31,17 +29,8 @@ fn an_inserted_line_changes_only_the_start() {
 #[test]
 fn every_way_of_writing_agrees_and_keeps_to_the_bound() {
     for original in [vec![], prose(MIB), random(500_001), vec![0; 128 << 10]] {
-        let expected = compress(options(1), &original);
-        assert!(expected.len() <= huff::max_compressed_len(original.len()));
-        for threads in [1, 3] {
-            let (mut compressor, mut packed) =
-                (Compressor::new(options(1).threads(threads)), vec![]);
-            compressor.compress_stream(&original[..], &mut packed).unwrap();
-            assert!(packed == expected);
-        }
-        let mut encoder = Encoder::with_options(Vec::new(), options(1));
-        original.chunks(7777).for_each(|piece| encoder.write_all(piece).unwrap());
-        assert!(encoder.finish().unwrap() == expected);
+        let packed = assert_writers_agree(options(1), &original, 7777);
+        assert!(packed.len() <= huff::max_compressed_len(original.len()));
     }
 }
 

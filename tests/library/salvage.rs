@@ -9,16 +9,14 @@ use fastrand::Rng;
 use huff::{Compressor, Damage, Decompressor, Encoder, Error, Loss, Options, Piece};
 
 use crate::{
-    levels::compress_at,
+    coders::{compress, compress_at},
     samples::{MIB, prose, random},
 };
 
 const CHUNK: usize = 64 << 10;
 
 fn in_chunks(level: u32, original: &[u8]) -> Vec<u8> {
-    let mut packed = Vec::new();
-    Compressor::new(Options::new().level(level).chunk_size(CHUNK)).compress(original, &mut packed);
-    packed
+    compress(Options::new().level(level).chunk_size(CHUNK), original)
 }
 
 /// A chunk for each piece, and where each begins and ends in the file.

@@ -2,12 +2,12 @@
 //!
 //! To rewrite the table: `HUFF_REWRITE_SIZES=1 cargo test --test library size_table`
 
-use std::{env, fmt::Write, fs, thread};
+use std::{env, fs, sync::LazyLock, thread};
 
 use fastrand::Rng;
 
 use crate::{
-    levels::compress_at,
+    coders::compress_at,
     records::of_kind,
     samples::{DISTINCT_LEVELS, MIB, bf16s, f32s, patchwork, prose, random, signal, with_counts},
 };
@@ -54,26 +54,37 @@ fn inputs() -> Vec<(&'static str, Vec<u8>)> {
     ]
 }
 
+/// One input's line of the table.
+pub struct Row {
+    pub name: &'static str,
+    pub original_len: usize,
+    /// In the order of [`DISTINCT_LEVELS`].
+    pub sizes: [usize; DISTINCT_LEVELS.len()],
+}
+
+/// The sizes that the encoder gives. They take long to compute, so two tests share them.
+pub static ROWS: LazyLock<Vec<Row>> = LazyLock::new(|| {
+    let measure = |name, original: Vec<u8>| {
+        let sizes = DISTINCT_LEVELS.map(|level| compress_at(level, &original).len());
+        Row { name, original_len: original.len(), sizes }
+    };
+    thread::scope(|scope| {
+        let mut threads = Vec::new();
+        for (name, original) in inputs() {
+            threads.push(scope.spawn(move || measure(name, original)));
+        }
+        threads.into_iter().map(|thread| thread.join().unwrap()).collect()
+    })
+});
+
 #[test]
 fn sizes_are_those_of_the_table() {
-    let row = |(name, original): (&str, Vec<u8>)| {
-        let mut row = format!("{name:<13}{:>8}", original.len());
-        let mut least = usize::MAX;
-        for level in DISTINCT_LEVELS {
-            let size = compress_at(level, &original).len();
-            least = least.min(size);
-            assert!(size <= least + least * 3 / 100, "{name} grows to {size} at level {level}");
-            write!(row, "{size:>8}").unwrap();
-        }
-        row + "\n"
-    };
     let levels = DISTINCT_LEVELS.map(|level| format!("{:>8}", format!("-{level}"))).concat();
     let mut found = format!("{:<13}{:>8}{levels}\n", "input", "bytes");
-    thread::scope(|scope| {
-        let rows =
-            Vec::from_iter(inputs().into_iter().map(|input| scope.spawn(move || row(input))));
-        found.extend(rows.into_iter().map(|row| row.join().unwrap()));
-    });
+    for row in ROWS.iter() {
+        let sizes = row.sizes.map(|size| format!("{size:>8}")).concat();
+        found += &format!("{:<13}{:>8}{sizes}\n", row.name, row.original_len);
+    }
     if env::var_os("HUFF_REWRITE_SIZES").is_some() {
         fs::write(TABLE, &found).unwrap();
     }

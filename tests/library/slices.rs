@@ -3,7 +3,7 @@
 use huff::{Compressor, Decompressor, Error, Options, max_compressed_len};
 
 use crate::{
-    levels::compress_at,
+    coders::{compress, compress_at},
     samples::{MIB, alternating, f32s, prose, random},
 };
 
@@ -54,8 +54,7 @@ fn the_bound_holds_and_is_close() {
     for original in randoms.iter().chain([&alternating(32 << 10, 9)]) {
         let bound = max_compressed_len(original.len());
         for level in [0, 1] {
-            let (options, mut packed) = (Options::new().level(level).chunk_size(0), Vec::new());
-            Compressor::new(options).compress(original, &mut packed);
+            let packed = compress(Options::new().level(level).chunk_size(0), original);
             assert!(packed.len().max(compress_at(level, original).len()) <= bound);
         }
         assert!(bound <= original.len() + original.len() / 512 + 64);

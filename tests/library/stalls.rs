@@ -6,7 +6,7 @@ use fastrand::Rng;
 use huff::{Decoder, Encoder, Error, Options, SeekableDecoder, compress, decompress};
 
 use crate::{
-    levels::compress_at,
+    coders::compress_at,
     samples::{MIB, prose},
 };
 

@@ -8,6 +8,10 @@ pub fn compress(options: Options, original: &[u8]) -> Vec<u8> {
     packed
 }
 
+pub fn compress_at(level: u32, original: &[u8]) -> Vec<u8> {
+    compress(Options::new().level(level), original)
+}
+
 pub fn decompress(options: Options, packed: &[u8]) -> Result<Vec<u8>, Error> {
     let mut original = Vec::new();
     Decompressor::new(options).decompress(packed, &mut original)?;

@@ -10,11 +10,13 @@ use std::io::{Cursor, Read, Write};
 use fastrand::Rng;
 use huff::{
     Columns, Compressor, Decoder, Decompressor, Encoder, Error, Kernel, Options, SeekableDecoder,
-    decompress, max_compressed_len,
+    max_compressed_len,
 };
 
 use self::layout::{Chunk, chunks_of};
 use crate::{
+    checks::assert_writers_agree,
+    coders::{compress, decompress},
     records::KINDS,
     samples::{MIB, f32s, prose, random, signal},
 };
@@ -23,12 +25,6 @@ const CHUNK: usize = 64 << 10;
 
 fn long(window: usize) -> Options {
     Options::new().level(3).chunk_size(CHUNK).long(window)
-}
-
-fn compress(options: Options, original: &[u8]) -> Vec<u8> {
-    let mut packed = Vec::new();
-    Compressor::new(options).compress(original, &mut packed);
-    packed
 }
 
 /// Each version is the one before with 8 bytes replaced by 0 to 24, in three places.
@@ -70,11 +66,10 @@ fn decode_in_each_way(options: &Options, packed: &[u8]) -> [Result<Vec<u8>, Erro
         let (options, mut bytes) = (options.clone().threads(threads), Vec::new());
         Decompressor::new(options).decompress_stream(packed, &mut bytes).map(|_| bytes)
     });
-    let mut bytes = Vec::new();
     [
         one,
         three,
-        Decompressor::new(options.clone()).decompress(packed, &mut bytes).map(|()| bytes),
+        decompress(options.clone(), packed),
         read(&mut Decoder::with_options(packed, options.clone())),
         read(&mut SeekableDecoder::with_options(Cursor::new(packed), options.clone()).unwrap()),
     ]
@@ -90,7 +85,7 @@ fn assert_decodes(options: &Options, packed: &[u8], original: &[u8]) {
 /// Every way to compress must write the same bytes, and every way to decode must read them.
 #[track_caller]
 fn round_trip(options: Options, original: &[u8]) -> Vec<u8> {
-    let packed = compress(options.clone(), original);
+    let packed = assert_writers_agree(options.clone(), original, 9999);
     assert_decodes(&Options::new(), &packed, original);
     for kernel in Kernel::available() {
         let (options, mut decoded) = (options.clone().kernel(kernel), vec![0xEE; original.len()]);
@@ -98,14 +93,6 @@ fn round_trip(options: Options, original: &[u8]) -> Vec<u8> {
         Decompressor::new(options).decompress_into(&packed, &mut decoded).unwrap();
         assert!(decoded == original, "{kernel:?} reads other bytes");
     }
-    for threads in [1, 3] {
-        let (options, mut streamed) = (options.clone().threads(threads), Vec::new());
-        Compressor::new(options).compress_stream(original, &mut streamed).unwrap();
-        assert!(streamed == packed, "{threads} threads write other bytes");
-    }
-    let mut encoder = Encoder::with_options(Vec::new(), options);
-    original.chunks(9999).for_each(|piece| encoder.write_all(piece).unwrap());
-    assert!(encoder.finish().unwrap() == packed, "an Encoder writes other bytes");
     packed
 }
 
@@ -210,16 +197,20 @@ fn reused_coders_remember_nothing() {
         (Compressor::new(options.clone()), Decompressor::new(options.clone()));
     let [first, second] = [7, 3].map(|chunks| backup(&mut rng, chunks * CHUNK));
     for original in [&first[..], &first, &second, &first[..999], &first[CHUNK..], b"", &second] {
-        let (packed, [mut a, mut b, mut c, mut d]) =
-            (compress(options.clone(), original), <[Vec<u8>; 4]>::default());
+        let packed = compress(options.clone(), original);
         assert!(compressor.compress_into(original, &mut vec![0; packed.len() / 2]).is_err());
-        compressor.compress(original, &mut a);
-        compressor.compress_stream(original, &mut b).unwrap();
-        assert!(a == packed && b == packed);
+        let mut in_memory = Vec::new();
+        let mut streamed = Vec::new();
+        compressor.compress(original, &mut in_memory);
+        compressor.compress_stream(original, &mut streamed).unwrap();
+        assert!(in_memory == packed && streamed == packed);
+
         assert!(decompressor.decompress(&packed[..packed.len() / 2], &mut Vec::new()).is_err());
-        decompressor.decompress(&packed, &mut c).unwrap();
-        decompressor.decompress_stream(&packed[..], &mut d).unwrap();
-        assert!(c == original && d == original);
+        let mut in_memory = Vec::new();
+        let mut streamed = Vec::new();
+        decompressor.decompress(&packed, &mut in_memory).unwrap();
+        decompressor.decompress_stream(&packed[..], &mut streamed).unwrap();
+        assert!(in_memory == original && streamed == original);
     }
 }
 
@@ -257,7 +248,7 @@ fn a_flush_adds_no_more_than_max_compressed_len_says() {
 #[test]
 fn a_window_above_128_mib_must_be_allowed() {
     let (original, most) = (versions(prose(CHUNK), 3), 128 * MIB);
-    assert!(decompress(&compress(long(most), &original)).unwrap() == original);
+    assert!(huff::decompress(&compress(long(most), &original)).unwrap() == original);
     let cases = [
         (most + 1, Options::new(), most),
         (most + 1, long(MIB), most),
@@ -328,7 +319,7 @@ fn a_restarted_writer_is_named_wherever_it_stopped_in_a_chunk_with_copies() {
         let joined = [&file[..cut], &later].concat();
         let streamed = Decompressor::default().decompress_stream(&joined[..], Vec::new());
         let error = streamed.unwrap_err();
-        assert_eq!(error.to_string(), decompress(&joined).unwrap_err().to_string());
+        assert_eq!(error.to_string(), huff::decompress(&joined).unwrap_err().to_string());
         named +=
             usize::from(matches!(error, Error::Damaged { cause: huff::Damage::Unfinished, .. }));
     }

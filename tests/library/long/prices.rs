@@ -3,8 +3,9 @@
 use fastrand::Rng;
 use huff::{Options, decompress};
 
-use super::{compress, layout::chunks_of};
+use super::layout::chunks_of;
 use crate::{
+    coders::compress,
     records::of_kind,
     samples::{MIB, prose, random, signal},
 };

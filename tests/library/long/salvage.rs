@@ -5,11 +5,14 @@ use huff::{Decompressor, Options};
 use proptest::prelude::*;
 
 use super::{
-    CHUNK, backup, compress,
+    CHUNK, backup,
     layout::{chunks_of, lost},
     long,
 };
-use crate::samples::{random, seeded};
+use crate::{
+    coders::compress,
+    samples::{random, seeded},
+};
 
 #[test]
 fn many_lost_chunks_of_a_few_bytes_each_leave_the_others_in_place() {

@@ -1,25 +1,21 @@
 //! `SeekableDecoder` decodes the earlier chunks that the wanted one copies from.
 
-use std::io::{self, Cursor, ErrorKind, Read, Seek, SeekFrom};
+use std::io::{Cursor, ErrorKind, Read, Seek, SeekFrom};
 
 use fastrand::Rng;
 use huff::{Options, SeekableDecoder};
 
 use super::{
-    CHUNK, backup, compress,
+    CHUNK, backup,
     layout::{chunks_of, lost},
     long,
 };
 use crate::{
+    checks::read_at,
+    coders::compress,
     samples::random,
     stalls::{Flaky, insist},
 };
-
-fn read_at(decoder: &mut (impl Read + Seek), start: usize, len: usize) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    decoder.seek(SeekFrom::Start(start as u64))?;
-    decoder.take(len as u64).read_to_end(&mut bytes).map(|_| bytes)
-}
 
 /// Streams with the same window, another one and none, and what they decode to.
 fn joined(rng: &mut Rng) -> (Vec<u8>, Vec<u8>) {
