@@ -1,34 +1,47 @@
 //! `--include` and `--exclude`.
 
-use std::{iter, path::Path};
+use std::iter;
 
 use anyhow::Result;
 use globset::{Glob, GlobMatcher};
 
 use crate::cli::{files::Source, formats};
 
-/// Each glob, with whether it includes.
-pub struct Filter(Vec<(GlobMatcher, bool)>);
+/// Decides by their names which files are searched.
+pub struct Filter(Vec<Rule>);
+
+struct Rule {
+    glob: GlobMatcher,
+    /// Whether it came from `--include`, and not from `--exclude`.
+    includes: bool,
+}
 
 impl Filter {
+    /// `globs` are in the order of the command line, each with whether it includes.
     pub fn new(globs: &[(String, bool)]) -> Result<Self> {
-        let compile =
-            |(glob, includes): &(String, bool)| Ok((Glob::new(glob)?.compile_matcher(), *includes));
-        globs.iter().map(compile).collect::<Result<_>>().map(Self)
+        let mut rules = Vec::new();
+        for (glob, includes) in globs {
+            rules.push(Rule { glob: Glob::new(glob)?.compile_matcher(), includes: *includes });
+        }
+        Ok(Self(rules))
     }
 
-    /// The last glob that matches decides. If none does, a file is taken unless the first includes.
+    /// The last glob that matches decides. If none does, a file is taken unless the first glob
+    /// came from `--include`. Standard input is always taken.
     pub fn takes(&self, source: &Source) -> bool {
-        let (Some((_, first)), Some(_)) = (self.0.first(), source.named_path()) else {
+        let Some(first) = self.0.first() else { return true };
+        if source.named_path().is_none() {
             return true;
-        };
-        // a.log.gz.huf is known as a.log.gz and a.log too, and a file that was named by its path.
+        }
+        // A glob may match a.log.gz.huf as a.log.gz or as a.log too. For a file that the command
+        // line names, it may also match the whole path.
         let layers = Vec::from_iter(iter::successors(Some(source.clone()), formats::inner_source));
-        let names = layers.iter().map(Source::path).flat_map(|path| {
-            [path.file_name().map(Path::new), (source.depth() == 0).then_some(path)]
-        });
-        let names = Vec::from_iter(names.flatten());
-        let last = self.0.iter().rfind(|(glob, _)| names.iter().any(|name| glob.is_match(name)));
-        last.map_or(!first, |&(_, includes)| includes)
+        let matches = |rule: &&Rule| {
+            layers.iter().map(Source::path).any(|path| {
+                path.file_name().is_some_and(|name| rule.glob.is_match(name))
+                    || (source.depth() == 0 && rule.glob.is_match(path))
+            })
+        };
+        self.0.iter().rfind(matches).map_or(!first.includes, |rule| rule.includes)
     }
 }

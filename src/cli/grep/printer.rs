@@ -13,9 +13,16 @@ const SEPARATOR: &str = "36";
 
 /// Where a line stands in its file.
 #[derive(Clone, Copy)]
-pub struct Place {
+pub struct LinePosition {
     pub number: u64,
     pub offset: u64,
+}
+
+/// Why a line is printed.
+#[derive(Clone, Copy, PartialEq)]
+pub enum LineKind {
+    Selected,
+    Context,
 }
 
 /// Prints for one file.
@@ -42,45 +49,55 @@ impl<W: Write> Printer<'_, W> {
         if self.shows_name {
             self.paint(NAME, self.name)?;
             if self.flags.null {
-                self.output.write_all(b"\0")
+                self.output.write_all(b"\0")?;
             } else {
-                self.paint(SEPARATOR, separator)
-            }?;
+                self.paint(SEPARATOR, separator)?;
+            }
         }
         Ok(())
     }
 
-    fn head(&mut self, place: Place, separator: &[u8]) -> io::Result<()> {
+    /// What goes before a line, such as `a.log:12:345:` for its file, its number and its offset.
+    fn prefix(&mut self, position: LinePosition, separator: &[u8]) -> io::Result<()> {
         self.name_before(separator)?;
-        let numbers =
-            [(self.flags.line_number, place.number), (self.flags.byte_offset, place.offset)];
-        for (_, number) in numbers.into_iter().filter(|&(is_wanted, _)| is_wanted) {
-            self.paint(NUMBER, number.to_string().as_bytes())?;
-            self.paint(SEPARATOR, separator)?;
+        if self.flags.line_number {
+            self.number_before(position.number, separator)?;
+        }
+        if self.flags.byte_offset {
+            self.number_before(position.offset, separator)?;
         }
         Ok(())
     }
 
-    /// Prints a `line`, which comes without its newline. `matcher` is given if the line matches.
+    fn number_before(&mut self, number: u64, separator: &[u8]) -> io::Result<()> {
+        self.paint(NUMBER, number.to_string().as_bytes())?;
+        self.paint(SEPARATOR, separator)
+    }
+
+    /// Prints a `line`, which comes without its newline.
     pub fn line(
         &mut self,
         line: &[u8],
-        place: Place,
-        is_selected: bool,
-        matcher: Option<&Matcher>,
+        position: LinePosition,
+        kind: LineKind,
+        matcher: &Matcher,
     ) -> io::Result<()> {
-        let (separator, is_only) =
-            (if is_selected { b":" } else { b"-" }, self.flags.only_matching);
-        let matcher = matcher.filter(|_| is_only || self.has_color);
-        let mut matches = matcher.into_iter().flat_map(|matcher| matcher.matches(line));
-        if is_only {
-            return matches.try_for_each(|found| {
-                self.head(Place { offset: place.offset + found.start as u64, ..place }, separator)?;
+        let is_selected = kind == LineKind::Selected;
+        let separator = if is_selected { b":" } else { b"-" };
+        // With `-v`, it is the lines of context that have matches.
+        let has_matches = is_selected != matcher.is_inverted;
+        let shows_matches = has_matches && (self.flags.only_matching || self.has_color);
+        let matches = shows_matches.then(|| matcher.matches(line)).into_iter().flatten();
+        if self.flags.only_matching {
+            for found in matches {
+                let offset = position.offset + found.start as u64;
+                self.prefix(LinePosition { offset, ..position }, separator)?;
                 self.paint(MATCH, &line[found])?;
-                self.output.write_all(b"\n")
-            });
+                self.output.write_all(b"\n")?;
+            }
+            return Ok(());
         }
-        self.head(place, separator)?;
+        self.prefix(position, separator)?;
         let mut done = 0;
         for found in matches {
             self.output.write_all(&line[done..found.start])?;
@@ -100,11 +117,11 @@ impl<W: Write> Printer<'_, W> {
     /// What is printed in place of the lines of a file that has `count` selected ones.
     pub fn summary(&mut self, count: u64) -> io::Result<()> {
         let flags = self.flags;
-        let lists = flags.files_with_matches || flags.files_without_match;
-        if !flags.quiet && lists && flags.files_with_matches == (count > 0) {
+        let lists_names = flags.files_with_matches || flags.files_without_match;
+        if !flags.quiet && lists_names && flags.files_with_matches == (count > 0) {
             self.paint(NAME, self.name)?;
             self.output.write_all(if flags.null { b"\0" } else { b"\n" })?;
-        } else if !flags.quiet && !lists && flags.count {
+        } else if !flags.quiet && !lists_names && flags.count {
             self.name_before(b":")?;
             writeln!(self.output, "{count}")?;
         }

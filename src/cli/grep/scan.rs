@@ -1,6 +1,7 @@
-//! What any thread can do with one piece of a file: find the selected ones among its whole lines.
+//! Finding the selected lines in one piece of a file. This needs no other piece, so any thread can
+//! do it.
 
-use std::{borrow::Cow, ops::Range};
+use std::ops::{ControlFlow, Range};
 
 use memchr::{memchr, memchr_iter, memrchr};
 
@@ -17,39 +18,56 @@ pub struct Query {
     pub is_text: bool,
 }
 
+/// What was found in one piece.
 #[derive(Default)]
 pub struct Scan {
     /// Where the whole lines lie: from after the first newline to after the last.
     pub lines: Range<usize>,
-    /// The selected ones, in stretches counted from the first whole line, if they are printed.
+    /// The stretches of selected lines, as offsets from `lines.start`. They are left out if lines
+    /// are only counted.
     pub selected: Vec<Range<u32>>,
+    /// The number of selected lines.
     pub count: u64,
-    /// Where the first zero byte is, and the piece with a newline for each, as GNU grep reads it.
-    pub binary: Option<(usize, Vec<u8>)>,
+    pub binary: Option<BinaryPiece>,
+}
+
+/// A piece with a zero byte, which makes its file binary.
+pub struct BinaryPiece {
+    pub first_zero: usize,
+    /// The piece with a newline in place of each zero byte, which is how GNU grep reads it.
+    pub text: Vec<u8>,
 }
 
 impl Query {
-    /// The first line of a `piece` may have begun in an earlier one, and is left out.
+    /// Scans the whole lines of a `piece`. Its first line is left out, since that may have begun
+    /// in an earlier piece.
     pub fn scan(&self, piece: &[u8]) -> Scan {
-        let zero = (!self.is_text).then(|| memchr(0, piece)).flatten();
-        let end_line = |&byte: &u8| if byte == 0 { b'\n' } else { byte };
-        let piece = zero.map_or(Cow::Borrowed(piece), |_| piece.iter().map(end_line).collect());
-        let [start, end] =
-            [memchr(b'\n', &piece), memrchr(b'\n', &piece)].map(|at| at.map_or(0, |at| at + 1));
-        let scan = self.scan_lines(&piece[start..end]);
-        Scan { lines: start..end, binary: zero.map(|at| (at, piece.into_owned())), ..scan }
+        let mut binary = None;
+        if !self.is_text
+            && let Some(first_zero) = memchr(0, piece)
+        {
+            let text = piece.iter().map(|&byte| if byte == 0 { b'\n' } else { byte }).collect();
+            binary = Some(BinaryPiece { first_zero, text });
+        }
+        let text = binary.as_ref().map_or(piece, |binary| &binary.text);
+        let start = memchr(b'\n', text).map_or(0, |at| at + 1);
+        let end = memrchr(b'\n', text).map_or(0, |at| at + 1);
+        let scan = self.scan_lines(&text[start..end]);
+        Scan { lines: start..end, binary, ..scan }
     }
 
-    /// As [`Self::scan`], for nothing but whole lines.
+    /// As [`Self::scan`], for a `text` that has nothing but whole lines.
     pub fn scan_lines(&self, text: &[u8]) -> Scan {
         let mut scan = Scan { lines: 0..text.len(), ..Scan::default() };
-        self.matcher.select(text, |Range { start, end }| {
+        _ = self.matcher.select(text, |Range { start, end }| {
             scan.count += memchr_iter(b'\n', &text[start..end]).count() as u64;
-            match scan.selected.last_mut() {
-                Some(last) if last.end == start as u32 => last.end = end as u32,
-                _ => scan.selected.extend(self.prints_lines.then_some(start as u32..end as u32)),
+            if self.prints_lines {
+                match scan.selected.last_mut() {
+                    Some(last) if last.end == start as u32 => last.end = end as u32,
+                    _ => scan.selected.push(start as u32..end as u32),
+                }
             }
-            scan.count < self.most
+            if scan.count < self.most { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         });
         scan
     }

@@ -7,17 +7,19 @@ use std::{
     mem,
 };
 
-use memchr::{memchr, memchr_iter, memrchr};
+use anyhow::anyhow;
+use memchr::{memchr, memchr_iter, memrchr_iter};
 
 use super::{
-    printer::{Place, Printer},
+    printer::{LineKind, LinePosition, Printer},
     scan::{Query, Scan},
 };
 
-/// The longest line, and the most bytes of context that are held before a line.
+/// The longest line, and the most bytes that are held for `-B`. It bounds the memory of a search.
 const MOST_HELD: usize = 128 << 20;
-/// GNU grep reads this much at a time, and prints the lines before the first read with a zero byte.
-const GREP_READS: u64 = 96 << 10;
+/// GNU grep reads this much at a time, and takes a file for binary from the first read that has a
+/// zero byte. Doing the same prints the same lines before "binary file matches".
+const GNU_READ_LEN: u64 = 96 << 10;
 
 /// Why a file's search cannot go on.
 pub enum Stop {
@@ -33,45 +35,76 @@ impl From<io::Error> for Stop {
     }
 }
 
+/// The latest lines that were not printed, which `-B` may yet ask for.
+#[derive(Default)]
+struct HeldLines {
+    lines: VecDeque<(LinePosition, Vec<u8>)>,
+    memory: usize,
+}
+
+impl HeldLines {
+    /// What a line takes besides its bytes, roughly. Without it, empty lines would be unlimited.
+    const OVERHEAD: usize = 64;
+
+    /// Adds a `line`, and drops the oldest if there are then more than `most`.
+    fn push(&mut self, position: LinePosition, line: &[u8], most: usize) -> Result<(), Stop> {
+        self.lines.push_back((position, line.into()));
+        self.memory += line.len() + Self::OVERHEAD;
+        if self.lines.len() > most {
+            self.pop();
+        }
+        if self.memory > MOST_HELD + Self::OVERHEAD {
+            let most = MOST_HELD >> 20;
+            return Err(Stop::Input(anyhow!("the lines for -B take more than {most} MiB")));
+        }
+        Ok(())
+    }
+
+    /// Removes the oldest line.
+    fn pop(&mut self) -> Option<(LinePosition, Vec<u8>)> {
+        let (position, line) = self.lines.pop_front()?;
+        self.memory -= line.len() + Self::OVERHEAD;
+        Some((position, line))
+    }
+}
+
+/// Takes the pieces of one file in order, and gives their selected lines to the printer.
 pub struct Sink<'a, W> {
     query: &'a Query,
     pub printer: Printer<'a, W>,
-    /// The selected lines so far, and whether one was held back because it is not text.
+    /// The number of selected lines so far.
     pub count: u64,
+    /// Whether a line was not printed because it is not text.
     pub has_binary_match: bool,
     /// Whether any file has had a selected line, so that the next group needs a gap before it.
     needs_gap: bool,
     /// The start of a line that has not ended.
     partial: Vec<u8>,
-    /// Where the next whole line stands, and where the last printed one ended.
-    next: Place,
+    /// Where the next whole line stands.
+    next: LinePosition,
+    /// The offset at which the last printed line ended.
     printed_to: Option<u64>,
-    /// Lines that end after this offset are not text.
-    binary_from: u64,
-    /// The latest lines that were not printed, and how many more to print as context.
-    before: VecDeque<(Place, Vec<u8>)>,
-    before_len: usize,
+    /// The offset from which the file counts as binary, once a zero byte has been seen.
+    binary_from: Option<u64>,
+    before: HeldLines,
+    /// How many more lines to print as context after a selected one.
     after: usize,
 }
 
 impl<'a, W: Write> Sink<'a, W> {
     pub fn new(query: &'a Query, printer: Printer<'a, W>, needs_gap: bool) -> Self {
-        let (count, has_binary_match, partial, printed_to, before, before_len, after) =
-            Default::default();
-        let (next, binary_from) = (Place { number: 1, offset: 0 }, u64::MAX);
         Self {
             query,
             printer,
-            count,
-            has_binary_match,
+            count: 0,
+            has_binary_match: false,
             needs_gap,
-            partial,
-            next,
-            printed_to,
-            binary_from,
-            before,
-            before_len,
-            after,
+            partial: Vec::new(),
+            next: LinePosition { number: 1, offset: 0 },
+            printed_to: None,
+            binary_from: None,
+            before: HeldLines::default(),
+            after: 0,
         }
     }
 
@@ -85,18 +118,20 @@ impl<'a, W: Write> Sink<'a, W> {
         self.take(piece, self.query.scan(piece))
     }
 
+    /// Takes the next `piece`, with what [`Query::scan`] found in it.
     pub fn take(&mut self, piece: &[u8], scan: Scan) -> Result<(), Stop> {
-        let piece = scan.binary.as_ref().map_or(piece, |(zero, text)| {
-            self.binary_from =
-                self.binary_from.min((self.position() + *zero as u64) / GREP_READS * GREP_READS);
-            text
-        });
+        if let Some(binary) = &scan.binary {
+            let first_zero = self.position() + binary.first_zero as u64;
+            self.binary_from.get_or_insert(first_zero - first_zero % GNU_READ_LEN);
+        }
+        let piece = scan.binary.as_ref().map_or(piece, |binary| &binary.text);
+        // The bytes up to the piece's first newline complete the line that was begun before.
         if scan.lines.start > 0 {
-            self.hold(&piece[..scan.lines.start - 1])?;
+            self.extend_line(&piece[..scan.lines.start - 1])?;
             self.end_line()?;
             self.take_lines(&piece[scan.lines.clone()], &scan)?;
         }
-        self.hold(&piece[scan.lines.end..])?;
+        self.extend_line(&piece[scan.lines.end..])?;
         Ok(self.printer.output.flush()?)
     }
 
@@ -106,17 +141,20 @@ impl<'a, W: Write> Sink<'a, W> {
         if !self.partial.is_empty() {
             self.end_line()?;
         }
-        (self.next.offset, self.printed_to, self.before_len, self.after) = (position, None, 0, 0);
-        self.before.clear();
+        // Context does not reach across the lost bytes.
+        self.next.offset = position;
+        self.printed_to = None;
+        self.before = HeldLines::default();
+        self.after = 0;
         Ok(())
     }
 
-    fn hold(&mut self, bytes: &[u8]) -> Result<(), Stop> {
+    fn extend_line(&mut self, bytes: &[u8]) -> Result<(), Stop> {
         if self.partial.len() + bytes.len() > MOST_HELD {
-            let (offset, most) = (self.next.offset, MOST_HELD >> 20);
-            return Err(Stop::Input(anyhow::anyhow!(
-                "the line at offset {offset} is longer than {most} MiB"
-            )));
+            let offset = self.next.offset;
+            let most = MOST_HELD >> 20;
+            let error = anyhow!("the line at offset {offset} is longer than {most} MiB");
+            return Err(Stop::Input(error));
         }
         self.partial.extend_from_slice(bytes);
         Ok(())
@@ -128,82 +166,77 @@ impl<'a, W: Write> Sink<'a, W> {
         self.take_lines(&line, &self.query.scan_lines(&line))
     }
 
+    /// Takes a `text` of whole lines, in which `scan` has found the selected ones.
     fn take_lines(&mut self, text: &[u8], scan: &Scan) -> Result<(), Stop> {
         let mut done = 0;
         if !self.query.prints_lines {
             self.count = self.query.most.min(self.count + scan.count);
         }
         'stretches: for stretch in &scan.selected {
-            self.pass(&text[done..stretch.start as usize])?;
+            self.take_unselected(&text[done..stretch.start as usize])?;
             done = stretch.start as usize;
             while done < stretch.end as usize {
                 if self.count == self.query.most {
                     break 'stretches;
                 }
                 let line = first_line(&text[done..]);
-                self.select(line)?;
+                self.take_selected(line)?;
                 done += line.len() + 1;
             }
         }
-        self.pass(&text[done..])?;
+        self.take_unselected(&text[done..])?;
         if self.count == self.query.most && self.after == 0 { Err(Stop::Done) } else { Ok(()) }
     }
 
-    fn context(&self, own: Option<usize>) -> usize {
-        own.or(self.printer.flags.context).filter(|_| self.query.prints_lines).unwrap_or(0)
+    /// The lines of context on one side. `own` is that side's `-A` or `-B`, which overrides `-C`.
+    fn context_len(&self, own: Option<usize>) -> usize {
+        if self.query.prints_lines { own.or(self.printer.flags.context).unwrap_or(0) } else { 0 }
     }
 
-    fn select(&mut self, line: &[u8]) -> Result<(), Stop> {
+    fn is_binary_at(&self, offset: u64) -> bool {
+        self.binary_from.is_some_and(|from| offset >= from)
+    }
+
+    /// Prints a selected `line`, after any gap and context that are due before it.
+    fn take_selected(&mut self, line: &[u8]) -> Result<(), Stop> {
         let flags = self.printer.flags;
         self.count += 1;
-        if self.next.offset + line.len() as u64 >= self.binary_from {
+        if self.is_binary_at(self.next.offset + line.len() as u64) {
             self.has_binary_match = true;
             return Err(Stop::Done);
         }
-        let start = self.before.front().map_or(self.next.offset, |(place, _)| place.offset);
-        if mem::replace(&mut self.needs_gap, true)
-            && flags.has_context()
-            && self.printed_to != Some(start)
-        {
+        let first = self.before.lines.front().map_or(self.next, |&(position, _)| position);
+        if self.needs_gap && flags.has_context() && self.printed_to != Some(first.offset) {
             self.printer.gap()?;
         }
-        while let Some((place, line)) = self.before.pop_front() {
-            self.print(&line, place, false)?;
+        self.needs_gap = true;
+        while let Some((position, line)) = self.before.pop() {
+            self.print(&line, position, LineKind::Context)?;
         }
-        (self.before_len, self.after) = (0, self.context(flags.after_context));
-        self.print_next(line, true)
+        self.after = self.context_len(flags.after_context);
+        self.print_next(line, LineKind::Selected)
     }
 
-    /// Takes lines that are not selected, and prints or keeps those that may be context.
-    fn pass(&mut self, mut text: &[u8]) -> Result<(), Stop> {
-        while self.after > 0 && !text.is_empty() && self.next.offset < self.binary_from {
+    /// Takes lines that are not selected. It prints the first for `-A`, and holds the last for `-B`.
+    fn take_unselected(&mut self, mut text: &[u8]) -> Result<(), Stop> {
+        while self.after > 0 && !text.is_empty() && !self.is_binary_at(self.next.offset) {
             let line = first_line(text);
-            self.print_next(line, false)?;
-            (text, self.after) = (&text[line.len() + 1..], self.after - 1);
+            self.print_next(line, LineKind::Context)?;
+            text = &text[line.len() + 1..];
+            self.after -= 1;
         }
-        let (wanted, mut kept) = (self.context(self.printer.flags.before_context), text.len());
-        for _ in 0..wanted {
-            let Some(end) = kept.checked_sub(1) else { break };
-            kept = memrchr(b'\n', &text[..end]).map_or(0, |at| at + 1);
-        }
-        self.advance(&text[..kept]);
-        for line in text[kept..].split_inclusive(|&byte| byte == b'\n') {
-            const PER_LINE: usize = 64;
-            self.before.push_back((self.next, line[..line.len() - 1].into()));
-            self.before_len += line.len() - 1 + PER_LINE;
+        let wanted = self.context_len(self.printer.flags.before_context);
+        let (skipped, held) = text.split_at(start_of_last_lines(text, wanted));
+        self.advance(skipped);
+        for line in held.split_inclusive(|&byte| byte == b'\n') {
+            let position = self.next;
             self.advance(line);
-            let oldest = (self.before.len() > wanted).then(|| self.before.pop_front()).flatten();
-            self.before_len -= oldest.map_or(0, |(_, line)| line.len() + PER_LINE);
-            if self.before_len > MOST_HELD + PER_LINE {
-                return Err(Stop::Input(anyhow::anyhow!(
-                    "the lines for -B take more than {} MiB",
-                    MOST_HELD >> 20
-                )));
-            }
+            self.before.push(position, &line[..line.len() - 1], wanted)?;
         }
         Ok(())
     }
 
+    /// Moves past whole `lines`. Counting them takes time, so that is done only for `-n`.
     fn advance(&mut self, lines: &[u8]) {
         self.next.offset += lines.len() as u64;
         if self.printer.flags.line_number {
@@ -211,17 +244,18 @@ impl<'a, W: Write> Sink<'a, W> {
         }
     }
 
-    fn print_next(&mut self, line: &[u8], is_selected: bool) -> Result<(), Stop> {
-        let place = self.next;
-        self.next =
-            Place { number: place.number + 1, offset: place.offset + line.len() as u64 + 1 };
-        self.print(line, place, is_selected)
+    fn print_next(&mut self, line: &[u8], kind: LineKind) -> Result<(), Stop> {
+        let position = self.next;
+        self.next.number += 1;
+        self.next.offset += line.len() as u64 + 1;
+        self.print(line, position, kind)
     }
 
-    fn print(&mut self, line: &[u8], place: Place, is_selected: bool) -> Result<(), Stop> {
+    fn print(&mut self, line: &[u8], position: LinePosition, kind: LineKind) -> Result<(), Stop> {
         let Query { matcher, is_text, .. } = self.query;
-        self.printed_to = Some(place.offset + line.len() as u64 + 1);
-        // With `-o` only the matches are printed, and they are made of whole characters.
+        self.printed_to = Some(position.offset + line.len() as u64 + 1);
+        // A line that is not valid UTF-8 counts as binary. With `-o` that does not matter, since
+        // only the matches are printed, and they are made of whole characters.
         if matcher.is_utf8
             && !is_text
             && !self.printer.flags.only_matching
@@ -230,12 +264,20 @@ impl<'a, W: Write> Sink<'a, W> {
             self.has_binary_match = true;
             return Ok(());
         }
-        let matching = (is_selected != matcher.is_inverted).then_some(matcher);
-        Ok(self.printer.line(line, place, is_selected, matching)?)
+        Ok(self.printer.line(line, position, kind, matcher)?)
     }
 }
 
-/// Without its newline.
+/// Where the last `count` lines of a `text` of whole lines begin, or 0 if it has no more.
+fn start_of_last_lines(text: &[u8], count: usize) -> usize {
+    if count == 0 {
+        return text.len();
+    }
+    // Those lines have `count` newlines, and begin after the one before these.
+    memrchr_iter(b'\n', text).nth(count).map_or(0, |at| at + 1)
+}
+
+/// The first line of `text`, without its newline.
 fn first_line(text: &[u8]) -> &[u8] {
     &text[..memchr(b'\n', text).unwrap_or(text.len())]
 }

@@ -3,6 +3,8 @@
 
 use std::fmt::Write;
 
+use self::Element::{Byte, Char};
+
 /// How a pattern is written.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Syntax {
@@ -17,135 +19,195 @@ pub type Fault = &'static str;
 /// The most times that POSIX lets anything be repeated.
 const MOST_REPEATS: u32 = 32_767;
 
-/// A character, or a byte that is none.
-type Unit = Result<char, u8>;
+const UNMATCHED_BRACKET: Fault = "it has an unmatched [";
+
+/// What a pattern is made of.
+#[derive(Clone, Copy, PartialEq)]
+enum Element {
+    Char(char),
+    /// A byte above 127 that is not part of a character of UTF-8.
+    Byte(u8),
+}
+
+impl Element {
+    fn as_char(self) -> Option<char> {
+        match self {
+            Char(character) => Some(character),
+            Byte(_) => None,
+        }
+    }
+}
+
+/// An element, after any backslash before it has been taken into account.
+enum Token {
+    /// A character that may have a meaning, such as `*`, or the `w` of `\w`.
+    Special(char),
+    Literal(Element),
+}
 
 /// Without `is_utf8`, each byte is a character, and the result must be read without Unicode.
 pub fn translate(pattern: &[u8], syntax: Syntax, is_utf8: bool) -> Result<String, Fault> {
-    let mut units = Vec::new();
-    for chunk in pattern.utf8_chunks() {
-        match is_utf8 {
-            true => units.extend(chunk.valid().chars().map(Ok)),
-            false => units.extend(chunk.valid().bytes().map(ascii)),
+    let mut elements = Vec::new();
+    if is_utf8 {
+        for chunk in pattern.utf8_chunks() {
+            elements.extend(chunk.valid().chars().map(Char));
+            elements.extend(chunk.invalid().iter().copied().map(Byte));
         }
-        units.extend(chunk.invalid().iter().copied().map(Err));
+    } else {
+        let element = |&byte: &u8| if byte.is_ascii() { Char(byte.into()) } else { Byte(byte) };
+        elements.extend(pattern.iter().map(element));
     }
-    let mut translator = Translator { rest: &units, syntax, is_utf8, output: String::new() };
-    match syntax {
-        Syntax::Fixed => units.iter().for_each(|&unit| translator.literal(unit)),
-        _ => translator.expression()?,
+    let is_basic = syntax == Syntax::Basic;
+    let mut translator = Translator { rest: &elements, is_basic, is_utf8, output: String::new() };
+    if syntax == Syntax::Fixed {
+        for &element in &elements {
+            translator.literal(element);
+        }
+    } else {
+        translator.expression()?;
     }
     Ok(translator.output)
 }
 
-fn ascii(byte: u8) -> Unit {
-    if byte.is_ascii() { Ok(byte.into()) } else { Err(byte) }
-}
-
 struct Translator<'a> {
-    rest: &'a [Unit],
-    syntax: Syntax,
+    rest: &'a [Element],
+    is_basic: bool,
     is_utf8: bool,
     output: String,
 }
 
-impl Translator<'_> {
-    fn next(&mut self) -> Option<Unit> {
+impl<'a> Translator<'a> {
+    fn next(&mut self) -> Option<Element> {
         self.rest.split_off_first().copied()
     }
 
     fn is_next(&self, text: &str) -> bool {
-        self.rest.iter().copied().take(text.len()).eq(text.chars().map(Ok))
+        self.rest.iter().copied().take(text.len()).eq(text.chars().map(Char))
     }
 
     fn take(&mut self, text: &str) -> bool {
         self.is_next(text) && self.rest.split_off(..text.len()).is_some()
     }
 
-    fn expression(&mut self) -> Result<(), Fault> {
-        let is_basic = self.syntax == Syntax::Basic;
-        // Where each open group begins in the output, and where the last thing to repeat does.
-        let (mut groups, mut atom, mut is_first) = (Vec::new(), None, true);
-        while let Some(mut unit) = self.next() {
-            let is_escaped = unit == Ok('\\');
-            if is_escaped {
-                unit = self.next().ok_or("it ends in a backslash")?;
-            }
-            // These are operators with a backslash in the basic syntax, and without in the other.
-            let is_operator = match unit {
-                Ok('(' | ')' | '|' | '{' | '+' | '?') => is_escaped == is_basic,
-                Ok('*' | '.' | '[' | '^' | '$') => !is_escaped,
-                _ => is_escaped,
-            };
-            let (start, was_first) = (self.output.len(), std::mem::take(&mut is_first));
-            let piece = match unit.ok().filter(|_| is_operator) {
-                Some(sign @ ('(' | '|')) => {
-                    groups.extend((sign == '(').then_some(start));
-                    self.output += if sign == '(' { "(?:" } else { "|" };
-                    (atom, is_first) = (None, true);
-                    continue;
-                }
-                Some(')') if is_basic || !groups.is_empty() => {
-                    atom = Some(groups.pop().ok_or("it has an unmatched \\)")?);
-                    self.output.push(')');
-                    continue;
-                }
-                Some(sign @ ('*' | '+' | '?' | '{')) if atom.is_some() || !is_basic => {
-                    let times = if sign == '{' { self.interval()? } else { Some(sign.into()) };
-                    if let Some(times) = times {
-                        // With a group, a second sign repeats again and does not mean "lazy".
-                        atom.inspect(|&start| self.output.insert_str(start, "(?:"));
-                        atom.inspect(|_| self.output += &format!("){times}"));
-                        continue;
-                    }
-                    None
-                }
-                Some('^') if was_first || !is_basic => Some("^"),
-                Some('$') if !is_basic || self.is_at_an_end() => Some("$"),
-                Some('`') => Some("^"),
-                Some('\'') => Some("$"),
-                Some('<') => Some(r"\b{start}"),
-                Some('>') => Some(r"\b{end}"),
-                Some('b') => Some(r"(?:\b)"),
-                Some('B') => Some(r"\B"),
-                Some('w') => Some(r"\w"),
-                Some('W') => Some(r"[^\w\n]"),
-                Some('s') => Some(r"[\s--\n]"),
-                Some('S') => Some(r"\S"),
-                Some('.') => Some("."),
-                Some('[') => self.bracket().map(|()| Some(""))?,
-                Some('1'..='9') => return Err("back-references are not supported"),
-                _ => None,
-            };
-            match piece {
-                Some(piece) => self.output += piece,
-                None => self.literal(unit),
-            }
-            // In the basic syntax, a star after nothing but anchors is itself.
-            let is_anchor =
-                piece.is_some() && matches!(unit, Ok('^' | '`' | '\'' | '<' | '>' | 'b' | 'B'));
-            atom = (!is_basic || !is_anchor || atom.is_some()).then_some(start);
-        }
-        if groups.is_empty() { Ok(()) } else { Err("it has an unmatched ( or \\(") }
+    fn token(&mut self) -> Result<Option<Token>, Fault> {
+        let is_escaped = self.take("\\");
+        let Some(element) = self.next() else {
+            return if is_escaped { Err("it ends in a backslash") } else { Ok(None) };
+        };
+        let is_special = match element {
+            // These need a backslash to be operators in the basic syntax, and none in the extended.
+            Char('(' | ')' | '|' | '{' | '+' | '?') => is_escaped == self.is_basic,
+            Char('*' | '.' | '[' | '^' | '$') => !is_escaped,
+            _ => is_escaped,
+        };
+        Ok(Some(match element {
+            Char(sign) if is_special => Token::Special(sign),
+            _ => Token::Literal(element),
+        }))
     }
 
-    fn is_at_an_end(&self) -> bool {
+    fn expression(&mut self) -> Result<(), Fault> {
+        // Where each open group begins in the output.
+        let mut open_groups = Vec::new();
+        // Where the atom begins that a `*` would repeat, if there is one.
+        let mut last_atom = None;
+        let mut is_at_branch_start = true;
+        while let Some(token) = self.token()? {
+            let start = self.output.len();
+            match token {
+                Token::Special('(') => {
+                    open_groups.push(start);
+                    self.output += "(?:";
+                    last_atom = None;
+                }
+                Token::Special('|') => {
+                    self.output += "|";
+                    last_atom = None;
+                }
+                Token::Special(')') if self.is_basic || !open_groups.is_empty() => {
+                    last_atom = Some(open_groups.pop().ok_or("it has an unmatched \\)")?);
+                    self.output += ")";
+                }
+                Token::Special(sign @ ('*' | '+' | '?' | '{'))
+                    if (last_atom.is_some() || !self.is_basic)
+                        && let Some(times) = self.repetition(sign)? =>
+                {
+                    // In `a+?`, grep repeats `a+`, but the regex crate would make `+` lazy. So
+                    // what is repeated goes into a group. With nothing to repeat, the extended
+                    // syntax ignores the sign.
+                    if let Some(atom) = last_atom {
+                        self.output.insert_str(atom, "(?:");
+                        self.output += &format!("){times}");
+                    }
+                }
+                Token::Special(sign)
+                    if let Some(anchor) = anchor(sign)
+                        && (sign != '^' || is_at_branch_start || !self.is_basic) =>
+                {
+                    self.output += anchor;
+                    // In the basic syntax, a star after nothing but anchors is a literal: `^*`
+                    // finds the lines that begin with a star.
+                    if !self.is_basic || last_atom.is_some() {
+                        last_atom = Some(start);
+                    }
+                }
+                Token::Special(sign) => {
+                    self.atom(sign)?;
+                    last_atom = Some(start);
+                }
+                Token::Literal(element) => {
+                    self.literal(element);
+                    last_atom = Some(start);
+                }
+            }
+            is_at_branch_start = matches!(token, Token::Special('(' | '|'));
+        }
+        if open_groups.is_empty() { Ok(()) } else { Err("it has an unmatched ( or \\(") }
+    }
+
+    /// Translates the atom that begins with a special `sign`. A sign that has no meaning where it
+    /// stands is a literal.
+    fn atom(&mut self, sign: char) -> Result<(), Fault> {
+        match sign {
+            '$' if !self.is_basic || self.is_at_branch_end() => self.output += "$",
+            'w' => self.output += r"\w",
+            'W' => self.output += r"[^\w\n]",
+            's' => self.output += r"[\s--\n]",
+            'S' => self.output += r"\S",
+            '.' => self.output += ".",
+            '[' => self.bracket()?,
+            '1'..='9' => return Err("back-references are not supported"),
+            _ => self.literal(Char(sign)),
+        }
+        Ok(())
+    }
+
+    fn is_at_branch_end(&self) -> bool {
         self.rest.is_empty() || self.is_next("\\)") || self.is_next("\\|")
     }
 
-    /// The counts after a brace. In the extended syntax, a brace without them is itself.
-    fn interval(&mut self) -> Result<Option<String>, Fault> {
-        let (before, is_basic) = (self.rest, self.syntax == Syntax::Basic);
-        let least = self.number();
-        let most = self.take(",").then(|| self.number());
-        if !self.take(if is_basic { "\\}" } else { "}" }) {
-            self.rest = before;
-            return if is_basic { Err("it has an unmatched or malformed \\{") } else { Ok(None) };
+    /// The repetition that begins with `sign`, such as `*` or `{2,5}`. In the extended syntax, a
+    /// brace that begins none is a literal, as in `a{b`. Then this takes nothing and gives `None`.
+    fn repetition(&mut self, sign: char) -> Result<Option<String>, Fault> {
+        if sign != '{' {
+            return Ok(Some(sign.into()));
         }
-        let (least, most) = match (least, most) {
-            (None, None) => return Err("it has no count between its braces"),
-            (least, most) => (least.unwrap_or(0), most.unwrap_or(least)),
-        };
+        let after_brace = self.rest;
+        let least = self.number();
+        let has_comma = self.take(",");
+        let most = if has_comma { self.number() } else { least };
+        if !self.take(if self.is_basic { "\\}" } else { "}" }) {
+            self.rest = after_brace;
+            return if self.is_basic {
+                Err("it has an unmatched or malformed \\{")
+            } else {
+                Ok(None)
+            };
+        }
+        if least.is_none() && !has_comma {
+            return Err("it has no count between its braces");
+        }
+        let least = least.unwrap_or(0);
         match most {
             Some(most) if most < least => Err("its counts in braces are out of order"),
             _ if most.unwrap_or(least) > MOST_REPEATS => Err("it has a count above 32767"),
@@ -156,27 +218,31 @@ impl Translator<'_> {
 
     fn number(&mut self) -> Option<u32> {
         let mut number = None::<u32>;
-        while let Some(digit) = self.rest.first().and_then(|unit| unit.ok()?.to_digit(10)) {
+        while let Some(digit) = self.rest.first().and_then(|next| next.as_char()?.to_digit(10)) {
             number = Some(number.unwrap_or(0).saturating_mul(10).saturating_add(digit));
             self.next();
         }
         number
     }
 
-    fn literal(&mut self, unit: Unit) {
-        _ = match unit {
-            Ok(character) => write!(self.output, "\\x{{{:X}}}", u32::from(character)),
-            Err(byte) => write!(self.output, "(?-u:\\x{byte:X})"),
+    /// Writes an element by its code, so that it never needs escaping.
+    fn literal(&mut self, element: Element) {
+        _ = match element {
+            Char(character) => write!(self.output, "\\x{{{:X}}}", u32::from(character)),
+            Byte(byte) => write!(self.output, "(?-u:\\x{byte:X})"),
         };
     }
 
     /// Translates the rest of a bracket expression.
     fn bracket(&mut self) -> Result<(), Fault> {
         let is_negated = self.take("^");
-        let (all, mut members) = (self.rest, String::new());
+        let all = self.rest;
+        let mut members = String::new();
+        // A `]` that comes first is a member, as in `[]a]`.
         while members.is_empty() || !self.take("]") {
             if self.take("[:") {
-                let name = String::from_iter(self.until(":]")?.iter().flatten());
+                let name =
+                    String::from_iter(self.until(":]")?.iter().filter_map(|it| it.as_char()));
                 members += &self.class(&name).ok_or("it names an unknown character class")?;
                 continue;
             }
@@ -185,37 +251,38 @@ impl Translator<'_> {
             if last < first {
                 return Err("it has a range that ends before it begins");
             }
-            let [first, last] = [first, last].map(|code| match self.is_utf8 {
-                true => format!("\\x{{{code:X}}}"),
-                false => format!("\\x{code:02X}"),
-            });
-            members += &format!("{first}-{last}");
+            members += &if self.is_utf8 {
+                format!("\\x{{{first:X}}}-\\x{{{last:X}}}")
+            } else {
+                format!("\\x{first:02X}-\\x{last:02X}")
+            };
         }
-        if let [Ok(':'), _, .., Ok(':'), _] = &all[..all.len() - self.rest.len()] {
+        if let [Char(':'), _, .., Char(':'), _] = &all[..all.len() - self.rest.len()] {
             return Err("a character class is written [[:space:]], not [:space:]");
         }
         self.output += &format!("[[{}{members}]--\\n]", if is_negated { "^" } else { "" });
         Ok(())
     }
 
-    /// The code of the next character in a bracket expression.
+    /// The code of the next character in a bracket expression, where `[.a.]` and `[=a=]` mean `a`.
     fn member(&mut self) -> Result<u32, Fault> {
-        let end = [("[.", ".]"), ("[=", "=]")].into_iter().find(|(start, _)| self.is_next(start));
-        let unit = match end {
-            Some((start, end)) if self.take(start) => match self.until(end)? {
-                &[unit] => unit,
-                _ => return Err("collating elements of several characters are not supported"),
-            },
-            _ => self.next().ok_or(UNMATCHED_BRACKET)?,
+        let elements = if self.take("[.") {
+            self.until(".]")?
+        } else if self.take("[=") {
+            self.until("=]")?
+        } else {
+            self.rest.split_off(..1).ok_or(UNMATCHED_BRACKET)?
         };
-        match unit {
-            Ok(character) => Ok(character.into()),
-            Err(_) if self.is_utf8 => Err("it has a byte in brackets that is not UTF-8"),
-            Err(byte) => Ok(byte.into()),
+        match *elements {
+            [Char(character)] => Ok(character.into()),
+            [Byte(_)] if self.is_utf8 => Err("it has a byte in brackets that is not UTF-8"),
+            [Byte(byte)] => Ok(byte.into()),
+            _ => Err("collating elements of several characters are not supported"),
         }
     }
 
-    fn until(&mut self, end: &str) -> Result<&[Unit], Fault> {
+    /// Takes the elements up to and including `end`, and returns those before it.
+    fn until(&mut self, end: &str) -> Result<&'a [Element], Fault> {
         let all = self.rest;
         while !self.take(end) {
             self.rest.split_off(..1).ok_or(UNMATCHED_BRACKET)?;
@@ -223,6 +290,7 @@ impl Translator<'_> {
         Ok(&all[..all.len() - self.rest.len() - end.len()])
     }
 
+    /// The members of a class such as `[:alpha:]`.
     fn class(&self, name: &str) -> Option<String> {
         let unicode = match name {
             "alpha" => r"\p{Alphabetic}",
@@ -243,4 +311,16 @@ impl Translator<'_> {
     }
 }
 
-const UNMATCHED_BRACKET: Fault = "it has an unmatched [";
+/// The translation of a special `sign` that matches between characters. `$` is left to
+/// [`Translator::atom`], since in the basic syntax it is special only at the end of a branch.
+fn anchor(sign: char) -> Option<&'static str> {
+    match sign {
+        '^' | '`' => Some("^"),
+        '\'' => Some("$"),
+        '<' => Some(r"\b{start}"),
+        '>' => Some(r"\b{end}"),
+        'b' => Some(r"(?:\b)"),
+        'B' => Some(r"\B"),
+        _ => None,
+    }
+}
