@@ -1,11 +1,8 @@
 //! The listing as JSON.
 
-use std::{
-    io::{self, Write},
-    mem,
-};
+use std::io::{self, Write};
 
-use huff::{BlockInfo, ColumnInfo, Section, Sizes, Summary};
+use huff::{BlockInfo, ColumnInfo, Section, Summary};
 use serde_json::{Value, json};
 
 use super::{Listing, fingerprint, frequencies, kind_name};
@@ -16,7 +13,9 @@ use crate::cli::{
 
 /// Written piece by piece, so that a file of any size takes little memory.
 pub struct Json {
+    /// Whether each file has arrays of its blocks and its columns.
     has_blocks: bool,
+    /// Whether a file has been written yet.
     has_files: bool,
     /// Whether the open array, of blocks or of columns, has an item yet.
     has_items: bool,
@@ -28,7 +27,8 @@ impl Json {
     }
 
     fn item(&mut self, object: &Value, out: &mut dyn Write) -> io::Result<()> {
-        let separator = if mem::replace(&mut self.has_items, true) { "," } else { "" };
+        let separator = if self.has_items { "," } else { "" };
+        self.has_items = true;
         write!(out, "{separator}\n {object}")
     }
 }
@@ -37,20 +37,29 @@ impl Listing for Json {
     fn begin_file(
         &mut self,
         source: &Source,
-        Summary { sizes, window, base, parity, .. }: Summary,
+        summary: Summary,
         out: &mut dyn Write,
     ) -> io::Result<()> {
         let separator = if self.has_files { ',' } else { '[' };
-        (self.has_files, self.has_items) = (true, false);
+        self.has_files = true;
+        self.has_items = false;
         let file = escape::json(&escape::path_as_unicode(source.path()).into());
-        let (Sizes { original, compressed, .. }, ratio) = (sizes, json!(report::ratio(sizes)));
-        let window = json!(window);
-        let base =
-            json!(base.map(|it| json!({"size": it.len, "hash": format!("{:016x}", it.hash)})));
-        write!(
-            out,
-            "{separator}\n{{\"file\":{file},\"original_size\":{original},\"compressed_size\":{compressed},\"ratio\":{ratio},\"window\":{window},\"base\":{base},\"parity_size\":{parity}"
-        )?;
+        // The object stays open for the blocks, so it cannot be written as one value.
+        write!(out, "{separator}\n{{\"file\":{file}")?;
+        let base = summary
+            .base
+            .map(|base| json!({"size": base.len, "hash": format!("{:016x}", base.hash)}));
+        let members = [
+            ("original_size", json!(summary.sizes.original)),
+            ("compressed_size", json!(summary.sizes.compressed)),
+            ("ratio", json!(report::ratio(summary.sizes))),
+            ("window", json!(summary.window)),
+            ("base", json!(base)),
+            ("parity_size", json!(summary.parity)),
+        ];
+        for (name, value) in members {
+            write!(out, ",\"{name}\":{value}")?;
+        }
         if self.has_blocks { write!(out, ",\"blocks\":[") } else { Ok(()) }
     }
 

@@ -8,23 +8,31 @@ use std::{
 use huff::{BlockInfo, ColumnInfo, Sizes, Summary};
 use indicatif::HumanBytes;
 
-use super::{Listing, fields::Fields, fingerprint, frequencies, kind_name};
+use super::{
+    Listing,
+    fields::{Fields, Ranking},
+    fingerprint, frequencies, kind_name,
+};
 use crate::cli::{
     files::Source,
     terminal::{escape, report},
 };
 
-/// The most fields that get a row of their own.
+/// The most fields that get a row of their own, so that a wide table does not flood the screen.
 const MAX_FIELDS: usize = 40;
+/// So many entries of a frequency table, at 12 columns each, fit in a line of 80.
+const FREQUENCIES_IN_A_LINE: usize = 6;
 
+/// A row for each file, and under it any blocks and fields.
 #[derive(Default)]
 pub struct Text {
-    /// Without the title and the total, as in gzip, and without windows.
+    /// Leaves out the title and the total, as gzip does, and the notes under each file.
     is_quiet: bool,
     files: u64,
     total: Sizes,
-    /// The compressed size of the current file, and its fields.
+    /// The compressed size of the current file.
     compressed: u64,
+    /// The fields of the current file.
     fields: Fields,
 }
 
@@ -48,9 +56,10 @@ impl Listing for Text {
     fn begin_file(
         &mut self,
         source: &Source,
-        Summary { sizes, window, base, parity, .. }: Summary,
+        summary: Summary,
         out: &mut dyn Write,
     ) -> io::Result<()> {
+        let Summary { sizes, window, base, parity, .. } = summary;
         if self.files == 0 && !self.is_quiet {
             writeln!(out, "{:>14} {:>14} {:>8}  file", "compressed", "original", "ratio")?;
         }
@@ -59,21 +68,22 @@ impl Listing for Text {
         self.total.original += sizes.original;
         self.total.compressed += sizes.compressed;
         Self::row(sizes, &source.name(), out)?;
-        // On lines of their own, since scripts take the rest of a row for the name.
-        let notes = [
-            window.map(|size| format!("window for long matches: {}", HumanBytes(size as u64))),
-            base.map(|base| format!("needs a base of {base}")),
-            (parity > 0).then(|| {
-                let share =
-                    100.0 * parity as f64 / sizes.compressed.saturating_sub(parity).max(1) as f64;
-                format!("parity adds {} ({share:.1}%)", HumanBytes(parity))
-            }),
-        ];
-        notes
-            .iter()
-            .flatten()
-            .filter(|_| !self.is_quiet)
-            .try_for_each(|it| writeln!(out, "    {it}"))
+        if self.is_quiet {
+            return Ok(());
+        }
+        // These notes have lines of their own, since scripts take the rest of a row for the name.
+        if let Some(window) = window {
+            writeln!(out, "    window for long matches: {}", HumanBytes(window as u64))?;
+        }
+        if let Some(base) = base {
+            writeln!(out, "    needs a base of {base}")?;
+        }
+        if parity > 0 {
+            let without_parity = sizes.compressed.saturating_sub(parity).max(1);
+            let share = 100.0 * parity as f64 / without_parity as f64;
+            writeln!(out, "    parity adds {} ({share:.1}%)", HumanBytes(parity))?;
+        }
+        Ok(())
     }
 
     fn block(&mut self, block: &BlockInfo, out: &mut dyn Write) -> io::Result<()> {
@@ -81,7 +91,8 @@ impl Listing for Text {
         if block.section.is_some() {
             return Ok(());
         }
-        let (kind, chunk, offset) = (kind_name(&block.kind), block.chunk, block.offset);
+        let BlockInfo { chunk, offset, .. } = block;
+        let kind = kind_name(&block.kind);
         let planes =
             block.transform.map_or(String::new(), |transform| format!(" in planes: {transform}"));
         let lane = block.lane.map_or(String::new(), |lane| format!(" of {lane}"));
@@ -93,7 +104,7 @@ impl Listing for Text {
         if let Some(fingerprint) = fingerprint(block) {
             writeln!(out, "    table with fingerprint {fingerprint}")?;
         }
-        for line in frequencies(block).chunks(6) {
+        for line in frequencies(block).chunks(FREQUENCIES_IN_A_LINE) {
             let entries: Vec<_> = line
                 .iter()
                 .map(|&(byte, count)| format!("{:>4} {count:<7}", escape::symbol(&[byte])))
@@ -113,8 +124,8 @@ impl Listing for Text {
     }
 
     fn end_file(&mut self, out: &mut dyn Write) -> io::Result<()> {
-        let (fields, rest) = mem::take(&mut self.fields).largest(MAX_FIELDS);
-        if fields.is_empty() {
+        let Ranking { largest, rest } = mem::take(&mut self.fields).rank(MAX_FIELDS);
+        if largest.is_empty() {
             return Ok(());
         }
         let row = |compressed: u64, name, coding, value| {
@@ -123,18 +134,20 @@ impl Listing for Text {
         };
         let mut rows =
             vec![["compressed", "share", "field", "coding", "first value"].map(String::from)];
-        rows.extend(fields.into_iter().map(|(name, field)| {
+        for (name, field) in largest {
             let value = field.first_value.unwrap_or_default();
-            row(field.compressed, name, field.codings.join(", "), value)
-        }));
-        rows.extend(
-            rest.map(|sum| row(sum, "smaller fields, summed".into(), "".into(), "".into())),
-        );
-        let width =
-            |cell: usize| rows.iter().map(|row| row[cell].chars().count()).fold(0, usize::max);
-        let (names, codings) = (width(2), width(3));
+            rows.push(row(field.compressed, name, field.codings.join(", "), value));
+        }
+        if let Some(sum) = rest {
+            rows.push(row(sum, "smaller fields, summed".into(), String::new(), String::new()));
+        }
+        let name_width =
+            rows.iter().map(|[_, _, name, ..]| name.chars().count()).fold(0, usize::max);
+        let coding_width = rows.iter().map(|[.., coding, _]| coding.len()).fold(0, usize::max);
         for [size, share, name, coding, value] in rows {
-            let line = format!("{size:>14} {share:>8}  {name:names$}  {coding:codings$}  {value}");
+            let line = format!(
+                "{size:>14} {share:>8}  {name:name_width$}  {coding:coding_width$}  {value}"
+            );
             writeln!(out, "{}", line.trim_end())?;
         }
         Ok(())
