@@ -38,7 +38,8 @@ fn tree_of_leaves(bencher: Bencher, leaves: usize) {
 
 #[divan::bench(args = LEVELS)]
 fn compress_at_level(bencher: Bencher, level: u32) {
-    let (mut compressor, mut packed) = (Compressor::new(Options::new().level(level)), Vec::new());
+    let mut compressor = Compressor::new(Options::new().level(level));
+    let mut packed = Vec::new();
     bencher
         .counter(BytesCount::new(PROSE.len()))
         .bench_local(|| compressor.compress(&PROSE, &mut packed));
@@ -46,8 +47,9 @@ fn compress_at_level(bencher: Bencher, level: u32) {
 
 #[divan::bench(args = LEVELS)]
 fn decompress_from_level(bencher: Bencher, level: u32) {
-    let (mut decompressor, mut packed, mut restored) =
-        (Decompressor::default(), Vec::new(), Vec::new());
+    let mut decompressor = Decompressor::default();
+    let mut packed = Vec::new();
+    let mut restored = Vec::new();
     Compressor::new(Options::new().level(level)).compress(&PROSE, &mut packed);
     let bencher = bencher.counter(BytesCount::new(PROSE.len()));
     bencher.bench_local(|| decompressor.decompress(&packed, &mut restored).unwrap());

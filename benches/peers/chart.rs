@@ -37,8 +37,8 @@ pub fn draw(outcomes: &[Outcome], cpu: &str) -> String {
 fn draw_panel(outcomes: &[Outcome], direction: usize, lines: &mut Vec<String>) {
     let (left, title) = PANELS[direction];
     let speeds = outcomes.iter().map(|outcome| outcome.speeds[direction]);
-    let (least, most) =
-        (speeds.clone().fold(f64::MAX, f64::min) / 1.3, speeds.fold(0.0, f64::max) * 1.3);
+    let least = speeds.clone().fold(f64::MAX, f64::min) / 1.3;
+    let most = speeds.fold(0.0, f64::max) * 1.3;
     let across = |speed: f64| left + WIDTH * (speed / least).ln() / (most / least).ln();
     let mut text = |x: f64, y: f64, anchor: &str, text: String| {
         lines.push(format!(r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}">{text}</text>"#));
@@ -73,7 +73,8 @@ fn draw_panel(outcomes: &[Outcome], direction: usize, lines: &mut Vec<String>) {
             points.join(" ")
         ));
         for outcome in own {
-            let ((x, y), level) = (position(outcome), &outcome.name[name.len() + 2..][..1]);
+            let (x, y) = position(outcome);
+            let level = &outcome.name[name.len() + 2..][..1];
             lines.push(format!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="7" fill="{colour}"/>"#));
             lines.push(format!(
                 r##"<text x="{x:.1}" y="{:.1}" font-size="10" text-anchor="middle" fill="#fff">{level}</text>"##,

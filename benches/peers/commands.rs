@@ -11,7 +11,10 @@ const MOST: usize = 4_000_000;
 pub fn report(bench: &Workbench) -> Result<()> {
     let [text, source, table] = ["gcide.txt", "perl.tar", "flights.csv"]
         .map(|name| corpus::load(&[name]).map(|mut files| files.remove(0).bytes));
-    let (text, source, table, records) = (text?, source?, table?, corpus::load_records()?);
+    let text = text?;
+    let source = source?;
+    let table = table?;
+    let records = corpus::load_records()?;
     let mixed = Vec::from_iter(records.iter().map(|file| &file.bytes[..])).concat();
     let mut rows = vec![
         ("20 kB of text".to_owned(), 3, &text[1 << 20..][..20_000]),

@@ -3,7 +3,7 @@
 
 use std::ffi::{c_int, c_uint};
 
-use zstd_sys::ZSTD_isError;
+use crate::zstd::checked;
 
 const BLOCK: usize = 128 << 10;
 const TABLE_LOG: c_uint = 11;
@@ -42,12 +42,6 @@ fn flags() -> c_int {
     return is_x86_feature_detected!("bmi2").into();
     #[cfg(not(target_arch = "x86_64"))]
     0
-}
-
-fn checked(code: usize) -> usize {
-    // SAFETY: the function only compares a number.
-    assert_eq!(unsafe { ZSTD_isError(code) }, 0, "huff0 failed");
-    code
 }
 
 /// One file's compressed blocks. Their lengths are kept aside and not counted.

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use crate::{
-    processes::{compare, tool},
+    processes::{Tool, compare, tool},
     workbench::Workbench,
 };
 
@@ -13,7 +13,7 @@ pub fn report(bench: &Workbench) -> Result<()> {
 
     println!("| tool | size against zstd | peak memory to compress | to decompress |");
     println!("|---|---|---|---|");
-    for ([name, compress, decompress], outcome) in tools.iter().zip(&outcomes) {
+    for (Tool { name, compress, decompress }, outcome) in tools.iter().zip(&outcomes) {
         let to_compress = bench.peak_mib(compress)?;
         bench.run("mv out packed")?;
         let to_decompress = bench.peak_mib(&decompress.replace("PACKED", "packed"))?;

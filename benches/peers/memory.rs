@@ -33,8 +33,8 @@ fn measure_pieces<'a>(file: &'a File, pieces: &[&[u8]]) -> Result<Row<'a>> {
         .map(|kernel| Options::new().kernel(kernel))
         .map(|options| (Compressor::new(options.clone()), Decompressor::new(options)))
         .collect();
-    let (mut packed, mut restored) =
-        (vec![Vec::new(); pieces.len()], Vec::from_iter(pieces.iter().map(|piece| piece.to_vec())));
+    let mut packed = vec![Vec::new(); pieces.len()];
+    let mut restored = Vec::from_iter(pieces.iter().map(|piece| piece.to_vec()));
 
     for _ in 0..ROUNDS {
         restored.iter_mut().for_each(|piece| piece.fill(0));
@@ -124,8 +124,8 @@ pub fn report(rows: &[Row<'_>]) {
             speeds(&row.huff0)
         );
         for score in &row.kernels {
-            let (encode, decode) =
-                (row.huff0.encode.0 / score.encode.0, row.huff0.decode.0 / score.decode.0);
+            let encode = row.huff0.encode.0 / score.encode.0;
+            let decode = row.huff0.decode.0 / score.decode.0;
             print!(" {} ({encode:.2}x / {decode:.2}x) |", speeds(score));
         }
         println!();

@@ -47,7 +47,8 @@ impl OpenZl {
 
 impl Coder for OpenZl {
     fn compress(&mut self, original: &[u8], packed: &mut [u8]) -> usize {
-        let (target, source) = (packed.as_mut_ptr().cast(), original.as_ptr().cast());
+        let target = packed.as_mut_ptr().cast();
+        let source = original.as_ptr().cast();
         // SAFETY: the context is live, and each pointer comes with its slice's length.
         checked(unsafe {
             ZL_CCtx_compress(self.compressor, target, packed.len(), source, original.len())
@@ -55,7 +56,8 @@ impl Coder for OpenZl {
     }
 
     fn decompress(&mut self, packed: &[u8], original: &mut [u8]) {
-        let (target, source) = (original.as_mut_ptr().cast(), packed.as_ptr().cast());
+        let target = original.as_mut_ptr().cast();
+        let source = packed.as_ptr().cast();
         // SAFETY: as above.
         checked(unsafe {
             ZL_DCtx_decompress(self.decompressor, target, original.len(), source, packed.len())
@@ -67,11 +69,9 @@ impl Drop for OpenZl {
     fn drop(&mut self) {
         // SAFETY: the objects are live, and never used again.
         unsafe {
-            (
-                ZL_CCtx_free(self.compressor),
-                ZL_DCtx_free(self.decompressor),
-                ZL_Compressor_free(self.graph),
-            )
-        };
+            ZL_CCtx_free(self.compressor);
+            ZL_DCtx_free(self.decompressor);
+            ZL_Compressor_free(self.graph);
+        }
     }
 }

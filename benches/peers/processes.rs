@@ -6,8 +6,14 @@ use anyhow::Result;
 
 use crate::workbench::Workbench;
 
-/// A tool's name, how it turns `all` into `out`, and how it turns `PACKED` back.
-pub type Tool = [String; 3];
+/// A compressor's command lines.
+pub struct Tool {
+    pub name: String,
+    /// Turns `all` into `out`.
+    pub compress: String,
+    /// Turns `PACKED`, which stands for a file's name, into `out`.
+    pub decompress: String,
+}
 
 /// `command` is a program and its flags.
 pub fn tool(command: &str) -> Tool {
@@ -24,7 +30,7 @@ pub fn tool(command: &str) -> Tool {
         "zstd" => [format!("{command} -q all -o out"), "zstd -dq PACKED -o out".into()],
         _ => [format!("{command} < all > out"), format!("{program} -d < PACKED > out")],
     };
-    [command.into(), compress, decompress]
+    Tool { name: command.into(), compress, decompress }
 }
 
 /// One tool on the joined files.
@@ -37,8 +43,9 @@ pub struct Outcome {
 
 /// Checks each tool's round trip, and takes its median times.
 pub fn measure(bench: &Workbench, rounds: usize, tools: &[Tool]) -> Result<Vec<Outcome>> {
-    let (mut percents, mut lines) = (Vec::new(), Vec::new());
-    for (index, [_, compress, decompress]) in tools.iter().enumerate() {
+    let mut percents = Vec::new();
+    let mut lines = Vec::new();
+    for (index, Tool { compress, decompress, .. }) in tools.iter().enumerate() {
         let decompress = decompress.replace("PACKED", &format!("all.{index}"));
         bench.run(compress)?;
         percents.push(100.0 * bench.size("out")? as f64 / bench.joined_len as f64);
@@ -52,7 +59,7 @@ pub fn measure(bench: &Workbench, rounds: usize, tools: &[Tool]) -> Result<Vec<O
     let speed = |seconds| bench.joined_len as f64 / seconds / 1e6;
     Ok((tools.iter().zip(percents).zip(times.as_chunks().0))
         .map(|((tool, percent), times)| Outcome {
-            name: tool[0].clone(),
+            name: tool.name.clone(),
             percent,
             speeds: times.map(speed),
         })
@@ -110,8 +117,9 @@ pub fn small_files(bench: &Workbench, text: &[u8]) -> Result<()> {
     println!("### Small files\n\n| work | peer | its time | huff |\n|---|---|---|---|");
     let compare = |work: &str, rounds, lines: [&str; 2], clean_up: &str| {
         let times = bench.race(rounds, &lines, clean_up)?;
-        let (name, peer, huff) =
-            (lines[0].rsplit_once(' ').unwrap_or_default().0, 1e3 * times[0], 1e3 * times[1]);
+        let name = lines[0].rsplit_once(' ').unwrap_or_default().0;
+        let peer = 1e3 * times[0];
+        let huff = 1e3 * times[1];
         println!("| {work} | `{name}` | {peer:.2} ms | {huff:.2} ms ({:.2}x) |", huff / peer);
         anyhow::Ok(())
     };

@@ -15,21 +15,27 @@ pub trait Coder {
     fn decompress(&mut self, packed: &[u8], original: &mut [u8]);
 }
 
-pub struct Huff(Compressor, Decompressor);
+pub struct Huff {
+    compressor: Compressor,
+    decompressor: Decompressor,
+}
 
 impl Huff {
     pub fn new(options: Options) -> Self {
-        Self(Compressor::new(options.clone()), Decompressor::new(options))
+        Self {
+            compressor: Compressor::new(options.clone()),
+            decompressor: Decompressor::new(options),
+        }
     }
 }
 
 impl Coder for Huff {
     fn compress(&mut self, original: &[u8], packed: &mut [u8]) -> usize {
-        self.0.compress_into(original, packed).expect("there is room")
+        self.compressor.compress_into(original, packed).expect("there is room")
     }
 
     fn decompress(&mut self, packed: &[u8], original: &mut [u8]) {
-        self.1.decompress_into(packed, original).expect("huff reads what it wrote");
+        self.decompressor.decompress_into(packed, original).expect("huff reads what it wrote");
     }
 }
 
@@ -94,8 +100,8 @@ impl Ratios {
     /// Three cells of a table, each with the geometric mean and the worst of `all`.
     pub fn cells(all: &[Self]) -> String {
         let cell = |part: fn(&Self) -> f64, worse: fn(f64, f64) -> f64, digits: usize| {
-            let (mean, worst) =
-                (geometric_mean(all.iter().map(part)), all.iter().map(part).reduce(worse));
+            let mean = geometric_mean(all.iter().map(part));
+            let worst = all.iter().map(part).reduce(worse);
             format!(" {mean:.digits$} ({:.digits$}) |", worst.unwrap_or(f64::NAN))
         };
         cell(|ratios| ratios.size, f64::max, 3)

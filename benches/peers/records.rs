@@ -44,7 +44,9 @@ fn measure(bench: &Workbench, file: &File) -> Result<[f64; 5]> {
     let huff = |columns| Box::new(Huff::new(Options::new().level(LEVEL).columns(columns))) as _;
     let mut coders = [Zstd::boxed(LEVEL), huff(Columns::Auto), huff(Columns::Off)];
     let scores = race(&mut coders, &[&file.bytes], ROUNDS)?;
-    let (zstd, own, off) = (scores[0], scores[1], scores[2]);
+    let zstd = scores[0];
+    let own = scores[1];
+    let off = scores[2];
     fs::write(bench.path("file"), &file.bytes)?;
     bench.run("xz -9 -T1 < file > packed")?;
     let against_xz = own.size as f64 / bench.size("packed")? as f64;
@@ -52,6 +54,7 @@ fn measure(bench: &Workbench, file: &File) -> Result<[f64; 5]> {
     Ok([size, against_xz, Ratios::new(off, own).size, encode, decode])
 }
 
-fn print_row(name: &str, [zstd, xz, off, encode, decode]: [f64; 5]) {
+fn print_row(name: &str, cells: [f64; 5]) {
+    let [zstd, xz, off, encode, decode] = cells;
     println!("| {name} | {zstd:.3} | {xz:.3} | {off:.3} | {encode:.2} | {decode:.2} |");
 }

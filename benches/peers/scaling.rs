@@ -41,10 +41,12 @@ pub fn serial_share(text: &[u8]) -> Result<()> {
         encoder.write_all(byte)?;
         encoder.flush()?;
     }
-    let (tiny, whole) = (encoder.finish()?, huff::compress(text));
+    let tiny = encoder.finish()?;
+    let whole = huff::compress(text);
     let mut decompressor = Decompressor::new(Options::new().threads(1));
-    let (mut tiny_time, mut whole_time, mut restored) =
-        (Best::default(), Best::default(), Vec::new());
+    let mut tiny_time = Best::default();
+    let mut whole_time = Best::default();
+    let mut restored = Vec::new();
     for _ in 0..9 {
         tiny_time.time(|| decompressor.decompress_stream(&tiny[..], io::sink()))?;
         whole_time.time(|| decompressor.decompress(&whole, &mut restored))?;

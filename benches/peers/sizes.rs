@@ -38,7 +38,8 @@ pub fn small_messages(text: &[u8]) -> Result<()> {
     let shared = Options::new().table(Table::new(&Frequencies::of_bytes(sample))?);
     let pieces = rest.chunks_exact(300);
     let [without, with] = [Options::new(), shared].map(|options| {
-        let (mut compressor, mut packed) = (Compressor::new(options), Vec::new());
+        let mut compressor = Compressor::new(options);
+        let mut packed = Vec::new();
         let size = |piece| {
             compressor.compress(piece, &mut packed);
             packed.len()

@@ -31,7 +31,9 @@ fn members(mut tar: &[u8]) -> Vec<&[u8]> {
             str::from_utf8(&header[124..135]).map(|len| usize::from_str_radix(len, 8))
         && let Some((padded, rest)) = rest.split_at_checked(len.next_multiple_of(512))
     {
-        members.extend((header[156] == b'0').then(|| &padded[..len]));
+        if header[156] == b'0' {
+            members.push(&padded[..len]);
+        }
         tar = rest;
     }
     members
@@ -50,7 +52,9 @@ pub fn sizes(bench: &Workbench, tars: &[File]) -> Result<()> {
         let mut at_six = 0;
         for level in [1, 3, 6, 9] {
             let scores = race(&mut coders(level), &files, 1)?;
-            at_six = if level == 6 { scores[1].size } else { at_six };
+            if level == 6 {
+                at_six = scores[1].size;
+            }
             print!(" {:.3} |", Ratios::new(scores[0], scores[1]).size);
         }
         fs::create_dir(bench.path("class"))?;

@@ -31,12 +31,14 @@ pub fn report() -> Result<()> {
         // The log and the dump come from `$HUFF_RECORDS`.
         let Some(index) = files.iter().position(|file| file.name == name) else { continue };
         let file = files.remove(index);
-        let (len, bench) = (file.bytes.len() as f64, Workbench::new(&[file])?);
+        let len = file.bytes.len() as f64;
+        let bench = Workbench::new(&[file])?;
         let tools = [format!("huff {own} -T2"), format!("zstd {peer} -T2")].map(|line| tool(&line));
         let outcomes = measure(&bench, 15, &tools)?;
         // xz takes so long that one round will do.
         let xz = [bench.run("xz -9 -T1 < all > packed")?, bench.run("xz -d < packed > out")?];
-        let ([huff, zstd], xz_size) = ([&outcomes[0], &outcomes[1]], bench.size("packed")? as f64);
+        let [huff, zstd] = [&outcomes[0], &outcomes[1]];
+        let xz_size = bench.size("packed")? as f64;
         let sizes =
             format!("{:.2}%, {:.2}%, {:.2}%", huff.percent, zstd.percent, 100.0 * xz_size / len);
         let [compress, decompress] = [0, 1].map(|way| {

@@ -36,9 +36,10 @@ impl Workbench {
 
     /// Runs a command line, through a shell only if it needs one, and returns its seconds.
     pub fn run(&self, line: &str) -> Result<f64> {
-        let words: Vec<_> = match line.contains(['|', '>', '*']) {
-            true => vec!["bash", "-o", "pipefail", "-c", line],
-            false => line.split(' ').collect(),
+        let words: Vec<_> = if line.contains(['|', '>', '*']) {
+            vec!["bash", "-o", "pipefail", "-c", line]
+        } else {
+            line.split(' ').collect()
         };
         let built = Path::new(env!("CARGO_BIN_EXE_huff")).with_file_name("");
         let path = env::var_os("PATH").unwrap_or_default();

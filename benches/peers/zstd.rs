@@ -10,7 +10,8 @@ pub struct Zstd {
     decompressor: *mut ZSTD_DCtx,
 }
 
-fn checked(outcome: usize) -> usize {
+/// Panics if `outcome` is one of zstd's error codes.
+pub fn checked(outcome: usize) -> usize {
     // SAFETY: the call only looks at a number.
     assert_eq!(unsafe { ZSTD_isError(outcome) }, 0, "zstd failed");
     outcome
@@ -31,7 +32,8 @@ impl Zstd {
 
 impl Coder for Zstd {
     fn compress(&mut self, original: &[u8], packed: &mut [u8]) -> usize {
-        let (target, source) = (packed.as_mut_ptr().cast(), original.as_ptr().cast());
+        let target = packed.as_mut_ptr().cast();
+        let source = original.as_ptr().cast();
         // SAFETY: the context is live, and each pointer comes with its slice's length.
         checked(unsafe {
             ZSTD_compress2(self.compressor, target, packed.len(), source, original.len())
@@ -39,7 +41,8 @@ impl Coder for Zstd {
     }
 
     fn decompress(&mut self, packed: &[u8], original: &mut [u8]) {
-        let (target, source) = (original.as_mut_ptr().cast(), packed.as_ptr().cast());
+        let target = original.as_mut_ptr().cast();
+        let source = packed.as_ptr().cast();
         // SAFETY: as above.
         checked(unsafe {
             ZSTD_decompressDCtx(self.decompressor, target, original.len(), source, packed.len())
@@ -50,6 +53,9 @@ impl Coder for Zstd {
 impl Drop for Zstd {
     fn drop(&mut self) {
         // SAFETY: the contexts are live, and never used again.
-        unsafe { (ZSTD_freeCCtx(self.compressor), ZSTD_freeDCtx(self.decompressor)) };
+        unsafe {
+            ZSTD_freeCCtx(self.compressor);
+            ZSTD_freeDCtx(self.decompressor);
+        }
     }
 }
