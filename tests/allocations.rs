@@ -41,11 +41,12 @@ fn warm_coders_allocate_nothing() {
         samples::prose(70_000),
         samples::text(300),
     ];
-    let (mut packed, mut restored) = (vec![0; max_compressed_len(200_000)], vec![0; 200_000]);
+    let mut packed = vec![0; max_compressed_len(200_000)];
+    let mut restored = vec![0; 200_000];
     for level in [0, 1, 6, 9, 19] {
         let options = Options::new().level(level).table(table.clone());
-        let (mut compressor, mut decompressor) =
-            (Compressor::new(options.clone()), Decompressor::new(options));
+        let mut compressor = Compressor::new(options.clone());
+        let mut decompressor = Decompressor::new(options);
         let mut count_round = || {
             let before = ALLOCATIONS.get();
             for original in &originals {

@@ -8,7 +8,7 @@ use crate::{
     checksums::decode_fixing_checksums,
     coders::{compress, compress_at},
     decoders::decode_everywhere,
-    forge::{self, Block, Chunk, Lanes, short::any_last_block, v2},
+    forge::{self, Block, Chunk, Framing, Lanes, short::any_last_block, v2},
     letters::{self, LETTERS},
     samples::{self, seeded},
 };
@@ -20,10 +20,11 @@ pub fn any_blocks(rng: &mut Rng, table: &str, mut rest: &[u8], may_share: bool) 
         let bytes = rest.split_off(..rng.usize(1..rest.len())).unwrap();
         blocks.push(if rng.bool() { v2::stored(bytes) } else { forge::coded(bytes) });
     }
-    blocks.push(match may_share && are_letters(rest) && rng.bool() {
-        true => forge::shared(&LETTERS, rest),
-        false => any_last_block(rng.usize(..4), table, rest),
-    });
+    if may_share && are_letters(rest) && rng.bool() {
+        blocks.push(forge::shared(&LETTERS, rest));
+    } else {
+        blocks.push(any_last_block(rng.usize(..4), table, rest));
+    }
     blocks
 }
 
@@ -42,31 +43,37 @@ fn any_chunk_of_version_2(rng: &mut Rng, original: &[u8], rearranged: &[u8]) -> 
 }
 
 /// A chunk with any shape, cut anywhere into blocks of any kind.
-pub fn any_chunk(rng: &mut Rng, is_version_2: bool) -> Chunk {
+pub fn any_chunk(rng: &mut Rng, framing: Framing) -> Chunk {
     let len = match rng.u8(..50) {
         0 => rng.usize(1..80_000),
         // Short blocks have four streams from 512 bytes on.
         1..12 => rng.usize(500..2000),
         _ => rng.usize(1..600),
     };
-    let (range, skew, is_letters) = (rng.u8(..), rng.usize(1..5), rng.u8(..5) == 0);
-    let mut byte = || match is_letters {
-        true => LETTERS[rng.usize(..LETTERS.len())].0,
-        false => (0..skew).fold(range, |limit, _| rng.u8(..=limit)),
+    let range = rng.u8(..);
+    let skew = rng.usize(1..5);
+    let is_letters = rng.u8(..5) == 0;
+    let mut byte = || {
+        if is_letters {
+            LETTERS[rng.usize(..LETTERS.len())].0
+        } else {
+            (0..skew).fold(range, |limit, _| rng.u8(..=limit))
+        }
     };
     let original: Vec<_> = (0..len).map(|_| byte()).collect();
     let width = 1 << rng.u8(..4);
     let shape = rng.bool().then(|| forge::shape(width, rng.u8(..width), rng.u8(..6)));
 
     let rearranged = shape.map_or(original.clone(), |shape| forge::rearrange(shape, &original));
-    if is_version_2 {
-        return Chunk { shape, ..any_chunk_of_version_2(rng, &original, &rearranged) };
+    if framing != Framing::Version1 {
+        return Chunk { framing, shape, ..any_chunk_of_version_2(rng, &original, &rearranged) };
     }
     if len < 600 && rng.bool() {
         let block = if rng.bool() { forge::stored } else { forge::coded };
         return Chunk { shape, ..forge::with_matches(&original, &Lanes::find(&rearranged), block) };
     }
-    let (mut rest, mut blocks) = (&rearranged[..], Vec::new());
+    let mut rest = &rearranged[..];
+    let mut blocks = Vec::new();
     while !rest.is_empty() {
         if rng.bool() && are_letters(rest) {
             blocks.push(forge::shared(&LETTERS, rest));
@@ -82,8 +89,9 @@ pub fn any_chunk(rng: &mut Rng, is_version_2: bool) -> Chunk {
 fn any_chunks(seed: u64) -> Vec<Chunk> {
     let mut rng = Rng::with_seed(seed);
     match rng.u8(..3) {
-        0 => vec![v2::sole(any_chunk(&mut rng, true))],
-        version => (0..rng.usize(1..3)).map(|_| any_chunk(&mut rng, version == 2)).collect(),
+        0 => vec![any_chunk(&mut rng, Framing::Sole)],
+        1 => (0..rng.usize(1..3)).map(|_| any_chunk(&mut rng, Framing::Version1)).collect(),
+        _ => (0..rng.usize(1..3)).map(|_| any_chunk(&mut rng, Framing::Positioned)).collect(),
     }
 }
 

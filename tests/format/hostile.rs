@@ -142,7 +142,8 @@ fn repeated(block: Block, count: usize) -> Block {
 #[test]
 fn the_most_blocks_in_the_largest_chunk() {
     // Blocks of two bytes fill the body, but for 32 bytes that stand for all the rest.
-    let (original, count) = (vec![0; LARGEST], (LARGEST + 4096 - 32) / 2);
+    let original = vec![0; LARGEST];
+    let count = (LARGEST + 4096 - 32) / 2;
     let mut blocks =
         vec![repeated(coded(&[0]), 50_000), repeated(v2::stored(&[0]), count - 50_000)];
     blocks.extend(longest_coded_blocks(&original[count..]));
@@ -194,7 +195,8 @@ fn the_largest_body() {
 #[test]
 fn tiny_chunks_with_a_tree_of_256_symbols_in_each_lane() {
     let list: Vec<_> = (0..=255).map(|byte| (byte, byte % 5)).collect();
-    let (original, lanes) = (b"abc".repeat(8), Lanes::of(&[(b"abc", 21, 3)], b""));
+    let original = b"abc".repeat(8);
+    let lanes = Lanes::of(&[(b"abc", 21, 3)], b"");
     let chunk =
         v2::with_matches(&original, &lanes, |table, lane| short::rounded_as(table, &list, lane));
     assert_decodes_within(96, &stream(&vec![chunk; 5000]), 5000 * original.len());
@@ -282,7 +284,8 @@ fn the_most_columns_each_with_a_partner_and_the_most_patterns() {
 
 #[test]
 fn the_longest_values() {
-    let (value, longest) = (vec![7; LARGEST / 8], vec![7; LARGEST - 1]);
+    let value = vec![7; LARGEST / 8];
+    let longest = vec![7; LARGEST - 1];
     let indices = Integers { heads: vec![0, 1, 2, 1, 2, 1, 2, 1], tails: Vec::new() };
     assert_columns_decode(
         vec![columns::dictionary(&[value], indices)],
@@ -294,7 +297,8 @@ fn the_longest_values() {
 
 #[test]
 fn the_most_copies_all_of_one_byte() {
-    let (original, count) = (vec![7; LARGEST], LARGEST / 3);
+    let original = vec![7; LARGEST];
+    let count = LARGEST / 3;
     let sevens = |len| v2::plain(&original[..len], longest_coded_blocks(&original[..len]));
     let first = long::with_copies(LARGEST, &original, &[], sevens(LARGEST));
     let copies = vec![(0, 1, LARGEST as i64); count];

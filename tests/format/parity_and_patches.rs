@@ -1,4 +1,4 @@
-//! The reference decoder and the library agree on patches, and on envelopes sound and damaged.
+//! The reference decoder and the library agree on patches, and on envelopes intact and damaged.
 
 use fastrand::Rng;
 use huff::{Base, Options};
@@ -16,7 +16,8 @@ fn with_base(base: &[u8]) -> Options {
 
 /// `old` with a few stretches replaced, and its two parts swapped.
 fn edited(old: &[u8]) -> Vec<u8> {
-    let (mut rng, mut new) = (Rng::with_seed(old.len() as u64), old.to_vec());
+    let mut rng = Rng::with_seed(old.len() as u64);
+    let mut new = old.to_vec();
     for _ in 0..4 {
         let start = rng.usize(..new.len() - 20);
         new.splice(start..start + rng.usize(..20), samples::text(rng.usize(..40)));
@@ -64,22 +65,34 @@ fn a_damaged_name_is_not_taken_for_a_wrong_base() {
     }
 }
 
-/// The bytes of a shard with its header, then *k* and *m*.
-fn layout(envelope: &[u8]) -> (usize, usize, usize) {
+/// The shards of an envelope with one group.
+struct Layout {
+    /// The bytes of a shard with its header.
+    size: usize,
+    /// The number of data shards, by its name in `docs/format.md`.
+    k: usize,
+    /// The number of parity shards.
+    m: usize,
+}
+
+fn layout(envelope: &[u8]) -> Layout {
     let size = 24 + 64 * usize::from(envelope[5] % 128);
     let m = usize::from(u16::from_le_bytes([envelope[14], envelope[15]]));
-    (size, envelope.len() / size - m, m)
+    Layout { size, k: envelope.len() / size - m, m }
 }
 
 /// Damage of each kind, to as many shards as parity can replace, but no more than `most`.
 fn damaged(envelope: &[u8], most: usize) -> [(&'static str, Vec<u8>); 8] {
-    let (size, k, m) = layout(envelope);
-    let (mut rng, lost) = (Rng::with_seed(envelope.len() as u64), m.min(most));
-    let (len, start) = (lost * size, rng.usize(1..k.max(2)) * size);
+    let Layout { size, k, m } = layout(envelope);
+    let mut rng = Rng::with_seed(envelope.len() as u64);
+    let lost = m.min(most);
+    let len = lost * size;
+    let start = rng.usize(1..k.max(2)) * size;
     let replaced = |start: usize, len: usize, new: &[u8]| {
         [&envelope[..start], new, &envelope[start + len..]].concat()
     };
-    let (mut scattered, mut indices) = (envelope.to_vec(), Vec::from_iter(0..k + m));
+    let mut scattered = envelope.to_vec();
+    let mut indices = Vec::from_iter(0..k + m);
     rng.shuffle(&mut indices);
     for index in &indices[..lost] {
         scattered[index * size + rng.usize(5..size)] ^= rng.u8(1..);
@@ -97,7 +110,7 @@ fn damaged(envelope: &[u8], most: usize) -> [(&'static str, Vec<u8>); 8] {
 }
 
 #[track_caller]
-fn assert_mended(file: &[u8], original: &[u8], case: &str) {
+fn assert_repaired(file: &[u8], original: &[u8], case: &str) {
     let verdict = reference::decode(file, None).map(|found| found == original);
     assert_eq!(verdict, Ok(true), "the reference, {case}");
     let verdict = huff::decompress(file).ok().map(|found| found == original);
@@ -105,7 +118,7 @@ fn assert_mended(file: &[u8], original: &[u8], case: &str) {
 }
 
 #[test]
-fn damaged_envelopes_are_mended() {
+fn damaged_envelopes_are_repaired() {
     for len in [300, 1500, 7000, 30_000] {
         for percent in [5, 30, 100] {
             let original = samples::text(len);
@@ -113,15 +126,16 @@ fn damaged_envelopes_are_mended() {
             // The reference's elimination is slow.
             let most = if len < 30_000 { usize::MAX } else { 4 };
             for (damage, file) in damaged(&envelope, most) {
-                assert_mended(&file, &original, &format!("{len} bytes, {percent}%: {damage}"));
+                assert_repaired(&file, &original, &format!("{len} bytes, {percent}%: {damage}"));
             }
         }
     }
 }
 
 #[test]
-fn envelopes_are_mended_among_other_streams() {
-    let (inner, outer) = (samples::text(1500), samples::prose(3000));
+fn envelopes_are_repaired_among_other_streams() {
+    let inner = samples::text(1500);
+    let outer = samples::prose(3000);
     let original = [&outer[..], &inner, &outer].concat();
     for percent in [5, 30, 100] {
         let envelope = compress(Options::new().parity(percent), &inner);
@@ -133,7 +147,7 @@ fn envelopes_are_mended_among_other_streams() {
             let other = compress(options, &outer);
             for (damage, file) in damaged(&envelope, usize::MAX) {
                 let case = format!("{percent}%, between {neighbour}: {damage}");
-                assert_mended(&[&other[..], &file, &other].concat(), &original, &case);
+                assert_repaired(&[&other[..], &file, &other].concat(), &original, &case);
             }
         }
     }
@@ -141,17 +155,20 @@ fn envelopes_are_mended_among_other_streams() {
 
 #[test]
 fn a_whole_envelope_may_lie_where_a_cut_end_was() {
-    let (first, second) = (samples::text(1500), samples::prose(400));
+    let first = samples::text(1500);
+    let second = samples::prose(400);
     let options = Options::new().parity(100);
-    let (cut, whole) = (compress(options.clone(), &first), compress(options.clone(), &second));
-    let (size, k, m) = layout(&cut);
+    let cut = compress(options.clone(), &first);
+    let whole = compress(options.clone(), &second);
+    let Layout { size, k, m } = layout(&cut);
     assert!(whole.len() < m * size);
-    assert_mended(&[&cut[..k * size], &whole].concat(), &[first, second].concat(), "cut end");
+    assert_repaired(&[&cut[..k * size], &whole].concat(), &[first, second].concat(), "cut end");
 }
 
 #[test]
-fn a_burst_that_forms_a_beginning_is_mended() {
-    let (original, after) = (samples::text(1500), samples::prose(300));
+fn a_burst_that_forms_a_beginning_is_repaired() {
+    let original = samples::text(1500);
+    let after = samples::prose(300);
     let small = |level| compress_at(level, b"abracadabra");
     let bursts = [
         (4, vec![1, 1]),
@@ -163,18 +180,19 @@ fn a_burst_that_forms_a_beginning_is_mended() {
         (0, vec![0x1F, 0x8B]),
         (0, vec![0x1F, 0x8B, 8, 0]),
     ];
-    let (next, joined) = (compress(Options::new(), &after), [&original[..], &after].concat());
+    let next = compress(Options::new(), &after);
+    let joined = [&original[..], &after].concat();
     for percent in [5, 30] {
         let envelope = compress(Options::new().parity(percent), &original);
-        let (size, k, m) = layout(&envelope);
+        let Layout { size, k, m } = layout(&envelope);
         for index in [0, k, k + m - 1] {
             for (offset, burst) in &bursts {
                 let mut file = envelope.clone();
                 file[index * size + offset..][..burst.len()].copy_from_slice(burst);
                 let case = format!("{percent}%, shard {index}: {burst:02X?}");
-                assert_mended(&file, &original, &case);
+                assert_repaired(&file, &original, &case);
                 file.extend(&next);
-                assert_mended(&file, &joined, &format!("{case}, before a stream"));
+                assert_repaired(&file, &joined, &format!("{case}, before a stream"));
             }
         }
     }
@@ -184,11 +202,11 @@ fn a_burst_that_forms_a_beginning_is_mended() {
 fn a_whole_file_as_long_as_the_first_shard_is_damage() {
     let original = samples::random(30_000);
     let mut file = compress(Options::new().parity(5), &original);
-    let (size, ..) = layout(&file);
+    let Layout { size, .. } = layout(&file);
     let others = (0..size).map(|len| huff::compress(&samples::random(len)));
     let other = others.rev().find(|other| other.len() == size).unwrap();
     file[..size].copy_from_slice(&other);
-    assert_mended(&file, &original, "another file");
+    assert_repaired(&file, &original, "another file");
 }
 
 #[test]
@@ -200,14 +218,14 @@ fn a_joined_copy_is_not_taken_for_the_shards_that_an_envelope_has_lost() {
     let cut = flipped[..envelope.len() - 50].to_vec();
     flipped[envelope.len() - 9] ^= 1;
     for first in [flipped, cut] {
-        assert_mended(&[&first[..], &envelope].concat(), &original.repeat(2), "two copies");
+        assert_repaired(&[&first[..], &envelope].concat(), &original.repeat(2), "two copies");
     }
 }
 
 #[test]
 fn a_stream_that_stores_part_of_an_envelope_is_not_taken_for_it() {
     let envelope = compress(Options::new().parity(5), &samples::random(3000));
-    let (size, ..) = layout(&envelope);
+    let Layout { size, .. } = layout(&envelope);
     for framing in ["version 1", "version 2", "a sole chunk"] {
         let mut one_is_in_place = false;
         for cut in 0..=40 {
@@ -219,9 +237,9 @@ fn a_stream_that_stores_part_of_an_envelope_is_not_taken_for_it() {
                 _ => v2::sole(v2::plain(part, v2::stored(part))),
             }]);
             one_is_in_place |= file[size..2 * size] == envelope[size..2 * size];
-            assert_mended(&file, part, &format!("{framing}, {cut} bytes cut"));
+            assert_repaired(&file, part, &format!("{framing}, {cut} bytes cut"));
             let padded = [&file[..], &vec![0; 10_240 - file.len()]].concat();
-            assert_mended(&padded, part, &format!("{framing}, {cut} bytes cut, padded"));
+            assert_repaired(&padded, part, &format!("{framing}, {cut} bytes cut, padded"));
         }
         // A cut as long as the stream's headers puts the shards in place, which is the hard case.
         assert!(one_is_in_place, "{framing}");
@@ -232,7 +250,7 @@ fn a_stream_that_stores_part_of_an_envelope_is_not_taken_for_it() {
 fn one_lost_shard_too_many_is_refused() {
     for percent in [5, 30, 100] {
         let mut file = compress(Options::new().parity(percent), &samples::text(3000));
-        let (size, _, m) = layout(&file);
+        let Layout { size, m, .. } = layout(&file);
         file[size..][..(m + 1) * size].fill(0);
         let refusal = Refusal::Invalid("a group has too few sound shards");
         assert_eq!(reference::decode(&file, None), Err(refusal));
@@ -241,9 +259,10 @@ fn one_lost_shard_too_many_is_refused() {
 }
 
 #[test]
-fn a_patch_in_an_envelope_is_mended() {
+fn a_patch_in_an_envelope_is_repaired() {
     let old = samples::prose(10_000);
-    let (new, options) = (edited(&old), with_base(&old).parity(30));
+    let new = edited(&old);
+    let options = with_base(&old).parity(30);
     for (damage, file) in damaged(&compress(options.clone(), &new), usize::MAX) {
         assert!(reference::decode_with_base(&file, None, Some(&old)).unwrap() == new, "{damage}");
         assert!(decompress(options.clone(), &file).unwrap() == new, "{damage}");

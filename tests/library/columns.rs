@@ -188,8 +188,8 @@ fn a_flush_may_fall_inside_a_record() {
 #[test]
 fn a_seekable_decoder_reads_anywhere() {
     let (_, original, packed) = many_chunks();
-    let (mut decoder, mut rng) =
-        (SeekableDecoder::new(Cursor::new(packed)).unwrap(), Rng::with_seed(1));
+    let mut decoder = SeekableDecoder::new(Cursor::new(packed)).unwrap();
+    let mut rng = Rng::with_seed(1);
     for _ in 0..60 {
         let start = rng.usize(..original.len());
         let len = rng.usize(..100_000).min(original.len() - start);

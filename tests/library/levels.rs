@@ -47,7 +47,8 @@ fn a_match_may_span_a_whole_chunk() {
 
 #[test]
 fn awkward_inputs_come_back() {
-    let (mut word, mut longer) = (b"a".to_vec(), b"ab".to_vec());
+    let mut word = b"a".to_vec();
+    let mut longer = b"ab".to_vec();
     while longer.len() < 40_000 {
         (word, longer) = (longer.clone(), [longer, word].concat());
     }
@@ -89,7 +90,8 @@ fn a_level_takes_planes_or_matches_as_the_numbers_suit() {
     let pages = weights.chunks(30 << 10).flat_map(|page| [&text(2 << 10), page].concat());
     for (original, has_planes) in [(Vec::from_iter(prices), false), (pages.collect(), true)] {
         let uses_planes = |packed: &[u8]| blocks(packed)[0].transform.is_some();
-        let (plain, packed) = (huff::compress(&original), compress_at(3, &original));
+        let plain = huff::compress(&original);
+        let packed = compress_at(3, &original);
         assert_eq!((uses_planes(&plain), uses_planes(&packed)), (true, has_planes));
         assert!(packed.len() <= plain.len());
     }
@@ -99,7 +101,8 @@ fn a_level_takes_planes_or_matches_as_the_numbers_suit() {
 fn a_misleading_sample_does_not_make_a_level_larger_than_level_zero() {
     // Wherever a sample lies, some of these put stretches of prices among the weights there.
     for seed in 0..24 {
-        let (mut rng, mut original) = (fastrand::Rng::with_seed(seed), bf16s(70_000));
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let mut original = bf16s(70_000);
         for stretch in original.chunks_mut(1024 << (seed % 4)) {
             let count = if rng.u8(..4) == 0 { usize::MAX } else { 0 };
             for price in stretch.as_chunks_mut().0.iter_mut().take(count) {
@@ -132,7 +135,8 @@ fn every_way_of_writing_and_reading_agrees() {
 #[test]
 fn a_used_compressor_writes_what_a_new_one_does() {
     for level in LEVELS {
-        let (mut compressor, mut packed) = (Compressor::new(Options::new().level(level)), vec![]);
+        let mut compressor = Compressor::new(Options::new().level(level));
+        let mut packed = vec![];
         for original in [prose(60_000), patchwork(9000, 2), prose(300), prose(60_000)] {
             compressor.compress(&original, &mut packed);
             assert!(packed == compress_at(level, &original), "level {level}");

@@ -42,7 +42,8 @@ fn a_patch_holds_little_more_than_the_changes() {
     for old in [random(MIB), prose(MIB)] {
         let mut new = edited(&old, 100, &mut Rng::with_seed(1));
         new.rotate_left(300_001);
-        let (options, patch) = (from(&old), compress(from(&old), &new));
+        let options = from(&old);
+        let patch = compress(from(&old), &new);
         assert!(patch.len() < 100 * 20 + 40 * new.len() / CHUNK, "{}", patch.len());
         assert!(decompress_stream(&options, &patch).unwrap() == new);
     }
@@ -74,7 +75,8 @@ fn every_coder_agrees_for_any_lengths_and_options() {
 
 #[test]
 fn a_missing_or_other_base_is_told_from_damage() {
-    let (old, mut other) = (random(5000), random(5000));
+    let old = random(5000);
+    let mut other = random(5000);
     other[77] ^= 1;
     let patch = compress(from(&old), &old[9..]);
     let needed = Inspector::new(Cursor::new(&patch)).summary().unwrap().base.unwrap();

@@ -99,7 +99,8 @@ proptest! {
 
 #[test]
 fn numbers_that_recur_too_far_apart_for_a_sample_are_still_matched() {
-    let (mut rng, words) = (fastrand::Rng::with_seed(1), weights(40_000, f64::to_le_bytes));
+    let mut rng = fastrand::Rng::with_seed(1);
+    let words = weights(40_000, f64::to_le_bytes);
     let drawn = (0..MIB / 8).flat_map(|_| words.as_chunks::<8>().0[rng.usize(..40_000)]);
     let twice = f32s(MIB / 4).repeat(2);
     for original in [Vec::from_iter(drawn), twice] {

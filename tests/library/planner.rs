@@ -103,7 +103,8 @@ fn uneven_chunks_are_the_same_from_every_writer_and_can_be_sought() {
         for start in [1_200_000, 396_000, 795_000] {
             assert!(read_at(&mut decoder, start, 9000).unwrap() == original[start..][..9000]);
         }
-        let (middle, mut salvaged) = (packed.len() / 2, Vec::new());
+        let middle = packed.len() / 2;
+        let mut salvaged = Vec::new();
         packed[middle] ^= 1;
         let mut lost = 0..0;
         Decompressor::default()

@@ -8,7 +8,8 @@ use huff::{SeekableDecoder, compress};
 use crate::samples::{MIB, text};
 
 fn read_at(mut file: impl Read + Seek, target: SeekFrom, len: u64) -> Option<(u64, Vec<u8>)> {
-    let (position, mut bytes) = (file.seek(target).ok()?, Vec::new());
+    let position = file.seek(target).ok()?;
+    let mut bytes = Vec::new();
     file.take(len).read_to_end(&mut bytes).ok()?;
     Some((position, bytes))
 }
@@ -18,8 +19,10 @@ fn check_random_reads(original: &[u8], stream_len: usize) {
         original.chunks(stream_len).flat_map(|part| [compress(part), compress(b"")].concat());
     let mut input = Cursor::new(b"before".iter().copied().chain(streams).collect::<Vec<_>>());
     input.set_position(6);
-    let (mut decoder, mut file) = (SeekableDecoder::new(input).unwrap(), Cursor::new(original));
-    let (mut rng, reach) = (Rng::with_seed(5), original.len() as i64 * 9 / 8);
+    let mut decoder = SeekableDecoder::new(input).unwrap();
+    let mut file = Cursor::new(original);
+    let mut rng = Rng::with_seed(5);
+    let reach = original.len() as i64 * 9 / 8;
     for _ in 0..200 {
         let distance = rng.i64(-reach..reach);
         let target = [
@@ -62,7 +65,8 @@ fn damage_costs_only_its_own_chunk() {
 
 #[test]
 fn the_limit_counts_the_bytes_that_are_read() {
-    let (original, options) = (text(3 * MIB), huff::Options::new().limit(100));
+    let original = text(3 * MIB);
+    let options = huff::Options::new().limit(100);
     let mut decoder =
         SeekableDecoder::with_options(Cursor::new(compress(&original)), options).unwrap();
     assert_eq!(read_at(&mut decoder, SeekFrom::End(-60), 99).unwrap().1, original[3 * MIB - 60..]);

@@ -17,14 +17,16 @@ const TABLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/library/sizes.tx
 fn inputs() -> Vec<(&'static str, Vec<u8>)> {
     let mut rng = Rng::with_seed(1);
     let log = (0..4000).map(|line| {
-        let (path, status) = (rng.u32(..40), [200, 200, 304, 404][rng.usize(..4)]);
+        let path = rng.u32(..40);
+        let status = [200, 200, 304, 404][rng.usize(..4)];
         format!("{} GET /page/{path} {status} {}\n", 1_700_000_000 + line / 3, rng.u32(..9000))
     });
     let log = String::from_iter(log).into_bytes();
     let ids = String::from_iter((5_000_000..5_020_000).map(|id| format!("id={id};\n")));
     let times = (0..20_000u64).flat_map(|index| (index * 1_000_003 + (1 << 60)).to_le_bytes());
     // Long stretches repeat, which keeps the high levels quick.
-    let (words, weights) = (prose(90_000), f32s(MIB / 32));
+    let words = prose(90_000);
+    let weights = f32s(MIB / 32);
     let mixture = [
         of_kind("access log", 3000),
         words.repeat(40),

@@ -11,10 +11,10 @@ use crate::{
 fn a_slice_needs_exactly_the_room_that_is_used() {
     for (level, original) in [(0, vec![]), (0, f32s(3000)), (3, prose(900)), (1, prose(MIB + 70))] {
         let expected = compress_at(level, &original);
-        let (mut compressor, mut decompressor) =
-            (Compressor::new(Options::new().level(level)), Decompressor::default());
-        let (mut packed, mut restored) =
-            (vec![0xAA; expected.len() + 1], vec![0xAA; original.len() + 1]);
+        let mut compressor = Compressor::new(Options::new().level(level));
+        let mut decompressor = Decompressor::default();
+        let mut packed = vec![0xAA; expected.len() + 1];
+        let mut restored = vec![0xAA; original.len() + 1];
         for spare in [1, 0] {
             let len =
                 compressor.compress_into(&original, &mut packed[..expected.len() + spare]).unwrap();
@@ -39,7 +39,8 @@ fn a_slice_needs_exactly_the_room_that_is_used() {
 
 #[test]
 fn a_damaged_chunk_leaves_only_zeros() {
-    let (mut packed, mut restored) = (compress_at(3, &prose(900)), [0xAA; 900]);
+    let mut packed = compress_at(3, &prose(900));
+    let mut restored = [0xAA; 900];
     *packed.last_mut().unwrap() ^= 1;
     assert!(matches!(
         Decompressor::default().decompress_into(&packed, &mut restored),

@@ -10,7 +10,8 @@ use crate::{
     samples::{MIB, prose},
 };
 
-/// Moves a few bytes a call, and fails as `kind` before each call that succeeds, or only once `at` bytes have passed.
+/// Moves a few bytes a call. It fails as `kind` before each call that succeeds, or only once, when
+/// `at` bytes have passed.
 pub struct Flaky {
     inner: Cursor<Vec<u8>>,
     rng: Rng,
@@ -22,7 +23,8 @@ pub struct Flaky {
 
 impl Flaky {
     pub fn always(bytes: &[u8], kind: ErrorKind, most: usize) -> Self {
-        let (inner, rng) = (Cursor::new(bytes.into()), Rng::with_seed(4));
+        let inner = Cursor::new(bytes.into());
+        let rng = Rng::with_seed(4);
         Self { inner, rng, kind, at: None, has_failed: false, most }
     }
 
@@ -81,16 +83,26 @@ fn read_all(mut reader: impl Read) -> Vec<u8> {
     bytes
 }
 
-/// A level, a kind of stall, an original, and the most bytes that pass at a time.
-fn cases() -> impl Iterator<Item = (u32, ErrorKind, Vec<u8>, usize)> {
-    let kinds = [ErrorKind::WouldBlock, ErrorKind::TimedOut, ErrorKind::Interrupted];
-    let small = kinds.into_iter().flat_map(|kind| [0, 3].map(|level| (level, kind, prose(900), 1)));
-    small.chain([(1, ErrorKind::WouldBlock, prose(2 * MIB + 9), 9000)])
+struct Case {
+    level: u32,
+    kind: ErrorKind,
+    original: Vec<u8>,
+    /// The most bytes that pass at a time.
+    most: usize,
+}
+
+fn cases() -> Vec<Case> {
+    let original = prose(2 * MIB + 9);
+    let mut cases = vec![Case { level: 1, kind: ErrorKind::WouldBlock, original, most: 9000 }];
+    for kind in [ErrorKind::WouldBlock, ErrorKind::TimedOut, ErrorKind::Interrupted] {
+        cases.extend([0, 3].map(|level| Case { level, kind, original: prose(900), most: 1 }));
+    }
+    cases
 }
 
 #[test]
 fn a_stalled_write_can_be_repeated() {
-    for (level, kind, original, most) in cases() {
+    for Case { level, kind, original, most } in cases() {
         let mut encoder =
             Encoder::with_options(Flaky::always(b"", kind, most), Options::new().level(level));
         let mut rest = &original[..];
@@ -109,7 +121,7 @@ fn a_stalled_write_can_be_repeated() {
 
 #[test]
 fn a_stalled_read_can_be_repeated() {
-    for (level, kind, original, most) in cases() {
+    for Case { level, kind, original, most } in cases() {
         let packed = compress_at(level, &original);
         let mut file = packed.repeat(2);
         file.resize(file.len().next_multiple_of(512), 0);

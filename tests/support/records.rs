@@ -91,7 +91,8 @@ impl Clock {
 const NAMES: [&str; 6] = ["id", "time", "city", "price", "items", "state"];
 
 fn orders(rng: &mut Rng, rows: usize) -> Vec<[String; 6]> {
-    let (first, mut clock) = (rng.usize(..100_000), Clock(rng.u32(..40_000)));
+    let first = rng.usize(..100_000);
+    let mut clock = Clock(rng.u32(..40_000));
     let order = |row| {
         [
             format!("{}", first + row),
@@ -128,7 +129,9 @@ fn vcf(rng: &mut Rng, rows: usize) -> Vec<u8> {
     for _ in 0..rows {
         position += rng.u32(1..300);
         let [from, to] = [(); 2].map(|()| pick(rng, &["A", "C", "G", "T"]));
-        let (id, quality, depth) = (rng.u32(..9_000_000), rng.u8(..100), rng.u8(..60));
+        let id = rng.u32(..9_000_000);
+        let quality = rng.u8(..100);
+        let depth = rng.u8(..60);
         let call = pick(rng, &["0/0", "0/1", "1/1"]);
         text += &format!(
             "chr1\t{position}\trs{id}\t{from}\t{to}\t{quality}\tPASS\tDP={depth}\tGT\t{call}\n"
@@ -175,7 +178,9 @@ fn objects(rng: &mut Rng, rows: usize, indent: &str, space: &str) -> Vec<String>
             format!("\"price\":{space}{price}"),
             format!("\"items\":{space}[{items},{space}{}]", rng.u8(..4)),
         ];
-        members.extend((state != "paid").then(|| format!("\"state\":{space}\"\\\"{state}\\\"\"")));
+        if state != "paid" {
+            members.push(format!("\"state\":{space}\"\\\"{state}\\\"\""));
+        }
         format!(
             "{{{indent}{}{}}}",
             members.join(&format!(",{indent}")),
@@ -188,7 +193,9 @@ fn objects(rng: &mut Rng, rows: usize, indent: &str, space: &str) -> Vec<String>
 fn access_log(rng: &mut Rng, rows: usize) -> Vec<u8> {
     let mut clock = Clock(rng.u32(..40_000));
     let line = |_| {
-        let (time, host, size) = (clock.tick(rng), rng.u8(..), rng.u32(..9000));
+        let time = clock.tick(rng);
+        let host = rng.u8(..);
+        let size = rng.u32(..9000);
         let path = pick(rng, &["/", "/index.html", "/api/orders", "/static/app.js", "/login"]);
         let status = pick(rng, &["200", "200", "200", "304", "404"]);
         format!(
@@ -200,7 +207,8 @@ fn access_log(rng: &mut Rng, rows: usize) -> Vec<u8> {
 }
 
 fn system_log(rng: &mut Rng, rows: usize) -> Vec<u8> {
-    let (mut clock, mut job) = (Clock(rng.u32(..40_000)), rng.u32(..90_000));
+    let mut clock = Clock(rng.u32(..40_000));
+    let mut job = rng.u32(..90_000);
     let line = |_| {
         job += rng.u32(..3);
         let message = match rng.u8(..4) {
@@ -265,7 +273,9 @@ pub fn awkward(rng: &mut Rng) -> Vec<u8> {
         records.extend(KINDS[rng.usize(..KINDS.len())].1(rng, rows));
     }
     // One value that keeps coming may get a pattern or an entry of its own.
-    let (rarity, usual, mut bytes) = (4 << rng.u32(..9), rng.choice(AWKWARD).unwrap(), Vec::new());
+    let rarity = 4 << rng.u32(..9);
+    let usual = rng.choice(AWKWARD).unwrap();
+    let mut bytes = Vec::new();
     let is_word = |byte: &u8| byte.is_ascii_alphanumeric() || b".-".contains(byte);
     for piece in records.chunk_by(|a, b| is_word(a) && is_word(b)) {
         match rng.u32(..if is_word(&piece[0]) { rarity } else { 16 * rarity }) {

@@ -87,7 +87,8 @@ pub fn seeded(cases: u32) -> Config {
 
 /// Words of a small vocabulary, with a stretch of earlier ones now and then.
 pub fn prose(len: usize) -> Vec<u8> {
-    let (mut rng, letters) = (Rng::with_seed(len as u64), text(9000));
+    let mut rng = Rng::with_seed(len as u64);
+    let letters = text(9000);
     let mut bytes = Vec::new();
     while bytes.len() < len {
         let known = rng.usize(1..1000);
@@ -104,7 +105,9 @@ pub fn prose(len: usize) -> Vec<u8> {
 
 /// Runs of random bytes and matches, with lengths and distances of every magnitude.
 pub fn patchwork(len: usize, seed: u64) -> Vec<u8> {
-    let (mut rng, mut bytes, mut distances) = (Rng::with_seed(seed), vec![0], [1; 4]);
+    let mut rng = Rng::with_seed(seed);
+    let mut bytes = vec![0];
+    let mut distances = [1; 4];
     let below = |rng: &mut Rng, bits: u32| rng.usize(..1 << bits) >> rng.u32(..bits);
     while bytes.len() < len {
         let run = below(&mut rng, 10) >> rng.u32(..8);

@@ -37,7 +37,8 @@ fn assert_agreement(mut chunk: Chunk) {
         _ => len,
     };
     chunk.original.resize(len, 0);
-    let (mut file, mut over_old_data) = (file_of(chunk), vec![0xEE; 70_000]);
+    let mut file = file_of(chunk);
+    let mut over_old_data = vec![0xEE; 70_000];
     let fixed =
         decode_fixing_checksums(&mut Decompressor::default(), &mut file, &mut over_old_data);
     let wrong_checksum = Some(Refusal::Invalid("wrong checksum"));
@@ -63,9 +64,12 @@ fn with_damaged_sections(rng: &mut Rng, mut parts: Parts, original: &[u8], place
         let section = rng.choice(sections).unwrap();
         damage(rng, section, usize::MAX);
     }
-    parts.chunk(original, |_, section| match section.first() == section.last() {
-        true => Coded::plain(forge::coded(section)),
-        false => Coded::plain(forge::v2::stored_rest(section)),
+    parts.chunk(original, |_, section| {
+        if section.first() == section.last() {
+            Coded::plain(forge::coded(section))
+        } else {
+            Coded::plain(forge::v2::stored_rest(section))
+        }
     })
 }
 
@@ -105,12 +109,15 @@ fn hard_parts(parts: &Parts, original: &[u8]) -> Vec<(String, bool)> {
 
 #[test]
 fn on_large_chunks_valid_and_damaged() {
-    let (mut wanted, mut met) = (BTreeSet::new(), BTreeSet::new());
+    let mut wanted = BTreeSet::new();
+    let mut met = BTreeSet::new();
     for seed in 0..30 {
         let rng = &mut Rng::with_seed(seed);
         let (parts, original) = any_parts(rng, Size::Large);
         for (name, is_met) in hard_parts(&parts, &original) {
-            met.extend(is_met.then(|| name.clone()));
+            if is_met {
+                met.insert(name.clone());
+            }
             wanted.insert(name);
         }
         let valid = with_damaged_sections(rng, parts.clone(), &original, 0);

@@ -40,7 +40,8 @@ fn any_string(rng: &mut Rng, size: Size, forbidden: u8) -> Vec<u8> {
 /// Of any magnitude, and often with zeros at its end.
 fn any_number(rng: &mut Rng, most_digits: u32) -> i64 {
     let limit = 10i64.pow(rng.u32(..=most_digits));
-    let (number, round) = (rng.i64(0..limit), 10i64.pow(rng.u32(..16)));
+    let number = rng.i64(0..limit);
+    let round = 10i64.pow(rng.u32(..16));
     let number = [number, number, number / round * round, limit - 1][rng.usize(..4)];
     if rng.u8(..3) == 0 { -number } else { number }
 }
@@ -48,16 +49,20 @@ fn any_number(rng: &mut Rng, most_digits: u32) -> i64 {
 /// Up to eight digits are printed in a quicker way, so some columns only just exceed that.
 fn any_rows(rng: &mut Rng, rows: usize, most_digits: u32) -> Vec<i64> {
     let has_borderline = most_digits <= 8 && rng.bool();
-    let number = |_| match has_borderline && rng.usize(..BATCH) == 0 {
-        true => (10i64.pow(8) + rng.i64(-1..=1)) * [1, -1][rng.usize(..2)],
-        false => any_number(rng, most_digits),
+    let number = |_| {
+        if has_borderline && rng.usize(..BATCH) == 0 {
+            (10i64.pow(8) + rng.i64(-1..=1)) * [1, -1][rng.usize(..2)]
+        } else {
+            any_number(rng, most_digits)
+        }
     };
     (0..rows).map(number).collect()
 }
 
 /// A batch's usual pattern is printed first, so the share of the others varies.
 fn any_choices(rng: &mut Rng, rows: usize, patterns: usize) -> Vec<u8> {
-    let (mut usual, one_in) = (rng.usize(..patterns), [1, 3, 20, 100][rng.usize(..4)]);
+    let mut usual = rng.usize(..patterns);
+    let one_in = [1, 3, 20, 100][rng.usize(..4)];
     let choice = |_| {
         if rng.usize(..2 * BATCH) == 0 {
             usual = rng.usize(..patterns);
@@ -76,7 +81,9 @@ fn in_any_form(rng: &mut Rng, integers: impl IntoIterator<Item = i64>) -> Intege
 }
 
 fn any_dictionary(rng: &mut Rng, size: Size, rows: usize) -> (Column, Values) {
-    let (mut entries, mut values, mut integers) = (Values::new(), Values::new(), Vec::new());
+    let mut entries = Values::new();
+    let mut values = Values::new();
+    let mut integers = Vec::new();
     let novelty = rng.u8(..);
     for row in 0..rows {
         let index = if row == 0 || rng.u8(..) < novelty {
@@ -86,7 +93,9 @@ fn any_dictionary(rng: &mut Rng, size: Size, rows: usize) -> (Column, Values) {
         } else {
             2 + rng.usize(..entries.len())
         };
-        entries.extend((index == 0).then(|| any_string(rng, size, b'\n')));
+        if index == 0 {
+            entries.push(any_string(rng, size, b'\n'));
+        }
         values.push(match index {
             0 => entries[entries.len() - 1].clone(),
             1 => values[row - 1].clone(),
@@ -145,14 +154,16 @@ impl Pattern {
                 while places > zeros && rest.is_multiple_of(10) {
                     (rest, places) = (rest / 10, places - 1);
                 }
-                let (sign, unit) = (if number < 0 { "-" } else { "" }, 10u64.pow(places as u32));
+                let sign = if number < 0 { "-" } else { "" };
+                let unit = 10u64.pow(places as u32);
                 match places {
                     0 => format!("{sign}{rest}").into(),
                     _ => format!("{sign}{}.{:0places$}", rest / unit, rest % unit).into(),
                 }
             }
             Self::Other(bytes) => {
-                let (mut value, digits) = (bytes.clone(), if bytes.len() < 32 { 16 } else { 0 });
+                let mut value = bytes.clone();
+                let digits = if bytes.len() < 32 { 16 } else { 0 };
                 for byte in value.iter_mut().rev().filter(|byte| byte.is_ascii_digit()).take(digits)
                 {
                     (*byte, rest) = (b'0' + (rest % 10) as u8, rest / 10);
@@ -177,7 +188,9 @@ fn any_numbers(
     // A base may be larger than any number.
     let base =
         if rng.bool() { any_number(rng, most_digits) } else { rng.i64(-9 * LARGEST..9 * LARGEST) };
-    partners.extend(partner.is_none().then(|| (column, numbers.clone())));
+    if partner.is_none() {
+        partners.push((column, numbers.clone()));
+    }
     let (coding, added) = match partner {
         Some((partner, theirs)) => (with_partner(partner), theirs),
         None if rng.bool() => (with_base(NUMBER, base), vec![base; rows]),
@@ -200,7 +213,10 @@ fn any_numbers(
 /// The parts of a chunk, and what they decode to.
 pub fn any_parts(rng: &mut Rng, size: Size) -> (Parts, Vec<u8>) {
     let count = if rng.u8(..60) == 0 { 255 } else { rng.usize(..7) };
-    let (mut columns, mut unread, mut partners, mut markers) = (vec![], vec![], vec![], vec![]);
+    let mut columns = vec![];
+    let mut unread = vec![];
+    let mut partners = vec![];
+    let mut markers = vec![];
     for number in 0..count {
         let rows = match size {
             _ if count == 255 => rng.usize(..4),
@@ -227,7 +243,9 @@ pub fn any_parts(rng: &mut Rng, size: Size) -> (Parts, Vec<u8>) {
     if rng.bool() {
         rng.shuffle(&mut markers);
     }
-    let (mut skeleton, mut original, gaps) = (Vec::new(), Vec::new(), rng.u8(..));
+    let mut skeleton = Vec::new();
+    let mut original = Vec::new();
+    let gaps = rng.u8(..);
     for marker in [None].into_iter().chain(markers.into_iter().map(Some)) {
         if let Some(column) = marker {
             skeleton.extend([0xFF, column as u8]);
@@ -248,7 +266,8 @@ pub fn any_parts(rng: &mut Rng, size: Size) -> (Parts, Vec<u8>) {
     // Dots, which take no room in the body, bring the chunk within its limits.
     let total: usize = parts.sections().iter().map(|(_, section)| section.len()).sum();
     if original.is_empty() || total > 3 * original.len() || total > original.len() + 1000 {
-        let (dots, [first, second]) = (vec![b'.'; 2 * total + 1], parts.skeleton);
+        let dots = vec![b'.'; 2 * total + 1];
+        let [first, second] = parts.skeleton;
         original.extend(&dots);
         parts.skeleton = [[first, second].concat(), dots];
     }

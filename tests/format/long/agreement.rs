@@ -11,7 +11,7 @@ use crate::{
     columns::random::{self, Size},
     decoders::WITH_LETTERS,
     forge::{
-        self, Chunk,
+        self, Chunk, Framing,
         long::{stored, with_copies, without_copies},
         v2,
     },
@@ -39,7 +39,7 @@ fn any_rest(rng: &mut Rng) -> Chunk {
     match rng.u8(..6) {
         0 => stored(b""),
         1 => random::any_chunk(rng, Size::Small),
-        _ => agreement::any_chunk(rng, true),
+        _ => agreement::any_chunk(rng, Framing::Positioned),
     }
 }
 
@@ -47,7 +47,9 @@ fn any_rest(rng: &mut Rng) -> Chunk {
 fn any_chunk(rng: &mut Rng, window: usize, history: &[u8]) -> Chunk {
     loop {
         let rest = any_rest(rng);
-        let (mut left, mut original, mut copies) = (&rest.original[..], Vec::new(), Vec::new());
+        let mut left = &rest.original[..];
+        let mut original = Vec::new();
+        let mut copies = Vec::new();
         for _ in 0..rng.usize(..8) {
             let run = within(rng, 0, left.len().min(window / 3));
             let start = original.len() + run;
@@ -69,7 +71,9 @@ fn any_chunk(rng: &mut Rng, window: usize, history: &[u8]) -> Chunk {
 }
 
 fn any_chunks(rng: &mut Rng, usual_window: usize) -> Vec<Chunk> {
-    let (mut chunks, mut window, mut history) = (Vec::new(), Some(usual_window), Vec::new());
+    let mut chunks = Vec::new();
+    let mut window = Some(usual_window);
+    let mut history = Vec::new();
     for _ in 0..rng.usize(1..8) {
         let next = match rng.u8(..16) {
             0 => None,
@@ -82,7 +86,7 @@ fn any_chunks(rng: &mut Rng, usual_window: usize) -> Vec<Chunk> {
         }
         let chunk = match window {
             Some(window) => any_chunk(rng, window, &history),
-            None => agreement::any_chunk(rng, true),
+            None => agreement::any_chunk(rng, Framing::Positioned),
         };
         history.extend(&chunk.original);
         chunks.push(chunk);
@@ -108,8 +112,8 @@ fn damage(rng: &mut Rng, chunk: &mut Chunk) {
 #[track_caller]
 fn assert_agreement(mut file: Vec<u8>) {
     let _ = decode(&file);
-    let (mut decompressor, mut over_old_data) =
-        (Decompressor::new(WITH_LETTERS.options()), vec![0xEE; 70_000]);
+    let mut decompressor = Decompressor::new(WITH_LETTERS.options());
+    let mut over_old_data = vec![0xEE; 70_000];
     let fixed = decode_fixing_checksums(&mut decompressor, &mut file, &mut over_old_data);
     // That would mean that the library saw a fault where the reference sees none.
     let refusal = WITH_LETTERS.reference(&file).err();
@@ -170,7 +174,8 @@ proptest! {
         let rng = &mut Rng::with_seed(seed);
         let window = any_window(rng);
         let chunks = any_chunks(rng, window);
-        let (mut file, index) = (forge::stream(&chunks), rng.usize(..chunks.len()));
+        let mut file = forge::stream(&chunks);
+        let index = rng.usize(..chunks.len());
         // The stream of the earlier chunks is a little longer than they are.
         let start = forge::stream(&chunks[..index]).len() - 4;
         let end = if is_near_start { file.len().min(start + 30) } else { file.len() };

@@ -29,17 +29,21 @@ fn scaled(bytes: &mut &[u8]) -> usize {
     (number / 2) << (16 * (number % 2))
 }
 
-/// `file` is one sound stream, without a sole chunk.
+/// `file` is one intact stream, without a sole chunk.
 pub fn chunks_of(file: &[u8]) -> Vec<Chunk> {
-    let (mut chunks, mut rest) = (Vec::new(), &file[5..]);
+    let mut chunks = Vec::new();
+    let mut rest = &file[5..];
     while let transform @ 1.. = rest[0] {
         assert_eq!(transform & (64 | 4), 64, "each chunk has a window and a position");
-        let (offset, has_planes) = (file.len() - rest.len(), transform & 1 != 0);
+        let offset = file.len() - rest.len();
+        let has_planes = transform & 1 != 0;
         rest = &rest[1 + usize::from(has_planes)..];
         let [_window, len, body_len, position] =
             [scaled, scaled, varint, scaled].map(|read| read(&mut rest));
         let body = &mut &rest.split_off(..4 + body_len).unwrap()[4..];
-        let (mut end, mut distance, mut sources) = (position, 0, Vec::new());
+        let mut end = position;
+        let mut distance = 0;
+        let mut sources = Vec::new();
         for _ in 0..varint(body) {
             let [run, len, change] = [(); 3].map(|()| varint(body));
             distance =
@@ -65,7 +69,9 @@ pub fn lost(chunks: &[Chunk], hits: &[Range<usize>]) -> Vec<bool> {
     let is_lost = |chunk: &Chunk| {
         let is_lost = hits.iter().any(|hit| overlap(hit, &chunk.in_file))
             || chunk.sources.iter().any(|source| gaps.iter().any(|gap| overlap(gap, source)));
-        gaps.extend(is_lost.then(|| chunk.in_original.clone()));
+        if is_lost {
+            gaps.push(chunk.in_original.clone());
+        }
         is_lost
     };
     chunks.iter().map(is_lost).collect()

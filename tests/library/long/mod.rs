@@ -29,7 +29,8 @@ fn long(window: usize) -> Options {
 
 /// Each version is the one before with 8 bytes replaced by 0 to 24, in three places.
 fn versions(mut file: Vec<u8>, count: usize) -> Vec<u8> {
-    let (mut rng, mut all) = (Rng::with_seed(3), Vec::new());
+    let mut rng = Rng::with_seed(3);
+    let mut all = Vec::new();
     for _ in 0..count {
         all.extend(&file);
         for _ in 0..3 {
@@ -63,7 +64,8 @@ fn decode_in_each_way(options: &Options, packed: &[u8]) -> [Result<Vec<u8>, Erro
         reader.read_to_end(&mut bytes).map(|_| bytes).map_err(|error| error.downcast().unwrap())
     };
     let [one, three] = [1, 3].map(|threads| {
-        let (options, mut bytes) = (options.clone().threads(threads), Vec::new());
+        let options = options.clone().threads(threads);
+        let mut bytes = Vec::new();
         Decompressor::new(options).decompress_stream(packed, &mut bytes).map(|_| bytes)
     });
     [
@@ -88,7 +90,8 @@ fn round_trip(options: Options, original: &[u8]) -> Vec<u8> {
     let packed = assert_writers_agree(options.clone(), original, 9999);
     assert_decodes(&Options::new(), &packed, original);
     for kernel in Kernel::available() {
-        let (options, mut decoded) = (options.clone().kernel(kernel), vec![0xEE; original.len()]);
+        let options = options.clone().kernel(kernel);
+        let mut decoded = vec![0xEE; original.len()];
         assert!(compress(options.clone(), original) == packed, "{kernel:?} writes other bytes");
         Decompressor::new(options).decompress_into(&packed, &mut decoded).unwrap();
         assert!(decoded == original, "{kernel:?} reads other bytes");
@@ -108,7 +111,8 @@ fn versions_of_a_file_take_little_more_than_one() {
 
 #[test]
 fn a_copy_beyond_the_window_is_not_used() {
-    let (piece, original) = (100_000, random(100_000).repeat(3));
+    let piece = 100_000;
+    let original = random(100_000).repeat(3);
     assert!(round_trip(long(piece - 1), &original).len() > 3 * piece);
     assert!(round_trip(long(piece), &original).len() < piece + 1000);
 }
@@ -175,8 +179,10 @@ fn chunks_that_are_nothing_but_copies() {
 
 #[test]
 fn copies_reach_back_over_flushes() {
-    let (original, mut rng) = (versions(random(90_000), 5), Rng::with_seed(2));
-    let (mut encoder, mut written) = (Encoder::with_options(Vec::new(), long(100_000)), 0);
+    let original = versions(random(90_000), 5);
+    let mut rng = Rng::with_seed(2);
+    let mut encoder = Encoder::with_options(Vec::new(), long(100_000));
+    let mut written = 0;
     while written < original.len() {
         let len = (rng.usize(..80_000) >> (4 * rng.u8(..4))).min(original.len() - written);
         encoder.write_all(&original[written..][..len]).and_then(|()| encoder.flush()).unwrap();
@@ -192,9 +198,10 @@ fn copies_reach_back_over_flushes() {
 
 #[test]
 fn reused_coders_remember_nothing() {
-    let (options, mut rng) = (long(3 * CHUNK).threads(3), Rng::with_seed(4));
-    let (mut compressor, mut decompressor) =
-        (Compressor::new(options.clone()), Decompressor::new(options.clone()));
+    let options = long(3 * CHUNK).threads(3);
+    let mut rng = Rng::with_seed(4);
+    let mut compressor = Compressor::new(options.clone());
+    let mut decompressor = Decompressor::new(options.clone());
     let [first, second] = [7, 3].map(|chunks| backup(&mut rng, chunks * CHUNK));
     for original in [&first[..], &first, &second, &first[..999], &first[CHUNK..], b"", &second] {
         let packed = compress(options.clone(), original);
@@ -217,7 +224,8 @@ fn reused_coders_remember_nothing() {
 #[test]
 fn max_compressed_len_holds() {
     // The shortest copies, from all over, save the least.
-    let (mut rng, mut scraps) = (Rng::with_seed(5), random(4 * CHUNK));
+    let mut rng = Rng::with_seed(5);
+    let mut scraps = random(4 * CHUNK);
     for at in (CHUNK..4 * CHUNK - 200).step_by(5000) {
         let from = rng.usize(..CHUNK - 200);
         scraps.copy_within(from..from + rng.usize(60..200), at);
@@ -235,7 +243,8 @@ fn max_compressed_len_holds() {
 
 #[test]
 fn a_flush_adds_no_more_than_max_compressed_len_says() {
-    let (original, options) = (random(2 * MIB + 40_000), long((1 << 31) - 1));
+    let original = random(2 * MIB + 40_000);
+    let options = long((1 << 31) - 1);
     let (front, back) = original.split_at(2 * MIB);
     let mut encoder = Encoder::with_options(Vec::new(), options);
     encoder.write_all(front).unwrap();
@@ -247,7 +256,8 @@ fn a_flush_adds_no_more_than_max_compressed_len_says() {
 
 #[test]
 fn a_window_above_128_mib_must_be_allowed() {
-    let (original, most) = (versions(prose(CHUNK), 3), 128 * MIB);
+    let original = versions(prose(CHUNK), 3);
+    let most = 128 * MIB;
     assert!(huff::decompress(&compress(long(most), &original)).unwrap() == original);
     let cases = [
         (most + 1, Options::new(), most),
@@ -272,7 +282,8 @@ fn a_window_above_128_mib_must_be_allowed() {
 
 #[test]
 fn a_window_that_outgrows_the_memory_is_an_error() {
-    let (original, window) = (random(MIB).repeat(3), 2 * MIB);
+    let original = random(MIB).repeat(3);
+    let window = 2 * MIB;
     let packed = compress(long(window), &original);
     for threads in [1, 3] {
         let options = long(window).threads(threads).memory_for_threads(MIB);
@@ -290,7 +301,8 @@ fn a_window_that_outgrows_the_memory_is_an_error() {
 
 #[test]
 fn a_window_may_outgrow_a_soft_limit() {
-    let (original, mut packed) = (random(MIB).repeat(3), Vec::new());
+    let original = random(MIB).repeat(3);
+    let mut packed = Vec::new();
     let options = long(2 * MIB).threads(3).soft_memory_limit(MIB);
     Compressor::new(options.clone()).compress_stream(&original[..], &mut packed).unwrap();
     assert_decodes(&options, &packed, &original);
@@ -298,7 +310,8 @@ fn a_window_may_outgrow_a_soft_limit() {
 
 #[test]
 fn a_small_file_needs_little_memory_whatever_its_window() {
-    let (original, mut packed) = (versions(prose(CHUNK), 3), Vec::new());
+    let original = versions(prose(CHUNK), 3);
+    let mut packed = Vec::new();
     let options = long(1 << 31).memory_for_threads(16 * MIB);
     Compressor::new(options.clone()).compress_stream(&original[..], &mut packed).unwrap();
     assert_decodes(&options, &packed, &original);
@@ -306,14 +319,16 @@ fn a_small_file_needs_little_memory_whatever_its_window() {
 
 #[test]
 fn a_restarted_writer_is_named_wherever_it_stopped_in_a_chunk_with_copies() {
-    let (noise, later) = (random(4400), compress(long(MIB), &prose(9000)));
+    let noise = random(4400);
+    let later = compress(long(MIB), &prose(9000));
     let mut encoder = Encoder::with_options(Vec::new(), long(MIB));
     let mut ends = Vec::new();
     for piece in [&noise[..4000], &noise[2000..]] {
         encoder.write_all(piece).and_then(|()| encoder.flush()).unwrap();
         ends.push(encoder.get_ref().len());
     }
-    let (file, mut named) = (encoder.finish().unwrap(), 0);
+    let file = encoder.finish().unwrap();
+    let mut named = 0;
     assert!(ends[1] - ends[0] < 500);
     for cut in ends[0]..ends[1] {
         let joined = [&file[..cut], &later].concat();

@@ -35,10 +35,8 @@ fn versions_of_any_length_come_to_one() {
     ];
     for version in versions {
         for level in [1, 3, 6, 9] {
-            let (one, all) = (
-                compress(plain(level), &version).len(),
-                size_with_window(level, &version.repeat(12)),
-            );
+            let one = compress(plain(level), &version).len();
+            let all = size_with_window(level, &version.repeat(12));
             assert!(100 * all <= 105 * one, "{all} for {one} at level {level}");
         }
     }

@@ -21,7 +21,8 @@ use crate::{
 fn joined(rng: &mut Rng) -> (Vec<u8>, Vec<u8>) {
     let plain = Options::new().level(3).chunk_size(CHUNK);
     let kinds = [long(3 * CHUNK), long(3 * CHUNK), long(20 * CHUNK), plain, Options::new()];
-    let (mut file, mut original) = (Vec::new(), Vec::new());
+    let mut file = Vec::new();
+    let mut original = Vec::new();
     for _ in 0..6 {
         let len = [rng.usize(..CHUNK), rng.usize(..9 * CHUNK), 8 * CHUNK][rng.usize(..3)];
         let bytes = backup(rng, len);
@@ -73,7 +74,8 @@ fn reads_anywhere_in_joined_streams() {
 fn a_stalled_seek_back_to_the_source_of_a_copy_can_be_repeated() {
     let original = random(CHUNK).repeat(2);
     let input = Flaky::always(&compress(long(CHUNK), &original), ErrorKind::WouldBlock, 9000);
-    let (mut decoder, mut byte) = (SeekableDecoder::new(input).unwrap(), [0]);
+    let mut decoder = SeekableDecoder::new(input).unwrap();
+    let mut byte = [0];
     insist(|| decoder.seek(SeekFrom::Start(CHUNK as u64)));
     insist(|| decoder.read(&mut byte));
     assert_eq!(byte[0], original[CHUNK]);
@@ -92,7 +94,8 @@ fn reads_anywhere_from_a_reader_that_stalls() {
                 let _ = read_at(&mut decoder, elsewhere, 1);
             }
             insist(|| decoder.seek(SeekFrom::Start(start as u64)));
-            let (mut reader, mut bytes) = ((&mut decoder).take(len as u64), Vec::new());
+            let mut reader = (&mut decoder).take(len as u64);
+            let mut bytes = Vec::new();
             insist(|| reader.read_to_end(&mut bytes));
             bytes
         });
@@ -106,7 +109,8 @@ fn damage_costs_only_the_chunks_that_need_it() {
         let rng = &mut Rng::with_seed(seed);
         let original = backup(rng, 12 * CHUNK);
         let mut file = compress(long([3, 20][rng.usize(..2)] * CHUNK), &original);
-        let (chunks, damaged) = (chunks_of(&file), rng.usize(..8));
+        let chunks = chunks_of(&file);
+        let damaged = rng.usize(..8);
         let end = chunks[damaged].in_file.end;
         file[end - 1] ^= 1;
         let lost = lost(&chunks, std::slice::from_ref(&(end - 1..end)));

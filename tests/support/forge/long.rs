@@ -4,7 +4,8 @@ use super::{Chunk, v2, varint};
 
 /// Each copy is its run, its length and its distance.
 fn list(copies: &[(usize, usize, i64)]) -> Vec<u8> {
-    let (mut bytes, mut last) = (varint(copies.len()), 0);
+    let mut bytes = varint(copies.len());
+    let mut last = 0;
     for &(run, length, distance) in copies {
         let doubled = 2 * (i128::from(distance) - last);
         let change = if doubled < 0 { -doubled - 1 } else { doubled };

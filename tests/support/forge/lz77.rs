@@ -17,7 +17,8 @@ pub struct Lanes {
 impl Lanes {
     /// Each sequence is its literals, its length and its distance, spelled in the shortest way.
     pub fn of(sequences: &[(&[u8], usize, usize)], last_literals: &[u8]) -> Self {
-        let (mut lanes, mut recent) = (Self::default(), vec![1, 4, 8]);
+        let mut lanes = Self::default();
+        let mut recent = vec![1, 4, 8];
         for &(literals, length, distance) in sequences {
             lanes.literals.extend(literals);
             let run = spell(literals.len(), 3, &mut lanes.runs, &mut lanes.escapes);
@@ -31,7 +32,9 @@ impl Lanes {
                 let is_far = distance > 64 << 8;
                 lanes.classes.push(if is_far { 64 + high } else { middle });
                 lanes.lows.push(low);
-                lanes.middles.extend(is_far.then_some(middle));
+                if is_far {
+                    lanes.middles.push(middle);
+                }
             }
         }
         lanes.literals.extend(last_literals);
@@ -40,7 +43,9 @@ impl Lanes {
 
     /// Takes the longest match at each position, slowly.
     pub fn find(bytes: &[u8]) -> Self {
-        let (mut sequences, mut covered, mut position) = (Vec::new(), 0, 0);
+        let mut sequences = Vec::new();
+        let mut covered = 0;
+        let mut position = 0;
         while position < bytes.len() {
             let length = |distance| {
                 (position..bytes.len()).take_while(|&at| bytes[at] == bytes[at - distance]).count()

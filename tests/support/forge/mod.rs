@@ -106,9 +106,11 @@ fn runs(frequencies: &Frequencies, bytes: &[u8]) -> Vec<u8> {
     groups.sort();
 
     // From the last row up, each slot as the symbols under it.
-    let (mut below, mut rows) = (Vec::<Vec<u8>>::new(), Vec::new());
+    let mut below = Vec::<Vec<u8>>::new();
+    let mut rows = Vec::new();
     for row in (0..=28).rev() {
-        let (mut slots, mut runs) = (Vec::new(), Vec::new());
+        let mut slots = Vec::new();
+        let mut runs = Vec::new();
         let mut add = |symbols: Vec<u8>, width, entry: &dyn Fn(usize) -> usize| {
             let mut index_of = [None; 256];
             (0..)
@@ -141,10 +143,12 @@ pub fn shape(width: u8, phase: u8, filter: u8) -> u8 {
 
 /// What the blocks of a chunk with this shape stand for.
 pub fn rearrange(shape: u8, original: &[u8]) -> Vec<u8> {
-    let (width, phase, filter) =
-        (1 << (shape & 3), usize::from(shape >> 2 & 7), usize::from(shape >> 5));
-    let (phase, stride, modulus) =
-        (phase.min(original.len()), filter.saturating_sub(1), 1i128 << (8 * width));
+    let width = 1 << (shape & 3);
+    let phase = usize::from(shape >> 2 & 7);
+    let filter = usize::from(shape >> 5);
+    let phase = phase.min(original.len());
+    let stride = filter.saturating_sub(1);
+    let modulus = 1i128 << (8 * width);
     let value = |bytes: &[u8]| bytes.iter().rfold(0, |value, &byte| value << 8 | i128::from(byte));
     let numbers: Vec<_> = original[phase..].chunks_exact(width).map(value).collect();
     let mut filtered = original.to_vec();
@@ -230,7 +234,8 @@ impl Chunk {
 pub fn stream(chunks: &[Chunk]) -> Vec<u8> {
     let framing = chunks.last().map_or(Framing::Version1, |chunk| chunk.framing);
     let start = if framing == Framing::Version1 { START } else { v2::START };
-    let (mut bytes, mut position) = (start.to_vec(), 0);
+    let mut bytes = start.to_vec();
+    let mut position = 0;
     for chunk in chunks {
         bytes.extend(chunk.to_bytes(position));
         position += chunk.original.len();

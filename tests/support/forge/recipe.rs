@@ -13,7 +13,9 @@ pub fn from_recipe(recipe: &[u8]) -> Option<Chunk> {
         short @ ..200 => short % 20,
         long => (long - 200) * 6 + long % 6,
     };
-    let (mut original, mut spans, mut distances) = (vec![kind], Vec::new(), vec![1, 4, 8]);
+    let mut original = vec![kind];
+    let mut spans = Vec::new();
+    let mut distances = vec![1, 4, 8];
     let mut covered = 0;
     for &[run, length, low, high] in rest.as_chunks().0 {
         if original.len() > MOST_BYTES {
@@ -25,7 +27,8 @@ pub fn from_recipe(recipe: &[u8]) -> Option<Chunk> {
             64..128 => 1 + usize::from(low % 40),
             _ => 1 + usize::from(u16::from_le_bytes([low, high - 128])),
         };
-        let (start, distance) = (original.len(), wanted.min(original.len()));
+        let start = original.len();
+        let distance = wanted.min(original.len());
         for _ in 0..3 + amount(length) {
             original.push(original[original.len() - distance]);
         }

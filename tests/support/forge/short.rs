@@ -26,7 +26,8 @@ fn order(table: &str) -> Vec<(u8, u8)> {
 fn depths(list: &List) -> Vec<u32> {
     // Leaves are numbered first and joined trees after them, so the lower number wins a tie.
     let leaves = list.iter().enumerate().map(|(leaf, entry)| Reverse((1u32 << entry.1, leaf)));
-    let (mut trees, mut parents) = (BinaryHeap::from_iter(leaves), vec![None; list.len()]);
+    let mut trees = BinaryHeap::from_iter(leaves);
+    let mut parents = vec![None; list.len()];
     while let (Some(Reverse(first)), Some(Reverse(second))) = (trees.pop(), trees.pop()) {
         let joined = parents.len();
         (parents[first.1], parents[second.1]) = (Some(joined), Some(joined));
@@ -41,7 +42,9 @@ fn depths(list: &List) -> Vec<u32> {
 fn codes(list: &List) -> Vec<Vec<bool>> {
     let mut sorted: Vec<_> = depths(list).into_iter().zip(list).collect();
     sorted.sort_by_key(|&(depth, _)| depth);
-    let (mut codes, mut next, mut previous) = (vec![Vec::new(); 256], 0u32, 0);
+    let mut codes = vec![Vec::new(); 256];
+    let mut next = 0u32;
+    let mut previous = 0;
     for (depth, &(symbol, _)) in sorted {
         let code = next << (depth - previous);
         codes[usize::from(symbol)] = (0..depth).rev().map(|slot| code >> slot & 1 == 1).collect();
@@ -56,7 +59,8 @@ fn encode<'a>(codes: &[Vec<bool>], bytes: impl Iterator<Item = &'a u8>) -> Vec<b
 
 /// The payload for `bytes`.
 fn streams(list: &List, bytes: &[u8]) -> Vec<u8> {
-    let (codes, count) = (codes(list), if bytes.len() < 512 { 2 } else { 4 });
+    let codes = codes(list);
+    let count = if bytes.len() < 512 { 2 } else { 4 };
     let pair = |first| {
         let [mut bits, odd] = [first, first + 1]
             .map(|stream| encode(&codes, bytes.iter().skip(stream).step_by(count)));
@@ -89,7 +93,10 @@ pub fn built_in(table: &str, bytes: &[u8]) -> Block {
 
 /// `exponents` may come in any order.
 pub fn rounded_as(table: &str, exponents: &List, bytes: &[u8]) -> Block {
-    let (mut list, mut entries, mut gap, mut previous) = (Vec::new(), Vec::new(), 0usize, 8);
+    let mut list = Vec::new();
+    let mut entries = Vec::new();
+    let mut gap = 0usize;
+    let mut previous = 8;
     for (byte, _) in order(table) {
         let Some(&(_, exponent)) = exponents.iter().find(|entry| entry.0 == byte) else {
             gap += 1;

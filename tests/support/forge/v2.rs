@@ -66,7 +66,8 @@ pub fn with_matches<B: Into<Vec<Block>>>(
 }
 
 pub(super) fn chunk_bytes(chunk: &Chunk, position: usize) -> Vec<u8> {
-    let (body, is_sole) = (chunk.body(), chunk.framing == Framing::Sole);
+    let body = chunk.body();
+    let is_sole = chunk.framing == Framing::Sole;
     let flags = u8::from(chunk.shape.is_some())
         + 2 * u8::from(!chunk.lane_lengths.is_empty())
         + 4 * u8::from(is_sole)

@@ -34,7 +34,8 @@ pub fn canonical_codes(list: &List) -> Result<Codes, Refusal> {
 }
 
 pub fn read_symbol(bits: &mut Reader, codes: &Codes) -> Result<u8, Refusal> {
-    let (mut depth, mut code) = (0, 0);
+    let mut depth = 0;
+    let mut code = 0;
     // Every way down the tree ends at a leaf.
     loop {
         (depth, code) = (depth + 1, 2 * code + u32::from(bits.bit()?));

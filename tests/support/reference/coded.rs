@@ -33,7 +33,8 @@ fn cut_into_groups(counts: &Weights) -> BTreeMap<(u32, u32), Vec<u8>> {
 fn lay_out_nodes(counts: &Weights) -> Vec<Node> {
     let mut groups = cut_into_groups(counts).into_iter().peekable();
     let mut nodes = Vec::new();
-    let (mut row, mut slots) = (0, 1);
+    let mut row = 0;
+    let mut slots = 1;
     while slots > 0 {
         let next_row_start = nodes.len() + slots;
         while let Some(((_, width), symbols)) = groups.next_if(|((its_row, _), _)| *its_row == row)

@@ -41,14 +41,16 @@ pub fn read_columns(
     let mut sections = read_sections(body, &names, original_length, table)?.into_iter();
     let mut next = || sections.next().unwrap();
 
-    let (mut columns, mut numbers_of) = (Vec::new(), vec![Vec::new(); codings.len()]);
+    let mut columns = Vec::new();
+    let mut numbers_of = vec![Vec::new(); codings.len()];
     for (column, coding) in codings.into_iter().enumerate() {
         let strings = strings(&next())?;
         columns.push(match coding {
             Coding::Text => strings,
             Coding::Dictionary => look_up(&strings, &integers(&next(), &next())?)?,
             _ => {
-                let (choices, integers) = (next(), integers(&next(), &next())?);
+                let choices = next();
+                let integers = integers(&next(), &next())?;
                 if let Coding::Difference { partner } = coding {
                     let rows = numbers_of[partner].len();
                     require(rows == integers.len(), Invalid("a partner has more or fewer rows"))?;
@@ -105,7 +107,8 @@ fn read_sections(
     let mut list = Vec::new();
     for name in names {
         let varint = body.varint()?;
-        let (length, has_lz77) = (varint / 2, varint % 2 == 1);
+        let length = varint / 2;
+        let has_lz77 = varint % 2 == 1;
         require(length <= 8_388_608, Invalid("a section is longer than 8,388,608 bytes"))?;
         require(length > 0 || !has_lz77, Invalid("an empty section has LZ77"))?;
         list.push((name, length, has_lz77));

@@ -37,7 +37,9 @@ pub fn read_copies<'a>(
     history: &'a History,
 ) -> Result<Vec<Copy<'a>>, Refusal> {
     let position = history.bytes.len() as i128;
-    let (mut copies, mut end, mut distance) = (Vec::new(), 0, 0);
+    let mut copies = Vec::new();
+    let mut end = 0;
+    let mut distance = 0;
     for _ in 0..body.varint()? {
         let run = i128::from(body.varint()?);
         let length = i128::from(body.varint()?);

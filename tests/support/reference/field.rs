@@ -31,7 +31,8 @@ pub fn multiply(a: u16, b: u16) -> u16 {
 
 /// `a` to the power 2^16 − 2, as the elements other than 0 are a group of order 2^16 − 1.
 pub fn inverse(a: u16) -> u16 {
-    let (mut product, mut square) = (1, a);
+    let mut product = 1;
+    let mut square = a;
     for _ in 1..16 {
         square = multiply(square, square);
         product = multiply(product, square);

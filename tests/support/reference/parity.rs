@@ -63,11 +63,12 @@ pub fn read_envelope(file: &mut Reader) -> Result<Option<Vec<u8>>, Refusal> {
         require(!input.starts_with(SIGNATURE), Invalid("an envelope has no sound start"))?;
         return Ok(None);
     };
-    let (mut stream, mut offset) = (Vec::new(), 0);
+    let mut stream = Vec::new();
+    let mut offset = 0;
     for number in 0.. {
         let (group, shards) = collect_shards(input, &mut offset, id, number)?;
         require(group.is_last || group.len == 1 << 24, Invalid("a short group is not the last"))?;
-        stream.extend(mend(group, shards));
+        stream.extend(repair(group, shards));
         if group.is_last {
             break;
         }
@@ -121,7 +122,8 @@ fn holds_up(input: &[u8]) -> bool {
         is_padding || (rest.starts_with(MAGIC) && !sound_shard(rest).is_some_and(is_in_place))
     };
     let check = |file: &mut Reader| -> Result<bool, Refusal> {
-        let (version, mut position) = (read_version(file)?, 0);
+        let version = read_version(file)?;
+        let mut position = 0;
         loop {
             let is_far = file.position() >= MIB;
             let Some(header) = read_header(file, version, position)? else {
@@ -166,7 +168,8 @@ fn collect_shards(
 ) -> Result<(Group, Shards), Refusal> {
     const TOO_FEW: Refusal = Invalid("a group has too few sound shards");
     // Once a shard is taken, this has the group's fields and the offset where it is due to end.
-    let (mut known, mut shards) = (None::<(Group, usize)>, Shards::new());
+    let mut known = None::<(Group, usize)>;
+    let mut shards = Shards::new();
     loop {
         require(*offset < input.len(), TOO_FEW)?;
         let shard = sound_shard(&input[*offset..]).filter(|shard| shard.group.id == id);
@@ -240,7 +243,7 @@ fn add_multiple(sum: &mut [u16], factor: u16, row: &[u16]) {
 }
 
 /// The group's bytes, from exactly *k* of its shards.
-fn mend(group: Group, mut data: Shards) -> Vec<u8> {
+fn repair(group: Group, mut data: Shards) -> Vec<u8> {
     let parity = data.split_off(&group.k());
     let lost: Vec<_> = (0..group.k()).filter(|j| !data.contains_key(j)).collect();
     let known: Vec<_> = data.iter().map(|(&j, shard)| (j, to_elements(shard))).collect();
@@ -248,7 +251,8 @@ fn mend(group: Group, mut data: Shards) -> Vec<u8> {
     // Each parity shard is an equation: the factors of the lost shards, then what they add up to.
     let mut rows = Vec::new();
     for (index, shard) in parity {
-        let (i, mut sum) = (index - group.k(), to_elements(&shard));
+        let i = index - group.k();
+        let mut sum = to_elements(&shard);
         for (j, elements) in &known {
             add_multiple(&mut sum, factor(group, i, *j), elements);
         }

@@ -22,7 +22,8 @@ impl BaseName {
 
 pub fn read_base_name(file: &mut Reader) -> Result<BaseName, Refusal> {
     let start = file.position();
-    let (length, hash) = (file.number(32)?, file.number(64)?);
+    let length = file.number(32)?;
+    let hash = file.number(64)?;
     let check = crc32(file.bytes_since(start)) & 0xFFFF;
     require(file.number(16)? == check, Invalid("wrong check of the base"))?;
     require(length <= 1 << 31, Invalid("the base is too long"))?;

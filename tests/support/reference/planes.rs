@@ -51,7 +51,8 @@ pub fn undo_filter(bytes: &mut [u8], shape: &Shape) {
     let mut originals: Vec<u64> = Vec::new();
     for number in after_phase.chunks_exact_mut(shape.width) {
         let replacement = number.iter().rev().fold(0, |high, &byte| (high << 8) | u64::from(byte));
-        let (half, lowest_bit) = (replacement >> 1, replacement & 1);
+        let half = replacement >> 1;
+        let lowest_bit = replacement & 1;
         let original = match shape.filter {
             Filter::None => replacement,
             Filter::Rotate => half | (lowest_bit << (8 * shape.width - 1)),

@@ -34,7 +34,8 @@ pub fn integers(heads: &[u8], tails: &[u8]) -> Result<Vec<i128>, Refusal> {
 }
 
 pub fn look_up(entries: &Values, integers: &[i128]) -> Result<Values, Refusal> {
-    let (mut values, mut known) = (Values::new(), 0);
+    let mut values = Values::new();
+    let mut known = 0;
     for integer in integers {
         let value = match integer + 64 {
             ..0 => return Err(Invalid("an index is negative")),
