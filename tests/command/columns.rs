@@ -8,11 +8,12 @@ use std::{
     thread,
 };
 
-use huff::{Columns, Compressor, Decoder, Inspector, Options};
+use huff::{Columns, Decoder, Inspector, Options};
 use predicates::str::contains;
 use serde_json::{Value, json};
 
 use crate::{
+    coders::compress,
     samples::prose,
     sandbox::{PATIENCE, Sandbox},
 };
@@ -33,9 +34,7 @@ fn table(len: usize) -> Vec<u8> {
 }
 
 fn packed(original: &[u8], level: u32, columns: Columns) -> Vec<u8> {
-    let mut packed = Vec::new();
-    Compressor::new(Options::new().level(level).columns(columns)).compress(original, &mut packed);
-    packed
+    compress(Options::new().level(level).columns(columns), original)
 }
 
 fn has_columns(packed: &[u8]) -> bool {

@@ -6,10 +6,10 @@ use std::{
 };
 
 use fastrand::Rng;
-use huff::{Compressor, Encoder, Options};
+use huff::{Encoder, Options};
 use predicates::str::contains;
 
-use crate::{samples::prose, sandbox::Sandbox, skip::skip_without};
+use crate::{coders::compress, samples::prose, sandbox::Sandbox, skip::skip_without};
 
 /// The same names in two folders: as they are in `plain`, and compressed in `packed`.
 struct Twins(Sandbox);
@@ -307,10 +307,9 @@ fn a_search_stops_as_soon_as_it_has_its_answer() {
 }
 
 #[test]
-fn all_that_is_sound_of_a_damaged_file_is_searched() {
-    let (text, mut packed) = (numbered(40_000), Vec::new());
-    Compressor::new(Options::new().level(1).chunk_size(64 << 10))
-        .compress(text.as_bytes(), &mut packed);
+fn all_that_is_intact_of_a_damaged_file_is_searched() {
+    let text = numbered(40_000);
+    let packed = compress(Options::new().level(1).chunk_size(64 << 10), text.as_bytes());
     let (mut flipped, cut) = (packed.clone(), &packed[..packed.len() - 9]);
     flipped[packed.len() / 2] ^= 1;
     let sandbox = Sandbox::with(&[("flipped.huf", &flipped), ("cut.huf", cut)]);

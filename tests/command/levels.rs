@@ -1,9 +1,8 @@
 //! The flags `-0` to `-19`, and `--chunk-size`.
 
-use huff::{Compressor, Options};
 use predicates::str::contains;
 
-use crate::{samples::prose, sandbox::Sandbox};
+use crate::{coders::compress_at, samples::prose, sandbox::Sandbox};
 
 #[test]
 fn each_spelling_picks_its_level() {
@@ -34,8 +33,7 @@ fn each_spelling_picks_its_level() {
         ("-99999999999999999999", 19),
     ];
     for (flags, level) in spellings {
-        let mut expected = Vec::new();
-        Compressor::new(Options::new().level(level)).compress(&original, &mut expected);
+        let expected = compress_at(level, &original);
         assert!(sandbox.succeeds(&format!("compress -c {flags} a")) == expected, "{flags}");
         sandbox.pipe(&original, flags).success().stdout(expected.clone());
         for command in ["-d", "decompress"] {

@@ -4,6 +4,7 @@ use predicates::{prelude::*, str::contains};
 use serde_json::{Value, json};
 
 use crate::{
+    coders::compress,
     samples::{MIB, prose, random},
     sandbox::Sandbox,
 };
@@ -43,12 +44,8 @@ fn orders([a, b, c]: [&str; 3]) -> [String; 6] {
 fn the_flag_goes_anywhere_and_never_takes_the_next_word() {
     let original = prose(20_000);
     let sandbox = Sandbox::with(&[("20", &original)]);
-    let expected = |level, window| {
-        let mut packed = Vec::new();
-        let options = huff::Options::new().level(level).long(window);
-        huff::Compressor::new(options).compress(&original, &mut packed);
-        packed
-    };
+    let expected =
+        |level, window| compress(huff::Options::new().level(level).long(window), &original);
     for (flag, window) in [("--long", 128 * MIB), ("--long=12", 4096)] {
         for (word, level) in [("", 3), ("-1", 1), ("-10", 10), ("-k12", 12), ("--best", 9)] {
             let expected = expected(level, window);

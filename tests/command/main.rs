@@ -4,6 +4,9 @@ mod advice;
 #[cfg(unix)]
 mod any_format;
 mod basics;
+#[expect(dead_code, reason = "these tests leave decompressing to the command")]
+#[path = "../support/coders.rs"]
+mod coders;
 mod columns;
 mod explain;
 #[cfg(unix)]

@@ -2,7 +2,7 @@
 
 use predicates::{prelude::*, str::contains};
 
-use crate::{samples::prose, sandbox::Sandbox};
+use crate::{coders::compress, samples::prose, sandbox::Sandbox};
 
 fn versions() -> Sandbox {
     let old = prose(400_000);
@@ -85,10 +85,7 @@ fn a_patch_from_an_outer_layer_of_its_base_opens() {
     let patch_from = |name| {
         let base = huff::Base::new(sandbox.read(name)).unwrap();
         let new = [&sandbox.read(name)[..], b"new"].concat();
-        let mut patch = Vec::new();
-        huff::Compressor::new(huff::Options::new().level(3).patch_from(base))
-            .compress(&new, &mut patch);
-        (patch, new)
+        (compress(huff::Options::new().level(3).patch_from(base), &new), new)
     };
     let (patches, new): (Vec<_>, Vec<_>) =
         ["old.gz.huf", "old.gz", "old"].map(patch_from).into_iter().unzip();
@@ -117,9 +114,7 @@ fn a_file_whose_compressed_bytes_a_patch_needs_is_not_given_up() {
     for (base, name) in [("d/a.gz", "d/patches/p.huf"), ("d/b.huf", "d/q.patch")] {
         let options = huff::Options::new().level(3);
         let options = options.patch_from(huff::Base::new(sandbox.read(base)).unwrap());
-        let mut patch = Vec::new();
-        huff::Compressor::new(options).compress(b"patched\n", &mut patch);
-        std::fs::write(sandbox.path(name), patch).unwrap();
+        std::fs::write(sandbox.path(name), compress(options, b"patched\n")).unwrap();
     }
     let said =
         contains("d/a.gz: left alone, because d/patches/p.huf is a patch from its compressed");

@@ -4,48 +4,6 @@ use std::{collections::BTreeMap, ffi::OsString, path::PathBuf};
 
 use clap::{Arg, ArgAction, ArgMatches, Args, ColorChoice, Command, FromArgMatches, ValueHint};
 
-use super::{flags::Sources, job::Coding};
-use crate::cli::files::Suffix;
-
-/// What `huff grep` is to do.
-pub struct SearchJob {
-    /// The pattern that was given as an operand, if no flag gives any.
-    pub pattern: Option<OsString>,
-    pub matching: Matching,
-    pub printing: Printing,
-    pub sources: Sources,
-    /// Whether `-r` was given no folder. The names then lack the `./` of the current one.
-    pub is_folder_implied: bool,
-    pub globs: Vec<(String, bool)>,
-    /// `-s`: a file that cannot be opened gets no message.
-    pub hides_unopened: bool,
-    pub coding: Coding,
-}
-
-impl SearchJob {
-    pub(super) fn new(flags: Grep) -> Self {
-        let mut operands = flags.operands.into_iter();
-        let has_pattern = !flags.matching.regexp.is_empty() || !flags.matching.file.is_empty();
-        let pattern = if has_pattern { None } else { operands.next() };
-        let mut files = Vec::from_iter(operands.map(PathBuf::from));
-        let is_folder_implied = files.is_empty() && flags.recursive;
-        if is_folder_implied {
-            files.push(".".into());
-        }
-        let threads = flags.threads.unwrap_or(0);
-        Self {
-            pattern,
-            matching: flags.matching,
-            printing: flags.printing,
-            sources: Sources { files, recursive: flags.recursive, suffix: Suffix::default() },
-            is_folder_implied,
-            globs: flags.globs.0,
-            hides_unopened: flags.no_messages,
-            coding: Coding { threads, table: flags.table, base: flags.patch_from },
-        }
-    }
-}
-
 #[derive(Debug, Args)]
 #[command(disable_help_flag = true)]
 pub struct Grep {
@@ -56,12 +14,12 @@ pub struct Grep {
     #[command(flatten)]
     pub matching: Matching,
     #[command(flatten)]
-    pub printing: Printing,
+    pub printing: PrintingFlags,
     /// Search the files in folders, or in the current one, skipping symlinks and special files
     #[arg(short, long, help_heading = "Files")]
     pub recursive: bool,
     #[command(flatten)]
-    globs: Globs,
+    pub name_rules: NameRules,
     /// Say nothing of files that cannot be opened
     #[arg(short = 's', long, help_heading = "Files")]
     pub no_messages: bool,
@@ -79,28 +37,36 @@ pub struct Grep {
     help: (),
 }
 
-/// The globs of `--include` and `--exclude` in the order given, which clap's derive would lose.
+/// One `--include` or `--exclude`.
 #[derive(Debug)]
-struct Globs(Vec<(String, bool)>);
+pub struct NameRule {
+    pub glob: String,
+    pub includes: bool,
+}
 
-impl FromArgMatches for Globs {
+/// Those of both flags in the order given, which clap's derive would lose.
+#[derive(Debug)]
+pub struct NameRules(pub Vec<NameRule>);
+
+impl FromArgMatches for NameRules {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let mut by_index = BTreeMap::new();
         for flag in ["include", "exclude"] {
             let globs = matches.get_many::<String>(flag).unwrap_or_default();
             for (index, glob) in matches.indices_of(flag).unwrap_or_default().zip(globs) {
-                by_index.insert(index, (glob.clone(), flag == "include"));
+                by_index
+                    .insert(index, NameRule { glob: glob.clone(), includes: flag == "include" });
             }
         }
         Ok(Self(by_index.into_values().collect()))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
-        Self::from_arg_matches(matches).map(|globs| *self = globs)
+        Self::from_arg_matches(matches).map(|rules| *self = rules)
     }
 }
 
-impl Args for Globs {
+impl Args for NameRules {
     fn augment_args(command: Command) -> Command {
         let flag = |name| {
             let flag = Arg::new(name).long(name).value_name("GLOB").action(ArgAction::Append);
@@ -157,7 +123,7 @@ pub struct Matching {
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Output")]
-pub struct Printing {
+pub struct PrintingFlags {
     /// Print only the number of selected lines of each file
     #[arg(short, long)]
     pub count: bool,
@@ -204,11 +170,4 @@ pub struct Printing {
     #[arg(long, alias = "colour", value_name = "WHEN", default_value = "never")]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "auto")]
     pub color: ColorChoice,
-}
-
-impl Printing {
-    /// Whether groups of lines are set apart, as they are even with `-C 0`.
-    pub fn has_context(&self) -> bool {
-        self.context.or(self.before_context).or(self.after_context).is_some()
-    }
 }

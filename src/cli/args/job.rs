@@ -6,7 +6,7 @@ use huff::{Columns, Options, Planes};
 
 use super::{
     flags::{List, Sources},
-    grep::SearchJob,
+    search_job::SearchJob,
     sizes::ByteRange,
     trees::{Bits, Explain, Train},
 };

@@ -1,7 +1,8 @@
 //! From the words typed to one valid [`Job`], or to a hint.
 //!
 //! `line`, `flags`, `grep` and `trees` declare the flags for clap, and `resolve` turns what clap has
-//! found into the `job`. Nothing after that looks at a flag or at the environment.
+//! found into the `job`. The flags of `list` and of the teaching commands need no resolving, and are
+//! their own job.
 
 mod clusters;
 mod flags;
@@ -12,6 +13,7 @@ mod level;
 mod line;
 pub mod manual;
 mod resolve;
+mod search_job;
 mod sizes;
 mod trees;
 
@@ -26,10 +28,11 @@ use std::{
 use clap::{ArgMatches, CommandFactory, FromArgMatches, error::ErrorKind};
 
 pub use flags::{List, Sources};
-pub use grep::{Matching, Printing, SearchJob};
+pub use grep::{Matching, NameRule};
 pub use job::{Coding, Destination, FileJob, Formats, Job, Method, Mode, When};
 #[cfg(test)]
 pub use resolve::resolve;
+pub use search_job::{Printing, SearchJob, Shows};
 pub use sizes::ByteRange;
 pub use trees::*;
 

@@ -16,9 +16,9 @@ use super::{
     flags::{
         Cat, Compress, Decompress, List, MethodFlags, OutputFlags, Part, Sources, Test, WorkFlags,
     },
-    grep::SearchJob,
     job::{Coding, Destination, FileJob, Formats, Job, Method, Mode, When, first_given},
     line::{Command, CommandLine},
+    search_job::SearchJob,
     trees::{Bits, Format},
 };
 use crate::cli::{files, terminal::report::say};
@@ -44,9 +44,9 @@ pub fn resolve(mut line: CommandLine) -> Result<Job> {
             Job::Files(FileJob { formats: Formats::All, ..job })
         }
         Command::Test(flags) => Job::Files(test_job(flags)?),
-        Command::Grep(mut flags) => {
-            flags.threads = flags.threads.or_else(|| from_environment("HUFF_THREADS", false));
-            Job::Search(SearchJob::new(flags))
+        Command::Grep(flags) => {
+            let threads = flags.threads.or_else(|| from_environment("HUFF_THREADS", false));
+            Job::Search(SearchJob::new(flags, threads.unwrap_or(0)))
         }
         Command::List(flags) => Job::List(flags),
         Command::Explain(flags) => {

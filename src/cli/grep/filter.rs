@@ -5,7 +5,7 @@ use std::iter;
 use anyhow::Result;
 use globset::{Glob, GlobMatcher};
 
-use crate::cli::{files::Source, formats};
+use crate::cli::{args::NameRule, files::Source, formats};
 
 /// Decides by their names which files are searched.
 pub struct Filter(Vec<Rule>);
@@ -17,10 +17,9 @@ struct Rule {
 }
 
 impl Filter {
-    /// `globs` are in the order of the command line, each with whether it includes.
-    pub fn new(globs: &[(String, bool)]) -> Result<Self> {
+    pub fn new(name_rules: &[NameRule]) -> Result<Self> {
         let mut rules = Vec::new();
-        for (glob, includes) in globs {
+        for NameRule { glob, includes } in name_rules {
             rules.push(Rule { glob: Glob::new(glob)?.compile_matcher(), includes: *includes });
         }
         Ok(Self(rules))

@@ -1,7 +1,7 @@
 //! `huff grep`.
 //!
 //! A `searcher` decodes each file. On the thread that has decoded a chunk, a `scan` asks the
-//! `matcher` for its selected lines. The `sink` takes those in order, and gives them to the
+//! `matcher` for its selected lines. The `selector` takes those in order, and gives them to the
 //! `printer`. Small files are searched whole on other threads, ahead of their turn. The parts are
 //! those of ripgrep's `grep-searcher`.
 
@@ -10,7 +10,7 @@ mod matcher;
 mod printer;
 mod scan;
 mod searcher;
-mod sink;
+mod selector;
 mod stray_bytes;
 mod syntax;
 
@@ -21,7 +21,6 @@ use std::{
 };
 
 use anyhow::{Result, anyhow};
-use clap::ColorChoice;
 use huff::Options;
 
 use self::{
@@ -30,10 +29,10 @@ use self::{
     printer::Printer,
     scan::Query,
     searcher::Searcher,
-    sink::{Sink, Stop},
+    selector::{Selector, Stop},
 };
 use super::{
-    args::SearchJob,
+    args::{Printing, SearchJob, Shows},
     files::{self, Input, Output, Outputs, Source, Target, Wanted},
     run::{
         file_loop,
@@ -83,20 +82,18 @@ struct Turn<'a> {
 
 /// Searches each input, and sets the exit code as GNU grep would.
 pub fn run(job: &SearchJob, report: &mut Report) -> Result<()> {
-    let flags = &job.printing;
+    let Printing { shows, most, .. } = job.printing;
     let matcher =
         Matcher::new(&job.matching, job.pattern.as_ref().map(|it| it.as_encoded_bytes()))?;
-    let needs_one = flags.quiet || flags.files_with_matches || flags.files_without_match;
-    let most = flags.max_count.and_then(|most| most.try_into().ok()).unwrap_or(u64::MAX);
-    let most = if needs_one { most.min(1) } else { most };
-    let prints_lines = !needs_one && !flags.count;
-    let query = Query { matcher, most, prints_lines, is_text: job.matching.text };
+    let query =
+        Query { matcher, most, prints_lines: shows.needs_lines(), is_text: job.matching.text };
     let search = Search { job, query, is_terminal: io::stdout().is_terminal() };
     let mut outputs = Outputs::default();
     let options = Settings::load(&job.coding, Purpose::Reading, false, &mut outputs)?.reading;
-    let filter = Filter::new(&job.globs)?;
-    if most == 0 && !flags.files_without_match {
-        report.conclude_search(false, flags.quiet);
+    let filter = Filter::new(&job.name_rules)?;
+    let is_quiet = shows == Shows::Nothing;
+    if most == 0 && shows != Shows::NameIfNotFound {
+        report.conclude_search(false, is_quiet);
         return Ok(());
     }
 
@@ -113,11 +110,11 @@ pub fn run(job: &SearchJob, report: &mut Report) -> Result<()> {
     report.hides_unopened = job.hides_unopened;
     file_loop::each_file(sources, workers, report, |source, early, report| {
         written = turn.take(source, early, report);
-        let is_over = written.is_err() || (turn.has_match && flags.quiet);
+        let is_over = written.is_err() || (turn.has_match && is_quiet);
         Ok(if is_over { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
     });
     written.map_err(|cause| turn.output.get_ref().write_error(cause))?;
-    report.conclude_search(turn.has_match, flags.quiet);
+    report.conclude_search(turn.has_match, is_quiet);
     Ok(())
 }
 
@@ -134,8 +131,7 @@ impl Turn<'_> {
             Some(Early { printed, found }) => {
                 // The other thread could not know whether any lines would come before these.
                 let has_lines = found.count > 0 && !(printed.is_empty() && found.has_binary_match);
-                let has_groups = search.query.prints_lines && search.job.printing.has_context();
-                if *has_match && has_groups && has_lines {
+                if *has_match && search.job.printing.context.is_some() && has_lines {
                     search.printer(source, b"", &mut *output).gap()?;
                 }
                 output.write_all(&printed)?;
@@ -200,11 +196,12 @@ impl Search<'_> {
         needs_gap: bool,
     ) -> io::Result<Found> {
         let name = self.name(source);
-        let mut sink = Sink::new(&self.query, self.printer(source, &name, output), needs_gap);
+        let mut selector =
+            Selector::new(&self.query, self.printer(source, &name, output), needs_gap);
         let searched = if self.query.prints_lines && input.is_stdout() {
             Err(Stop::Input(anyhow!("is also the output")))
         } else {
-            searcher.search(source, input, &mut sink)
+            searcher.search(source, input, &mut selector)
         };
         let trouble = match searched {
             Ok(()) | Err(Stop::Done) => None,
@@ -214,8 +211,13 @@ impl Search<'_> {
         // After any trouble, the file may have been read twice, and its error says more.
         let met = searcher.flaws.take();
         let flaws = if trouble.is_none() { met } else { Flaws::default() };
-        sink.printer.summary(sink.count)?;
-        Ok(Found { count: sink.count, has_binary_match: sink.has_binary_match, flaws, trouble })
+        selector.printer.summary(selector.count)?;
+        Ok(Found {
+            count: selector.count,
+            has_binary_match: selector.has_binary_match,
+            flaws,
+            trouble,
+        })
     }
 
     fn name<'a>(&self, source: &'a Source) -> Cow<'a, [u8]> {
@@ -232,14 +234,14 @@ impl Search<'_> {
     }
 
     fn printer<'a, W>(&'a self, source: &Source, name: &'a [u8], output: W) -> Printer<'a, W> {
-        let flags = &self.job.printing;
-        let is_capable =
-            || self.is_terminal && std::env::var_os("TERM").is_some_and(|it| it != "dumb");
-        let has_color = flags.color == ColorChoice::Always
-            || (flags.color == ColorChoice::Auto && is_capable());
-        let shows_name = flags.with_filename
-            || (!flags.no_filename && (self.job.sources.files.len() > 1 || source.depth() > 0));
-        Printer { output, flags, has_color, name, shows_name }
+        let printing = &self.job.printing;
+        let is_one_of_several = self.job.sources.files.len() > 1 || source.depth() > 0;
+        Printer {
+            output,
+            printing,
+            name,
+            shows_name: printing.has_names.unwrap_or(is_one_of_several),
+        }
     }
 }
 

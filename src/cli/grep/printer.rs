@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::matcher::Matcher;
-use crate::cli::args::Printing;
+use crate::cli::args::{Printing, Shows};
 
 /// GNU grep's usual colours.
 const MATCH: &str = "01;31";
@@ -28,8 +28,7 @@ pub enum LineKind {
 /// Prints for one file.
 pub struct Printer<'a, W> {
     pub output: W,
-    pub flags: &'a Printing,
-    pub has_color: bool,
+    pub printing: &'a Printing,
     pub name: &'a [u8],
     /// Whether the name goes before each line or count.
     pub shows_name: bool,
@@ -37,7 +36,7 @@ pub struct Printer<'a, W> {
 
 impl<W: Write> Printer<'_, W> {
     fn paint(&mut self, color: &str, text: &[u8]) -> io::Result<()> {
-        if !self.has_color {
+        if !self.printing.has_color {
             return self.output.write_all(text);
         }
         write!(self.output, "\x1B[{color}m\x1B[K")?;
@@ -48,7 +47,7 @@ impl<W: Write> Printer<'_, W> {
     fn name_before(&mut self, separator: &[u8]) -> io::Result<()> {
         if self.shows_name {
             self.paint(NAME, self.name)?;
-            if self.flags.null {
+            if self.printing.ends_names_with_zero {
                 self.output.write_all(b"\0")?;
             } else {
                 self.paint(SEPARATOR, separator)?;
@@ -60,10 +59,10 @@ impl<W: Write> Printer<'_, W> {
     /// What goes before a line, such as `a.log:12:345:` for its file, its number and its offset.
     fn prefix(&mut self, position: LinePosition, separator: &[u8]) -> io::Result<()> {
         self.name_before(separator)?;
-        if self.flags.line_number {
+        if self.printing.has_line_numbers {
             self.number_before(position.number, separator)?;
         }
-        if self.flags.byte_offset {
+        if self.printing.has_offsets {
             self.number_before(position.offset, separator)?;
         }
         Ok(())
@@ -86,9 +85,10 @@ impl<W: Write> Printer<'_, W> {
         let separator = if is_selected { b":" } else { b"-" };
         // With `-v`, it is the lines of context that have matches.
         let has_matches = is_selected != matcher.is_inverted;
-        let shows_matches = has_matches && (self.flags.only_matching || self.has_color);
+        let is_only_matches = self.printing.shows == Shows::Matches;
+        let shows_matches = has_matches && (is_only_matches || self.printing.has_color);
         let matches = shows_matches.then(|| matcher.matches(line)).into_iter().flatten();
-        if self.flags.only_matching {
+        if is_only_matches {
             for found in matches {
                 let offset = position.offset + found.start as u64;
                 self.prefix(LinePosition { offset, ..position }, separator)?;
@@ -116,14 +116,20 @@ impl<W: Write> Printer<'_, W> {
 
     /// What is printed in place of the lines of a file that has `count` selected ones.
     pub fn summary(&mut self, count: u64) -> io::Result<()> {
-        let flags = self.flags;
-        let lists_names = flags.files_with_matches || flags.files_without_match;
-        if !flags.quiet && lists_names && flags.files_with_matches == (count > 0) {
-            self.paint(NAME, self.name)?;
-            self.output.write_all(if flags.null { b"\0" } else { b"\n" })?;
-        } else if !flags.quiet && !lists_names && flags.count {
-            self.name_before(b":")?;
-            writeln!(self.output, "{count}")?;
+        match (self.printing.shows, count) {
+            (Shows::NameIfFound, 1..) | (Shows::NameIfNotFound, 0) => {
+                self.paint(NAME, self.name)?;
+                self.output.write_all(if self.printing.ends_names_with_zero {
+                    b"\0"
+                } else {
+                    b"\n"
+                })?;
+            }
+            (Shows::Count, _) => {
+                self.name_before(b":")?;
+                writeln!(self.output, "{count}")?;
+            }
+            _ => {}
         }
         self.output.flush()
     }

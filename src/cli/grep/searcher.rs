@@ -1,4 +1,4 @@
-//! Getting the original bytes of an input to the sink, whatever its format.
+//! Getting the original bytes of an input to the selector, whatever its format.
 
 use std::{
     io::{self, BufRead, Read, Write},
@@ -10,7 +10,7 @@ use huff::{Decompressor, Options, Piece};
 
 use super::{
     scan::Query,
-    sink::{Sink, Stop},
+    selector::{Selector, Stop},
 };
 use crate::cli::{
     files::{Input, Source},
@@ -56,12 +56,14 @@ impl<'a> Searcher<'a> {
         &mut self,
         source: &Source,
         input: Input,
-        sink: &mut Sink<'_, W>,
+        selector: &mut Selector<'_, W>,
     ) -> Result<(), Stop> {
         let opened = formats::open(source, input).map_err(Stop::Input)?;
-        match self.search_contents(&opened, sink) {
-            Ok(()) => sink.interrupt(0),
-            Err(Stop::Input(_)) if let Err(stop @ Stop::Output(_)) = sink.interrupt(0) => Err(stop),
+        match self.search_contents(&opened, selector) {
+            Ok(()) => selector.interrupt(0),
+            Err(Stop::Input(_)) if let Err(stop @ Stop::Output(_)) = selector.interrupt(0) => {
+                Err(stop)
+            }
             stopped => stopped,
         }
     }
@@ -69,13 +71,13 @@ impl<'a> Searcher<'a> {
     fn search_contents<W: Write + Send>(
         &mut self,
         opened: &Opened,
-        sink: &mut Sink<'_, W>,
+        selector: &mut Selector<'_, W>,
     ) -> Result<(), Stop> {
         if opened.kind == Kind::Plain {
-            return self.read(&opened.input, sink);
+            return self.read(&opened.input, selector);
         }
         if opened.kind.is_huff() {
-            if let Decoded::Searched = self.decode(opened, sink)? {
+            if let Decoded::Searched = self.decode(opened, selector)? {
                 return Ok(());
             }
             opened.input.restart();
@@ -85,36 +87,44 @@ impl<'a> Searcher<'a> {
         let mut contents = contents.map_err(Stop::Input)?;
         while let piece @ [_, ..] = contents.fill_buf().map_err(cannot_read)? {
             let len = piece.len().min(PIECE);
-            self.search_piece(&piece[..len], sink)?;
+            self.search_piece(&piece[..len], selector)?;
             contents.consume(len);
         }
         Ok(())
     }
 
     /// Searches a plain input through a buffer that serves every file.
-    fn read<W: Write>(&mut self, mut input: impl Read, sink: &mut Sink<'_, W>) -> Result<(), Stop> {
+    fn read<W: Write>(
+        &mut self,
+        mut input: impl Read,
+        selector: &mut Selector<'_, W>,
+    ) -> Result<(), Stop> {
         self.buffer.resize(PIECE, 0);
         loop {
             match input.read(&mut self.buffer) {
                 Ok(0) => return Ok(()),
-                Ok(len) => self.search_piece(&self.buffer[..len], sink)?,
+                Ok(len) => self.search_piece(&self.buffer[..len], selector)?,
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 Err(error) => return Err(cannot_read(error)),
             }
         }
     }
 
-    fn search_piece<W: Write>(&self, piece: &[u8], sink: &mut Sink<'_, W>) -> Result<(), Stop> {
-        if sink.position() > self.limit {
+    fn search_piece<W: Write>(
+        &self,
+        piece: &[u8],
+        selector: &mut Selector<'_, W>,
+    ) -> Result<(), Stop> {
+        if selector.position() > self.limit {
             return Err(Stop::Input(anyhow!("is too long to be searched ahead of its turn")));
         }
-        sink.search(piece)
+        selector.search(piece)
     }
 
     fn decode<W: Write + Send>(
         &mut self,
         opened: &Opened,
-        sink: &mut Sink<'_, W>,
+        selector: &mut Selector<'_, W>,
     ) -> Result<Decoded, Stop> {
         let input = &opened.input;
         let mut start = ContentsStart::inside(&opened.source);
@@ -132,10 +142,10 @@ impl<'a> Searcher<'a> {
                     Some(Kind::Plain) => kept = None,
                     Some(_) => return ControlFlow::Break(()),
                 }
-                taken = sink.search(&start.held);
+                taken = selector.search(&start.held);
             }
             if taken.is_ok() {
-                taken = sink.take(chunk, scan);
+                taken = selector.take(chunk, scan);
             }
             if taken.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
@@ -149,22 +159,26 @@ impl<'a> Searcher<'a> {
             return Ok(Decoded::HasMoreLayers);
         }
         if kind.is_none() {
-            taken = sink.search(&start.held);
+            taken = selector.search(&start.held);
         }
         taken?;
         let Err(error) = decoded else { return Ok(Decoded::Searched) };
         if is_damage(&error)
             && let Some(file) = opened.reread()
-            && let Err(stop @ Stop::Output(_)) = self.salvage(file, sink)
+            && let Err(stop @ Stop::Output(_)) = self.salvage(file, selector)
         {
             return Err(stop);
         }
         Err(Stop::Input(suggest_flag(error)))
     }
 
-    /// Goes through the file again, and searches what is intact after all that the sink has had.
-    fn salvage<W: Write>(&mut self, input: impl Read, sink: &mut Sink<'_, W>) -> Result<(), Stop> {
-        let mut to_skip = sink.position();
+    /// Goes through the file again, and searches what is intact after all that the selector has had.
+    fn salvage<W: Write>(
+        &mut self,
+        input: impl Read,
+        selector: &mut Selector<'_, W>,
+    ) -> Result<(), Stop> {
+        let mut to_skip = selector.position();
         let mut searched = Ok(());
         // The caller reports the first damage, which says more than an error of salvage would.
         _ = self.decompressor.salvage_pieces(input, |piece| {
@@ -172,9 +186,9 @@ impl<'a> Searcher<'a> {
                 Piece::Data(bytes) => {
                     let skipped = to_skip.min(bytes.len() as u64);
                     to_skip -= skipped;
-                    sink.search(&bytes[skipped as usize..])
+                    selector.search(&bytes[skipped as usize..])
                 }
-                Piece::Loss(loss) => sink.interrupt(loss.zeros.end - loss.zeros.start),
+                Piece::Loss(loss) => selector.interrupt(loss.zeros.end - loss.zeros.start),
             };
             if searched.is_ok() { Ok(()) } else { Err(io::Error::other("the search has stopped")) }
         });

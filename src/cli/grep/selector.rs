@@ -14,6 +14,7 @@ use super::{
     printer::{LineKind, LinePosition, Printer},
     scan::{Query, Scan},
 };
+use crate::cli::args::Shows;
 
 /// The longest line, and the most bytes that are held for `-B`. It bounds the memory of a search.
 const MOST_HELD: usize = 128 << 20;
@@ -69,7 +70,7 @@ impl HeldLines {
 }
 
 /// Takes the pieces of one file in order, and gives their selected lines to the printer.
-pub struct Sink<'a, W> {
+pub struct Selector<'a, W> {
     query: &'a Query,
     pub printer: Printer<'a, W>,
     /// The number of selected lines so far.
@@ -91,7 +92,7 @@ pub struct Sink<'a, W> {
     after: usize,
 }
 
-impl<'a, W: Write> Sink<'a, W> {
+impl<'a, W: Write> Selector<'a, W> {
     pub fn new(query: &'a Query, printer: Printer<'a, W>, needs_gap: bool) -> Self {
         Self {
             query,
@@ -188,32 +189,27 @@ impl<'a, W: Write> Sink<'a, W> {
         if self.count == self.query.most && self.after == 0 { Err(Stop::Done) } else { Ok(()) }
     }
 
-    /// The lines of context on one side. `own` is that side's `-A` or `-B`, which overrides `-C`.
-    fn context_len(&self, own: Option<usize>) -> usize {
-        if self.query.prints_lines { own.or(self.printer.flags.context).unwrap_or(0) } else { 0 }
-    }
-
     fn is_binary_at(&self, offset: u64) -> bool {
         self.binary_from.is_some_and(|from| offset >= from)
     }
 
     /// Prints a selected `line`, after any gap and context that are due before it.
     fn take_selected(&mut self, line: &[u8]) -> Result<(), Stop> {
-        let flags = self.printer.flags;
+        let context = self.printer.printing.context;
         self.count += 1;
         if self.is_binary_at(self.next.offset + line.len() as u64) {
             self.has_binary_match = true;
             return Err(Stop::Done);
         }
         let first = self.before.lines.front().map_or(self.next, |&(position, _)| position);
-        if self.needs_gap && flags.has_context() && self.printed_to != Some(first.offset) {
+        if self.needs_gap && context.is_some() && self.printed_to != Some(first.offset) {
             self.printer.gap()?;
         }
         self.needs_gap = true;
         while let Some((position, line)) = self.before.pop() {
             self.print(&line, position, LineKind::Context)?;
         }
-        self.after = self.context_len(flags.after_context);
+        self.after = context.unwrap_or_default().after;
         self.print_next(line, LineKind::Selected)
     }
 
@@ -225,7 +221,7 @@ impl<'a, W: Write> Sink<'a, W> {
             text = &text[line.len() + 1..];
             self.after -= 1;
         }
-        let wanted = self.context_len(self.printer.flags.before_context);
+        let wanted = self.printer.printing.context.unwrap_or_default().before;
         let (skipped, held) = text.split_at(start_of_last_lines(text, wanted));
         self.advance(skipped);
         for line in held.split_inclusive(|&byte| byte == b'\n') {
@@ -239,7 +235,7 @@ impl<'a, W: Write> Sink<'a, W> {
     /// Moves past whole `lines`. Counting them takes time, so that is done only for `-n`.
     fn advance(&mut self, lines: &[u8]) {
         self.next.offset += lines.len() as u64;
-        if self.printer.flags.line_number {
+        if self.printer.printing.has_line_numbers {
             self.next.number += memchr_iter(b'\n', lines).count() as u64;
         }
     }
@@ -258,7 +254,7 @@ impl<'a, W: Write> Sink<'a, W> {
         // only the matches are printed, and they are made of whole characters.
         if matcher.is_utf8
             && !is_text
-            && !self.printer.flags.only_matching
+            && self.printer.printing.shows != Shows::Matches
             && str::from_utf8(line).is_err()
         {
             self.has_binary_match = true;
