@@ -20,6 +20,8 @@ use crate::{
 /// Decodes `file` with the command in `mib` MiB of address space, and counts the bytes written.
 #[cfg(all(feature = "cli", target_os = "linux", target_arch = "x86_64"))]
 fn assert_decodes_within(mib: usize, file: &[u8], len: usize) {
+    // The limits are those for a release build. A debug build has this much more code.
+    let mib = mib + if cfg!(debug_assertions) { 5 } else { 0 };
     let script = format!(r#"ulimit -v {}; set -o pipefail; "$0" -d -T2 | wc -c"#, mib << 10);
     let mut bash = assert_cmd::Command::new("bash");
     bash.args(["-c", &script, env!("CARGO_BIN_EXE_huff")]).write_stdin(file);

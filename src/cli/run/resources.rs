@@ -9,8 +9,8 @@ use crate::cli::files::{self, MemoryLimits};
 
 /// What is left for coding, under each limit of this process.
 pub fn memory() -> MemoryLimits {
-    /// The program's own code and stack.
-    const PROGRAM: usize = 16 << 20;
+    /// The program's own code and stacks. The code of a debug build is about 5 MiB larger.
+    const PROGRAM: usize = if cfg!(debug_assertions) { 21 << 20 } else { 16 << 20 };
     let MemoryLimits { hard, soft } = files::memory_limits();
     MemoryLimits { hard: hard.saturating_sub(PROGRAM), soft: soft.saturating_sub(PROGRAM) }
 }
