@@ -1,10 +1,28 @@
 //! Reading tables as people write them.
 
+#[allow(dead_code, unused_imports, reason = "the command uses more of it")]
+#[path = "../../src/cli/table/mod.rs"]
+mod table;
+
+use std::{fs, path::Path};
+
 use crate::{explain::column, sandbox::Sandbox};
+
+/// Whether the reading that compression takes is one that decompression finds without guessing.
+/// That keeps a file open after the guesses have changed. `None` if the table cannot compress.
+fn best_reading_is_plain(file: &[u8]) -> Option<bool> {
+    let best = table::read_weights(file, &mut Vec::new()).ok()?;
+    let bytes = best.entries.iter().map(|entry| match entry.symbol[..] {
+        [byte] => Some((byte, entry.value)),
+        _ => None,
+    });
+    Some(table::plain_readings(file).contains(&bytes.collect::<Option<_>>()?))
+}
 
 /// The weights, and stderr.
 #[track_caller]
 fn read(table: &[u8]) -> (String, String) {
+    assert_ne!(best_reading_is_plain(table), Some(false), "{}", table.escape_ascii());
     let run = Sandbox::with(&[("t", table)]).huff("explain --table t --format json").success();
     let found = serde_json::from_slice(&run.get_output().stdout).unwrap();
     (column(&found, "weight"), String::from_utf8_lossy(&run.get_output().stderr).into())
@@ -279,4 +297,25 @@ fn limits() {
     sandbox.fails("explain --table t --steps", "--steps shows at most 1000 symbols");
     refuses(rows(100_001), "line 100001: a table may have at most 100000 rows");
     refuses(vec![b'\n'; (16 << 20) + 1], "a table may take at most 16 MiB");
+}
+
+/// Release 1.4 compressed each `NAME.huf` with `--table NAME.txt`. Add pairs, but never change one.
+#[test]
+fn files_of_release_1_4_open_with_their_tables() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden/tables");
+    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let packed: Vec<_> = paths.filter(|path| path.extension() == Some("huf".as_ref())).collect();
+    assert!(packed.len() >= 56, "pairs are missing");
+    for path in packed {
+        let name = path.file_stem().unwrap().to_str().unwrap();
+        println!("{name}");
+        let table = fs::read(path.with_extension("txt")).unwrap();
+        let sandbox = Sandbox::with(&[("t", &table), ("a.huf", &fs::read(&path).unwrap())]);
+        let message = if name == "digits" { b"12513141251" } else { b"abracadabra" };
+        sandbox.fails("test a.huf", "missing table");
+        assert_eq!(sandbox.succeeds("decompress -c --table t a.huf"), message);
+        // The search for plain readings is bounded, so these few open by the best reading alone.
+        let is_searched = !name.starts_with("unsearched-");
+        assert_eq!(best_reading_is_plain(&table), Some(is_searched));
+    }
 }
