@@ -11,12 +11,13 @@ use crate::{explain::column, sandbox::Sandbox};
 /// Whether the reading that compression takes is one that decompression finds without guessing.
 /// That keeps a file open after the guesses have changed. `None` if the table cannot compress.
 fn best_reading_is_plain(file: &[u8]) -> Option<bool> {
-    let best = table::read_weights(file, &mut Vec::new()).ok()?;
+    let readings = table::OldReadings::of(file).ok()?;
+    let best = readings.best.ok()?;
     let bytes = best.entries.iter().map(|entry| match entry.symbol[..] {
         [byte] => Some((byte, entry.value)),
         _ => None,
     });
-    Some(table::plain_readings(file).contains(&bytes.collect::<Option<_>>()?))
+    Some(readings.plain.contains(&bytes.collect::<Option<_>>()?))
 }
 
 /// The weights, and stderr.
@@ -219,15 +220,50 @@ fn fractions_stay_exact() {
 }
 
 #[test]
-fn encodings() {
+fn a_table_is_utf_8_or_has_a_byte_order_mark() {
     let text = "é;5\n€;3\n";
-    reads(format!("\u{FEFF}{text}"), "é=5 €=3");
-    notes(b"\xE9;5\n\x80;3\n", "é=5 €=3", "line 1: read 'é' as Windows-1252");
-    reads(b"H\xE4ufigkeiten\na;5\nb;3", "a=5 b=3");
-    for start in ["", "\u{FEFF}"] {
-        let units = || start.encode_utf16().chain(text.encode_utf16());
-        reads(units().flat_map(u16::to_le_bytes).collect::<Vec<_>>(), "é=5 €=3");
-        reads(units().flat_map(u16::to_be_bytes).collect::<Vec<_>>(), "é=5 €=3");
+    let marked = format!("\u{FEFF}{text}");
+    reads(text, "é=5 €=3");
+    reads(&marked, "é=5 €=3");
+    for to_bytes in [u16::to_le_bytes, u16::to_be_bytes] {
+        let utf_16 = |text: &str| text.encode_utf16().flat_map(to_bytes).collect::<Vec<_>>();
+        reads(utf_16(&marked), "é=5 €=3");
+        refuses(
+            utf_16(text),
+            "line 1: this has a zero byte, as a spreadsheet file does, or UTF-16",
+        );
+    }
+    let message = "line 2: this is not text in UTF-8; save the table as \"CSV UTF-8\"";
+    refuses(b"a;5\r\n\xE9;3\r\n", message);
+}
+
+#[test]
+fn a_table_in_a_code_page_opens_old_files_and_still_does_once_it_is_converted() {
+    let old = include_bytes!("../golden/tables/windows-1252-no-break-spaces.txt");
+    let packed = include_bytes!("../golden/tables/windows-1252-no-break-spaces.huf");
+    let converted = encoding_rs::WINDOWS_1252.decode(old).0;
+    let sandbox = Sandbox::with(&[("old", old), ("new", converted.as_bytes()), ("a.huf", packed)]);
+    assert_eq!(sandbox.succeeds("decompress -c --table old a.huf"), b"abracadabra");
+    assert_eq!(sandbox.succeeds("decompress -c --table new a.huf"), b"abracadabra");
+    sandbox.fails("compress -c --table old new", "table old: line 1: this is not text in UTF-8");
+}
+
+#[test]
+fn a_compressed_file_or_a_spreadsheet_is_named_as_such() {
+    let packed = include_bytes!("../golden/tables/rows-comma.huf");
+    for (file, cause) in [
+        (&packed[..], "this file is compressed with huff; a table must be plain text"),
+        (b"\x1F\x8B\x08\0 and so on", "this file is compressed with gzip"),
+        (b"PK\x03\x04\x14\0\x06 and so on", "this is a spreadsheet file (.xlsx, .ods)"),
+        (
+            b"\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1\0\0\0\0",
+            "line 1: this has a zero byte, as a spreadsheet",
+        ),
+    ] {
+        let sandbox = Sandbox::with(&[("t", file), ("a", b"a"), ("a.huf", packed)]);
+        for command in ["explain", "compress -c a", "decompress -c a.huf"] {
+            sandbox.fails(&format!("{command} --table t"), &format!("table t: {cause}"));
+        }
     }
 }
 
@@ -286,7 +322,6 @@ fn mistakes_are_named_with_their_line() {
         refuses(format!("a,5\nb,3\n{total}"), "line 3: this looks like the sum");
         refuses(format!("{total}\na,5\nb,3"), "line 1: this looks like the sum");
     }
-    refuses(b"PK\x03\x04\x14\0\x06 and so on", "line 1: this is not text");
 }
 
 #[test]

@@ -28,7 +28,9 @@ libfuzzer_sys::fuzz_target!(|file: &[u8]| {
         }
         Err(error) => assert_names_its_line(error),
     }
-    assert!(table::plain_readings(file).iter().all(|reading| !reading.is_empty()));
+    if let Ok(readings) = table::OldReadings::of(file) {
+        assert!(readings.plain.iter().all(|reading| !reading.is_empty()));
+    }
     let outcome = table::read_weights(file, &mut notes);
     notes.iter().for_each(assert_names_its_line);
     let table = match outcome {

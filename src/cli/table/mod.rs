@@ -6,7 +6,6 @@
 //! Every guess leaves a note, and every error names its line.
 
 mod body;
-mod candidates;
 mod cells;
 mod codes;
 mod columns;
@@ -14,17 +13,19 @@ mod doubts;
 mod label;
 mod literal;
 mod number;
+mod old_readings;
 mod reading;
 mod shape;
 mod text;
 mod weights;
 
 use anyhow::{Result, bail, ensure};
+use encoding_rs::UTF_8;
 
-pub use candidates::plain_readings;
 pub use label::character_named;
 pub use number::{Amount, Unit};
-pub use text::MAX_BYTES;
+pub use old_readings::{ByteWeights, OldReadings};
+pub use text::{HOW_TO_SAVE, MAX_BYTES};
 
 use columns::Row;
 use label::Values;
@@ -46,7 +47,11 @@ pub struct WeightFile {
 
 /// Adds to `notes` whatever had to be guessed.
 pub fn read_weights(bytes: &[u8], notes: &mut Vec<String>) -> Result<WeightFile> {
-    let rows = read_rows(bytes, Values::Weights, notes)?;
+    weights_in(&text::decode(bytes, UTF_8)?, notes)
+}
+
+fn weights_in(text: &str, notes: &mut Vec<String>) -> Result<WeightFile> {
+    let rows = read_rows(text, Values::Weights, notes)?;
     let (weights, unit) = weights::read_column(&rows, None)?;
     let mut entries = by_symbol(&rows, weights)?;
     entries.retain(|entry| entry.value > 0);
@@ -56,20 +61,14 @@ pub fn read_weights(bytes: &[u8], notes: &mut Vec<String>) -> Result<WeightFile>
 
 /// No code that it returns begins another.
 pub fn read_codes(bytes: &[u8], notes: &mut Vec<String>) -> Result<Vec<Entry<String>>> {
-    let rows = read_rows(bytes, Values::Codes, notes)?;
+    let rows = read_rows(&text::decode(bytes, UTF_8)?, Values::Codes, notes)?;
     let entries = by_symbol(&rows, rows.iter().map(|row| row.value.clone()))?;
     codes::check(&rows).map(|()| entries)
 }
 
-fn read_rows(bytes: &[u8], values: Values, notes: &mut Vec<String>) -> Result<Vec<Row>> {
-    let (text, is_guessed) = text::decode(bytes)?;
-    let mut reading = reading::best(&text, values)?;
+fn read_rows(text: &str, values: Values, notes: &mut Vec<String>) -> Result<Vec<Row>> {
+    let mut reading = reading::best(text, values)?;
     doubts::settle(&mut reading, values)?;
-    let foreign = reading.rows.iter().find(|row| is_guessed && !row.symbol.is_ascii());
-    notes.extend(foreign.map(|Row { line, symbol, .. }| {
-        let symbol = label::quote(symbol);
-        format!("line {line}: read {symbol} as Windows-1252; for another code page, save the table as UTF-8")
-    }));
     notes.extend(reading.notes);
     Ok(reading.rows)
 }

@@ -5,25 +5,24 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use super::{Row, by_symbol, cells, label, literal, number::approximate, shape, text, weights};
+use super::super::{Row, by_symbol, cells, label, literal, number::approximate, shape, weights};
+use super::ByteWeights;
 
 /// The most readings, since each becomes a tree in memory. Those with the most symbols are kept.
 const MAX_READINGS: usize = 1024;
 /// The rows visited in one grid, since the pairs of columns grow with the square of its width.
 const MAX_STEPS: usize = 400_000;
 
-/// The bytes whose weight is not zero, in ascending order.
-pub type ByteWeights = Vec<(u8, u64)>;
 type Found = BTreeSet<(usize, ByteWeights)>;
 
 /// Tries every way to split the text, in every shape. The longest readings come first.
-pub fn plain_readings(bytes: &[u8]) -> Vec<ByteWeights> {
-    let (text, mut found) = (text::decode(bytes).unwrap_or_default().0, Found::new());
+pub(super) fn readings(text: &str) -> Vec<ByteWeights> {
+    let mut found = Found::new();
     let splits =
         [cells::at_bars, cells::counted, cells::phrases, literal::bracketed, literal::loose];
-    let grids = cells::SEPARATORS.iter().map(|&separator| cells::at(separator, &text));
-    let lists = literal::lists(&text, label::Values::Weights).ok().flatten();
-    for grid in grids.chain(splits.iter().map(|split| split(&text))).chain(lists) {
+    let grids = cells::SEPARATORS.iter().map(|&separator| cells::at(separator, text));
+    let lists = literal::lists(text, label::Values::Weights).ok().flatten();
+    for grid in grids.chain(splits.iter().map(|split| split(text))).chain(lists) {
         search(&grid, &mut found);
         shape::all(&grid).for_each(|grid| _ = search(&grid, &mut found));
     }
