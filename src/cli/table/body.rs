@@ -3,19 +3,23 @@
 use anyhow::{Error, Result, anyhow, bail, ensure};
 
 use super::{
-    cells::{Grid, Line, MAX_ROWS},
+    cells::{Grid, Line, MAX_CELLS_IN_A_ROW, MAX_ROWS},
     label::{Values, is_character, quote},
     number::is_number,
 };
 
+/// The most lines above the rows, and below them. With more, the split is probably the wrong one.
 pub(super) const MAX_OTHER_LINES: usize = 12;
+/// The most cells that an error shows.
+const MAX_CELLS_SHOWN: usize = 4;
 pub(super) const OPEN_QUOTE: &str =
     "a quote is not closed on its line; as a symbol, write it as 0x22";
 
+/// The rows of a grid.
 pub(super) struct Body<'a> {
     /// At least one, and all have the same number of cells.
     pub rows: &'a [Line],
-    /// The cells above them, or none unless there are as many.
+    /// The line above the rows, if it has as many cells. Otherwise this is empty.
     pub header: &'a [String],
     /// One for each line that could be a row and was skipped.
     pub notes: Vec<String>,
@@ -23,12 +27,14 @@ pub(super) struct Body<'a> {
 
 /// The rows are the longest run of lines that have a number and the same number of cells.
 pub(super) fn find(grid: &Grid, values: Values) -> Result<Body<'_>> {
-    let width = |line: &Line| Some(line.cells.len()).filter(|&len| len > 1 && line.has_number());
-    if let Some(line) = grid.lines.last().filter(|_| grid.is_cut_short) {
-        bail!("line {}: a table may have at most {MAX_ROWS} rows, of up to 8 cells", line.number);
+    if grid.is_cut_short
+        && let Some(Line { number, .. }) = grid.lines.last()
+    {
+        let limit = format!("{MAX_ROWS} rows, of up to {MAX_CELLS_IN_A_ROW} cells");
+        bail!("line {number}: a table may have at most {limit}");
     }
-    let runs = grid.lines.chunk_by(|a, b| width(a) == width(b));
-    let runs = runs.filter(|run| width(&run[0]).is_some());
+    let runs = grid.lines.chunk_by(|a, b| row_width(a) == row_width(b));
+    let runs = runs.filter(|run| row_width(&run[0]).is_some());
     let Some(rows) = runs.max_by_key(|run| (run.len(), run[0].cells.len() == 2)) else {
         let Some(line) = grid.lines.last() else { bail!("has no rows") };
         bail!("{}; the table has no rows", no_row(line, 2, values));
@@ -37,15 +43,15 @@ pub(super) fn find(grid: &Grid, values: Values) -> Result<Body<'_>> {
         bail!("line {}: a table may have at most {MAX_ROWS} rows", line.number);
     }
     let start = grid.lines.iter().take_while(|line| !std::ptr::eq(*line, &rows[0])).count();
-    let (above, below) = (&grid.lines[..start], &grid.lines[start + rows.len()..]);
-    let columns = rows[0].cells.len();
-    let refuse = |line| no_row(line, columns, values);
-    let is_like_rows = |line: &Line| width(line) == Some(columns);
-    let names_values = |cell: &String| values.are_named_by(cell) || values.are_mentioned_in(cell);
+    let above = &grid.lines[..start];
+    let below = &grid.lines[start + rows.len()..];
+    let width = rows[0].cells.len();
+    let refuse = |line| no_row(line, width, values);
+    let is_like_rows = |line: &Line| row_width(line) == Some(width);
     let is_header = |line: &Line| {
-        line.cells.len() == columns
+        line.cells.len() == width
             && !line.has_number()
-            && line.cells[1..].iter().any(names_values)
+            && line.cells[1..].iter().any(|cell| values.are_suggested_by(cell))
     };
     // If the rows have single characters as symbols, a line of longer words is probably no row.
     let has_long_labels = rows.iter().any(has_long_label);
@@ -53,8 +59,7 @@ pub(super) fn find(grid: &Grid, values: Values) -> Result<Body<'_>> {
     let mut notes = Vec::new();
     for (index, line) in above.iter().enumerate().filter(|(_, line)| !is_header(line)) {
         if is_like_rows(line) && (has_long_labels || begins_as_a_row(line)) {
-            // This line is a row, so the fault is in the line that separates it from the other
-            // rows.
+            // This line is a row, so the fault is in the line that separates it from the others.
             let gap = above[index..].iter().find(|line| !is_like_rows(line));
             return Err(refuse(gap.unwrap_or(line)));
         }
@@ -65,13 +70,19 @@ pub(super) fn find(grid: &Grid, values: Values) -> Result<Body<'_>> {
         }
     }
     for (index, line) in below.iter().enumerate() {
-        let is_alike = could_be_a_row(line) || line.cells.len() == columns;
+        let is_alike = could_be_a_row(line) || line.cells.len() == width;
         let is_row = begins_as_a_row(line) || (has_long_labels && is_alike);
+        // If the rows go on, the fault is in the first line that interrupts them.
         ensure!(index < MAX_OTHER_LINES && !is_row, refuse(&below[0]));
         notes.push(skipped(line));
     }
-    let header = above.last().filter(|line| line.cells.len() == columns);
+    let header = above.last().filter(|line| line.cells.len() == width);
     Ok(Body { rows, header: header.map_or(&[], |line| &line.cells), notes })
+}
+
+/// The number of cells, if the line has the form of a row.
+fn row_width(line: &Line) -> Option<usize> {
+    (line.cells.len() > 1 && line.has_number()).then_some(line.cells.len())
 }
 
 fn skipped(Line { number, cells }: &Line) -> String {
@@ -79,6 +90,7 @@ fn skipped(Line { number, cells }: &Line) -> String {
     format!("line {number}: skipped {}; {advice}", quote(&cells.join(" ")))
 }
 
+/// Whether the row has cells that are no numbers, and none of them is a single character.
 fn has_long_label(row: &Line) -> bool {
     let mut labels = row.cells.iter().filter(|cell| !is_number(cell)).peekable();
     labels.peek().is_some() && !labels.any(|label| is_character(label))
@@ -93,6 +105,7 @@ fn words(line: &Line) -> Vec<&str> {
 /// "A five" and "A about 5" are rows with a mistake, but "A table of letters" is a title.
 fn begins_as_a_row(line: &Line) -> bool {
     match words(line)[..] {
+        // This is a comment.
         ["#", next, ..] if !is_number(next) => false,
         [first, ref rest @ ..] if is_character(first) => {
             rest.len() < 2 || rest.iter().any(|word| word.contains(char::is_numeric))
@@ -102,6 +115,7 @@ fn begins_as_a_row(line: &Line) -> bool {
     }
 }
 
+/// Whether the line is enough like a row that skipping it deserves a note.
 fn could_be_a_row(line: &Line) -> bool {
     /// What programs write for a missing number.
     const PLACEHOLDERS: [&str; 7] = ["nan", "inf", "infinity", "n/a", "na", "null", "none"];
@@ -109,16 +123,25 @@ fn could_be_a_row(line: &Line) -> bool {
     let [first, last] = [words.first(), words.last()].map(|word| word.copied().unwrap_or_default());
     let is_placeholder =
         last.starts_with(['#', '?', '-']) || PLACEHOLDERS.contains(&&*last.to_lowercase());
-    line.cells.iter().any(|cell| is_number(cell) || cell.contains('\n')) && line.cells.len() > 1
+    let has_open_quote = line.cells.iter().any(|cell| cell.contains('\n'));
+    // These are the symbols of a table that runs across.
+    let ends_in_characters = words.iter().rev().take_while(|word| is_character(word)).count() > 1;
+    line.cells.len() > 1 && (line.has_number() || has_open_quote)
         || [first, last].iter().any(|word| word.contains(char::is_numeric))
-        || (words.len() == 2 && is_placeholder)
-        // The symbols of a table that runs across.
-        || words.iter().rev().take_while(|word| is_character(word)).count() > 1
+        || words.len() == 2 && is_placeholder
+        || ends_in_characters
 }
 
+/// The error for a line that is not a row of `width` cells.
 fn no_row(line: &Line, width: usize, values: Values) -> Error {
     let noun = values.noun();
-    let found = line.cells.iter().take(4).map(|cell| quote(cell)).collect::<Vec<_>>().join(", ");
+    let found = line
+        .cells
+        .iter()
+        .take(MAX_CELLS_SHOWN)
+        .map(|cell| quote(cell))
+        .collect::<Vec<_>>()
+        .join(", ");
     let cause = match &line.cells[..] {
         cells if cells.iter().any(|cell| cell.len() > 1 && cell.contains('\n')) => {
             OPEN_QUOTE.into()

@@ -5,6 +5,8 @@ use super::number::is_number;
 const WEIGHT_NAMES: &str = "weight weights count counts freq freqs frequency frequencies \
     prob probs probability probabilities percent share p f w n p(x)";
 const CODE_NAMES: &str = "code codes codeword";
+/// A message cuts a longer cell short.
+const MAX_QUOTED_CHARS: usize = 40;
 
 /// What a table gives for its symbols.
 #[derive(Clone, Copy, PartialEq)]
@@ -18,6 +20,7 @@ impl Values {
         if self == Self::Weights { "weight" } else { "code" }
     }
 
+    /// Whether the cell has the form of such a value.
     pub(super) fn include(self, cell: &str) -> bool {
         if self == Self::Weights { is_number(cell) } else { is_code(cell) }
     }
@@ -27,10 +30,15 @@ impl Values {
         is_among(if self == Self::Weights { WEIGHT_NAMES } else { CODE_NAMES }, heading)
     }
 
-    /// The same, also for "Relative frequency (%)", but not for a letter, which may be a symbol.
+    /// Whether a heading contains such a name, as "Relative frequency (%)" does. A name of one
+    /// letter does not count, since it may be a symbol.
     pub(super) fn are_mentioned_in(self, heading: &str) -> bool {
         let mut words = heading.split(|c: char| !c.is_alphabetic());
         words.any(|word| word.len() > 1 && self.are_named_by(word))
+    }
+
+    pub(super) fn are_suggested_by(self, heading: &str) -> bool {
+        self.are_named_by(heading) || self.are_mentioned_in(heading)
     }
 }
 
@@ -40,11 +48,13 @@ pub(super) fn is_among(words: &str, word: &str) -> bool {
 
 /// The byte that `0xNN` stands for, or else the label itself.
 pub(super) fn symbol(label: &str) -> Vec<u8> {
-    let byte = match label.as_bytes() {
-        [b'0', b'x' | b'X', high, _] if *high != b'+' => u8::from_str_radix(&label[2..], 16).ok(),
-        _ => None,
-    };
-    byte.map_or_else(|| label.into(), |byte| vec![byte])
+    if let [b'0', b'x' | b'X', high, _] = label.as_bytes()
+        && high.is_ascii_hexdigit()
+        && let Ok(byte) = u8::from_str_radix(&label[2..], 16)
+    {
+        return vec![byte];
+    }
+    label.into()
 }
 
 /// The character that a usual name stands for.
@@ -60,8 +70,10 @@ pub fn character_named(label: &str) -> Option<char> {
 
 /// Whether the label stands for one character, as it is or by its number or name.
 pub(super) fn is_character(label: &str) -> bool {
+    const LONGEST_NAME: usize = "newline".len();
     label.chars().count() == 1
-        || (label.len() <= 7 && (symbol(label).len() == 1 || character_named(label).is_some()))
+        || (label.len() <= LONGEST_NAME
+            && (symbol(label).len() == 1 || character_named(label).is_some()))
 }
 
 pub(super) fn is_code(cell: &str) -> bool {
@@ -74,6 +86,6 @@ pub(super) fn is_capitalised(label: &str) -> bool {
 
 /// A cell as a message shows it.
 pub(super) fn quote(cell: &str) -> String {
-    let start: String = cell.chars().take(40).collect();
+    let start: String = cell.chars().take(MAX_QUOTED_CHARS).collect();
     format!("'{start}{}'", if start.len() < cell.len() { "..." } else { "" })
 }

@@ -1,37 +1,61 @@
-//! Cutting text at any punctuation: pairs on a line, JSON, and Python's dicts and lists.
+//! Splitting text at any punctuation: pairs on a line, JSON, and Python's dicts and lists.
 
-use std::mem;
+use std::{iter, mem};
 
 use anyhow::{Result, ensure};
 
-use super::cells::{Cut, Grid, Line, MAX_CELLS};
-use super::{label::Values, number::is_number};
+use super::{
+    cells::{Grid, Line, MAX_CELLS, Split},
+    columns::MAX_SYMBOL_CHARS,
+    label::Values,
+    number::is_number,
+};
 
 const OPENING: [char; 3] = ['{', '[', '('];
 const CLOSING: [char; 3] = ['}', ']', ')'];
+/// Each cell is followed by about one mark.
+const MAX_TOKENS: usize = 2 * MAX_CELLS;
+/// How far a closing quote is looked for, so that stray quotes cost little time.
+const MAX_QUOTED_CHARS: usize = 2 * MAX_SYMBOL_CHARS;
 
 enum Token {
+    /// A word, a number or a quoted string.
     Cell(String),
-    Mark(char),
+    Opening,
+    Closing,
+    /// A colon, `=` or an arrow, which makes the cell before it a key.
+    Assignment,
+    /// A comma or a semicolon.
+    Separator,
 }
 
-/// Text in brackets, perhaps after a name as in `counts = Counter(`. Each innermost pair of them
-/// is a row, or else holds pairs.
+/// What a comma between two digits does.
+#[derive(Clone, Copy, PartialEq)]
+enum Comma {
+    Separates,
+    JoinsDigits,
+}
+
+/// Text in brackets, perhaps after a name as in `counts = Counter(`. Each innermost pair of brackets
+/// is a row, but a single one holds all the rows in turn. For any other text, the grid is empty.
 pub(super) fn bracketed(text: &str) -> Grid {
     let start = text.find(OPENING).unwrap_or(0);
     let is_named = text[..start].trim().chars().all(|c| c.is_alphanumeric() || "_.= ".contains(c));
     let is_closed = text.trim_end().trim_end_matches([',', ';']).ends_with(CLOSING);
-    let tokens = || tokens_from(text, start);
-    if !is_named || !is_closed || tokens().nth(2 * MAX_CELLS + 1).is_some() {
-        return Grid::new(Cut::Loose, std::iter::empty());
+    if !is_named || !is_closed || tokens_from(text, start).nth(MAX_TOKENS + 1).is_some() {
+        return Grid::new(Split::Loose, []);
     }
-    let (mut groups, mut group, mut has_keys) = (Vec::new(), Vec::new(), false);
-    for (number, token) in tokens() {
+    let mut groups = Vec::new();
+    let mut group = Vec::new();
+    let mut has_keys = false;
+    for (number, token) in tokens_from(text, start) {
         match token {
             Token::Cell(cell) => group.push((number, cell)),
-            Token::Mark(':' | '=') => has_keys = true,
-            Token::Mark(mark) if group.is_empty() || ",;".contains(mark) => {}
-            Token::Mark(_) => groups.push(mem::take(&mut group)),
+            Token::Assignment => has_keys = true,
+            Token::Opening | Token::Closing if !group.is_empty() => {
+                groups.push(mem::take(&mut group))
+            }
+            _ => {}
         }
     }
     let line = |cells: &[(usize, String)]| Line {
@@ -39,137 +63,203 @@ pub(super) fn bracketed(text: &str) -> Grid {
         cells: cells.iter().map(|(_, cell)| cell.clone()).collect(),
     };
     match &groups[..] {
-        [pairs] if has_keys => Grid::new(Cut::Keyed, pairs.chunks(2).map(line)),
-        [pairs] => Grid::new(Cut::Loose, pairs.chunks(2).map(line)),
-        rows => Grid::new(Cut::Loose, rows.iter().map(|row| line(row))),
+        [pairs] if has_keys => Grid::new(Split::Keyed, pairs.chunks(2).map(line)),
+        [pairs] => Grid::new(Split::Loose, pairs.chunks(2).map(line)),
+        rows => Grid::new(Split::Loose, rows.iter().map(|row| line(row))),
+    }
+}
+
+/// A list of at least two items that is assigned to a name, as in `freq = [9, 4]`.
+struct List {
+    /// The line in which it ends.
+    line: usize,
+    name: String,
+    items: Vec<String>,
+}
+
+impl List {
+    fn numbers(&self) -> usize {
+        self.items.iter().filter(|item| is_number(item)).count()
     }
 }
 
 /// Named lists as the columns of a table, as in `chars = ['a', 'b']` and `freq = [9, 4]`.
 pub(super) fn lists(text: &str, values: Values) -> Result<Option<Grid>> {
-    let (mut lists, mut cells) = (Vec::<Line>::new(), Vec::new());
-    let (mut word, mut name, mut all_numbers) = (None, None, 0);
-    for (number, token) in tokens_from(text, 0).take(2 * MAX_CELLS) {
+    let mut lists = named_lists(text);
+    let has_symbols = lists.iter().any(|list| 2 * list.numbers() < list.items.len());
+    // Three or more lists of numbers, as in `a = [9, 1]`, are rows and not columns.
+    let weights = lists.iter().find(|list| {
+        2 * list.numbers() > list.items.len()
+            && (has_symbols || lists.len() < 3 && values.are_suggested_by(&list.name))
+    });
+    let Some(weights) = weights else { return Ok(None) };
+    let line = weights.line;
+    let len = weights.items.len();
+    if 2 * lists.iter().map(List::numbers).sum::<usize>() <= count_numbers(text) {
+        // The lists are only remarks beside an ordinary table.
+        return Ok(None);
+    }
+    let is_paired = lists.len() > 1 && lists.iter().all(|list| list.items.len() == len);
+    ensure!(is_paired, "line {line}: this list needs a list of symbols of the same length");
+    // The names pass for a header only if the symbols come first, and no name looks like a symbol.
+    lists.sort_by_key(List::numbers);
+    for list in lists.iter_mut().filter(|list| !values.are_suggested_by(&list.name)) {
+        list.name += "[]";
+    }
+    let header = lists.iter().map(|list| list.name.clone()).collect();
+    let rows = (0..len).map(|index| lists.iter().map(|list| list.items[index].clone()).collect());
+    let lines = iter::once(header).chain(rows).map(|cells| Line { number: line, cells });
+    Ok(Some(Grid::new(Split::Loose, lines)))
+}
+
+fn named_lists(text: &str) -> Vec<List> {
+    let mut lists = Vec::new();
+    let mut items = Vec::new();
+    // In `int freq[3] = {`, the name is the last cell before `=` that is no number.
+    let mut last_word = String::new();
+    let mut name = None;
+    for (line, token) in tokens_from(text, 0).take(MAX_TOKENS) {
         match token {
-            Token::Cell(cell) if is_number(&cell) => {
-                all_numbers += 1;
-                cells.push(cell);
+            Token::Cell(cell) => {
+                if !is_number(&cell) {
+                    last_word.clone_from(&cell);
+                }
+                items.push(cell);
             }
-            Token::Cell(cell) => cells.push(word.insert(cell).clone()),
-            Token::Mark(',' | ';') => {}
-            Token::Mark(':' | '=') => {
-                (name, cells) = (word.take().or(Some(String::new())), Vec::new())
+            Token::Assignment => {
+                name = Some(mem::take(&mut last_word));
+                items.clear();
             }
-            Token::Mark(mark) => {
-                let name = name.take_if(|_| CLOSING.contains(&mark) && cells.len() > 1);
-                let cells = mem::take(&mut cells);
-                lists.extend(name.map(|name| Line { number, cells: [vec![name], cells].concat() }));
-            }
+            Token::Closing if items.len() > 1 => match name.take() {
+                Some(name) => lists.push(List { line, name, items: mem::take(&mut items) }),
+                None => items.clear(),
+            },
+            Token::Opening | Token::Closing => items.clear(),
+            Token::Separator => {}
         }
     }
-    let numbers = |list: &Line| list.cells[1..].iter().filter(|cell| is_number(cell)).count();
-    let has_symbols = lists.iter().any(|list| 2 * numbers(list) < list.cells.len() - 1);
-    let is_named = |name: &str| values.are_named_by(name) || values.are_mentioned_in(name);
-    let mut numeric = lists.iter().filter(|list| 2 * numbers(list) >= list.cells.len());
-    // Otherwise the brackets hold rows, or remarks beside an ordinary table.
-    let list = numeric.find(|list| has_symbols || lists.len() < 3 && is_named(&list.cells[0]));
-    let is_most = 2 * lists.iter().map(numbers).sum::<usize>() > all_numbers;
-    let Some(Line { number, cells }) = list.filter(|_| is_most) else { return Ok(None) };
-    let is_paired = lists.len() > 1 && lists.iter().all(|list| list.cells.len() == cells.len());
-    ensure!(is_paired, "line {number}: this list needs a list of symbols of the same length");
-    let (number, len) = (*number, cells.len());
-    // A header is recognised if the symbols come first, and its names do not look like symbols.
-    lists.sort_by_key(numbers);
-    let names = lists.iter_mut().map(|list| &mut list.cells[0]);
-    names.filter(|name| !is_named(name)).for_each(|name| *name += "[]");
-    let row = |index: usize| lists.iter().map(|list| list.cells[index].clone()).collect();
-    let rows = (0..len).map(|index| Line { number, cells: row(index) });
-    Ok(Some(Grid::new(Cut::Loose, rows)))
+    lists
 }
 
+fn count_numbers(text: &str) -> usize {
+    let tokens = tokens_from(text, 0).take(MAX_TOKENS);
+    tokens.filter(|(_, token)| matches!(token, Token::Cell(cell) if is_number(cell))).count()
+}
+
+/// Splits each line at any punctuation. A line such as `a:9, b:4` gives a row for each pair.
 pub(super) fn loose(text: &str) -> Grid {
-    let mut are_all_keyed = true;
+    let mut split = Split::Keyed;
     let lines = (1..).zip(text.lines()).flat_map(|(number, line)| {
-        // With nothing else between the pairs, a comma between digits is no decimal mark.
-        let (mut cells, mut keys) = (Vec::new(), 0);
-        for token in tokens(line, line.trim().contains([' ', '\t', ';'])) {
+        // In `1:9,2:4` nothing else separates the pairs, so the comma is no decimal mark.
+        let has_other_separator = line.trim().contains([' ', '\t', ';']);
+        let comma = if has_other_separator { Comma::JoinsDigits } else { Comma::Separates };
+        let mut cells = Vec::new();
+        let mut keys = 0;
+        for token in tokens(line, comma) {
             match token {
                 Token::Cell(cell) => cells.push(cell),
-                Token::Mark(mark) => keys += usize::from(matches!(mark, ':' | '=')),
+                Token::Assignment => keys += 1,
+                _ => {}
             }
         }
-        let is_keyed = 2 * keys == cells.len();
-        are_all_keyed &= is_keyed;
-        let rows = cells.chunks(if is_keyed { 2 } else { usize::MAX });
-        rows.map(|cells| Line { number, cells: cells.into() }).collect::<Vec<_>>()
+        if 2 * keys == cells.len() {
+            cells.chunks(2).map(|pair| Line { number, cells: pair.into() }).collect()
+        } else {
+            split = Split::Loose;
+            vec![Line { number, cells }]
+        }
     });
-    let grid = Grid::new(Cut::Loose, lines);
-    Grid { cut: if are_all_keyed { Cut::Keyed } else { Cut::Loose }, ..grid }
+    let grid = Grid::new(Split::Loose, lines);
+    Grid { split, ..grid }
 }
 
-/// The tokens from byte `start` on, each with its line number.
+/// The tokens from byte `start` on, each after its line number.
 fn tokens_from(text: &str, start: usize) -> impl Iterator<Item = (usize, Token)> {
     let lines = (1 + text[..start].matches('\n').count()..).zip(text[start..].lines());
-    lines.flat_map(|(number, line)| tokens(line, false).map(move |token| (number, token)))
+    lines.flat_map(|(number, line)| iter::repeat(number).zip(tokens(line, Comma::Separates)))
 }
 
-fn tokens(line: &str, has_decimal_commas: bool) -> impl Iterator<Item = Token> {
+fn tokens(line: &str, comma: Comma) -> Vec<Token> {
     let line = line.replace("->", "=").replace("=>", "=").replace('→', "=");
-    let is_mark = |c| ",;:=".contains(c) || OPENING.contains(&c) || CLOSING.contains(&c);
-    let mut done = 0;
-    std::iter::from_fn(move || {
-        let rest = line[done..].trim_start();
-        let first = rest.chars().next()?;
-        let (token, len) = if is_mark(first) {
-            (Token::Mark(first), 1)
-        } else if let Some((text, len)) = quoted(rest) {
-            (Token::Cell(text), len)
+    let mut rest = line.trim_start();
+    let mut tokens = Vec::new();
+    while let Some(first) = rest.chars().next() {
+        if let Some(mark) = mark(first) {
+            tokens.push(mark);
+            rest = &rest[first.len_utf8()..];
         } else {
-            let is_digit = |at: usize| rest.as_bytes().get(at).is_some_and(u8::is_ascii_digit);
-            let ends = |&(index, c): &(usize, char)| match c {
-                ',' => !(has_decimal_commas && is_digit(index - 1) && is_digit(index + 1)),
-                _ => is_mark(c) || c.is_whitespace(),
-            };
-            let len = rest.char_indices().find(ends).map_or(rest.len(), |(index, _)| index);
-            (Token::Cell(rest[..len].into()), len)
-        };
-        done = line.len() - rest.len() + len;
-        Some(token)
-    })
+            let cell = take_quoted(&mut rest).unwrap_or_else(|| take_word(&mut rest, comma));
+            tokens.push(Token::Cell(cell));
+        }
+        rest = rest.trim_start();
+    }
+    tokens
 }
 
-/// The string that `text` begins with, without its quotes and escapes, and its length with them.
-fn quoted(text: &str) -> Option<(String, usize)> {
-    /// Twice the longest label, so that stray quotes cost little time.
-    const SEARCHED: usize = 400;
-    let mut characters = text.char_indices().take(SEARCHED);
-    let closing = match characters.next()?.1 {
+fn mark(character: char) -> Option<Token> {
+    match character {
+        ',' | ';' => Some(Token::Separator),
+        ':' | '=' => Some(Token::Assignment),
+        _ if OPENING.contains(&character) => Some(Token::Opening),
+        _ if CLOSING.contains(&character) => Some(Token::Closing),
+        _ => None,
+    }
+}
+
+/// Removes the start of `text`, up to white space or a mark, and returns it.
+fn take_word(text: &mut &str, comma: Comma) -> String {
+    let is_digit = |c: char| c.is_ascii_digit();
+    let end = text.char_indices().find(|&(index, character)| match character {
+        ',' if comma == Comma::JoinsDigits => {
+            !(text[..index].ends_with(is_digit) && text[index + 1..].starts_with(is_digit))
+        }
+        _ => mark(character).is_some() || character.is_whitespace(),
+    });
+    let (word, rest) = text.split_at(end.map_or(text.len(), |(index, _)| index));
+    *text = rest;
+    word.into()
+}
+
+/// If `text` begins with a string, removes it and returns it without its quotes and escapes.
+fn take_quoted(text: &mut &str) -> Option<String> {
+    let mut rest = text.chars();
+    let mut characters = rest.by_ref().take(MAX_QUOTED_CHARS);
+    let closing = match characters.next()? {
         quote @ ('"' | '\'') => quote,
         '‘' => '’',
         '“' => '”',
         _ => return None,
     };
-    // JSON spells a rare character as two of these units.
+    // JSON escapes an emoji as two UTF-16 units, so the string is gathered in those.
     let mut units = Vec::new();
-    while let Some((index, character)) = characters.next() {
-        if character == closing {
-            return Some((String::from_utf16(&units).ok()?, index + closing.len_utf8()));
-        }
-        let code = if character == '\\' { unescape(&mut characters)? } else { character.into() };
+    loop {
+        let code = match characters.next()? {
+            character if character == closing => break,
+            '\\' => unescape(&mut characters)?,
+            character => character.into(),
+        };
         match u16::try_from(code) {
             Ok(unit) => units.push(unit),
             Err(_) => units.extend_from_slice(char::from_u32(code)?.encode_utf16(&mut [0; 2])),
         }
     }
-    None
+    let string = String::from_utf16(&units).ok()?;
+    *text = rest.as_str();
+    Some(string)
 }
 
 /// The code point or UTF-16 unit of the escape that follows a backslash.
-fn unescape(rest: impl Iterator<Item = (usize, char)>) -> Option<u32> {
-    let mut rest = rest.map(|(_, character)| character);
-    let letter = rest.next()?;
-    if let Some(index) = "xuU".find(letter) {
-        return u32::from_str_radix(&rest.take([2, 4, 8][index]).collect::<String>(), 16).ok();
-    }
-    Some("ntrbf".find(letter).map_or(letter.into(), |index| b"\n\t\r\x08\x0C"[index].into()))
+fn unescape(mut rest: impl Iterator<Item = char>) -> Option<u32> {
+    let digits = match rest.next()? {
+        'x' => 2,
+        'u' => 4,
+        'U' => 8,
+        'n' => return Some('\n'.into()),
+        't' => return Some('\t'.into()),
+        'r' => return Some('\r'.into()),
+        'b' => return Some('\x08'.into()),
+        'f' => return Some('\x0C'.into()),
+        other => return Some(other.into()),
+    };
+    u32::from_str_radix(&rest.take(digits).collect::<String>(), 16).ok()
 }

@@ -2,25 +2,35 @@
 
 use std::fmt;
 
+/// Either one may be the decimal mark, and the other then groups thousands.
+pub(super) const DECIMAL_MARKS: [char; 2] = ['.', ','];
 /// Marks that can only group thousands.
 const GROUPERS: [char; 6] = [' ', '\u{A0}', '\u{202F}', '\'', '’', '_'];
+/// The most decimal places, which bounds the length of a weight that is printed.
+const MAX_DECIMALS: u32 = 100;
 
 /// The amount 1 / (`divisor` × 10^`decimals`), of which all weights in a table are multiples.
 #[derive(Clone, Copy)]
-pub struct Unit {
+pub struct WeightUnit {
     pub decimals: u32,
     pub divisor: u64,
 }
 
-impl Unit {
+impl WeightUnit {
+    /// The unit of counts.
     pub const ONE: Self = Self { decimals: 0, divisor: 1 };
+
+    /// This many of the unit.
+    pub fn times(self, units: impl Into<u128>) -> Amount {
+        Amount { units: units.into(), unit: self }
+    }
 }
 
-/// It displays as a decimal number, or else as a fraction.
+/// An exact weight. It displays as a decimal number, or else as a fraction.
 #[derive(Clone, Copy)]
 pub struct Amount {
     pub units: u128,
-    pub unit: Unit,
+    pub unit: WeightUnit,
 }
 
 impl Amount {
@@ -39,7 +49,8 @@ impl Amount {
 
 impl fmt::Display for Amount {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (decimals, divisor) = (self.unit.decimals as usize, u128::from(self.unit.divisor));
+        let decimals = self.unit.decimals as usize;
+        let divisor = u128::from(self.unit.divisor);
         let common = gcd(self.units, divisor);
         let digits = format!("{:0>1$}", self.units / common, decimals + 1);
         let (whole, fraction) = digits.split_at(digits.len() - decimals);
@@ -56,16 +67,17 @@ pub(super) fn gcd(a: u128, b: u128) -> u128 {
     if b == 0 { a } else { gcd(b, a % b) }
 }
 
-/// A weight taken apart, before it is known which mark is the decimal one.
-pub(super) struct Written<'a> {
+/// A number as it is written, taken apart before it is known which mark is the decimal one.
+pub(super) struct Numeral<'a> {
     pub is_negative: bool,
+    /// The digits, with the marks between them.
     pub digits: &'a str,
     exponent: i32,
     divisor: u64,
     pub is_percent: bool,
 }
 
-impl<'a> Written<'a> {
+impl<'a> Numeral<'a> {
     pub(super) fn of(cell: &'a str) -> Option<Self> {
         let is_percent = cell.ends_with('%');
         let number = cell.strip_suffix('%').map_or(cell, str::trim_end);
@@ -80,45 +92,47 @@ impl<'a> Written<'a> {
             None => (number, 0),
         };
         let is_digit = |c: char| c.is_ascii_digit();
-        let is_allowed = |c| is_digit(c) || c == '.' || c == ',' || GROUPERS.contains(&c);
+        let is_allowed = |c| is_digit(c) || DECIMAL_MARKS.contains(&c) || GROUPERS.contains(&c);
         let is_number = digits.chars().all(is_allowed) && digits.contains(is_digit) && divisor > 0;
         is_number.then_some(Self { is_negative, digits, exponent, divisor, is_percent })
     }
 
-    /// The digits before and after `mark`, if they make sense with that decimal mark.
-    pub(super) fn parts(&self, mark: char) -> Option<(String, &'a str)> {
+    /// Whether `mark` can be the decimal mark: all other marks then group the thousands before it.
+    pub(super) fn fits(&self, mark: char) -> bool {
         let (whole, fraction) = self.digits.split_once(mark).unwrap_or((self.digits, ""));
         let groups: Vec<_> = whole.split(|c: char| !c.is_ascii_digit()).collect();
         let is_grouped_well = groups.len() == 1
             || (1..=3).contains(&groups[0].len())
                 && !whole.starts_with('0')
                 && groups[1..].iter().all(|group| group.len() == 3);
-        (is_grouped_well && fraction.bytes().all(|byte| byte.is_ascii_digit()))
-            .then(|| (groups.concat(), fraction))
+        is_grouped_well && fraction.bytes().all(|byte| byte.is_ascii_digit())
     }
 
-    pub(super) fn value(&self, (whole, fraction): (String, &str)) -> Option<Amount> {
-        let digits = whole + fraction;
+    /// The value without its sign, for a decimal `mark` that fits. `None` if it overflows.
+    pub(super) fn amount(&self, mark: char) -> Option<Amount> {
+        let digits: String = self.digits.chars().filter(char::is_ascii_digit).collect();
         let significant = digits.trim_end_matches('0');
         if significant.is_empty() {
-            return Some(Amount { units: 0, unit: Unit::ONE });
+            return Some(WeightUnit::ONE.times(0u64));
         }
         let zeros = (digits.len() - significant.len()) as i32;
-        let power = self.exponent + zeros - fraction.len() as i32 - 2 * i32::from(self.is_percent);
+        let places = self.digits.split_once(mark).map_or(0, |(_, fraction)| fraction.len() as i32);
+        let power = self.exponent + zeros - places - if self.is_percent { 2 } else { 0 };
         let scale = 10u128.checked_pow(power.max(0) as u32)?;
         let units = scale.checked_mul(significant.parse().ok()?)?;
-        let unit = Unit { decimals: power.min(0).unsigned_abs(), divisor: self.divisor };
-        (power >= -100).then_some(Amount { units, unit })
+        let unit = WeightUnit { decimals: power.min(0).unsigned_abs(), divisor: self.divisor };
+        (unit.decimals <= MAX_DECIMALS).then_some(unit.times(units))
     }
 }
 
 pub(super) fn is_number(cell: &str) -> bool {
-    Written::of(cell).is_some()
+    Numeral::of(cell).is_some()
 }
 
 /// The value with the first decimal mark that fits: good enough to tell what a column is for.
 pub(super) fn amount(cell: &str) -> Option<Amount> {
-    Written::of(cell).and_then(|number| number.value(number.parts('.').or(number.parts(','))?))
+    let numeral = Numeral::of(cell)?;
+    numeral.amount(DECIMAL_MARKS.into_iter().find(|&mark| numeral.fits(mark))?)
 }
 
 /// [`amount`] in floating point, or NaN.

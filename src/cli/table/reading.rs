@@ -5,102 +5,152 @@ use std::{
     collections::HashSet,
 };
 
-use anyhow::{Error, Result, bail};
+use anyhow::{Error, Result, anyhow, bail};
 
 use super::{
-    cells::{self, Cut, Grid, Line},
-    columns::{self, Reading, Row},
+    cells::{self, Grid, Line, Row, Split},
+    columns::{self, Reading},
     label::{Values, is_capitalised, is_character, quote},
     literal, shape,
 };
 
+/// This many lines are enough to tell which split's error to report.
+const LINES_JUDGED: usize = 1000;
+
+/// The best reading has the lowest rank. The fields are compared in this order.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Rank {
+    rows: Reverse<usize>,
+    is_unusual: bool,
+    penalty: usize,
+}
+
 impl Reading {
-    /// Cut at spaces, a title like "Exercise 3" passes for a row. Such a row is left out, so that
+    /// Split at spaces, a title like "Exercise 3" passes for a row. Such a row is left out, so that
     /// it does not decide between readings.
     fn sure_rows(&self) -> &[Row] {
-        let may_have_title = self.cut == Cut::At(' ')
+        let may_have_title = self.split == Split::At(' ')
             && !self.has_header
             && self.rows.len() > 1
             && is_capitalised(&self.rows[0].symbol);
-        &self.rows[usize::from(may_have_title)..]
+        if may_have_title { &self.rows[1..] } else { &self.rows }
     }
 
-    /// The best reading has the lowest rank. Two plain columns are the likeliest shape, so their
-    /// rows count double.
-    fn rank(&self) -> (Reverse<usize>, bool, usize) {
-        match self.is_plain {
-            true => (Reverse(2 * self.sure_rows().len()), false, 0),
-            false => (Reverse(self.rows.len()), true, self.penalty),
+    fn rank(&self) -> Rank {
+        if self.is_usual {
+            // Two columns are the likeliest shape, so their rows count double.
+            Rank { rows: Reverse(2 * self.sure_rows().len()), is_unusual: false, penalty: 0 }
+        } else {
+            Rank { rows: Reverse(self.rows.len()), is_unusual: true, penalty: self.penalty }
         }
+    }
+
+    fn into_unusual(self) -> Self {
+        Self { is_usual: false, ..self }
     }
 }
 
 pub(super) fn best(text: &str, values: Values) -> Result<Reading> {
+    // Lists, brackets and the output of `uniq -c` are unmistakable, so they need no comparison.
     if let Some(grid) = literal::lists(text, values)? {
         return columns::read(&grid, values);
     }
-    let mut failures = Vec::new();
-    let mut read = |grid: Grid| {
-        in_best_shape(&grid, values).map_err(|error| failures.push((fit(&grid), error))).ok()
-    };
-    if let Some(reading) = read(literal::bracketed(text)).or_else(|| read(cells::counted(text))) {
-        return Ok(reading);
+    let mut attempts = Attempts { values, error: anyhow!("has no rows"), best_fit: None };
+    for split in [literal::bracketed, cells::counted] {
+        if let Some(reading) = attempts.read(&split(text)) {
+            return Ok(reading);
+        }
     }
-    let strict = at_one_separator(text, &mut read)?;
-    let [loose, phrases] = [literal::loose(text), cells::phrases(text)]
-        .map(|grid| read(grid).map(|reading| Reading { is_plain: false, ..reading }));
-    // Among equals, a cut at spaces is the worst, since it leaves punctuation in the cells.
-    let rank =
-        |reading: &Reading| (reading.rank(), matches!(reading.cut, Cut::At(' ') | Cut::Phrases));
-    let best = [strict, loose, phrases].into_iter().flatten().min_by_key(rank);
-    // The error to report is that of the cut which suits the most lines, or else of the first.
-    let failure = failures.into_iter().min_by_key(|&(fit, _)| Reverse(fit));
-    best.ok_or_else(|| failure.map_or_else(|| Error::msg("has no rows"), |(_, error)| error))
+    let separated = at_one_separator(text, &mut attempts)?;
+    let loose = attempts.read(&literal::loose(text)).map(Reading::into_unusual);
+    let phrases = attempts.read(&cells::phrases(text)).map(Reading::into_unusual);
+    let best = [separated, loose, phrases].into_iter().flatten().min_by_key(|reading| {
+        // Among equals, a split at spaces is the worst, since it leaves punctuation in the cells.
+        (reading.rank(), matches!(reading.split, Split::At(' ') | Split::Phrases))
+    });
+    best.ok_or(attempts.error)
 }
 
-fn at_one_separator(
-    text: &str,
-    mut read: impl FnMut(Grid) -> Option<Reading>,
-) -> Result<Option<Reading>> {
+/// Reads grids, and keeps the error to report if all fail: that of the first grid with the best fit.
+struct Attempts {
+    values: Values,
+    error: Error,
+    best_fit: Option<usize>,
+}
+
+impl Attempts {
+    /// The best reading of `grid`, as it stands or in another shape.
+    fn read(&mut self, grid: &Grid) -> Option<Reading> {
+        let reshaped = shape::likely(grid, self.values)
+            .filter_map(|grid| columns::read(&grid, self.values).ok())
+            .map(Reading::into_unusual)
+            .min_by_key(Reading::rank);
+        match columns::read(grid, self.values) {
+            Ok(reading) => best_of([Some(reading), reshaped]),
+            Err(error) => {
+                let fit = Some(grid.lines.iter().take(LINES_JUDGED).map(fit).sum());
+                if reshaped.is_none() && fit > self.best_fit {
+                    self.error = error;
+                    self.best_fit = fit;
+                }
+                reshaped
+            }
+        }
+    }
+}
+
+/// Scores how much a split has made a line look like a row.
+fn fit(line: &Line) -> usize {
+    match line.cells.len() {
+        1 => 1,
+        _ if line.has_number() => 3,
+        _ => 2,
+    }
+}
+
+fn best_of<const N: usize>(readings: [Option<Reading>; N]) -> Option<Reading> {
+    readings.into_iter().flatten().min_by_key(Reading::rank)
+}
+
+fn at_one_separator(text: &str, attempts: &mut Attempts) -> Result<Option<Reading>> {
     let [tab, semicolon, colon, equals, comma, space] =
-        cells::SEPARATORS.map(|separator| read(cells::at(separator, text)));
-    let bars = read(cells::at_bars(text));
-    let distinct = [tab, semicolon, bars].into_iter().flatten().min_by_key(Reading::rank);
-    let other = [colon, equals, space].into_iter().flatten().min_by_key(Reading::rank);
-    let most_rows =
-        [&comma, &other].into_iter().flatten().map(|reading| reading.sure_rows().len()).max();
-    match (distinct, comma, other) {
-        // These marks are seldom part of a cell, so they win whatever the shape.
-        (Some(distinct), ..) if Some(distinct.rows.len()) >= most_rows => Ok(Some(distinct)),
-        (_, Some(by_comma), Some(by_other)) => settle_comma(by_comma, by_other).map(Some),
-        (_, only, other) => Ok(only.or(other)),
+        cells::SEPARATORS.map(|separator| attempts.read(&cells::at(separator, text)));
+    let bars = attempts.read(&cells::at_bars(text));
+    let other = best_of([colon, equals, space]);
+    // Tabs, semicolons and bars are seldom part of a cell, so they win unless they find fewer rows.
+    if let Some(clear) = best_of([tab, semicolon, bars])
+        && comma.iter().chain(&other).all(|rival| rival.sure_rows().len() <= clear.rows.len())
+    {
+        return Ok(Some(clear));
     }
-}
-
-fn fit(grid: &Grid) -> usize {
-    let is_row = |line: &Line| line.cells.len() > 1 && line.has_number();
-    let points = |line: &Line| line.cells.len().min(2) + usize::from(is_row(line));
-    grid.lines.iter().take(1000).map(points).sum()
+    match (comma, other) {
+        (Some(by_comma), Some(by_other)) => settle_comma(by_comma, by_other).map(Some),
+        (comma, other) => Ok(comma.or(other)),
+    }
 }
 
 /// In `a 0,16` the comma may separate the cells, or be a decimal mark.
 fn settle_comma(by_comma: Reading, by_other: Reading) -> Result<Reading> {
     let rows = by_other.sure_rows();
-    // In `a 9 0,6` it would cut a further column in two.
-    let is_torn = by_comma.is_plain && by_comma.rows.iter().all(|row| row.symbol.ends_with(" 0"));
-    if is_torn && !by_other.is_plain && rows.len() >= by_comma.rows.len() {
+    // Split at its comma, `a 9 0,6` would have the symbol `a 9 0`.
+    let splits_a_share =
+        by_comma.is_usual && by_comma.rows.iter().all(|row| row.symbol.ends_with(" 0"));
+    if splits_a_share && !by_other.is_usual && rows.len() >= by_comma.rows.len() {
         return Ok(by_other);
     }
     let are_as_long = (rows.len()..=by_other.rows.len()).contains(&by_comma.rows.len());
-    if !(by_comma.is_plain && by_other.is_plain && are_as_long) {
+    if !(by_comma.is_usual && by_other.is_usual && are_as_long) {
         return Ok(min_by_key(by_comma, by_other, Reading::rank));
     }
+    // Both readings have two columns and the same rows. The comma separates them if the other
+    // reading makes no sense, as in `item 1,5` and `item 2,3`, where it repeats a symbol.
     let symbols: HashSet<_> = rows.iter().map(|row| &row.symbol).collect();
     let is_only_indented = symbols.iter().all(|symbol| symbol.trim().is_empty());
-    let has_commas = rows.iter().all(|row| row.value.trim_end_matches(',').contains(','));
-    if symbols.len() < rows.len() || is_only_indented || !has_commas {
+    let all_have_commas = rows.iter().all(|row| row.value.trim_end_matches(',').contains(','));
+    if symbols.len() < rows.len() || is_only_indented || !all_have_commas {
         return Ok(by_comma);
     }
+    // `a 1,5` and `May 0,5` have a decimal mark, but `May 1,5` is unclear unless a header shows it.
     let compared = &by_other.rows[by_other.rows.len() - by_comma.rows.len()..];
     match compared.iter().find(|row| !is_character(&row.symbol) && !row.value.starts_with("0,")) {
         Some(row) if by_comma.has_header || !by_other.has_header => bail!(
@@ -109,14 +159,5 @@ fn settle_comma(by_comma: Reading, by_other: Reading) -> Result<Reading> {
             quote(&row.value)
         ),
         _ => Ok(by_other),
-    }
-}
-
-fn in_best_shape(grid: &Grid, values: Values) -> Result<Reading> {
-    let reshaped = shape::likely(grid, values).flat_map(|grid| columns::read(&grid, values));
-    let reshaped = reshaped.map(|reading| Reading { is_plain: false, ..reading });
-    match (columns::read(grid, values), reshaped.min_by_key(Reading::rank)) {
-        (Ok(plain), Some(other)) => Ok(min_by_key(plain, other, Reading::rank)),
-        (plain, other) => other.map_or(plain, Ok),
     }
 }

@@ -1,4 +1,14 @@
-//! Turning tables of other shapes into one with a row for each symbol.
+//! Turning tables of other shapes into one with a line for each symbol.
+//!
+//! ```text
+//! side by side        across, in two bands
+//! a 9   c 2           Letter a b
+//! b 4                 Count  9 4
+//!                     Letter c
+//!                     Count  2
+//! ```
+
+use std::ops::RangeInclusive;
 
 use super::{
     body::MAX_OTHER_LINES,
@@ -7,112 +17,176 @@ use super::{
     number::is_number,
 };
 
-/// The lines of values under one line of symbols.
-const MOST_IN_A_BAND: usize = 6;
+/// The cells in each of the rows that stand side by side: a symbol, a value and up to two more.
+const ROW_WIDTHS: RangeInclusive<usize> = 2..=4;
+/// The most lines of values under one line of symbols.
+const MAX_BAND_LINES: usize = 6;
+/// This many lines of numbers that form no band are the rows of an ordinary table.
+const ORDINARY_LINES: usize = 3;
+/// A line of up to this many words, one of which is like "count", is a header and holds no symbols.
+const MAX_HEADINGS: usize = 3;
 
 /// The shapes that the grid seems to have.
 pub(super) fn likely(grid: &Grid, values: Values) -> impl Iterator<Item = Grid> {
-    let transposed = across(grid, 0, Some(values));
-    (2..=4).filter_map(move |width| side_by_side(grid, width, Some(values))).chain(transposed)
+    let transposed = across(grid, 0, |band| band.is_likely(values));
+    let tables = side_by_side(grid).filter(move |table| table.is_likely(values));
+    tables.map(SideBySide::into_grid).chain(transposed)
 }
 
 /// The shapes that it could have, whatever its labels say, below any titles.
 pub(super) fn all(grid: &Grid) -> impl Iterator<Item = Grid> {
-    let lines = grid.lines.iter().skip(1).take(MAX_OTHER_LINES + 1).enumerate();
-    let starts = lines.filter(|(_, values)| last_numbers(values) > 1);
-    let transposed = starts.filter_map(|(start, _)| across(grid, start, None));
-    (2..=4).filter_map(|width| side_by_side(grid, width, None)).chain(transposed)
+    let pairs = grid.lines.array_windows().take(MAX_OTHER_LINES + 1).enumerate();
+    let starts = pairs.filter(|(_, [_, below])| trailing_numbers(below) > 1);
+    let transposed = starts.filter_map(|(start, _)| across(grid, start, |_| true));
+    side_by_side(grid).map(SideBySide::into_grid).chain(transposed)
 }
 
-/// For rows of `width` cells that stand side by side. With `check`, only if that is likely.
-fn side_by_side(grid: &Grid, width: usize, check: Option<Values>) -> Option<Grid> {
-    let values = check.unwrap_or(Values::Weights);
-    let is_data = |line: &&Line| line.cells.len().is_multiple_of(width) && line.has_number();
-    let mut is_numeric = Vec::new();
-    for line in grid.lines.iter().filter(is_data) {
-        is_numeric.resize(is_numeric.len().max(line.cells.len()), true);
-        is_numeric.iter_mut().zip(&line.cells).for_each(|(all, cell)| *all &= values.include(cell));
-    }
-    let is_full = |line: &Line| line.cells.len() == is_numeric.len();
-    let headers = grid.lines.iter().filter(|line| is_full(line) && !line.has_number());
-    let repeats = |line: &Line| line.cells[width..] == line.cells[..line.cells.len() - width];
-    // Otherwise these are further columns.
-    let is_periodic = is_numeric.len() > width
-        && (check.is_none()
-            || headers.clone().any(repeats)
-            || is_numeric[width..] == is_numeric[..is_numeric.len() - width]
-                && is_numeric.contains(&false)
-                && !headers.flat_map(|line| &line.cells).any(|cell| values.are_mentioned_in(cell)));
-
-    let rows = grid.lines.iter().flat_map(|line| {
-        let is_cut = is_data(&line) || is_full(line) && repeats(line);
-        let rows = line.cells.chunks(if is_cut { width } else { usize::MAX });
-        let rows = rows.take(if line.has_number() { usize::MAX } else { 1 });
-        rows.map(|cells| Line { number: line.number, cells: cells.into() })
-    });
-    is_periodic.then(|| Grid::new(grid.cut, rows))
+/// A grid whose lines may each hold several rows.
+struct SideBySide<'a> {
+    grid: &'a Grid,
+    row_width: usize,
+    /// The cells in the longest line that holds rows.
+    line_width: usize,
 }
 
-/// For symbols along a line with their values below, in one band or several.
-fn across(grid: &Grid, start: usize, check: Option<Values>) -> Option<Grid> {
-    let (mut rest, mut rows, mut has_band) = (&grid.lines[start..], Vec::new(), false);
-    while let [first, later @ ..] = rest {
-        let count = later.first().map_or(0, last_numbers);
-        let alike = later.iter().take(MOST_IN_A_BAND).take_while(|l| last_numbers(l) == count);
-        let len = 1 + alike.count();
-        if count < 2 - usize::from(has_band) || !is_band(&rest[..len], count, check) {
-            rows.push(Line { number: first.number, cells: vec![first.cells.join(" ")] });
-            rest = later;
-            if count > 1 && len > 3 {
-                // So many lines of one form are the rows of an ordinary table.
-                return None;
+fn side_by_side(grid: &Grid) -> impl Iterator<Item = SideBySide<'_>> {
+    ROW_WIDTHS.filter_map(move |row_width| {
+        let lines = grid.lines.iter().filter(|line| holds_rows(line, row_width));
+        let line_width = lines.map(|line| line.cells.len()).max()?;
+        (line_width > row_width).then_some(SideBySide { grid, row_width, line_width })
+    })
+}
+
+fn holds_rows(line: &Line, row_width: usize) -> bool {
+    line.cells.len().is_multiple_of(row_width) && line.has_number()
+}
+
+impl SideBySide<'_> {
+    /// Whether the header or the kinds of column repeat. If not, they are just further columns.
+    fn is_likely(&self, values: Values) -> bool {
+        let mut has_only_values = vec![true; self.line_width];
+        for line in self.grid.lines.iter().filter(|line| holds_rows(line, self.row_width)) {
+            for (column, cell) in line.cells.iter().enumerate() {
+                has_only_values[column] &= values.include(cell);
             }
-            continue;
         }
-        let band = rest.split_off(..len)?;
-        let labels = band.iter().map(|line| label(line, count));
-        if !has_band && labels.clone().any(|label| !label.is_empty()) {
-            let cells = labels.map(|label| if label.is_empty() { "symbol".into() } else { label });
-            rows.push(Line { number: first.number, cells: cells.collect() });
-        }
-        rows.extend((1..=count).rev().map(|from_end| Line {
-            number: band[1].number,
-            cells:
-                band.iter().map(|line| line.cells[line.cells.len() - from_end].clone()).collect(),
-        }));
-        has_band = true;
+        let is_header = |line: &&Line| line.cells.len() == self.line_width && !line.has_number();
+        let headers = || self.grid.lines.iter().filter(is_header);
+        let mut headings = headers().flat_map(|line| &line.cells);
+        headers().any(|line| self.repeats(&line.cells))
+            || self.repeats(&has_only_values)
+                && has_only_values.contains(&false)
+                && !headings.any(|heading| values.are_mentioned_in(heading))
     }
-    has_band.then(|| Grid::new(grid.cut, rows.into_iter()))
+
+    /// Whether `columns` fill a line, and are the same for each of its rows.
+    fn repeats<T: PartialEq>(&self, columns: &[T]) -> bool {
+        columns.len() == self.line_width && columns.starts_with(&columns[self.row_width..])
+    }
+
+    fn into_grid(self) -> Grid {
+        let rows = self.grid.lines.iter().flat_map(|line| {
+            let cells = &line.cells[..];
+            let width = self.row_width;
+            let rows = if !holds_rows(line, width) && !self.repeats(cells) {
+                cells.chunks(cells.len())
+            } else if line.has_number() {
+                cells.chunks(width)
+            } else {
+                // One copy of the header is enough.
+                cells[..width].chunks(width)
+            };
+            rows.map(|cells| Line { number: line.number, cells: cells.into() })
+        });
+        Grid::new(self.grid.split, rows)
+    }
 }
 
-/// The text before the line's last `count` cells.
-fn label(line: &Line, count: usize) -> String {
-    line.cells[..line.cells.len() - count].join(" ")
+/// A line that ends in `count` symbols, and lines below it that each end in as many numbers.
+struct Band<'a> {
+    lines: &'a [Line],
+    count: usize,
+}
+
+/// Turns each band from line `start` on into rows. Any other line becomes one cell, like a title.
+fn across(grid: &Grid, start: usize, accepts: impl Fn(&Band<'_>) -> bool) -> Option<Grid> {
+    let mut rest = &grid.lines[start..];
+    let mut rows = Vec::new();
+    let mut has_band = false;
+    while let [first, below @ ..] = rest {
+        let count = below.first().map_or(0, trailing_numbers);
+        let numeric = below.iter().take(MAX_BAND_LINES);
+        let numeric = numeric.take_while(|line| trailing_numbers(line) == count).count();
+        let band = Band { lines: &rest[..=numeric], count };
+        // One symbol above one number is a band only if it continues a table.
+        let fewest = if has_band { 1 } else { 2 };
+        if (fewest..=first.cells.len()).contains(&count) && accepts(&band) {
+            if !has_band {
+                rows.extend(band.header());
+            }
+            rows.extend((0..count).map(|index| band.row(index)));
+            has_band = true;
+            rest = &below[numeric..];
+        } else if count > 1 && numeric >= ORDINARY_LINES {
+            return None;
+        } else {
+            rows.push(Line { number: first.number, cells: vec![first.cells.join(" ")] });
+            rest = below;
+        }
+    }
+    has_band.then(|| Grid::new(grid.split, rows))
 }
 
 /// How many numbers the line ends in.
-fn last_numbers(line: &Line) -> usize {
+fn trailing_numbers(line: &Line) -> usize {
     line.cells.iter().rev().take_while(|cell| is_number(cell)).count()
 }
 
-/// Whether the first line ends in `count` symbols, and the others are about them.
-fn is_band(band: &[Line], count: usize, check: Option<Values>) -> bool {
-    let Some(label_len) = band[0].cells.len().checked_sub(count) else { return false };
-    let Some(values) = check else { return true };
-    let (words, symbols) = band[0].cells.split_at(label_len);
-    let all = |test: fn(&str) -> bool| symbols.iter().all(|symbol| test(symbol));
-    let mut labels = band[1..].iter().map(|line| label(line, count));
-    let is_labelled = band[1..].iter().all(|line| line.cells.len() > count);
-    // A first cell that looks like a symbol is no label. It is a symbol that lacks its weight, or
-    // the start of an ordinary row.
-    let is_label = match words {
-        [] => true,
-        [word] => word.chars().count() > 1 || values.are_named_by(&label(&band[1], count)),
-        [_, word] => word.chars().count() > 1 && is_labelled && all(is_character),
-        _ => false,
-    };
-    is_label
-        && (is_labelled || band.len() == 2 || !all(is_number))
-        && labels.all(|label| !is_character(&label) || values.are_named_by(&label))
-        && (count > 3 || !symbols.iter().any(|symbol| values.are_mentioned_in(symbol)))
+impl Band<'_> {
+    /// The text before each line's symbols or numbers, such as "Letter" and "Count".
+    fn labels(&self) -> Vec<String> {
+        let label = |line: &Line| line.cells[..line.cells.len() - self.count].join(" ");
+        self.lines.iter().map(label).collect()
+    }
+
+    fn header(&self) -> Option<Line> {
+        let labels = self.labels();
+        if labels.iter().all(String::is_empty) {
+            return None;
+        }
+        let heading = |label: String| if label.is_empty() { "symbol".into() } else { label };
+        Some(Line {
+            number: self.lines[0].number,
+            cells: labels.into_iter().map(heading).collect(),
+        })
+    }
+
+    fn row(&self, index: usize) -> Line {
+        let cell = |line: &Line| line.cells[line.cells.len() - self.count + index].clone();
+        Line { number: self.lines[1].number, cells: self.lines.iter().map(cell).collect() }
+    }
+
+    /// Whether the lines below are about the symbols, rather than the rows of an ordinary table.
+    fn is_likely(&self, values: Values) -> bool {
+        let top = &self.lines[0].cells;
+        let (words, symbols) = top.split_at(top.len() - self.count);
+        let all_symbols = |test: fn(&str) -> bool| symbols.iter().all(|symbol| test(symbol));
+        let labels = &self.labels()[1..];
+        let is_labelled = self.lines[1..].iter().all(|line| line.cells.len() > self.count);
+        // A single character before the symbols is no label. It is a symbol that lacks its weight,
+        // or the start of an ordinary row.
+        let are_words_a_label = match words {
+            [] => true,
+            [word] => word.chars().count() > 1 || values.are_named_by(&labels[0]),
+            [_, word] => word.chars().count() > 1 && is_labelled && all_symbols(is_character),
+            _ => false,
+        };
+        let is_header = self.count <= MAX_HEADINGS
+            && symbols.iter().any(|symbol| values.are_mentioned_in(symbol));
+        let is_all_numbers = !is_labelled && self.lines.len() > 2 && all_symbols(is_number);
+        are_words_a_label
+            && !is_header
+            && !is_all_numbers
+            && labels.iter().all(|label| !is_character(label) || values.are_named_by(label))
+    }
 }

@@ -3,85 +3,106 @@
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::{
-    columns::Row,
+    cells::Row,
     label::quote,
-    number::{Amount, Unit, Written, gcd},
+    number::{Amount, DECIMAL_MARKS, Numeral, WeightUnit, gcd},
 };
 
-/// Without a decimal `mark` it is inferred, and whatever is ambiguous is refused.
-pub(super) fn read_column(rows: &[Row], mark: Option<char>) -> Result<(Vec<u64>, Unit)> {
-    let at = |row: &Row| format!("line {}: the weight {}", row.line, quote(&row.value));
-    let written: Option<Vec<_>> = rows.iter().map(|row| Written::of(&row.value)).collect();
-    let written = written.context("a weight is not a number")?;
-    let has_percent = mark.is_none() && written.iter().any(|weight| weight.is_percent);
-    let mark = mark.or_else(|| decimal_mark(&written));
+/// A column of weights, such as 0.5 and 0.25, as the multiples 50 and 25 of the unit 0.01.
+pub(super) struct Weights {
+    pub multiples: Vec<u64>,
+    pub unit: WeightUnit,
+}
 
-    let (mut values, mut unit, mut finest) = (Vec::new(), Unit::ONE, None);
-    for (row, weight) in rows.iter().zip(&written) {
-        let value = read_weight(weight, mark, has_percent)
-            .map_err(|cause| anyhow!("{} {cause}", at(row)))?;
-        if value.unit.decimals > unit.decimals {
-            (unit.decimals, finest) = (value.unit.decimals, Some((value.unit.decimals, row.line)));
-        }
-        let [all, own] = [unit.divisor, value.unit.divisor].map(u128::from);
-        let common = (all * own / gcd(all, own)).try_into().ok();
-        unit.divisor =
-            common.with_context(|| at(row) + " overflows: the common denominator is too large")?;
-        values.push(value);
+/// How a column writes its numbers.
+#[derive(Clone, Copy)]
+pub(super) struct Notation {
+    /// It decides what `1,234` means. Without it, such a weight is refused.
+    pub decimal_mark: Option<char>,
+    /// If some weights are in percent, one like `84` is refused, since it may lack its sign.
+    pub has_percent: bool,
+}
+
+impl Notation {
+    /// What the column as a whole shows.
+    pub(super) fn of(rows: &[Row]) -> Self {
+        let weights: Vec<_> = rows.iter().filter_map(|row| Numeral::of(&row.value)).collect();
+        let all_fit = |mark| weights.iter().all(|weight| weight.fits(mark));
+        let all_have = |mark| weights.iter().all(|weight| weight.digits.contains(mark));
+        let are_percent = weights.iter().all(|weight| weight.is_percent);
+        let decimal_mark = match (all_fit('.'), all_fit(',')) {
+            (true, false) => Some('.'),
+            (false, true) => Some(','),
+            // Counts would hardly all lie in the thousands, or be given in percent.
+            (true, true) if all_have('.') => Some('.'),
+            (true, true) if all_have(',') && are_percent => Some(','),
+            _ => None,
+        };
+        Self { decimal_mark, has_percent: weights.iter().any(|weight| weight.is_percent) }
     }
-    let (mut counts, mut total) = (Vec::new(), 0u64);
-    for (row, value) in rows.iter().zip(values) {
-        let Some(count) = count_in(unit, value).filter(|&count| count <= u64::MAX - total) else {
-            let limit = Amount { units: u64::MAX.into(), unit };
-            let advice = finest.map_or(String::new(), |(places, line)| {
+
+    fn read(self, cell: &str) -> Result<Amount> {
+        let weight = Numeral::of(cell).context("is not a number")?;
+        let mark = match (weight.fits('.'), weight.fits(',')) {
+            (false, false) => bail!("is not a number"),
+            (true, true) if weight.digits.contains(DECIMAL_MARKS) => self.decimal_mark.context(
+                "is ambiguous: its mark may group thousands; drop the mark, or add a 0 to the decimals",
+            )?,
+            (true, _) => '.',
+            (false, true) => ',',
+        };
+        let amount = weight.amount(mark).context("overflows: it has too many digits")?;
+        ensure!(!weight.is_negative || amount.units == 0, "is negative");
+        let is_share = amount.approximate() < 1.0;
+        ensure!(
+            weight.is_percent || is_share || !self.has_percent,
+            "is ambiguous: other rows are in percent, and this one is not"
+        );
+        Ok(amount)
+    }
+}
+
+pub(super) fn read(rows: &[Row], notation: Notation) -> Result<Weights> {
+    let name = |row: &Row| format!("line {}: the weight {}", row.line, quote(&row.value));
+    let mut amounts = Vec::new();
+    let mut unit = WeightUnit::ONE;
+    let mut line_with_most_decimals = None;
+    for row in rows {
+        let amount = notation.read(&row.value).map_err(|cause| anyhow!("{} {cause}", name(row)))?;
+        if amount.unit.decimals > unit.decimals {
+            unit.decimals = amount.unit.decimals;
+            line_with_most_decimals = Some(row.line);
+        }
+        unit.divisor = least_common_multiple(unit.divisor, amount.unit.divisor)
+            .with_context(|| name(row) + " overflows: the common denominator is too large")?;
+        amounts.push(amount);
+    }
+
+    let mut multiples = Vec::new();
+    let mut room = u64::MAX;
+    for (row, amount) in rows.iter().zip(amounts) {
+        let Some(multiple) = multiple_of(unit, amount).filter(|&multiple| multiple <= room) else {
+            let limit = unit.times(u64::MAX);
+            let places = unit.decimals;
+            let advice = line_with_most_decimals.map_or(String::new(), |line| {
                 format!(", the most for the {places} decimal places in line {line}; round them")
             });
-            bail!("{} overflows: the weights add up to more than {limit}{advice}", at(row));
+            bail!("{} overflows: the weights add up to more than {limit}{advice}", name(row));
         };
-        total += count;
-        counts.push(count);
+        room -= multiple;
+        multiples.push(multiple);
     }
-    Ok((counts, unit))
+    Ok(Weights { multiples, unit })
 }
 
-/// `value` as a multiple of `unit`, which must divide the value's own unit.
-fn count_in(unit: Unit, value: Amount) -> Option<u64> {
-    let scale = 10u128.saturating_pow(unit.decimals - value.unit.decimals);
-    let scale = scale.saturating_mul((unit.divisor / value.unit.divisor).into());
-    value.units.saturating_mul(scale).try_into().ok()
+fn least_common_multiple(a: u64, b: u64) -> Option<u64> {
+    let [a, b] = [a, b].map(u128::from);
+    (a * b / gcd(a, b)).try_into().ok()
 }
 
-fn read_weight(weight: &Written<'_>, mark: Option<char>, has_percent: bool) -> Result<Amount> {
-    let parts = match (weight.parts('.'), weight.parts(','), mark) {
-        (None, None, _) => bail!("is not a number"),
-        (Some(parts), None, _) | (None, Some(parts), _) => parts,
-        (Some(parts), Some(other), _) if parts == other => parts,
-        (Some(parts), _, Some('.')) | (_, Some(parts), Some(_)) => parts,
-        _ => bail!(
-            "is ambiguous: its mark may group thousands; drop the mark, or add a 0 to the decimals"
-        ),
-    };
-    let value = weight.value(parts).context("overflows: it has too many digits")?;
-    ensure!(!weight.is_negative || value.units == 0, "is negative");
-    let is_share = value.approximate() < 1.0;
-    ensure!(
-        weight.is_percent || is_share || !has_percent,
-        "is ambiguous: other rows are in percent, and this one is not"
-    );
-    Ok(value)
-}
-
-/// The decimal mark for weights like `1,234`, if the column as a whole shows it.
-fn decimal_mark(weights: &[Written<'_>]) -> Option<char> {
-    let suits_all = |mark| weights.iter().all(|weight| weight.parts(mark).is_some());
-    // Counts would hardly all lie in the thousands, or be given in percent.
-    let all_have = |mark| weights.iter().all(|weight| weight.digits.contains(mark));
-    let are_percent = weights.iter().all(|weight| weight.is_percent);
-    match (suits_all('.'), suits_all(',')) {
-        (true, false) => Some('.'),
-        (false, true) => Some(','),
-        (true, true) if all_have('.') => Some('.'),
-        (true, true) if all_have(',') && are_percent => Some(','),
-        _ => None,
-    }
+/// `amount` as a multiple of `unit`, which must divide the amount's own unit.
+fn multiple_of(unit: WeightUnit, amount: Amount) -> Option<u64> {
+    let scale = 10u128.saturating_pow(unit.decimals - amount.unit.decimals);
+    let scale = scale.saturating_mul((unit.divisor / amount.unit.divisor).into());
+    amount.units.saturating_mul(scale).try_into().ok()
 }

@@ -5,7 +5,7 @@ use std::io::Read;
 use anyhow::{Context, Result, ensure};
 use huff::huffman::Frequencies;
 
-use crate::cli::table::{Amount, Unit, WeightFile};
+use crate::cli::table::{Amount, WeightFile, WeightUnit};
 
 /// What is read at a time from input of any size.
 const PIECE: u64 = 256 << 10;
@@ -15,11 +15,11 @@ pub struct Alphabet {
     /// Ascending. Each is one byte, or text in UTF-8.
     pub symbols: Vec<Vec<u8>>,
     pub frequencies: Frequencies,
-    unit: Unit,
+    unit: WeightUnit,
 }
 
 impl Alphabet {
-    fn new(entries: impl Iterator<Item = (Vec<u8>, u64)>, unit: Unit) -> Result<Self> {
+    fn new(entries: impl Iterator<Item = (Vec<u8>, u64)>, unit: WeightUnit) -> Result<Self> {
         let (symbols, weights): (Vec<_>, Vec<_>) =
             entries.filter(|&(_, weight)| weight > 0).unzip();
         Ok(Self { symbols, frequencies: Frequencies::from_weights(weights)?, unit })
@@ -28,7 +28,7 @@ impl Alphabet {
     pub fn of_bytes(input: impl Read) -> Result<Self> {
         let mut counts = [0; 256];
         count_bytes(input, &mut counts)?;
-        Self::new((0..=u8::MAX).map(|byte| vec![byte]).zip(counts), Unit::ONE)
+        Self::new((0..=u8::MAX).map(|byte| vec![byte]).zip(counts), WeightUnit::ONE)
     }
 
     pub fn of_chars(mut input: impl Read) -> Result<Self> {
@@ -53,7 +53,7 @@ impl Alphabet {
         let present = ('\0'..=char::MAX).filter(|&character| counts[character as usize] > 0);
         Self::new(
             present.map(|character| (character.to_string().into(), counts[character as usize])),
-            Unit::ONE,
+            WeightUnit::ONE,
         )
     }
 

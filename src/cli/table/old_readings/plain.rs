@@ -1,77 +1,127 @@
-//! Every plain reading of a table file, for decompression to choose from by fingerprint.
+//! The readings of a table that need no guess: every split, shape and pair of columns.
 //!
-//! Nothing here guesses, so a better guess elsewhere cannot lock a user out of a file. In exchange,
+//! Since nothing here guesses, a better guess elsewhere cannot lock a user out of a file. In exchange,
 //! `cells`, `literal` and `shape` may gain ways to split a text, but must never lose one.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
 
-use super::super::{Row, by_symbol, cells, label, literal, number::approximate, shape, weights};
-use super::ByteWeights;
+use super::{
+    super::{
+        cells::{self, Grid, Line, Row},
+        label::{self, Values},
+        literal,
+        number::{DECIMAL_MARKS, approximate},
+        shape,
+        weights::{self, Notation},
+    },
+    ByteWeights,
+};
 
 /// The most readings, since each becomes a tree in memory. Those with the most symbols are kept.
 const MAX_READINGS: usize = 1024;
 /// The rows visited in one grid, since the pairs of columns grow with the square of its width.
 const MAX_STEPS: usize = 400_000;
+/// A long row takes longer to read, so it costs a further step for each this many bytes.
+const BYTES_PER_STEP: usize = 16;
+/// How many rows at the top of a table may really be titles, and how many at the bottom totals.
+const MAX_TITLES: usize = 2;
+const MAX_TOTALS: usize = 1;
 
-type Found = BTreeSet<(usize, ByteWeights)>;
-
-/// Tries every way to split the text, in every shape. The longest readings come first.
+/// The longest readings come first.
 pub(super) fn readings(text: &str) -> Vec<ByteWeights> {
-    let mut found = Found::new();
+    let at_separators = cells::SEPARATORS.iter().map(|&separator| cells::at(separator, text));
     let splits =
         [cells::at_bars, cells::counted, cells::phrases, literal::bracketed, literal::loose];
-    let grids = cells::SEPARATORS.iter().map(|&separator| cells::at(separator, text));
-    let lists = literal::lists(text, label::Values::Weights).ok().flatten();
-    for grid in grids.chain(splits.iter().map(|split| split(text))).chain(lists) {
-        search(&grid, &mut found);
-        shape::all(&grid).for_each(|grid| _ = search(&grid, &mut found));
+    let lists = literal::lists(text, Values::Weights).ok().flatten();
+    let mut search = Search::default();
+    for grid in at_separators.chain(splits.iter().map(|split| split(text))).chain(lists) {
+        search.add_grid(&grid);
+        for reshaped in shape::all(&grid) {
+            search.add_grid(&reshaped);
+        }
     }
-    found.into_iter().rev().map(|(_, reading)| reading).collect()
+    search.found.into_iter().rev().map(|(_, reading)| reading).collect()
 }
 
-/// For each pair of columns, takes each sequence of lines that have a byte and a number there.
-/// Returns `None` if it runs out of steps.
-fn search(grid: &cells::Grid, found: &mut Found) -> Option<()> {
-    let mut steps = 0..MAX_STEPS;
-    for lines in grid.lines.chunk_by(|a, b| a.cells.len() == b.cells.len()).rev() {
-        let width = lines[0].cells.len();
-        let pairs = (0..width).flat_map(|a| (0..width).map(move |b| (a, b)));
-        for (symbol, weight) in pairs.filter(|(a, b)| a != b) {
-            let (mut rows, mut seen) = (Vec::new(), HashSet::new());
-            for line in lines.iter().rev() {
-                let [symbol, value] = [symbol, weight].map(|column| &line.cells[column]);
-                steps.nth((symbol.len() + value.len()) / 16)?;
-                match (&label::symbol(symbol)[..], approximate(value)) {
-                    (_, 0.0) => {}
-                    (&[byte], 0.0..) if seen.insert(byte) => {
-                        rows.push(Row { line: 0, symbol: symbol.clone(), value: value.clone() })
+#[derive(Default)]
+struct Search {
+    /// Each reading after its length, so that the shortest comes first.
+    found: BTreeSet<(usize, ByteWeights)>,
+    /// The steps taken in the present grid.
+    steps: usize,
+}
+
+impl Search {
+    /// Works upwards, so that titles cannot use up the steps before the rows are reached.
+    fn add_grid(&mut self, grid: &Grid) {
+        self.steps = 0;
+        for lines in grid.lines.chunk_by(|a, b| a.cells.len() == b.cells.len()).rev() {
+            let columns = 0..lines[0].cells.len();
+            for symbols in columns.clone() {
+                for weights in columns.clone().filter(|&column| column != symbols) {
+                    self.add_columns(lines, symbols, weights);
+                    if self.steps > MAX_STEPS {
+                        return;
                     }
-                    _ => steps.nth(add(&mut rows, found)).map(|_| seen.clear())?,
                 }
             }
-            steps.nth(add(&mut rows, found))?;
         }
     }
-    Some(())
-}
 
-/// Drains `rows`, which run upwards, and returns the steps taken. The top two may be titles, the
-/// bottom one may be a total, and either mark may be the decimal one.
-fn add(rows: &mut Vec<Row>, found: &mut Found) -> usize {
-    let has_mark = rows.iter().any(|row| row.value.contains(['.', ',']));
-    let mut steps = 0;
-    for (bottom, top) in [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2)] {
-        let rows = rows.get(bottom..rows.len().saturating_sub(top)).unwrap_or_default();
-        for &mark in ['.', ','].iter().take(1 + usize::from(has_mark)) {
-            steps += rows.iter().map(|row| 1 + row.value.len() / 16).sum::<usize>();
-            let column = weights::read_column(rows, Some(mark));
-            if let Ok(entries @ [_, ..]) = column.and_then(|c| by_symbol(rows, c.0)).as_deref() {
-                let reading = entries.iter().map(|entry| (entry.symbol[0], entry.value));
-                found.insert((entries.len(), reading.collect()));
+    /// Adds each run of lines that have distinct bytes in one column, and numbers in the other.
+    fn add_columns(&mut self, lines: &[Line], symbols: usize, weights: usize) {
+        let mut bytes = Vec::new();
+        let mut rows = Vec::new();
+        for line in lines.iter().rev() {
+            let symbol = &line.cells[symbols];
+            let value = &line.cells[weights];
+            self.steps += 1 + (symbol.len() + value.len()) / BYTES_PER_STEP;
+            if self.steps > MAX_STEPS {
+                return;
             }
-            (found.len() > MAX_READINGS).then(|| found.pop_first());
+            match (&label::symbol(symbol)[..], approximate(value)) {
+                // A row with the weight 0 is left out, whatever its symbol is.
+                (_, 0.0) => {}
+                (&[byte], weight) if !weight.is_nan() && !bytes.contains(&byte) => {
+                    bytes.push(byte);
+                    rows.push(line.row(symbols, weights));
+                }
+                _ => {
+                    self.add_run(&bytes, &rows);
+                    bytes.clear();
+                    rows.clear();
+                }
+            }
+        }
+        self.add_run(&bytes, &rows);
+    }
+
+    /// Adds `rows`, which run upwards, with and without those that may be titles or totals.
+    fn add_run(&mut self, bytes: &[u8], rows: &[Row]) {
+        self.steps += 1;
+        let has_mark = rows.iter().any(|row| row.value.contains(DECIMAL_MARKS));
+        let marks = if has_mark { &DECIMAL_MARKS[..] } else { &DECIMAL_MARKS[..1] };
+        for totals in 0..=MAX_TOTALS {
+            for titles in 0..=MAX_TITLES {
+                if totals + titles < rows.len() {
+                    let kept = totals..rows.len() - titles;
+                    for &mark in marks {
+                        self.add_reading(&bytes[kept.clone()], &rows[kept.clone()], mark);
+                    }
+                }
+            }
         }
     }
-    rows.clear();
-    steps
+
+    fn add_reading(&mut self, bytes: &[u8], rows: &[Row], mark: char) {
+        self.steps += rows.iter().map(|row| 1 + row.value.len() / BYTES_PER_STEP).sum::<usize>();
+        let notation = Notation { decimal_mark: Some(mark), has_percent: false };
+        let Ok(weights) = weights::read(rows, notation) else { return };
+        let mut reading: ByteWeights = bytes.iter().copied().zip(weights.multiples).collect();
+        reading.sort_unstable();
+        self.found.insert((reading.len(), reading));
+        if self.found.len() > MAX_READINGS {
+            self.found.pop_first();
+        }
+    }
 }
