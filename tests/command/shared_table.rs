@@ -158,6 +158,7 @@ fn files_open_whichever_way_their_table_was_read() {
         ("Letter E A T\nf 9 5 2\nCumulative 9 14 16", "E,9\nA,14\nT,16"),
         ("E 9 1   T 2 7\nA 5 3", "E,1\nA,3\nT,7"),
         ("Exercise 3\nT 9\nnone 0\nA 5\nE 3\n= 17", "T,9\nA,5\nE,3"),
+        ("{'->': 9, 'A': 5, 'T': 2}", "=,9\nA,5\nT,2"),
         ("E;1,234\nA;56\nT;70", "E,1234\nA,56\nT,70"),
         ("E;1,234\nA;56\nT;70", "E,1\nA,56\nT,70"),
     ] {

@@ -13,6 +13,7 @@ use super::{
 
 const OPENING: [char; 3] = ['{', '[', '('];
 const CLOSING: [char; 3] = ['}', ']', ')'];
+pub(super) const ARROWS: [&str; 3] = ["->", "=>", "→"];
 /// Each cell is followed by about one mark.
 const MAX_TOKENS: usize = 2 * MAX_CELLS;
 /// How far a closing quote is looked for, so that stray quotes cost little time.
@@ -180,30 +181,33 @@ fn tokens_from(text: &str, start: usize) -> impl Iterator<Item = (usize, Token)>
 }
 
 fn tokens(line: &str, comma: Comma) -> Vec<Token> {
-    let line = line.replace("->", "=").replace("=>", "=").replace('→', "=");
     let mut rest = line.trim_start();
     let mut tokens = Vec::new();
-    while let Some(first) = rest.chars().next() {
-        if let Some(mark) = mark(first) {
-            tokens.push(mark);
-            rest = &rest[first.len_utf8()..];
-        } else {
-            let cell = take_quoted(&mut rest).unwrap_or_else(|| take_word(&mut rest, comma));
-            tokens.push(Token::Cell(cell));
-        }
+    while !rest.is_empty() {
+        tokens.push(take_mark(&mut rest).unwrap_or_else(|| {
+            Token::Cell(take_quoted(&mut rest).unwrap_or_else(|| take_word(&mut rest, comma)))
+        }));
         rest = rest.trim_start();
     }
     tokens
 }
 
-fn mark(character: char) -> Option<Token> {
-    match character {
-        ',' | ';' => Some(Token::Separator),
-        ':' | '=' => Some(Token::Assignment),
-        _ if OPENING.contains(&character) => Some(Token::Opening),
-        _ if CLOSING.contains(&character) => Some(Token::Closing),
-        _ => None,
+/// If `text` begins with punctuation, removes it and returns its token.
+fn take_mark(text: &mut &str) -> Option<Token> {
+    if let Some(rest) = ARROWS.iter().find_map(|arrow| text.strip_prefix(arrow)) {
+        *text = rest;
+        return Some(Token::Assignment);
     }
+    let mut characters = text.chars();
+    let token = match characters.next()? {
+        ',' | ';' => Token::Separator,
+        ':' | '=' => Token::Assignment,
+        bracket if OPENING.contains(&bracket) => Token::Opening,
+        bracket if CLOSING.contains(&bracket) => Token::Closing,
+        _ => return None,
+    };
+    *text = characters.as_str();
+    Some(token)
 }
 
 /// Removes the start of `text`, up to white space or a mark, and returns it.
@@ -213,7 +217,7 @@ fn take_word(text: &mut &str, comma: Comma) -> String {
         ',' if comma == Comma::JoinsDigits => {
             !(text[..index].ends_with(is_digit) && text[index + 1..].starts_with(is_digit))
         }
-        _ => mark(character).is_some() || character.is_whitespace(),
+        _ => take_mark(&mut &text[index..]).is_some() || character.is_whitespace(),
     });
     let (word, rest) = text.split_at(end.map_or(text.len(), |(index, _)| index));
     *text = rest;

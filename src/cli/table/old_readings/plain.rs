@@ -30,11 +30,16 @@ const MAX_TOTALS: usize = 1;
 /// The longest readings come first.
 pub(super) fn readings(text: &str) -> Vec<ByteWeights> {
     let at_separators = cells::SEPARATORS.iter().map(|&separator| cells::at(separator, text));
-    let splits =
-        [cells::at_bars, cells::counted, cells::phrases, literal::bracketed, literal::loose];
-    let lists = literal::lists(text, Values::Weights).ok().flatten();
+    let by_line =
+        [cells::at_bars, cells::counted, cells::phrases].into_iter().map(|split| split(text));
+    // Releases up to 1.4 read an arrow as `=` even in quotes, as in `{"->": 5}`.
+    let without_arrows =
+        literal::ARROWS.iter().fold(text.to_owned(), |text, arrow| text.replace(arrow, "="));
+    let literals =
+        [literal::bracketed, literal::loose].into_iter().map(|split| split(&without_arrows));
+    let lists = literal::lists(&without_arrows, Values::Weights).ok().flatten();
     let mut search = Search::default();
-    for grid in at_separators.chain(splits.iter().map(|split| split(text))).chain(lists) {
+    for grid in at_separators.chain(by_line).chain(literals).chain(lists) {
         search.add_grid(&grid);
         for reshaped in shape::all(&grid) {
             search.add_grid(&reshaped);
