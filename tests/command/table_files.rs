@@ -276,6 +276,7 @@ fn weights_are_exact() {
         "a;0,84\nb;0,16",
         "a 0,84\nb 0,16",
         "a:0,84\nb:0,16",
+        "{a: 0,84; b: 0,16}",
         "a,84%\nb,16 %",
         "a,\"0,84\"\nb,1.6E-01",
     ] {
@@ -312,6 +313,9 @@ fn mistakes_are_named_with_their_line() {
     for mistake in ["NaN", "", "#DIV/0!", "5x", "1/0"] {
         refuses(format!("a,{mistake}\nb,3"), "line 1: ");
     }
+    refuses(r#"{"a": 5, "b": 3, "c": null}"#, "line 1: the weight 'null' is not a number");
+    refuses("{\n'a': 5,\n'b': NaN,\n'c': 1\n}", "line 3: the weight 'NaN' is not a number");
+    refuses("[('a', 5), ('b', None), ('c', 1)]", "line 1: the weight 'None' is not a number");
     refuses("apple 5\nsymbol weight\npear 3", "line 2: ");
     refuses(b"\xC3\xA9,5\n\xE9,3", "line 2: this is not text");
     refuses("a,18446744073709551615\nb,1", "line 2: the weight '1' overflows");

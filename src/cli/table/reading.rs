@@ -56,10 +56,11 @@ pub(super) fn best(text: &str, values: Values) -> Result<Reading> {
         return columns::read(&grid, values);
     }
     let mut attempts = Attempts { values, error: anyhow!("has no rows"), best_fit: None };
-    for split in [literal::bracketed, cells::counted] {
-        if let Some(reading) = attempts.read(&split(text)) {
-            return Ok(reading);
-        }
+    let bracketed = literal::bracketed(text);
+    if let Some(reading) =
+        attempts.read(&bracketed).or_else(|| attempts.read(&cells::counted(text)))
+    {
+        return Ok(reading);
     }
     let separated = at_one_separator(text, &mut attempts)?;
     let loose = attempts.read(&literal::loose(text)).map(Reading::into_unusual);
@@ -68,6 +69,13 @@ pub(super) fn best(text: &str, values: Values) -> Result<Reading> {
         // Among equals, a split at spaces is the worst, since it leaves punctuation in the cells.
         (reading.rank(), matches!(reading.split, Split::At(' ') | Split::Phrases))
     });
+    // The fault in `{"a": 9, "b": null}` is a weight. Another split would hide that, by taking the
+    // whole line for one row.
+    let has_bracketed_rows = bracketed.lines.len() > 1
+        && bracketed.lines.array_windows().all(|[a, b]| a.cells.len() == b.cells.len());
+    if has_bracketed_rows && best.as_ref().is_none_or(|reading| reading.rows.len() == 1) {
+        return columns::read(&bracketed, values);
+    }
     best.ok_or(attempts.error)
 }
 
