@@ -1,7 +1,8 @@
 //! The commands that show the textbook algorithm: `explain`, `encode`, `decode` and `train`.
 
-mod alphabet;
+mod code_tree;
 mod codebook;
+mod counting;
 pub mod decode;
 pub mod encode;
 pub mod explain;

@@ -4,12 +4,14 @@ use std::{fmt::Write as _, io::Write};
 
 use anyhow::{Context, Result, ensure};
 
-use super::alphabet::count_bytes;
+use super::counting;
 use crate::cli::{
     args,
     files::{OutputRules, Outputs, Target, Wanted},
 };
 
+/// Writes the table.
+///
 /// A table that lacks a sample would be the wrong table, so the first failure ends the work.
 pub fn run(args: &args::Train) -> Result<()> {
     let mut outputs =
@@ -20,7 +22,7 @@ pub fn run(args: &args::Train) -> Result<()> {
         let mut add = || {
             let Some(input) = source.open()? else { return Ok(()) };
             outputs.protect(&input);
-            count_bytes(&input, &mut counts)
+            counting::add_bytes(&mut &input, &mut counts)
         };
         add().with_context(|| source.name())?;
     }
@@ -29,9 +31,10 @@ pub fn run(args: &args::Train) -> Result<()> {
     let mut table = String::from("symbol,weight\n");
     for (byte, count) in (0..=u8::MAX).zip(counts).filter(|&(_, count)| count > 0) {
         // Any other character might be taken for a separator, a quote or a spreadsheet's formula.
-        match byte.is_ascii_alphanumeric() {
-            true => writeln!(table, "{},{count}", char::from(byte))?,
-            false => writeln!(table, "0x{byte:02X},{count}")?,
+        if byte.is_ascii_alphanumeric() {
+            writeln!(table, "{},{count}", char::from(byte))?;
+        } else {
+            writeln!(table, "0x{byte:02X},{count}")?;
         }
     }
     let target = args.output.as_deref().map_or(Target::Stdout, Target::given);

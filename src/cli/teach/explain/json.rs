@@ -2,106 +2,99 @@
 
 use std::io::{self, Write};
 
-use huff::huffman::Node;
-
 use super::{
-    explanation::Explanation,
+    Explanation,
+    figures::Step,
     marking::{Group, Marking, Reason},
-    picture::Picture,
 };
-use crate::cli::{table::Entry, terminal::escape};
+use crate::cli::{
+    teach::code_tree::{CodeTree, Node},
+    terminal::escape,
+};
 
-pub(super) fn write(
-    explanation: &Explanation,
-    with_steps: bool,
-    out: &mut dyn Write,
-) -> io::Result<()> {
-    let [plain, fixed] = explanation.comparisons();
-    let figures = [
-        ("total_weight", explanation.alphabet.amount(explanation.total_weight()).to_decimal()),
-        ("total_bits", explanation.total_bits().to_decimal()),
-        ("mean_code_length", explanation.mean_code_len().to_string()),
-        ("entropy", explanation.entropy().to_string()),
-        ("eight_bit_total_bits", plain.bits.to_decimal()),
-        ("eight_bit_saving", plain.saving.to_string()),
+/// The names of an object's fields, with their values as JSON.
+type Fields = Vec<(&'static str, String)>;
+
+pub(super) fn write(explanation: &Explanation, out: &mut dyn Write) -> io::Result<()> {
+    let fields = match explanation {
+        Explanation::Huffman { tree, steps } => huffman(tree, steps.as_deref()),
+        Explanation::GivenCodes(tree) => given_codes(tree),
+        Explanation::Marking(marking) => marked(marking),
+    };
+    let lines = fields.iter().map(|(name, value)| format!("  \"{name}\": {value}"));
+    writeln!(out, "{{\n{}\n}}", Vec::from_iter(lines).join(",\n"))
+}
+
+fn huffman(tree: &CodeTree, steps: Option<&[Step]>) -> Fields {
+    let symbols = tree.heaviest_first().into_iter().map(|leaf| {
+        let start = symbol_and_weight(tree, leaf);
+        format!(r#"{start}, "share": {}, "code": "{}""#, tree.share(leaf), leaf.code)
+    });
+    let nodes = tree.nodes.iter().map(|node| match node.children {
+        [Some(zero), Some(one)] => {
+            format!(r#""children": [{zero}, {one}], "weight": {}"#, number(tree, node.weight))
+        }
+        _ => symbol_and_weight(tree, node),
+    });
+    let [eight_bit, fixed] = tree.comparisons();
+    let mut fields = vec![
+        ("total_weight", number(tree, tree.total_weight())),
+        ("total_bits", tree.total_bits().to_decimal()),
+        ("mean_code_length", tree.mean_code_len().to_string()),
+        ("entropy", tree.entropy().to_string()),
+        ("eight_bit_total_bits", eight_bit.bits.to_decimal()),
+        ("eight_bit_saving", eight_bit.saving.to_string()),
         ("fixed_code_length", fixed.code_len.to_string()),
         ("fixed_total_bits", fixed.bits.to_decimal()),
         ("fixed_saving", fixed.saving.to_string()),
+        ("symbols", objects(symbols)),
+        ("nodes", objects(nodes)),
     ];
-    write_figures(&figures, out)?;
-
-    let symbols = explanation.entries().map(|entry| {
-        let (symbol, weight, share, code) =
-            (string(entry.symbol), entry.weight.to_decimal(), entry.share, entry.code);
-        format!(r#"{{"symbol": {symbol}, "weight": {weight}, "share": {share}, "code": "{code}"}}"#)
-    });
-    write_array("symbols", symbols, out)?;
-
-    let nodes = explanation.tree.nodes().iter().enumerate().map(|(index, node)| {
-        let content = match *node {
-            Node::Leaf { symbol, .. } => {
-                format!(r#""symbol": {}"#, string(&explanation.alphabet.symbols[symbol]))
-            }
-            Node::Joined { children, .. } => format!(r#""children": {children:?}"#),
-        };
-        format!(r#"{{{content}, "weight": {}}}"#, explanation.weight(index).to_decimal())
-    });
-    write_array("nodes", nodes, out)?;
-
-    if with_steps {
-        let steps = explanation.steps().filter_map(|step| {
-            Some(format!(r#"{{"joined": {}, "queue": {:?}}}"#, step.joined?, step.queue))
-        });
-        write_array("steps", steps, out)?;
+    if let Some(steps) = steps {
+        let merge =
+            |step: &Step| Some(format!(r#""joined": {}, "queue": {:?}"#, step.joined?, step.queue));
+        fields.push(("steps", objects(steps.iter().filter_map(merge))));
     }
-    writeln!(out, "\n}}")
+    fields
 }
 
-pub(super) fn write_given_codes(
-    entries: &[Entry<String>],
-    picture: &Picture,
-    out: &mut dyn Write,
-) -> io::Result<()> {
-    write!(out, "{{\n  \"root\": {}", entries.len())?;
-    let symbols = entries.iter().map(|entry| {
-        format!(r#"{{"symbol": {}, "code": "{}"}}"#, string(&entry.symbol), entry.value)
+fn given_codes(tree: &CodeTree) -> Fields {
+    let symbol =
+        |leaf: &Node| format!(r#""symbol": {}, "code": "{}""#, string(&leaf.symbol), leaf.code);
+    let nodes = tree.nodes.iter().map(|node| match node.children {
+        [None, None] => format!(r#""symbol": {}"#, string(&node.symbol)),
+        children => format!(r#""children": {}"#, serde_json::json!(children)),
     });
-    write_array("symbols", symbols, out)?;
-    let nodes = picture.nodes.iter().enumerate().map(|(index, node)| match entries.get(index) {
-        Some(entry) => format!(r#"{{"symbol": {}}}"#, string(&entry.symbol)),
-        None => format!(r#"{{"children": {}}}"#, serde_json::json!(node.children)),
-    });
-    write_array("nodes", nodes, out)?;
-    writeln!(out, "\n}}")
+    vec![
+        ("root", serde_json::json!(tree.root).to_string()),
+        ("symbols", objects(tree.leaves().iter().map(symbol))),
+        ("nodes", objects(nodes)),
+    ]
 }
 
-pub(super) fn write_marking(marking: &Marking<'_>, out: &mut dyn Write) -> io::Result<()> {
-    let Marking { optimum, picture, .. } = marking;
-    let figures = [
-        ("optimal", marking.is_optimal().to_string()),
-        ("total_weight", optimum.alphabet.amount(optimum.total_weight()).to_decimal()),
-        ("total_bits", marking.total_bits.to_decimal()),
+fn marked(marking: &Marking) -> Fields {
+    let Marking { given, optimum, .. } = marking;
+    let excess_bits = given.total_bits().units - optimum.total_bits().units;
+    let symbol = |leaf| format!(r#"{}, "code": "{}""#, symbol_and_weight(given, leaf), leaf.code);
+    vec![
+        ("optimal", (excess_bits == 0).to_string()),
+        ("total_weight", number(given, given.total_weight())),
+        ("total_bits", given.total_bits().to_decimal()),
         ("optimal_total_bits", optimum.total_bits().to_decimal()),
-        ("excess_bits", marking.excess_bits().to_decimal()),
-        ("reason", marking.reason.as_ref().map_or("null".into(), |found| reason(marking, found))),
-    ];
-    write_figures(&figures, out)?;
-    let symbols = optimum.alphabet.symbols.iter().enumerate().map(|(index, symbol)| {
-        let (symbol, weight) = (string(symbol), optimum.weight(index).to_decimal());
-        let code = &picture.nodes[index].code;
-        format!(r#"{{"symbol": {symbol}, "weight": {weight}, "code": "{code}"}}"#)
-    });
-    write_array("symbols", symbols, out)?;
-    writeln!(out, "\n}}")
+        ("excess_bits", number(given, excess_bits)),
+        ("reason", marking.reason.as_ref().map_or("null".into(), |found| reason(given, found))),
+        ("symbols", objects(given.leaves().iter().map(symbol))),
+    ]
 }
 
-fn reason(marking: &Marking<'_>, reason: &Reason) -> String {
-    let alphabet = &marking.optimum.alphabet;
-    let group = |Group { symbols, weight, depth }: &Group| {
-        let symbols: Vec<_> =
-            symbols.iter().map(|&index| string(&alphabet.symbols[index])).collect();
-        let (symbols, weight) = (symbols.join(", "), alphabet.amount(*weight).to_decimal());
-        format!(r#"{{"symbols": [{symbols}], "weight": {weight}, "depth": {depth}}}"#)
+fn reason(tree: &CodeTree, reason: &Reason) -> String {
+    let group = |Group { leaves, weight, depth }: &Group| {
+        let symbols = leaves.iter().map(|&leaf| string(&tree.nodes[leaf].symbol));
+        let symbols = Vec::from_iter(symbols).join(", ");
+        format!(
+            r#"{{"symbols": [{symbols}], "weight": {}, "depth": {depth}}}"#,
+            number(tree, *weight)
+        )
     };
     let pair = |a, b| format!(r#""heavier": {}, "lighter": {}"#, group(a), group(b));
     let (kind, details) = match reason {
@@ -111,31 +104,26 @@ fn reason(marking: &Marking<'_>, reason: &Reason) -> String {
         Reason::HeavierSymbol { heavier, lighter } => ("heavier_symbol", pair(heavier, lighter)),
         Reason::HeavierBranch { heavier, lighter } => ("heavier_branch", pair(heavier, lighter)),
     };
-    let text = string(marking.describe(reason).as_bytes());
+    let text = string(reason.describe(tree).as_bytes());
     format!(r#"{{"kind": "{kind}", {details}, "text": {text}}}"#)
 }
 
-/// Opens the object.
-fn write_figures(figures: &[(&str, String)], out: &mut dyn Write) -> io::Result<()> {
-    let fields = figures.iter().map(|(name, value)| format!("\n  \"{name}\": {value}"));
-    write!(out, "{{{}", Vec::from_iter(fields).join(","))
+fn symbol_and_weight(tree: &CodeTree, leaf: &Node) -> String {
+    format!(r#""symbol": {}, "weight": {}"#, string(&leaf.symbol), number(tree, leaf.weight))
+}
+
+fn number(tree: &CodeTree, units: impl Into<u128>) -> String {
+    tree.unit.times(units).to_decimal()
 }
 
 /// The symbol itself, or `0xNN` for a byte that is no text.
 fn string(symbol: &[u8]) -> String {
-    escape::json(
-        &str::from_utf8(symbol).map_or_else(|_| escape::symbol(symbol), String::from).into(),
-    )
+    let text = str::from_utf8(symbol).map_or_else(|_| escape::symbol(symbol), String::from);
+    escape::json(&text.into())
 }
 
-fn write_array(
-    name: &str,
-    items: impl Iterator<Item = String>,
-    out: &mut dyn Write,
-) -> io::Result<()> {
-    write!(out, ",\n  \"{name}\": [")?;
-    for (index, item) in items.enumerate() {
-        write!(out, "{}\n    {item}", if index == 0 { "" } else { "," })?;
-    }
-    write!(out, "\n  ]")
+/// An array with an object on each line. `contents` go between their braces.
+fn objects(contents: impl Iterator<Item = String>) -> String {
+    let lines: Vec<_> = contents.map(|content| format!("\n    {{{content}}}")).collect();
+    format!("[{}\n  ]", lines.join(","))
 }

@@ -1,93 +1,70 @@
 //! `huff explain`: the tree and codes for some input, in one of four formats.
 
 mod dot;
-mod explanation;
+mod figures;
 mod json;
 mod marking;
-mod picture;
 mod svg;
 mod text;
 mod text_tree;
 
-use std::path::Path;
+use anyhow::{Context, Result};
 
-use anyhow::{Context, Result, ensure};
-use huff::huffman::{CodeTable, Tree};
-
-use explanation::Explanation;
+use figures::Step;
 use marking::Marking;
-use picture::Picture;
 
-use super::{alphabet::Alphabet, message};
+use super::{code_tree::CodeTree, counting, message};
 use crate::cli::{
     args::{self, Format},
     files,
+    table::WeightUnit,
     table_file::TableFile,
 };
 
-/// The queues of `--steps` grow with the square of this.
-const MAX_SYMBOLS_FOR_STEPS: usize = 1000;
+/// What there is to show. That depends on whether weights were given, or codes, or both.
+enum Explanation {
+    Huffman { tree: CodeTree, steps: Option<Vec<Step>> },
+    GivenCodes(CodeTree),
+    Marking(Box<Marking>),
+}
 
+/// Prints the explanation.
 pub fn run(args: &args::Explain) -> Result<()> {
-    match &args.codes {
-        Some(path) if args.has_weights() => mark(path, args),
-        Some(path) => show_given_codes(path, args.format),
-        None => show_huffman_code(args),
-    }
-}
-
-fn show_huffman_code(args: &args::Explain) -> Result<()> {
     let explanation = explain(args)?;
+    let tree = match &explanation {
+        Explanation::Huffman { tree, .. } | Explanation::GivenCodes(tree) => tree,
+        Explanation::Marking(marking) => &marking.given,
+    };
     files::print(|out| {
         Ok(match args.format {
-            Format::Text => text::write(&explanation, args.steps, out),
-            Format::Json => json::write(&explanation, args.steps, out),
-            Format::Dot => dot::write(&explanation.picture(), out),
-            Format::Svg => svg::write(&explanation.picture(), out),
-        }?)
-    })
-}
-
-fn show_given_codes(path: &Path, format: Format) -> Result<()> {
-    let entries = TableFile::open(path, false)?.codes()?;
-    let picture = Picture::of_codes(&entries);
-    files::print(|out| {
-        Ok(match format {
-            Format::Text => text::write_given_codes(&picture, out),
-            Format::Json => json::write_given_codes(&entries, &picture, out),
-            Format::Dot => dot::write(&picture, out),
-            Format::Svg => svg::write(&picture, out),
-        }?)
-    })
-}
-
-fn mark(path: &Path, args: &args::Explain) -> Result<()> {
-    let file = TableFile::open(path, false)?;
-    let (given, optimum) = (file.codes()?, explain(args)?);
-    let source = args.table.as_deref().map_or_else(|| message::name(&args.message), files::name);
-    let marking = Marking::new(&optimum, given, &source).context(file.name)?;
-    files::print(|out| {
-        Ok(match args.format {
-            Format::Text => text::write_marking(&marking, out),
-            Format::Json => json::write_marking(&marking, out),
-            Format::Dot => dot::write(&marking.picture, out),
-            Format::Svg => svg::write(&marking.picture, out),
+            Format::Text => text::write(&explanation, out),
+            Format::Json => json::write(&explanation, out),
+            Format::Dot => dot::write(tree, out),
+            Format::Svg => svg::write(tree, out),
         }?)
     })
 }
 
 fn explain(args: &args::Explain) -> Result<Explanation> {
-    let alphabet = match &args.table {
-        Some(path) => Alphabet::of_table(TableFile::open(path, false)?.weights()?)?,
-        None if args.chars => message::read(&args.message, |input| Alphabet::of_chars(input))?,
-        None => message::read(&args.message, |input| Alphabet::of_bytes(input))?,
+    let Some(path) = &args.codes else {
+        let tree = huffman_tree(args)?;
+        let steps = if args.steps { Some(figures::steps(&tree)?) } else { None };
+        return Ok(Explanation::Huffman { tree, steps });
     };
-    let count = alphabet.symbols.len();
-    ensure!(
-        !args.steps || count <= MAX_SYMBOLS_FOR_STEPS,
-        "--steps shows at most {MAX_SYMBOLS_FOR_STEPS} symbols, and there are {count}"
-    );
-    let tree = Tree::new(&alphabet.frequencies);
-    let labels = picture::labels(alphabet.symbols.iter().map(Vec::as_slice));
-    Ok(Explanation { codes: CodeTable::new(&tree), tree, alphabet, labels })
+    let file = TableFile::open(path, false)?;
+    let codes = file.codes()?;
+    if !args.has_weights() {
+        return Ok(Explanation::GivenCodes(CodeTree::of_codes(codes)));
+    }
+    let source = args.table.as_deref().map_or_else(|| message::name(&args.message), files::name);
+    let marking = Marking::new(huffman_tree(args)?, codes, &source).context(file.name)?;
+    Ok(Explanation::Marking(marking.into()))
+}
+
+fn huffman_tree(args: &args::Explain) -> Result<CodeTree> {
+    if let Some(path) = &args.table {
+        return CodeTree::of_table(&TableFile::open(path, false)?.weights()?);
+    }
+    let count = if args.chars { counting::characters } else { counting::bytes };
+    CodeTree::of_weights(message::read(&args.message, count)?, WeightUnit::ONE)
 }

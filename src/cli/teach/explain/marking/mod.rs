@@ -1,92 +1,82 @@
 //! Marking a given code: its total bits beside those of a Huffman code for the same weights.
 
-mod pairing;
 mod reason;
 
-use anyhow::Result;
+use std::collections::HashMap;
+
+use anyhow::{Result, bail};
 
 pub(super) use reason::{Group, Reason};
 
-use super::{explanation::Explanation, picture::Picture};
-use crate::cli::table::{Amount, Entry};
+use crate::cli::{
+    table::{Entry, character_named},
+    teach::code_tree::{CodeTree, Node},
+    terminal::escape,
+};
 
-/// Symbols have the numbers that they have in `optimum`.
-pub(super) struct Marking<'a> {
-    pub optimum: &'a Explanation,
-    /// The given code's tree, with weights.
-    pub picture: Picture,
-    pub total_bits: Amount,
+/// The two trees have the same leaves in the same order, with the same weights.
+pub(super) struct Marking {
+    pub given: CodeTree,
+    pub optimum: CodeTree,
     /// `None` for an optimal code.
     pub reason: Option<Reason>,
 }
 
-impl<'a> Marking<'a> {
+impl Marking {
     /// `source` names where the weights came from.
-    pub(super) fn new(
-        optimum: &'a Explanation,
-        given: Vec<Entry<String>>,
-        source: &str,
-    ) -> Result<Self> {
-        let given = pairing::in_order_of(&optimum.alphabet.symbols, given, source)?;
-        let mut picture = Picture::of_codes(&given);
-        let mut weights = vec![0; picture.nodes.len()];
-        // The leaves come first, and after them each parent is before its children.
-        for index in (0..given.len()).chain((given.len()..weights.len()).rev()) {
-            let node = &mut picture.nodes[index];
-            weights[index] = match node.is_leaf() {
-                true => optimum.node(index).weight(),
-                false => node.edges().map(|(_, child)| weights[child]).sum(),
-            };
-            node.weight = optimum.alphabet.amount(weights[index]).to_string();
+    pub(super) fn new(optimum: CodeTree, codes: Vec<Entry<String>>, source: &str) -> Result<Self> {
+        let mut given = CodeTree::of_codes(in_order_of(optimum.leaves(), codes, source)?);
+        let mut weights: Vec<_> = optimum.leaves().iter().map(|leaf| leaf.weight).collect();
+        weights.resize(given.nodes.len(), 0);
+        // Going backwards reaches the children before their parent.
+        for index in (given.leaves().len()..given.nodes.len()).rev() {
+            weights[index] = given.nodes[index].edges().map(|(_, child)| weights[child]).sum();
         }
-        // A symbol takes one bit for each node above its leaf.
-        let bits: u128 = weights[given.len()..].iter().map(|&weight| u128::from(weight)).sum();
-        let is_optimal = bits == optimum.total_bits().units;
-        let reason = if is_optimal { None } else { reason::find(&picture, &weights) };
-        Ok(Self { optimum, picture, total_bits: optimum.alphabet.amount(bits), reason })
+        given.set_weights(weights, optimum.unit);
+        let is_optimal = given.total_bits().units == optimum.total_bits().units;
+        let reason = if is_optimal { None } else { Reason::find(&given) };
+        Ok(Self { given, optimum, reason })
     }
+}
 
-    pub(super) fn excess_bits(&self) -> Amount {
-        self.optimum.alphabet.amount(self.total_bits.units - self.optimum.total_bits().units)
-    }
-
-    pub(super) fn is_optimal(&self) -> bool {
-        self.excess_bits().units == 0
-    }
-
-    /// The reason as a sentence.
-    pub(super) fn describe(&self, reason: &Reason) -> String {
-        let name = |group: &Group| {
-            const MOST_SHOWN: usize = 8;
-            let shown = group.symbols.iter().take(MOST_SHOWN);
-            let labels: Vec<_> = shown.map(|&symbol| &*self.optimum.labels[symbol]).collect();
-            let weight = self.optimum.alphabet.amount(group.weight);
-            match group.symbols.len() {
-                1 => format!("{} (weight {weight})", labels[0]),
-                ..=MOST_SHOWN => format!("the branch of {} (weight {weight})", labels.join(" ")),
-                _ => format!("the branch of {} ... (weight {weight})", labels.join(" ")),
-            }
+/// The code of each of `leaves`. A symbol that only one side has is an error.
+fn in_order_of(
+    leaves: &[Node],
+    codes: Vec<Entry<String>>,
+    source: &str,
+) -> Result<Vec<Entry<String>>> {
+    let position = |symbol: &[u8]| leaves.binary_search_by_key(&symbol, |leaf| &leaf.symbol).ok();
+    let by_meaning: HashMap<_, _> =
+        leaves.iter().map(|leaf| meaning(&leaf.symbol)).zip(0..).collect();
+    let mut paired: Vec<Option<Entry<String>>> = leaves.iter().map(|_| None).collect();
+    for Entry { symbol, value, line } in codes {
+        let shown = escape::symbol(&symbol);
+        // An exact spelling is preferred, since a table of words may have both "space" and "SP".
+        let Some(index) = position(&symbol).or_else(|| by_meaning.get(&meaning(&symbol)).copied())
+        else {
+            let was_split =
+                !symbol.is_ascii() && symbol.iter().all(|&byte| position(&[byte]).is_some());
+            let advice = if was_split { "; without --chars, bytes are counted" } else { "" };
+            bail!("line {line}: '{shown}' has a code, but no weight above 0 in {source}{advice}");
         };
-        let code = |group: &Group| &self.picture.nodes[group.symbols[0]].code;
-        match reason {
-            Reason::UnusedBranch { unused, used } => format!(
-                "no code begins with {unused}, so each code that begins with {used} could be a bit shorter"
-            ),
-            Reason::HeavierSymbol { heavier, lighter } => format!(
-                "{} is heavier than {} but has a longer code, {} against {}; swapping them saves bits",
-                name(heavier),
-                name(lighter),
-                code(heavier),
-                code(lighter)
-            ),
-            Reason::HeavierBranch { heavier, lighter } => format!(
-                "when the nodes of each depth are paired lightest first, which changes no code's \
-                 length, {} is at depth {}, below {} at depth {}; swapping them saves bits",
-                name(heavier),
-                heavier.depth,
-                name(lighter),
-                lighter.depth
-            ),
+        let entry = Entry { symbol: leaves[index].symbol.clone(), value, line };
+        if let Some(other) = paired[index].replace(entry) {
+            bail!("line {line}: '{shown}' is the same symbol as that of line {}", other.line);
         }
     }
+    if let Some(index) = paired.iter().position(Option::is_none) {
+        let symbol = &leaves[index].symbol[..];
+        let advice = match symbol {
+            b"\n" | b"\r" => "; if it is only the final newline, use printf or --text",
+            _ => "",
+        };
+        bail!("there is no code for '{}', which is in {source}{advice}", escape::symbol(symbol));
+    }
+    Ok(paired.into_iter().flatten().collect())
+}
+
+/// The character that a name such as `SP` stands for, or else the symbol itself.
+fn meaning(symbol: &[u8]) -> Vec<u8> {
+    let named = str::from_utf8(symbol).ok().and_then(character_named);
+    named.map_or_else(|| symbol.into(), |character| character.to_string().into())
 }
