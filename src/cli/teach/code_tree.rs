@@ -35,7 +35,7 @@ pub struct Node {
 }
 
 impl CodeTree {
-    /// The Huffman tree. After its leaves come the other nodes, in the order in which they were made.
+    /// The Huffman tree. The other nodes follow its leaves in the order in which they were made.
     pub fn of_weights(weights: SymbolWeights, unit: WeightUnit) -> Result<Self> {
         let huffman = Tree::new(&Frequencies::from_weights(weights.iter().map(|entry| entry.1))?);
         let codes = CodeTable::new(&huffman);

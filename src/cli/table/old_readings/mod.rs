@@ -17,7 +17,8 @@ pub type ByteWeights = Vec<(u8, u64)>;
 /// The readings of one table file.
 pub struct OldReadings {
     /// The reading that compression takes. It is nearly always among the plain ones too, but their
-    /// search gives up on hundreds of columns, and can miss what the guesses make of a typing error.
+    /// search gives up on hundreds of columns, and can miss what a guess makes of a typing error.
+    /// The golden pairs named `unsearched-*` open by this reading alone.
     pub best: Result<WeightFile>,
     /// The readings that need no guess, the longest first.
     pub plain: Vec<ByteWeights>,

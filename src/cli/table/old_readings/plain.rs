@@ -1,7 +1,7 @@
 //! The readings of a table that need no guess: every split, shape and pair of columns.
 //!
-//! Since nothing here guesses, a better guess elsewhere cannot lock a user out of a file. In exchange,
-//! `cells`, `literal` and `shape` may gain ways to split a text, but must never lose one.
+//! Since nothing here guesses, a better guess elsewhere cannot lock a user out of a file. In
+//! exchange, `cells`, `literal` and `shape` may gain ways to split a text, but must never lose one.
 
 use std::collections::BTreeSet;
 
