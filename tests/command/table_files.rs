@@ -92,6 +92,7 @@ fn shapes() {
         "counts = Counter({'x': 8, 'y': 5, 'z': 3})",
         "[(8, 'x'), (5, 'y'), (3, 'z')]",
         r#"[{"char": "x", "n": 8}, {"char": "y", "n": 5}, {"char": "z", "n": 3}]"#,
+        "```js\n// Counts\n[{id: 'x', n: 8}, {id: 'y', n: 5}, {id: 'z', n: 3}]\n```\n",
         "x=8 y=5 z=3",
         "x 8, y 5, z 3",
         "8 x\n5 y\n3 z",
@@ -316,6 +317,10 @@ fn mistakes_are_named_with_their_line() {
     refuses(r#"{"a": 5, "b": 3, "c": null}"#, "line 1: the weight 'null' is not a number");
     refuses("{\n'a': 5,\n'b': NaN,\n'c': 1\n}", "line 3: the weight 'NaN' is not a number");
     refuses("[('a', 5), ('b', None), ('c', 1)]", "line 1: the weight 'None' is not a number");
+    for [a, b, c] in [["null", "3", "1"], ["5", "null", "1"], ["5", "3", "null"]] {
+        let rows = format!("[{{id: a, n: {a}}}, {{id: b, n: {b}}}, {{id: c, n: {c}}}]");
+        refuses(rows, "line 1: there is no weight among 'id'");
+    }
     refuses("apple 5\nsymbol weight\npear 3", "line 2: ");
     refuses(b"\xC3\xA9,5\n\xE9,3", "line 2: this is not text");
     refuses("a,18446744073709551615\nb,1", "line 2: the weight '1' overflows");

@@ -3,7 +3,7 @@
 use anyhow::{Error, Result, anyhow, bail, ensure};
 
 use super::{
-    cells::{Grid, Line, MAX_CELLS_IN_A_ROW, MAX_ROWS},
+    cells::{Grid, Line, MAX_CELLS_IN_A_ROW, MAX_ROWS, Split},
     label::{Values, is_character, quote},
     number::is_number,
 };
@@ -56,6 +56,16 @@ pub(super) fn find(grid: &Grid, values: Values) -> Result<Body<'_>> {
     // If the rows have single characters as symbols, a line of longer words is probably no row.
     let has_long_labels = rows.iter().any(has_long_label);
 
+    // A JSON object that lacks a number is a row too, and not the header.
+    if grid.split == Split::Loose
+        && let Some(line) = above
+            .iter()
+            .chain(below)
+            .find(|line| !line.has_number() && have_same_keys(line, &rows[0]))
+    {
+        return Err(refuse(line));
+    }
+
     let mut notes = Vec::new();
     for (index, line) in above.iter().enumerate().filter(|(_, line)| !is_header(line)) {
         if is_like_rows(line) && (has_long_labels || begins_as_a_row(line)) {
@@ -83,6 +93,12 @@ pub(super) fn find(grid: &Grid, values: Values) -> Result<Body<'_>> {
 /// The number of cells, if the line has the form of a row.
 fn row_width(line: &Line) -> Option<usize> {
     (line.cells.len() > 1 && line.has_number()).then_some(line.cells.len())
+}
+
+/// Whether both lines are several pairs of a key and a value, with the same keys.
+fn have_same_keys(a: &Line, b: &Line) -> bool {
+    let [a, b] = [&a.cells, &b.cells];
+    a.len() > 2 && a.len().is_multiple_of(2) && a.iter().step_by(2).eq(b.iter().step_by(2))
 }
 
 fn skipped(Line { number, cells }: &Line) -> String {
@@ -147,6 +163,9 @@ fn no_row(line: &Line, width: usize, values: Values) -> Error {
             OPEN_QUOTE.into()
         }
         [_, value] if width == 2 => format!("the {noun} {} is not a number", quote(value)),
+        cells if cells.len() == width && !line.has_number() => {
+            format!("there is no {noun} among {found}")
+        }
         _ if width > 2 => format!("expected {width} cells as in the other rows, but found {found}"),
         _ => format!("expected a symbol and a {noun}, but found {found}"),
     };

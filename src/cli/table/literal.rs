@@ -40,9 +40,14 @@ enum Comma {
 /// Text in brackets, perhaps after a name as in `counts = Counter(`. Each innermost pair of brackets
 /// is a row, but a single one holds all the rows in turn. For any other text, the grid is empty.
 pub(super) fn bracketed(text: &str) -> Grid {
-    let start = text.find(OPENING).unwrap_or(0);
-    let is_named = text[..start].trim().chars().all(|c| c.is_alphanumeric() || "_.= ".contains(c));
-    let is_closed = text.trim_end().trim_end_matches([',', ';']).ends_with(CLOSING);
+    // Pasted code may begin with comments, and stand between the fences of Markdown.
+    let is_remark = |line: &&str| ["#", "//", "```"].iter().any(|mark| line.starts_with(mark));
+    let code: usize = text.split_inclusive('\n').take_while(is_remark).map(str::len).sum();
+    let start = code + text[code..].find(OPENING).unwrap_or(0);
+    let is_named =
+        text[code..start].trim().chars().all(|c| c.is_alphanumeric() || "_.= ".contains(c));
+    let end = text.trim_end().trim_end_matches("```").trim_end();
+    let is_closed = end.trim_end_matches([',', ';']).ends_with(CLOSING);
     if !is_named || !is_closed || tokens_from(text, start).nth(MAX_TOKENS + 1).is_some() {
         return Grid::new(Split::Loose, []);
     }
