@@ -28,16 +28,16 @@ impl Entropy {
 
     /// About how many bits Huffman's codes take.
     pub(crate) fn code_bits(&self) -> u64 {
-        let weighted_log = |count: u32| u64::from(count) * u64::from(log2(count));
         let entropy = |total, weighted_logs| {
-            weighted_log(total).saturating_sub(weighted_logs) >> LOG_FRACTION_BITS
+            weighted_log2(total).saturating_sub(weighted_logs) >> LOG_FRACTION_BITS
         };
         let others = self.total - self.largest;
         if others == 0 {
             0
         } else if self.largest > others {
             // Entropy would promise less than the whole bit that the commonest symbol takes.
-            u64::from(self.total) + entropy(others, self.weighted_logs - weighted_log(self.largest))
+            u64::from(self.total)
+                + entropy(others, self.weighted_logs - weighted_log2(self.largest))
         } else {
             entropy(self.total, self.weighted_logs)
         }
@@ -52,7 +52,7 @@ impl Entropy {
     /// The entropy of a sample, in bits. Unlike Huffman's codes, it can fall below one bit a
     /// symbol, as LZ77's output can.
     pub(crate) fn sampled_ideal_bits(&self) -> u64 {
-        let all = u64::from(self.total) * u64::from(log2(self.total));
+        let all = weighted_log2(self.total);
         (all.saturating_sub(self.weighted_logs) >> LOG_FRACTION_BITS) + u64::from(self.symbols)
     }
 
@@ -84,6 +84,12 @@ pub(crate) fn ideal_bits(kernel: Kernel, bytes: &[u8]) -> u64 {
 pub(crate) fn log2(value: u32) -> u32 {
     let linear = linear_log2(value);
     linear + u32::from(curvature(linear as u16))
+}
+
+/// `count * log2(count)`. The entropy of a histogram is this for its total, less this for each count.
+#[inline(always)]
+pub(crate) fn weighted_log2(count: u32) -> u64 {
+    u64::from(count) * u64::from(log2(count))
 }
 
 /// An approximate `log2`: exact at the powers of two, and linear between them.

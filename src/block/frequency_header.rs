@@ -16,11 +16,12 @@ const MAX_WIDTH: u32 = MAX_LEN.ilog2() + 1;
 /// No gamma number in a table exceeds 256.
 const MAX_GAMMA_ZEROS: u32 = 8;
 
-/// No table is longer: a symbol takes at most 11 + 20 bits, and a range of them less than 2 × 17.
-pub(super) const MAX_HEADER_LEN: usize = 256 * 31 / 8 + 129 * 34 / 8;
+/// Room for any table. A symbol takes at most 11 + 20 bits, a range of them less than 2 × 17, and the
+/// writer needs 8 bytes to spare.
+pub(super) const MAX_HEADER_LEN: usize = 256 * 31 / 8 + 129 * 34 / 8 + 8;
 
 /// Writes the table of `frequencies`, of which at least one is not zero, and returns its length.
-/// `bytes` needs 8 to spare.
+
 pub(super) fn write(frequencies: &ByteFrequencies, bytes: &mut [u8]) -> usize {
     // Where the ranges begin and end, found without a branch.
     let (mut edges, mut count, mut was_present) = ([256; 258], 0, false);

@@ -20,9 +20,9 @@ mod split;
 mod tests;
 mod unpack;
 
-pub(crate) use entropy::{Entropy, LOG_FRACTION_BITS, coded_len, ideal_bits, log2};
+pub(crate) use entropy::{Entropy, LOG_FRACTION_BITS, coded_len, ideal_bits, log2, weighted_log2};
 pub(crate) use histogram::{Counter, SAMPLED_ONE_IN};
-pub(crate) use planned::{Place, PlannedBlocks, Stretch};
+pub(crate) use planned::{Ending, PlannedBlocks, Priority, Stretch};
 pub use read::BlockKind;
 pub(crate) use read::{Block, BlockScratch, Blocks};
 pub use shared_table::Table;

@@ -7,7 +7,7 @@ use super::{
     frequency_header::{self, MAX_HEADER_LEN},
     pack::pack,
     shared_table::Table,
-    short::{BuiltIn, ShortInput},
+    short::{BuiltIn, ShortBlock},
 };
 use crate::{
     buffer::{Buffer, Scratch},
@@ -29,17 +29,27 @@ const ROUNDED_LEAF_PRICE: usize = 7;
 #[derive(Clone, Copy)]
 pub(crate) struct Stretch<'a> {
     pub bytes: &'a [u8],
-    pub place: Place,
+    pub ending: Ending,
     /// A table that may code them, if they end the body.
     pub shared_table: Option<&'a Table>,
 }
 
-/// A block that ends a lane or a chunk needs no length, and may be a short one.
+/// What ends with a stretch. The last block of a lane or a chunk needs no length, and may be a short
+/// block.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Place {
-    Inner,
+pub(crate) enum Ending {
+    Nothing,
+    /// A lane or a section, whose short blocks have this table.
     Lane(BuiltIn),
-    EndOfChunk,
+    Chunk,
+}
+
+/// What decides between two kinds of block whose sizes are close.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Priority {
+    Size,
+    /// A built-in table is preferred, since its tree is built only once.
+    Speed,
 }
 
 /// Where a block's payload will come from.
@@ -73,11 +83,14 @@ impl PlannedBlock {
     fn set(&mut self, coding: Coding, tag: usize, payload_len: usize) {
         self.header.clear();
         varint::write(tag as u64, &mut self.header);
-        (self.coding, self.payload_len) = (coding, payload_len);
+        self.coding = coding;
+        self.payload_len = payload_len;
     }
 
-    fn store(&mut self, version: Version, is_last: bool) {
-        let size = if version.has_short_blocks() && !is_last { self.len } else { 0 };
+    /// Makes it a stored block, with which `ending` ends.
+    fn store(&mut self, version: Version, ending: Ending) {
+        let has_size = version.has_short_blocks() && ending == Ending::Nothing;
+        let size = if has_size { self.len } else { 0 };
         self.set(Coding::Stored, size << KIND_BITS | usize::from(STORED), self.len);
         if !version.has_short_blocks() {
             varint::write(self.len as u64, &mut self.header);
@@ -88,67 +101,92 @@ impl PlannedBlock {
 /// Chooses the kind of each block.
 pub(super) struct KindChooser {
     pub kernel: Kernel,
-    pub version: Version,
-    /// Whether to prefer built-in tables where they cost little.
-    pub favours_speed: bool,
-    pub trees: TreeBuilder,
-    pub scratch: Scratch,
+    version: Version,
+    priority: Priority,
+    trees: TreeBuilder,
+    scratch: Scratch,
 }
 
 impl KindChooser {
-    /// Makes `block` the smallest kind for these frequencies, which may be those of a `whole`
-    /// stretch.
+    pub(super) fn new(kernel: Kernel, version: Version, priority: Priority) -> Self {
+        Self {
+            kernel,
+            version,
+            priority,
+            trees: TreeBuilder::default(),
+            scratch: Scratch::default(),
+        }
+    }
+
+    /// Makes `block` the smallest kind for these frequencies. Only a block that is a `whole` stretch
+    /// can be a short one or use a shared table.
     fn choose(
         &mut self,
         block: &mut PlannedBlock,
         frequencies: &ByteFrequencies,
         whole: Option<Stretch<'_>>,
     ) {
-        let (len, place) = (block.len, whole.map_or(Place::Inner, |whole| whole.place));
-        let may_be_short =
-            self.version.has_short_blocks() && len <= SHORT_BLOCK && place != Place::Inner;
-        let short = whole.filter(|_| may_be_short).map(|Stretch { bytes, .. }| ShortInput {
-            bytes,
+        let ending = whole.map_or(Ending::Nothing, |whole| whole.ending);
+        let may_be_short = self.version.has_short_blocks()
+            && block.len <= SHORT_BLOCK
+            && ending != Ending::Nothing;
+        let short = whole.filter(|_| may_be_short).map(|whole| ShortBlock {
+            bytes: whole.bytes,
             frequencies,
             entropy: Entropy::of(self.kernel, frequencies),
-            table: if let Place::Lane(table) = place { table } else { BuiltIn::Literals },
-            leaf_price: if self.favours_speed { ROUNDED_LEAF_PRICE } else { 0 },
+            table: if let Ending::Lane(table) = ending { table } else { BuiltIn::Literals },
+            leaf_price: if self.priority == Priority::Speed { ROUNDED_LEAF_PRICE } else { 0 },
         });
-        block.store(self.version, place != Place::Inner);
-        let mut limit = len - len / MIN_SAVING;
+        block.store(self.version, ending);
+        let mut limit = block.len - block.len / MIN_SAVING;
 
         // Exact counts seldom beat a short block, so they are tried beside one in only two cases:
-        // for a lone symbol, which then takes no bits, and at the end of a chunk without matches,
+        // for a single symbol, which then takes no bits, and at the end of a chunk without matches,
         // where level 0 would use them.
-        if short.as_ref().is_none_or(|short| {
-            (short.entropy.symbols == 1 && len > 8) || place == Place::EndOfChunk
-        }) {
-            block.code_table.rebuild(&self.trees.code_lengths(frequencies), frequencies);
-            let header = self.scratch.lend(MAX_HEADER_LEN + 8);
-            let header_len = frequency_header::write(frequencies, header);
-            if header_len + block.code_table.packed_len() < limit {
-                block.set(Coding::Huffman, CODED.into(), block.code_table.packed_len());
-                block.header.append(&header[..header_len]);
-                limit = block.size();
-            }
+        let is_one_symbol = |short: &ShortBlock<'_>| short.entropy.symbols == 1 && block.len > 8;
+        if short.as_ref().is_none_or(is_one_symbol) || ending == Ending::Chunk {
+            limit = self.try_exact_counts(block, frequencies, limit);
         }
         if let Some(short) = short {
             // A short block's tag holds its size, and so takes up to two more bytes.
             let limit = limit - usize::from(limit > 16) - usize::from(limit > 2048);
-            let buffers = (&mut block.short_payload, &mut self.scratch);
-            if let Some(kind) = short.pack(self.kernel, limit, &mut self.trees, buffers) {
-                let size = block.short_payload.len();
+            let payload = &mut block.short_payload;
+            if let Some(kind) =
+                short.pack(self.kernel, limit, &mut self.trees, payload, &mut self.scratch)
+            {
+                let size = payload.len();
                 block.set(Coding::Short, size << KIND_BITS | usize::from(kind), size);
             }
         }
         if let Some(table) = whole.and_then(|whole| whole.shared_table)
             && let Some(bits) = table.bits_for(frequencies)
-            && let (name, size) = (table.fingerprint().to_le_bytes(), bits.div_ceil(8))
-            && 1 + name.len() + size < block.size()
         {
-            block.set(Coding::Shared(table.clone()), SHARED.into(), size);
-            block.header.append(&name);
+            let name = table.fingerprint().to_le_bytes();
+            if 1 + name.len() + bits.div_ceil(8) < block.size() {
+                block.set(Coding::Shared(table.clone()), SHARED.into(), bits.div_ceil(8));
+                block.header.append(&name);
+            }
         }
+    }
+
+    /// The ordinary block: has the heap build the tree, and puts the frequency table in the header,
+    /// if that takes fewer than `limit` bytes. Returns the size that another kind must then beat.
+    fn try_exact_counts(
+        &mut self,
+        block: &mut PlannedBlock,
+        frequencies: &ByteFrequencies,
+        limit: usize,
+    ) -> usize {
+        let lengths = self.trees.code_lengths(frequencies);
+        block.code_table.rebuild(&lengths, frequencies);
+        let header = self.scratch.lend(MAX_HEADER_LEN);
+        let header_len = frequency_header::write(frequencies, header);
+        if header_len + block.code_table.packed_len() >= limit {
+            return limit;
+        }
+        block.set(Coding::Huffman, CODED.into(), block.code_table.packed_len());
+        block.header.append(&header[..header_len]);
+        block.size()
     }
 }
 
@@ -165,7 +203,8 @@ pub(crate) struct PlannedBlocks {
 
 impl PlannedBlocks {
     pub(crate) fn clear(&mut self) {
-        (self.count, self.missing) = (0, 0);
+        self.count = 0;
+        self.missing = 0;
     }
 
     /// Adds a block for the next `len` bytes of `stretch`. Without `frequencies` it is stored.
@@ -177,28 +216,28 @@ impl PlannedBlocks {
         frequencies: Option<&ByteFrequencies>,
     ) {
         if self.missing == 0 {
-            (self.missing, self.is_storing) = (stretch.bytes.len(), false);
+            self.missing = stretch.bytes.len();
+            self.is_storing = false;
         }
         self.missing -= len;
         self.all.resize_with(self.all.len().max(self.count + 1), PlannedBlock::default);
         let block = &mut self.all[self.count];
-        (block.len, block.coding) = (len, Coding::Stored);
+        block.len = len;
+        block.coding = Coding::Stored;
         if let Some(frequencies) = frequencies {
-            chooser.choose(
-                block,
-                frequencies,
-                Some(stretch).filter(|_| len == stretch.bytes.len()),
-            );
+            let whole = (len == stretch.bytes.len()).then_some(stretch);
+            chooser.choose(block, frequencies, whole);
         }
         let is_stored = matches!(block.coding, Coding::Stored);
+        // Stored blocks in a row become one.
         if is_stored && self.is_storing {
             self.all[self.count - 1].len += len;
         } else {
             self.count += 1;
         }
         if is_stored {
-            let is_last = self.missing == 0 && stretch.place != Place::Inner;
-            self.all[self.count - 1].store(chooser.version, is_last);
+            let ending = if self.missing == 0 { stretch.ending } else { Ending::Nothing };
+            self.all[self.count - 1].store(chooser.version, ending);
         }
         self.is_storing = is_stored;
     }

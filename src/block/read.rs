@@ -154,7 +154,7 @@ impl<'a> Blocks<'a> {
     }
 
     /// Whether all that was expected has been read.
-    pub(crate) fn is_satisfied(&self) -> bool {
+    pub(crate) fn has_read_all(&self) -> bool {
         self.missing.is_empty()
     }
 

@@ -4,7 +4,7 @@ use super::{
     MAX_LEN,
     entropy::Entropy,
     histogram::{Counter, SAMPLED_ONE_IN},
-    planned::{KindChooser, PlannedBlocks, Stretch},
+    planned::{KindChooser, PlannedBlocks, Priority, Stretch},
 };
 use crate::{
     huffman::ByteFrequencies,
@@ -26,11 +26,11 @@ const MAX_COARSE_LEN: u64 = 384 << 10;
 
 /// Adjacent pieces that may become a block.
 struct Span {
-    /// Which of the splitter's histograms is this span's.
+    /// The index of its counts among the planner's histograms.
     histogram: usize,
     cost: u64,
-    /// The cost of this span and the next as one, if there is a next.
-    joined_cost: u64,
+    /// The cost of this span and the next as one, if they may be joined.
+    joined_cost: Option<u64>,
 }
 
 /// Turns bytes into planned blocks, keeping its memory from one call to the next.
@@ -42,13 +42,12 @@ pub(crate) struct BlockPlanner {
 }
 
 impl BlockPlanner {
-    pub(crate) fn new(kernel: Kernel, version: Version, favours_speed: bool) -> Self {
-        let (trees, scratch, counter, histograms, spans) = Default::default();
+    pub(crate) fn new(kernel: Kernel, version: Version, priority: Priority) -> Self {
         Self {
-            chooser: KindChooser { kernel, version, favours_speed, trees, scratch },
-            counter,
-            histograms,
-            spans,
+            chooser: KindChooser::new(kernel, version, priority),
+            counter: Counter::default(),
+            histograms: Vec::new(),
+            spans: Vec::new(),
         }
     }
 
@@ -57,10 +56,12 @@ impl BlockPlanner {
     pub(crate) fn plan<'a>(
         &mut self,
         stretches: impl IntoIterator<Item = Stretch<'a>>,
-        limit: usize,
+        limit: Option<usize>,
         blocks: &mut PlannedBlocks,
     ) -> Option<()> {
-        let (kernel, mut least_bits) = (self.chooser.kernel, 0);
+        let kernel = self.chooser.kernel;
+        let exceeds_limit = |len: usize| limit.is_some_and(|limit| len > limit);
+        let mut least_bits = 0;
         blocks.clear();
         self.spans.clear();
         for stretch in stretches {
@@ -76,19 +77,20 @@ impl BlockPlanner {
                     continue;
                 }
                 let frequencies = self.counter.count(kernel, piece);
-                if piece.len() == stretch.bytes.len() && piece.len() <= limit {
+                // A stretch of one piece has nothing to join.
+                if piece.len() == stretch.bytes.len() && !exceeds_limit(piece.len()) {
                     blocks.push(&mut self.chooser, stretch, piece.len(), Some(&frequencies));
                     break;
                 }
                 let entropy = Entropy::of(kernel, &frequencies);
                 // No code beats a piece's own entropy. The margin covers the logarithm's error.
                 least_bits += entropy.code_bits().saturating_sub(piece.len() as u64 / 256);
-                if least_bits / 8 > limit as u64 {
+                if exceeds_limit((least_bits / 8) as usize) {
                     return None;
                 }
                 let cost = block_cost(entropy);
                 may_be_incompressible = cost >= 8 * piece.len() as u64;
-                self.spans.push(Span { histogram: self.spans.len(), cost, joined_cost: 0 });
+                self.spans.push(Span { histogram: self.spans.len(), cost, joined_cost: None });
                 self.histograms.truncate(self.spans.len() - 1);
                 self.histograms.push(frequencies);
             }
@@ -116,10 +118,10 @@ impl BlockPlanner {
         for index in 0..self.spans.len() {
             self.price_join(index);
         }
-        while let Some(index) = self.best_join() {
+        while let Some((index, gain)) = self.best_join() {
             self.histograms[self.spans[index].histogram] = self.joined_counts(index);
-            self.spans[index].cost = self.spans[index].joined_cost;
-            self.spans.remove(index + 1);
+            let next = self.spans.remove(index + 1);
+            self.spans[index].cost = self.spans[index].cost + next.cost - gain;
             self.price_join(index);
             if index > 0 {
                 self.price_join(index - 1);
@@ -141,19 +143,18 @@ impl BlockPlanner {
     fn price_join(&mut self, index: usize) {
         if index + 1 < self.spans.len() {
             let entropy = Entropy::of(self.chooser.kernel, &self.joined_counts(index));
-            self.spans[index].joined_cost =
-                if is_too_coarse(entropy) { u64::MAX } else { block_cost(entropy) };
+            self.spans[index].joined_cost = (!is_too_coarse(entropy)).then(|| block_cost(entropy));
         }
     }
 
-    /// The span that gains most from joining its successor, if any gains.
-    fn best_join(&self) -> Option<usize> {
-        let gains = self
-            .spans
-            .windows(2)
-            .map(|pair| (pair[0].cost + pair[1].cost).saturating_sub(pair[0].joined_cost));
-        let (index, gain) = gains.enumerate().max_by_key(|&(_, gain)| gain)?;
-        (gain > 0).then_some(index)
+    /// The span that gains most from joining the next, and the bits that it gains.
+    fn best_join(&self) -> Option<(usize, u64)> {
+        let gains = self.spans.windows(2).map(|pair| {
+            pair[0]
+                .joined_cost
+                .map_or(0, |joined| (pair[0].cost + pair[1].cost).saturating_sub(joined))
+        });
+        gains.enumerate().max_by_key(|&(_, gain)| gain).filter(|&(_, gain)| gain > 0)
     }
 }
 
@@ -168,8 +169,10 @@ fn block_cost(entropy: Entropy) -> u64 {
     coded + if (entropy.total as usize) < DOUBLE_PRICE_BELOW { 2 * price } else { price }
 }
 
-/// With a few even symbols, as in DNA, the code depends on which is rarest. That drifts in a way
-/// that entropy cannot see, and such trees are quick to build, so their blocks are kept short.
+/// Whether a block is long and has only a few, about equally common symbols, as DNA has: under 2.5
+/// bits a symbol, and none in the majority. The best code then depends on which symbol is rarest,
+/// and that drifts while the entropy stays the same. Such trees are quick to build, so it pays to
+/// keep their blocks short.
 fn is_too_coarse(entropy: Entropy) -> bool {
     let total = u64::from(entropy.total);
     total > MAX_COARSE_LEN

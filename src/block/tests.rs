@@ -7,9 +7,9 @@ use crate::{buffer::Scratch, kernel::Kernel, version::Version};
 fn kinds_for(bytes: &[u8]) -> Vec<BlockKind> {
     let (kernel, mut scratch, mut planned) =
         (Kernel::default(), Scratch::default(), PlannedBlocks::default());
-    let stretch = Stretch { bytes, place: Place::Lane(BuiltIn::Literals), shared_table: None };
-    let mut planner = BlockPlanner::new(kernel, Version::Two, false);
-    planner.plan([stretch], usize::MAX, &mut planned).unwrap();
+    let stretch = Stretch { bytes, ending: Ending::Lane(BuiltIn::Literals), shared_table: None };
+    let mut planner = BlockPlanner::new(kernel, Version::Two, Priority::Size);
+    planner.plan([stretch], None, &mut planned).unwrap();
     let mut body = vec![0; planned.size()];
     planner.write(&planned, &[bytes], &mut body);
 

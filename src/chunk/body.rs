@@ -10,21 +10,23 @@ use crate::{
     transform::{AnyTransform, Layout, Section, long::Copies},
 };
 
-/// Bytes that are coded together: a listed section, or else all that the chunk has.
-pub(super) struct Unit {
+/// A section as the body holds it. A chunk without columns has a single one.
+pub(super) struct BodySection {
     /// Where it lies among the decoded sections.
     pub range: Range<usize>,
-    pub section: Option<Section>,
+    /// Which part of the columns it is, if the chunk has them.
+    pub listed: Option<Section>,
     has_matches: bool,
     table: BuiltIn,
 }
 
+/// Reads the body of one chunk from front to back.
 pub(super) struct Body<'a> {
     header: ChunkHeader,
-    /// The bytes that are coded: all, or the rest beside the copies.
+    /// How many bytes the blocks stand for, which is those that no long copy covers.
     len: usize,
     blocks: Blocks<'a>,
-    /// Those of the current unit. `None` without matches.
+    /// The lengths of the current section's lanes, if it has matches.
     lane_lengths: Option<LaneLengths>,
     /// The lanes that have not begun, and the one that is being read.
     lanes_ahead: &'static [Lane],
@@ -34,8 +36,8 @@ pub(super) struct Body<'a> {
 impl<'a> Body<'a> {
     /// Also replaces `layout` by that of the chunk's sections.
     pub(super) fn new(chunk: &Chunk, bytes: &'a [u8], layout: &mut Layout) -> Result<Self, Error> {
-        let (header, mut blocks) =
-            (chunk.header, Blocks::new(chunk.header.version, bytes, chunk.body_offset));
+        let header = chunk.header;
+        let mut blocks = Blocks::new(header.version, bytes, chunk.body_offset);
         layout.clear();
         let copies = blocks.read_with(|body, offset| {
             read_copies(header, body).map_err(|damage| damage.at(offset))
@@ -47,38 +49,43 @@ impl<'a> Body<'a> {
         Ok(Self { header, len, blocks, lane_lengths: None, lanes_ahead: &[], lane: None })
     }
 
-    /// The units in turn. Each must be begun, and its blocks read, before the next.
-    pub(super) fn units<'b>(&self, layout: &'b Layout) -> impl Iterator<Item = Unit> + use<'b> {
+    /// The sections in turn. Each must be begun, and its blocks read, before the next.
+    pub(super) fn sections<'b>(
+        &self,
+        layout: &'b Layout,
+    ) -> impl Iterator<Item = BodySection> + use<'b> {
         let (len, has_matches) = (self.len, self.header.has_matches);
-        let whole = Unit { range: 0..len, section: None, has_matches, table: BuiltIn::Literals };
+        let whole =
+            BodySection { range: 0..len, listed: None, has_matches, table: BuiltIn::Literals };
         let listed = layout.listed().zip(&layout.ranges).zip(&layout.has_matches);
-        let listed = listed.map(|(((section, content), range), &has_matches)| Unit {
+        let listed = listed.map(|(((section, content), range), &has_matches)| BodySection {
             range: range.clone(),
-            section: Some(section),
+            listed: Some(section),
             has_matches,
             table: content.built_in(),
         });
         listed.chain(layout.has_matches.is_empty().then_some(whole))
     }
 
-    /// Returns the lengths of the unit's lanes, if it has matches.
-    pub(super) fn begin(&mut self, unit: &Unit) -> Result<Option<LaneLengths>, Error> {
-        let (version, len) = (self.header.version, unit.range.len());
+    /// Returns the lengths of the section's lanes, if it has matches.
+    pub(super) fn begin(&mut self, section: &BodySection) -> Result<Option<LaneLengths>, Error> {
+        let (version, len) = (self.header.version, section.range.len());
         let read = |body: &mut &[u8], offset| {
             LaneLengths::read(version, body, len).map_err(|damage| damage.at(offset))
         };
-        self.lane_lengths = unit.has_matches.then(|| self.blocks.read_with(read)).transpose()?;
-        (self.lanes_ahead, self.lane) = (&Lane::ALL, None);
-        self.blocks.expect(0..if unit.has_matches { 0 } else { len }, unit.table);
+        self.lane_lengths = section.has_matches.then(|| self.blocks.read_with(read)).transpose()?;
+        self.lanes_ahead = &Lane::ALL;
+        self.lane = None;
+        self.blocks.expect(0..if section.has_matches { 0 } else { len }, section.table);
         Ok(self.lane_lengths)
     }
 
-    /// A block's range counts through its unit, or through all its lanes as if they were joined.
+    /// A block's range counts through its section, or through all its lanes as if they were joined.
     pub(super) fn next_block<'scratch>(
         &mut self,
         scratch: &'scratch mut BlockScratch,
     ) -> Result<Option<Block<'a, 'scratch>>, Error> {
-        while self.blocks.is_satisfied()
+        while self.blocks.has_read_all()
             && let Some(lengths) = self.lane_lengths
             && let Some(&lane) = self.lanes_ahead.split_off_first()
         {
@@ -127,10 +134,10 @@ impl BlockWalker {
         mut visit: impl FnMut(&Block<'_, '_>, Option<Section>, Option<Lane>) -> Result<(), E>,
     ) -> Result<(), E> {
         let mut body = Body::new(chunk, bytes, &mut self.layout)?;
-        for unit in body.units(&self.layout) {
-            body.begin(&unit)?;
+        for section in body.sections(&self.layout) {
+            body.begin(&section)?;
             while let Some(block) = body.next_block(&mut self.scratch)? {
-                visit(&block, unit.section, body.lane)?;
+                visit(&block, section.listed, body.lane)?;
             }
         }
         Ok(body.finish()?)

@@ -9,7 +9,7 @@ use twox_hash::{
 
 use super::{
     body::{Body, read_copies},
-    history::{History, Pending, verify},
+    history::{History, Pending, Uncopied, verify},
 };
 use crate::{
     block::{BlockScratch, Table},
@@ -22,6 +22,7 @@ use crate::{
     transform::{Layout, MAX_PLANES, Workspace, long::Copies},
 };
 
+/// Decodes one chunk after another.
 pub(crate) struct ChunkDecoder {
     kernel: Kernel,
     shared_tables: Vec<Table>,
@@ -37,20 +38,19 @@ pub(crate) struct ChunkDecoder {
 
 impl From<&Options> for ChunkDecoder {
     fn from(options: &Options) -> Self {
-        let (scratch, headers, lanes, sections, layout, workspace, rest) = Default::default();
         let shared_tables =
             options.shared_table.iter().chain(&options.fallback_tables).cloned().collect();
         Self {
             kernel: options.kernel,
             shared_tables,
-            headers,
-            scratch,
-            lanes,
-            sections,
-            layout,
-            workspace,
+            headers: BlockScratch::default(),
+            scratch: Scratch::default(),
+            lanes: Scratch::default(),
+            sections: Scratch::default(),
+            layout: Layout::default(),
+            workspace: Workspace::default(),
             history: History::new(options),
-            rest,
+            rest: Scratch::default(),
         }
     }
 }
@@ -65,11 +65,14 @@ impl ChunkDecoder {
         output: &mut Buffer,
     ) -> Result<(), Error> {
         let start = output.len();
-        self.decode(chunk, body, output.claim(chunk.header.len))
-            .inspect_err(|_| output.truncate(start))
+        let decoded = self.decode(chunk, body, output.claim(chunk.header.len));
+        if decoded.is_err() {
+            output.truncate(start);
+        }
+        decoded
     }
 
-    /// The same into `original`, which has the chunk's length. After an error it holds anything.
+    /// Fills `original`, which has the chunk's length, and checks it. An error leaves any bytes there.
     pub(crate) fn decode(
         &mut self,
         chunk: &Chunk,
@@ -82,7 +85,7 @@ impl ChunkDecoder {
             .map_err(|error| blame(chunk, body, error))
     }
 
-    /// Fills the empty `output` as far as that needs no other chunk.
+    /// Decodes into the empty `output` as far as that needs no earlier chunk, so any thread can do it.
     pub(crate) fn decode_alone(
         &mut self,
         chunk: Chunk,
@@ -92,11 +95,12 @@ impl ChunkDecoder {
         let blame = |error| blame(&chunk, body, error);
         let copies = self.copies(&chunk, body).map_err(blame)?;
         let Some(copies) = copies.filter(|_| chunk.header.window.is_some()) else {
-            return self.append(&chunk, body, output).map(|()| Pending { chunk, unchecked: None });
+            return self.append(&chunk, body, output).map(|()| Pending { chunk, uncopied: None });
         };
         self.decode_rest(&chunk, body, output.claim(copies.rest_len)).map_err(blame)?;
         output.append(body);
-        Ok(Pending { chunk, unchecked: Some((XxHash3_64::oneshot(body), copies.rest_len)) })
+        let uncopied = Uncopied { body_hash: XxHash3_64::oneshot(body), rest_len: copies.rest_len };
+        Ok(Pending { chunk, uncopied: Some(uncopied) })
     }
 
     /// Replaces `text` by what a chunk with columns decodes to alone, and returns where each
@@ -149,28 +153,34 @@ impl ChunkDecoder {
         original: &mut [u8],
     ) -> Result<Hashed, Error> {
         let Self { shared_tables, headers, scratch, lanes, layout, .. } = self;
-        let (mut body, mut hashed) = (Body::new(chunk, bytes, layout)?, Hashed::default());
+        let mut body = Body::new(chunk, bytes, layout)?;
+        let mut hashed = Hashed::default();
         let (kernel, header, len) = (self.kernel, chunk.header, original.len());
         let locate = |damage: Damage| damage.at(chunk.offset);
-        // Up to 16 KiB, copying all once more is quicker than slowing down near the end.
+        // LZ77's copy loop slows down near the end of its output. For a short chunk it is quicker to
+        // decode into a larger buffer, and to copy the result.
         let is_direct =
             header.transform.is_none() && (!header.has_matches || len > lz77::OUTPUT_SPARE);
         let room = layout.ranges.last().map_or(len, |last| last.end)
             + layout.spare_len.max(lz77::OUTPUT_SPARE);
         let sections = if is_direct { &mut *original } else { self.sections.lend(room) };
-        // An incompressible plane is read where it lies.
+        // A plane that is one stored block is not copied, but read from the body.
         let mut stored = [None; MAX_PLANES];
-        for unit in body.units(layout) {
-            let target = &mut sections[unit.range.start..];
-            if let Some(lengths) = body.begin(&unit)? {
+        for section in body.sections(layout) {
+            let target = &mut sections[section.range.start..];
+            if let Some(lengths) = body.begin(&section)? {
                 let lanes = lanes.lend(lengths.total() + lz77::SPARE);
                 while let Some(block) = body.next_block(headers)? {
                     block.decode(kernel, shared_tables, lanes, scratch)?;
                 }
                 let mut hasher = (is_direct && !header.version.has_crc())
                     .then(|| RawHasher::new(SecretBuffer::default()));
-                let hash = |bytes: &[u8]| hasher.iter_mut().for_each(|hasher| hasher.write(bytes));
-                lz77::decode(kernel, lengths, lanes, target, unit.range.len(), hash)
+                let hash = |bytes: &[u8]| {
+                    if let Some(hasher) = &mut hasher {
+                        hasher.write(bytes);
+                    }
+                };
+                lz77::decode(kernel, lengths, lanes, target, section.range.len(), hash)
                     .map_err(locate)?;
                 hashed.original = hasher.map(|hasher| hasher.finish());
             }
@@ -178,7 +188,7 @@ impl ChunkDecoder {
                 if header.version.has_crc() {
                     hashed.block_headers.update(block.header);
                 }
-                let planes = if unit.section.is_none() { &layout.ranges[..] } else { &[] };
+                let planes = if section.listed.is_none() { &layout.ranges[..] } else { &[] };
                 match planes.iter().position(|plane| *plane == block.range) {
                     Some(plane) if block.is_stored() => stored[plane] = Some(block.payload),
                     _ => block.decode(kernel, shared_tables, target, scratch)?,
@@ -187,9 +197,9 @@ impl ChunkDecoder {
         }
         body.finish()?;
         if let Some(transform) = header.transform {
-            let sections = (self.sections.lend(room), stored);
+            let sections = self.sections.lend(room);
             transform
-                .undo(kernel, layout, sections, original, &mut self.workspace)
+                .undo(kernel, layout, sections, stored, original, &mut self.workspace)
                 .map_err(locate)?;
         } else if !is_direct {
             original.copy_from_slice(self.sections.lend(len));

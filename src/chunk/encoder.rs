@@ -1,10 +1,12 @@
-//! Writing chunks as their plans say.
+//! Writing the chunks of a segment: for each a header, a checksum, and the body that its plan gives.
 
 use std::mem;
 
 use super::{
-    chunker::{Cut, Next},
-    planner::{Outline, Planner},
+    candidates::Method,
+    estimate::ChunkEstimate,
+    planner::Planner,
+    segment::{Next, Segment},
 };
 use crate::{
     buffer::{Buffer, Target},
@@ -15,162 +17,200 @@ use crate::{
 
 /// Damage spreads along copies, so they must save one part in this many.
 const COPIES_SAVING: usize = 10;
-/// Copies that beat the estimate without them by this factor are taken without trying. Columns can
-/// come far below that estimate, and LZ77 cannot.
+/// If a segment with its copies beats the estimate without them by this factor, it is not coded
+/// without them at all.
 const SURE_FACTOR: usize = 2;
+/// The same where columns are tried, since they can come far below an estimate for LZ77.
 const SURE_FACTOR_WITH_COLUMNS: usize = 12;
 
+/// What a segment has been written as.
+#[derive(Clone, Copy, PartialEq)]
+enum Written {
+    /// A whole stream in one chunk, whose header says so. It needs no end marker.
+    SoleChunk,
+    Chunks,
+}
+
+/// Encodes one segment after another.
 pub(crate) struct ChunkEncoder {
     planner: Planner,
-    chunks: Vec<Outline>,
-    /// The length of the latest input, if it was all zeros. Its plan is then still at hand.
-    zeros: Option<usize>,
-    /// Among many streams, each needs its end marker for salvage to know its length.
+    chunks: Vec<ChunkEstimate>,
+    /// The length of the latest segment, if it was one chunk of zeros. Its plan can be used again.
+    planned_zeros: Option<usize>,
+    /// False for rsyncable output: salvage needs the end marker of each stream to know its length.
     may_be_sole: bool,
     window: Option<usize>,
     base: Option<BaseId>,
-    /// The list of a chunk's copies.
-    list: Buffer,
-    /// The bytes that no copy covers, and the chunks with copies and without.
+    /// The list of a chunk's copies, as it is written.
+    copy_list: Buffer,
+    /// The bytes that no copy covers, the chunks with the copies, and the chunks without.
     spare: [Buffer; 3],
 }
 
 impl From<&Options> for ChunkEncoder {
     fn from(options: &Options) -> Self {
-        let may_be_sole = options.row().version.states_position() && !options.is_rsyncable();
-        let (planner, (chunks, zeros, list, spare)) = (Planner::new(options), Default::default());
         Self {
-            planner,
-            chunks,
-            zeros,
-            may_be_sole,
+            planner: Planner::new(options),
+            chunks: Vec::new(),
+            planned_zeros: None,
+            may_be_sole: options.row().version.states_position() && !options.is_rsyncable(),
             window: options.window(),
             base: options.base_to_compress().map(Base::id),
-            list,
-            spare,
+            copy_list: Buffer::default(),
+            spare: Default::default(),
         }
     }
 }
 
 impl ChunkEncoder {
-    /// Writes the chunks for the bytes of `cut`, and the end marker if that is next.
+    /// Writes the chunks for the `original` bytes of `segment`, and the end marker if that is next.
     pub(crate) fn encode<T: Target>(
         &mut self,
         original: &[u8],
-        cut: &Cut,
+        segment: &Segment,
         target: &mut T,
     ) -> Result<(), T::Error> {
-        let is_sole = match cut.copies[..] {
-            [] => self.write(original, (original, &[]), cut, target)?,
-            _ => self.write_the_cheaper(original, cut, target)?,
+        let written = if original.is_empty() {
+            Written::Chunks
+        } else if segment.copies.is_empty() {
+            self.write_chunks(original, original, &[], segment, target)?
+        } else {
+            self.write_with_copies_if_they_pay(original, segment, target)?
         };
-        if cut.next != Next::MoreChunks && !is_sole {
-            target.append(&frame::end(cut.position + cut.len as u64))?;
+        if segment.next != Next::MoreChunks && written != Written::SoleChunk {
+            target.append(&frame::end(segment.position + segment.len as u64))?;
         }
-        match cut.next {
-            Next::AnotherStream => target.append(&frame::start(self.planner.maker.level.version)),
-            _ => Ok(()),
+        if segment.next == Next::AnotherStream {
+            target.append(&frame::start(self.planner.coder.level.version))?;
         }
+        Ok(())
     }
 
-    /// As [`Self::write`], with the copies of `cut` if they pay.
-    fn write_the_cheaper<T: Target>(
+    /// Plans and writes the chunks for `original`. Cutting the `copies` out of it leaves the `rest`.
+    fn write_chunks<T: Target>(
         &mut self,
         original: &[u8],
-        cut: &Cut,
+        rest: &[u8],
+        mut copies: &[LongMatch],
+        segment: &Segment,
         target: &mut T,
-    ) -> Result<bool, T::Error> {
-        let charged = |size: usize| size + size / COPIES_SAVING;
-        let [mut rest, mut with, mut without] = mem::take(&mut self.spare);
-        cut_out(&cut.copies, original, &mut rest);
-        self.list.clear();
-        write_copies(&cut.copies, 0, &mut self.list);
-        let estimate = self.planner.estimate(original);
-        let is_promising = charged(self.list.len() + self.planner.estimate(&rest)) < estimate;
-        let factor =
-            if self.planner.maker.tries_columns { SURE_FACTOR_WITH_COLUMNS } else { SURE_FACTOR };
-        let mut best = None;
-        with.clear();
-        without.clear();
-        if is_promising {
-            let Ok(is_sole) = self.write(original, (&rest, &cut.copies), cut, &mut with);
-            best = Some((&with, is_sole));
-        }
-        if !is_promising || factor * with.len() > estimate {
-            let Ok(is_sole) = self.write(original, (original, &[]), cut, &mut without);
-            best =
-                best.filter(|_| charged(with.len()) < without.len()).or(Some((&without, is_sole)));
-        }
-        let (chunks, is_sole) = best.expect("one of the two is written");
-        let written = target.append(chunks);
-        self.spare = [rest, with, without];
-        written.map(|()| is_sole)
-    }
-
-    /// Writes the chunks for `original`, of which the `copies` leave the `rest`. Returns whether
-    /// that is a sole chunk.
-    fn write<T: Target>(
-        &mut self,
-        original: &[u8],
-        (rest, mut copies): (&[u8], &[LongMatch]),
-        cut: &Cut,
-        target: &mut T,
-    ) -> Result<bool, T::Error> {
-        let (planner, window, base) = (&mut self.planner, self.window, self.base);
-        // A disk image has thousands of these in a row.
-        let is_zeros =
-            rest.chunks(256).all(|bytes| bytes.iter().fold(0, |any, byte| any | byte) == 0);
-        let is_planned = is_zeros && self.zeros == Some(rest.len());
+    ) -> Result<Written, T::Error> {
+        // A disk image has thousands of segments of zeros in a row.
+        let zeros = is_all_zeros(rest).then_some(rest.len());
+        let is_planned = zeros.is_some() && zeros == self.planned_zeros;
         if !is_planned {
-            planner.cut(rest, &mut self.chunks);
+            self.planner.divide(rest, &mut self.chunks);
         }
-        let (is_lone, version) = (self.chunks.len() == 1, planner.maker.level.version);
-        self.zeros = (is_zeros && is_lone && cut.len > 0).then_some(rest.len());
-        let is_sole = self.may_be_sole
-            && (cut.position, cut.next) == (0, Next::End)
-            && is_lone
-            && cut.len > 0;
+        self.planned_zeros = zeros.filter(|_| self.chunks.len() == 1);
+        let is_whole_stream = segment.position == 0 && segment.next == Next::End;
+        let is_sole = self.may_be_sole && is_whole_stream && self.chunks.len() == 1;
+
         let mut start = 0;
-        for chunk in self.chunks.iter().filter(|_| cut.len > 0) {
-            let rest = &rest[chunk.range.clone()];
+        for index in 0..self.chunks.len() {
+            let rest = &rest[self.chunks[index].range.clone()];
             if !is_planned {
-                planner.plan(rest, chunk);
+                self.planner.plan(rest, &self.chunks[index]);
             }
             // A chunk takes the copies among its bytes, and those right after them.
-            let (mut end, mut count) = (start + rest.len(), 0);
+            let mut end = start + rest.len();
+            let mut count = 0;
             while let Some(copy) = copies.get(count).filter(|copy| copy.start <= end) {
-                (end, count) = (end + copy.len, count + 1);
+                end += copy.len;
+                count += 1;
             }
-            self.list.clear();
-            if window.is_some() || base.is_some() {
-                write_copies(&copies[..count], start, &mut self.list);
+            self.copy_list.clear();
+            if self.window.is_some() || self.base.is_some() {
+                write_copies(&copies[..count], start, &mut self.copy_list);
             }
-            let (plan, original) = (&planner.best, &original[start..end]);
+            let plan = &self.planner.best;
             let header = ChunkHeader {
-                version,
-                transform: plan.steps.transform,
-                has_matches: plan.has_matches(),
+                version: self.planner.coder.level.version,
+                transform: plan.transform,
+                has_matches: matches!(plan.single.method, Method::Lz77(_)),
                 is_sole,
-                window,
-                base,
-                len: original.len(),
-                body_len: self.list.len() + plan.body_len(),
-                position: cut.position + start as u64,
+                window: self.window,
+                base: self.base,
+                len: end - start,
+                body_len: self.copy_list.len() + plan.body_len(),
+                position: segment.position + start as u64,
             };
-            let (mut front, mut hashed) = (header.to_bytes(), Hashed::default());
-            let front_len = front.len() + size_of::<u32>();
-            let (room, body) = target.room(front_len + header.body_len)?.split_at_mut(front_len);
-            body[..self.list.len()].copy_from_slice(&self.list);
-            planner.maker.write(plan, rest, &mut body[self.list.len()..]);
-            if version.has_crc() {
-                plan.unit.blocks.headers().for_each(|header| hashed.block_headers.update(header));
-            }
-            front.extend(checksum(header, hashed, body, original).to_le_bytes());
-            room.copy_from_slice(&front);
-            (start, copies) = (end, &copies[count..]);
+            self.write_chunk(header, &original[start..end], rest, target)?;
+            start = end;
+            copies = &copies[count..];
         }
-        Ok(is_sole)
+        Ok(if is_sole { Written::SoleChunk } else { Written::Chunks })
     }
+
+    /// Writes the chunk that has just been planned.
+    fn write_chunk<T: Target>(
+        &mut self,
+        header: ChunkHeader,
+        original: &[u8],
+        rest: &[u8],
+        target: &mut T,
+    ) -> Result<(), T::Error> {
+        let plan = &self.planner.best;
+        let mut front = header.to_bytes();
+        let front_len = front.len() + size_of::<u32>();
+        let (front_room, body) = target.room(front_len + header.body_len)?.split_at_mut(front_len);
+        let (copy_list, coded) = body.split_at_mut(self.copy_list.len());
+        copy_list.copy_from_slice(&self.copy_list);
+        self.planner.coder.write(plan, rest, coded);
+
+        let mut hashed = Hashed::default();
+        if header.version.has_crc() {
+            for block_header in plan.single.blocks.headers() {
+                hashed.block_headers.update(block_header);
+            }
+        }
+        front.extend(checksum(header, hashed, body, original).to_le_bytes());
+        front_room.copy_from_slice(&front);
+        Ok(())
+    }
+
+    /// Copies cut up rows, so a segment may be smaller without them. It is coded both ways, unless
+    /// the estimates show a clear winner.
+    fn write_with_copies_if_they_pay<T: Target>(
+        &mut self,
+        original: &[u8],
+        segment: &Segment,
+        target: &mut T,
+    ) -> Result<Written, T::Error> {
+        let [mut rest, mut with, mut without] = mem::take(&mut self.spare);
+        cut_out(&segment.copies, original, &mut rest);
+        self.copy_list.clear();
+        write_copies(&segment.copies, 0, &mut self.copy_list);
+        let charged = |size: usize| size + size / COPIES_SAVING;
+        let estimate_without = self.planner.lz77_len(original);
+        let estimate_with = self.copy_list.len() + self.planner.lz77_len(&rest);
+        let sure_factor =
+            if self.planner.coder.tries_columns { SURE_FACTOR_WITH_COLUMNS } else { SURE_FACTOR };
+
+        let outcome = if charged(estimate_with) >= estimate_without {
+            self.write_chunks(original, original, &[], segment, target)
+        } else {
+            with.clear();
+            let Ok(mut written) =
+                self.write_chunks(original, &rest, &segment.copies, segment, &mut with);
+            let mut best = &with;
+            if sure_factor * with.len() > estimate_without {
+                without.clear();
+                let Ok(other) = self.write_chunks(original, original, &[], segment, &mut without);
+                if without.len() <= charged(with.len()) {
+                    best = &without;
+                    written = other;
+                }
+            }
+            target.append(best).map(|()| written)
+        };
+        self.spare = [rest, with, without];
+        outcome
+    }
+}
+
+/// Each group of bytes is tested without a branch, so that the test is vectorised.
+fn is_all_zeros(bytes: &[u8]) -> bool {
+    bytes.chunks(256).all(|group| group.iter().fold(0, |any, byte| any | byte) == 0)
 }
 
 /// Replaces `rest` by the bytes that no copy covers.

@@ -9,7 +9,7 @@ use crate::{
     frame::{Chunk, ChunkHeader, Hashed, MAX_V1_CHUNK, blame, checksum},
     options::Options,
     transform::{
-        AnyTransform,
+        AnyTransform, MAX_GROWTH,
         long::{Base, Copies, Window},
     },
 };
@@ -17,15 +17,20 @@ use crate::{
 /// A chunk that has been decoded as far as it can be alone.
 pub(crate) struct Pending {
     pub(super) chunk: Chunk,
-    /// If its copies are still to be made: the hash of its body, and the length of its rest. Its
-    /// buffer then holds the rest and the body.
-    pub(super) unchecked: Option<(u64, usize)>,
+    pub(super) uncopied: Option<Uncopied>,
+}
+
+/// A chunk whose copies are still to be made. Its buffer holds the bytes that no copy covers, and
+/// then its body.
+pub(super) struct Uncopied {
+    pub body_hash: u64,
+    pub rest_len: usize,
 }
 
 impl Pending {
     /// Whether its buffer holds the original bytes already.
     pub(crate) fn is_complete(&self) -> bool {
-        self.unchecked.is_none()
+        self.uncopied.is_none()
     }
 }
 
@@ -38,8 +43,7 @@ pub(crate) struct History {
 
 impl History {
     pub(crate) fn new(options: &Options) -> Self {
-        let (window, spare) = Default::default();
-        Self { window, options: options.clone(), spare }
+        Self { window: Window::default(), options: options.clone(), spare: Buffer::default() }
     }
 
     /// Checks that the options allow the chunk's window, and have its base.
@@ -52,14 +56,15 @@ impl History {
                 None => Error::MissingBase { needed },
             });
         }
-        let too_large = chunk.header.window.filter(|&window| window > self.options.window_limit());
-        too_large.map_or(Ok(()), |window| {
-            Err(Error::WindowTooLarge {
+        let limit = self.options.window_limit();
+        match chunk.header.window {
+            Some(window) if window > limit => Err(Error::WindowTooLarge {
                 offset: chunk.offset,
                 window: window as u64,
-                limit: self.options.window_limit() as u64,
-            })
-        })
+                limit: limit as u64,
+            }),
+            _ => Ok(()),
+        }
     }
 
     /// Checks that the copies of a chunk can be made. A malformed list is left for decoding to
@@ -90,7 +95,7 @@ impl History {
             .map_err(|damage| damage.at(chunk.offset))
     }
 
-    /// Takes in a sound chunk.
+    /// Adds an intact chunk to the window.
     pub(crate) fn keep(&mut self, chunk: &Chunk, original: &[u8]) -> Result<(), Error> {
         let position = chunk.header.position;
         match chunk.header.window.filter(|_| !chunk.header.is_sole) {
@@ -104,21 +109,18 @@ impl History {
         Ok(())
     }
 
-    /// Turns `bytes` into the chunk's original ones, and takes those in.
-    pub(crate) fn finish(
-        &mut self,
-        Pending { chunk, unchecked }: Pending,
-        bytes: &mut Buffer,
-    ) -> Result<(), Error> {
-        if let Some((hash, rest_len)) = unchecked {
-            let (mut original, (rest, body)) =
-                (mem::take(&mut self.spare), bytes.split_at(rest_len));
+    /// Makes any copies that `bytes` still lack, and adds the finished chunk to the window.
+    pub(crate) fn finish(&mut self, pending: Pending, bytes: &mut Buffer) -> Result<(), Error> {
+        let chunk = pending.chunk;
+        if let Some(Uncopied { body_hash, rest_len }) = pending.uncopied {
+            let mut original = mem::take(&mut self.spare);
+            let (rest, body) = bytes.split_at(rest_len);
             let copies = read_copies(chunk.header, &mut { body })
                 .ok()
                 .flatten()
                 .expect("it was read before");
             original.clear();
-            let hashed = Hashed { body: Some(hash), ..Hashed::default() };
+            let hashed = Hashed { body: Some(body_hash), ..Hashed::default() };
             self.copy(&chunk, copies, rest, original.claim(chunk.header.len))
                 .and_then(|()| verify(&chunk, hashed, body, &original))
                 .map_err(|error| blame(&chunk, body, error))?;
@@ -141,11 +143,14 @@ pub(super) fn verify(
     }
 }
 
-/// The most bytes that a thread's buffers take for such chunks: the body, its lanes and two
-/// outputs, and planes or the sections of columns, and with copies one more output.
-pub(crate) fn decoding_memory(header @ ChunkHeader { len, transform, .. }: ChunkHeader) -> usize {
-    let is_listed = transform.is_some_and(AnyTransform::lists_sections);
-    4 * len
-        + len * usize::from(header.has_copies())
-        + if is_listed { 3 * len } else { 2 * len.min(MAX_V1_CHUNK) }
+/// The most bytes that a thread's buffers take while it decodes chunks like this one.
+pub(crate) fn decoding_memory(header: ChunkHeader) -> usize {
+    // The body, its lanes, and two outputs.
+    let always = 4 * header.len;
+    let for_copies = if header.has_copies() { header.len } else { 0 };
+    let for_transform = match header.transform {
+        Some(AnyTransform::Columns(_)) => MAX_GROWTH * header.len,
+        _ => 2 * header.len.min(MAX_V1_CHUNK),
+    };
+    always + for_copies + for_transform
 }

@@ -1,27 +1,40 @@
-//! One chunk, the unit of threading, checking, seeking and salvage.
+//! Chunks: the parts of a stream that are threaded, checked, sought and salvaged one by one.
 //!
-//! The `chunker` says how much input is coded at a time.
-//! In that, `runs` finds where the kind of data changes, `survey` estimates each run
-//! from a sample, and `cuts` groups them into chunks. For each chunk the `planner` makes a `plan` of
-//! each promising candidate, `unit` by unit, and the `encoder` writes the cheapest. The `decoder`
-//! finds the blocks in its `body`, undoes those steps, and makes any copies from the `history`.
+//! | Word | Meaning |
+//! |---|---|
+//! | segment | The input that one thread takes at a time. It becomes one chunk or several. |
+//! | run | Bytes of one kind in a segment, such as one file of a tar. A chunk is one run or several. |
+//! | section | Bytes that are coded together: a list of a column, or all of a chunk without columns. |
+//! | estimate | What a run or a chunk would probably take, going by a sample. |
+//! | candidate | One way to code a chunk: perhaps a transform, and then a method such as LZ77. |
+//! | plan | A candidate that has been worked out as far as its exact size, but not yet written. |
+//!
+//! The `encoder` takes a `segment`, and has the `planner` divide it into chunks. With a level, the
+//! planner finds its `runs`, makes an `estimate` of each, and chooses the `borders` that pay. For
+//! each chunk it then makes a `plan` of the promising `candidates`, `section` by section, and the
+//! encoder writes the cheapest. At level 0 a segment is one chunk, and a plan is just its blocks.
+//!
+//! The `decoder` finds the blocks in a chunk's `body`, undoes those steps, and makes any long
+//! copies from the `history`.
 
 mod body;
-mod chunker;
-mod cuts;
+mod borders;
+mod candidates;
 mod decoder;
 mod encoder;
+mod estimate;
 mod history;
 mod plan;
 mod planner;
+mod repeats;
 mod runs;
-mod survey;
+mod section;
+mod segment;
 #[cfg(test)]
 mod tests;
-mod unit;
 
 pub(crate) use body::BlockWalker;
-pub(crate) use chunker::{Chunker, Cut, MIN_CUT, Next};
 pub(crate) use decoder::ChunkDecoder;
 pub(crate) use encoder::ChunkEncoder;
 pub(crate) use history::{History, decoding_memory};
+pub(crate) use segment::{MIN_SEGMENT as MIN_CUT, Next, Segment as Cut, Segmenter as Chunker};

@@ -16,7 +16,7 @@ mod lazy;
 mod match_length;
 mod matcher;
 mod optimal;
-mod repeats;
+
 #[cfg(test)]
 mod tests;
 mod to_lanes;
@@ -32,7 +32,7 @@ pub(crate) use lane::{LaneLengths, MAX_LENGTHS_LEN};
 pub(crate) use match_length::{common_prefix, common_suffix};
 pub(crate) use matcher::{Matcher, Parser, Parsers};
 pub(crate) use optimal::Margins;
-pub(crate) use repeats::{MAX_RUNS, RepeatCounter, Repeats};
+
 pub(crate) use writer::Lanes;
 
 /// The most bytes that are parsed at once. A hash table's entry holds a position among them.

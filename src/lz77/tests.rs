@@ -9,8 +9,7 @@ fn decoded(kernel: Kernel, lanes: &Lanes, len: usize) -> Vec<u8> {
     let mut joined = Lane::ALL.map(|lane| lanes.get(lane)).concat();
     joined.extend([0xAA; SPARE]);
     let mut bytes = vec![0; len];
-    let lens = LaneLengths(Lane::ALL.map(|lane| lanes.get(lane).len()));
-    decode(kernel, lens, &joined, &mut bytes, len, |_| ()).unwrap();
+    decode(kernel, lanes.lengths(), &joined, &mut bytes, len, |_| ()).unwrap();
     bytes
 }
 

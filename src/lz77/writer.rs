@@ -3,7 +3,7 @@
 use std::hint::{cold_path, select_unpredictable};
 
 use super::{
-    lane::{LANES, Lane},
+    lane::{LANES, Lane, LaneLengths},
     match_length::length_before,
     to_lanes::{Pending, to_lanes},
     token::{
@@ -48,6 +48,10 @@ pub(crate) struct Lanes([Buffer; LANES]);
 impl Lanes {
     pub(crate) fn get(&self, lane: Lane) -> &[u8] {
         &self.0[lane as usize]
+    }
+
+    pub(crate) fn lengths(&self) -> LaneLengths {
+        LaneLengths(self.0.each_ref().map(|lane| lane.len()))
     }
 
     /// About the bytes that their blocks will take.

@@ -1,8 +1,8 @@
 //! Reversible transforms, which turn a chunk into sections of bytes that code better.
 //!
-//! Each has a folder, and an entry in [`AnyTransform`], whose methods are all that the rest of the
-//! library knows of it. `chunk/survey.rs` asks for the ones to price. `long` differs:
-//! it is asked for, comes before the others, and reaches across chunks.
+//! Each has a folder, and a variant of [`AnyTransform`]. `chunk/estimate.rs` asks which ones may suit
+//! some bytes, and compares them. `long` is different: it is used only on request, comes before the
+//! others, and reaches across chunks.
 
 mod columns;
 pub(crate) mod long;
@@ -13,11 +13,12 @@ mod sections;
 use std::ops::Range;
 
 use arrayvec::ArrayVec;
+pub(crate) use columns::MAX_SPLITTERS;
 pub use columns::{Columns, Section};
-pub(crate) use planes::MAX_PLANES;
+pub(crate) use planes::{MAX_PLANES, PlanesChoice, choose_planes};
 pub use planes::{Planes, Transform};
-pub(crate) use sample::{line_boundary, take_sample};
-pub(crate) use sections::{Content, Layout, Sections};
+pub(crate) use sample::{line_boundary, sample_numbers, sample_records};
+pub(crate) use sections::{Content, Layout, MAX_GROWTH, Sections};
 
 use self::columns::{ColumnDecoder, ColumnEncoder, Syntax};
 use crate::{
@@ -50,40 +51,22 @@ impl Workspace {
     }
 }
 
-/// The most transforms that are proposed for one run.
-pub(crate) const MAX_PROPOSALS: usize = 3;
+/// The ways to find columns that may suit `run`. `sample` is replaced by the lines that showed it.
+pub(crate) fn choose_splitters(
+    kernel: Kernel,
+    run: &[u8],
+    sample: &mut Buffer,
+) -> ArrayVec<AnyTransform, MAX_SPLITTERS> {
+    sample::sample_lines(run, sample::MIN_LEN, sample);
+    let syntaxes = columns::detect(kernel, sample);
+    syntaxes.into_iter().map(|syntax| AnyTransform::Columns(Some(syntax))).collect()
+}
 
 /// The bits of a chunk's flags that name its transform.
 const PLANES: u8 = 1;
 const COLUMNS: u8 = 128;
 
 impl AnyTransform {
-    /// The planes that suit `bytes`, and a size that they are unlikely to get below without them.
-    pub(crate) fn propose_planes(kernel: Kernel, bytes: &[u8]) -> Option<(Self, usize)> {
-        planes::choose(kernel, bytes).map(|(shape, floor)| (Self::Planes(shape), floor))
-    }
-
-    /// The ways to find columns that may suit `run`. `sample` is scratch space.
-    pub(crate) fn propose_columns(
-        kernel: Kernel,
-        run: &[u8],
-        sample: &mut Buffer,
-    ) -> ArrayVec<Self, MAX_PROPOSALS> {
-        sample::take_lines(run, sample::MIN_LEN, sample);
-        columns::detect(kernel, sample)
-            .into_iter()
-            .map(|syntax| Self::Columns(Some(syntax)))
-            .collect()
-    }
-
-    /// Whether the body lists the sections, and each is coded by itself. Otherwise they are joined.
-    pub(crate) fn lists_sections(self) -> bool {
-        match self {
-            Self::Planes(_) => false,
-            Self::Columns(_) => true,
-        }
-    }
-
     /// Fills the empty `sections` with those of `original`. `None` if it does not suit them.
     pub(crate) fn apply(
         self,
@@ -94,15 +77,10 @@ impl AnyTransform {
     ) -> Option<()> {
         match self {
             Self::Planes(shape) => {
-                shape.apply(
-                    kernel,
-                    original,
-                    sections.bytes.claim(original.len()),
-                    &mut workspace.planes,
-                );
-                sections
-                    .all
-                    .extend(shape.plane_ranges(original.len()).map(|range| (range, Content::Text)));
+                let planes = sections.bytes.claim(original.len());
+                shape.apply(kernel, original, planes, &mut workspace.planes);
+                let ranges = shape.plane_ranges(original.len());
+                sections.all.extend(ranges.map(|range| (range, Content::Text)));
                 Some(())
             }
             Self::Columns(syntax) => {
@@ -134,12 +112,13 @@ impl AnyTransform {
         Ok(())
     }
 
-    /// Fills `original` from the decoded `sections`. A plane that is `stored` lies elsewhere.
+    /// Fills `original` from the decoded `sections`. A plane in `stored` is read from there.
     pub(crate) fn undo(
         self,
         kernel: Kernel,
         layout: &Layout,
-        (sections, stored): (&mut [u8], [Option<&[u8]>; MAX_PLANES]),
+        sections: &mut [u8],
+        stored: [Option<&[u8]>; MAX_PLANES],
         original: &mut [u8],
         workspace: &mut Workspace,
     ) -> Result<(), Damage> {

@@ -1,39 +1,49 @@
 //! Samples that keep the structure which a transform looks for: whole lines, or whole numbers.
 
+use std::ops::Range;
+
 use crate::buffer::Buffer;
 
 /// The bytes that show a syntax.
 pub(super) const MIN_LEN: usize = 16 << 10;
 /// The rows that a column needs to show what it is worth.
 const MIN_ROWS: usize = 64;
-/// Any pixel's size divides this, so planes stay in step.
+/// Every usual size of a number or a pixel divides this, so an array's excerpts stay in step.
 const FRAME: usize = 96;
+/// How many excerpts a sample consists of. Text has fewer, so that each holds many lines.
+const TEXT_EXCERPTS: usize = 4;
+const ARRAY_EXCERPTS: usize = 16;
 
-/// Replaces `sample` by at least `len` bytes of `run`, or by all of a short one.
-pub(crate) fn take_sample(run: &[u8], len: usize, is_array: bool, sample: &mut Buffer) {
-    if !is_array {
-        let middle = &run[run.len().saturating_sub(MIN_LEN) / 2..][..run.len().min(MIN_LEN)];
-        let for_rows = MIN_ROWS * middle.len() / rows(middle).max(1);
-        return take_lines(run, len.max(for_rows.min(run.len() / 8)), sample);
-    }
-    take(run, len, 16, sample, |start, len| {
-        start / FRAME * FRAME..start / FRAME * FRAME + len / FRAME * FRAME
-    });
-}
-
-/// As [`take_sample`], with about `len` bytes in whole lines.
-pub(super) fn take_lines(run: &[u8], len: usize, sample: &mut Buffer) {
-    take(run, len, 4, sample, |start, len| {
+/// Replaces `sample` by about `len` bytes of `run` in whole lines, or by all of a short run.
+pub(super) fn sample_lines(run: &[u8], len: usize, sample: &mut Buffer) {
+    take(run, len, TEXT_EXCERPTS, sample, |start, len| {
         line_boundary(run, start)..line_boundary(run, start + len)
     });
 }
 
+/// As [`sample_lines`], but if records are long it takes up to an eighth of the run, to get
+/// [`MIN_ROWS`] of them.
+pub(crate) fn sample_records(run: &[u8], len: usize, sample: &mut Buffer) {
+    let middle = &run[run.len().saturating_sub(MIN_LEN) / 2..][..run.len().min(MIN_LEN)];
+    let for_rows = MIN_ROWS * middle.len() / rows(middle).max(1);
+    sample_lines(run, len.max(for_rows.min(run.len() / 8)), sample);
+}
+
+/// As [`sample_lines`], in whole numbers.
+pub(crate) fn sample_numbers(run: &[u8], len: usize, sample: &mut Buffer) {
+    take(run, len, ARRAY_EXCERPTS, sample, |start, len| {
+        let start = start / FRAME * FRAME;
+        start..start + len / FRAME * FRAME
+    });
+}
+
+/// Replaces `sample` by `count` excerpts. `adjust` moves the ends of each, given its start and length.
 fn take(
     run: &[u8],
     len: usize,
     count: usize,
     sample: &mut Buffer,
-    adjust: impl Fn(usize, usize) -> std::ops::Range<usize>,
+    adjust: impl Fn(usize, usize) -> Range<usize>,
 ) {
     sample.clear();
     if run.len() <= 2 * len {
@@ -41,13 +51,13 @@ fn take(
     }
     let (stretch, len) = (run.len() / count, len / count);
     for index in 0..count {
-        // Uneven gaps, so that a header at a regular pace cannot fill the sample.
+        // The gaps are uneven, so that a header that recurs at a regular pace cannot fill the sample.
         let offset = (stretch - len) * (2 * (index * 7 % count) + 1) / (2 * count);
         sample.append(&run[adjust(index * stretch + offset, len)]);
     }
 }
 
-/// About how many records `text` holds: lines, or objects if it is JSON with longer ones or none.
+/// About how many records `text` holds: its lines, or for JSON its objects if those are fewer.
 fn rows(text: &[u8]) -> usize {
     let count = |end: u8| text.iter().filter(|&&byte| byte == end).count();
     let is_json = text.windows(2).take(2048).any(|pair| pair == b"\":");

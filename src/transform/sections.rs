@@ -6,7 +6,7 @@ use super::columns::{Column, Section, sections_of};
 use crate::{block::BuiltIn, buffer::Buffer, error::Damage, lz77, varint};
 
 /// Listed sections may be this many times as long as their chunk.
-const MAX_GROWTH: usize = 3;
+pub(crate) const MAX_GROWTH: usize = 3;
 
 /// What a section holds.
 #[derive(Clone, Copy, PartialEq)]
@@ -21,7 +21,7 @@ pub(crate) enum Content {
 }
 
 impl Content {
-    /// The table of its short blocks, if it has no matches.
+    /// The table for the short blocks of such a section without LZ77.
     pub(crate) fn built_in(self) -> BuiltIn {
         match self {
             Self::Text | Self::Skeleton => BuiltIn::Literals,
@@ -34,7 +34,7 @@ impl Content {
 /// The sections of a chunk. They need not be as long as the chunk.
 #[derive(Default)]
 pub(crate) struct Sections {
-    /// What the body says of them before it lists them.
+    /// What precedes their list in the body: the number of columns, and each one's coding.
     pub parameters: Buffer,
     pub bytes: Buffer,
     pub all: Vec<(Range<usize>, Content)>,

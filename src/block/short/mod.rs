@@ -13,7 +13,7 @@ pub(super) mod streams;
 
 pub(crate) use built_in::BuiltIn;
 pub(super) use codes::{Codes, Lookup};
-pub(super) use plan::ShortInput;
+pub(super) use plan::ShortBlock;
 
 /// The most bytes in a short block.
 pub(super) const MAX_SHORT_LEN: usize = 32 << 10;

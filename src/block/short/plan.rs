@@ -17,7 +17,7 @@ const BITS_PER_COUNT: usize = 3;
 const END_BITS: usize = 8;
 
 /// Bytes that may become a short block.
-pub(in crate::block) struct ShortInput<'a> {
+pub(in crate::block) struct ShortBlock<'a> {
     pub bytes: &'a [u8],
     pub frequencies: &'a ByteFrequencies,
     pub entropy: Entropy,
@@ -26,7 +26,7 @@ pub(in crate::block) struct ShortInput<'a> {
     pub leaf_price: usize,
 }
 
-impl ShortInput<'_> {
+impl ShortBlock<'_> {
     /// Replaces `packed` by all that follows the tag in the smaller kind of block, and returns that
     /// kind. `None` unless it takes fewer than `limit` bytes.
     pub(in crate::block) fn pack(
@@ -34,10 +34,11 @@ impl ShortInput<'_> {
         kernel: Kernel,
         limit: usize,
         trees: &mut TreeBuilder,
-        (packed, scratch): (&mut Buffer, &mut Scratch),
+        packed: &mut Buffer,
+        scratch: &mut Scratch,
     ) -> Option<u8> {
         let Self { bytes, frequencies, entropy, table, leaf_price } = *self;
-        // A built-in table's counts are rounded too, so they tell its codes' lengths.
+        // A built-in table's counts are powers of two, so each exponent gives the length of a code.
         let lengths =
             table.exponents().iter().map(|exponent| u32::from(super::MAX_DEPTH - exponent));
         let bits: u32 = lengths.zip(frequencies).map(|(length, count)| length * count).sum();
@@ -61,9 +62,10 @@ impl ShortInput<'_> {
             }
             packed.clear();
         }
-        (built_in_len < limit).then(|| {
-            streams::pack(kernel, table.codes(), bytes, packed, scratch);
-            BUILT_IN
-        })
+        if built_in_len >= limit {
+            return None;
+        }
+        streams::pack(kernel, table.codes(), bytes, packed, scratch);
+        Some(BUILT_IN)
     }
 }

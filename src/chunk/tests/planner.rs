@@ -1,25 +1,21 @@
-//! The planner against making every candidate.
+//! The planner against planning every candidate.
 
 use super::{records::KINDS, samples::*};
 use crate::{
     buffer::Buffer,
-    chunk::{
-        plan::{PlanMaker, Steps},
-        planner::Planner,
-    },
+    chunk::{candidates::Method, plan::CandidateCoder, planner::Planner},
     options::Options,
-    transform::AnyTransform,
+    transform::choose_splitters,
 };
 
 /// The least cost of `bytes` as one chunk.
-fn least_cost(bytes: &[u8], maker: &mut PlanMaker) -> usize {
-    let columns = AnyTransform::propose_columns(maker.coder.kernel, bytes, &mut Buffer::default());
-    let planes = maker.propose_planes(bytes).map(|(planes, _)| planes);
-    let parsers = maker.level.parsers.as_ref();
-    let with = columns.into_iter().chain(planes).map(Some).chain([None]).map(|it| (it, parsers));
-    let all = with.chain([(planes, None), (None, None)]);
-    let cost = |(transform, parsers)| maker.make(bytes, Steps { transform, parsers }, usize::MAX);
-    all.filter_map(cost).min().unwrap()
+fn least_cost(bytes: &[u8], coder: &mut CandidateCoder) -> usize {
+    let columns = choose_splitters(coder.kernel, bytes, &mut Buffer::default());
+    let planes = coder.choose_planes(bytes).map(|planes| planes.transform);
+    let lz77 = Method::Lz77(coder.level.parsers.as_ref().unwrap());
+    let with = columns.into_iter().chain(planes).map(Some).chain([None]).map(|it| (it, lz77));
+    let all = with.chain([(planes, Method::Huffman), (None, Method::Huffman)]);
+    all.filter_map(|(transform, method)| coder.plan(bytes, transform, method, None)).min().unwrap()
 }
 
 #[test]
@@ -38,12 +34,12 @@ fn assert_close_to_the_best_candidate_for_each_part(options: Options) {
     parts.extend([prose(300_000), random(200_000), f32s(60_000), signal(60_000, 2, 2, 90.0)]);
     rng.shuffle(&mut parts);
     let (mut planner, mut chunks) = (Planner::new(&options), Vec::new());
-    let mut maker = PlanMaker::new(&options);
-    let best = Vec::from_iter(parts.iter().map(|part| least_cost(part, &mut maker)));
+    let mut coder = CandidateCoder::new(&options);
+    let best = Vec::from_iter(parts.iter().map(|part| least_cost(part, &mut coder)));
     for count in [1, 4] {
         for (index, (parts, best)) in parts.chunks(count).zip(best.chunks(count)).enumerate() {
             let (bytes, mut size) = (parts.concat(), 0);
-            planner.cut(&bytes, &mut chunks);
+            planner.divide(&bytes, &mut chunks);
             for chunk in &chunks {
                 planner.plan(&bytes[chunk.range.clone()], chunk);
                 size += planner.best.body_len();

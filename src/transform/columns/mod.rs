@@ -30,8 +30,8 @@ pub(super) use encode::ColumnEncoder;
 pub(crate) use layout::Column;
 pub use layout::Section;
 pub(super) use layout::{read_columns, sections_of};
-pub(crate) use split::Syntax;
 pub(super) use split::detect;
+pub(crate) use split::{MAX_SPLITTERS, Syntax};
 
 /// Whether compression looks for logs, tables and JSON. Decompression needs no setting.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

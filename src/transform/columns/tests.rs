@@ -50,7 +50,7 @@ fn round_trip(
     transform.read_layout(&mut &list[..], 0, text.len(), &mut layout).unwrap();
     let mut pool = [&sections.bytes[..], &vec![0xAA; layout.spare_len]].concat();
     let mut restored = vec![0; text.len()];
-    transform.undo(kernel, &layout, (&mut pool, [None; _]), &mut restored, workspace).unwrap();
+    transform.undo(kernel, &layout, &mut pool, [None; _], &mut restored, workspace).unwrap();
     assert!(restored == text, "{syntax:?}");
     Some(sections)
 }

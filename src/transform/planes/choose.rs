@@ -7,7 +7,7 @@ use super::{
     sample::Sample,
     shape::{Filter, Transform},
 };
-use crate::kernel::Kernel;
+use crate::{kernel::Kernel, transform::AnyTransform};
 
 /// A smaller chunk could not pay for several tables.
 const MIN_LEN: usize = 1024;
@@ -17,6 +17,9 @@ const LAGS: [usize; 10] = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32];
 /// Two lags that are too far for neighbours to be alike. Only at the first do columns line up.
 const IN_STEP: usize = 40;
 const OUT_OF_STEP: usize = 41;
+
+/// A chunk is unlikely to be smaller than its sample says by more than one part in this many.
+const FLOOR_MARGIN: usize = 16;
 
 const PLAIN: Transform = Transform { width: 1, phase: 0, filter: Filter::None };
 
@@ -36,9 +39,23 @@ impl Best {
     }
 }
 
-/// The transform that should make `chunk` clearly smaller, if there is one, and a size that the
-/// chunk is unlikely to get below without it.
-pub(crate) fn choose(kernel: Kernel, chunk: &[u8]) -> Option<(Transform, usize)> {
+/// The planes that suit a chunk.
+#[derive(Clone, Copy)]
+pub(crate) struct PlanesChoice {
+    pub transform: AnyTransform,
+    /// A size that Huffman coding is unlikely to get the chunk below without them.
+    pub huffman_floor: usize,
+}
+
+impl PlanesChoice {
+    /// The likely size without planes, which is the floor with its margin put back.
+    pub(crate) fn huffman_len(self) -> usize {
+        self.huffman_floor / (FLOOR_MARGIN - 1) * FLOOR_MARGIN
+    }
+}
+
+/// The planes that should make `chunk` clearly smaller, if there are such.
+pub(crate) fn choose_planes(kernel: Kernel, chunk: &[u8]) -> Option<PlanesChoice> {
     if chunk.len() < MIN_LEN {
         return None;
     }
@@ -75,10 +92,13 @@ pub(crate) fn choose(kernel: Kernel, chunk: &[u8]) -> Option<(Transform, usize)>
     // A transform slows both directions down, so it has to promise 3%. Slowly drifting bytes
     // gain less than the sample suggests, since separate blocks already follow the drift.
     let least_gain = plain_cost / if best.transform.planes() == 1 { 16 } else { 32 };
-    (best.cost + least_gain < plain_cost).then(|| {
-        let floor = sample.cost_in_blocks() * 15 / 16 * chunk.len() as u64 / sample.len() / 8;
-        (best.transform, chunk.len().min(floor as usize))
-    })
+    if best.cost + least_gain >= plain_cost {
+        return None;
+    }
+    let floor_bits = sample.cost_in_blocks() * (FLOOR_MARGIN as u64 - 1) / FLOOR_MARGIN as u64;
+    let floor = (floor_bits * chunk.len() as u64 / sample.len() / 8) as usize;
+    let transform = AnyTransform::Planes(best.transform);
+    Some(PlanesChoice { transform, huffman_floor: floor.min(chunk.len()) })
 }
 
 /// A float's last byte, with its sign and exponent, compresses well, and the one before does not.

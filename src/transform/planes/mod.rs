@@ -13,6 +13,6 @@ mod shape;
 mod tests;
 mod zip;
 
-pub(super) use choose::choose;
+pub(crate) use choose::{PlanesChoice, choose_planes};
 pub(crate) use shape::MAX_PLANES;
 pub use shape::{Planes, Transform};

@@ -5,11 +5,10 @@ use std::cmp::Reverse;
 use arrayvec::ArrayVec;
 
 use super::{Dialect, Syntax, delimited::WIDEST, fixed};
-use crate::{
-    kernel::{Kernel, STEP, Simd, dispatch, mask_of},
-    transform::MAX_PROPOSALS,
-};
+use crate::kernel::{Kernel, STEP, Simd, dispatch, mask_of};
 
+/// The most splitters that are tried on one text.
+pub(crate) const MAX_SPLITTERS: usize = 3;
 /// A shorter text has too few rows.
 const MIN_LEN: usize = 1024;
 /// So many of the commonest marks are tried as a delimiter.
@@ -18,7 +17,7 @@ const DELIMITERS: usize = 6;
 const BEFORE_LIST: u8 = 12;
 
 /// The splitters that are worth trying on a chunk with this sample.
-pub(crate) fn detect(kernel: Kernel, sample: &[u8]) -> ArrayVec<Syntax, MAX_PROPOSALS> {
+pub(crate) fn detect(kernel: Kernel, sample: &[u8]) -> ArrayVec<Syntax, MAX_SPLITTERS> {
     dispatch!(kernel, |simd| detect_with(simd, sample))
 }
 
@@ -80,7 +79,7 @@ impl Signs {
 }
 
 #[inline(always)]
-fn detect_with(simd: impl Simd, sample: &[u8]) -> ArrayVec<Syntax, MAX_PROPOSALS> {
+fn detect_with(simd: impl Simd, sample: &[u8]) -> ArrayVec<Syntax, MAX_SPLITTERS> {
     let (signs, mut found) = (Signs::of(simd, sample), ArrayVec::new());
     let Signs { len, lines, digits, .. } = signs;
     if len < MIN_LEN {

@@ -16,7 +16,10 @@ mod pairs;
 mod xml;
 
 pub(super) use self::fields::Fields;
-pub(crate) use self::{delimited::Dialect, detect::detect};
+pub(crate) use self::{
+    delimited::Dialect,
+    detect::{MAX_SPLITTERS, detect},
+};
 use crate::kernel::{Kernel, STEP, Simd, array_at, dispatch, mask_of};
 
 /// No field lies in so many bytes at the end, so that all may be read in whole vectors.

@@ -1,4 +1,4 @@
-//! How much input is coded at a time. Every way of compressing asks here, so that all write the
+//! Cutting the input into segments. Every way of compressing does that here, so that all write the
 //! same bytes.
 
 use fastcdc::v2020::{self, FastCDC, Normalization};
@@ -10,15 +10,15 @@ use crate::{
     kernel::Kernel,
     options::{MIN_CHUNK, Options},
     transform::{
-        AnyTransform, line_boundary,
+        choose_splitters, line_boundary,
         long::{LongMatch, LongSearch},
     },
 };
 
-/// Only a flush or the end of the input makes a shorter cut.
-pub(crate) const MIN_CUT: usize = MIN_CHUNK / 4;
+/// Only a flush or the end of the input makes a shorter segment.
+pub(crate) const MIN_SEGMENT: usize = MIN_CHUNK / 4;
 
-/// What follows a [`Cut`] in the output.
+/// What follows a [`Segment`] in the output.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Next {
     MoreChunks,
@@ -28,41 +28,45 @@ pub(crate) enum Next {
     End,
 }
 
-/// The input that is coded at a time. Only the last may be empty.
-pub(crate) struct Cut {
+/// The input that one thread takes at a time. Only the last may be empty.
+pub(crate) struct Segment {
     /// The bytes before it in its stream.
     pub position: u64,
     pub len: usize,
     pub next: Next,
-    /// What it has in common with earlier cuts or with a base.
+    /// What it has in common with earlier segments or with a base.
     pub copies: Vec<LongMatch>,
 }
 
-/// Cuts one input into chunks.
-pub(crate) struct Chunker {
-    /// The most bytes in a chunk.
+/// Cuts one input into segments.
+pub(crate) struct Segmenter {
+    /// The most bytes in a segment.
     pub size: usize,
     position: u64,
     is_rsyncable: bool,
-    /// What finds records, if columns are tried.
-    records: Option<(Kernel, RunFinder, Buffer)>,
+    tries_columns: bool,
+    kernel: Kernel,
+    finder: RunFinder,
+    sample: Buffer,
     search: Option<LongSearch>,
     /// The most bytes that the search may take.
     memory: usize,
 }
 
-impl Chunker {
+impl Segmenter {
     pub(crate) fn new(options: &Options) -> Self {
-        let (window, base) = (options.window(), options.base_to_compress().cloned());
+        let window = options.window();
+        let base = options.base_to_compress().cloned();
         let search = (window.is_some() || base.is_some())
             .then(|| LongSearch::new(options.kernel, window, base));
         Self {
             size: options.chunk_len(),
             position: 0,
             is_rsyncable: options.is_rsyncable(),
-            records: options
-                .tries_columns()
-                .then(|| (options.kernel, RunFinder::default(), Buffer::default())),
+            tries_columns: options.tries_columns(),
+            kernel: options.kernel,
+            finder: RunFinder::default(),
+            sample: Buffer::default(),
             search,
             memory: options.memory_for_window(options.thread_memory()),
         }
@@ -73,37 +77,46 @@ impl Chunker {
         self.search.as_mut().map_or(Ok(()), |search| search.reserve(len, self.memory))
     }
 
-    /// Cuts a chunk off the front of `bytes`. They are at least [`Self::size`], unless they are
+    /// Cuts a segment off the front of `bytes`. They are at least [`Self::size`], unless they are
     /// being flushed or are the end of the input.
-    pub(crate) fn cut(&mut self, bytes: &[u8], is_end: bool) -> Cut {
+    pub(crate) fn cut(&mut self, bytes: &[u8], is_end: bool) -> Segment {
         let bytes = &bytes[..bytes.len().min(self.size)];
-        let len = match self.is_rsyncable {
-            true => self.content_defined_len(bytes),
-            false => self.len_before_records(bytes).unwrap_or(bytes.len()),
+        let len = if self.is_rsyncable {
+            self.content_defined_len(bytes)
+        } else {
+            self.len_before_records(bytes).unwrap_or(bytes.len())
         };
         let is_last = is_end && len == bytes.len() && len < self.size;
         let (len, copies) = match &mut self.search {
             Some(search) => search.search(&bytes[..len], self.position, is_last),
             None => (len, Vec::new()),
         };
-        let next = match (len == bytes.len() && len < self.size, is_end) {
-            (true, true) => Next::End,
+        let is_exhausted = len == bytes.len() && len < self.size;
+        let next = if is_exhausted && is_end {
+            Next::End
+        } else if self.is_rsyncable && !is_exhausted {
             // A new stream restarts the positions, so no checksum depends on earlier chunks.
-            (false, _) if self.is_rsyncable => Next::AnotherStream,
-            _ => Next::MoreChunks,
+            Next::AnotherStream
+        } else {
+            Next::MoreChunks
         };
-        let cut = Cut { position: self.position, len, next, copies };
-        self.position = if next == Next::AnotherStream { 0 } else { self.position + len as u64 };
-        cut
+        let position = self.position;
+        self.position = if next == Next::AnotherStream { 0 } else { position + len as u64 };
+        Segment { position, len, next, copies }
     }
 
-    /// If records may go on after `bytes`: where they begin, so that they stay together, or else
-    /// where their last line does.
+    /// Where to end a full segment whose last run is records, which may go on after it. It ends
+    /// before that run, so that the records stay together. If there is no other run, it ends
+    /// between two lines.
     fn len_before_records(&mut self, bytes: &[u8]) -> Option<usize> {
-        let (kernel, finder, sample) =
-            self.records.as_mut().filter(|_| bytes.len() == self.size)?;
-        let last = finder.find(*kernel, bytes, runs::OF_RECORDS).last()?.range.start;
-        AnyTransform::propose_columns(*kernel, &bytes[last..], sample).first()?;
+        if !self.tries_columns || bytes.len() < self.size {
+            return None;
+        }
+        let last =
+            self.finder.find(self.kernel, bytes, runs::RECORDS_DIVERGENCE).last()?.range.start;
+        if choose_splitters(self.kernel, &bytes[last..], &mut self.sample).is_empty() {
+            return None;
+        }
         Some(if last > 0 { last } else { line_boundary(bytes, bytes.len()) })
     }
 
