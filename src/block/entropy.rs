@@ -62,20 +62,24 @@ impl Entropy {
     }
 }
 
-/// About how many bytes a short input takes when it is coded with one tree.
-pub(crate) fn coded_len(kernel: Kernel, bytes: &[u8]) -> usize {
+/// The plain way to count, for bytes that are few or scattered.
+#[inline]
+pub(crate) fn count_bytes<'a>(bytes: impl IntoIterator<Item = &'a u8>) -> ByteFrequencies {
     let mut frequencies = [0; 256];
-    bytes.iter().for_each(|&byte| frequencies[usize::from(byte)] += 1);
-    let entropy = Entropy::of(kernel, &frequencies);
+    bytes.into_iter().for_each(|&byte| frequencies[usize::from(byte)] += 1);
+    frequencies
+}
+
+/// About how many bytes a short input takes with one tree, and a header of 4 bits a symbol.
+pub(crate) fn coded_len(kernel: Kernel, bytes: &[u8]) -> usize {
+    let entropy = Entropy::of(kernel, &count_bytes(bytes));
     ((entropy.code_bits() + 4 * u64::from(entropy.symbols)) as usize / 8).min(bytes.len())
 }
 
 /// About the entropy of `bytes`, from at most 4 KiB of them.
 pub(crate) fn ideal_bits(kernel: Kernel, bytes: &[u8]) -> u64 {
-    let mut frequencies = [0; 256];
     let sample = bytes.chunks(32).step_by(bytes.len() / 4096 + 1).flatten();
-    sample.for_each(|&byte| frequencies[usize::from(byte)] += 1);
-    let entropy = Entropy::of(kernel, &frequencies);
+    let entropy = Entropy::of(kernel, &count_bytes(sample));
     entropy.sampled_ideal_bits() * bytes.len() as u64 / u64::from(entropy.total.max(1))
 }
 
@@ -110,7 +114,8 @@ fn curvature(low_bits: u16) -> u16 {
     times(times(x, ONE - x), 14_369 - times(x, 7_756 - times(x, 2_631)))
 }
 
-/// A loop is vectorised for its widest numbers, so those of 16, 32 and 64 bits each have their own.
+/// The widest number in a loop limits how many a vector holds. So the steps on 16, 32 and 64 bits
+/// each get a loop of their own.
 #[inline(always)]
 fn sums(counts: &ByteFrequencies) -> Entropy {
     let (mut sums, mut logs, mut fractions) = (Entropy::default(), [0; 256], [0; 256]);

@@ -20,7 +20,9 @@ mod split;
 mod tests;
 mod unpack;
 
-pub(crate) use entropy::{Entropy, LOG_FRACTION_BITS, coded_len, ideal_bits, log2, weighted_log2};
+pub(crate) use entropy::{
+    Entropy, LOG_FRACTION_BITS, coded_len, count_bytes, ideal_bits, log2, weighted_log2,
+};
 pub(crate) use histogram::{Counter, SAMPLED_ONE_IN};
 pub(crate) use planned::{Ending, PlannedBlocks, Priority, Stretch};
 pub use read::BlockKind;

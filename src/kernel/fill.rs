@@ -10,7 +10,7 @@ use super::{
 
 /// The bytes of a skeleton that are filled at a time.
 pub(crate) const SKELETON_WINDOW: usize = 4096;
-/// Those, and what may be read after them.
+/// The bytes that may be read for one window, some of which lie after it.
 pub(crate) const WINDOW_READ: usize = SKELETON_WINDOW + 2 * STEP;
 
 /// Where a value lies in a pool of bytes.
@@ -41,18 +41,18 @@ pub(crate) struct FillCursors {
 #[inline(always)]
 pub(crate) fn fill_markers(
     simd: impl Simd,
-    (window, markers): (usize, &[u16]),
-    (pool, values): (&[u8], &[Value]),
+    window: usize,
+    markers: &[u16],
+    pool: &[u8],
+    values: &[Value],
     output: &mut [u8],
     cursors: &mut FillCursors,
 ) -> usize {
-    let (Some(skeleton), Some(mut read), Some(last_target)) = (
-        pool.get(window..).and_then(<[u8]>::first_chunk::<WINDOW_READ>),
-        cursors.read.checked_sub(window).filter(|&read| read < SKELETON_WINDOW),
-        output.len().checked_sub(2 * PIECE),
-    ) else {
+    let Some(skeleton) = pool.get(window..).and_then(<[u8]>::first_chunk::<WINDOW_READ>) else {
         return 0;
     };
+    let Some(mut read @ ..SKELETON_WINDOW) = cursors.read.checked_sub(window) else { return 0 };
+    let Some(last_target) = output.len().checked_sub(2 * PIECE) else { return 0 };
     let (last_source, mut written) = (pool.len() - 2 * PIECE, cursors.written.min(output.len()));
     let mut rest = markers.iter();
     let stopped = rest.by_ref().any(

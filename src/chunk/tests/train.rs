@@ -4,7 +4,7 @@ use std::{env, fs};
 
 use super::*;
 use crate::{
-    block::{BuiltIn, rounded},
+    block::{BuiltIn, count_bytes, rounded},
     huffman::{ByteFrequencies, TreeBuilder},
 };
 
@@ -17,10 +17,8 @@ fn count(samples: &[Vec<u8>], trees: &mut TreeBuilder) -> [ByteFrequencies; TABL
     for (sample, level) in samples.iter().zip([1, 3, 5].into_iter().cycle()) {
         matcher.parse(Kernel::default(), &LEVELS[level].parsers.unwrap(), sample, &mut lanes);
         for lane in Lane::ALL {
-            let (table, mut frequencies) = (lane.built_in(), [0; 256]);
-            for &byte in lanes.get(lane) {
-                frequencies[usize::from(byte)] += 1;
-            }
+            let table = lane.built_in();
+            let frequencies = count_bytes(lanes.get(lane));
             // Only short lanes use a built-in table, and only longer ones rounded counts.
             let len = lanes.get(lane).len();
             if sample.len() <= 4096 || len < 100 {

@@ -128,8 +128,9 @@ fn fill(simd: impl Simd, count: usize, rng: &mut Rng) {
     }
     let run = |pool: &[u8], values: &[Value], room: usize| {
         let (mut output, mut cursors) = (vec![0xAA; room + STEP], start());
-        let markers = (window, &markers[..]);
-        let done = fill_markers(simd, markers, (pool, values), &mut output[..room], &mut cursors);
+
+        let done =
+            fill_markers(simd, window, &markers, pool, values, &mut output[..room], &mut cursors);
         assert_eq!((cursors.read, cursors.written), stages[done]);
         assert_eq!(output[..cursors.written], expected[..cursors.written]);
         assert_eq!(output[room..], [0xAA; STEP]);

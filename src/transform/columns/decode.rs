@@ -5,8 +5,8 @@ use std::{array, hint::black_box, ops::Range};
 use super::{
     MARKER,
     layout::{Column, SKELETON_SECTIONS, fault},
-    print::{BATCH, SLOTS_LEN},
-    values::{LEFT_OVER, Tables, Values},
+    print::{BATCH, SLOTS_LEN, Slots},
+    values::{LEFT_OVER, Lookups, Values},
 };
 use crate::{
     error::Damage,
@@ -29,7 +29,7 @@ pub(crate) fn spare_len(columns: usize) -> usize {
 #[derive(Default)]
 pub(crate) struct ColumnDecoder {
     columns: Vec<Values>,
-    tables: Tables,
+    lookups: Lookups,
     /// The latest batch of each column lies at the end of its row.
     batches: Vec<[Value; ROW]>,
     /// Where each column's first value lies in the latest text.
@@ -50,30 +50,27 @@ impl ColumnDecoder {
         let (mut ranges, skeleton) = ranges.split_at(ranges.len() - SKELETON_SECTIONS);
         let skeleton = skeleton[0].start..skeleton[1].end;
         self.columns.clear();
-        self.tables.clear();
+        self.lookups.clear();
         self.first_values.clear();
         self.first_values.resize(columns.len(), None);
         self.batches.resize(columns.len(), [Value::STOP; _]);
         for (number, &column) in columns.iter().enumerate() {
             let parts = ranges.split_off(..column.sections().len()).expect("each is listed");
-            let values = dispatch!(kernel, |simd| Values::new(
-                simd,
-                column,
-                parts,
-                pool,
-                &self.columns,
-                &mut self.tables
-            ));
+            let Self { columns: earlier, lookups, .. } = self;
+            let values =
+                dispatch!(kernel, |simd| Values::new(simd, column, parts, pool, earlier, lookups));
             self.columns.push(values.map_err(|cause| fault(number, cause))?);
         }
-        if pool[skeleton.clone()].iter().rev().take(2).take_while(|&&byte| byte == MARKER).count()
-            == 1
-        {
+        // A marker at the very end lacks its column's number.
+        let bytes = &pool[skeleton.clone()];
+        if bytes.ends_with(&[MARKER]) && !bytes.ends_with(&[MARKER; 2]) {
             return Err(Damage::Marker);
         }
         dispatch!(kernel, |simd| self.join(simd, skeleton, pool, original))
     }
 
+    /// The copy loop fills most markers. Where it stops, at the end of a column's batch or near the end
+    /// of a buffer, this fills one with every check.
     #[inline(always)]
     fn join(
         &mut self,
@@ -91,8 +88,8 @@ impl ColumnDecoder {
             let count = find_markers(simd, array_at(pool, start), len, &mut markers);
             let mut rest = &markers[..count];
             loop {
-                let values = (&*pool, self.batches.as_flattened());
-                let filled = fill(simd, (start, rest), values, original, &mut cursors);
+                let values = self.batches.as_flattened();
+                let filled = fill(simd, start, rest, pool, values, original, &mut cursors);
                 rest = &rest[filled..];
                 let Some(&offset) = rest.split_off_first() else { break };
                 let marker = start + usize::from(offset);
@@ -133,11 +130,12 @@ impl ColumnDecoder {
         let slots_start = sections_len + 2 * STEP + column * SLOTS_LEN;
         let slots_start = slots_start - (pool.as_ptr().addr() + slots_start) % STEP;
         let (sections, slots) = pool.split_at_mut(slots_start);
-        let slots = (slots_start as u32, slots.as_chunks_mut().0.first_chunk_mut().expect("spare"));
+        let bytes = slots.as_chunks_mut().0.first_chunk_mut().expect("the pool has spare bytes");
+        let slots = Slots { start: slots_start as u32, bytes };
         let batch = self.batches[column].first_chunk_mut().expect("a row is longer");
         let count = simd.enable(
             #[inline(always)]
-            || values.read(simd, sections, &self.tables, slots, batch),
+            || values.read(simd, sections, &self.lookups, slots, batch),
         );
         match count.map_err(|cause| fault(column, cause))? {
             0 => Err(fault(column, "has fewer values than markers")),
@@ -151,7 +149,7 @@ impl ColumnDecoder {
 }
 
 /// Lists the markers in the steps that hold the first `len` bytes, and returns how many they are.
-/// Past two in a row, which name no column and so end the decoding, some may be missing.
+/// Two markers in a row are an error that ends the decoding, so any after those may be missed.
 #[inline(always)]
 fn find_markers<S: Simd>(
     simd: S,
@@ -159,7 +157,7 @@ fn find_markers<S: Simd>(
     len: usize,
     markers: &mut [u16; SKELETON_WINDOW / 2],
 ) -> usize {
-    // As a constant it is remade in each round, by an instruction that AMD's CPUs wait for.
+    // Without `black_box`, the compiler rebuilds this vector in each round, which stalls AMD's CPUs.
     let (mut count, marker) = (0, black_box(MARKER));
     for (start, step) in (0..len).step_by(STEP).zip(window.as_chunks().0) {
         let mut mask = simd.at_least(step, marker);
@@ -173,7 +171,7 @@ fn find_markers<S: Simd>(
             }
             continue;
         }
-        // Whole groups leave fewer branches to mispredict. The idea is simdjson's.
+        // Taking four at a time leaves fewer branches to mispredict. The idea is simdjson's.
         for group in room.as_chunks_mut::<4>().0 {
             for marker in group {
                 *marker = start as u16 + mask.trailing_zeros() as u16;
@@ -187,17 +185,20 @@ fn find_markers<S: Simd>(
     count
 }
 
+/// A function of its own, so that the copy loop has the registers to itself.
 #[inline(never)]
 fn fill(
     simd: impl Simd,
-    markers: (usize, &[u16]),
-    values: (&[u8], &[Value]),
+    window: usize,
+    markers: &[u16],
+    pool: &[u8],
+    values: &[Value],
     original: &mut [u8],
     cursors: &mut FillCursors,
 ) -> usize {
     simd.enable(
         #[inline(always)]
-        || fill_markers(simd, markers, values, original, cursors),
+        || fill_markers(simd, window, markers, pool, values, original, cursors),
     )
 }
 

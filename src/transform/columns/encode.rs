@@ -14,6 +14,9 @@ use crate::{
     transform::{Content, Sections},
 };
 
+/// The fields for which room in the skeleton is claimed at a time.
+const FIELD_BATCH: usize = 1024;
+
 /// Splits one chunk after another, reusing its memory.
 #[derive(Default)]
 pub(crate) struct ColumnEncoder {
@@ -32,32 +35,36 @@ impl ColumnEncoder {
         sections: &mut Sections,
     ) -> Option<()> {
         syntax.split(kernel, text, &mut self.fields);
-        self.selection.select(&mut self.fields, text, syntax.is_free_form());
-        self.selection.taken.first()?;
-        // The bytes of the text that look like a marker are a column too.
+        self.selection.select(&mut self.fields, text, syntax);
+        if self.selection.taken.is_empty() {
+            return None;
+        }
+        // Any bytes of the text that equal the marker are escaped, by making them the last column.
         let highest = dispatch!(kernel, |_simd| text.iter().fold(0, |most, &byte| byte.max(most)));
         let count = self.selection.taken.len() as u8;
         let escape_column = (highest == MARKER).then_some(count);
         sections.parameters.extend([count + u8::from(escape_column.is_some())]);
         for (number, &(column, stats)) in (0..count).zip(&self.selection.taken) {
-            self.chooser.code(kernel, text, (number, self.fields.column(column), stats), sections);
+            self.chooser.code(kernel, text, number, self.fields.column(column), stats, sections);
         }
-        let (Sections { parameters, bytes, all }, placements) =
-            (sections, &self.selection.placements);
+        let Sections { parameters, bytes, all } = sections;
+        let (fields, placements) = (&self.fields, &self.selection.placements);
         let mut start = bytes.len();
-        let count = dispatch!(kernel, |_simd| write_skeleton(
-            &self.fields,
+        let escapes = dispatch!(kernel, |_simd| write_skeleton(
+            fields,
             placements,
             escape_column,
             text,
             bytes
         ));
         if escape_column.is_some() {
+            // Only writing the skeleton counts them, so their section is then moved in front of it.
+            let len = 2 * escapes;
             Column::Text.write(parameters);
-            bytes.claim(2 * count).as_chunks_mut().0.fill([MARKER, END_OF_ENTRY]);
-            bytes[start..].rotate_right(2 * count);
-            all.push((start..start + 2 * count, Content::Text));
-            start += 2 * count;
+            bytes.claim(len).as_chunks_mut().0.fill([MARKER, END_OF_ENTRY]);
+            bytes[start..].rotate_right(len);
+            all.push((start..start + len, Content::Text));
+            start += len;
         }
         let middle = bytes.len().min(start + lz77::MAX_LEN);
         all.extend([start..middle, middle..bytes.len()].map(|range| (range, Content::Skeleton)));
@@ -87,7 +94,8 @@ fn write_skeleton(
             }
         }
     };
-    for batch in fields.in_order().chunks(if escape_column.is_some() { 1 } else { 1024 }) {
+    // A gap that may need escapes is appended by itself, so each field is then a batch.
+    for batch in fields.in_order().chunks(if escape_column.is_some() { 1 } else { FIELD_BATCH }) {
         let taken = batch.iter().map(|field| (field.span, placements[usize::from(field.column)]));
         if escape_column.is_some()
             && matches!(placements[usize::from(batch[0].column)], Placement::Column(_))

@@ -11,16 +11,19 @@ use crate::{
     kernel::{Kernel, STEP, Simd, array_at, array_at_mut, first_bits},
 };
 
-/// For each length of tail, the head whose top bits are zero, and how many heads lie on either
-/// side.
+/// For each length of tail, the head whose top bits are zero, and how many heads lie on either side
+/// of that.
 const HEADS: [(i64, i64); 8] =
     [(64, 64), (160, 32), (200, 8), (216, 8), (228, 4), (236, 4), (244, 4), (252, 4)];
 /// The integer that the head 0 stands for.
 pub(super) const LEAST_SMALL: i64 = -HEADS[0].1;
+/// The heads from this one on have tails.
+const FIRST_WITH_TAIL: u8 = 128;
 
 /// For each count of bits that differ from the sign, the tail's length and the zero of its heads.
 static BY_WIDTH: [(u8, u8); 64] = {
-    let (mut table, mut width, mut len) = ([(0, 0); 64], 0, 0);
+    let mut table = [(0, 0); 64];
+    let (mut width, mut len) = (0, 0);
     while width < 64 {
         if len < 7 && width > 8 * len + HEADS[len].1.ilog2() as usize {
             len += 1;
@@ -31,15 +34,24 @@ static BY_WIDTH: [(u8, u8); 64] = {
     table
 };
 
-/// For each head: the integer with a tail of zeros, the mask of the tail, and its length.
-static BY_HEAD: ([i64; 256], [u64; 256], [u8; 256]) = {
-    let (mut table, mut head, mut len) = (([0; 256], [0; 256], [0; 256]), 0, 0);
+/// What each head says of its integer.
+struct ByHead {
+    /// The integer if its tail is all zeros.
+    top: [i64; 256],
+    tail_mask: [u64; 256],
+    tail_len: [u8; 256],
+}
+
+static BY_HEAD: ByHead = {
+    let mut table = ByHead { top: [0; _], tail_mask: [0; _], tail_len: [0; _] };
+    let (mut head, mut len) = (0, 0);
     while head < 256 {
         if head as i64 == HEADS[len].0 + HEADS[len].1 {
             len += 1;
         }
-        table.0[head] = (head as i64 - HEADS[len].0) << (8 * len);
-        (table.1[head], table.2[head]) = ((1 << (8 * len)) - 1, len as u8);
+        table.top[head] = (head as i64 - HEADS[len].0) << (8 * len);
+        table.tail_mask[head] = (1 << (8 * len)) - 1;
+        table.tail_len[head] = len as u8;
         head += 1;
     }
     table
@@ -57,11 +69,12 @@ fn head(integer: i64) -> (u8, usize) {
 #[inline(always)]
 pub(super) fn write(integers: &[i64], heads: &mut Buffer, tails: &mut Buffer) {
     let heads = heads.claim(integers.len());
-    if integers.iter().fold(0, |all, integer| all | (integer - LEAST_SMALL)) >> 7 == 0 {
-        return heads
-            .iter_mut()
-            .zip(integers)
-            .for_each(|(head, integer)| *head = (integer - LEAST_SMALL) as u8);
+    let all_bits = integers.iter().fold(0, |all, integer| all | (integer - LEAST_SMALL));
+    if all_bits.cast_unsigned() < FIRST_WITH_TAIL.into() {
+        for (head, integer) in heads.iter_mut().zip(integers) {
+            *head = (integer - LEAST_SMALL) as u8;
+        }
+        return;
     }
     let (start, mut used) = (tails.len(), 0);
     let room = tails.claim(8 * integers.len());
@@ -102,7 +115,7 @@ impl Integers {
         sections: &[u8],
         integers: &mut [i64; STEP],
     ) -> usize {
-        // A chunk has more columns than the CPU follows by itself.
+        // A chunk has more columns than the CPU's own prefetcher can follow.
         simd.prefetch(sections, self.heads.start + 2 * STEP);
         simd.prefetch(sections, self.tails.start + 2 * STEP);
         let (heads, count) = (array_at(sections, self.heads.start), self.heads.len().min(STEP));
@@ -111,30 +124,38 @@ impl Integers {
             *integer = i64::from(head) + LEAST_SMALL;
         }
         let (mut with_tails, mut tail) =
-            (simd.at_least(heads, 128) & first_bits(count), self.tails.start);
+            (simd.at_least(heads, FIRST_WITH_TAIL) & first_bits(count), self.tails.start);
         while with_tails != 0 {
             let row = with_tails.trailing_zeros() as usize;
             let (head, word) =
                 (usize::from(heads[row]), u64::from_le_bytes(*array_at(sections, tail)));
-            integers[row] = BY_HEAD.0[head] | (word & BY_HEAD.1[head]).cast_signed();
+            integers[row] = BY_HEAD.top[head] | (word & BY_HEAD.tail_mask[head]).cast_signed();
             (with_tails, tail) =
-                (with_tails & (with_tails - 1), tail + usize::from(BY_HEAD.2[head]));
+                (with_tails & (with_tails - 1), tail + usize::from(BY_HEAD.tail_len[head]));
         }
         self.tails.start = tail;
         count
     }
+}
 
-    /// As [`Self::read`], and adds what they are counted from, unless that is a partner.
+/// The unread numbers of a column.
+#[derive(Clone)]
+pub(super) struct NumberReader {
+    pub integers: Integers,
+    pub origin: Origin,
+}
+
+impl NumberReader {
+    /// As [`Integers::read`], and adds what they are counted from, unless that is a partner.
     #[inline(always)]
-    pub(super) fn read_numbers(
+    pub(super) fn read(
         &mut self,
         simd: impl Simd,
         sections: &[u8],
-        origin: &mut Origin,
         numbers: &mut [i64; STEP],
     ) -> usize {
-        let count = self.read(simd, sections, numbers);
-        match origin {
+        let count = self.integers.read(simd, sections, numbers);
+        match &mut self.origin {
             Origin::Base(base) => {
                 numbers.iter_mut().for_each(|number| *number = number.wrapping_add(*base))
             }
@@ -155,10 +176,13 @@ impl Integers {
 /// About the bits that a sample of integers would take among many like them.
 #[inline(always)]
 pub(super) fn price(kernel: Kernel, integers: impl Iterator<Item = i64>) -> u64 {
-    let ([mut heads, mut lows], mut others, mut last) = ([[0; 256]; 2], 0, 0);
+    // A head and a tail's lowest byte cost their entropy, and a tail's other bytes 8 bits each.
+    let [mut heads, mut lows] = [[0; 256]; 2];
+    let mut others = 0;
+    let mut last = 0;
     for integer in integers {
         let (head, len) = head(integer);
-        // LZ77 takes a tail that repeats.
+        // A tail that repeats the last is free, since LZ77 finds it.
         let len = if std::mem::replace(&mut last, integer) == integer { 0 } else { len };
         heads[usize::from(head)] += 1;
         lows[usize::from(integer as u8)] += u32::from(len > 0);

@@ -26,7 +26,7 @@ pub(super) type Fault = &'static str;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Origin {
     Base(i64),
-    /// The number of the row before, or at first this one.
+    /// The number in the row before. The first row is counted from the number given here.
     Previous(i64),
     /// The number in the same row of this earlier column.
     Partner(u8),
@@ -68,7 +68,9 @@ impl Column {
             Self::Numbers(Origin::Partner(column)) => (4, Some(column.into())),
         };
         bytes.extend([coding]);
-        parameter.inspect(|&parameter| varint::write(parameter, bytes));
+        if let Some(parameter) = parameter {
+            varint::write(parameter, bytes);
+        }
     }
 }
 
@@ -91,15 +93,13 @@ pub(crate) fn read_columns(
             2 => Column::Numbers(Origin::Base(unzigzag(parameter()?))),
             3 => Column::Numbers(Origin::Previous(unzigzag(parameter()?))),
             4 => {
-                let partner = parameter()?;
-                match columns.get(partner.min(u8::MAX.into()) as usize) {
-                    Some(Column::Numbers(Origin::Base(_) | Origin::Previous(_))) => {
-                        Column::Numbers(Origin::Partner(partner as u8))
-                    }
-                    _ => {
-                        return Err(fault(columns.len(), "has no partner to count from").at(offset));
-                    }
-                }
+                let partner = parameter()?.min(u8::MAX.into()) as u8;
+                let Some(Column::Numbers(Origin::Base(_) | Origin::Previous(_))) =
+                    columns.get(usize::from(partner))
+                else {
+                    return Err(fault(columns.len(), "has no partner to count from").at(offset));
+                };
+                Column::Numbers(Origin::Partner(partner))
             }
             value => return Err(Error::Unsupported { offset, field: "column coding", value }),
         });
@@ -147,11 +147,8 @@ impl fmt::Display for Section {
 pub(crate) fn sections_of(columns: &[Column]) -> impl Iterator<Item = (Section, Content)> {
     let skeleton = (Section { name: "skeleton", column: None }, Content::Skeleton);
     let of_columns = columns.iter().enumerate().flat_map(|(number, &column)| {
-        let column_and_number = Some((number, column));
-        column
-            .sections()
-            .iter()
-            .map(move |&(name, content)| (Section { name, column: column_and_number }, content))
+        let section = move |name| Section { name, column: Some((number, column)) };
+        column.sections().iter().map(move |&(name, content)| (section(name), content))
     });
     of_columns.chain([skeleton; SKELETON_SECTIONS])
 }

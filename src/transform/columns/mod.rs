@@ -27,9 +27,9 @@ mod values;
 
 pub(super) use decode::{ColumnDecoder, spare_len};
 pub(super) use encode::ColumnEncoder;
-pub(crate) use layout::Column;
+
 pub use layout::Section;
-pub(super) use layout::{read_columns, sections_of};
+pub(super) use layout::{Column, read_columns, sections_of};
 pub(super) use split::detect;
 pub(crate) use split::{MAX_SPLITTERS, Syntax};
 
@@ -49,5 +49,5 @@ pub enum Columns {
 
 /// In the skeleton, this byte and a column's number stand for that column's next value.
 const MARKER: u8 = 0xFF;
-/// It ends each entry, so no value holds one.
+/// The byte after each entry. No field holds a newline.
 const END_OF_ENTRY: u8 = b'\n';

@@ -1,6 +1,6 @@
 //! Printing a number by a pattern: a value with its digits blanked, such as `00:00:00` or `0.99`.
 
-use crate::kernel::Simd;
+use crate::kernel::{Simd, Value};
 
 /// A number has at most this many digits.
 pub(super) const DIGITS: usize = 16;
@@ -10,7 +10,7 @@ pub(super) const SLOT: usize = 32;
 pub(super) const MAX_PATTERNS: usize = 256;
 /// The pattern of a column that lists none.
 pub(super) const WHOLE_NUMBER: &[u8] = b"0";
-/// In the order of a shuffle, this takes no byte.
+/// The index that makes a shuffle give a zero.
 pub(super) const NOTHING: u8 = 0x80;
 
 /// If `entry` is a decimal pattern: the places that it always prints, and those that it may drop.
@@ -24,6 +24,13 @@ fn places(entry: &[u8]) -> Option<(usize, usize)> {
     fraction[kept..].iter().all(|&byte| byte == b'9').then_some((kept, fraction.len() - kept))
 }
 
+/// How the rows that choose a pattern get their text.
+pub(super) enum Format {
+    Printed(Pattern),
+    /// The pattern is too long for a slot, and is copied as it is.
+    Copied(Value),
+}
+
 /// A pattern of fewer than [`SLOT`] bytes, ready for printing.
 #[derive(Clone, Copy)]
 pub(super) struct Pattern {
@@ -34,7 +41,8 @@ pub(super) struct Pattern {
     /// The most zeros that are dropped at the front and at the end.
     leading: u8,
     trailing: u8,
-    /// After so many at the end, the point goes too.
+    /// If this many are dropped at the end, the point goes too. Without a point that can, it is more
+    /// than any number has.
     point: u8,
     has_sign: bool,
 }

@@ -4,7 +4,7 @@ use std::array;
 
 use super::{
     layout::Fault,
-    pattern::{DIGITS, Pattern, SLOT},
+    pattern::{DIGITS, Format, Pattern, SLOT},
 };
 use crate::kernel::{STEP, Simd, Value, first_bits, mask_of};
 
@@ -15,10 +15,16 @@ pub(super) const BATCH: usize = STEP;
 /// from falling in one set of the cache.
 pub(super) const SLOTS_LEN: usize = BATCH * SLOT + STEP;
 
+/// Where a batch of numbers is printed, and the offset of that in the pool.
+pub(super) struct Slots<'a> {
+    pub start: u32,
+    pub bytes: &'a mut [[u8; SLOT]; BATCH],
+}
+
 /// Eight digits of each number, the first in the lowest byte.
 type Eights = [[u8; 8]; BATCH];
 
-/// Each step halves the groups of digits.
+/// Splits each number into two groups of four digits, those into twos, and those into single digits.
 #[inline(always)]
 pub(super) fn eight_digits(numbers: &[u32; BATCH], digits: &mut Eights) {
     let (mut fours, mut twos) = ([[0; 4]; BATCH], [[0; 4]; 2 * BATCH]);
@@ -32,6 +38,7 @@ pub(super) fn eight_digits(numbers: &[u32; BATCH], digits: &mut Eights) {
     let ones = digits.as_flattened_mut().as_chunks_mut().0;
     for (ones, &two) in ones.iter_mut().zip(twos.as_flattened().as_chunks().0) {
         let two = u16::from_le_bytes(two);
+        // 6554 / 65536 is close enough to a tenth.
         let tens = ((u32::from(two) * 6554) >> 16) as u16;
         *ones = (two << 8).wrapping_sub(tens.wrapping_mul((10 << 8) - 1)).to_le_bytes();
     }
@@ -95,26 +102,29 @@ impl Digits {
     }
 }
 
-/// Prints each number by the pattern that its row has `chosen`, to `slots` at the offset
-/// `slots_start`. Rows past `count` may get anything.
+/// Prints each number in the format that its row has `chosen`, and notes in `values` where its text
+/// lies. Rows past `count` may get anything.
 #[inline(always)]
 pub(super) fn print(
     simd: impl Simd,
-    (numbers, count): (&[i64; BATCH], usize),
-    (patterns, chosen): (&[Result<Pattern, Value>], &[u8; BATCH]),
-    (slots_start, slots): (u32, &mut [[u8; SLOT]; BATCH]),
+    numbers: &[i64; BATCH],
+    count: usize,
+    formats: &[Format],
+    chosen: &[u8; BATCH],
+    slots: Slots<'_>,
     values: &mut [Value; BATCH],
 ) -> Result<(), Fault> {
+    let Slots { start: slots_start, bytes: slots } = slots;
     let mut digits = Digits { high: [[0; 8]; BATCH], low: [[0; 8]; BATCH], leading: [0; BATCH] };
     digits.fill(numbers)?;
     let value = |pattern: &Pattern, row: usize, trailing: u32| {
         let (start, end) = pattern.bounds(digits.leading[row], trailing, numbers[row] < 0);
         Value { start: slots_start + (SLOT * row) as u32 + start, len: end - start }
     };
-    // Most rows share a pattern, so all are printed by one, and the others again.
+    // Most rows share a pattern. So all are printed with the middle row's, and the exceptions again.
     let usual = chosen[count / 2 % BATCH];
-    match &patterns[usize::from(usual)] {
-        Ok(pattern) => {
+    match &formats[usize::from(usual)] {
+        Format::Printed(pattern) => {
             let pattern = *pattern;
             for (row, slot) in slots.iter_mut().enumerate() {
                 pattern.place(simd, &digits.of(row), slot);
@@ -130,19 +140,19 @@ pub(super) fn print(
                 }
             }
         }
-        Err(value) => values.fill(*value),
+        Format::Copied(value) => values.fill(*value),
     }
     let mut others = mask_of(simd, chosen, |choice| choice != usual) & first_bits(count);
     while others != 0 {
         let row = others.trailing_zeros() as usize % BATCH;
         others &= others - 1;
-        values[row] = match &patterns[usize::from(chosen[row])] {
-            Ok(pattern) => {
+        values[row] = match &formats[usize::from(chosen[row])] {
+            Format::Printed(pattern) => {
                 pattern.place(simd, &digits.of(row), &mut slots[row]);
                 pattern.put_sign(digits.leading[row], &mut slots[row]);
                 value(pattern, row, u128::from_le_bytes(digits.of(row)).leading_zeros() / 8)
             }
-            Err(value) => *value,
+            Format::Copied(value) => *value,
         };
     }
     Ok(())

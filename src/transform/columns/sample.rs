@@ -3,19 +3,19 @@
 use arrayvec::ArrayVec;
 
 use super::{pattern::SLOT, span::Span};
-use crate::block::{LOG_FRACTION_BITS, log2};
+use crate::block::{LOG_FRACTION_BITS, weighted_log2};
 
 /// The most rows in a sample.
 pub(super) const SAMPLE: usize = 256;
 /// The rows that lie together, so that a sample shows how each follows from the one before.
-const RUN: usize = 8;
+const ADJACENT: usize = 8;
 
-/// The rows that stand for a column of `count`, the first never among them. Columns with as many
-/// rows get the same ones. The gaps are odd, so that no period of a column hides.
+/// The sampled rows of a column of `count`. Row 0 is never among them, so each has one before it.
+/// The stride is odd, so that it seldom falls in step with a period of the column.
 #[inline]
 pub(super) fn sample_rows(count: usize) -> impl Iterator<Item = usize> + Clone {
-    let runs = (1..count).step_by((RUN * count / SAMPLE).max(2 * RUN) | 1);
-    runs.flat_map(move |start| start..count.min(start + RUN)).take(SAMPLE)
+    let starts = (1..count).step_by((ADJACENT * count / SAMPLE).max(2 * ADJACENT) | 1);
+    starts.flat_map(move |start| start..count.min(start + ADJACENT)).take(SAMPLE)
 }
 
 pub(super) type PerRow<T> = ArrayVec<T, SAMPLE>;
@@ -27,7 +27,7 @@ pub(super) struct Stats {
     pub rows: usize,
     pub changes: usize,
     pub distinct: usize,
-    /// Whether the values that have digits are mostly digits and punctuation.
+    /// Whether over a quarter of the bytes are digits.
     pub is_numeric: bool,
     /// About the bits that a new value takes as text, with LZ77.
     pub text_bits: u64,
@@ -35,28 +35,30 @@ pub(super) struct Stats {
 
 impl Stats {
     pub(super) fn of(text: &[u8], spans: &[Span]) -> Self {
-        let (mut stats, mut seen, mut last) = (Self::default(), [0u64; 64], (usize::MAX, 0));
+        let mut stats = Self::default();
+        // A bit for each hash that has occurred.
+        let mut seen = [0u64; 64];
         let [mut digits, mut others, mut fresh, mut looked_at] = [0; 4];
+        let mut last: Option<(usize, u64)> = None;
         for row in sample_rows(spans.len()) {
-            let before = if last.0 == row - 1 { last.1 } else { spans[row - 1].key(text) };
+            let known = last.filter(|&(last, _)| last == row - 1).map(|(_, key)| key);
             let key = spans[row].key(text);
             seen[(key >> 58) as usize] |= 1 << ((key >> 52) % 64);
-            // Bytes take longer to look at than keys, so only the first row of each run is.
-            if last.0 != row - 1 || stats.rows < RUN {
+            // Bytes take longer to examine than keys, so after the first group of adjacent rows, only
+            // the first row of each is examined.
+            if known.is_none() || stats.rows < ADJACENT {
                 let [before, value] = [row - 1, row].map(|row| spans[row].of(text));
-                let is_short = value.len() < SLOT;
-                let own = if is_short {
-                    value.iter().filter(|it| it.is_ascii_digit()).count()
-                } else {
-                    0
-                };
+                let printable = if value.len() < SLOT { value } else { &[] };
+                let own = printable.iter().filter(|it| it.is_ascii_digit()).count();
                 digits += own;
+                // A short word such as `NA` or `null` does not count against numbers.
                 others += if own > 0 || value.len() > 4 { value.len() - own } else { 0 };
                 fresh += fresh_len(before, value);
                 looked_at += usize::from(before != value);
             }
-            stats.changes += usize::from(key != before);
-            (stats.rows, last) = (stats.rows + 1, (row, key));
+            stats.changes += usize::from(key != known.unwrap_or_else(|| spans[row - 1].key(text)));
+            stats.rows += 1;
+            last = Some((row, key));
         }
         stats.distinct = seen.iter().map(|word| word.count_ones() as usize).sum();
         stats.is_numeric = digits > 0 && 3 * digits > others;
@@ -71,14 +73,12 @@ fn fresh_len(before: &[u8], value: &[u8]) -> usize {
     let front = before.iter().zip(value).take_while(|(a, b)| a == b).count();
     let back = before.iter().rev().zip(value[front..].iter().rev()).take_while(|(a, b)| a == b);
     // LZ77 has no shorter matches.
-    value.len()
-        - [front, back.count()]
-            .into_iter()
-            .filter(|&len| len >= 4 || len == value.len())
-            .sum::<usize>()
+    let matched = |len: usize| if len >= 4 || len == value.len() { len } else { 0 };
+    value.len() - matched(front) - matched(back.count())
 }
 
 /// How often each of a sample's hashes occurs.
+#[derive(Default)]
 pub(super) struct Tally {
     /// The sum of `count * log2(count)`.
     logs: u64,
@@ -90,9 +90,9 @@ pub(super) struct Tally {
 
 impl Tally {
     pub(super) fn of(hashes: impl Iterator<Item = u64>) -> Self {
-        let (mut tally, mut counts) =
-            (Self { logs: 0, rows: 0, distinct: 0, single: 0 }, [0u8; 4096]);
-        let weighted = |count: u8| u64::from(count) * u64::from(log2(count.into()));
+        let mut tally = Self::default();
+        let mut counts = [0u8; 4096];
+        let weighted = |count: u8| weighted_log2(count.into());
         for hash in hashes.take(u8::MAX.into()) {
             let count = &mut counts[(hash >> 52) as usize];
             tally.logs += weighted(*count + 1) - weighted(*count);
@@ -103,9 +103,9 @@ impl Tally {
         tally
     }
 
-    /// About the bits that the rows take in a dictionary.
+    /// About the bits that the rows take in a dictionary. The charges for entries were chosen by trial.
     pub(super) fn bits(&self) -> u64 {
-        let indices = (self.rows * u64::from(log2(self.rows as u32))).saturating_sub(self.logs);
+        let indices = weighted_log2(self.rows as u32).saturating_sub(self.logs);
         (indices >> LOG_FRACTION_BITS) + self.distinct + 6 * self.single
     }
 }

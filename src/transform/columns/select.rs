@@ -7,7 +7,7 @@ use super::{
     layout::MAX_COLUMNS,
     sample::{PerRow, Stats, Tally, sample_rows},
     span::{LONGEST, Span, mix},
-    split::Fields,
+    split::{Fields, Syntax},
 };
 
 /// A column of fewer fields could not pay for its headers.
@@ -18,6 +18,8 @@ const JOIN_SAVING: u64 = 8;
 const NUMBER_JOIN_SAVING: u64 = 25;
 /// The bytes before a field of a log that may tell its value.
 const CONTEXT: usize = 16;
+/// Two columns that are joined may have fewer than this many constant ones between them.
+const JOIN_REACH: usize = 8;
 
 /// Where the fields of one of the splitter's columns go.
 #[derive(Clone, Copy, PartialEq)]
@@ -38,8 +40,8 @@ pub(super) struct Selection {
 }
 
 impl Selection {
-    /// In `is_free_form` text, not every field is worth a column.
-    pub(super) fn select(&mut self, fields: &mut Fields, text: &[u8], is_free_form: bool) {
+    /// Places the columns of `fields`, and joins some of them.
+    pub(super) fn select(&mut self, fields: &mut Fields, text: &[u8], syntax: Syntax) {
         let Self { placements, taken } = self;
         let columns = (0..fields.column_count()).filter(|&it| fields.column(it).len() >= MIN_ROWS);
         taken.clear();
@@ -51,20 +53,25 @@ impl Selection {
         taken.sort_unstable_by_key(|&(column, _)| fields.column(column)[0].start());
         placements.clear();
         placements.resize(fields.column_count(), Placement::Skeleton);
-        taken.iter().for_each(|&(column, _)| placements[column] = Placement::Joined);
+        // Each column that is taken counts as joined until the loop below says otherwise.
+        for &(column, _) in taken.iter() {
+            placements[column] = Placement::Joined;
+        }
 
         let (mut count, mut last) = (0, None);
         for index in 0..taken.len() {
             let (column, stats) = taken[index];
             let earlier =
                 std::iter::successors(fields.before(column), |&other| fields.before(other));
-            let before = earlier.take(8).find(|&other| placements[other] != Placement::Skeleton);
+            let before =
+                earlier.take(JOIN_REACH).find(|&other| placements[other] != Placement::Skeleton);
             let is_next = count > 0 && before.is_some() && before == last;
             last = Some(column);
             if is_next
                 && let (first, of_first) = taken[count - 1]
                 && are_better_joined(
-                    [fields.column(first), fields.column(column)],
+                    fields.column(first),
+                    fields.column(column),
                     [of_first, stats],
                     text,
                 )
@@ -72,7 +79,8 @@ impl Selection {
                 fields.join(first, column);
                 taken[count - 1].1 =
                     Stats { is_numeric: false, ..Stats::of(text, fields.column(first)) };
-            } else if is_free_form && follows_its_context(fields, placements, column, text) {
+            } else if syntax.is_free_form() && follows_its_context(fields, placements, column, text)
+            {
                 (placements[column], last) = (Placement::Skeleton, None);
             } else {
                 (placements[column], taken[count]) =
@@ -86,8 +94,8 @@ impl Selection {
 
 /// Whether one field tells so much of the next that they should be one value: the next is mostly a
 /// copy, or one index can stand for both, as for a town and its county.
-fn are_better_joined([first, second]: [&[Span]; 2], stats: [Stats; 2], text: &[u8]) -> bool {
-    // Numbers gain more from deltas and partners, unless they keep coming back.
+fn are_better_joined(first: &[Span], second: &[Span], stats: [Stats; 2], text: &[u8]) -> bool {
+    // Numbers gain more from deltas and partners, unless a third of their changes are to old values.
     let is_index = |it: &Stats| !it.is_numeric || 3 * it.distinct < 2 * it.changes;
     if first.len() < 4 * MIN_ROWS || !stats.iter().all(is_index) {
         return false;
@@ -97,6 +105,7 @@ fn are_better_joined([first, second]: [&[Span]; 2], stats: [Stats; 2], text: &[u
     };
     let (firsts, seconds) = (keys(first), keys(second));
     let pairs = || firsts.iter().zip(&seconds);
+    // Over half of the rows agree, and not just because they have few values.
     let is_copy = 2 * pairs().filter(|(a, b)| a == b).count() > firsts.len()
         && 4 * stats[0].distinct > firsts.len();
     let shares_index = || {
@@ -104,6 +113,7 @@ fn are_better_joined([first, second]: [&[Span]; 2], stats: [Stats; 2], text: &[u
         let apart = || [&firsts, &seconds].map(|keys| Tally::of(keys.iter().copied()).bits());
         let saving =
             if stats.iter().any(|it| it.is_numeric) { NUMBER_JOIN_SAVING } else { JOIN_SAVING };
+        // With more pairs that occur only once, the sample says too little.
         3 * both.single <= both.rows
             && 100 * both.bits() < (100 - saving) * apart().iter().sum::<u64>()
     };
@@ -125,6 +135,7 @@ fn follows_its_context(
     let sample = || sample_rows(spans.len()).map(|row| spans[row]);
     let context = |span: Span| span.before(CONTEXT).key(text);
     let contexts = Tally::of(sample().map(context));
+    // It takes several contexts, each seen twice on average, to tell.
     if 2 * contexts.distinct > contexts.rows || contexts.distinct < 3 {
         return false;
     }
@@ -137,6 +148,8 @@ fn follows_its_context(
             .take_while(|field| field.span.end() > start)
             .all(|field| placements[usize::from(field.column)] == Placement::Skeleton)
     };
+    // Nearly every context has only one value, and in most of eight rows it is not itself cut up by
+    // other columns.
     8 * both.distinct <= 9 * contexts.distinct
         && sample().step_by(8).take(8).filter(|&span| !is_in_skeleton(span)).count() <= 2
 }

@@ -10,6 +10,7 @@ const _: () = assert!(
     "a span holds any start in the largest chunk, beside its length"
 );
 
+/// A start and a length in 32 bits.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Span(u32);
 
@@ -44,7 +45,7 @@ impl Span {
         &text[self.start()..][..self.len()]
     }
 
-    /// A hash of its bytes, which is not zero. That of a short field tells it from all others.
+    /// A hash of its bytes, which is never zero. A field under 8 bytes shares it with no other.
     #[inline(always)]
     pub(super) fn key(self, text: &[u8]) -> u64 {
         let (start, len) = (self.start(), self.len());

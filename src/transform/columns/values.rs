@@ -4,10 +4,10 @@ use std::{hint::select_unpredictable, ops::Range};
 
 use super::{
     END_OF_ENTRY,
-    integers::{Integers, LEAST_SMALL, tails_len},
+    integers::{Integers, LEAST_SMALL, NumberReader, tails_len},
     layout::{Column, FIRST_ENTRY, Fault, NEW, Origin, SAME},
-    pattern::{MAX_PATTERNS, Pattern, SLOT, WHOLE_NUMBER},
-    print::{BATCH, print},
+    pattern::{Format, MAX_PATTERNS, Pattern, SLOT, WHOLE_NUMBER},
+    print::{BATCH, Slots, print},
 };
 use crate::kernel::{STEP, Simd, Value, array_at, first_bits, mask_of};
 
@@ -15,25 +15,17 @@ pub(super) const LEFT_OVER: Fault = "has values that no marker takes";
 
 /// What the columns of a chunk look their values up in.
 #[derive(Default)]
-pub(super) struct Tables {
+pub(super) struct Lookups {
     /// Where each entry of each dictionary begins, and where the last one ends.
     starts: Vec<u32>,
-    /// A pattern that is too long to print is an `Err`, and is copied as it is.
-    patterns: Vec<Result<Pattern, Value>>,
+    patterns: Vec<Format>,
 }
 
-impl Tables {
+impl Lookups {
     pub(super) fn clear(&mut self) {
         self.starts.clear();
         self.patterns.clear();
     }
-}
-
-/// The unread numbers of a column, before a partner's are added.
-#[derive(Clone)]
-pub(super) struct Numbers {
-    integers: Integers,
-    origin: Origin,
 }
 
 /// The unread values of a column.
@@ -42,12 +34,14 @@ pub(super) enum Values {
     Dictionary {
         indices: Integers,
         starts: Range<usize>,
+        /// How many entries have been used, and that of the last row. At first that is an entry which
+        /// does not exist, so that the first row cannot repeat it.
         known: u64,
         previous: u64,
     },
     Numbers {
-        own: Numbers,
-        partner: Option<Numbers>,
+        own: NumberReader,
+        partner: Option<NumberReader>,
         patterns: Range<usize>,
         choices: Range<usize>,
     },
@@ -82,7 +76,7 @@ impl Values {
         parts: &[Range<usize>],
         sections: &[u8],
         earlier: &[Self],
-        tables: &mut Tables,
+        lookups: &mut Lookups,
     ) -> Result<Self, Fault> {
         let entries = parts[0].clone();
         if sections[entries.clone()].last().is_some_and(|&last| last != END_OF_ENTRY) {
@@ -94,34 +88,34 @@ impl Values {
         }
         let integers = Integers { heads: heads.clone(), tails: tails.clone() };
         let Column::Numbers(origin) = column else {
-            let first = tables.starts.len();
-            tables.starts.push(entries.start as u32);
+            let first = lookups.starts.len();
+            lookups.starts.push(entries.start as u32);
             for_each_end(simd, sections, entries, |end| {
-                tables.starts.push(end as u32 + 1);
-                tables.starts.len() - first <= heads.len() + 1
+                lookups.starts.push(end as u32 + 1);
+                lookups.starts.len() - first <= heads.len() + 1
             });
             return Ok(Self::Dictionary {
                 indices: integers,
-                starts: first..tables.starts.len(),
+                starts: first..lookups.starts.len(),
                 known: 0,
                 previous: u64::MAX,
             });
         };
 
-        let (first, mut start) = (tables.patterns.len(), entries.start);
-        tables.patterns.extend(entries.is_empty().then(|| Ok(Pattern::new(WHOLE_NUMBER))));
+        let (first, mut start) = (lookups.patterns.len(), entries.start);
+        if entries.is_empty() {
+            lookups.patterns.push(Format::Printed(Pattern::new(WHOLE_NUMBER)));
+        }
         for_each_end(simd, sections, entries, |end| {
-            let (entry, value) =
-                (&sections[start..end], Value { start: start as u32, len: (end - start) as u32 });
-            tables.patterns.push(if entry.len() < SLOT {
-                Ok(Pattern::new(entry))
+            lookups.patterns.push(if end - start < SLOT {
+                Format::Printed(Pattern::new(&sections[start..end]))
             } else {
-                Err(value)
+                Format::Copied(Value { start: start as u32, len: (end - start) as u32 })
             });
             start = end + 1;
-            tables.patterns.len() - first <= MAX_PATTERNS
+            lookups.patterns.len() - first <= MAX_PATTERNS
         });
-        let (patterns, choices) = (first..tables.patterns.len(), parts[1].clone());
+        let (patterns, choices) = (first..lookups.patterns.len(), parts[1].clone());
         let highest =
             sections[choices.clone()].iter().fold(0, |highest, &choice| choice.max(highest));
         if patterns.len() > MAX_PATTERNS.min(heads.len().max(1)) {
@@ -131,8 +125,8 @@ impl Values {
         } else if usize::from(highest) >= patterns.len() {
             return Err("chooses a pattern that it lacks");
         }
-        let partner = match (origin, earlier) {
-            (Origin::Partner(partner), _) => match &earlier[usize::from(partner)] {
+        let partner = match origin {
+            Origin::Partner(partner) => match &earlier[usize::from(partner)] {
                 Self::Numbers { own, .. } if own.integers.heads.len() == heads.len() => {
                     Some(own.clone())
                 }
@@ -140,7 +134,7 @@ impl Values {
             },
             _ => None,
         };
-        Ok(Self::Numbers { own: Numbers { integers, origin }, partner, patterns, choices })
+        Ok(Self::Numbers { own: NumberReader { integers, origin }, partner, patterns, choices })
     }
 
     /// Checks that every value has been read, and every entry used.
@@ -159,15 +153,14 @@ impl Values {
         }
     }
 
-    /// Fills the front of `values`, and returns how far. Numbers are printed to `slots`, which lie
-    /// at that offset.
+    /// Fills the front of `values`, and returns how far. Numbers are printed to `slots`.
     #[inline(always)]
     pub(super) fn read(
         &mut self,
         simd: impl Simd,
         sections: &[u8],
-        tables: &Tables,
-        slots: (u32, &mut [[u8; SLOT]; BATCH]),
+        lookups: &Lookups,
+        slots: Slots<'_>,
         values: &mut [Value; BATCH],
     ) -> Result<usize, Fault> {
         let mut integers = [0; BATCH];
@@ -185,7 +178,7 @@ impl Values {
             }
             Self::Dictionary { indices, starts, known, previous } => {
                 let count = indices.read(simd, sections, &mut integers);
-                let starts = &tables.starts[starts.clone()];
+                let starts = &lookups.starts[starts.clone()];
                 let (mut seen, mut entry) = (*known, *previous);
                 for (value, &index) in values.iter_mut().zip(&integers[..count]) {
                     let (is_new, is_same) =
@@ -197,31 +190,29 @@ impl Values {
                         select_unpredictable(is_new, seen, named),
                     );
                     seen += u64::from(is_new);
-                    let (true, Some(&[start, end, ..])) =
-                        (entry < seen, starts.get(entry as usize..))
-                    else {
-                        return Err("names an entry that it lacks");
+                    *value = match starts.get(entry as usize..) {
+                        Some(&[start, end, ..]) if entry < seen => {
+                            Value { start, len: end - start - 1 }
+                        }
+                        _ => return Err("names an entry that it lacks"),
                     };
-                    *value = Value { start, len: end - start - 1 };
                 }
                 (*known, *previous) = (seen, entry);
                 Ok(count)
             }
             Self::Numbers { own, partner, patterns, choices } => {
-                let count =
-                    own.integers.read_numbers(simd, sections, &mut own.origin, &mut integers);
+                let count = own.read(simd, sections, &mut integers);
                 if let Some(partner) = partner {
                     let mut others = [0; BATCH];
-                    partner.integers.read_numbers(simd, sections, &mut partner.origin, &mut others);
-                    integers
-                        .iter_mut()
-                        .zip(others)
-                        .for_each(|(own, other)| *own = own.wrapping_add(other));
+                    partner.read(simd, sections, &mut others);
+                    for (own, other) in integers.iter_mut().zip(others) {
+                        *own = own.wrapping_add(other);
+                    }
                 }
                 if count < BATCH {
                     integers[count..].fill(0);
                 }
-                let patterns = &tables.patterns[patterns.clone()];
+                let patterns = &lookups.patterns[patterns.clone()];
                 let chosen = if patterns.len() == 1 || count == 0 {
                     &[0; BATCH]
                 } else {
@@ -229,7 +220,7 @@ impl Values {
                 };
                 choices.start += count;
                 simd.prefetch(sections, choices.start + STEP);
-                print(simd, (&integers, count), (patterns, chosen), slots, values)?;
+                print(simd, &integers, count, patterns, chosen, slots, values)?;
                 Ok(count)
             }
         }

@@ -14,7 +14,8 @@ const MIN_LEN: usize = 1024;
 
 /// The sizes of frame that deltas are tried for. A frame is a pixel, or one sample of each channel.
 const LAGS: [usize; 10] = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32];
-/// Two lags that are too far for neighbours to be alike. Only at the first do columns line up.
+/// Two lags that are too far for neighbours to be alike. The first is a multiple of every width, so
+/// in an array it pairs bytes of the same plane, and the second does not.
 const IN_STEP: usize = 40;
 const OUT_OF_STEP: usize = 41;
 
@@ -30,7 +31,8 @@ struct Best {
 }
 
 impl Best {
-    /// Later candidates are more elaborate, so they must win by more than chance.
+    /// Later transforms are more elaborate, so each must win by more than chance, and by more still
+    /// if it needs more planes.
     fn consider(&mut self, transform: Transform, cost: u64) {
         let margin = if transform.planes() > self.transform.planes() { 64 } else { 1024 };
         if cost + cost / margin < self.cost {
@@ -54,7 +56,8 @@ impl PlanesChoice {
     }
 }
 
-/// The planes that should make `chunk` clearly smaller, if there are such.
+/// The planes that should make `chunk` clearly smaller, if there are such. The margins here and
+/// below were chosen by trial.
 pub(crate) fn choose_planes(kernel: Kernel, chunk: &[u8]) -> Option<PlanesChoice> {
     if chunk.len() < MIN_LEN {
         return None;
@@ -62,25 +65,25 @@ pub(crate) fn choose_planes(kernel: Kernel, chunk: &[u8]) -> Option<PlanesChoice
     let sample = Sample::of(kernel, chunk);
     // In a small chunk, only a clear pattern can pay for the tables.
     let least_lead = sample.len() / if sample.is_of_small_chunk() { 6 } else { 16 };
-    let has_columns = sample.closeness(IN_STEP, 1) > sample.closeness(OUT_OF_STEP, 1) + least_lead;
+    let is_periodic = sample.closeness(IN_STEP, 1) > sample.closeness(OUT_OF_STEP, 1) + least_lead;
     let mut lags = LAGS.map(|lag| (Reverse(sample.closeness(lag, 2)), lag));
     lags.sort_unstable();
     // Of a wide number, only a byte or two need gain from deltas.
-    let margin = if has_columns { least_lead } else { sample.len() / 3 };
+    let margin = if is_periodic { least_lead } else { sample.len() / 3 };
     let is_smooth = lags[0].0.0 > sample.closeness_by_chance() + margin;
-    if !has_columns && !is_smooth {
+    if !is_periodic && !is_smooth {
         return None;
     }
 
-    let columns = sample.columns(PLAIN);
-    let plain_cost = sample.cost(&columns, 1);
+    let counts = sample.counts(PLAIN);
+    let plain_cost = sample.cost(&counts, 1);
     let mut best = Best { transform: PLAIN, cost: plain_cost };
-    if has_columns {
+    if is_periodic {
         for width in [2, 4, 8] {
-            best.consider(Transform { width, ..PLAIN }, sample.cost(&columns, width));
+            best.consider(Transform { width, ..PLAIN }, sample.cost(&counts, width));
         }
         let width = best.transform.width;
-        try_rotations(&sample, &sample.plane_costs(&columns, width)[..width], &mut best);
+        try_rotations(&sample, &sample.plane_costs(&counts, width)[..width], &mut best);
     }
     if is_smooth {
         try_deltas(&sample, lags[0].1, &mut best);
@@ -101,14 +104,15 @@ pub(crate) fn choose_planes(kernel: Kernel, chunk: &[u8]) -> Option<PlanesChoice
     Some(PlanesChoice { transform, huffman_floor: floor.min(chunk.len()) })
 }
 
-/// A float's last byte, with its sign and exponent, compresses well, and the one before does not.
+/// Tries rotating at each phase that looks like a float's: the last byte, with the sign and the
+/// exponent, compresses well, and the one before does not.
 fn try_rotations(sample: &Sample<'_>, plane_costs: &[u64], best: &mut Best) {
     let width = plane_costs.len();
     for phase in 0..width {
         let [last, before] = [1, 2].map(|back| plane_costs[(phase + 2 * width - back) % width]);
         if last + before / 16 < before {
             let transform = Transform { width, phase, filter: Filter::Rotate };
-            best.consider(transform, sample.cost(&sample.columns(transform), width));
+            best.consider(transform, sample.cost(&sample.counts(transform), width));
         }
     }
 }
@@ -117,24 +121,24 @@ fn try_rotations(sample: &Sample<'_>, plane_costs: &[u64], best: &mut Best) {
 fn try_deltas(sample: &Sample<'_>, lag: usize, best: &mut Best) {
     // Bytewise deltas need no phase, and come close enough to tell whether to go on.
     let bytewise = Transform { filter: Filter::Delta { stride: lag }, ..PLAIN };
-    let columns = sample.columns(bytewise);
+    let counts = sample.counts(bytewise);
     let widest = 1 << lag.trailing_zeros().min(3);
-    let cost = sample.cost(&columns, widest);
+    let cost = sample.cost(&counts, widest);
     if cost > best.cost + best.cost / 16 {
         return;
     }
     if lag <= 4 {
         best.consider(bytewise, cost);
     }
-    // The bytes of a wider number do not change alike.
-    if widest == 1 || cost + cost / 64 > sample.cost(&columns, 1) {
+    // If the planes change alike, the numbers are single bytes, and no wider ones need trying.
+    if widest == 1 || cost + cost / 64 > sample.cost(&counts, 1) {
         return;
     }
     for width in [2, 4, 8].into_iter().filter(|&width| width <= widest && lag <= 4 * width) {
         for phase in 0..width {
             let transform =
                 Transform { width, phase, filter: Filter::Delta { stride: lag / width } };
-            best.consider(transform, sample.cost(&sample.columns(transform), transform.planes()));
+            best.consider(transform, sample.cost(&sample.counts(transform), transform.planes()));
         }
     }
 }

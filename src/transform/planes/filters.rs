@@ -67,7 +67,7 @@ pub(super) fn undo_delta(kernel: Kernel, width: usize, lag: usize, bytes: &mut [
             *number = (value >> 1 ^ (value & 1).wrapping_neg()).to_le_bytes();
         }
     }));
-    // The kernel goes on from 16 finished bytes.
+    // The kernel needs the 16 bytes before its first to be finished, and may leave a tail.
     let first = start.max(16).min(bytes.len());
     prefix_sum(width, lag, &mut bytes[..first], start);
     let rest = &mut bytes[first.saturating_sub(16)..];

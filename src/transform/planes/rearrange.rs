@@ -50,13 +50,8 @@ impl Transform {
                 Filter::Rotate => filters::undo_rotate(kernel, self.width, &mut original[tile]),
                 Filter::Delta { stride } => {
                     let so_far = &mut original[numbers.start..tile.end];
-                    filters::undo_delta(
-                        kernel,
-                        self.width,
-                        self.width * stride,
-                        so_far,
-                        tile.start - numbers.start,
-                    );
+                    let (lag, start) = (self.width * stride, tile.start - numbers.start);
+                    filters::undo_delta(kernel, self.width, lag, so_far, start);
                 }
             }
         }
@@ -75,13 +70,8 @@ impl Transform {
                     filtered.split_at_mut(lag.saturating_sub(start).min(filtered.len()));
                 filters::delta(kernel, self.width, &numbers[start..], &[0; 32], first);
                 let next = start + first.len();
-                filters::delta(
-                    kernel,
-                    self.width,
-                    &numbers[next..],
-                    &numbers[next.saturating_sub(lag)..],
-                    rest,
-                );
+                let earlier = &numbers[next.saturating_sub(lag)..];
+                filters::delta(kernel, self.width, &numbers[next..], earlier, rest);
             }
         }
     }

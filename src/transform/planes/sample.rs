@@ -6,28 +6,27 @@ use arrayvec::ArrayVec;
 
 use super::shape::{MAX_PLANES, Transform};
 use crate::{
-    block::Entropy,
+    block::{Entropy, count_bytes},
     huffman::ByteFrequencies,
     kernel::{Kernel, dispatch},
 };
 
-/// The bytes that an excerpt stands for.
+/// The bytes of an excerpt that are counted.
 const COMPARED: usize = 192;
-/// The bytes before an excerpt that it may be compared with, and after it for a phase to reach
-/// into.
+/// The bytes before those, which a delta may reach back to. After them is room for any phase.
 const HISTORY: usize = 48;
 const EXCERPT: usize = HISTORY + COMPARED + MAX_PLANES;
 const MOST_EXCERPTS: usize = 32;
 
 type Excerpt = [u8; EXCERPT];
 
-/// The bytes that an excerpt stands for, or those `lag` before them.
+/// The counted bytes of an excerpt, or those `lag` before them.
 fn excerpt_bytes(excerpt: &Excerpt, lag: usize) -> &[u8; COMPARED] {
     &excerpt[HISTORY - lag..].as_chunks().0[0]
 }
 
 /// How often each value occurs at each position modulo 8.
-pub(super) struct Columns([ByteFrequencies; MAX_PLANES]);
+pub(super) struct PositionCounts([ByteFrequencies; MAX_PLANES]);
 
 pub(super) struct Sample<'a> {
     kernel: Kernel,
@@ -77,7 +76,7 @@ impl<'a> Sample<'a> {
     }
 
     fn points(&self, one_in: usize, pair: impl Fn(usize) -> [&'a [u8; COMPARED]; 2]) -> u64 {
-        // A small chunk would spend as long on this as on its bits.
+        // A small chunk gets about six excerpts, or this would take as long as coding it.
         let one_in = if self.is_of_small_chunk() {
             (self.excerpts.len() / 6).max(1) * one_in
         } else {
@@ -90,51 +89,49 @@ impl<'a> Sample<'a> {
         u64::from(sum) * self.excerpts.len() as u64 / self.excerpts.len().div_ceil(one_in) as u64
     }
 
-    /// The counts after the filter of `transform`, in columns that begin at its phase.
-    pub(super) fn columns(&self, transform: Transform) -> Columns {
-        let mut columns = Columns([[0; 256]; MAX_PLANES]);
+    /// The counts after the filter of `transform`, with positions that start at its phase.
+    pub(super) fn counts(&self, transform: Transform) -> PositionCounts {
+        let mut by_position = PositionCounts([[0; 256]; MAX_PLANES]);
         let mut filtered = [0; COMPARED];
         for excerpt in &self.excerpts {
-            transform.filter(
-                self.kernel,
-                &excerpt[transform.phase..][..HISTORY + COMPARED],
-                &mut filtered,
-            );
+            let numbers = &excerpt[transform.phase..][..HISTORY + COMPARED];
+            transform.filter(self.kernel, numbers, &mut filtered);
             for row in filtered.as_chunks::<MAX_PLANES>().0 {
-                for (counts, &byte) in columns.0.iter_mut().zip(row) {
+                for (counts, &byte) in by_position.0.iter_mut().zip(row) {
                     counts[usize::from(byte)] += 1;
                 }
             }
         }
-        columns
+        by_position
     }
 
     /// The bits that each of `count` planes would take, coded or stored.
-    pub(super) fn plane_costs(&self, columns: &Columns, count: usize) -> [u64; MAX_PLANES] {
+    pub(super) fn plane_costs(
+        &self,
+        by_position: &PositionCounts,
+        count: usize,
+    ) -> [u64; MAX_PLANES] {
         array::from_fn(|plane| {
             if plane >= count {
                 return 0;
             }
-            let mut counts = columns.0[plane];
-            for column in columns.0[plane..].iter().step_by(count).skip(1) {
-                counts.iter_mut().zip(column).for_each(|(sum, count)| *sum += count);
+            let mut counts = by_position.0[plane];
+            for position in by_position.0[plane..].iter().step_by(count).skip(1) {
+                counts.iter_mut().zip(position).for_each(|(sum, count)| *sum += count);
             }
             self.coded_or_stored(&counts)
         })
     }
 
-    pub(super) fn cost(&self, columns: &Columns, planes: usize) -> u64 {
-        self.plane_costs(columns, planes).iter().sum()
+    pub(super) fn cost(&self, by_position: &PositionCounts, planes: usize) -> u64 {
+        self.plane_costs(by_position, planes).iter().sum()
     }
 
     /// The bits that the bytes would take as they are, with a new tree every few excerpts.
     pub(super) fn cost_in_blocks(&self) -> u64 {
         let block_cost = |excerpts: &[&Excerpt]| {
-            let mut counts = [0; 256];
-            for excerpt in excerpts {
-                excerpt_bytes(excerpt, 0).iter().for_each(|&byte| counts[usize::from(byte)] += 1);
-            }
-            self.coded_or_stored(&counts)
+            let bytes = excerpts.iter().flat_map(|excerpt| excerpt_bytes(excerpt, 0));
+            self.coded_or_stored(&count_bytes(bytes))
         };
         self.excerpts.chunks(4).map(block_cost).sum()
     }
@@ -145,7 +142,7 @@ impl<'a> Sample<'a> {
         let coded =
             entropy.sampled_code_bits() + entropy.header_bits() * self.len() / self.chunk_len;
         let stored = 8 * u64::from(entropy.total);
-        // So close to incompressible, the difference is the sample's own chance.
+        // A sample can show a saving of under a 64th by chance.
         if coded + stored / 64 > stored { stored } else { coded }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::{Coding, Input, text::append_entries};
+use super::{Coding, ColumnData, text::append_entries};
 use crate::{
     buffer::Buffer,
     kernel::dispatch,
@@ -29,29 +29,34 @@ fn index(entry: u32, previous: u32, is_new: bool) -> i64 {
 }
 
 impl Coding for Dictionary {
-    fn price(&mut self, input: &Input<'_>) -> Option<u64> {
-        let (distinct, spans) = (input.distinct?, input.spans);
-        // Where most values are new, LZ77 finds the others as well as an index would, with their
-        // neighbours.
-        (8 * distinct.firsts.len() < 5 * spans.len()).then_some(())?;
+    fn price(&mut self, column: &ColumnData<'_>) -> Option<u64> {
+        let (distinct, spans) = (column.distinct?, column.spans);
+        // Once five eighths of the values are new, LZ77 finds the others as well as an index would,
+        // and their neighbours with them.
+        if 8 * distinct.firsts.len() >= 5 * spans.len() {
+            return None;
+        }
         let indices = sample_rows(spans.len()).map(|row| {
             let entry = distinct.rows[row];
             let is_new = distinct.firsts[entry as usize].start() == spans[row].start();
             index(entry, distinct.rows[row - 1], is_new)
         });
-        let entries = distinct.firsts.len() as u64 * input.stats.text_bits;
-        Some(entries + input.scale(integers::price(input.kernel, indices)))
+        let entries = distinct.firsts.len() as u64 * column.stats.text_bits;
+        Some(entries + column.scale(integers::price(column.kernel, indices)))
     }
 
-    fn write(&mut self, input: &Input<'_>, sections: &mut Sections) -> Column {
-        let (distinct, tails) = (input.distinct.expect("it has a price"), &mut self.tails);
+    fn write(&mut self, column: &ColumnData<'_>, sections: &mut Sections) -> Column {
+        let distinct = column.distinct.expect("it has a price");
+        let tails = &mut self.tails;
         sections.push(Content::Text, |bytes| {
-            append_entries(input.kernel, input.text, &distinct.firsts, bytes)
+            append_entries(column.kernel, column.text, &distinct.firsts, bytes)
         });
         tails.clear();
-        let (mut known, mut previous, mut batch) = (0, u32::MAX, [0; 256]);
+        // The first row is new, so what it has as its previous entry does not matter.
+        let (mut known, mut previous) = (0, 0);
+        let mut batch = [0; 256];
         sections.push(Content::Heads, |heads| {
-            dispatch!(input.kernel, |_simd| for rows in distinct.rows.chunks(batch.len()) {
+            dispatch!(column.kernel, |_simd| for rows in distinct.rows.chunks(batch.len()) {
                 for (integer, &entry) in batch.iter_mut().zip(rows) {
                     *integer = index(entry, previous, entry == known);
                     (known, previous) = (known.max(entry + 1), entry);

@@ -8,7 +8,10 @@ use crate::{
 /// A value that is not found in so many slots becomes a new entry, which costs only size.
 const MOST_PROBES: usize = 8;
 const BATCH: usize = 64;
+const FIRST_SLOTS: usize = 128;
 const MOST_SLOTS: usize = 1 << 18;
+/// The search is not given up within this many rows, nor within an eighth of the column after them.
+const PATIENT_ROWS: usize = 256;
 
 #[derive(Clone, Copy, Default)]
 struct Slot {
@@ -29,13 +32,13 @@ pub(super) struct Distinct {
 }
 
 impl Distinct {
-    /// Gives up once nearly all values have been new for long.
+    /// Returns `None` once over 31 in 32 of the values so far are new, since no dictionary then pays.
     #[inline(always)]
     pub(super) fn find(&mut self, simd: impl Simd, text: &[u8], spans: &[Span]) -> Option<&Self> {
         self.firsts.clear();
         self.rows.clear();
         self.slots.clear();
-        self.slots.resize(128, Slot::default());
+        self.slots.resize(FIRST_SLOTS, Slot::default());
         for batch in spans.chunks(BATCH) {
             if 4 * self.firsts.len() > self.slots.len() && self.slots.len() < MOST_SLOTS {
                 self.grow();
@@ -59,7 +62,7 @@ impl Distinct {
             }
             self.rows.extend(&rows[..batch.len()]);
             let done = self.rows.len();
-            if done > 256 + spans.len() / 8 && self.firsts.len() > done / 32 * 31 {
+            if done > PATIENT_ROWS + spans.len() / 8 && self.firsts.len() > done / 32 * 31 {
                 return None;
             }
         }
@@ -73,8 +76,10 @@ impl Distinct {
         self.slots.resize(MOST_SLOTS.min(4 * self.spare.len()), Slot::default());
         let len = self.slots.len();
         for &old in self.spare.iter().filter(|slot| slot.key != 0) {
-            let near = self.slots[home(old.key, len)..].iter_mut().take(MOST_PROBES);
-            near.filter(|slot| slot.key == 0).take(1).for_each(|slot| *slot = old);
+            let mut near = self.slots[home(old.key, len)..].iter_mut().take(MOST_PROBES);
+            if let Some(slot) = near.find(|slot| slot.key == 0) {
+                *slot = old;
+            }
         }
     }
 }

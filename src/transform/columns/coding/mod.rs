@@ -15,18 +15,18 @@ use crate::{
 };
 
 /// A column, and all that is known of it.
-struct Input<'a> {
+struct ColumnData<'a> {
     kernel: Kernel,
     text: &'a [u8],
     spans: &'a [Span],
     number: u8,
     stats: Stats,
-    /// `None` if nearly all values are.
+    /// `None` if nearly all of its values are distinct.
     distinct: Option<&'a Distinct>,
 }
 
-impl Input<'_> {
-    /// From the bits of the sample to those of the column.
+impl ColumnData<'_> {
+    /// Scales the bits of the sample up to the whole column.
     fn scale(&self, bits: u64) -> u64 {
         bits * self.spans.len() as u64 / self.stats.rows.max(1) as u64
     }
@@ -34,10 +34,10 @@ impl Input<'_> {
 
 trait Coding {
     /// About the bits that the column would take, or `None` if this coding does not apply.
-    fn price(&mut self, input: &Input<'_>) -> Option<u64>;
+    fn price(&mut self, column: &ColumnData<'_>) -> Option<u64>;
 
     /// Appends the sections of the column that was priced last.
-    fn write(&mut self, input: &Input<'_>, sections: &mut Sections) -> Column;
+    fn write(&mut self, column: &ColumnData<'_>, sections: &mut Sections) -> Column;
 }
 
 /// Codes one column after another, reusing its memory.
@@ -49,24 +49,28 @@ pub(super) struct Chooser {
 }
 
 impl Chooser {
-    /// Appends a column in its cheapest coding. Those of a chunk come in the order of their `number`.
+    /// Appends a column in its cheapest coding. A chunk's columns must come in order.
     pub(super) fn code(
         &mut self,
         kernel: Kernel,
         text: &[u8],
-        (number, spans, stats): (u8, &[Span], Stats),
+        number: u8,
+        spans: &[Span],
+        stats: Stats,
         sections: &mut Sections,
     ) {
-        let mut input = Input { kernel, text, spans, number, stats, distinct: None };
-        // Numbers that never repeat in a sample are cheaper than any index, or than their digits.
-        if 8 * stats.distinct >= 7 * stats.rows && self.numbers.price(&input).is_some() {
-            return self.numbers.write(&input, sections).write(&mut sections.parameters);
+        let mut column = ColumnData { kernel, text, spans, number, stats, distinct: None };
+        // If seven eighths of the sampled numbers are distinct, no dictionary can beat them, and
+        // neither can their digits as text.
+        if 8 * stats.distinct >= 7 * stats.rows && self.numbers.price(&column).is_some() {
+            return self.numbers.write(&column, sections).write(&mut sections.parameters);
         }
-        input.distinct = dispatch!(kernel, |simd| self.distinct.find(simd, text, spans));
-        // The first wins a tie, since later columns can count from numbers.
+        column.distinct = dispatch!(kernel, |simd| self.distinct.find(simd, text, spans));
+        // Numbers come first and so win a tie, since later columns can be counted from them.
         let codings: [&mut dyn Coding; _] = [&mut self.numbers, &mut self.dictionary, &mut Text];
-        let priced = codings.into_iter().filter_map(|coding| Some((coding.price(&input)?, coding)));
+        let priced =
+            codings.into_iter().filter_map(|coding| Some((coding.price(&column)?, coding)));
         let (_, cheapest) = priced.min_by_key(|(bits, _)| *bits).expect("text always applies");
-        cheapest.write(&input, sections).write(&mut sections.parameters);
+        cheapest.write(&column, sections).write(&mut sections.parameters);
     }
 }

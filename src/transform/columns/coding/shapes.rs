@@ -17,9 +17,11 @@ use crate::{
 };
 
 const TABLE_LOG: u32 = 11;
-/// A column with more shapes, or more that look alike, is not one of numbers.
+/// A column with more shapes, or with more that collide in the table, does not hold numbers.
 const MOST_SHAPES: usize = 768;
 const MOST_PROBES: usize = 24;
+/// An empty slot of the table holds an index that no shape has.
+const EMPTY: u16 = u16::MAX;
 
 /// The values that show how a column writes its decimals.
 const STYLE_ROWS: usize = 32;
@@ -57,13 +59,13 @@ impl Style {
             padded += usize::from(whole.len() > 1 && whole[0] == b'0');
             places.extend((whole.len() + fraction.len() < DIGITS).then_some(fraction.len()));
         }
-        let (kept, scale) = (places.iter().copied().min(), places.iter().copied().max());
-        let (kept, scale) = (kept.unwrap_or(0), scale.unwrap_or(0));
+        let kept = places.iter().copied().min().unwrap_or(0);
+        let scale = places.iter().copied().max().unwrap_or(0);
         Self { scale, kept, is_padded: padded > 1 }
     }
 }
 
-/// Values with the same key, and the same bytes but for their digits.
+/// Values that differ only in their digits, such as `12:30` and `17:45`, and have the same key.
 struct Shape {
     text: [u8; SLOT],
     /// Which digits go where among those of the number.
@@ -81,7 +83,7 @@ pub(super) struct Shapes {
     style: Style,
     table: Vec<u16>,
     shapes: Vec<Shape>,
-    /// Each with its end.
+    /// The patterns, each followed by the end of an entry, and where each lies.
     pub patterns: Buffer,
     ranges: Vec<Range<usize>>,
     /// For each pattern, whether it prints a number.
@@ -110,7 +112,8 @@ impl Shapes {
             let digits =
                 simd.equal(bytes, &array::from_fn(|at| bytes[at].clamp(b'0', b'9'))) & used;
             let others = digits & !simd.equal(bytes, &[b'0'; SLOT]);
-            // A zero at either end, or nothing but zeros, may need another pattern.
+            // The key holds the length and the places of the digits. It also tells apart `0.5`, `1.0`
+            // and `0.0`, since a zero at either end, or all zeros, may need another pattern.
             let ends = digits & digits.wrapping_neg() | (used ^ used >> 1);
             let key = u64::from(digits | (used + 1)) << 32
                 | u64::from(others & ends) << 1
@@ -144,7 +147,7 @@ impl Shapes {
     }
 
     fn begin(&mut self, text: &[u8], spans: &[Span]) {
-        // A column of few distinct values has only those here.
+        // `spans` may be just the distinct values, and so be few.
         let step = if spans.len() < 4 * STYLE_ROWS {
             1
         } else {
@@ -153,13 +156,14 @@ impl Shapes {
         let sample = (0..spans.len().min(2)).chain(sample_rows(spans.len()).step_by(step));
         self.style = Style::of(sample.map(|row| spans[row].of(text)));
         self.table.clear();
-        self.table.resize((1 << TABLE_LOG) + MOST_PROBES, u16::MAX);
+        self.table.resize((1 << TABLE_LOG) + MOST_PROBES, EMPTY);
         self.shapes.clear();
         self.patterns.clear();
         self.ranges.clear();
         self.has_number.clear();
     }
 
+    /// Puts the shape of `value` in an empty `slot`. `None` if there are too many.
     #[cold]
     fn add(&mut self, value: &[u8], key: u64, slot: usize) -> Option<()> {
         let Style { scale, kept, is_padded } = self.style;

@@ -1,6 +1,6 @@
 //! A column as its values, one after another. LZ77 finds what they share.
 
-use super::{Coding, Input};
+use super::{Coding, ColumnData};
 use crate::{
     buffer::Buffer,
     kernel::{Kernel, array_at, array_at_mut, dispatch},
@@ -16,18 +16,18 @@ const MATCH_BITS: u64 = 3;
 pub(super) struct Text;
 
 impl Coding for Text {
-    fn price(&mut self, input: &Input<'_>) -> Option<u64> {
-        let (rows, stats) = (input.spans.len() as u64, input.stats);
-        let new = input.distinct.map_or(rows, |distinct| distinct.firsts.len() as u64);
+    fn price(&mut self, column: &ColumnData<'_>) -> Option<u64> {
+        let (rows, stats) = (column.spans.len() as u64, column.stats);
+        let new = column.distinct.map_or(rows, |distinct| distinct.firsts.len() as u64);
         // A run of one value takes one match.
         let changes = rows * stats.changes as u64 / stats.rows.max(1) as u64;
         let per_match = MATCH_BITS + u64::from(new.ilog2());
         Some(new * stats.text_bits + changes.saturating_sub(new) * per_match + (rows - changes))
     }
 
-    fn write(&mut self, input: &Input<'_>, sections: &mut Sections) -> Column {
+    fn write(&mut self, column: &ColumnData<'_>, sections: &mut Sections) -> Column {
         sections.push(Content::Text, |bytes| {
-            append_entries(input.kernel, input.text, input.spans, bytes)
+            append_entries(column.kernel, column.text, column.spans, bytes)
         });
         Column::Text
     }

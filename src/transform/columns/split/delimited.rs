@@ -3,7 +3,7 @@
 
 use arrayvec::ArrayVec;
 
-use super::{Fields, for_each_mark, without_zone};
+use super::{Fields, NOWHERE, for_each_mark, without_zone};
 use crate::{
     kernel::Simd,
     transform::columns::span::{Span, mix},
@@ -11,7 +11,7 @@ use crate::{
 
 /// The most fields of a row that get a column each.
 pub(super) const WIDEST: u8 = 200;
-/// A table of fewer rows may go on after lines that are no rows.
+/// Two lines without a delimiter start a new table, once the last has this many rows.
 const MIN_TABLE: usize = 64;
 
 /// How a table is written.
@@ -25,7 +25,7 @@ pub(crate) struct Dialect {
 }
 
 impl Dialect {
-    /// Tables with tabs or other controls seldom use quotes, and often hold lone ones.
+    /// Tables with tabs or other controls seldom use quotes, and often hold unpaired ones.
     pub(super) fn has_quotes(delimiter: u8) -> bool {
         delimiter >= b' ' && delimiter != b'"'
     }
@@ -67,7 +67,7 @@ pub(super) fn split(
                     }
                     let has_return = text[at - 1] == b'\r' && delimiter != b'\r';
                     _ = ends.try_push((at - usize::from(has_return)) as u32);
-                    push_row(text, start, &ends, (table, width), fields);
+                    push_row(text, start, &ends, table, width, fields);
                     (rows, other_lines) = (rows + 1, 0);
                 }
                 ends.clear();
@@ -77,11 +77,11 @@ pub(super) fn split(
     );
 }
 
-/// A table is named by the text before its first bracket.
+/// Splits the rows of SQL's `INSERT`. A table is named by the text before its first bracket.
 #[inline(always)]
 pub(super) fn split_tuples(simd: impl Simd, text: &[u8], end: usize, fields: &mut Fields) {
     let (mut ends, mut start, mut is_quoted, mut depth) = (Ends::new(), 0, false, 0);
-    let (mut table, mut after_row, mut escaped) = (0, 0, usize::MAX);
+    let (mut table, mut after_row, mut escaped) = (0, 0, NOWHERE);
     let is_mark =
         |byte| (b'\''..=b')').contains(&byte) | (byte == b',') | (byte == b'\\') | (byte == b'\n');
     for_each_mark!(simd, text, end, is_mark, |at| {
@@ -108,7 +108,7 @@ pub(super) fn split_tuples(simd: impl Simd, text: &[u8], end: usize, fields: &mu
             b',' if depth == 1 => _ = ends.try_push(at as u32),
             b')' if depth == 1 => {
                 _ = ends.try_push(at as u32);
-                push_row(text, start, &ends, (table, WIDEST), fields);
+                push_row(text, start, &ends, table, WIDEST, fields);
                 (depth, after_row) = (0, at + 1);
             }
             b')' if depth > 1 => depth -= 1,
@@ -122,7 +122,8 @@ fn push_row(
     text: &[u8],
     mut start: usize,
     ends: &Ends,
-    (table, width): (u64, u8),
+    table: u64,
+    width: u8,
     fields: &mut Fields,
 ) {
     let width = usize::from(width);

@@ -11,9 +11,10 @@ use crate::kernel::{Kernel, STEP, Simd, dispatch, mask_of};
 pub(crate) const MAX_SPLITTERS: usize = 3;
 /// A shorter text has too few rows.
 const MIN_LEN: usize = 1024;
-/// So many of the commonest marks are tried as a delimiter.
+/// How many of the commonest punctuation marks are tried as the delimiter.
 const DELIMITERS: usize = 6;
-/// In a row of at least twice as many fields, those after so many may be a list, as genotypes are.
+/// In a row of at least twice this many fields, the later ones are also tried as a single column.
+/// They may be a list of like values, such as genotypes.
 const BEFORE_LIST: u8 = 12;
 
 /// The splitters that are worth trying on a chunk with this sample.
@@ -29,11 +30,15 @@ struct Signs {
     lines_with_digits: usize,
     controls: usize,
     digits: usize,
-    /// `":`, `[` before a digit, `),` or `);`, `</` or `/>`, and `=` between a letter and no space.
+    /// `":`
     keys: usize,
+    /// `[` before a digit.
     brackets: usize,
+    /// `),` or `);`
     tuples: usize,
+    /// `</` or `/>`
     tags: usize,
+    /// `=` after a letter and before anything but a space.
     pairs: usize,
     /// A bracket just after a colon or another bracket, and `">` before text.
     nestings: usize,
@@ -65,7 +70,7 @@ impl Signs {
                 count(mask!(b'"') << 2 & mask!(b'>') << 1 & !mask!(b'<' | b'\n' | b'\r'));
             signs.pairs += count(simd.at_least(step, b'A') << 1 & mask!(b'=') & !spaces >> 1);
             signs.paddings += count(!(spaces | newlines) << 2 & spaces << 1 & spaces);
-            // A carry runs from each digit to the end of its line.
+            // Adding the digits to the other bytes makes a carry run from each to the end of its line.
             let (sum, overflows) = (!newlines).overflowing_add(digits);
             let (sum, carries) = sum.overflowing_add(has_digit.into());
             has_digit = overflows | carries;
@@ -78,48 +83,54 @@ impl Signs {
     }
 }
 
+/// Each test asks how common a sign is: `256 * keys > len` means more than one key in 256 bytes. The
+/// thresholds were chosen by trial, and a wrong guess costs only time, since a sample is then coded.
 #[inline(always)]
 fn detect_with(simd: impl Simd, sample: &[u8]) -> ArrayVec<Syntax, MAX_SPLITTERS> {
-    let (signs, mut found) = (Signs::of(simd, sample), ArrayVec::new());
+    let signs = Signs::of(simd, sample);
     let Signs { len, lines, digits, .. } = signs;
+    let mut found = ArrayVec::new();
     if len < MIN_LEN {
         return found;
     }
     let table = table(simd, sample);
     let is_control = |byte: u8| byte < b' ' && byte != b'\t';
-    if 16 * signs.controls > len && table.is_none_or(|it| !is_control(it.dialect.delimiter)) {
+    let is_binary =
+        16 * signs.controls > len && table.is_none_or(|it| !is_control(it.dialect.delimiter));
+    if is_binary {
         return found;
     }
-    let has_numbers = 32 * digits > len && 3 * signs.lines_with_digits >= 2 * lines;
+    let has_digits = 32 * digits > len;
+    let has_numbers = has_digits && 3 * signs.lines_with_digits >= 2 * lines;
     let is_sql = has_numbers && 1024 * signs.tuples > len && 2 * signs.tuples > lines;
     let is_array = lines < 4
         && 4 * digits > len
         && table.is_none()
         && (signs.brackets > 0 || !sample.contains(&b' '));
+    let is_json = 256 * signs.keys > len || (is_array && !is_sql);
+    let is_xml = 256 * signs.tags > len && 3 * signs.tags > lines.min(len / 32) / 2;
+    let has_pairs = 64 * signs.pairs > len && 2 * signs.pairs > lines;
     let is_sure = table.is_some_and(|table| table.is_sure);
     if is_fastq(sample) {
         found.push(Syntax::Fastq);
-    } else if 256 * signs.keys > len || (is_array && !is_sql) {
+    } else if is_json {
         found.push(Syntax::Json { is_nested: true });
         found.extend((signs.nestings > 0).then_some(Syntax::Json { is_nested: false }));
-    } else if 256 * signs.tags > len && 3 * signs.tags > lines.min(len / 32) / 2 {
+    } else if is_xml {
         found.push(Syntax::Xml { is_keyed: true });
         found.extend((signs.keyed_texts > 0).then_some(Syntax::Xml { is_keyed: false }));
-        found.extend((32 * digits > len).then_some(Syntax::Log));
+        found.extend(has_digits.then_some(Syntax::Log));
     } else if is_sql {
         found.extend([Syntax::Tuples, Syntax::Log]);
     } else {
-        let has_pairs = 64 * signs.pairs > len && 2 * signs.pairs > lines;
         if has_pairs && !is_sure {
             found.push(Syntax::Pairs);
         } else if !is_sure && is_aligned(sample, &signs) {
             found.push(Syntax::Fixed);
-            found.extend(
-                table
-                    .filter(|it| it.dialect.delimiter != b' ')
-                    .map(|it| Syntax::Delimited(it.dialect)),
-            );
-        } else if let Some(Table { dialect, fields, .. }) = table {
+            if let Some(table) = table.filter(|table| table.dialect.delimiter != b' ') {
+                found.push(Syntax::Delimited(table.dialect));
+            }
+        } else if let Some(TableGuess { dialect, fields, .. }) = table {
             found.push(Syntax::Delimited(dialect));
             let list = Syntax::Delimited(Dialect { width: BEFORE_LIST, ..dialect });
             found.extend((fields >= 2 * usize::from(BEFORE_LIST)).then_some(list));
@@ -146,15 +157,15 @@ fn is_aligned(sample: &[u8], signs: &Signs) -> bool {
 }
 
 #[derive(Clone, Copy)]
-struct Table {
+struct TableGuess {
     dialect: Dialect,
-    /// In a usual row.
+    /// How many fields an average row has.
     fields: usize,
     /// Whether this rules out a log.
     is_sure: bool,
 }
 
-/// What ends a row, and the commonest marks, which may be delimiters. Unused places hold `row_end`.
+/// What ends a row, and the commonest marks, which may be delimiters. Any left over are `row_end`.
 fn marks(text: &[u8]) -> (u8, [u8; DELIMITERS]) {
     let mut counts = [0u16; 256];
     text.iter().take(2048).for_each(|&byte| counts[usize::from(byte)] += 1);
@@ -171,7 +182,7 @@ fn marks(text: &[u8]) -> (u8, [u8; DELIMITERS]) {
     (row_end, std::array::from_fn(|index| all.get(index).copied().unwrap_or(row_end)))
 }
 
-/// A mark that is usual within values must be that much commoner than one that is not.
+/// How likely a mark is to be a delimiter. A `.` must be 64 times as common as a `,` to beat it.
 fn weight(mark: u8) -> usize {
     match mark {
         ..b' ' | b',' | b';' | b'|' | b'^' | b'~' => 64,
@@ -181,10 +192,10 @@ fn weight(mark: u8) -> usize {
     }
 }
 
-/// The delimiter that most rows have as often as the row before.
+/// Finds a delimiter of which two thirds of the rows have as many as the row before.
 #[inline(always)]
-fn table(simd: impl Simd, sample: &[u8]) -> Option<Table> {
-    // The middle, since a table may have a title or a long header.
+fn table(simd: impl Simd, sample: &[u8]) -> Option<TableGuess> {
+    // Only the middle is examined, since a table may have a title or a long header.
     let len = (sample.len() / 2).clamp(2048, 8192).min(sample.len());
     let middle = &sample[(sample.len() - len) / 2..][..len];
     let (row_end, delimiters) = marks(middle);
@@ -225,5 +236,5 @@ fn table(simd: impl Simd, sample: &[u8]) -> Option<Table> {
     let is_sure = weight(delimiter) > weight(b' ')
         && fields > 3
         && (total[best] > spaces || delimiter < b' ');
-    Some(Table { dialect: Dialect { delimiter, row_end, width: WIDEST }, fields, is_sure })
+    Some(TableGuess { dialect: Dialect { delimiter, row_end, width: WIDEST }, fields, is_sure })
 }

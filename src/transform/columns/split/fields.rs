@@ -1,6 +1,6 @@
 //! The fields that a splitter has found: in the order of the text, and by column.
 
-use std::mem;
+use std::{hint::select_unpredictable, mem, ops::Range};
 
 use crate::transform::columns::{
     sample::Stats,
@@ -10,6 +10,11 @@ use crate::transform::columns::{
 /// Fields of any further columns stay in the skeleton.
 pub(super) const MOST_COLUMNS: usize = 2048;
 const NAME_SLOTS: usize = 4 * MOST_COLUMNS;
+const MOST_PROBES: usize = 8;
+/// More fields than this, or than one in two bytes, would cost more memory than they are worth.
+const MOST_FIELDS: usize = 3 << 20;
+/// A number that no column has.
+const NO_COLUMN: u16 = u16::MAX;
 
 #[derive(Clone, Copy)]
 #[repr(C, packed(2))]
@@ -22,12 +27,12 @@ pub struct Field {
 #[derive(Default)]
 pub struct Fields {
     in_order: Vec<Field>,
-    /// Denser fields would cost more memory than they are worth.
+    /// The most fields that this text may have.
     most: usize,
     by_column: Vec<Span>,
-    /// Where each column ends among those.
+    /// Where each column ends in `by_column`.
     ends: Vec<u32>,
-    /// For each column, that of the field before each of its own, if that is always the same.
+    /// For each column, the column that always comes just before it, or else [`NO_COLUMN`].
     before: Vec<u16>,
     /// A hash table of the columns' names, with the number of each in the low bits.
     names: Vec<u64>,
@@ -44,7 +49,7 @@ impl Fields {
         self.stats.clear();
         self.names.clear();
         self.names.resize(NAME_SLOTS.min(len.next_power_of_two() / 8).max(64), 0);
-        self.most = (len / 2).min(3 << 20);
+        self.most = (len / 2).min(MOST_FIELDS);
     }
 
     /// Offers each field to `divide`, which either pushes its parts or returns false.
@@ -78,15 +83,17 @@ impl Fields {
     fn sort(&mut self) {
         self.before.clear();
         self.before.resize(self.ends.len(), 0);
-        let (before, mut last) = (&mut self.before[..], u16::MAX);
+        let (before, mut last) = (&mut self.before[..], NO_COLUMN);
         for &Field { column, .. } in &self.in_order {
             let (count, before) =
                 (&mut self.ends[usize::from(column)], &mut before[usize::from(column)]);
-            *before =
-                std::hint::select_unpredictable((*count == 0) | (*before == last), last, u16::MAX);
+            *before = select_unpredictable((*count == 0) | (*before == last), last, NO_COLUMN);
             (*count, last) = (*count + 1, column);
         }
-        self.ends.iter_mut().fold(0, |start, end| start + mem::replace(end, start));
+        let mut start = 0;
+        for cursor in &mut self.ends {
+            start += mem::replace(cursor, start);
+        }
         self.by_column.resize(self.in_order.len(), Span::default());
         for field in &self.in_order {
             let end = &mut self.ends[usize::from(field.column)];
@@ -100,7 +107,7 @@ impl Fields {
     pub(super) fn columns_named(&mut self, name: u64, count: usize) -> Option<usize> {
         const NUMBER: u64 = MOST_COLUMNS as u64 - 1;
         let (name, mask) = (name | (NUMBER + 1), self.names.len() - 1);
-        for probe in 0..8 {
+        for probe in 0..MOST_PROBES {
             let slot = &mut self.names[((name >> 48) as usize + probe) & mask];
             if *slot ^ name <= NUMBER {
                 return Some((*slot & NUMBER) as usize)
@@ -117,7 +124,9 @@ impl Fields {
 
     #[inline(always)]
     pub(super) fn push_named(&mut self, start: usize, end: usize, name: u64) {
-        self.columns_named(name, 1).inspect(|&column| self.push(start, end, column));
+        if let Some(column) = self.columns_named(name, 1) {
+            self.push(start, end, column);
+        }
     }
 
     #[inline(always)]
@@ -140,9 +149,9 @@ impl Fields {
         self.ends.len()
     }
 
-    fn rows(&self, column: usize) -> std::ops::Range<usize> {
-        column.checked_sub(1).map_or(0, |before| self.ends[before] as usize)
-            ..self.ends[column] as usize
+    fn rows(&self, column: usize) -> Range<usize> {
+        let start = column.checked_sub(1).map_or(0, |before| self.ends[before]);
+        start as usize..self.ends[column] as usize
     }
 
     pub fn column(&self, column: usize) -> &[Span] {

@@ -1,4 +1,4 @@
-//! Tables of fixed width, or aligned with spaces. A field is a range of places in a line, with its
+//! Tables of fixed width, or aligned with spaces. A field is a range of offsets in a line, with its
 //! padding, so that the skeleton is the same in every row.
 
 use std::ops::Range;
@@ -8,15 +8,15 @@ use arrayvec::ArrayVec;
 use super::{Fields, for_each_mark, log};
 use crate::kernel::Simd;
 
-/// The most places and lines that are looked at.
+/// The most offsets and lines that are looked at.
 const WIDEST: usize = 1024;
 const LINES: usize = 240;
 
-pub(super) type Layout = ArrayVec<Range<usize>, 200>;
+pub(super) type FieldRanges = ArrayVec<Range<usize>, 200>;
 
-/// How many lines have what at one place.
+/// How many lines have each kind of byte at one offset.
 #[derive(Clone, Copy, Default)]
-struct Place {
+struct OffsetCounts {
     filled: u8,
     digits: u8,
     zeros: u8,
@@ -49,45 +49,51 @@ fn record_type(text: &[u8]) -> Option<[u8; 2]> {
 }
 
 /// The fields of a table, going by up to `most` lines that begin with `prefix`.
-pub(super) fn layout(text: &[u8], most: usize, prefix: &[u8]) -> Layout {
-    let (mut places, mut lines, mut width) = ([Place::default(); WIDEST + 3], 0, 0);
+pub(super) fn layout(text: &[u8], most: usize, prefix: &[u8]) -> FieldRanges {
+    let (mut offsets, mut lines, mut width) = ([OffsetCounts::default(); WIDEST + 3], 0, 0);
     for line in sample(text, most).filter(|line| line.starts_with(prefix)) {
         let (line, mut was_filled) = (line.trim_ascii_end(), false);
-        for (place, &byte) in places[..WIDEST].iter_mut().zip(line) {
+        for (offset, &byte) in offsets[..WIDEST].iter_mut().zip(line) {
             let is_filled = byte != b' ';
-            place.filled += u8::from(is_filled);
-            place.digits += u8::from(byte.is_ascii_digit());
-            place.zeros += u8::from(byte == b'0');
-            place.letters += u8::from(byte.is_ascii_alphabetic());
-            place.starts += u8::from(is_filled & !was_filled);
-            place.ends += u8::from(!is_filled & was_filled);
+            offset.filled += u8::from(is_filled);
+            offset.digits += u8::from(byte.is_ascii_digit());
+            offset.zeros += u8::from(byte == b'0');
+            offset.letters += u8::from(byte.is_ascii_alphabetic());
+            offset.starts += u8::from(is_filled & !was_filled);
+            offset.ends += u8::from(!is_filled & was_filled);
             was_filled = is_filled;
         }
         (lines, width) = (lines + 1, width.max(line.len().min(WIDEST)));
     }
-    // A header or a few long values may stand in a gutter.
-    let (few, mut layout, mut start) = ((lines / 64) as u8, Layout::new(), 0);
+    // A gutter is an offset at which nearly all lines have a space. A header or a few long values
+    // may reach into it.
+    let (few, mut layout, mut start) = ((lines / 64) as u8, FieldRanges::new(), 0);
     for at in 0..=width {
-        if places[at].filled <= few || (at > start && is_border(&places[at - 1..], few)) {
-            _ = (start < at).then(|| layout.try_push(start..at));
-            start = at + usize::from(places[at].filled <= few);
+        if offsets[at].filled <= few || (at > start && is_border(&offsets[at - 1..], few)) {
+            if start < at {
+                _ = layout.try_push(start..at);
+            }
+            start = at + usize::from(offsets[at].filled <= few);
         }
     }
     layout
 }
 
-/// Whether one field ends at the first of these places, and the next begins without a gutter.
-fn is_border(places: &[Place], few: u8) -> bool {
-    let [last, first, second, third, ..] = places else { return false };
-    let most_of =
-        |part: u8, place: &Place| part > 4 * few && part >= place.filled - place.filled / 32;
-    let half_of = |part: u8, place: &Place| part > place.filled / 2;
+/// Whether one field ends at the first of these offsets, and the next begins without a gutter. The
+/// shares were chosen by trial.
+fn is_border(offsets: &[OffsetCounts], few: u8) -> bool {
+    let [last, first, second, third, ..] = offsets else { return false };
+    let most_of = |part: u8, offset: &OffsetCounts| {
+        part > 4 * few && part >= offset.filled - offset.filled / 32
+    };
+    let half_of = |part: u8, offset: &OffsetCounts| part > offset.filled / 2;
     let (ends_in_digit, begins_with_digit) =
         (most_of(last.digits, last), most_of(first.digits, first));
-    // A number is aligned to the right if it ends here or goes on, but never ends just after.
+    // A right-aligned number ends here: some lines have a space next, and in the others, the next
+    // field does not end within a byte or two.
     let is_number_end =
         ends_in_digit && first.ends > last.filled / 8 && second.ends.max(third.ends / 8) <= few;
-    // After text that is aligned to the left, and has ended in most lines.
+    // A word starts here, after left-aligned text that has already ended in most lines.
     let is_word_start = half_of(first.starts, first)
         && last.starts <= few
         && last.filled < first.filled / 2

@@ -17,6 +17,8 @@ const MIN_ROWS: usize = 32;
 const LOOKED_AT: usize = 48;
 /// A template must serve this many of those rows, on average.
 const ROWS_PER_TEMPLATE: u64 = 5;
+/// The rows that are hashed to see whether values recur far apart.
+const HASHED_ROWS: usize = 16 << 10;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Division {
@@ -29,12 +31,11 @@ pub(super) fn divide(kernel: Kernel, text: &[u8], fields: &mut Fields) {
     let mut judged = 0;
     for _ in 0..2 {
         let mut divisions = [None; MOST_COLUMNS];
-        for (column, it) in
-            divisions.iter_mut().enumerate().take(fields.column_count()).skip(judged)
-        {
+        let (first, count) = (judged, fields.column_count());
+        for (column, it) in (first..count).zip(&mut divisions[first..]) {
             *it = division(text, fields.column(column), fields.stats(column));
         }
-        judged = fields.column_count();
+        judged = count;
         if divisions[..judged].iter().all(Option::is_none) {
             return;
         }
@@ -57,12 +58,14 @@ pub(super) fn divide(kernel: Kernel, text: &[u8], fields: &mut Fields) {
     }
 }
 
+/// How to divide a column, if at all. A value's template is its text with each number as one `0`.
+/// The shares were chosen by trial.
 fn division(text: &[u8], spans: &[Span], stats: Stats) -> Option<Division> {
     // An index is cheaper than the parts of a value that repeats.
-    (spans.len() >= MIN_ROWS
-        && 2 * stats.distinct > stats.changes
-        && 8 * stats.changes > stats.rows)
-        .then_some(())?;
+    let repeats = 2 * stats.distinct <= stats.changes || 8 * stats.changes <= stats.rows;
+    if spans.len() < MIN_ROWS || repeats {
+        return None;
+    }
     let values = || {
         sample_rows(spans.len())
             .step_by((stats.rows / LOOKED_AT) | 1)
@@ -85,7 +88,8 @@ fn division(text: &[u8], spans: &[Span], stats: Stats) -> Option<Division> {
         }
         (rows, numbers, lengths) =
             (rows + 1, numbers + own, lengths | u64::from(own > 1) << (value.len() % 64));
-        // Digits that a number has no room for go to its pattern, which suits a time's year.
+        // Digits before the last 16 become a part of the pattern. That is harmless if they seldom
+        // change, as a time's year does.
         let excess = &value[..digits.saturating_sub(DIGITS)];
         unreadable += usize::from(value.len() >= SLOT || !middle.starts_with(excess));
         mix(template, 1)
@@ -98,20 +102,22 @@ fn division(text: &[u8], spans: &[Span], stats: Stats) -> Option<Division> {
         value.iter().take_while(|&&it| it != b'=').fold(1, |key, &it| mix(key, it.into()))
     };
     let are_few = |tally: Tally| ROWS_PER_TEMPLATE * tally.distinct <= tally.rows;
-    let division = match () {
-        _ if 2 * signs >= 3 * rows && are_few(Tally::of(values().map(first_key))) => {
-            Division::Pairs
-        }
-        _ if !is_one_number && numbers >= rows / 2 && are_few(templates) => Division::Numbers,
-        _ => return None,
+    let division = if 2 * signs >= 3 * rows && are_few(Tally::of(values().map(first_key))) {
+        Division::Pairs
+    } else if !is_one_number && numbers >= rows / 2 && are_few(templates) {
+        Division::Numbers
+    } else {
+        return None;
     };
     are_mostly_new(text, spans).then_some(division)
 }
 
-/// A sample cannot show whether values recur far apart, so this hashes all of a long stretch.
+/// Whether two thirds of a column's changes are to new values. A sample cannot show that.
 fn are_mostly_new(text: &[u8], spans: &[Span]) -> bool {
-    let (mut seen, [mut new, mut changes], mut last) = ([0u64; 2048], [0; 2], 0);
-    for key in spans.iter().take(16 << 10).map(|span| span.key(text)) {
+    let mut seen = [0u64; 2048];
+    let (mut new, mut changes) = (0, 0);
+    let mut last = 0;
+    for key in spans.iter().take(HASHED_ROWS).map(|span| span.key(text)) {
         let (word, bit) = (&mut seen[(key >> 53) as usize], (key >> 47) % 64);
         (new, changes) = (new + (!*word >> bit & 1), changes + u64::from(key != last));
         (*word, last) = (*word | 1 << bit, key);

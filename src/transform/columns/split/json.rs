@@ -3,7 +3,7 @@
 
 use arrayvec::ArrayVec;
 
-use super::{Fields, for_each_mark, without_zone};
+use super::{Fields, NOWHERE, for_each_mark, without_zone};
 use crate::{
     kernel::Simd,
     transform::columns::span::{LONGEST, Span, mix},
@@ -24,12 +24,12 @@ pub(super) fn split(
     let mut outside = ArrayVec::<(u64, u64), 32>::new();
     let (mut name, mut index, mut parent, mut too_deep) = (0, 0, 0, 0u32);
     // Where the text after the last mark begins, and whether that is inside a string.
-    let (mut from, mut is_string, mut escaped) = (0, false, usize::MAX);
-    // The place of an object in a short array is a part of its path, but not that of a record.
-    let path = |name: u64, index: u64| match (is_nested, name) {
-        (false, _) | (_, 0) => 0,
-        _ => mix(name, index.min(SHORT_ARRAY)),
+    let (mut from, mut is_string, mut escaped) = (0, false, NOWHERE);
+    // An object's index in an array is a part of its path, except at the top, where it is a record.
+    let path = |name: u64, index: u64| {
+        if is_nested && name != 0 { mix(name, index.min(SHORT_ARRAY)) } else { 0 }
     };
+    // Setting the bit 0x20 turns a square bracket into a curly one.
     let is_mark = |byte: u8| {
         let is_bracket = (byte | 0x20 == b'{') | (byte | 0x20 == b'}');
         is_bracket | (byte == b'"') | (byte == b',') | (byte == b'\\') | (byte == b'\n')
@@ -46,13 +46,13 @@ pub(super) fn split(
                 (from, is_string) = (at + 2 + usize::from(next == b' '), false);
             } else if next <= b' ' || next == b',' || next | 0x20 == b'}' {
                 fields.push_named(from, without_zone(text, from, at), mix(name, SHORT_ARRAY + 1));
-                (from, is_string) = (usize::MAX, false);
+                (from, is_string) = (NOWHERE, false);
             } else {
-                // No string ends so. The chunk began inside one, and this quote opens the next.
+                // No string ends like this. The chunk began inside one, and this quote opens the next.
                 from = at + 1;
             }
         } else if byte == b'\\' {
-            escaped = if at == escaped { usize::MAX } else { at + 1 };
+            escaped = if at == escaped { NOWHERE } else { at + 1 };
         } else if !is_string || byte == b'\n' {
             if !is_string && from < at {
                 let mut to = at;

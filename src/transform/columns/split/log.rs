@@ -14,7 +14,7 @@ const BEFORE: usize = 8;
 const AROUND: usize = BEFORE + STEP + 4;
 /// A shorter id could be a word.
 const MIN_ID: usize = 7;
-/// The joints of an address.
+/// The shape of an IPv4 address. A shape is the first three bytes that join a field's numbers.
 const DOTS: u64 = u64::from_le_bytes(*b"...\0\0\0\0\0");
 
 /// The mask of the digits in a step, and of the bytes that join them.
@@ -23,6 +23,7 @@ fn numbers_in(simd: impl Simd, around: &[u8; AROUND]) -> u64 {
     let flags = array::from_fn(|offset| {
         let near = |by: isize| around[(BEFORE + offset).wrapping_add_signed(by)];
         let (byte, is_digit) = (near(0), |by| near(by).is_ascii_digit());
+        // One of `-./:`, the `T` or space between a date and a time, or the comma in `10:15:07,123`.
         let is_joint = (b'-'..=b':').contains(&byte)
             | (((byte == b' ') | (byte == b'T'))
                 & (near(3) == b':')
@@ -52,7 +53,7 @@ pub(super) fn split(simd: impl Simd, text: &[u8], range: Range<usize>, fields: &
             (ends, carry) = (ends & (ends - 1), 0);
             if begun >= floor {
                 let (number, room) = (begun..end, floor..range.end);
-                (floor, last) = take(simd, text, number, (room, &mut no_id_before), last, fields);
+                (floor, last) = take(simd, text, number, room, &mut no_id_before, last, fields);
             }
         }
         begun = if starts != 0 { step + starts.trailing_zeros() as usize } else { begun };
@@ -60,15 +61,15 @@ pub(super) fn split(simd: impl Simd, text: &[u8], range: Range<usize>, fields: &
     }
 }
 
-/// Adds the field around a `number`, within `room`. Returns its end and its name. Hexadecimal
-/// digits that are no id move `no_id_before` to their end, so that each number in them need not
-/// read them.
+/// Adds the field around a `number`, within `room`, and returns its end and its name. Hexadecimal
+/// digits that turn out not to be an id move `no_id_before` to their end, so they are read only once.
 #[inline(always)]
 fn take(
     simd: impl Simd,
     text: &[u8],
     number: Range<usize>,
-    (room, no_id_before): (Range<usize>, &mut usize),
+    room: Range<usize>,
+    no_id_before: &mut usize,
     last: u64,
     fields: &mut Fields,
 ) -> (usize, u64) {
@@ -89,10 +90,14 @@ fn take(
         || text[end] == b'x'
         || (text[start - 1] | 0x20).wrapping_sub(b'a') < 6
     {
-        match (start >= *no_id_before).then(|| id_around(text, start..end, room.clone())) {
-            Some(Ok(id)) => (shape, Range { start, end }) = (((id.len() / 4) as u64) << 32, id),
-            Some(Err(read)) => *no_id_before = read,
-            None => {}
+        if start >= *no_id_before {
+            match id_around(text, start..end, room.clone()) {
+                HexDigits::Id(id) => {
+                    shape = ((id.len() / 4) as u64) << 32;
+                    Range { start, end } = id;
+                }
+                HexDigits::Word { end } => *no_id_before = end,
+            }
         }
     } else if text[start - 1] == b'-'
         && start > room.start + 1
@@ -108,9 +113,9 @@ fn take(
     let newlines = newlines.wrapping_sub(0x0101_0101_0101_0101) & !newlines & 0x8080_8080_8080_8080;
     let (line, gap) = (newlines.trailing_zeros() as usize / 8, start - room.start);
     let context = before & !u64::MAX.unbounded_shl(8 * gap.min(line + 1).min(8) as u32);
-    // A field that closely follows another is told by that one too.
+    // If the last field lies within those bytes, its name is a part of this one's.
     let earlier = if gap <= line { last } else { 0 };
-    // An address is the same wherever it stands.
+    // All addresses share one column, wherever they stand.
     let name = if shape == DOTS { mix(shape, 1) } else { mix(mix(earlier ^ shape, 2), context) };
     fields.push_named(start, end, name);
     match port {
@@ -122,9 +127,14 @@ fn take(
     }
 }
 
-/// The hexadecimal id that `number` is a part of, or else where its digits end.
+/// What the hexadecimal digits around a number are.
+enum HexDigits {
+    Id(Range<usize>),
+    Word { end: usize },
+}
+
 #[inline(never)]
-fn id_around(text: &[u8], number: Range<usize>, room: Range<usize>) -> Result<Range<usize>, usize> {
+fn id_around(text: &[u8], number: Range<usize>, room: Range<usize>) -> HexDigits {
     const LONGEST_ID: usize = 160;
     let before = text[room.start..number.start].iter().rev().take(LONGEST_ID);
     let mut start = number.start - before.take_while(|byte| byte.is_ascii_hexdigit()).count();
@@ -140,7 +150,10 @@ fn id_around(text: &[u8], number: Range<usize>, room: Range<usize>) -> Result<Ra
     {
         end += 1;
     }
-    (end - start >= if has_prefix { 1 } else { MIN_ID } && !text[end].is_ascii_alphabetic())
-        .then_some(start..end)
-        .ok_or(end)
+    let least = if has_prefix { 1 } else { MIN_ID };
+    if end - start >= least && !text[end].is_ascii_alphabetic() {
+        HexDigits::Id(start..end)
+    } else {
+        HexDigits::Word { end }
+    }
 }

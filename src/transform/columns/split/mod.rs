@@ -22,8 +22,10 @@ pub(crate) use self::{
 };
 use crate::kernel::{Kernel, STEP, Simd, array_at, dispatch, mask_of};
 
-/// No field lies in so many bytes at the end, so that all may be read in whole vectors.
+/// The last bytes of a chunk hold no field, so that every field can be read in whole vectors.
 const MARGIN: usize = 96;
+/// A position that no byte has. The splitters' loops use it because an `Option` takes two registers.
+const NOWHERE: usize = usize::MAX;
 
 /// Which splitter reads a chunk.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,7 +38,8 @@ pub(crate) enum Syntax {
     Json {
         is_nested: bool,
     },
-    /// Whether an element's first attribute, or else its place among its like, names its text too.
+    /// Whether an element's text is also named by its first attribute, or else by its index among
+    /// neighbours with the same tag.
     Xml {
         is_keyed: bool,
     },
@@ -96,7 +99,8 @@ fn find(
     end
 }
 
-/// Where a field ends, less the zone if it is a time. Its digits would be the number's lowest.
+/// Where a field ends, without the zone if it is a time such as `2024-05-06T10:00:00+05:30`. The
+/// zone's digits would be the lowest of the number, and multiply every delta.
 #[inline(always)]
 fn without_zone(text: &[u8], start: usize, end: usize) -> usize {
     if !(22..=35).contains(&(end - start)) || text[start + 13] != b':' {

@@ -25,7 +25,7 @@ fn is_separator(byte: u8) -> bool {
         | (byte == b'\t')
 }
 
-/// `parent` names the field that `range` is, if it is not whole lines.
+/// Splits `range`, which is either whole lines or a field with the name `parent`.
 #[inline(always)]
 pub(super) fn split(
     simd: impl Simd,
@@ -59,12 +59,8 @@ pub(super) fn split(
 
 /// The value at the start of `room`. It ends at the separator that stood `before` its key.
 #[inline(always)]
-fn value_at(
-    simd: impl Simd,
-    text: &[u8],
-    Range { start, end }: Range<usize>,
-    before: u8,
-) -> Range<usize> {
+fn value_at(simd: impl Simd, text: &[u8], room: Range<usize>, before: u8) -> Range<usize> {
+    let Range { start, end } = room;
     if let quote @ (b'"' | b'\'') = text[start] {
         let mut from = start + 1;
         loop {

@@ -26,6 +26,7 @@ pub(super) fn split(simd: impl Simd, text: &[u8], end: usize, is_keyed: bool, fi
     let mut values = ArrayVec::<(usize, usize, u64), 64>::new();
     // The quote that is open or zero, where the latest value or text begins, and the text's name.
     let (mut quote, mut from, mut text_name) = (0, 0, None);
+    // Setting the bit 2 turns `<` into `>`.
     let is_mark =
         |byte: u8| (byte | 2 == b'>') | (byte == b'"') | (byte == b'\'') | (byte == b'\n');
     for_each_mark!(simd, text, end, is_mark, |at| {
