@@ -10,7 +10,8 @@ pub(crate) fn write(mut value: u64, bytes: &mut impl Extend<u8>) {
     bytes.extend([value as u8]);
 }
 
-/// Accepts only the shortest form. The outer error is `next_byte`'s.
+/// Reads one, and accepts only its shortest form. The outer error is that of `next_byte`, and the
+/// inner one says that the number is malformed.
 pub(crate) fn read<E>(
     mut next_byte: impl FnMut() -> Result<u8, E>,
 ) -> Result<Result<u64, Damage>, E> {

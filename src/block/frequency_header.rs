@@ -99,7 +99,8 @@ impl BitReader<'_> {
         Ok(self.gamma_in(self.peek())?.0)
     }
 
-    /// Passes the gamma number that `word`, the next bits, begins with. Returns it and its length.
+    /// Moves past the gamma number at the start of `word`, which holds the next bits. Returns the
+    /// number and its length.
     fn gamma_in(&mut self, word: u64) -> Result<(u32, u32), Damage> {
         let zeros = word.trailing_zeros();
         if zeros > MAX_GAMMA_ZEROS {

@@ -59,6 +59,7 @@ impl Counter {
     fn find_common(&mut self, frequencies: &ByteFrequencies) {
         const TOTAL: u32 = MAX_COUNTED as u32;
         // Each entry packs a count above its byte value, so that one sort orders both.
+        // Only a symbol with over a 128th of the bytes is common.
         let (mut common, mut len) = ([0; 256], 0);
         for (value, &count) in frequencies.iter().enumerate() {
             common[len % 256] = count << 8 | value as u32;

@@ -1,10 +1,14 @@
 //! A block: a stretch of bytes that share one tree.
 //!
-//! `split` counts the bytes' frequencies and decides where blocks begin. For each block, `planned`
-//! has the heap build the tree, turns that into the `code_table`, and writes the
-//! `frequency_header`. `pack` then writes the packed bits. To decode, `read` builds the same tree
-//! and code table from the header, and `unpack` reads the bits. A small message may use a
-//! `shared_table` instead, and a small lane becomes a `short` block.
+//! To encode:
+//!
+//! 1. `split` counts the bytes with `histogram`, and decides where blocks begin.
+//! 2. For each block, `planned` has the heap in [`crate::huffman`] build the tree, turns that into
+//!    the `code_table`, and writes the `frequency_header`. That gives the block's exact size.
+//! 3. If the chunk is to be written this way, `pack` writes the bits.
+//!
+//! To decode, `read` builds the same tree and code table from the header, and `unpack` reads the
+//! bits. A small message may use a `shared_table` instead, and a small lane becomes a `short` block.
 
 mod code_table;
 mod entropy;

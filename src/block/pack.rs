@@ -15,7 +15,7 @@ use crate::{
 
 /// The most symbols that a node codes at a time.
 const PACK_BATCH: usize = 32 << 10;
-/// The fewest that are worth a visit.
+/// A node waits until it has this many symbols.
 const MIN_PACKED: usize = 16 << 10;
 
 /// Fills `packed` with the code bits of `bytes`, whose frequencies gave `code_table`.
@@ -126,7 +126,7 @@ impl Packer<'_, '_> {
                 partition(self.kernel, ranks, bits, children, &mut self.inputs[left..]);
             }
         };
-        // Kernels write a little too far, which the end of a node's bits has no room for.
+        // Kernels write up to a step too far, so the end of a node's bits goes through a padded copy.
         let in_place = unwritten.len().saturating_sub(STEP) / step_len;
         let (body, tail) = ranks.split_at(in_place.min(ranks.len()));
         code_into(body, unwritten);
@@ -155,15 +155,11 @@ fn partition(
 ) {
     let [lower, upper, ..] = inputs else { unreachable!("every node has an input") };
     let lower_room = (!left.is_leaf()).then(|| &mut lower.buffer[lower.len..]);
-    let (mask, upper_room) =
-        (&mut mask.as_chunks_mut().0[..ranks.len()], &mut upper.buffer[upper.len..]);
-    let ones = dispatch!(kernel, |simd| simd.partition(
-        ranks,
-        right.first_rank,
-        mask,
-        lower_room,
-        upper_room
-    ));
+    let upper_room = &mut upper.buffer[upper.len..];
+    let mask = &mut mask.as_chunks_mut().0[..ranks.len()];
+    let threshold = right.first_rank;
+    let ones =
+        dispatch!(kernel, |simd| simd.partition(ranks, threshold, mask, lower_room, upper_room));
     lower.len += if left.is_leaf() { 0 } else { ranks.len() * STEP - ones };
     upper.len += if right.is_leaf() { 0 } else { ones };
 }

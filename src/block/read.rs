@@ -80,17 +80,16 @@ impl Block<'_, '_> {
         match &self.coding {
             Coding::Stored => BlockKind::Stored,
             Coding::Huffman(_) => {
-                let frequencies = frequency_header::read(&mut &self.header[1..]);
-                BlockKind::Coded(Frequencies::from_counts(
-                    &frequencies.expect("it has been read before"),
-                ))
+                let counts =
+                    frequency_header::read(&mut &self.header[1..]).expect("it was read before");
+                BlockKind::Coded(Frequencies::from_counts(&counts))
             }
             Coding::Shared(fingerprint) => BlockKind::Shared(*fingerprint),
             Coding::Rounded(_, counts) => {
                 let mut frequencies = [0; 256];
-                counts
-                    .iter()
-                    .for_each(|&(byte, count)| frequencies[usize::from(byte)] = count.into());
+                for &(byte, count) in *counts {
+                    frequencies[usize::from(byte)] = count.into();
+                }
                 BlockKind::Rounded(Frequencies::from_counts(&frequencies))
             }
             Coding::BuiltIn(_) => BlockKind::BuiltIn,
@@ -119,10 +118,8 @@ impl Block<'_, '_> {
                 streams::unpack(kernel, table.lookup(), self.payload, bytes, scratch)
             }
             Coding::Shared(needed) => {
-                let given = shared_tables
-                    .first()
-                    .ok_or(Error::MissingTable { offset, needed })?
-                    .fingerprint();
+                let first = shared_tables.first().ok_or(Error::MissingTable { offset, needed })?;
+                let given = first.fingerprint();
                 let table = shared_tables.iter().find(|table| table.fingerprint() == needed);
                 let table = table.ok_or(Error::WrongTable { offset, needed, given })?;
                 huffman::decode(&table.tree, self.payload, bytes)
@@ -158,7 +155,7 @@ impl<'a> Blocks<'a> {
         self.missing.is_empty()
     }
 
-    /// Gives `read` the bytes that come next, and passes those that it takes.
+    /// Gives `read` the bytes that come next, and their offset, and moves past those that it takes.
     pub(crate) fn read_with<T>(
         &mut self,
         read: impl FnOnce(&mut &'a [u8], u64) -> Result<T, Error>,
@@ -189,7 +186,7 @@ impl<'a> Blocks<'a> {
         let (kind, size) = self.read_tag(&mut fields).map_err(|damage| damage.at(offset))?;
         let block = match (kind, size) {
             (STORED, _) => self
-                .check_len(size, usize::MAX)
+                .check_len(size, self.missing.len())
                 .and_then(|len| self.take(Coding::Stored, fields, len, len)),
             (CODED | SHARED, 1..) => Err(Damage::Number),
             (CODED, _) => self.read_coded(fields, scratch),
@@ -221,24 +218,16 @@ impl<'a> Blocks<'a> {
     ) -> Result<Block<'a, 'scratch>, Damage> {
         let frequencies = frequency_header::read(&mut fields)?;
         let len = self.check_len(frequencies.iter().sum::<u32>().into(), MAX_LEN)?;
-        scratch.code_table.rebuild(&scratch.trees.code_lengths(&frequencies), &frequencies);
-        self.take(
-            Coding::Huffman(&scratch.code_table),
-            fields,
-            scratch.code_table.packed_len(),
-            len,
-        )
+        let code_table = &mut scratch.code_table;
+        code_table.rebuild(&scratch.trees.code_lengths(&frequencies), &frequencies);
+        self.take(Coding::Huffman(code_table), fields, code_table.packed_len(), len)
     }
 
     /// A shared block takes the rest of its chunk, and so saves writing two lengths.
     fn read_shared(&mut self, fields: &'a [u8]) -> Result<Block<'a, 'static>, Damage> {
         let (&fingerprint, payload) = fields.split_first_chunk().ok_or(Damage::BlockOverrun)?;
-        self.take(
-            Coding::Shared(u32::from_le_bytes(fingerprint)),
-            payload,
-            payload.len(),
-            self.missing.len(),
-        )
+        let coding = Coding::Shared(u32::from_le_bytes(fingerprint));
+        self.take(coding, payload, payload.len(), self.missing.len())
     }
 
     /// A short block takes the rest of its lane or section. `size` counts its bytes after the tag.

@@ -24,12 +24,12 @@ const DOUBLE_PRICE_BELOW: usize = 128 << 10;
 /// The longest block of a few even symbols; see [`is_too_coarse`].
 const MAX_COARSE_LEN: u64 = 384 << 10;
 
-/// Adjacent pieces that may become a block.
-struct Span {
+/// A group of adjacent pieces that may become a block.
+struct Pieces {
     /// The index of its counts among the planner's histograms.
     histogram: usize,
     cost: u64,
-    /// The cost of this span and the next as one, if they may be joined.
+    /// The cost of this group and the next as one, if they may be joined.
     joined_cost: Option<u64>,
 }
 
@@ -38,7 +38,7 @@ pub(crate) struct BlockPlanner {
     chooser: KindChooser,
     counter: Counter,
     histograms: Vec<ByteFrequencies>,
-    spans: Vec<Span>,
+    groups: Vec<Pieces>,
 }
 
 impl BlockPlanner {
@@ -47,7 +47,7 @@ impl BlockPlanner {
             chooser: KindChooser::new(kernel, version, priority),
             counter: Counter::default(),
             histograms: Vec::new(),
-            spans: Vec::new(),
+            groups: Vec::new(),
         }
     }
 
@@ -63,16 +63,16 @@ impl BlockPlanner {
         let exceeds_limit = |len: usize| limit.is_some_and(|limit| len > limit);
         let mut least_bits = 0;
         blocks.clear();
-        self.spans.clear();
+        self.groups.clear();
         for stretch in stretches {
             // Incompressible data comes in long stretches, so most pieces need no test for it.
             let mut may_be_incompressible = true;
             for piece in stretch.bytes.chunks(PIECE) {
-                if self.spans.len() == MAX_LEN / PIECE {
-                    self.join_spans(stretch, blocks);
+                if self.groups.len() == MAX_LEN / PIECE {
+                    self.join_groups(stretch, blocks);
                 }
                 if may_be_incompressible && self.is_incompressible(piece) {
-                    self.join_spans(stretch, blocks);
+                    self.join_groups(stretch, blocks);
                     blocks.push(&mut self.chooser, stretch, piece.len(), None);
                     continue;
                 }
@@ -90,11 +90,11 @@ impl BlockPlanner {
                 }
                 let cost = block_cost(entropy);
                 may_be_incompressible = cost >= 8 * piece.len() as u64;
-                self.spans.push(Span { histogram: self.spans.len(), cost, joined_cost: None });
-                self.histograms.truncate(self.spans.len() - 1);
+                self.groups.push(Pieces { histogram: self.groups.len(), cost, joined_cost: None });
+                self.histograms.truncate(self.groups.len() - 1);
                 self.histograms.push(frequencies);
             }
-            self.join_spans(stretch, blocks);
+            self.join_groups(stretch, blocks);
         }
         Some(())
     }
@@ -113,22 +113,22 @@ impl BlockPlanner {
                 > BITS - BITS / 128
     }
 
-    /// Joins the spans for as long as that pays, and adds them to `blocks`.
-    fn join_spans(&mut self, stretch: Stretch<'_>, blocks: &mut PlannedBlocks) {
-        for index in 0..self.spans.len() {
+    /// Joins the groups for as long as that pays, and adds them to `blocks`.
+    fn join_groups(&mut self, stretch: Stretch<'_>, blocks: &mut PlannedBlocks) {
+        for index in 0..self.groups.len() {
             self.price_join(index);
         }
         while let Some((index, gain)) = self.best_join() {
-            self.histograms[self.spans[index].histogram] = self.joined_counts(index);
-            let next = self.spans.remove(index + 1);
-            self.spans[index].cost = self.spans[index].cost + next.cost - gain;
+            self.histograms[self.groups[index].histogram] = self.joined_counts(index);
+            let next = self.groups.remove(index + 1);
+            self.groups[index].cost = self.groups[index].cost + next.cost - gain;
             self.price_join(index);
             if index > 0 {
                 self.price_join(index - 1);
             }
         }
-        for span in self.spans.drain(..) {
-            let frequencies = &self.histograms[span.histogram];
+        for group in self.groups.drain(..) {
+            let frequencies = &self.histograms[group.histogram];
             let len = frequencies.iter().sum::<u32>() as usize;
             blocks.push(&mut self.chooser, stretch, len, Some(frequencies));
         }
@@ -136,20 +136,20 @@ impl BlockPlanner {
 
     fn joined_counts(&self, index: usize) -> ByteFrequencies {
         let [first, second] =
-            [index, index + 1].map(|index| &self.histograms[self.spans[index].histogram]);
+            [index, index + 1].map(|index| &self.histograms[self.groups[index].histogram]);
         std::array::from_fn(|symbol| first[symbol] + second[symbol])
     }
 
     fn price_join(&mut self, index: usize) {
-        if index + 1 < self.spans.len() {
+        if index + 1 < self.groups.len() {
             let entropy = Entropy::of(self.chooser.kernel, &self.joined_counts(index));
-            self.spans[index].joined_cost = (!is_too_coarse(entropy)).then(|| block_cost(entropy));
+            self.groups[index].joined_cost = (!is_too_coarse(entropy)).then(|| block_cost(entropy));
         }
     }
 
-    /// The span that gains most from joining the next, and the bits that it gains.
+    /// The group that gains most from joining the next, and the bits that it gains.
     fn best_join(&self) -> Option<(usize, u64)> {
-        let gains = self.spans.windows(2).map(|pair| {
+        let gains = self.groups.windows(2).map(|pair| {
             pair[0]
                 .joined_cost
                 .map_or(0, |joined| (pair[0].cost + pair[1].cost).saturating_sub(joined))

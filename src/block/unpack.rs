@@ -81,8 +81,9 @@ impl Unpacker<'_, '_> {
         let bits = &self.packed[node.bits.start + self.outputs[index].steps_decoded * step_len..];
         self.outputs[index].steps_decoded += target.len();
 
-        // Kernels read a little too far, which the end of the payload has no room for.
-        let in_place = bits.len().saturating_sub(STEP).checked_div(step_len).unwrap_or(usize::MAX);
+        // Kernels read up to a step too far, so the end of the payload goes through a padded copy.
+        let in_place =
+            bits.len().saturating_sub(STEP).checked_div(step_len).unwrap_or(target.len());
         let (body, tail) = target.split_at_mut(in_place.min(target.len()));
         self.decode_from(index, bits, body)?;
         if !tail.is_empty() {

@@ -36,9 +36,8 @@ impl TreeBuilder {
             present[len % 256] = byte as u8;
             len += usize::from(count != 0);
         }
-        self.code_lengths_of(
-            present[..len].iter().map(|&byte| (byte, frequencies[usize::from(byte)])),
-        )
+        let leaves = present[..len].iter().map(|&byte| (byte, frequencies[usize::from(byte)]));
+        self.code_lengths_of(leaves)
     }
 
     /// As [`Self::code_lengths`], for distinct bytes and their counts. The order of `leaves`

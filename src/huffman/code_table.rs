@@ -40,7 +40,7 @@ pub struct CodeTable {
 }
 
 impl CodeTable {
-    /// Reads the codes off a tree. A lone symbol gets the code `0`, so that it can be written.
+    /// Reads the codes off a tree. A single symbol gets the code `0`, so that it can be written.
     pub fn new(tree: &Tree) -> Self {
         let mut codes = Vec::new();
         let mut unvisited = Vec::from_iter(tree.root().map(|root| (root, Code::default())));

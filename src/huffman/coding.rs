@@ -21,7 +21,7 @@ pub(crate) fn encode(codes: &CodeTable, bytes: &[u8], packed: &mut [u8]) {
 pub(crate) fn decode(tree: &Tree, packed: &[u8], bytes: &mut [u8]) -> Result<(), Damage> {
     let (nodes, mut bits) = (tree.nodes(), packed.view_bits::<Lsb0>().iter().by_vals());
     for byte in bytes {
-        // A lone symbol is the root, but still has the code 0.
+        // A single symbol is the root, but still has the code 0.
         if nodes.len() == 1 && bits.next() != Some(false) {
             return Err(Damage::CodeBits);
         }

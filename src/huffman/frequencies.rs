@@ -38,7 +38,7 @@ impl Frequencies {
         let frequencies = Self::collect(weights);
         let total =
             frequencies.iter().try_fold(0u64, |total, (_, weight)| total.checked_add(weight));
-        total.and(Some(frequencies)).ok_or(Error::WeightOverflow)
+        if total.is_some() { Ok(frequencies) } else { Err(Error::WeightOverflow) }
     }
 
     pub(crate) fn from_counts(counts: &ByteFrequencies) -> Self {

@@ -28,12 +28,12 @@ impl<K: Key> Heap<K> {
     pub(super) fn heapify(&mut self, weights: impl Iterator<Item = u64>) {
         self.slots.clear();
         self.slots.push(K::EMPTY);
-        self.slots.extend(weights.zip(0..).map(K::pack));
+        self.slots.extend(weights.zip(0..).map(|(weight, index)| K::pack(weight, index)));
         self.len = self.slots.len() - TOP;
         self.slots.resize(self.slots.len().next_power_of_two(), K::EMPTY);
         for slot in (TOP..=self.len / 2).rev() {
-            let mut sinking = (slot, self.slots[slot]);
-            while sift_one_row(&mut self.slots, &mut sinking) {}
+            let mut sinking = Sinking { slot, key: self.slots[slot] };
+            while sinking.sift_one_row(&mut self.slots) {}
         }
     }
 
@@ -56,29 +56,39 @@ impl<K: Key> Heap<K> {
             if self.len > 3 { mem::replace(&mut self.slots[self.len], K::EMPTY) } else { K::EMPTY };
         self.len -= 1;
         let slots = &mut self.slots[..2 << self.len.max(3).ilog2()];
-        let (mut lower, mut upper) = ((child, K::pack((first.0 + second.0, joined))), (TOP, last));
+        let mut lower = Sinking { slot: child, key: K::pack(first.0 + second.0, joined) };
+        let mut upper = Sinking { slot: TOP, key: last };
         // Both sift down at once, one row apart, since each step has to wait for memory.
-        while sift_one_row(slots, &mut lower) {
-            sift_one_row(slots, &mut upper);
+        while lower.sift_one_row(slots) {
+            upper.sift_one_row(slots);
         }
-        while sift_one_row(slots, &mut upper) {}
+        while upper.sift_one_row(slots) {}
         Some([first, second])
     }
 }
 
-/// Fills `slot` with the lightest of `key` and its children, and moves both on to the next row.
-/// Returns false in the bottom row.
-#[inline(always)]
-fn sift_one_row<K: Key>(slots: &mut [K], (slot, key): &mut (usize, K)) -> bool {
-    let Some(&[left, right]) = slots.get(2 * *slot..2 * *slot + 2) else {
-        slots[*slot] = *key;
-        return false;
-    };
-    // Once the key has settled, each lighter child only goes back to its own slot.
-    let lighter = left.min(right);
-    (slots[*slot], *key) = (lighter.min(*key), lighter.max(*key));
-    *slot = 2 * *slot + usize::from(right < left);
-    true
+/// A key on its way down the heap, and the slot that it has reached.
+struct Sinking<K> {
+    slot: usize,
+    key: K,
+}
+
+impl<K: Key> Sinking<K> {
+    /// Fills the slot with the lightest of the key and the slot's children, and moves on to the next
+    /// row. Returns false in the bottom row.
+    #[inline(always)]
+    fn sift_one_row(&mut self, slots: &mut [K]) -> bool {
+        let Some(&[left, right]) = slots.get(2 * self.slot..2 * self.slot + 2) else {
+            slots[self.slot] = self.key;
+            return false;
+        };
+        // Once the key has settled, each lighter child only goes back to its own slot.
+        let lighter = left.min(right);
+        slots[self.slot] = lighter.min(self.key);
+        self.key = lighter.max(self.key);
+        self.slot = 2 * self.slot + usize::from(right < left);
+        true
+    }
 }
 
 /// An [`Entry`] as one integer, the weight above the index, so that one comparison orders by both.
@@ -86,7 +96,7 @@ pub(super) trait Key: Copy + Ord {
     /// Greater than any entry.
     const EMPTY: Self;
 
-    fn pack(entry: Entry) -> Self;
+    fn pack(weight: u64, index: usize) -> Self;
     fn unpack(self) -> Entry;
 }
 
@@ -94,7 +104,7 @@ pub(super) trait Key: Copy + Ord {
 impl Key for u128 {
     const EMPTY: Self = Self::MAX;
 
-    fn pack((weight, index): Entry) -> Self {
+    fn pack(weight: u64, index: usize) -> Self {
         Self::from(weight) << 64 | index as Self
     }
 
@@ -107,7 +117,7 @@ impl Key for u128 {
 impl Key for u32 {
     const EMPTY: Self = Self::MAX;
 
-    fn pack((weight, index): Entry) -> Self {
+    fn pack(weight: u64, index: usize) -> Self {
         (weight as Self) << 9 | index as Self
     }
 

@@ -1,7 +1,7 @@
 //! The LZ77 copy loop. It moves whole vectors, past the end of each literal run and match, for as
 //! long as there is room to. The next copy overwrites the surplus.
 //!
-//! It is bound by its instructions: prefetching the sources of far matches loses 4 to 8%, and marking
+//! Its speed is limited by its count of instructions. Prefetching the sources of far matches loses 4 to 8%, and marking
 //! the simple sequences with vector instructions first gains under 3%.
 
 use std::ops::Range;

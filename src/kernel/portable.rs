@@ -12,8 +12,11 @@ use super::{
 };
 use crate::buffer::Scratch;
 
+/// For fewer bytes, clearing and summing eight tables of counts takes longer than they save.
+const MIN_FOR_TABLES: usize = 384;
+
 pub(super) fn count_each(bytes: &[u8]) -> [u32; 256] {
-    if bytes.len() < 384 {
+    if bytes.len() < MIN_FOR_TABLES {
         let mut counts = [0; 256];
         bytes.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
         return counts;
@@ -33,7 +36,7 @@ pub(super) fn count_each(bytes: &[u8]) -> [u32; 256] {
     array::from_fn(|value| tables.iter().map(|table| table[value]).sum())
 }
 
-/// How the bytes of a word that a mask byte selects get to its low end.
+/// For one mask byte: how to move the bytes that it selects in a word to the low end of that word.
 struct Route {
     selected: u64,
     /// The bytes that move down by one, then by two, then by four positions.

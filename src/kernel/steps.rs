@@ -1,4 +1,4 @@
-//! The unit that SIMD operations work in, and checked access to it.
+//! The step, which is the 64 bytes that a SIMD operation works on, and checked access to it.
 
 /// The symbols that an operation handles at a time: one for each bit of a mask word.
 pub(crate) const STEP: usize = 64;

@@ -33,6 +33,7 @@ pub(crate) fn for_each_anchor<const LEN: usize>(
                     pair(0, 3).wrapping_sub(pair(1, 2))
                 };
             }
+            // One position in 64 is marked, and only the first mark of each step is taken.
             let marks = mask_of(simd, &sums, |sum| sum % 64 == 5);
             anchors[count % BATCH].0 = start as u32 + marks.trailing_zeros();
             count += usize::from(marks != 0);

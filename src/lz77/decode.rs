@@ -1,13 +1,15 @@
-//! From lanes back to bytes. The copy loop does nearly all of it; what it leaves is checked here.
+//! From lanes back to bytes. A batch of tokens becomes runs, lengths and distances without a branch
+//! on any of them. The kernel's copy loop then carries out nearly all, and the rest are checked here.
 
 use super::{
-    from_lanes::{Batch, Cursors, from_lanes},
     lane::{Lane, LaneLengths},
-    token::{ESCAPE, ESCAPE_BYTES, MIN_LENGTH, TOKEN_BATCH},
+    token::*,
 };
 use crate::{
     error::Damage,
-    kernel::{Kernel, Progress, STEP, Sequences, copy_sequences, dispatch},
+    kernel::{
+        Kernel, Progress, STEP, Sequences, Simd, Step, Word, array_at, copy_sequences, dispatch,
+    },
 };
 
 /// The bytes after the last lane that [`decode`] may read, but makes no use of.
@@ -27,16 +29,9 @@ pub(crate) fn decode(
     len: usize,
     mut finished: impl FnMut(&[u8]),
 ) -> Result<(), Damage> {
-    let start = |lane| lens.range(lane).start;
-    let mut cursors = Cursors {
-        runs: start(Lane::Runs),
-        lengths: start(Lane::Lengths),
-        classes: start(Lane::DistanceClasses),
-        lows: start(Lane::DistanceLows),
-        middles: start(Lane::DistanceMiddles),
-    };
+    let mut cursors = Lane::OPTIONAL.map(|lane| lens.range(lane).start);
     let mut copier = Copier {
-        literals: &lanes[start(Lane::Literals)..],
+        literals: &lanes[lens.range(Lane::Literals).start..],
         literal_count: lens.range(Lane::Literals).len(),
         escapes: &lanes[lens.range(Lane::Escapes)],
         output,
@@ -50,7 +45,7 @@ pub(crate) fn decode(
         steps.as_flattened_mut()[..tokens.len()].copy_from_slice(tokens);
         let steps = &steps[..tokens.len().div_ceil(STEP)];
         dispatch!(kernel, |simd| from_lanes(simd, steps, lanes, &mut cursors, &mut batch));
-        for (lane, cursor) in by_lane(cursors) {
+        for (lane, cursor) in Lane::OPTIONAL.into_iter().zip(cursors) {
             if cursor > lens.range(lane).end {
                 return Err(Damage::LaneTooShort { lane: lane.name() });
             }
@@ -60,31 +55,24 @@ pub(crate) fn decode(
         finished(&copier.output[start..copier.progress.written]);
     }
 
-    let unused = by_lane(cursors).map(|(lane, cursor)| (lane, lens.range(lane).end - cursor));
-    for (lane, count) in unused.into_iter().chain([(Lane::Escapes, copier.escapes.len())]) {
+    let unused = Lane::OPTIONAL
+        .into_iter()
+        .zip(cursors)
+        .map(|(lane, cursor)| (lane, lens.range(lane).end - cursor));
+    for (lane, count) in unused.chain([(Lane::Escapes, copier.escapes.len())]) {
         if count > 0 {
             return Err(Damage::LaneLeftOver { lane: lane.name(), count: count as u64 });
         }
     }
-    copier.finish().map(finished)
-}
-
-/// The classes come before the middle bytes, whose number depends on them.
-fn by_lane(cursors: Cursors) -> [(Lane, usize); 5] {
-    [
-        (Lane::Runs, cursors.runs),
-        (Lane::Lengths, cursors.lengths),
-        (Lane::DistanceClasses, cursors.classes),
-        (Lane::DistanceLows, cursors.lows),
-        (Lane::DistanceMiddles, cursors.middles),
-    ]
+    finished(copier.finish()?);
+    Ok(())
 }
 
 struct Copier<'a> {
     /// With spare bytes after them, so that the copy loop need not slow down for their end.
     literals: &'a [u8],
     literal_count: usize,
-    /// Those that are still unused.
+    /// The escapes that have not been used yet.
     escapes: &'a [u8],
     output: &'a mut [u8],
     /// What the output must come to.
@@ -102,15 +90,9 @@ impl<'a> Copier<'a> {
         let mut next = 0;
         loop {
             let Self { literals, output, progress, .. } = self;
+            let rest = next..count;
             next = dispatch!(kernel, |simd| {
-                copy_sequences::<MIN_LENGTH, _>(
-                    simd,
-                    batch,
-                    next..count,
-                    literals,
-                    output,
-                    progress,
-                )
+                copy_sequences::<MIN_LENGTH, _>(simd, batch, rest, literals, output, progress)
             });
             if self.progress.literals > self.literal_count {
                 return Err(Damage::LaneTooShort { lane: Lane::Literals.name() });
@@ -133,7 +115,7 @@ impl<'a> Copier<'a> {
         Ok(bytes.iter().rfold(0, |value, &byte| value << 8 | usize::from(byte)))
     }
 
-    /// One sequence, with every check and not a byte too many.
+    /// Copies one sequence with every check, and writes nothing past its end.
     fn copy_exactly(&mut self, run: usize, length: usize, distance: usize) -> Result<(), Damage> {
         let Progress { literals: used, written } = self.progress;
         let literals = self.literals[..self.literal_count].get(used..used + run);
@@ -170,4 +152,81 @@ impl<'a> Copier<'a> {
     fn wrong_length(&self, found: usize) -> Damage {
         Damage::SequenceLengths { expected: self.len as u64, found: found as u64 }
     }
+}
+
+/// A batch of sequences. Runs and lengths are as their lanes spell them, so either may be
+/// [`ESCAPE`].
+#[repr(align(64))]
+struct Batch {
+    sequences: Sequences<TOKEN_BATCH>,
+    new: [Word; TOKEN_BATCH + STEP],
+    repeats: [Word; REPEATS + 1],
+}
+
+impl Batch {
+    /// Room for the batches of one chunk.
+    fn new() -> Self {
+        let [first, second, third] = INITIAL_REPEATS;
+        Self {
+            sequences: Sequences { runs: [0; _], lengths: [0; _], distances: [[0; 4]; _] },
+            new: [[0; 4]; _],
+            repeats: [first, second, third, 0].map(u32::to_le_bytes),
+        }
+    }
+}
+
+/// Fills `batch` from up to a batch of tokens. The `cursors` say where the [`Lane::OPTIONAL`] lanes go
+/// on. They may be moved past the ends of those, so `lanes` needs a batch and a step to spare.
+#[inline(always)]
+fn from_lanes(
+    simd: impl Simd,
+    tokens: &[Step],
+    lanes: &[u8],
+    cursors: &mut [usize; 5],
+    batch: &mut Batch,
+) {
+    let [next_run, next_length, next_class, next_low, next_middle] = cursors;
+    let mut new_before = [0; TOKEN_BATCH / STEP + 1];
+    for (index, step) in tokens.iter().enumerate() {
+        let (mut runs, mut lengths) = ([0; STEP], [0; STEP]);
+        for offset in 0..STEP {
+            (runs[offset], lengths[offset], _) = token_fields(step[offset]);
+        }
+        let mask = simd.at_least(&runs, LONG_RUN);
+        batch.sequences.runs.as_chunks_mut().0[index] = take(simd, &runs, mask, lanes, next_run);
+        let mask = simd.at_least(&lengths, LONG_LENGTH);
+        batch.sequences.lengths.as_chunks_mut().0[index] =
+            take(simd, &lengths, mask, lanes, next_length);
+        let new = simd.at_least(step, token(0, 0, NEW_DISTANCE)).count_ones() as usize;
+        new_before[index + 1] = new_before[index] + new;
+    }
+
+    let count = new_before[tokens.len()];
+    for (start, new) in (0..count).step_by(STEP).zip(batch.new.as_chunks_mut::<STEP>().0) {
+        let classes = array_at::<STEP>(lanes, *next_class + start);
+        let lows = array_at::<STEP>(lanes, *next_low + start);
+        let wanted = u64::MAX >> STEP.saturating_sub(count - start);
+        let mask = simd.at_least(classes, FAR) & wanted;
+        let middles = take(simd, classes, mask, lanes, next_middle);
+        for offset in 0..STEP {
+            new[offset] = distance_of(classes[offset], lows[offset], middles[offset]).to_le_bytes();
+        }
+    }
+    *next_class += count;
+    *next_low += count;
+
+    for ((step, start), distances) in
+        tokens.iter().zip(new_before).zip(batch.sequences.distances.as_chunks_mut().0)
+    {
+        let new = batch.new[start..].first_chunk().expect("there is a spare step");
+        simd.move_to_front(step, new, &mut batch.repeats, distances);
+    }
+}
+
+/// `step`, with the next bytes of a lane where `mask` says.
+#[inline(always)]
+fn take(simd: impl Simd, step: &Step, mask: u64, lanes: &[u8], cursor: &mut usize) -> Step {
+    let source = array_at(lanes, *cursor);
+    *cursor += mask.count_ones() as usize;
+    simd.expand(step, mask, source)
 }

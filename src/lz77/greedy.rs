@@ -11,7 +11,7 @@
 use std::{hint::select_unpredictable, mem};
 
 use super::{
-    MAX_LEN,
+    MAX_LEN, MatchLengths,
     match_length::{equal_bytes, full_length},
     token::Match,
     writer::Writer,
@@ -20,27 +20,27 @@ use crate::kernel::{COMPARED_AT_ONCE, Simd, array_at};
 
 /// Rounds of 3, 6 or 8 are no faster.
 const ROUND: usize = 4;
-/// A match that a round has found is one number: its offset in the round above its distance. So
-/// the least is the first, and any from [`MISS`] on is none.
+/// A match that a round has found is packed into one number, with its offset in the round above its
+/// distance. So the least number is the earliest match, and a number from [`MISS`] up is no match.
 const DISTANCE_BITS: u32 = MAX_LEN.ilog2();
 const MISS: u32 = (ROUND as u32) << DISTANCE_BITS;
 /// A shorter match can only come from a clash of hashes.
 const MIN_NEW_MATCH: usize = 4;
 /// A match at the latest distance beats a long one if it reaches this far.
 const LONG_ENOUGH: u32 = 12;
-/// Or if it starts this much later, and ends no earlier.
+/// Such a match also wins if it starts this much later than the other, and ends no earlier.
 const SLIGHTLY_LATER: usize = 3;
 /// After this many literals in a row, rounds begin only at anchors.
 const ANCHORED_RUN: usize = 8192;
 /// The most positions that are skipped unseen, and the most that are searched for an anchor.
 const MAX_SKIP: usize = 512;
-/// For so many literals in a row, the match that ends them must be a byte longer.
+/// Each time that this many literals have passed without a match, the next must be a byte longer.
 const RUN_PER_BYTE: usize = 64 << 10;
 
 /// The settings of the greedy parser. With one table, only `min_match` and `hash_log` count.
 #[derive(Clone, Copy)]
 pub(crate) struct GreedyParams {
-    /// How many bytes a match must have to be found, up to 7: where short ones pay, and where not.
+    /// How many bytes a match must have to be found, up to 7, for each of the [`MatchLengths`].
     pub min_match: [usize; 2],
     /// How many it must have to be found in the second table: up to 8 more.
     pub long_match: [usize; 2],
@@ -51,7 +51,7 @@ pub(crate) struct GreedyParams {
 }
 
 /// An entry has a position in its low bits, and more bits of its hash in its high bits.
-/// So an entry less an earlier one is their distance if those agree, and a miss if not.
+/// Subtracting an earlier entry gives their distance if the hash bits agree, and a miss if not.
 struct HashTable<'a> {
     entries: &'a mut [u32],
     shift: u32,
@@ -73,24 +73,23 @@ impl<'a> HashTable<'a> {
     }
 }
 
-/// Gives the matches of `bytes` to `writer`. `TWO_TABLES` adds the second table, and `kind` picks
-/// one of each pair of lengths.
+/// Gives the matches of `bytes` to `writer`, using one hash table or two.
 #[inline(always)]
-pub(super) fn parse<const TWO_TABLES: bool>(
+pub(super) fn parse<const TABLES: usize>(
     simd: impl Simd,
     bytes: &[u8],
     params: GreedyParams,
-    kind: usize,
+    lengths: MatchLengths,
     memory: &mut Vec<u32>,
     writer: &mut Writer<'_>,
 ) {
-    let (min_match, long_match) = (params.min_match[kind], params.long_match[kind]);
+    let (min_match, long_match) = (lengths.pick(params.min_match), lengths.pick(params.long_match));
     let hash_log = params.hash_log.min(bytes.len().max(1).ilog2().max(7));
     memory.clear();
-    memory.resize(if TWO_TABLES { 3 << hash_log } else { 1 << hash_log }, 0);
+    memory.resize(if TABLES == 2 { 3 << hash_log } else { 1 << hash_log }, 0);
     let (short, long) = memory.split_at_mut(1 << hash_log);
     let mut short = HashTable::new(short, hash_log);
-    let mut long = if TWO_TABLES { Some(HashTable::new(long, hash_log + 1)) } else { None };
+    let mut long = if TABLES == 2 { Some(HashTable::new(long, hash_log + 1)) } else { None };
     // A factor that ends in zeros ignores the later bytes of a word.
     let short_factor = 0x9E37_79B1_85EB_CA87u64.unbounded_shl(64 - 8 * min_match as u32);
     let long_factor =
@@ -104,7 +103,7 @@ pub(super) fn parse<const TWO_TABLES: bool>(
     };
 
     // After this many literals in a row, each round skips one more position.
-    let misses_per_skip = if TWO_TABLES { 128 } else { 64 };
+    let misses_per_skip = if TABLES == 2 { 128 } else { 64 };
     let end = bytes.len().saturating_sub(COMPARED_AT_ONCE + ROUND);
     let mut position = 1;
     while position < end {
@@ -119,7 +118,7 @@ pub(super) fn parse<const TWO_TABLES: bool>(
         simd.prefetch(bytes, position + 512);
         let latest = writer.repeats.0[0];
         let same = equal_bytes(simd, bytes, position, position - latest as usize);
-        let found = choose(first, latest, same);
+        let found = choose(first[0], first[1], latest, same);
         let run = position - writer.covered;
         if found >= MISS {
             // The longer there has been no match, the more is skipped.
@@ -142,7 +141,7 @@ pub(super) fn parse<const TWO_TABLES: bool>(
         // A new distance costs more than a few literals, if the latest does as well after them.
         let later = start + SLIGHTLY_LATER;
         let reach = (same >> (later - position)).trailing_ones() as usize;
-        if TWO_TABLES && distance != latest && reach >= LONG_ENOUGH as usize {
+        if TABLES == 2 && distance != latest && reach >= LONG_ENOUGH as usize {
             let length = full_length(simd, bytes, later, later - latest as usize);
             if SLIGHTLY_LATER + length >= found.length {
                 found = Match { start: later, length, distance: latest };
@@ -152,8 +151,8 @@ pub(super) fn parse<const TWO_TABLES: bool>(
         writer.push_extended(simd, found);
         if position < end {
             // With one table there is time for one entry, and `position - 2` gains most.
-            let inside = if TWO_TABLES { params.inserted } else { 2 };
-            for inside in position - inside..position - usize::from(!TWO_TABLES) {
+            let inside = if TABLES == 2 { params.inserted } else { 2 };
+            for inside in position - inside..position - usize::from(TABLES == 1) {
                 insert(array_at(bytes, inside), inside);
             }
         }
@@ -177,7 +176,7 @@ fn next_anchor(simd: impl Simd, bytes: &[u8], start: usize) -> usize {
 /// The best of a round's first short match, its first long one, and one at the `latest` distance,
 /// where the bytes in the mask `same` agree.
 #[inline(always)]
-fn choose([short, long]: [u32; 2], latest: u32, same: u32) -> u32 {
+fn choose(short: u32, long: u32, latest: u32, same: u32) -> u32 {
     let starts = same & same >> 1 & same >> 2 & same >> 3;
     let (from, to) = (starts.trailing_zeros(), (same | starts.wrapping_sub(1)).trailing_ones());
     let is_best = (from < ROUND as u32) & ((long >= MISS) | (to >= LONG_ENOUGH));

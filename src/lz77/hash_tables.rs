@@ -8,11 +8,15 @@
 //! without a branch on the data: the hashing vectorises and the cache misses overlap. Spare hash
 //! bits in each entry reject most false candidates without a look at their bytes.
 
-use std::{array, mem};
+use std::{array, hint::select_unpredictable, mem};
 
-use super::candidates::{Candidates, LOOKUP_BATCH, POSITION_MASK};
+use super::{MAX_LEN, MatchLengths};
 use crate::kernel::{STEP, Simd, Step, array_at, array_at_mut};
 
+/// The positions that are looked up at a time.
+pub(super) const LOOKUP_BATCH: usize = 1024;
+/// An entry has a position in its low bits, and more bits of its hash above them.
+const POSITION_MASK: u32 = MAX_LEN as u32 - 1;
 /// The largest `min_match`.
 const MAX_HASHED: usize = STEP;
 
@@ -30,7 +34,7 @@ pub(super) fn next_batch(batch_start: usize, position: usize) -> usize {
 /// The settings of one hash table.
 #[derive(Clone, Copy)]
 pub(crate) struct TableParams {
-    /// How many bytes a match must have to be found here: in binary data, and in text.
+    /// How many bytes a match must have to be found here, for each of the [`MatchLengths`].
     pub min_match: [usize; 2],
     /// The logarithm of the table's entries.
     pub hash_log: u32,
@@ -49,8 +53,7 @@ impl TableParams {
 pub(super) struct HashTables<'a, const TABLES: usize> {
     bytes: &'a [u8],
     params: [TableParams; TABLES],
-    /// The index into each pair of minimum lengths: 1 for text.
-    kind: usize,
+    lengths: MatchLengths,
     tables: [&'a mut [u32]; TABLES],
     pub candidates: [Candidates; TABLES],
     work: Work,
@@ -71,7 +74,7 @@ impl<'a, const TABLES: usize> HashTables<'a, TABLES> {
     pub(super) fn new(
         bytes: &'a [u8],
         mut params: [TableParams; TABLES],
-        kind: usize,
+        lengths: MatchLengths,
         memory: &'a mut Vec<u32>,
     ) -> Self {
         for table in &mut params {
@@ -83,7 +86,7 @@ impl<'a, const TABLES: usize> HashTables<'a, TABLES> {
         Self {
             bytes,
             params,
-            kind,
+            lengths,
             tables: params
                 .map(|params| rest.split_off_mut(..1 << params.hash_log).unwrap_or_default()),
             candidates: array::from_fn(|_| Candidates { entries: [0; _], marks: [[0; 8]; _] }),
@@ -110,7 +113,7 @@ impl<'a, const TABLES: usize> HashTables<'a, TABLES> {
             *word = byte(0) | byte(1) | byte(2) | byte(3);
         }
         let first_bytes =
-            u32::MAX >> (8 * 4usize.saturating_sub(self.params[0].min_match[self.kind]));
+            u32::MAX >> (8 * 4usize.saturating_sub(self.lengths.pick(self.params[0].min_match)));
         for (hash, word) in work.hashes.iter_mut().zip(&work.words) {
             *hash = (word & first_bytes).wrapping_mul(0x85EB_CA6B);
         }
@@ -118,21 +121,22 @@ impl<'a, const TABLES: usize> HashTables<'a, TABLES> {
         for ((&params, table), candidates) in
             self.params.iter().zip(&mut self.tables).zip(&mut self.candidates)
         {
-            while hashed < params.min_match[self.kind] {
-                hashed = params.min_match[self.kind].min(hashed + 4);
+            let min_match = self.lengths.pick(params.min_match);
+            while hashed < min_match {
+                hashed = min_match.min(hashed + 4);
                 work.extend_hashes(hashed);
             }
             work.look_up(simd, bytes, start as u32, params, table, candidates);
         }
     }
 
-    /// The same, with a distance for every offset of every table.
+    /// As [`Self::look_up_batch`], and gives every offset a distance from every table.
     #[inline(always)]
     pub(super) fn look_up_distances(&mut self, simd: impl Simd, start: usize) {
         self.look_up_batch(simd, start);
-        let mut rows = [[0; _]; 2];
+        let [row, spare] = &mut [[0; _]; 2];
         for candidates in &mut self.candidates {
-            candidates.make_distances(start as u32, &mut rows);
+            candidates.make_distances(start as u32, row, spare);
         }
     }
 }
@@ -189,11 +193,8 @@ impl Work {
             for (quarter, used) in used.as_chunks_mut::<4>().0.iter_mut().enumerate() {
                 let mut count = 0;
                 for (index, (used, offsets)) in used.iter_mut().zip(&OFFSETS).enumerate() {
-                    *used = least_of(
-                        simd,
-                        &bytes[256 * quarter + STEP * index..],
-                        params.sampling_window,
-                    );
+                    let step = &bytes[256 * quarter + STEP * index..];
+                    *used = least_of(simd, step, params.sampling_window);
                     simd.select(offsets, *used, array_at_mut(&mut self.offsets, count));
                     count += used.count_ones() as usize;
                 }
@@ -215,7 +216,7 @@ impl Work {
     }
 }
 
-/// The mask of the first step of `bytes` that are the least of `sampling_window` from there on.
+/// Which bytes of the first step are the least of the `sampling_window` that they begin.
 #[inline(always)]
 fn least_of(simd: impl Simd, bytes: &[u8], sampling_window: usize) -> u64 {
     let own: &Step = array_at(bytes, 0);
@@ -231,4 +232,71 @@ fn least_of(simd: impl Simd, bytes: &[u8], sampling_window: usize) -> u64 {
         flags[offset] = own[offset] - least[offset];
     }
     !simd.at_least(&flags, 1)
+}
+
+/// What one hash table has found for a batch of positions.
+#[repr(align(64))]
+pub(super) struct Candidates {
+    /// For each offset, what the table held for its hash.
+    entries: [u32; LOOKUP_BATCH],
+    /// A bit for each offset with a likely match, and spare zeros.
+    marks: [[u8; 8]; LOOKUP_BATCH / STEP + 1],
+}
+
+impl Candidates {
+    /// The marks of at least 56 offsets from `offset` on.
+    #[inline(always)]
+    pub(super) fn marks(&self, offset: usize) -> u64 {
+        u64::from_le_bytes(*array_at(self.marks.as_flattened(), offset % LOOKUP_BATCH / 8))
+            >> (offset % 8)
+    }
+
+    /// The earlier position that a marked offset probably matches.
+    #[inline(always)]
+    pub(super) fn source(&self, offset: usize) -> usize {
+        (self.entries[offset % LOOKUP_BATCH] & POSITION_MASK) as usize
+    }
+
+    /// A distance to try at `offset`, after [`Self::make_distances`].
+    #[inline(always)]
+    pub(super) fn distance(&self, offset: usize) -> u32 {
+        self.entries[offset % LOOKUP_BATCH]
+    }
+
+    /// Turns the entries of the batch at `start` into distances. An offset without a candidate
+    /// borrows one from just after it, or else from before it, since that match may reach here too.
+    #[inline(always)]
+    fn make_distances(&mut self, start: u32, row: &mut Row, spare: &mut Row) {
+        let eighths = self.entries.as_chunks::<8>().0.iter().zip(self.marks.as_flattened());
+        let positions = (start..).step_by(8);
+        for ((own, (entries, &marks)), position) in
+            row[ROW_MARGIN..].as_chunks_mut::<8>().0.iter_mut().zip(eighths).zip(positions)
+        {
+            for bit in 0..8 {
+                let distance = (position + bit as u32).wrapping_sub(entries[bit]) & POSITION_MASK;
+                own[bit] = if u32::from(marks) & 1 << bit != 0 { distance } else { 0 };
+            }
+        }
+        // Each pass doubles the reach: to 3 offsets after, and then to 15 before.
+        for [first, second] in [[1, 2], [-1, -2], [-4, -8]] {
+            fill_from_neighbours(row, first, spare);
+            fill_from_neighbours(spare, second, row);
+        }
+        for (distance, &found) in self.entries.iter_mut().zip(&row[ROW_MARGIN..]) {
+            *distance = found.max(1);
+        }
+    }
+}
+
+/// A number for each offset of a batch, with a margin at either end.
+type Row = [u32; ROW_MARGIN + LOOKUP_BATCH + ROW_MARGIN];
+const ROW_MARGIN: usize = 8;
+
+/// Copies a row, and fills each zero from `shift` offsets away.
+#[inline(always)]
+fn fill_from_neighbours(from: &Row, shift: isize, to: &mut Row) {
+    let pairs = from[ROW_MARGIN..].iter().zip(&from[ROW_MARGIN.wrapping_add_signed(shift)..]);
+    for (to, (&own, &other)) in to[ROW_MARGIN..][..LOOKUP_BATCH].iter_mut().zip(pairs) {
+        *to = select_unpredictable(own != 0, own, other);
+    }
 }

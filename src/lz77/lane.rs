@@ -51,6 +51,16 @@ impl Lane {
         Self::Literals,
     ];
 
+    /// Those in which a token may or may not have a byte. The classes come before the middle bytes,
+    /// whose number depends on them.
+    pub(super) const OPTIONAL: [Self; 5] = [
+        Self::Runs,
+        Self::Lengths,
+        Self::DistanceClasses,
+        Self::DistanceLows,
+        Self::DistanceMiddles,
+    ];
+
     /// The table of the lane's short blocks.
     pub(crate) fn built_in(self) -> BuiltIn {
         match self {
@@ -95,8 +105,8 @@ pub(crate) const MAX_LENGTHS_LEN: usize = 3 * LANES + 8;
 pub(crate) struct LaneLengths(pub [usize; LANES]);
 
 impl LaneLengths {
-    /// As version 2 has them: each in as many bits as its limit has. `None` if the lanes are longer
-    /// than their chunk, which it does not allow.
+    /// Writes them for version 2, each in as many bits as its limit has. `None` if the lanes are longer
+    /// than their chunk, which that version does not allow.
     pub(crate) fn to_bytes(self, chunk_len: usize) -> Option<ArrayVec<u8, MAX_LENGTHS_LEN>> {
         let mut bytes = ArrayVec::from([0; _]);
         let mut writer = BitWriter::new(&mut bytes);

@@ -8,8 +8,7 @@
 use std::hint::select_unpredictable;
 
 use super::{
-    candidates::LOOKUP_BATCH,
-    hash_tables::{HashTables, next_batch},
+    hash_tables::{HashTables, LOOKUP_BATCH, next_batch},
     match_length::{equal_bytes, full_length},
     token::Match,
     writer::Writer,
@@ -34,15 +33,15 @@ const BYTE_SCORE: usize = 4;
 const DELAY_PENALTY: usize = 2 * BYTE_SCORE;
 /// What the first repeat distance costs. Each later one costs a bit more.
 const REPEAT_PENALTY: usize = 2;
-/// A repeat match that ends before the first candidate is in the way of none, so it always wins.
+/// A repeat match that ends before the first candidate displaces nothing, so it always wins.
 const NO_OVERLAP_BONUS: usize = 100;
 
 /// A match within the compared bytes. Its score is in the highest bits, so the greatest is the
 /// best.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Candidate(u64);
+struct ScoredMatch(u64);
 
-impl Candidate {
+impl ScoredMatch {
     const NONE: Self = Self(0);
 
     #[inline(always)]
@@ -87,7 +86,7 @@ pub(super) fn parse<const TABLES: usize>(
             }
 
             let base = writer.covered.max(first.saturating_sub(LOOK_BACK));
-            let mut best = Candidate::NONE;
+            let mut best = ScoredMatch::NONE;
             for (candidates, mut marks) in tables.candidates.iter().zip(marks) {
                 for _ in 0..CANDIDATES_PER_TABLE {
                     let at = position + marks.trailing_zeros() as usize;
@@ -97,7 +96,7 @@ pub(super) fn parse<const TABLES: usize>(
                     let (at, distance) =
                         select_unpredictable(is_near, (at, distance), (first, base));
                     let candidate = hashed_candidate(simd, bytes, base, at - base, distance);
-                    best = best.max(select_unpredictable(is_near, candidate, Candidate::NONE));
+                    best = best.max(select_unpredictable(is_near, candidate, ScoredMatch::NONE));
                 }
             }
             for (repeat_index, &distance) in writer.repeats.0.iter().enumerate() {
@@ -107,12 +106,12 @@ pub(super) fn parse<const TABLES: usize>(
                 let to = (same | starts.wrapping_sub(1)).trailing_ones() as usize;
                 let bonus = NO_OVERLAP_BONUS * usize::from(base + to <= first);
                 let score = BASE_SCORE + bonus - REPEAT_PENALTY - repeat_index;
-                let candidate = Candidate::new(from, to, distance as usize, score);
+                let candidate = ScoredMatch::new(from, to, distance as usize, score);
                 let is_near = base + from <= first + REPEAT_LOOK_AHEAD;
-                best = best.max(select_unpredictable(is_near, candidate, Candidate::NONE));
+                best = best.max(select_unpredictable(is_near, candidate, ScoredMatch::NONE));
             }
             position = match best {
-                Candidate::NONE => first + 1,
+                ScoredMatch::NONE => first + 1,
                 _ => take(simd, bytes, base, best, writer).max(position),
             };
         }
@@ -128,7 +127,7 @@ fn hashed_candidate(
     base: usize,
     at: usize,
     distance: usize,
-) -> Candidate {
+) -> ScoredMatch {
     let differing = !equal_bytes(simd, bytes, base, base.wrapping_sub(distance));
     let before = (1 << at) - 1;
     let from = COMPARED_AT_ONCE - (differing & before).leading_zeros() as usize;
@@ -137,8 +136,8 @@ fn hashed_candidate(
     let score = BASE_SCORE - (u32::BITS - (distance as u32).leading_zeros()) as usize;
     select_unpredictable(
         to - from >= MIN_NEW_MATCH,
-        Candidate::new(from, to, distance, score),
-        Candidate::NONE,
+        ScoredMatch::new(from, to, distance, score),
+        ScoredMatch::NONE,
     )
 }
 
@@ -148,7 +147,7 @@ fn take(
     simd: impl Simd,
     bytes: &[u8],
     base: usize,
-    candidate: Candidate,
+    candidate: ScoredMatch,
     writer: &mut Writer<'_>,
 ) -> usize {
     let (from, to, distance) = candidate.fields();

@@ -3,8 +3,8 @@
 use super::token::Match;
 use crate::kernel::{COMPARED_AT_ONCE, Simd, array_at, try_array_at};
 
-/// The mask of the bytes from `start` on that equal those from `source` on. None do where the
-/// source has wrapped round from before the bytes.
+/// The mask of the bytes from `start` on that equal those from `source` on. If `source` has wrapped
+/// around below zero, the mask is empty.
 #[inline(always)]
 pub(super) fn equal_bytes(simd: impl Simd, bytes: &[u8], start: usize, source: usize) -> u32 {
     try_array_at(bytes, source).map_or(0, |earlier| simd.equal(array_at(bytes, start), earlier))

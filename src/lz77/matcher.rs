@@ -3,6 +3,7 @@
 use std::mem;
 
 use super::{
+    MatchLengths,
     greedy::{self, GreedyParams},
     hash_tables::{HashTables, TableParams},
     lane::Lane,
@@ -18,7 +19,7 @@ use crate::{
 
 /// A chunk below this size has few matches and cheap distances, and so settings of its own.
 const SMALL_CHUNK: usize = 64 << 10;
-/// A chunk that shrinks by a factor between these is parsed with [`SPARSE`] as well.
+/// A chunk that shrinks by a factor between these two is parsed with [`SPARSE`] as well.
 const VERY_REPETITIVE: usize = 32;
 const TOO_SMALL_TO_MATTER: usize = 1024;
 /// In data that repeats at every scale, a full hash table knows only near and short matches. This
@@ -29,8 +30,17 @@ const SPARSE: Parser = Parser::Greedy(GreedyParams {
     hash_log: 15,
     inserted: 0,
 });
-/// A parse with more sequences than this for each new distance may be stuck.
+/// An optimal parser can be stuck on a poor distance, since a better one pays only slowly. A parse
+/// with more sequences than this for each new distance is repeated with [`UNSTUCK`].
 const STUCK: usize = 256;
+const UNSTUCK: Parser = Parser::Lazy {
+    tables: [
+        TableParams { min_match: [4; 2], hash_log: 16, sampling_window: 1 },
+        TableParams { min_match: [8; 2], hash_log: 16, sampling_window: 1 },
+        TableParams { min_match: [16; 2], hash_log: 16, sampling_window: 1 },
+    ],
+    look_ahead: 3,
+};
 
 /// A parser and its settings. The numbers of tables are fixed, so that the loops over them unroll.
 #[derive(Clone, Copy)]
@@ -70,8 +80,7 @@ impl Parsers {
     }
 }
 
-/// Whether `bytes` use few values. Their literals are then cheap, and a match must be longer to
-/// pay. The idea is libdeflate's.
+/// Whether `bytes` use at most half of the values. The idea is libdeflate's.
 fn is_like_text(bytes: &[u8]) -> bool {
     const SAMPLES: usize = 2048;
     let mut is_seen = [false; 256];
@@ -105,9 +114,9 @@ impl Matcher {
         let parser = if len < SMALL_CHUNK { &parsers.small } else { &parsers.large };
         self.run(kernel, parser, original, lanes);
         let count = |lane| lanes.get(lane).len();
-        // An optimal parser can be stuck on a poor distance, since a better one pays only slowly.
         let is_stuck = count(Lane::DistanceClasses) < count(Lane::Tokens) / STUCK;
-        let is_short = Lane::ALL.map(count).iter().sum::<usize>() < len / 4;
+        // This quick test spares most chunks the estimate below.
+        let is_short = lanes.lengths().total() < len / 4;
         if matches!(parser, Parser::Greedy(_)) || !(is_short || is_stuck) {
             return;
         }
@@ -116,11 +125,7 @@ impl Matcher {
             _ if size < len / TOO_SMALL_TO_MATTER => return,
             _ if size < len / VERY_REPETITIVE => SPARSE,
             Parser::DoubleGreedy(_) | Parser::Lazy { .. } => return,
-            _ if is_stuck => {
-                let table =
-                    |len| TableParams { min_match: [len; 2], hash_log: 16, sampling_window: 1 };
-                Parser::Lazy { tables: [4, 8, 16].map(table), look_ahead: 3 }
-            }
+            _ if is_stuck => UNSTUCK,
             _ => return,
         };
         let mut second = mem::take(&mut self.second);
@@ -133,8 +138,8 @@ impl Matcher {
 
     fn run(&mut self, kernel: Kernel, parser: &Parser, original: &[u8], lanes: &mut Lanes) {
         let Self { memory, graph, beam, path, padded, .. } = self;
-        let (bytes, wants_long_matches) = if original.len() < SMALL_CHUNK {
-            // The parsers stop a little before the end, which matters here.
+        let (bytes, wants_long) = if original.len() < SMALL_CHUNK {
+            // The parsers stop a vector before the end, which a small chunk cannot afford.
             padded.clear();
             padded.append(original);
             padded.append(&[0; COMPARED_AT_ONCE]);
@@ -142,29 +147,29 @@ impl Matcher {
         } else {
             (original, is_like_text(original))
         };
-        let kind = usize::from(wants_long_matches);
+        let lengths = if wants_long { MatchLengths::Long } else { MatchLengths::Short };
         lanes.fill(kernel, original, |writer| match *parser {
             Parser::Greedy(params) => dispatch!(kernel, |simd| {
-                greedy::parse::<false>(simd, bytes, params, kind, memory, writer)
+                greedy::parse::<1>(simd, bytes, params, lengths, memory, writer)
             }),
             Parser::DoubleGreedy(params) => dispatch!(kernel, |simd| {
-                greedy::parse::<true>(simd, bytes, params, kind, memory, writer)
+                greedy::parse::<2>(simd, bytes, params, lengths, memory, writer)
             }),
             Parser::Lazy { tables, look_ahead } => dispatch!(kernel, |simd| {
-                let tables = &mut HashTables::new(bytes, tables, kind, memory);
+                let tables = &mut HashTables::new(bytes, tables, lengths, memory);
                 lazy::parse(simd, bytes, look_ahead, tables, writer)
             }),
             Parser::Optimal { tables, margins } => dispatch!(kernel, |simd| {
-                let tables = &mut HashTables::new(bytes, tables, kind, memory);
-                optimal::parse(simd, bytes, margins, tables, (graph, path), writer)
+                let tables = &mut HashTables::new(bytes, tables, lengths, memory);
+                optimal::parse(simd, bytes, margins, tables, graph, path, writer)
             }),
             Parser::ThoroughOptimal { tables, margins } => dispatch!(kernel, |simd| {
-                let tables = &mut HashTables::new(bytes, tables, kind, memory);
-                optimal::parse(simd, bytes, margins, tables, (graph, path), writer)
+                let tables = &mut HashTables::new(bytes, tables, lengths, memory);
+                optimal::parse(simd, bytes, margins, tables, graph, path, writer)
             }),
             Parser::Beam { tables, margins } => dispatch!(kernel, |simd| {
-                let tables = &mut HashTables::new(bytes, tables, kind, memory);
-                optimal::parse(simd, bytes, margins, tables, (beam, path), writer)
+                let tables = &mut HashTables::new(bytes, tables, lengths, memory);
+                optimal::parse(simd, bytes, margins, tables, beam, path, writer)
             }),
         });
     }

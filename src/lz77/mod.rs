@@ -1,14 +1,14 @@
 //! LZ77: bytes that stood earlier in the chunk are replaced by a match, a length and a distance.
 //!
 //! The `matcher` runs a parser: `greedy`, which has its own hash tables, or `lazy` or `optimal`,
-//! which take `candidates` from the match finder in `hash_tables`. The parser gives its matches to
-//! the `writer`. `token` says how they are spelled, and `to_lanes` puts each field in a `lane` of
-//! whole bytes. `decode` turns lanes back into the bytes, through `from_lanes`.
+//! which take candidates from the match finder in `hash_tables`. The parser gives its matches to the
+//! `writer`, which spells each as a `token` and some more fields, and puts each field in a `lane` of
+//! whole bytes. `decode` turns the lanes back into the bytes.
 
 mod anchors;
-mod candidates;
+
 mod decode;
-mod from_lanes;
+
 mod greedy;
 mod hash_tables;
 mod lane;
@@ -19,7 +19,7 @@ mod optimal;
 
 #[cfg(test)]
 mod tests;
-mod to_lanes;
+
 mod token;
 mod writer;
 
@@ -37,3 +37,19 @@ pub(crate) use writer::Lanes;
 
 /// The most bytes that are parsed at once. A hash table's entry holds a position among them.
 pub(crate) const MAX_LEN: usize = 8 << 20;
+
+/// Which of a pair of minimum match lengths applies.
+#[derive(Clone, Copy)]
+enum MatchLengths {
+    /// For binary data and very small chunks, where short matches pay.
+    Short,
+    /// For text. Its literals are cheap, so a match must be longer to beat them.
+    Long,
+}
+
+impl MatchLengths {
+    #[inline(always)]
+    fn pick(self, pair: [usize; 2]) -> usize {
+        pair[self as usize]
+    }
+}

@@ -3,7 +3,7 @@
 /// The most sequences that go to or come from the lanes at a time.
 pub(super) const TOKEN_BATCH: usize = 512;
 
-/// The shortest match. Lengths are stored less this.
+/// The shortest match. A length is stored with this subtracted.
 pub(super) const MIN_LENGTH: usize = 3;
 
 /// The run and the length of a token that say "see the lane of long ones".

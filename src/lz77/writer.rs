@@ -1,20 +1,17 @@
-//! From sequences to lanes.
+//! From matches to lanes. Sequences gather in a batch, which is then spread over the lanes without a
+//! branch on any of them.
 
 use std::hint::{cold_path, select_unpredictable};
 
 use super::{
     lane::{LANES, Lane, LaneLengths},
     match_length::length_before,
-    to_lanes::{Pending, to_lanes},
-    token::{
-        ESCAPE, ESCAPE_BYTES, INITIAL_REPEATS, MIN_LENGTH, Match, NEW_DISTANCE, REPEATS,
-        TOKEN_BATCH,
-    },
+    token::*,
 };
 use crate::{
     block::coded_len,
     buffer::Buffer,
-    kernel::{Kernel, Simd, array_at_mut, dispatch, try_array_at},
+    kernel::{Kernel, STEP, Simd, Step, array_at, array_at_mut, dispatch, try_array_at},
 };
 
 /// The literals that are moved at once.
@@ -149,7 +146,7 @@ impl<'a> Writer<'a> {
     /// takes that one's place.
     #[inline(always)]
     pub(super) fn push_extended(&mut self, simd: impl Simd, found: Match) {
-        /// So many literals cost less than a sequence.
+        /// This many bytes of the last match may become literals, which cost less than its sequence.
         const UNCOVERED: usize = 2;
         if found.start + MIN_LENGTH > self.bytes.len() {
             return;
@@ -222,4 +219,56 @@ impl<'a> Writer<'a> {
         self.flush();
         self.literal_count + run
     }
+}
+
+/// Sequences, with runs and lengths as their lanes spell them.
+#[repr(align(64))]
+struct Pending {
+    runs: [u8; TOKEN_BATCH],
+    lengths: [u8; TOKEN_BATCH],
+    repeat_indices: [u8; TOKEN_BATCH],
+    distances: [u32; TOKEN_BATCH],
+}
+
+/// Writes the tokens of the first `count` sequences, and the [`Lane::OPTIONAL`] lanes to `targets`. Returns
+/// how many bytes each target received. Each needs room for a whole batch.
+#[inline(always)]
+fn to_lanes(
+    simd: impl Simd,
+    pending: &Pending,
+    count: usize,
+    tokens: &mut [Step],
+    mut targets: [&mut [u8]; 5],
+) -> [usize; 5] {
+    let mut lens = [0; 5];
+    let steps = (0..count).step_by(STEP).zip(pending.distances.as_chunks::<STEP>().0);
+    for ((start, distances), tokens) in steps.zip(tokens) {
+        let (runs, lengths) = (array_at(&pending.runs, start), array_at(&pending.lengths, start));
+        let repeat_indices = array_at(&pending.repeat_indices, start);
+        for offset in 0..STEP {
+            tokens[offset] = token(
+                runs[offset].min(LONG_RUN),
+                lengths[offset].min(LONG_LENGTH),
+                repeat_indices[offset],
+            );
+        }
+        let [mut classes, mut lows, mut middles] = [[0; STEP]; 3];
+        for offset in 0..STEP {
+            [classes[offset], lows[offset], middles[offset]] = distance_bytes(distances[offset]);
+        }
+        let wanted = u64::MAX >> STEP.saturating_sub(count - start);
+        let new = wanted & simd.at_least(repeat_indices, NEW_DISTANCE);
+        let fields = [
+            (runs, wanted & simd.at_least(runs, LONG_RUN)),
+            (lengths, wanted & simd.at_least(lengths, LONG_LENGTH)),
+            (&classes, new),
+            (&lows, new),
+            (&middles, new & simd.at_least(&classes, FAR)),
+        ];
+        for (((bytes, mask), target), len) in fields.into_iter().zip(&mut targets).zip(&mut lens) {
+            simd.select(bytes, mask, array_at_mut(target, *len));
+            *len += mask.count_ones() as usize;
+        }
+    }
+    lens
 }

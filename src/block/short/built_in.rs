@@ -20,7 +20,8 @@ pub(crate) enum BuiltIn {
     Entries,
 }
 
-/// For each table, the bytes by falling count, and by value among equals.
+/// For each table, the bytes by falling count, and by value among equals. It takes a pass over the
+/// bytes for each exponent, since a constant cannot call a sort.
 static ORDERS: [[u8; 256]; TABLES] = {
     let (mut orders, mut table) = ([[0; 256]; TABLES], 0);
     while table < TABLES {

@@ -19,5 +19,5 @@ pub(super) use plan::ShortBlock;
 pub(super) const MAX_SHORT_LEN: usize = 32 << 10;
 /// The longest code in one.
 const MAX_DEPTH: u8 = 12;
-/// The codes that are sure to fit a word that begins at any bit.
+/// How many codes are sure to fit the 57 bits that one read gives.
 const CODES_PER_WORD: usize = 4;

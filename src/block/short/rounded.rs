@@ -52,8 +52,8 @@ pub(crate) fn is_too_deep(lengths: &CodeLengths) -> bool {
     lengths.iter().map(|&(_, length)| length).max() > Some(MAX_DEPTH)
 }
 
-/// A count is rounded to the share that its code's length stands for. From such counts the heap
-/// builds a tree with just those lengths, since no other is as good. So rounding costs nothing.
+/// A symbol whose code has `length` bits gets the count 2^exponent. For such counts no other lengths
+/// are as good, so the decoder's heap finds the same ones, and rounding loses nothing.
 pub(crate) fn exponent(length: u8) -> u8 {
     MAX_DEPTH - length
 }

@@ -128,15 +128,12 @@ pub(in crate::block) fn unpack(
 
     for (stream, pair_len) in [(0, split), (2, len - split)] {
         let used = ends[stream] - starts[stream] + ends[stream + 1] - starts[stream + 1];
-        match (8 * pair_len).checked_sub(used).ok_or(Damage::CodeBits)? {
-            unused @ 8.. => return Err(Damage::UnusedBytes { count: unused as u64 / 8 }),
-            padding
-                if (word_at(both, ends[stream]).unwrap_or(0).trailing_zeros() as usize)
-                    < padding =>
-            {
-                return Err(Damage::Padding);
-            }
-            _ => {}
+        let padding = (8 * pair_len).checked_sub(used).ok_or(Damage::CodeBits)?;
+        if padding >= 8 {
+            return Err(Damage::UnusedBytes { count: padding as u64 / 8 });
+        }
+        if (word_at(both, ends[stream]).unwrap_or(0).trailing_zeros() as usize) < padding {
+            return Err(Damage::Padding);
         }
     }
     Ok(())

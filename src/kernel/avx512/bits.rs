@@ -54,8 +54,8 @@ pub(super) fn merge(
     upper: &[u8],
     target: &mut [Step],
 ) -> (usize, usize) {
-    let done = merge_steps::<4, { 4 * STEP }>(mask, lower, upper, target, (0, 0));
-    merge_steps::<1, STEP>(mask, lower, upper, target, done)
+    let (steps, ones) = merge_steps::<4, { 4 * STEP }>(mask, lower, upper, target, 0, 0);
+    merge_steps::<1, STEP>(mask, lower, upper, target, steps, ones)
 }
 
 /// Goes on from `steps` and `ones`, checking bounds only once in `STEPS` steps or `LEN` bytes.
@@ -66,7 +66,8 @@ fn merge_steps<const STEPS: usize, const LEN: usize>(
     lower: Lower<'_>,
     upper: &[u8],
     target: &mut [Step],
-    (mut steps, mut ones): (usize, usize),
+    mut steps: usize,
+    mut ones: usize,
 ) -> (usize, usize) {
     let words = mask[steps..].as_chunks::<STEPS>().0;
     for (words, group) in words.iter().zip(target[steps..].as_chunks_mut::<STEPS>().0) {

@@ -50,11 +50,8 @@ pub(super) fn count(bytes: &[u8], common: &[u8], scratch: &mut Scratch) -> [u32;
         }
     };
 
-    let (steps, tail) = uncounted.split_at(if uncounted.len() < ADDED_AT_ONCE {
-        0
-    } else {
-        uncounted.len() / STEP * STEP
-    });
+    let in_steps = if uncounted.len() < ADDED_AT_ONCE { 0 } else { uncounted.len() / STEP * STEP };
+    let (steps, tail) = uncounted.split_at(in_steps);
     let mut bins = bins.chunks_mut(room);
     let mut bins = array::from_fn(|_| bins.next().unwrap_or_default());
     let lens = sort_into_bins(steps.as_chunks().0, &mut bins);

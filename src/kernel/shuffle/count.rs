@@ -1,4 +1,4 @@
-//! A histogram that spares the scalar loop the commonest values.
+//! A histogram that counts the commonest values with vectors, and only the others one by one.
 
 use super::fork::distribute;
 use crate::{

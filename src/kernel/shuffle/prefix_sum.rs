@@ -7,7 +7,7 @@ use crate::kernel::{register, steps::array_at};
 #[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi2,popcnt"))]
 #[cfg_attr(target_arch = "aarch64", target_feature(enable = "neon"))]
 pub(super) fn prefix_sum(width: usize, lag: usize, bytes: &mut [u8]) -> usize {
-    // A vector needs the one before it to hold all its partners.
+    // Every number that is added must lie in the same vector or in the one before.
     if lag > 16 || bytes.len() < 16 {
         return 0;
     }

@@ -1,6 +1,6 @@
 //! Several cheap paths to each position of a span, which differ in their latest distance.
 //!
-//! The cheapest path to a position is not always part of the cheapest path past it: a dearer one
+//! The cheapest path to a position is not always part of the cheapest path past it: a costlier one
 //! may have a repeat distance that soon pays. This beam search finds those, at a third of the
 //! speed.
 
@@ -44,7 +44,7 @@ pub(in crate::lz77) struct Beam {
 }
 
 impl Beam {
-    /// Keeps `path` in place of a dearer one: that with the same latest distance, or else the last.
+    /// Keeps `path` in place of a costlier one: the one with the same latest distance, or else the last.
     #[inline(always)]
     fn improve(&mut self, offset: usize, path: Path) {
         let paths = &mut self.paths[offset];
@@ -117,10 +117,8 @@ impl Search for Beam {
                 break;
             }
             let price = prices.after_literal(path.price, path.run, byte);
-            self.improve(
-                offset + 1,
-                Path { price, run: path.run + 1, length: 1, from: from as u16, ..path },
-            );
+            let longer = Path { price, run: path.run + 1, length: 1, from: from as u16, ..path };
+            self.improve(offset + 1, longer);
         }
     }
 

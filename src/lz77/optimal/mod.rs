@@ -14,8 +14,7 @@ pub(super) use graph::Graph;
 use prices::Prices;
 
 use super::{
-    candidates::LOOKUP_BATCH,
-    hash_tables::{HashTables, next_batch},
+    hash_tables::{HashTables, LOOKUP_BATCH, next_batch},
     match_length::full_length,
     token::Match,
     writer::Writer,
@@ -43,8 +42,8 @@ pub(crate) struct Margins {
     /// And this many before its end, which for a `Graph` is at most 32. It must be less than
     /// `head`, or a match that starts there would hide that end, where the next one often belongs.
     pub tail: usize,
-    /// A position is not searched if the next can be reached for less than this more, in eighths
-    /// of a bit, since it then lies inside a good match.
+    /// A position is skipped if reaching the next costs less than this much more, in eighths of a
+    /// bit. That shows that both lie inside a good match.
     pub slack: Option<u32>,
 }
 
@@ -85,7 +84,8 @@ pub(super) fn parse<const TABLES: usize>(
     bytes: &[u8],
     margins: Margins,
     tables: &mut HashTables<'_, TABLES>,
-    (search, path): (&mut impl Search, &mut Vec<Match>),
+    search: &mut impl Search,
+    path: &mut Vec<Match>,
     writer: &mut Writer<'_>,
 ) {
     let end = bytes.len().saturating_sub(COMPARED_AT_ONCE);
@@ -142,7 +142,8 @@ pub(super) fn parse<const TABLES: usize>(
             last.length += full_length(simd, bytes, after, after - last.distance as usize);
         }
         for &found in path.iter().rev() {
-            // A match is often found only at a rare string in its middle, and may cover the last.
+            // A match is often found only at a rare string in its middle. Extended backwards, it may
+            // cover the match before it.
             if found.length.min(writer.last_length) >= MIN_EXTENDED {
                 writer.push_extended(simd, found);
             } else {

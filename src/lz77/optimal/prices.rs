@@ -1,7 +1,7 @@
 //! What each part of a sequence will cost, judged by the lanes so far.
 //!
-//! Priming the prices makes the output no smaller, and a charge for each sequence or far match
-//! speeds decoding up by under 3%.
+//! Two things were tried and left out. Priming the prices makes the output no smaller, and a charge
+//! for each sequence or far match speeds decoding up by under 3%.
 
 use std::{array, hint::select_unpredictable};
 
