@@ -90,7 +90,8 @@ pub(crate) fn log2(value: u32) -> u32 {
     linear + u32::from(curvature(linear as u16))
 }
 
-/// `count * log2(count)`. The entropy of a histogram is this for its total, less this for each count.
+/// `count * log2(count)`. The entropy of a histogram is this for its total, less this for each
+/// count.
 #[inline(always)]
 pub(crate) fn weighted_log2(count: u32) -> u64 {
     u64::from(count) * u64::from(log2(count))
@@ -118,7 +119,9 @@ fn curvature(low_bits: u16) -> u16 {
 /// each get a loop of their own.
 #[inline(always)]
 fn sums(counts: &ByteFrequencies) -> Entropy {
-    let (mut sums, mut logs, mut fractions) = (Entropy::default(), [0; 256], [0; 256]);
+    let mut sums = Entropy::default();
+    let mut logs = [0; 256];
+    let mut fractions = [0; 256];
     for ((&count, log), fraction) in counts.iter().zip(&mut logs).zip(&mut fractions) {
         sums.total += count;
         sums.largest = sums.largest.max(count);

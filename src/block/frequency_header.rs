@@ -16,15 +16,16 @@ const MAX_WIDTH: u32 = MAX_LEN.ilog2() + 1;
 /// No gamma number in a table exceeds 256.
 const MAX_GAMMA_ZEROS: u32 = 8;
 
-/// Room for any table. A symbol takes at most 11 + 20 bits, a range of them less than 2 × 17, and the
-/// writer needs 8 bytes to spare.
+/// Room for any table. A symbol takes at most 11 + 20 bits, a range of them less than 2 × 17, and
+/// the writer needs 8 bytes to spare.
 pub(super) const MAX_HEADER_LEN: usize = 256 * 31 / 8 + 129 * 34 / 8 + 8;
 
 /// Writes the table of `frequencies`, of which at least one is not zero, and returns its length.
-
 pub(super) fn write(frequencies: &ByteFrequencies, bytes: &mut [u8]) -> usize {
     // Where the ranges begin and end, found without a branch.
-    let (mut edges, mut count, mut was_present) = ([256; 258], 0, false);
+    let mut edges = [256; 258];
+    let mut count = 0;
+    let mut was_present = false;
     for (symbol, &weight) in frequencies.iter().enumerate() {
         edges[count] = symbol as u16;
         count += usize::from(was_present != (weight != 0));
@@ -54,7 +55,8 @@ pub(super) fn write(frequencies: &ByteFrequencies, bytes: &mut [u8]) -> usize {
 pub(super) fn read(bytes: &mut &[u8]) -> Result<ByteFrequencies, Damage> {
     let mut reader = BitReader::new(bytes);
     let mut frequencies = [0; 256];
-    let (mut next_symbol, mut width) = (0, 0u32);
+    let mut next_symbol = 0;
+    let mut width = 0u32;
     for _ in 0..reader.gamma()? {
         let first = next_symbol + reader.gamma()? as usize - 1;
         next_symbol = first + reader.gamma()? as usize;

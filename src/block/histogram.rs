@@ -60,7 +60,8 @@ impl Counter {
         const TOTAL: u32 = MAX_COUNTED as u32;
         // Each entry packs a count above its byte value, so that one sort orders both.
         // Only a symbol with over a 128th of the bytes is common.
-        let (mut common, mut len) = ([0; 256], 0);
+        let mut common = [0; 256];
+        let mut len = 0;
         for (value, &count) in frequencies.iter().enumerate() {
             common[len % 256] = count << 8 | value as u32;
             len += usize::from(count > TOTAL / 128);
@@ -83,7 +84,8 @@ impl Counter {
             let gain =
                 shares[shares.len() - 1].saturating_sub(costs.fixed + passes * costs.per_pass);
             if gain > best_gain {
-                (best_len, best_gain) = (passes as usize * costs.values_per_pass, gain);
+                best_len = passes as usize * costs.values_per_pass;
+                best_gain = gain;
             }
         }
         best_len.min(self.common.len())

@@ -8,7 +8,8 @@
 //! 3. If the chunk is to be written this way, `pack` writes the bits.
 //!
 //! To decode, `read` builds the same tree and code table from the header, and `unpack` reads the
-//! bits. A small message may use a `shared_table` instead, and a small lane becomes a `short` block.
+//! bits. A small message may use a `shared_table` instead, and a small lane becomes a `short`
+//! block.
 
 mod code_table;
 mod entropy;

@@ -126,7 +126,8 @@ impl Packer<'_, '_> {
                 partition(self.kernel, ranks, bits, children, &mut self.inputs[left..]);
             }
         };
-        // Kernels write up to a step too far, so the end of a node's bits goes through a padded copy.
+        // Kernels write up to a step too far, so the end of a node's bits goes through a padded
+        // copy.
         let in_place = unwritten.len().saturating_sub(STEP) / step_len;
         let (body, tail) = ranks.split_at(in_place.min(ranks.len()));
         code_into(body, unwritten);

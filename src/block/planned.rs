@@ -34,8 +34,8 @@ pub(crate) struct Stretch<'a> {
     pub shared_table: Option<&'a Table>,
 }
 
-/// What ends with a stretch. The last block of a lane or a chunk needs no length, and may be a short
-/// block.
+/// What ends with a stretch. The last block of a lane or a chunk needs no length, and may be a
+/// short block.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Ending {
     Nothing,
@@ -118,8 +118,8 @@ impl KindChooser {
         }
     }
 
-    /// Makes `block` the smallest kind for these frequencies. Only a block that is a `whole` stretch
-    /// can be a short one or use a shared table.
+    /// Makes `block` the smallest kind for these frequencies. Only a block that is a `whole`
+    /// stretch can be a short one or use a shared table.
     fn choose(
         &mut self,
         block: &mut PlannedBlock,

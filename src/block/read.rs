@@ -147,7 +147,8 @@ impl<'a> Blocks<'a> {
 
     /// Says which bytes the next blocks stand for, and which table a short block has there.
     pub(crate) fn expect(&mut self, range: Range<usize>, table: BuiltIn) {
-        (self.missing, self.table) = (range, table);
+        self.missing = range;
+        self.table = table;
     }
 
     /// Whether all that was expected has been read.
@@ -179,7 +180,8 @@ impl<'a> Blocks<'a> {
         &mut self,
         scratch: &'scratch mut BlockScratch,
     ) -> Result<Option<Block<'a, 'scratch>>, Error> {
-        let (offset, mut fields) = (self.offset, self.rest);
+        let offset = self.offset;
+        let mut fields = self.rest;
         if self.missing.is_empty() {
             return Ok(None);
         }

@@ -72,7 +72,8 @@ impl ChunkDecoder {
         decoded
     }
 
-    /// Fills `original`, which has the chunk's length, and checks it. An error leaves any bytes there.
+    /// Fills `original`, which has the chunk's length, and checks it. An error leaves any bytes
+    /// there.
     pub(crate) fn decode(
         &mut self,
         chunk: &Chunk,
@@ -85,7 +86,8 @@ impl ChunkDecoder {
             .map_err(|error| blame(chunk, body, error))
     }
 
-    /// Decodes into the empty `output` as far as that needs no earlier chunk, so any thread can do it.
+    /// Decodes into the empty `output` as far as that needs no earlier chunk, so any thread can do
+    /// it.
     pub(crate) fn decode_alone(
         &mut self,
         chunk: Chunk,
@@ -155,10 +157,12 @@ impl ChunkDecoder {
         let Self { shared_tables, headers, scratch, lanes, layout, .. } = self;
         let mut body = Body::new(chunk, bytes, layout)?;
         let mut hashed = Hashed::default();
-        let (kernel, header, len) = (self.kernel, chunk.header, original.len());
+        let kernel = self.kernel;
+        let header = chunk.header;
+        let len = original.len();
         let locate = |damage: Damage| damage.at(chunk.offset);
-        // LZ77's copy loop slows down near the end of its output. For a short chunk it is quicker to
-        // decode into a larger buffer, and to copy the result.
+        // LZ77's copy loop slows down near the end of its output. For a short chunk it is quicker
+        // to decode into a larger buffer, and to copy the result.
         let is_direct =
             header.transform.is_none() && (!header.has_matches || len > lz77::OUTPUT_SPARE);
         let room = layout.ranges.last().map_or(len, |last| last.end)

@@ -1,4 +1,5 @@
-//! Writing the chunks of a segment: for each a header, a checksum, and the body that its plan gives.
+//! Writing the chunks of a segment: for each a header, a checksum, and the body that its plan
+//! gives.
 
 use std::mem;
 
@@ -86,7 +87,8 @@ impl ChunkEncoder {
         Ok(())
     }
 
-    /// Plans and writes the chunks for `original`. Cutting the `copies` out of it leaves the `rest`.
+    /// Plans and writes the chunks for `original`. Cutting the `copies` out of it leaves the
+    /// `rest`.
     fn write_chunks<T: Target>(
         &mut self,
         original: &[u8],

@@ -26,7 +26,8 @@ const SMALL_SAMPLE: SampleSize = SampleSize { one_in: 64, least: 16 << 10 };
 const LARGE_SAMPLE: SampleSize = SampleSize { one_in: 8, least: 48 << 10 };
 /// A shorter run gets no large sample, since coding all of it is about as quick.
 pub(super) const MIN_RESAMPLED: usize = 64 << 10;
-/// A small sample's saving from columns is off by up to one part in this many of the size with LZ77.
+/// A small sample's saving from columns is off by up to one part in this many of the size with
+/// LZ77.
 const SMALL_SAMPLE_ERROR: usize = 7;
 /// Savings that differ by less than one part in this many of that error count as equal.
 const EQUAL_SAVINGS: isize = 32;
@@ -45,8 +46,8 @@ const ARRAY_STRINGS_PER_TEXT_STRING: usize = 4;
 const ARRAY_REPEATS_MISSED: usize = 4;
 /// The most that allowing for missed repeats may take off a size.
 const MOST_MISSED_SHARE: usize = WHOLE * 3 / 4;
-/// The thirds of a sample's saving from columns that are real. The level's own parser is better than
-/// the sample's, and gets the other third without columns.
+/// The thirds of a sample's saving from columns that are real. The level's own parser is better
+/// than the sample's, and gets the other third without columns.
 const REAL_COLUMNS_THIRDS: usize = 2;
 /// A long array is divided at multiples of this, so that no number is cut.
 const ARRAY_ALIGNMENT: usize = 64;

@@ -3,8 +3,8 @@
 //! | Word | Meaning |
 //! |---|---|
 //! | segment | The input that one thread takes at a time. It becomes one chunk or several. |
-//! | run | Bytes of one kind in a segment, such as one file of a tar. A chunk is one run or several. |
-//! | section | Bytes that are coded together: a list of a column, or all of a chunk without columns. |
+//! | run | Bytes of one kind, such as one table in a tar. A chunk is one run or several. |
+//! | section | Bytes that are coded together: a part of a column, or a chunk that has no columns. |
 //! | estimate | What a run or a chunk would probably take, going by a sample. |
 //! | candidate | One way to code a chunk: perhaps a transform, and then a method such as LZ77. |
 //! | plan | A candidate that has been worked out as far as its exact size, but not yet written. |

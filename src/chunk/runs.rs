@@ -27,8 +27,9 @@ static CLASS: [u8; 256] = {
     let mut table = [0; 256];
     let mut byte = 1;
     while byte < 256 {
-        let is_like_the_last = matches!(byte as u8, 3..=8 | 15..=29 | b'1'..=b'9' | b'B'..=b'Z' | b'b'..=b'z')
-            || (byte > 128 && byte % 16 > 0);
+        let is_rare_control = matches!(byte, 3..=8 | 15..=29);
+        let is_alphanumeric = matches!(byte as u8, b'1'..=b'9' | b'B'..=b'Z' | b'b'..=b'z');
+        let is_like_the_last = is_rare_control || is_alphanumeric || (byte > 128 && byte % 16 > 0);
         table[byte] = table[byte - 1] + !is_like_the_last as u8;
         byte += 1;
     }

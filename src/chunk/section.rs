@@ -101,7 +101,8 @@ impl SectionCoder {
         }
     }
 
-    /// Appends a section of a chunk with columns to `body` by its cheapest method, and returns that.
+    /// Appends a section of a chunk with columns to `body` by its cheapest method, and returns
+    /// that.
     pub(super) fn append(
         &mut self,
         bytes: &[u8],

@@ -31,7 +31,8 @@ impl TreeBuilder {
     /// The bytes come in ascending order.
     pub(crate) fn code_lengths(&mut self, frequencies: &ByteFrequencies) -> CodeLengths {
         // A branch on whether a byte occurs would often be mispredicted, so this loop has none.
-        let (mut present, mut len) = ([0; 256], 0);
+        let mut present = [0; 256];
+        let mut len = 0;
         for (byte, &count) in frequencies.iter().enumerate() {
             present[len % 256] = byte as u8;
             len += usize::from(count != 0);
@@ -53,7 +54,8 @@ impl TreeBuilder {
         let mut depths = [0u8; MAX_TREE_NODES];
         for (index, node) in self.nodes.iter().enumerate().skip(len).rev() {
             if let Node::Joined { children: [left, right], .. } = *node {
-                (depths[left], depths[right]) = (depths[index] + 1, depths[index] + 1);
+                depths[left] = depths[index] + 1;
+                depths[right] = depths[index] + 1;
             }
         }
         leaves.map(|(byte, _)| byte).zip(depths).collect()

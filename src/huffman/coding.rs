@@ -19,7 +19,8 @@ pub(crate) fn encode(codes: &CodeTable, bytes: &[u8], packed: &mut [u8]) {
 
 /// Fills `bytes` by walking from the root to a leaf, again and again.
 pub(crate) fn decode(tree: &Tree, packed: &[u8], bytes: &mut [u8]) -> Result<(), Damage> {
-    let (nodes, mut bits) = (tree.nodes(), packed.view_bits::<Lsb0>().iter().by_vals());
+    let nodes = tree.nodes();
+    let mut bits = packed.view_bits::<Lsb0>().iter().by_vals();
     for byte in bytes {
         // A single symbol is the root, but still has the code 0.
         if nodes.len() == 1 && bits.next() != Some(false) {

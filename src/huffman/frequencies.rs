@@ -19,7 +19,8 @@ pub struct Frequencies {
 impl Frequencies {
     /// Counts each byte value.
     pub fn of_bytes(bytes: &[u8]) -> Self {
-        let (kernel, mut scratch) = (Kernel::default(), Scratch::default());
+        let kernel = Kernel::default();
+        let mut scratch = Scratch::default();
         let mut weights = [0; 256];
         for piece in bytes.chunks(MAX_COUNTED) {
             let counts = dispatch!(kernel, |simd| simd.count(piece, &[], &mut scratch));

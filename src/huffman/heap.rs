@@ -74,8 +74,8 @@ struct Sinking<K> {
 }
 
 impl<K: Key> Sinking<K> {
-    /// Fills the slot with the lightest of the key and the slot's children, and moves on to the next
-    /// row. Returns false in the bottom row.
+    /// Fills the slot with the lightest of the key and the slot's children, and moves on to the
+    /// next row. Returns false in the bottom row.
     #[inline(always)]
     fn sift_one_row(&mut self, slots: &mut [K]) -> bool {
         let Some(&[left, right]) = slots.get(2 * self.slot..2 * self.slot + 2) else {

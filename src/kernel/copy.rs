@@ -1,8 +1,8 @@
 //! The LZ77 copy loop. It moves whole vectors, past the end of each literal run and match, for as
 //! long as there is room to. The next copy overwrites the surplus.
 //!
-//! Its speed is limited by its count of instructions. Prefetching the sources of far matches loses 4 to 8%, and marking
-//! the simple sequences with vector instructions first gains under 3%.
+//! Its speed is limited by its count of instructions. Prefetching the sources of far matches loses
+//! 4 to 8%, and marking the simple sequences with vector instructions first gains under 3%.
 
 use std::ops::Range;
 
@@ -46,7 +46,8 @@ pub(crate) fn copy_sequences<const MIN_LENGTH: usize, const N: usize>(
     // No sequence touches more of the output.
     let most_written = 2 * usize::from(STOP) + MIN_LENGTH + 2 * PIECE;
     let Progress { literals: mut used, mut written } = *progress;
-    let (mut index, end) = (sequences.start, sequences.end.min(N));
+    let mut index = sequences.start;
+    let end = sequences.end.min(N);
     'batch: while index < end {
         let sure_to_fit = (literals.len().saturating_sub(used) / MOST_READ)
             .min(output.len().saturating_sub(written) / most_written);
@@ -85,7 +86,9 @@ pub(crate) fn copy_sequences<const MIN_LENGTH: usize, const N: usize>(
                 }
             }
             simd.prefetch(output, start + 1024);
-            (used, written, index) = (used + run, start + length, index + 1);
+            used += run;
+            written = start + length;
+            index += 1;
         }
     }
     *progress = Progress { literals: used, written };
@@ -126,7 +129,8 @@ pub(super) unsafe fn move_pieces(from: *const u8, to: *mut u8, len: usize) {
 /// `len` bytes and one piece more must be writable.
 #[inline(always)]
 unsafe fn repeat(bytes: *mut u8, period: usize, len: usize) {
-    let (mut finished, mut stride) = (period, period);
+    let mut finished = period;
+    let mut stride = period;
     while finished < len {
         // SAFETY: `stride <= finished < len`.
         unsafe { move_bytes::<PIECE>(bytes.add(finished - stride), bytes.add(finished)) };

@@ -53,7 +53,8 @@ pub(crate) fn fill_markers(
     };
     let Some(mut read @ ..SKELETON_WINDOW) = cursors.read.checked_sub(window) else { return 0 };
     let Some(last_target) = output.len().checked_sub(2 * PIECE) else { return 0 };
-    let (last_source, mut written) = (pool.len() - 2 * PIECE, cursors.written.min(output.len()));
+    let last_source = pool.len() - 2 * PIECE;
+    let mut written = cursors.written.min(output.len());
     let mut rest = markers.iter();
     let stopped = rest.by_ref().any(
         #[inline(always)]
@@ -85,10 +86,13 @@ pub(crate) fn fill_markers(
                 return true;
             }
             simd.prefetch(output, written + 1024);
-            (*next, read, written) = (next.wrapping_add(1), marker + 2, written + gap + len);
+            *next = next.wrapping_add(1);
+            read = marker + 2;
+            written = written + gap + len;
             false
         },
     );
-    (cursors.read, cursors.written) = (window + read, written);
+    cursors.read = window + read;
+    cursors.written = written;
     markers.len() - rest.len() - usize::from(stopped)
 }

@@ -47,7 +47,9 @@ static ROUTES: [Route; 256] = {
     let mut routes = [const { Route { selected: 0, moves: [0; 3] } }; 256];
     let mut entry = 0usize;
     while entry < 256 * 8 * 3 {
-        let (mask, position, stage) = (entry / 24, entry / 3 % 8, entry % 3);
+        let mask = entry / 24;
+        let position = entry / 3 % 8;
+        let stage = entry % 3;
         if mask >> position & 1 == 1 {
             let distance = position - (mask % (1 << position)).count_ones() as usize;
             let target = position - distance % (1 << stage);

@@ -18,7 +18,8 @@ pub(crate) fn for_each_anchor<const LEN: usize>(
     const BATCH: usize = 64;
     let end = (bytes.len() + 1).saturating_sub(READ);
     for batch_start in (0..end).step_by(BATCH * STEP) {
-        let (mut anchors, mut count) = ([(0, 0); BATCH], 0);
+        let mut anchors = [(0, 0); BATCH];
+        let mut count = 0;
         for start in (batch_start..end.min(batch_start + BATCH * STEP)).step_by(STEP) {
             let around: &[u8; READ] = array_at(bytes, start);
             let mut sums = [0u8; STEP];

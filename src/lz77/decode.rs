@@ -1,5 +1,6 @@
 //! From lanes back to bytes. A batch of tokens becomes runs, lengths and distances without a branch
-//! on any of them. The kernel's copy loop then carries out nearly all, and the rest are checked here.
+//! on any of them. The kernel's copy loop then carries out nearly all, and the rest are checked
+//! here.
 
 use super::{
     lane::{Lane, LaneLengths},
@@ -175,8 +176,8 @@ impl Batch {
     }
 }
 
-/// Fills `batch` from up to a batch of tokens. The `cursors` say where the [`Lane::OPTIONAL`] lanes go
-/// on. They may be moved past the ends of those, so `lanes` needs a batch and a step to spare.
+/// Fills `batch` from up to a batch of tokens. The `cursors` say where the [`Lane::OPTIONAL`] lanes
+/// go on. They may be moved past the ends of those, so `lanes` needs a batch and a step to spare.
 #[inline(always)]
 fn from_lanes(
     simd: impl Simd,
@@ -188,7 +189,8 @@ fn from_lanes(
     let [next_run, next_length, next_class, next_low, next_middle] = cursors;
     let mut new_before = [0; TOKEN_BATCH / STEP + 1];
     for (index, step) in tokens.iter().enumerate() {
-        let (mut runs, mut lengths) = ([0; STEP], [0; STEP]);
+        let mut runs = [0; STEP];
+        let mut lengths = [0; STEP];
         for offset in 0..STEP {
             (runs[offset], lengths[offset], _) = token_fields(step[offset]);
         }

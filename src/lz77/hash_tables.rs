@@ -98,7 +98,8 @@ impl<'a, const TABLES: usize> HashTables<'a, TABLES> {
     #[inline(always)]
     pub(super) fn look_up_batch(&mut self, simd: impl Simd, start: usize) {
         const READ: usize = LOOKUP_BATCH + MAX_HASHED + STEP;
-        let (rest, mut padded) = (&self.bytes[start..], None);
+        let rest = &self.bytes[start..];
+        let mut padded = None;
         let bytes: &[u8; READ] = rest.first_chunk().unwrap_or_else(|| {
             let padded = padded.insert([0; READ]);
             padded[..rest.len()].copy_from_slice(rest);
@@ -162,7 +163,8 @@ impl Work {
         candidates: &mut Candidates,
     ) {
         const OFFSETS: [Step; 4] = {
-            let (mut offsets, mut offset) = ([[0; STEP]; 4], 0);
+            let mut offsets = [[0; STEP]; 4];
+            let mut offset = 0;
             while offset < 256 {
                 offsets[offset / STEP][offset % STEP] = offset as u8;
                 offset += 1;

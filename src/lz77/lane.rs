@@ -105,8 +105,8 @@ pub(crate) const MAX_LENGTHS_LEN: usize = 3 * LANES + 8;
 pub(crate) struct LaneLengths(pub [usize; LANES]);
 
 impl LaneLengths {
-    /// Writes them for version 2, each in as many bits as its limit has. `None` if the lanes are longer
-    /// than their chunk, which that version does not allow.
+    /// Writes them for version 2, each in as many bits as its limit has. `None` if the lanes are
+    /// longer than their chunk, which that version does not allow.
     pub(crate) fn to_bytes(self, chunk_len: usize) -> Option<ArrayVec<u8, MAX_LENGTHS_LEN>> {
         let mut bytes = ArrayVec::from([0; _]);
         let mut writer = BitWriter::new(&mut bytes);
@@ -132,7 +132,8 @@ impl LaneLengths {
     }
 
     fn read_bits(body: &mut &[u8], chunk_len: usize) -> Result<Self, Damage> {
-        let (mut lens, mut reader) = (Self([0; LANES]), BitReader::new(body));
+        let mut lens = Self([0; LANES]);
+        let mut reader = BitReader::new(body);
         for lane in Lane::ALL {
             let most = lens.most_entries(lane, chunk_len);
             let found = match lane {

@@ -151,7 +151,8 @@ fn take(
     writer: &mut Writer<'_>,
 ) -> usize {
     let (from, to, distance) = candidate.fields();
-    let (start, mut end) = (base + from, base + to);
+    let start = base + from;
+    let mut end = base + to;
     if to == COMPARED_AT_ONCE {
         end += full_length(simd, bytes, end, end - distance);
     }

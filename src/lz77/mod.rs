@@ -1,9 +1,9 @@
 //! LZ77: bytes that stood earlier in the chunk are replaced by a match, a length and a distance.
 //!
 //! The `matcher` runs a parser: `greedy`, which has its own hash tables, or `lazy` or `optimal`,
-//! which take candidates from the match finder in `hash_tables`. The parser gives its matches to the
-//! `writer`, which spells each as a `token` and some more fields, and puts each field in a `lane` of
-//! whole bytes. `decode` turns the lanes back into the bytes.
+//! which take candidates from the match finder in `hash_tables`. The parser gives its matches to
+//! the `writer`, which spells each as a `token` and some more fields, and puts each field in a
+//! `lane` of whole bytes. `decode` turns the lanes back into the bytes.
 
 mod anchors;
 

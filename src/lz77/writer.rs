@@ -1,5 +1,5 @@
-//! From matches to lanes. Sequences gather in a batch, which is then spread over the lanes without a
-//! branch on any of them.
+//! From matches to lanes. Sequences gather in a batch, which is then spread over the lanes without
+//! a branch on any of them.
 
 use std::hint::{cold_path, select_unpredictable};
 
@@ -131,7 +131,8 @@ impl<'a> Writer<'a> {
         }
         let (pending, offset) = (&mut self.pending, self.pending_count % TOKEN_BATCH);
         [pending.runs[offset], pending.lengths[offset]] = spelled;
-        (self.last_length, self.earlier_repeats) = (found.length, self.repeats);
+        self.last_length = found.length;
+        self.earlier_repeats = self.repeats;
         pending.repeat_indices[offset] = self.repeats.take(found.distance);
         pending.distances[offset] = found.distance;
         self.literal_count += run;
@@ -146,7 +147,8 @@ impl<'a> Writer<'a> {
     /// takes that one's place.
     #[inline(always)]
     pub(super) fn push_extended(&mut self, simd: impl Simd, found: Match) {
-        /// This many bytes of the last match may become literals, which cost less than its sequence.
+        /// This many bytes of the last match may become literals, which cost less than its
+        /// sequence.
         const UNCOVERED: usize = 2;
         if found.start + MIN_LENGTH > self.bytes.len() {
             return;
@@ -170,7 +172,8 @@ impl<'a> Writer<'a> {
         if run != ESCAPE && self.last_length < ESCAPE.into() {
             self.literal_count -= usize::from(run);
             self.covered -= usize::from(run) + self.last_length;
-            (self.pending_count, self.repeats) = (last, self.earlier_repeats);
+            self.pending_count = last;
+            self.repeats = self.earlier_repeats;
         }
     }
 
@@ -230,8 +233,8 @@ struct Pending {
     distances: [u32; TOKEN_BATCH],
 }
 
-/// Writes the tokens of the first `count` sequences, and the [`Lane::OPTIONAL`] lanes to `targets`. Returns
-/// how many bytes each target received. Each needs room for a whole batch.
+/// Writes the tokens of the first `count` sequences, and the [`Lane::OPTIONAL`] lanes to `targets`.
+/// Returns how many bytes each target received. Each needs room for a whole batch.
 #[inline(always)]
 fn to_lanes(
     simd: impl Simd,

@@ -1,8 +1,8 @@
 //! Reversible transforms, which turn a chunk into sections of bytes that code better.
 //!
-//! Each has a folder, and a variant of [`AnyTransform`]. `chunk/estimate.rs` asks which ones may suit
-//! some bytes, and compares them. `long` is different: it is used only on request, comes before the
-//! others, and reaches across chunks.
+//! Each has a folder, and a variant of [`AnyTransform`]. `chunk/estimate.rs` asks which ones may
+//! suit some bytes, and compares them. `long` is different: it is used only on request, comes
+//! before the others, and reaches across chunks.
 
 mod columns;
 pub(crate) mod long;

@@ -37,7 +37,8 @@ pub(crate) fn sample_numbers(run: &[u8], len: usize, sample: &mut Buffer) {
     });
 }
 
-/// Replaces `sample` by `count` excerpts. `adjust` moves the ends of each, given its start and length.
+/// Replaces `sample` by `count` excerpts. `adjust` moves the ends of each, given its start and
+/// length.
 fn take(
     run: &[u8],
     len: usize,
@@ -51,7 +52,8 @@ fn take(
     }
     let (stretch, len) = (run.len() / count, len / count);
     for index in 0..count {
-        // The gaps are uneven, so that a header that recurs at a regular pace cannot fill the sample.
+        // The gaps are uneven, so that a header that recurs at a regular pace cannot fill the
+        // sample.
         let offset = (stretch - len) * (2 * (index * 7 % count) + 1) / (2 * count);
         sample.append(&run[adjust(index * stretch + offset, len)]);
     }

@@ -23,7 +23,8 @@ pub(crate) enum BuiltIn {
 /// For each table, the bytes by falling count, and by value among equals. It takes a pass over the
 /// bytes for each exponent, since a constant cannot call a sort.
 static ORDERS: [[u8; 256]; TABLES] = {
-    let (mut orders, mut table) = ([[0; 256]; TABLES], 0);
+    let mut orders = [[0; 256]; TABLES];
+    let mut table = 0;
     while table < TABLES {
         let (mut rank, mut step) = (0, 0);
         while rank < 256 {
@@ -40,7 +41,8 @@ static ORDERS: [[u8; 256]; TABLES] = {
 
 /// For each table and byte, its index in that order.
 static RANKS: [[u8; 256]; TABLES] = {
-    let (mut ranks, mut step) = ([[0; 256]; TABLES], 0);
+    let mut ranks = [[0; 256]; TABLES];
+    let mut step = 0;
     while step < 256 * TABLES {
         ranks[step / 256][ORDERS[step / 256][step % 256] as usize] = step as u8;
         step += 1;

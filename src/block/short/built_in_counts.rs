@@ -55,7 +55,8 @@ pub(super) const EXPONENTS: [[u8; 256]; 7] = [
 
 /// Reads a table as `docs/format.md` prints it: a hexadecimal digit for each byte.
 const fn exponents(digits: &[u8; 256]) -> [u8; 256] {
-    let (mut exponents, mut byte) = ([0; 256], 0);
+    let mut exponents = [0; 256];
+    let mut byte = 0;
     while byte < 256 {
         exponents[byte] = (digits[byte] as char).to_digit(16).expect("a digit") as u8;
         byte += 1;

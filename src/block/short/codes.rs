@@ -15,7 +15,8 @@ fn count_lengths(lengths: &CodeLengths) -> [u16; DEPTHS] {
 /// A code is written from its highest bit down, and a byte filled from its lowest bit up.
 fn as_written(code: u16, length: usize) -> u16 {
     const REVERSED: [u8; 256] = {
-        let (mut reversed, mut byte) = ([0; 256], 0);
+        let mut reversed = [0; 256];
+        let mut byte = 0;
         while byte < 256 {
             reversed[byte] = (byte as u8).reverse_bits();
             byte += 1;
@@ -32,7 +33,8 @@ pub(crate) struct Codes(pub [(u16, u8); 256]);
 impl Codes {
     /// Shorter codes come first, and those of one length in the order of `lengths`.
     pub(crate) fn new(lengths: &CodeLengths) -> Self {
-        let (counts, mut next) = (count_lengths(lengths), [0; DEPTHS]);
+        let counts = count_lengths(lengths);
+        let mut next = [0; DEPTHS];
         for length in 1..DEPTHS {
             next[length] = 2 * (next[length - 1] + counts[length - 1]);
         }
@@ -63,7 +65,9 @@ impl Default for Lookup {
 impl Lookup {
     /// Becomes the table for the same codes as [`Codes::new`] gives.
     pub(crate) fn rebuild(&mut self, lengths: &CodeLengths) {
-        let (counts, mut next, mut by_length) = (count_lengths(lengths), [0; DEPTHS], [0; 256]);
+        let counts = count_lengths(lengths);
+        let mut next = [0; DEPTHS];
+        let mut by_length = [0; 256];
         for length in 1..DEPTHS {
             next[length] = next[length - 1] + usize::from(counts[length - 1]);
         }
@@ -72,10 +76,13 @@ impl Lookup {
             next[usize::from(length)] += 1;
         }
         // The table doubles with each length, so each code is entered only once.
-        let (mut symbols, mut code, mut length) = (&by_length[..lengths.len()], 0, 0);
+        let mut symbols = &by_length[..lengths.len()];
+        let mut code = 0;
+        let mut length = 0;
         while !symbols.is_empty() {
             self.entries.copy_within(..1 << length, 1 << length);
-            (code, length) = (2 * code, length + 1);
+            code *= 2;
+            length += 1;
             for &symbol in symbols.split_off(..counts[length].into()).unwrap_or_default() {
                 self.entries[usize::from(as_written(code, length))] = [length as u8, symbol];
                 code += 1;
@@ -98,7 +105,8 @@ mod tests {
     #[test]
     fn shorter_codes_come_first_and_the_lookup_finds_them() {
         let lengths = CodeLengths::from_iter([(b'c', 2), (b'a', 1), (b'b', 2)]);
-        let (codes, mut lookup) = (Codes::new(&lengths), Lookup::default());
+        let codes = Codes::new(&lengths);
+        let mut lookup = Lookup::default();
         lookup.rebuild(&lengths);
         for (symbol, code, length) in [(b'a', 0b0, 1), (b'c', 0b01, 2), (b'b', 0b11, 2)] {
             assert_eq!(codes.0[usize::from(symbol)], (code, length));

@@ -31,7 +31,8 @@ pub(crate) fn code_lengths(
     frequencies: &ByteFrequencies,
     trees: &mut TreeBuilder,
 ) -> CodeLengths {
-    let (mut present, mut len) = ([0; 256], 0);
+    let mut present = [0; 256];
+    let mut len = 0;
     for &byte in table.order() {
         present[len % 256] = byte;
         len += usize::from(frequencies[usize::from(byte)] != 0);
@@ -52,15 +53,16 @@ pub(crate) fn is_too_deep(lengths: &CodeLengths) -> bool {
     lengths.iter().map(|&(_, length)| length).max() > Some(MAX_DEPTH)
 }
 
-/// A symbol whose code has `length` bits gets the count 2^exponent. For such counts no other lengths
-/// are as good, so the decoder's heap finds the same ones, and rounding loses nothing.
+/// A symbol whose code has `length` bits gets the count 2^exponent. For such counts no other
+/// lengths are as good, so the decoder's heap finds the same ones, and rounding loses nothing.
 pub(crate) fn exponent(length: u8) -> u8 {
     MAX_DEPTH - length
 }
 
 /// The entries for `lengths`, which are in the order of `table`.
 pub(crate) fn for_each_entry(table: BuiltIn, lengths: &CodeLengths, mut visit: impl FnMut(u8)) {
-    let (mut next_rank, mut previous) = (0, FIRST_EXPONENT);
+    let mut next_rank = 0;
+    let mut previous = FIRST_EXPONENT;
     for &(symbol, length) in lengths {
         let rank = usize::from(table.ranks()[usize::from(symbol)]);
         let mut gap = rank - next_rank;
@@ -70,14 +72,16 @@ pub(crate) fn for_each_entry(table: BuiltIn, lengths: &CodeLengths, mut visit: i
         }
         let exponent = exponent(length);
         visit((gap as u8) << 4 | (exponent.wrapping_sub(previous) % 16));
-        (next_rank, previous) = (rank + 1, exponent);
+        next_rank = rank + 1;
+        previous = exponent;
     }
     visit(END);
 }
 
 /// Writes the header for `lengths`, and returns its length.
 pub(in crate::block) fn write(table: BuiltIn, lengths: &CodeLengths, bytes: &mut [u8]) -> usize {
-    let (codes, mut writer) = (BuiltIn::Entries.codes(), BitWriter::new(bytes));
+    let codes = BuiltIn::Entries.codes();
+    let mut writer = BitWriter::new(bytes);
     for_each_entry(table, lengths, |entry| {
         let (code, length) = codes.0[usize::from(entry)];
         writer.write(code.into(), length.into());
@@ -91,8 +95,11 @@ pub(in crate::block) fn read(
     bytes: &mut &[u8],
     counts: &mut Counts,
 ) -> Result<(), Damage> {
-    let (lookup, mut reader) = (BuiltIn::Entries.lookup(), BitReader::new(bytes));
-    let (mut rank, mut exponent, mut word) = (0, FIRST_EXPONENT, 0);
+    let lookup = BuiltIn::Entries.lookup();
+    let mut reader = BitReader::new(bytes);
+    let mut rank = 0;
+    let mut exponent = FIRST_EXPONENT;
+    let mut word = 0;
     counts.clear();
     for index in 0usize.. {
         if index.is_multiple_of(CODES_PER_WORD) {
@@ -105,7 +112,8 @@ pub(in crate::block) fn read(
             (LONG_GAP, 0) => break,
             (LONG_GAP, times) => rank += usize::from(LONG_GAP * times),
             (gap, change) => {
-                (rank, exponent) = (rank + usize::from(gap) + 1, (exponent + change) % 16);
+                rank = rank + usize::from(gap) + 1;
+                exponent = (exponent + change) % 16;
                 let symbol = table.order().get(rank - 1).filter(|_| exponent < MAX_DEPTH);
                 counts.push((*symbol.ok_or(Damage::FrequencyTable)?, 1 << exponent));
             }
@@ -137,10 +145,12 @@ mod tests {
 
     #[test]
     fn the_rounded_counts_give_the_same_tree_however_lopsided() {
-        let (mut rng, mut trees) = (fastrand::Rng::with_seed(1), TreeBuilder::default());
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut trees = TreeBuilder::default();
         for _ in 0..500 {
             let mut frequencies = [0; 256];
-            (frequencies[0], frequencies[255]) = (1, 1);
+            frequencies[0] = 1;
+            frequencies[255] = 1;
             for _ in 0..rng.usize(..1000) >> rng.u32(..8) {
                 frequencies[rng.usize(..256)] = 1 << rng.u32(..15) >> rng.u32(..6) | 1;
             }

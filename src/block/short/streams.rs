@@ -189,12 +189,14 @@ mod tests {
 
     #[test]
     fn every_length_comes_back_with_every_kernel() {
-        let (mut rng, mut scratch) = (fastrand::Rng::with_seed(1), Scratch::default());
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut scratch = Scratch::default();
         let (codes, lookup) = (BuiltIn::Runs.codes(), BuiltIn::Runs.lookup());
         for len in (1..40).chain(TWO_PAIRS - 2..TWO_PAIRS + 20) {
             let bytes: Vec<_> = (0..len).map(|_| rng.u8(..) >> rng.u32(..8)).collect();
             for kernel in Kernel::available() {
-                let (mut packed, mut restored) = (Buffer::default(), vec![0; len]);
+                let mut packed = Buffer::default();
+                let mut restored = vec![0; len];
                 pack(kernel, codes, &bytes, &mut packed, &mut scratch);
                 unpack(kernel, lookup, &packed, &mut restored, &mut scratch).unwrap();
                 assert_eq!(restored, bytes);

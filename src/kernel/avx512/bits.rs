@@ -94,7 +94,8 @@ fn merge_steps<const STEPS: usize, const LEN: usize>(
             store(step, _mm512_mask_expand_epi8(from_lower, bits, load(array_at(upper, taken))));
             taken += bits.count_ones() as usize;
         }
-        (steps, ones) = (steps + STEPS, ones + taken);
+        steps += STEPS;
+        ones += taken;
     }
     (steps, ones)
 }

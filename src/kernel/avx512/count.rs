@@ -76,13 +76,15 @@ fn count_common(
     others: &mut [u8],
 ) -> usize {
     // A byte's low seven bits give its slot, and the slot says which byte it is meant for.
-    let (mut slots, mut values) = ([0; 128], [common[0]; STEP]);
+    let mut slots = [0; 128];
+    let mut values = [common[0]; STEP];
     for (slot, &value) in common.iter().enumerate().rev() {
         slots[usize::from(value % 128)] = slot as u8;
         values[slot] = value;
     }
-    let (low, high, values) =
-        (load(array_at(&slots, 0)), load(array_at(&slots, STEP)), load(&values));
+    let low = load(array_at(&slots, 0));
+    let high = load(array_at(&slots, STEP));
+    let values = load(&values);
     let unused_slot = _mm512_set1_epi8(MAX_COMMON as i8);
     let mut adders = [Adder::new(); MAX_COMMON / 8];
     let adders = &mut adders[..common.len().div_ceil(8)];

@@ -21,7 +21,8 @@ pub fn count(bytes: &[u8], common: &[u8], scratch: &mut Scratch) -> [u32; 256] {
     }
     let (steps, tail) = bytes.as_chunks();
     let others = scratch.lend(bytes.len() + STEP);
-    let (mut len, mut common_counts) = (0, [0; 256]);
+    let mut len = 0;
+    let mut common_counts = [0; 256];
     let mut marks = [[0; STEP]; TALLIED_STEPS];
     let mut mask = [[0; 8]; TALLIED_STEPS];
     for batch in steps.chunks(TALLIED_STEPS) {

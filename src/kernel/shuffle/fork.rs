@@ -188,7 +188,8 @@ fn merge_with<F: Fn(usize) -> Register>(
 #[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi2,popcnt"))]
 #[cfg_attr(target_arch = "aarch64", target_feature(enable = "neon"))]
 pub(super) fn expand(step: &Step, mask: u64, source: &Step) -> Step {
-    let (mut expanded, mut taken) = (*step, 0);
+    let mut expanded = *step;
+    let mut taken = 0;
     for (bits, sixteen) in mask.to_le_bytes().as_chunks().0.iter().zip(expanded.as_chunks_mut().0) {
         let order = merge_order(bits);
         let replacements = register::shuffle(register::load(array_at(source, taken)), order);

@@ -16,7 +16,8 @@ static SOURCES: Sources = {
     let mut orders = [[[0; 16]; 2]; 256];
     let mut choices = 0;
     while choices < 256 {
-        let (mut list, mut taken) = ([!0u8, !4, !8], 0);
+        let mut list = [!0u8, !4, !8];
+        let mut taken = 0;
         let mut sources = [0; 8];
         let mut selector = 0;
         while selector < 4 {
@@ -49,7 +50,8 @@ pub(super) fn move_to_front(
     /// Multiplying by this collects the lowest two bits of each byte in the highest byte.
     const COLLECT: u32 = 0x0104_1040;
     let list = &mut list.as_flattened_mut().as_chunks_mut().0[0];
-    let (mut before, mut taken) = (register::load(list), 0);
+    let mut before = register::load(list);
+    let mut taken = 0;
     let targets = chosen.as_flattened_mut().as_chunks_mut().0;
     for (&four, target) in selectors.as_chunks().0.iter().zip(targets) {
         let choices = (u32::from_le_bytes(four) >> 6 & 0x0303_0303).wrapping_mul(COLLECT) >> 24;

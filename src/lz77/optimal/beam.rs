@@ -44,7 +44,8 @@ pub(in crate::lz77) struct Beam {
 }
 
 impl Beam {
-    /// Keeps `path` in place of a costlier one: the one with the same latest distance, or else the last.
+    /// Keeps `path` in place of a costlier one: the one with the same latest distance, or else the
+    /// last.
     #[inline(always)]
     fn improve(&mut self, offset: usize, path: Path) {
         let paths = &mut self.paths[offset];
@@ -164,10 +165,12 @@ impl Search for Beam {
 
     #[inline(always)]
     fn shortest_path(&mut self, last: usize, matches: &mut Vec<Match>) {
-        let (mut offset, mut index) = (last, 0);
+        let mut offset = last;
+        let mut index = 0;
         while offset > 0 {
             let Path { length, from, repeats, .. } = self.paths[offset][index];
-            (offset, index) = (offset - usize::from(length), from.into());
+            offset -= usize::from(length);
+            index = from.into();
             if length > 1 {
                 matches.push(Match {
                     start: self.start + offset,

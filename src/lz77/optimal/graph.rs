@@ -166,7 +166,8 @@ impl Search for Graph {
     ) -> Option<Match> {
         let position = self.start + offset;
         self.nodes[offset].distances[REPEATS..][..TABLES].copy_from_slice(&distances);
-        let (mut lengths, mut all) = ([0; CANDIDATES], 0);
+        let mut lengths = [0; CANDIDATES];
+        let mut all = 0;
         let lengths = &mut lengths[..REPEATS + TABLES];
         for (length, &distance) in lengths.iter_mut().zip(&self.nodes[offset].distances) {
             let source = position.wrapping_sub(distance as usize);
@@ -207,8 +208,8 @@ impl Search for Graph {
     fn shortest_path(&mut self, last: usize, matches: &mut Vec<Match>) {
         let mut offset = last;
         while offset > 0 {
-            let (length, distance) =
-                (self.arrivals[offset].length(), self.nodes[offset].distances[0]);
+            let length = self.arrivals[offset].length();
+            let distance = self.nodes[offset].distances[0];
             offset -= length;
             if length > 1 {
                 matches.push(Match { start: self.start + offset, length, distance });

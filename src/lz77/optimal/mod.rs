@@ -90,12 +90,15 @@ pub(super) fn parse<const TABLES: usize>(
 ) {
     let end = bytes.len().saturating_sub(COMPARED_AT_ONCE);
     let mut prices = Prices::new(bytes);
-    let (mut start, mut batch_start, mut priced) = (1, 0, 0);
+    let mut start = 1;
+    let mut batch_start = 0;
+    let mut priced = 0;
     tables.look_up_distances(simd, batch_start);
     while start < end {
         let last = SPAN.min(end - start).min(start + FIRST_SPAN);
         search.begin(start, last, writer, &prices);
-        let (mut offset, mut skipped) = (0, 0..0);
+        let mut offset = 0;
+        let mut skipped = 0..0;
         path.clear();
         while offset < last {
             let position = start + offset;
@@ -142,8 +145,8 @@ pub(super) fn parse<const TABLES: usize>(
             last.length += full_length(simd, bytes, after, after - last.distance as usize);
         }
         for &found in path.iter().rev() {
-            // A match is often found only at a rare string in its middle. Extended backwards, it may
-            // cover the match before it.
+            // A match is often found only at a rare string in its middle. Extended backwards, it
+            // may cover the match before it.
             if found.length.min(writer.last_length) >= MIN_EXTENDED {
                 writer.push_extended(simd, found);
             } else {

@@ -69,8 +69,8 @@ impl ColumnDecoder {
         dispatch!(kernel, |simd| self.join(simd, skeleton, pool, original))
     }
 
-    /// The copy loop fills most markers. Where it stops, at the end of a column's batch or near the end
-    /// of a buffer, this fills one with every check.
+    /// The copy loop fills most markers. Where it stops, at the end of a column's batch or near the
+    /// end of a buffer, this fills one with every check.
     #[inline(always)]
     fn join(
         &mut self,
@@ -157,8 +157,10 @@ fn find_markers<S: Simd>(
     len: usize,
     markers: &mut [u16; SKELETON_WINDOW / 2],
 ) -> usize {
-    // Without `black_box`, the compiler rebuilds this vector in each round, which stalls AMD's CPUs.
-    let (mut count, marker) = (0, black_box(MARKER));
+    // Without `black_box`, the compiler rebuilds this vector in each round, which stalls AMD's
+    // CPUs.
+    let mut count = 0;
+    let marker = black_box(MARKER);
     for (start, step) in (0..len).step_by(STEP).zip(window.as_chunks().0) {
         let mut mask = simd.at_least(step, marker);
         let room = &mut markers[count..][..STEP / 2];

@@ -103,7 +103,8 @@ fn write_skeleton(
             append_gap(&text[done..batch[0].span.start()], skeleton);
             done = batch[0].span.start();
         }
-        let (start, mut used) = (skeleton.len(), 0);
+        let start = skeleton.len();
+        let mut used = 0;
         let room =
             skeleton.claim(batch[batch.len() - 1].span.start() - done + 2 * batch.len() + 32);
         for (span, placement) in taken {
@@ -111,7 +112,8 @@ fn write_skeleton(
                 done = if placement == Placement::Joined { span.end() } else { done };
                 continue;
             };
-            let (gap, mut moved) = (span.start() - done, 0);
+            let gap = span.start() - done;
+            let mut moved = 0;
             loop {
                 *array_at_mut::<32>(room, used + moved) = *array_at(text, done + moved);
                 moved += 32;
@@ -120,7 +122,8 @@ fn write_skeleton(
                 }
             }
             *array_at_mut(room, used + gap) = [MARKER, number];
-            (used, done) = (used + gap + 2, span.end());
+            used = used + gap + 2;
+            done = span.end();
         }
         skeleton.truncate(start + used);
     }

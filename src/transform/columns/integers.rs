@@ -76,7 +76,8 @@ pub(super) fn write(integers: &[i64], heads: &mut Buffer, tails: &mut Buffer) {
         }
         return;
     }
-    let (start, mut used) = (tails.len(), 0);
+    let start = tails.len();
+    let mut used = 0;
     let room = tails.claim(8 * integers.len());
     for (target, &integer) in heads.iter_mut().zip(integers) {
         let len;
@@ -123,15 +124,15 @@ impl Integers {
         for (integer, &head) in integers.iter_mut().zip(heads) {
             *integer = i64::from(head) + LEAST_SMALL;
         }
-        let (mut with_tails, mut tail) =
-            (simd.at_least(heads, FIRST_WITH_TAIL) & first_bits(count), self.tails.start);
+        let mut with_tails = simd.at_least(heads, FIRST_WITH_TAIL) & first_bits(count);
+        let mut tail = self.tails.start;
         while with_tails != 0 {
             let row = with_tails.trailing_zeros() as usize;
-            let (head, word) =
-                (usize::from(heads[row]), u64::from_le_bytes(*array_at(sections, tail)));
+            let head = usize::from(heads[row]);
+            let word = u64::from_le_bytes(*array_at(sections, tail));
             integers[row] = BY_HEAD.top[head] | (word & BY_HEAD.tail_mask[head]).cast_signed();
-            (with_tails, tail) =
-                (with_tails & (with_tails - 1), tail + usize::from(BY_HEAD.tail_len[head]));
+            with_tails = with_tails & (with_tails - 1);
+            tail += usize::from(BY_HEAD.tail_len[head]);
         }
         self.tails.start = tail;
         count

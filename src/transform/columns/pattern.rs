@@ -41,8 +41,8 @@ pub(super) struct Pattern {
     /// The most zeros that are dropped at the front and at the end.
     leading: u8,
     trailing: u8,
-    /// If this many are dropped at the end, the point goes too. Without a point that can, it is more
-    /// than any number has.
+    /// If this many are dropped at the end, the point goes too. Without a point that can, it is
+    /// more than any number has.
     point: u8,
     has_sign: bool,
 }
@@ -60,8 +60,8 @@ impl Pattern {
         };
         let mut start = 1;
         if let Some((kept, optional)) = places(entry) {
-            (pattern.leading, pattern.trailing) =
-                ((DIGITS - 1 - kept - optional) as u8, optional as u8);
+            pattern.leading = (DIGITS - 1 - kept - optional) as u8;
+            pattern.trailing = optional as u8;
             pattern.point = if kept == 0 && optional > 0 { optional as u8 } else { u8::MAX };
             pattern.has_sign = true;
             start += usize::from(pattern.leading);
@@ -73,7 +73,8 @@ impl Pattern {
         for ((byte, order), digit) in
             slots.filter(|(byte, _)| byte.is_ascii_digit()).zip((0..DIGITS as u8).rev())
         {
-            (*byte, *order) = (b'0', digit);
+            *byte = b'0';
+            *order = digit;
         }
         pattern
     }

@@ -24,10 +24,12 @@ pub(super) struct Slots<'a> {
 /// Eight digits of each number, the first in the lowest byte.
 type Eights = [[u8; 8]; BATCH];
 
-/// Splits each number into two groups of four digits, those into twos, and those into single digits.
+/// Splits each number into two groups of four digits, those into twos, and those into single
+/// digits.
 #[inline(always)]
 pub(super) fn eight_digits(numbers: &[u32; BATCH], digits: &mut Eights) {
-    let (mut fours, mut twos) = ([[0; 4]; BATCH], [[0; 4]; 2 * BATCH]);
+    let mut fours = [[0; 4]; BATCH];
+    let mut twos = [[0; 4]; 2 * BATCH];
     for (fours, number) in fours.iter_mut().zip(numbers) {
         *fours = ((number / 10_000) | ((number % 10_000) << 16)).to_le_bytes();
     }
@@ -70,7 +72,8 @@ impl Digits {
             let mut highs = [0; BATCH];
             for ((high, low), number) in highs.iter_mut().zip(&mut lows).zip(numbers) {
                 let size = number.unsigned_abs();
-                (*high, *low) = ((size / HALF) as u32, (size % HALF) as u32);
+                *high = (size / HALF) as u32;
+                *low = (size % HALF) as u32;
             }
             for ((leading, &high), &low) in self.leading.iter_mut().zip(&highs).zip(&lows) {
                 *leading =
@@ -121,7 +124,8 @@ pub(super) fn print(
         let (start, end) = pattern.bounds(digits.leading[row], trailing, numbers[row] < 0);
         Value { start: slots_start + (SLOT * row) as u32 + start, len: end - start }
     };
-    // Most rows share a pattern. So all are printed with the middle row's, and the exceptions again.
+    // Most rows share a pattern. So all are printed with the middle row's, and the exceptions
+    // again.
     let usual = chosen[count / 2 % BATCH];
     match &formats[usize::from(usual)] {
         Format::Printed(pattern) => {

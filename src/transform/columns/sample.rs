@@ -44,8 +44,8 @@ impl Stats {
             let known = last.filter(|&(last, _)| last == row - 1).map(|(_, key)| key);
             let key = spans[row].key(text);
             seen[(key >> 58) as usize] |= 1 << ((key >> 52) % 64);
-            // Bytes take longer to examine than keys, so after the first group of adjacent rows, only
-            // the first row of each is examined.
+            // Bytes take longer to examine than keys, so after the first group of adjacent rows,
+            // only the first row of each is examined.
             if known.is_none() || stats.rows < ADJACENT {
                 let [before, value] = [row - 1, row].map(|row| spans[row].of(text));
                 let printable = if value.len() < SLOT { value } else { &[] };
@@ -98,12 +98,14 @@ impl Tally {
             tally.logs += weighted(*count + 1) - weighted(*count);
             tally.distinct += u64::from(*count == 0);
             tally.single = tally.single + u64::from(*count == 0) - u64::from(*count == 1);
-            (*count, tally.rows) = (*count + 1, tally.rows + 1);
+            *count += 1;
+            tally.rows += 1;
         }
         tally
     }
 
-    /// About the bits that the rows take in a dictionary. The charges for entries were chosen by trial.
+    /// About the bits that the rows take in a dictionary. The charges for entries were chosen by
+    /// trial.
     pub(super) fn bits(&self) -> u64 {
         let indices = weighted_log2(self.rows as u32).saturating_sub(self.logs);
         (indices >> LOG_FRACTION_BITS) + self.distinct + 6 * self.single

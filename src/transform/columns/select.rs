@@ -58,7 +58,8 @@ impl Selection {
             placements[column] = Placement::Joined;
         }
 
-        let (mut count, mut last) = (0, None);
+        let mut count = 0;
+        let mut last = None;
         for index in 0..taken.len() {
             let (column, stats) = taken[index];
             let earlier =
@@ -81,10 +82,11 @@ impl Selection {
                     Stats { is_numeric: false, ..Stats::of(text, fields.column(first)) };
             } else if syntax.is_free_form() && follows_its_context(fields, placements, column, text)
             {
-                (placements[column], last) = (Placement::Skeleton, None);
+                placements[column] = Placement::Skeleton;
+                last = None;
             } else {
-                (placements[column], taken[count]) =
-                    (Placement::Column(count as u8), (column, stats));
+                placements[column] = Placement::Column(count as u8);
+                taken[count] = (column, stats);
                 count += 1;
             }
         }
@@ -95,7 +97,8 @@ impl Selection {
 /// Whether one field tells so much of the next that they should be one value: the next is mostly a
 /// copy, or one index can stand for both, as for a town and its county.
 fn are_better_joined(first: &[Span], second: &[Span], stats: [Stats; 2], text: &[u8]) -> bool {
-    // Numbers gain more from deltas and partners, unless a third of their changes are to old values.
+    // Numbers gain more from deltas and partners, unless a third of their changes are to old
+    // values.
     let is_index = |it: &Stats| !it.is_numeric || 3 * it.distinct < 2 * it.changes;
     if first.len() < 4 * MIN_ROWS || !stats.iter().all(is_index) {
         return false;

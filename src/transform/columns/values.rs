@@ -11,6 +11,8 @@ use super::{
 };
 use crate::kernel::{STEP, Simd, Value, array_at, first_bits, mask_of};
 
+/// The entry before the first row. No dictionary has it, so that row cannot repeat it.
+const NO_ENTRY: u64 = u64::MAX;
 pub(super) const LEFT_OVER: Fault = "has values that no marker takes";
 
 /// What the columns of a chunk look their values up in.
@@ -34,8 +36,7 @@ pub(super) enum Values {
     Dictionary {
         indices: Integers,
         starts: Range<usize>,
-        /// How many entries have been used, and that of the last row. At first that is an entry which
-        /// does not exist, so that the first row cannot repeat it.
+        /// How many entries have been used, and the entry of the last row.
         known: u64,
         previous: u64,
     },
@@ -98,11 +99,12 @@ impl Values {
                 indices: integers,
                 starts: first..lookups.starts.len(),
                 known: 0,
-                previous: u64::MAX,
+                previous: NO_ENTRY,
             });
         };
 
-        let (first, mut start) = (lookups.patterns.len(), entries.start);
+        let first = lookups.patterns.len();
+        let mut start = entries.start;
         if entries.is_empty() {
             lookups.patterns.push(Format::Printed(Pattern::new(WHOLE_NUMBER)));
         }
@@ -166,11 +168,13 @@ impl Values {
         let mut integers = [0; BATCH];
         match self {
             Self::Text(rest) => {
-                let (mut count, mut start) = (0, rest.start);
+                let mut count = 0;
+                let mut start = rest.start;
                 for_each_end(simd, sections, rest.clone(), |end| {
                     values[count % BATCH] =
                         Value { start: start as u32, len: (end - start) as u32 };
-                    (count, start) = (count + 1, end + 1);
+                    count += 1;
+                    start = end + 1;
                     count < BATCH
                 });
                 rest.start = start;
@@ -179,10 +183,11 @@ impl Values {
             Self::Dictionary { indices, starts, known, previous } => {
                 let count = indices.read(simd, sections, &mut integers);
                 let starts = &lookups.starts[starts.clone()];
-                let (mut seen, mut entry) = (*known, *previous);
+                let mut seen = *known;
+                let mut entry = *previous;
                 for (value, &index) in values.iter_mut().zip(&integers[..count]) {
-                    let (is_new, is_same) =
-                        (index == NEW + LEAST_SMALL, index == SAME + LEAST_SMALL);
+                    let is_new = index == NEW + LEAST_SMALL;
+                    let is_same = index == SAME + LEAST_SMALL;
                     let named = (index - LEAST_SMALL - FIRST_ENTRY).cast_unsigned();
                     entry = select_unpredictable(
                         is_same,
@@ -197,7 +202,8 @@ impl Values {
                         _ => return Err("names an entry that it lacks"),
                     };
                 }
-                (*known, *previous) = (seen, entry);
+                *known = seen;
+                *previous = entry;
                 Ok(count)
             }
             Self::Numbers { own, partner, patterns, choices } => {

@@ -59,7 +59,8 @@ impl Coding for Dictionary {
             dispatch!(column.kernel, |_simd| for rows in distinct.rows.chunks(batch.len()) {
                 for (integer, &entry) in batch.iter_mut().zip(rows) {
                     *integer = index(entry, previous, entry == known);
-                    (known, previous) = (known.max(entry + 1), entry);
+                    known = known.max(entry + 1);
+                    previous = entry;
                 }
                 integers::write(&batch[..rows.len()], heads, tails);
             })

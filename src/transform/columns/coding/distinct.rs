@@ -32,7 +32,8 @@ pub(super) struct Distinct {
 }
 
 impl Distinct {
-    /// Returns `None` once over 31 in 32 of the values so far are new, since no dictionary then pays.
+    /// Returns `None` once over 31 in 32 of the values so far are new, since no dictionary then
+    /// pays.
     #[inline(always)]
     pub(super) fn find(&mut self, simd: impl Simd, text: &[u8], spans: &[Span]) -> Option<&Self> {
         self.firsts.clear();
@@ -43,10 +44,13 @@ impl Distinct {
             if 4 * self.firsts.len() > self.slots.len() && self.slots.len() < MOST_SLOTS {
                 self.grow();
             }
-            let (slots, firsts, mut rows) = (&mut self.slots[..], &mut self.firsts, [0; BATCH]);
+            let slots = &mut self.slots[..];
+            let firsts = &mut self.firsts;
+            let mut rows = [0; BATCH];
             for (row, &span) in rows.iter_mut().zip(batch) {
                 let key = span.key(text);
-                let (mut at, mut probes) = (home(key, slots.len()), 0);
+                let mut at = home(key, slots.len());
+                let mut probes = 0;
                 *row = loop {
                     let slot = &mut slots[at];
                     if slot.key == key && (span.len() < 8 || is_same(simd, text, slot.first, span))
@@ -57,7 +61,8 @@ impl Distinct {
                         firsts.push(span);
                         break slot.entry;
                     }
-                    (at, probes) = ((at + 1) & (slots.len() - 1), probes + 1);
+                    at = (at + 1) & (slots.len() - 1);
+                    probes += 1;
                 };
             }
             self.rows.extend(&rows[..batch.len()]);

@@ -65,7 +65,8 @@ impl Numbers {
         // Spread the entries to their rows. Entry n first occurs in row n or later, so going
         // backwards overwrites none that is still needed.
         for (row, &entry) in distinct.iter().flat_map(|it| it.rows.iter().enumerate().rev()) {
-            (choices[row], numbers[row]) = (choices[entry as usize], numbers[entry as usize]);
+            choices[row] = choices[entry as usize];
+            numbers[row] = numbers[entry as usize];
         }
         if shapes.has_number.contains(&false) {
             // A row without a number, such as `NA`, repeats the one before, to keep deltas small.
@@ -153,7 +154,8 @@ impl Coding for Numbers {
         let origin = self.origin;
         let partner = partners.iter().find(|it| origin == Origin::Partner(it.column));
         let mut partner = partner.map(|it| it.numbers.clone());
-        let (has_gaps, mut from) = (shapes.has_number.contains(&false), [0; STEP]);
+        let has_gaps = shapes.has_number.contains(&false);
+        let mut from = [0; STEP];
         tails.clear();
         sections.push(Content::Heads, |bytes| {
             dispatch!(column.kernel, |simd| for start in (0..numbers.len()).step_by(STEP) {

@@ -54,7 +54,8 @@ fn decimal(value: &[u8]) -> Option<(&[u8], &[u8])> {
 
 impl Style {
     fn of<'a>(sample: impl Iterator<Item = &'a [u8]>) -> Self {
-        let (mut places, mut padded) = (ArrayVec::<_, STYLE_ROWS>::new(), 0);
+        let mut places = ArrayVec::<_, STYLE_ROWS>::new();
+        let mut padded = 0;
         for (whole, fraction) in sample.take(STYLE_ROWS).filter_map(decimal) {
             padded += usize::from(whole.len() > 1 && whole[0] == b'0');
             places.extend((whole.len() + fraction.len() < DIGITS).then_some(fraction.len()));
@@ -105,15 +106,16 @@ impl Shapes {
         for ((span, choice), number) in spans.iter().zip(choices).zip(numbers) {
             let (bytes, len): (&[u8; SLOT], _) = (array_at(text, span.start()), span.len());
             if len >= SLOT {
-                (*choice, *number) = (self.pattern(span.of(text), false)?, 0);
+                *choice = self.pattern(span.of(text), false)?;
+                *number = 0;
                 continue;
             }
             let used = (1 << len) - 1;
             let digits =
                 simd.equal(bytes, &array::from_fn(|at| bytes[at].clamp(b'0', b'9'))) & used;
             let others = digits & !simd.equal(bytes, &[b'0'; SLOT]);
-            // The key holds the length and the places of the digits. It also tells apart `0.5`, `1.0`
-            // and `0.0`, since a zero at either end, or all zeros, may need another pattern.
+            // The key holds the length and the places of the digits. It also tells apart `0.5`,
+            // `1.0` and `0.0`, since a zero at either end, or all zeros, may need another pattern.
             let ends = digits & digits.wrapping_neg() | (used ^ used >> 1);
             let key = u64::from(digits | (used + 1)) << 32
                 | u64::from(others & ends) << 1
@@ -141,7 +143,8 @@ impl Shapes {
             let digits: [u8; DIGITS] = array::from_fn(|at| low[at] | high[at]);
             let size = from_eight_digits(*array_at(&digits, 0)) * 100_000_000
                 + from_eight_digits(*array_at(&digits, 8));
-            (*choice, *number) = (shape.pattern, size.cast_signed() * i64::from(shape.sign));
+            *choice = shape.pattern;
+            *number = size.cast_signed() * i64::from(shape.sign);
         }
         Some(())
     }
@@ -191,7 +194,8 @@ impl Shapes {
             (0..value.len()).rev().filter(|&at| value[at].is_ascii_digit()).zip(places)
         {
             shape.order[at / DIGITS][place] = (at % DIGITS) as u8;
-            (shape.free, entry[at]) = (shape.free | 1 << at, b'0');
+            shape.free |= 1 << at;
+            entry[at] = b'0';
         }
         if let Some((_, fraction)) = plain {
             let kept = if fraction.last() == Some(&b'0') {

@@ -36,7 +36,9 @@ impl Coding for Text {
 /// Appends each value and the end of its entry.
 pub(super) fn append_entries(kernel: Kernel, text: &[u8], spans: &[Span], entries: &mut Buffer) {
     let len = spans.iter().map(|span| span.len() + 1).sum::<usize>();
-    let (end, room, mut used) = (entries.len() + len, entries.claim(len + 32), 0);
+    let end = entries.len() + len;
+    let room = entries.claim(len + 32);
+    let mut used = 0;
     dispatch!(kernel, |_simd| for span in spans {
         for done in (0..=span.len()).step_by(32) {
             *array_at_mut::<32>(room, used + done) = *array_at(text, span.start() + done);

@@ -44,8 +44,12 @@ pub(super) fn split(
 ) {
     let Dialect { delimiter, row_end, width } = dialect;
     let quote = if Dialect::has_quotes(delimiter) { b'"' } else { delimiter };
-    let (mut ends, mut start, mut is_quoted) = (Ends::new(), 0, false);
-    let (mut table, mut rows, mut other_lines) = (0, 0, 0);
+    let mut ends = Ends::new();
+    let mut start = 0;
+    let mut is_quoted = false;
+    let mut table = 0;
+    // The table's rows so far, and the lines without a delimiter since the last of them.
+    let (mut rows, mut other_lines) = (0, 0);
     for_each_mark!(
         simd,
         text,
@@ -63,15 +67,18 @@ pub(super) fn split(
                     other_lines += 1;
                 } else {
                     if other_lines > 1 && rows >= MIN_TABLE {
-                        (table, rows) = (table + 1, 0);
+                        table += 1;
+                        rows = 0;
                     }
                     let has_return = text[at - 1] == b'\r' && delimiter != b'\r';
                     _ = ends.try_push((at - usize::from(has_return)) as u32);
                     push_row(text, start, &ends, table, width, fields);
-                    (rows, other_lines) = (rows + 1, 0);
+                    rows += 1;
+                    other_lines = 0;
                 }
                 ends.clear();
-                (start, is_quoted) = (at + 1, false);
+                start = at + 1;
+                is_quoted = false;
             }
         }
     );
@@ -80,19 +87,30 @@ pub(super) fn split(
 /// Splits the rows of SQL's `INSERT`. A table is named by the text before its first bracket.
 #[inline(always)]
 pub(super) fn split_tuples(simd: impl Simd, text: &[u8], end: usize, fields: &mut Fields) {
-    let (mut ends, mut start, mut is_quoted, mut depth) = (Ends::new(), 0, false, 0);
-    let (mut table, mut after_row, mut escaped) = (0, 0, NOWHERE);
+    let mut ends = Ends::new();
+    let mut start = 0;
+    let mut is_quoted = false;
+    let mut depth = 0;
+    let mut table = 0;
+    let mut after_row = 0;
+    let mut escaped = NOWHERE;
     let is_mark =
         |byte| (b'\''..=b')').contains(&byte) | (byte == b',') | (byte == b'\\') | (byte == b'\n');
     for_each_mark!(simd, text, end, is_mark, |at| {
         match text[at] {
-            b'\n' => (is_quoted, depth, after_row) = (false, 0, at + 1),
+            b'\n' => {
+                is_quoted = false;
+                depth = 0;
+                after_row = at + 1;
+            }
             _ if at == escaped => {}
             b'\\' => escaped = at + 1,
             b'\'' => is_quoted = !is_quoted,
             // A chunk may begin inside a string, and these bytes seldom stand in one.
             b')' if is_quoted && text[at..].starts_with(b"),(") => {
-                (is_quoted, depth, after_row) = (false, 0, at + 1)
+                is_quoted = false;
+                depth = 0;
+                after_row = at + 1;
             }
             _ if is_quoted => {}
             b'(' if depth == 0 => {
@@ -102,14 +120,16 @@ pub(super) fn split_tuples(simd: impl Simd, text: &[u8], end: usize, fields: &mu
                     table = mix(if is_new_line { 0 } else { table }, name);
                 }
                 ends.clear();
-                (start, depth) = (at + 1, 1);
+                start = at + 1;
+                depth = 1;
             }
             b'(' => depth += 1,
             b',' if depth == 1 => _ = ends.try_push(at as u32),
             b')' if depth == 1 => {
                 _ = ends.try_push(at as u32);
                 push_row(text, start, &ends, table, WIDEST, fields);
-                (depth, after_row) = (0, at + 1);
+                depth = 0;
+                after_row = at + 1;
             }
             b')' if depth > 1 => depth -= 1,
             _ => {}
@@ -137,7 +157,8 @@ fn push_row(
     let padding = if is_quoted { b'"' } else { b' ' };
     let is_padded = text[first_end + 1] == padding;
     for (index, &end) in ends.iter().enumerate() {
-        let (mut from, mut to) = (start, end as usize);
+        let mut from = start;
+        let mut to = end as usize;
         if is_padded {
             from += usize::from(from < to && text[from] == padding);
             to -= usize::from(from < to && text[to - 1] == padding);

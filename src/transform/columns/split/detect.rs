@@ -50,7 +50,8 @@ struct Signs {
 impl Signs {
     #[inline(always)]
     fn of(simd: impl Simd, sample: &[u8]) -> Self {
-        let (mut signs, mut has_digit) = (Self::default(), false);
+        let mut signs = Self::default();
+        let mut has_digit = false;
         for step in sample.as_chunks::<STEP>().0 {
             let count = |mask: u64| mask.count_ones() as usize;
             macro_rules! mask {
@@ -70,21 +71,23 @@ impl Signs {
                 count(mask!(b'"') << 2 & mask!(b'>') << 1 & !mask!(b'<' | b'\n' | b'\r'));
             signs.pairs += count(simd.at_least(step, b'A') << 1 & mask!(b'=') & !spaces >> 1);
             signs.paddings += count(!(spaces | newlines) << 2 & spaces << 1 & spaces);
-            // Adding the digits to the other bytes makes a carry run from each to the end of its line.
+            // Adding the digits to the other bytes makes a carry run from each to the end of its
+            // line.
             let (sum, overflows) = (!newlines).overflowing_add(digits);
             let (sum, carries) = sum.overflowing_add(has_digit.into());
             has_digit = overflows | carries;
             signs.lines_with_digits += count(sum & newlines);
-            (signs.lines, signs.digits) =
-                (signs.lines + count(newlines), signs.digits + count(digits));
+            signs.lines += count(newlines);
+            signs.digits += count(digits);
             signs.len += STEP;
         }
         signs
     }
 }
 
-/// Each test asks how common a sign is: `256 * keys > len` means more than one key in 256 bytes. The
-/// thresholds were chosen by trial, and a wrong guess costs only time, since a sample is then coded.
+/// Each test asks how common a sign is: `256 * keys > len` means more than one key in 256 bytes.
+/// The thresholds were chosen by trial, and a wrong guess costs only time, since a sample is then
+/// coded.
 #[inline(always)]
 fn detect_with(simd: impl Simd, sample: &[u8]) -> ArrayVec<Syntax, MAX_SPLITTERS> {
     let signs = Signs::of(simd, sample);
@@ -148,7 +151,8 @@ fn is_fastq(sample: &[u8]) -> bool {
     firsts.windows(7).any(is_record)
 }
 
-/// Whether the lines are equally long, or are padded and have at least three fields in fixed places.
+/// Whether the lines are equally long, or are padded and have at least three fields in fixed
+/// places.
 fn is_aligned(sample: &[u8], signs: &Signs) -> bool {
     let mut lengths = sample.split(|&byte| byte == b'\n').skip(1).map(<[u8]>::len).take(8);
     let first = lengths.next();
@@ -200,7 +204,8 @@ fn table(simd: impl Simd, sample: &[u8]) -> Option<TableGuess> {
     let middle = &sample[(sample.len() - len) / 2..][..len];
     let (row_end, delimiters) = marks(middle);
     let [mut own, mut before, mut regular, mut total] = [[0usize; DELIMITERS]; 4];
-    let (mut lines, mut quoted) = (0, 0u64);
+    let mut lines = 0;
+    let mut quoted = 0u64;
     for step in middle.as_chunks::<STEP>().0 {
         let mut ends = mask_of(simd, step, |byte| byte == row_end);
         let mut marks = [0; DELIMITERS];
@@ -225,7 +230,10 @@ fn table(simd: impl Simd, sample: &[u8]) -> Option<TableGuess> {
                 regular[index] += usize::from(own[index] > 0 && own[index] == before[index]);
                 total[index] += own[index];
             }
-            (before, own, lines, ends) = (own, [0; _], lines + 1, ends & (ends - 1));
+            before = own;
+            own = [0; _];
+            lines += 1;
+            ends = ends & (ends - 1);
         }
     }
     let is_regular = |&index: &usize| lines >= 4 && 3 * regular[index] >= 2 * (lines - 2);

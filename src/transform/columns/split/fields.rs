@@ -83,12 +83,14 @@ impl Fields {
     fn sort(&mut self) {
         self.before.clear();
         self.before.resize(self.ends.len(), 0);
-        let (before, mut last) = (&mut self.before[..], NO_COLUMN);
+        let before = &mut self.before[..];
+        let mut last = NO_COLUMN;
         for &Field { column, .. } in &self.in_order {
-            let (count, before) =
-                (&mut self.ends[usize::from(column)], &mut before[usize::from(column)]);
+            let count = &mut self.ends[usize::from(column)];
+            let before = &mut before[usize::from(column)];
             *before = select_unpredictable((*count == 0) | (*before == last), last, NO_COLUMN);
-            (*count, last) = (*count + 1, column);
+            *count += 1;
+            last = column;
         }
         let mut start = 0;
         for cursor in &mut self.ends {

@@ -50,9 +50,12 @@ fn record_type(text: &[u8]) -> Option<[u8; 2]> {
 
 /// The fields of a table, going by up to `most` lines that begin with `prefix`.
 pub(super) fn layout(text: &[u8], most: usize, prefix: &[u8]) -> FieldRanges {
-    let (mut offsets, mut lines, mut width) = ([OffsetCounts::default(); WIDEST + 3], 0, 0);
+    let mut offsets = [OffsetCounts::default(); WIDEST + 3];
+    let mut lines = 0;
+    let mut width = 0;
     for line in sample(text, most).filter(|line| line.starts_with(prefix)) {
-        let (line, mut was_filled) = (line.trim_ascii_end(), false);
+        let line = line.trim_ascii_end();
+        let mut was_filled = false;
         for (offset, &byte) in offsets[..WIDEST].iter_mut().zip(line) {
             let is_filled = byte != b' ';
             offset.filled += u8::from(is_filled);
@@ -63,11 +66,14 @@ pub(super) fn layout(text: &[u8], most: usize, prefix: &[u8]) -> FieldRanges {
             offset.ends += u8::from(!is_filled & was_filled);
             was_filled = is_filled;
         }
-        (lines, width) = (lines + 1, width.max(line.len().min(WIDEST)));
+        lines += 1;
+        width = width.max(line.len().min(WIDEST));
     }
     // A gutter is an offset at which nearly all lines have a space. A header or a few long values
     // may reach into it.
-    let (few, mut layout, mut start) = ((lines / 64) as u8, FieldRanges::new(), 0);
+    let few = (lines / 64) as u8;
+    let mut layout = FieldRanges::new();
+    let mut start = 0;
     for at in 0..=width {
         if offsets[at].filled <= few || (at > start && is_border(&offsets[at - 1..], few)) {
             if start < at {
@@ -87,8 +93,8 @@ fn is_border(offsets: &[OffsetCounts], few: u8) -> bool {
         part > 4 * few && part >= offset.filled - offset.filled / 32
     };
     let half_of = |part: u8, offset: &OffsetCounts| part > offset.filled / 2;
-    let (ends_in_digit, begins_with_digit) =
-        (most_of(last.digits, last), most_of(first.digits, first));
+    let ends_in_digit = most_of(last.digits, last);
+    let begins_with_digit = most_of(first.digits, first);
     // A right-aligned number ends here: some lines have a space next, and in the others, the next
     // field does not end within a byte or two.
     let is_number_end =
@@ -110,7 +116,8 @@ fn is_border(offsets: &[OffsetCounts], few: u8) -> bool {
 pub(super) fn split(simd: impl Simd, text: &[u8], end: usize, fields: &mut Fields) {
     let record_type = record_type(text);
     let prefix = record_type.as_ref().map_or(&[][..], |it| it);
-    let (layout, mut start) = (layout(text, LINES, prefix), 0);
+    let layout = layout(text, LINES, prefix);
+    let mut start = 0;
     let Some(first) = fields.columns_named(0, layout.len()) else { return };
     for_each_mark!(simd, text, end, |byte| byte == b'\n', |at| {
         let mut len = at - start - usize::from(at > start && text[at - 1] == b'\r');

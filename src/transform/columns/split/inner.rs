@@ -72,9 +72,13 @@ fn division(text: &[u8], spans: &[Span], stats: Stats) -> Option<Division> {
             .map(|row| spans[row].of(text))
     };
     let [mut rows, mut signs, mut numbers, mut unreadable] = [0; 4];
-    let (mut lengths, middle) = (0u64, spans[spans.len() / 2].of(text));
+    let mut lengths = 0u64;
+    let middle = spans[spans.len() / 2].of(text);
     let templates = Tally::of(values().map(|value| {
-        let (mut template, mut own, mut digits, mut last) = (0, 0, 0, 0);
+        let mut template = 0;
+        // The value's numbers and digits, and the class of its last byte.
+        let (mut own, mut digits) = (0, 0);
+        let mut last = 0;
         for (index, &byte) in value.iter().enumerate() {
             let is_point = byte == b'.'
                 && last == b'0'
@@ -83,11 +87,13 @@ fn division(text: &[u8], spans: &[Span], stats: Stats) -> Option<Division> {
             template =
                 if (class, last) == (b'0', b'0') { template } else { mix(template, class.into()) };
             own += usize::from(class == b'0' && last != b'0');
-            (digits, last) = (digits + usize::from(byte.is_ascii_digit()), class);
+            digits += usize::from(byte.is_ascii_digit());
+            last = class;
             signs += usize::from(byte == b'=' && index > 0 && index + 2 < value.len());
         }
-        (rows, numbers, lengths) =
-            (rows + 1, numbers + own, lengths | u64::from(own > 1) << (value.len() % 64));
+        rows += 1;
+        numbers += own;
+        lengths |= u64::from(own > 1) << (value.len() % 64);
         // Digits before the last 16 become a part of the pattern. That is harmless if they seldom
         // change, as a time's year does.
         let excess = &value[..digits.saturating_sub(DIGITS)];
@@ -119,8 +125,10 @@ fn are_mostly_new(text: &[u8], spans: &[Span]) -> bool {
     let mut last = 0;
     for key in spans.iter().take(HASHED_ROWS).map(|span| span.key(text)) {
         let (word, bit) = (&mut seen[(key >> 53) as usize], (key >> 47) % 64);
-        (new, changes) = (new + (!*word >> bit & 1), changes + u64::from(key != last));
-        (*word, last) = (*word | 1 << bit, key);
+        new += !*word >> bit & 1;
+        changes += u64::from(key != last);
+        *word |= 1 << bit;
+        last = key;
     }
     3 * new > 2 * changes
 }

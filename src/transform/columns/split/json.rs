@@ -22,9 +22,14 @@ pub(super) fn split(
 ) {
     // The name and the index outside each open bracket.
     let mut outside = ArrayVec::<(u64, u64), 32>::new();
-    let (mut name, mut index, mut parent, mut too_deep) = (0, 0, 0, 0u32);
+    let mut name = 0;
+    let mut index = 0;
+    let mut parent = 0;
+    let mut too_deep = 0u32;
     // Where the text after the last mark begins, and whether that is inside a string.
-    let (mut from, mut is_string, mut escaped) = (0, false, NOWHERE);
+    let mut from = 0;
+    let mut is_string = false;
+    let mut escaped = NOWHERE;
     // An object's index in an array is a part of its path, except at the top, where it is a record.
     let path = |name: u64, index: u64| {
         if is_nested && name != 0 { mix(name, index.min(SHORT_ARRAY)) } else { 0 }
@@ -39,16 +44,20 @@ pub(super) fn split(
         if byte == b'"' && at != escaped {
             let next = text[at + 1];
             if !is_string {
-                (from, is_string) = (at + 1, true);
+                from = at + 1;
+                is_string = true;
             } else if next == b':' || (next == b' ' && text[at + 2] == b':') {
-                (name, index) =
-                    (mix(parent, Span::new(from, (at - from).min(LONGEST)).key(text)), 0);
-                (from, is_string) = (at + 2 + usize::from(next == b' '), false);
+                name = mix(parent, Span::new(from, (at - from).min(LONGEST)).key(text));
+                index = 0;
+                from = at + 2 + usize::from(next == b' ');
+                is_string = false;
             } else if next <= b' ' || next == b',' || next | 0x20 == b'}' {
                 fields.push_named(from, without_zone(text, from, at), mix(name, SHORT_ARRAY + 1));
-                (from, is_string) = (NOWHERE, false);
+                from = NOWHERE;
+                is_string = false;
             } else {
-                // No string ends like this. The chunk began inside one, and this quote opens the next.
+                // No string ends like this. The chunk began inside one, and this quote opens the
+                // next.
                 from = at + 1;
             }
         } else if byte == b'\\' {
@@ -67,10 +76,12 @@ pub(super) fn split(
                     index += 1;
                 }
             }
-            (from, is_string) = (at + 1, false);
+            from = at + 1;
+            is_string = false;
             if byte | 0x20 == b'{' {
                 too_deep += u32::from(outside.try_push((name, index)).is_err());
-                (parent, index) = (path(name, index), 0);
+                parent = path(name, index);
+                index = 0;
                 name = if is_nested { parent } else { name };
             } else if byte | 0x20 == b'}' && too_deep > 0 {
                 too_deep -= 1;

@@ -23,7 +23,8 @@ fn numbers_in(simd: impl Simd, around: &[u8; AROUND]) -> u64 {
     let flags = array::from_fn(|offset| {
         let near = |by: isize| around[(BEFORE + offset).wrapping_add_signed(by)];
         let (byte, is_digit) = (near(0), |by| near(by).is_ascii_digit());
-        // One of `-./:`, the `T` or space between a date and a time, or the comma in `10:15:07,123`.
+        // One of `-./:`, the `T` or space between a date and a time, or the comma in
+        // `10:15:07,123`.
         let is_joint = (b'-'..=b':').contains(&byte)
             | (((byte == b' ') | (byte == b'T'))
                 & (near(3) == b':')
@@ -34,26 +35,35 @@ fn numbers_in(simd: impl Simd, around: &[u8; AROUND]) -> u64 {
     mask_of(simd, &flags, |flag| flag != 0)
 }
 
+/// What the splitter remembers of the field before.
+struct LastField {
+    end: usize,
+    name: u64,
+    /// The end of the latest hexadecimal digits that were not an id, so that they are read only
+    /// once.
+    no_id_before: usize,
+}
+
 #[inline(always)]
 pub(super) fn split(simd: impl Simd, text: &[u8], range: Range<usize>, fields: &mut Fields) {
-    // Where the last field ended and its name, and where the number that is being read began.
-    let (mut floor, mut last) = (range.start, 0);
-    let (mut begun, mut carry, mut no_id_before) = (0, 0, 0);
+    let mut last = LastField { end: range.start, name: 0, no_id_before: 0 };
+    // Where the latest number began, and a 1 if it goes on from the step before.
+    let (mut begun, mut carry) = (0, 0);
     for step in (range.start.max(BEFORE)..range.end).step_by(STEP) {
         let inside = numbers_in(simd, array_at(text, step - BEFORE));
         let inside = inside & first_bits(range.end - step);
-        let (mut starts, mut ends) =
-            (inside & !(inside << 1 | carry), !inside & (inside << 1 | carry));
+        let mut starts = inside & !(inside << 1 | carry);
+        let mut ends = !inside & (inside << 1 | carry);
         while ends != 0 {
             if carry == 0 {
                 begun = step + starts.trailing_zeros() as usize;
                 starts &= starts - 1;
             }
             let end = step + ends.trailing_zeros() as usize;
-            (ends, carry) = (ends & (ends - 1), 0);
-            if begun >= floor {
-                let (number, room) = (begun..end, floor..range.end);
-                (floor, last) = take(simd, text, number, room, &mut no_id_before, last, fields);
+            ends = ends & (ends - 1);
+            carry = 0;
+            if begun >= last.end {
+                take(simd, text, begun..end, range.end, &mut last, fields);
             }
         }
         begun = if starts != 0 { step + starts.trailing_zeros() as usize } else { begun };
@@ -61,18 +71,18 @@ pub(super) fn split(simd: impl Simd, text: &[u8], range: Range<usize>, fields: &
     }
 }
 
-/// Adds the field around a `number`, within `room`, and returns its end and its name. Hexadecimal
-/// digits that turn out not to be an id move `no_id_before` to their end, so they are read only once.
+/// Adds the field around a `number`. It lies between the `last` field, which it replaces, and
+/// `limit`.
 #[inline(always)]
 fn take(
     simd: impl Simd,
     text: &[u8],
     number: Range<usize>,
-    room: Range<usize>,
-    no_id_before: &mut usize,
-    last: u64,
+    limit: usize,
+    last: &mut LastField,
     fields: &mut Fields,
-) -> (usize, u64) {
+) {
+    let room = last.end..limit;
     let Range { mut start, mut end } = number;
     let bytes: &[u8; 32] = array_at(text, start);
     let digits = simd.equal(bytes, &array::from_fn(|at| bytes[at].clamp(b'0', b'9')));
@@ -80,23 +90,25 @@ fn take(
     let mut shape = 0;
     for shift in [0, 8, 16] {
         let joint = if joints == 0 { 0 } else { bytes[joints.trailing_zeros() as usize % 32] };
-        (shape, joints) = (shape | u64::from(joint) << shift, joints & joints.wrapping_sub(1));
+        shape |= u64::from(joint) << shift;
+        joints = joints & joints.wrapping_sub(1);
     }
     let mut port = None;
     if shape == DOTS && joints != 0 {
         let joint = start + joints.trailing_zeros() as usize;
-        (port, end) = (Some(joint + 1..end), joint);
+        port = Some(joint + 1..end);
+        end = joint;
     } else if (text[end] | 0x20).wrapping_sub(b'a') < 6
         || text[end] == b'x'
         || (text[start - 1] | 0x20).wrapping_sub(b'a') < 6
     {
-        if start >= *no_id_before {
+        if start >= last.no_id_before {
             match id_around(text, start..end, room.clone()) {
                 HexDigits::Id(id) => {
                     shape = ((id.len() / 4) as u64) << 32;
                     Range { start, end } = id;
                 }
-                HexDigits::Word { end } => *no_id_before = end,
+                HexDigits::Word { end } => last.no_id_before = end,
             }
         }
     } else if text[start - 1] == b'-'
@@ -114,17 +126,16 @@ fn take(
     let (line, gap) = (newlines.trailing_zeros() as usize / 8, start - room.start);
     let context = before & !u64::MAX.unbounded_shl(8 * gap.min(line + 1).min(8) as u32);
     // If the last field lies within those bytes, its name is a part of this one's.
-    let earlier = if gap <= line { last } else { 0 };
+    let earlier = if gap <= line { last.name } else { 0 };
     // All addresses share one column, wherever they stand.
     let name = if shape == DOTS { mix(shape, 1) } else { mix(mix(earlier ^ shape, 2), context) };
     fields.push_named(start, end, name);
-    match port {
-        Some(port) => {
-            fields.push_named(port.start, port.end, mix(name, context));
-            (port.end, name)
-        }
-        None => (end, name),
+    if let Some(port) = port {
+        fields.push_named(port.start, port.end, mix(name, context));
+        end = port.end;
     }
+    last.end = end;
+    last.name = name;
 }
 
 /// What the hexadecimal digits around a number are.
@@ -141,7 +152,8 @@ fn id_around(text: &[u8], number: Range<usize>, room: Range<usize>) -> HexDigits
     let mut end = number.end;
     let has_prefix = &text[start..=end] == b"0x" && end + 1 < room.end;
     if has_prefix {
-        (start, end) = (end + 1, end + 1);
+        start = end + 1;
+        end += 1;
     }
     let stop = room.end.min(end + LONGEST_ID);
     while end < stop

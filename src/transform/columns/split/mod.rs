@@ -24,7 +24,8 @@ use crate::kernel::{Kernel, STEP, Simd, array_at, dispatch, mask_of};
 
 /// The last bytes of a chunk hold no field, so that every field can be read in whole vectors.
 const MARGIN: usize = 96;
-/// A position that no byte has. The splitters' loops use it because an `Option` takes two registers.
+/// A position that no byte has. The splitters' loops use it because an `Option` takes two
+/// registers.
 const NOWHERE: usize = usize::MAX;
 
 /// Which splitter reads a chunk.

@@ -34,7 +34,9 @@ pub(super) fn split(
     parent: Option<u64>,
     fields: &mut Fields,
 ) {
-    let (mut done, mut from, end) = (range.start, range.start, range.end);
+    let mut done = range.start;
+    let mut from = range.start;
+    let end = range.end;
     loop {
         let sign = find(simd, text, from, end, |byte| byte == b'=');
         let key = text[from..sign].iter().rev().take(LONGEST_KEY).take_while(|&&it| is_in_key(it));
@@ -53,7 +55,8 @@ pub(super) fn split(
         let value = value_at(simd, text, from..end, before);
         let name = mix(parent.unwrap_or(0), Span::new(key_start, sign - key_start).key(text));
         fields.push_named(value.start, without_zone(text, value.start, value.end), name);
-        (done, from) = (value.end, value.end);
+        done = value.end;
+        from = value.end;
     }
 }
 

@@ -22,16 +22,23 @@ fn name_at(text: &[u8], start: usize) -> u64 {
 #[inline(always)]
 pub(super) fn split(simd: impl Simd, text: &[u8], end: usize, is_keyed: bool, fields: &mut Fields) {
     // The open tag's name, and the start, end and name of each of its values.
-    let (mut tag, mut sibling, mut is_in_tag) = (0, 0, false);
+    let mut tag = 0;
+    let mut sibling = 0;
+    let mut is_in_tag = false;
     let mut values = ArrayVec::<(usize, usize, u64), 64>::new();
     // The quote that is open or zero, where the latest value or text begins, and the text's name.
-    let (mut quote, mut from, mut text_name) = (0, 0, None);
+    let mut quote = 0;
+    let mut from = 0;
+    let mut text_name = None;
     // Setting the bit 2 turns `<` into `>`.
     let is_mark =
         |byte: u8| (byte | 2 == b'>') | (byte == b'"') | (byte == b'\'') | (byte == b'\n');
     for_each_mark!(simd, text, end, is_mark, |at| {
         match text[at] {
-            b'\n' => (quote, text_name) = (0, None),
+            b'\n' => {
+                quote = 0;
+                text_name = None;
+            }
             byte if byte == quote => {
                 let key = text[..from - 2].iter().rev().take(32).take_while(|&&it| is_in_key(it));
                 let len = key.count();
@@ -46,8 +53,8 @@ pub(super) fn split(simd: impl Simd, text: &[u8], end: usize, is_keyed: bool, fi
                 is_in_tag = text[at + 1] != b'/';
                 if is_in_tag {
                     let name = name_at(text, at + 1);
-                    (tag, sibling) =
-                        (name, if name == tag { MOST_SIBLINGS.min(sibling + 1) } else { 0 });
+                    sibling = if name == tag { MOST_SIBLINGS.min(sibling + 1) } else { 0 };
+                    tag = name;
                     values.clear();
                 }
             }
@@ -63,10 +70,13 @@ pub(super) fn split(simd: impl Simd, text: &[u8], end: usize, is_keyed: bool, fi
                     fields.push_named(from, without_zone(text, from, to), name);
                 }
                 let name = mix(tag, key.unwrap_or(if is_keyed { sibling } else { 0 }));
-                (is_in_tag, from, text_name) = (false, at + 1, (!is_empty).then_some(name));
+                is_in_tag = false;
+                from = at + 1;
+                text_name = (!is_empty).then_some(name);
             }
             byte @ (b'"' | b'\'') if is_in_tag && text[at - 1] == b'=' => {
-                (quote, from) = (byte, at + 1)
+                quote = byte;
+                from = at + 1;
             }
             _ => {}
         }
