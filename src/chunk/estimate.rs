@@ -49,7 +49,7 @@ const MOST_MISSED_SHARE: usize = WHOLE * 3 / 4;
 /// The thirds of a sample's saving from columns that are real. The level's own parser is better
 /// than the sample's, and gets the other third without columns.
 const REAL_COLUMNS_THIRDS: usize = 2;
-/// A long array is divided at multiples of this, so that no number is cut.
+/// A long array is divided at multiples of this, so that all its parts have the same phase.
 const ARRAY_ALIGNMENT: usize = 64;
 
 /// A sample has one byte in `one_in`, but at least `least` bytes.

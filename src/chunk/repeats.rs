@@ -11,7 +11,7 @@ use crate::{
 
 /// The most runs that are told apart. A run's number must fit the low byte of an entry.
 pub(super) const MAX_RUNS: usize = 255;
-/// The hash table has an entry for at least so many bytes. Anchors are about three times as rare.
+/// The input gets a hash entry for this many bytes, which is about three for each anchor.
 const BYTES_PER_ENTRY: usize = 32;
 
 /// How a run is sampled, and how long its strings are.

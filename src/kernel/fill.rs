@@ -51,7 +51,8 @@ pub(crate) fn fill_markers(
     let Some(skeleton) = pool.get(window..).and_then(<[u8]>::first_chunk::<WINDOW_READ>) else {
         return 0;
     };
-    let Some(mut read @ ..SKELETON_WINDOW) = cursors.read.checked_sub(window) else { return 0 };
+    let read = cursors.read.checked_sub(window).filter(|&read| read < SKELETON_WINDOW);
+    let Some(mut read) = read else { return 0 };
     let Some(last_target) = output.len().checked_sub(2 * PIECE) else { return 0 };
     let last_source = pool.len() - 2 * PIECE;
     let mut written = cursors.written.min(output.len());

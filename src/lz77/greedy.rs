@@ -83,7 +83,8 @@ pub(super) fn parse<const TABLES: usize>(
     memory: &mut Vec<u32>,
     writer: &mut Writer<'_>,
 ) {
-    let (min_match, long_match) = (lengths.pick(params.min_match), lengths.pick(params.long_match));
+    let (min_match, long_match) =
+        (lengths.pick(&params.min_match), lengths.pick(&params.long_match));
     let hash_log = params.hash_log.min(bytes.len().max(1).ilog2().max(7));
     memory.clear();
     memory.resize(if TABLES == 2 { 3 << hash_log } else { 1 << hash_log }, 0);

@@ -114,7 +114,7 @@ impl<'a, const TABLES: usize> HashTables<'a, TABLES> {
             *word = byte(0) | byte(1) | byte(2) | byte(3);
         }
         let first_bytes =
-            u32::MAX >> (8 * 4usize.saturating_sub(self.lengths.pick(self.params[0].min_match)));
+            u32::MAX >> (8 * 4usize.saturating_sub(self.lengths.pick(&self.params[0].min_match)));
         for (hash, word) in work.hashes.iter_mut().zip(&work.words) {
             *hash = (word & first_bytes).wrapping_mul(0x85EB_CA6B);
         }
@@ -122,9 +122,8 @@ impl<'a, const TABLES: usize> HashTables<'a, TABLES> {
         for ((&params, table), candidates) in
             self.params.iter().zip(&mut self.tables).zip(&mut self.candidates)
         {
-            let min_match = self.lengths.pick(params.min_match);
-            while hashed < min_match {
-                hashed = min_match.min(hashed + 4);
+            while hashed < self.lengths.pick(&params.min_match) {
+                hashed = self.lengths.pick(&params.min_match).min(hashed + 4);
                 work.extend_hashes(hashed);
             }
             work.look_up(simd, bytes, start as u32, params, table, candidates);
@@ -135,9 +134,9 @@ impl<'a, const TABLES: usize> HashTables<'a, TABLES> {
     #[inline(always)]
     pub(super) fn look_up_distances(&mut self, simd: impl Simd, start: usize) {
         self.look_up_batch(simd, start);
-        let [row, spare] = &mut [[0; _]; 2];
+        let mut rows = [[0; _]; 2];
         for candidates in &mut self.candidates {
-            candidates.make_distances(start as u32, row, spare);
+            candidates.make_distances(start as u32, &mut rows);
         }
     }
 }
@@ -268,7 +267,8 @@ impl Candidates {
     /// Turns the entries of the batch at `start` into distances. An offset without a candidate
     /// borrows one from just after it, or else from before it, since that match may reach here too.
     #[inline(always)]
-    fn make_distances(&mut self, start: u32, row: &mut Row, spare: &mut Row) {
+    fn make_distances(&mut self, start: u32, rows: &mut [Row; 2]) {
+        let [row, spare] = rows;
         let eighths = self.entries.as_chunks::<8>().0.iter().zip(self.marks.as_flattened());
         let positions = (start..).step_by(8);
         for ((own, (entries, &marks)), position) in

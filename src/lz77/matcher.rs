@@ -8,7 +8,7 @@ use super::{
     hash_tables::{HashTables, TableParams},
     lane::Lane,
     lazy,
-    optimal::{self, Beam, Graph, Margins},
+    optimal::{self, Beam, Graph, Margins, Paths},
     token::Match,
     writer::Lanes,
 };
@@ -147,7 +147,7 @@ impl Matcher {
         } else {
             (original, is_like_text(original))
         };
-        let lengths = if wants_long { MatchLengths::Long } else { MatchLengths::Short };
+        let lengths = if wants_long { MatchLengths::LONG } else { MatchLengths::SHORT };
         lanes.fill(kernel, original, |writer| match *parser {
             Parser::Greedy(params) => dispatch!(kernel, |simd| {
                 greedy::parse::<1>(simd, bytes, params, lengths, memory, writer)
@@ -161,15 +161,15 @@ impl Matcher {
             }),
             Parser::Optimal { tables, margins } => dispatch!(kernel, |simd| {
                 let tables = &mut HashTables::new(bytes, tables, lengths, memory);
-                optimal::parse(simd, bytes, margins, tables, graph, path, writer)
+                optimal::parse(simd, bytes, margins, tables, Paths { search: graph, path }, writer)
             }),
             Parser::ThoroughOptimal { tables, margins } => dispatch!(kernel, |simd| {
                 let tables = &mut HashTables::new(bytes, tables, lengths, memory);
-                optimal::parse(simd, bytes, margins, tables, graph, path, writer)
+                optimal::parse(simd, bytes, margins, tables, Paths { search: graph, path }, writer)
             }),
             Parser::Beam { tables, margins } => dispatch!(kernel, |simd| {
                 let tables = &mut HashTables::new(bytes, tables, lengths, memory);
-                optimal::parse(simd, bytes, margins, tables, beam, path, writer)
+                optimal::parse(simd, bytes, margins, tables, Paths { search: beam, path }, writer)
             }),
         });
     }

@@ -40,16 +40,16 @@ pub(crate) const MAX_LEN: usize = 8 << 20;
 
 /// Which of a pair of minimum match lengths applies.
 #[derive(Clone, Copy)]
-enum MatchLengths {
-    /// For binary data and very small chunks, where short matches pay.
-    Short,
-    /// For text. Its literals are cheap, so a match must be longer to beat them.
-    Long,
-}
+struct MatchLengths(usize);
 
 impl MatchLengths {
+    /// For binary data and very small chunks, where short matches pay.
+    const SHORT: Self = Self(0);
+    /// For text. Its literals are cheap, so a match must be longer to beat them.
+    const LONG: Self = Self(1);
+
     #[inline(always)]
-    fn pick(self, pair: [usize; 2]) -> usize {
-        pair[self as usize]
+    fn pick(self, pair: &[usize; 2]) -> usize {
+        pair[self.0]
     }
 }

@@ -112,7 +112,7 @@ pub(in crate::block) fn read(
             (LONG_GAP, 0) => break,
             (LONG_GAP, times) => rank += usize::from(LONG_GAP * times),
             (gap, change) => {
-                rank = rank + usize::from(gap) + 1;
+                rank += usize::from(gap) + 1;
                 exponent = (exponent + change) % 16;
                 let symbol = table.order().get(rank - 1).filter(|_| exponent < MAX_DEPTH);
                 counts.push((*symbol.ok_or(Damage::FrequencyTable)?, 1 << exponent));

@@ -77,17 +77,24 @@ pub(super) trait Search {
     fn shortest_path(&mut self, last: usize, matches: &mut Vec<Match>);
 }
 
-/// Gives the matches of `bytes` to `writer`. `path` is scratch space.
+/// The memory that a parse borrows.
+pub(super) struct Paths<'a, S> {
+    pub search: &'a mut S,
+    /// The matches on the shortest path through the latest span.
+    pub path: &'a mut Vec<Match>,
+}
+
+/// Gives the matches of `bytes` to `writer`.
 #[inline(always)]
 pub(super) fn parse<const TABLES: usize>(
     simd: impl Simd,
     bytes: &[u8],
     margins: Margins,
     tables: &mut HashTables<'_, TABLES>,
-    search: &mut impl Search,
-    path: &mut Vec<Match>,
+    paths: Paths<'_, impl Search>,
     writer: &mut Writer<'_>,
 ) {
+    let Paths { search, path } = paths;
     let end = bytes.len().saturating_sub(COMPARED_AT_ONCE);
     let mut prices = Prices::new(bytes);
     let mut start = 1;

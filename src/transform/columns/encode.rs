@@ -122,7 +122,7 @@ fn write_skeleton(
                 }
             }
             *array_at_mut(room, used + gap) = [MARKER, number];
-            used = used + gap + 2;
+            used += gap + 2;
             done = span.end();
         }
         skeleton.truncate(start + used);

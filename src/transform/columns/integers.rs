@@ -131,7 +131,7 @@ impl Integers {
             let head = usize::from(heads[row]);
             let word = u64::from_le_bytes(*array_at(sections, tail));
             integers[row] = BY_HEAD.top[head] | (word & BY_HEAD.tail_mask[head]).cast_signed();
-            with_tails = with_tails & (with_tails - 1);
+            with_tails &= with_tails - 1;
             tail += usize::from(BY_HEAD.tail_len[head]);
         }
         self.tails.start = tail;

@@ -233,7 +233,7 @@ fn table(simd: impl Simd, sample: &[u8]) -> Option<TableGuess> {
             before = own;
             own = [0; _];
             lines += 1;
-            ends = ends & (ends - 1);
+            ends &= ends - 1;
         }
     }
     let is_regular = |&index: &usize| lines >= 4 && 3 * regular[index] >= 2 * (lines - 2);

@@ -60,7 +60,7 @@ pub(super) fn split(simd: impl Simd, text: &[u8], range: Range<usize>, fields: &
                 starts &= starts - 1;
             }
             let end = step + ends.trailing_zeros() as usize;
-            ends = ends & (ends - 1);
+            ends &= ends - 1;
             carry = 0;
             if begun >= last.end {
                 take(simd, text, begun..end, range.end, &mut last, fields);
@@ -91,7 +91,7 @@ fn take(
     for shift in [0, 8, 16] {
         let joint = if joints == 0 { 0 } else { bytes[joints.trailing_zeros() as usize % 32] };
         shape |= u64::from(joint) << shift;
-        joints = joints & joints.wrapping_sub(1);
+        joints &= joints.wrapping_sub(1);
     }
     let mut port = None;
     if shape == DOTS && joints != 0 {
