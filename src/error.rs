@@ -2,7 +2,7 @@
 
 use std::{io, ops::Range};
 
-use crate::transform::long::{Base, BaseId};
+use crate::base_id::BaseId;
 
 /// Any failure of the library. Offsets count bytes from the start of the compressed input. Inside
 /// a stream with [parity](crate::Options::parity), they leave out the bytes that this adds.
@@ -100,8 +100,8 @@ pub enum Error {
     #[non_exhaustive]
     WrongBase { needed: BaseId, given: BaseId },
 
-    /// A [`Base`] was asked for with more than [`Base::MAX_LEN`] bytes.
-    #[error("a base may have at most {} GiB", Base::MAX_LEN >> 30)]
+    /// A [`Base`](crate::Base) was asked for with more than [`MAX_LEN`](crate::Base::MAX_LEN) bytes.
+    #[error("a base may have at most {} GiB", BaseId::MAX_LEN >> 30)]
     BaseTooLarge,
 
     /// A [`Table`](crate::Table) was asked for with no symbols, or with one that is not a byte.

@@ -33,6 +33,7 @@
 //! bytes, `salvage` reads past damage, and `stream` has the public coders. `kernel` holds the SIMD
 //! operations.
 
+mod base_id;
 mod bits;
 mod block;
 mod buffer;
@@ -50,6 +51,7 @@ mod transform;
 mod varint;
 mod version;
 
+pub use base_id::BaseId;
 pub use block::{BlockKind, Table};
 pub use error::{Damage, Error};
 pub use frame::Sizes;
@@ -62,10 +64,7 @@ pub use stream::{
     Inspector, SNIFF_LEN, SeekableDecoder, Sniffed, Summary, compress, decompress,
     decompress_with_limit, max_compressed_len, repair, rewrap, sniff,
 };
-pub use transform::{
-    Columns, Planes, Section, Transform,
-    long::{Base, BaseId},
-};
+pub use transform::{Columns, Planes, Section, Transform, long::Base};
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

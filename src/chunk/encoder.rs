@@ -10,10 +10,11 @@ use super::{
     segment::{Next, Segment},
 };
 use crate::{
+    base_id::BaseId,
     buffer::{Buffer, Target},
     frame::{self, ChunkHeader, Hashed, checksum},
     options::Options,
-    transform::long::{Base, BaseId, LongMatch, write_copies},
+    transform::long::{Base, LongMatch, write_copies},
 };
 
 /// Damage spreads along copies, so they must save one part in this many.

@@ -6,13 +6,11 @@ use arrayvec::ArrayVec;
 
 use super::other_formats::other_format;
 use crate::{
+    base_id::BaseId,
     error::{Damage, Error},
     kernel::array_at,
     lz77,
-    transform::{
-        AnyTransform,
-        long::{Base, BaseId, WINDOWS},
-    },
+    transform::{AnyTransform, long::WINDOWS},
     varint,
     version::Version,
 };
@@ -129,7 +127,7 @@ fn read_base(next_byte: impl FnMut() -> Result<u8, Error>, offset: u64) -> Resul
         iter::repeat_with(next_byte).take(14).collect::<Result<_, _>>()?;
     let len = u32::from_le_bytes(*array_at(&bytes, 0)).into();
     let base = BaseId { len, hash: u64::from_le_bytes(*array_at(&bytes, 4)) };
-    let is_sound = len <= Base::MAX_LEN as u64 && *bytes == base_to_bytes(base);
+    let is_sound = len <= BaseId::MAX_LEN && *bytes == base_to_bytes(base);
     is_sound.then_some(base).ok_or(Damage::Base.at(offset))
 }
 

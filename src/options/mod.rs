@@ -6,12 +6,13 @@ use std::{num::NonZero, ops::RangeInclusive, panic::RefUnwindSafe, sync::Arc, th
 
 pub(crate) use self::levels::{FAST, FASTER, FASTEST, LEVELS, Level};
 use crate::{
+    base_id::BaseId,
     block::Table,
     kernel::Kernel,
     parity::{Listener, Protector},
     transform::{
         Columns, Planes,
-        long::{AnchorTable, Base, BaseId, WINDOWS},
+        long::{AnchorTable, Base, WINDOWS},
     },
 };
 

@@ -7,6 +7,7 @@ use std::{
 };
 
 use crate::{
+    base_id::BaseId,
     block::BlockKind,
     buffer::Buffer,
     chunk::{BlockWalker, ChunkDecoder},
@@ -14,7 +15,7 @@ use crate::{
     frame::{ChunkHeader, FrameReader, Sizes},
     lz77::Lane,
     options::Options,
-    transform::{AnyTransform, Section, Transform, long::BaseId},
+    transform::{AnyTransform, Section, Transform},
     version::Version,
 };
 

@@ -8,7 +8,7 @@ use std::{
 use twox_hash::XxHash3_64;
 
 use super::table::AnchorTable;
-use crate::{error::Error, kernel::Kernel};
+use crate::{base_id::BaseId, error::Error, kernel::Kernel};
 
 /// An earlier version of the data, for [`Options::patch_from`](crate::Options::patch_from). Clones
 /// share its bytes.
@@ -22,19 +22,9 @@ struct Shared {
     table: OnceLock<AnchorTable>,
 }
 
-/// What a patch records of its base. It displays as a short description.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct BaseId {
-    /// The base's length in bytes.
-    pub len: u64,
-    /// The 64-bit XXH3 of its bytes.
-    pub hash: u64,
-}
-
 impl Base {
     /// The most bytes in a base.
-    pub const MAX_LEN: usize = 1 << 31;
+    pub const MAX_LEN: usize = BaseId::MAX_LEN as usize;
 
     /// A base of these bytes.
     ///
@@ -64,11 +54,5 @@ impl Base {
 impl fmt::Debug for Base {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.debug_tuple("Base").field(&self.id()).finish()
-    }
-}
-
-impl fmt::Display for BaseId {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{} bytes with the hash {:016x}", self.len, self.hash)
     }
 }

@@ -12,7 +12,7 @@ mod table;
 mod versions;
 mod window;
 
-pub use base::{Base, BaseId};
+pub use base::Base;
 pub(crate) use copies::{Copies, LongMatch, write_copies};
 pub(crate) use search::LongSearch;
 pub(crate) use table::AnchorTable;
