@@ -8,6 +8,8 @@ use std::{
     ops::{Deref, DerefMut},
 };
 
+use crate::error::Error;
+
 /// Like a `Vec<u8>`, but it remembers that the bytes past its length are already initialised.
 #[derive(Default)]
 pub(crate) struct Buffer {
@@ -72,25 +74,55 @@ impl Buffer {
     }
 
     /// Reads until the buffer holds `len` bytes or the input ends.
-    pub(crate) fn fill_from(&mut self, input: &mut impl Read, len: usize) -> io::Result<()> {
-        /// A small input needs little memory, and a large one is seldom moved.
+    pub(crate) fn fill_from(
+        &mut self,
+        input: &mut (impl Supply + ?Sized),
+        len: usize,
+    ) -> Result<(), Error> {
+        self.fill_between(input, len, len)
+    }
+
+    /// As [`Self::fill_from`] with `least`, but it takes up to `most` if they come in the same read.
+    pub(crate) fn fill_between(
+        &mut self,
+        input: &mut (impl Supply + ?Sized),
+        least: usize,
+        most: usize,
+    ) -> Result<(), Error> {
+        // The buffer grows as the bytes arrive, so that a small input needs little memory. It grows
+        // in large steps, so that a large input is seldom moved.
         const FIRST_READ: usize = 32 << 10;
         const GROWTH: usize = 16;
-        while self.len < len {
+        while self.len < least {
             let start = self.len;
             let room = match self.storage.len() {
                 known if known > start => known,
                 _ => FIRST_READ.max(GROWTH * start),
             };
-            let outcome = input.read(self.claim(room.min(len) - start));
+            let outcome = input.supply(self.claim(room.min(most) - start));
             self.truncate(start + outcome.as_ref().map_or(0, |&count| count));
-            match outcome {
-                Ok(0) => break,
-                Err(error) if error.kind() != io::ErrorKind::Interrupted => return Err(error),
-                _ => {}
+            if outcome? == 0 {
+                break;
             }
         }
         Ok(())
+    }
+}
+
+/// Like `Read`, but it fails with the library's errors, as the layers of a decoder do.
+pub(crate) trait Supply {
+    /// Fills the front of `room`, which is not empty, and returns how much. 0 means the end.
+    fn supply(&mut self, room: &mut [u8]) -> Result<usize, Error>;
+}
+
+impl<R: Read> Supply for R {
+    fn supply(&mut self, room: &mut [u8]) -> Result<usize, Error> {
+        loop {
+            match self.read(room) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                outcome => return outcome.map_err(Error::Read),
+            }
+        }
     }
 }
 

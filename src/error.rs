@@ -129,9 +129,10 @@ fn describe_damage(offset: u64, cause: &Damage, chunk: &Option<Range<u64>>) -> S
         return format!("damaged at offset {offset}: {cause}");
     };
     let chunk = format!("the chunk at offsets {start} to {} is damaged", end - 1);
-    match offset == *start {
-        true => format!("{chunk}: {cause}"),
-        false => format!("{chunk} at offset {offset}: {cause}"),
+    if offset == *start {
+        format!("{chunk}: {cause}")
+    } else {
+        format!("{chunk} at offset {offset}: {cause}")
     }
 }
 
@@ -261,6 +262,15 @@ impl Damage {
         } else {
             Err(Self::Length { field, found, limit })
         }
+    }
+}
+
+/// For looking at bytes that may be anything: `None` if they are malformed, and an error only if
+/// they could not be read.
+pub(crate) fn if_well_formed<T>(outcome: Result<T, Error>) -> Result<Option<T>, Error> {
+    match outcome {
+        Err(Error::Read(error)) => Err(Error::Read(error)),
+        outcome => Ok(outcome.ok()),
     }
 }
 

@@ -42,6 +42,7 @@ mod error;
 mod frame;
 pub mod huffman;
 mod kernel;
+mod lookahead;
 mod lz77;
 mod options;
 mod parity;

@@ -1,14 +1,13 @@
 //! A stream's start, the header of each chunk, and the end marker.
 
-use std::{cell::Cell, iter};
-
 use arrayvec::ArrayVec;
 
-use super::other_formats::other_format;
+use super::other_formats::{LONGEST_SIGNATURE, other_format};
 use crate::{
     base_id::BaseId,
     error::{Damage, Error},
     kernel::array_at,
+    lookahead::Peek,
     lz77,
     transform::{AnyTransform, long::WINDOWS},
     varint,
@@ -27,16 +26,20 @@ pub(crate) const MAX_PART_LEN: usize = 56;
 const _: () = assert!(MAX_CHUNK <= lz77::MAX_LEN);
 
 pub(crate) const MAGIC: [u8; 4] = *b"\x89HUF";
+/// The magic number and the version.
+pub(crate) const START_LEN: u64 = MAGIC.len() as u64 + 1;
 
 /// The first byte of an end marker. Any other value begins a chunk.
 const END: u8 = 0;
-/// A chunk's first byte is its version's [`base`], plus these flags and its transform's.
+/// A chunk's first byte is its version's [`first_byte`], plus these flags and its transform's.
 const LZ77: u8 = 2;
 const SOLE: u8 = 4;
 const PATCH: u8 = 32;
 const LONG: u8 = 64;
 /// Version 2 writes a length or position that is a multiple of this in fewer bytes.
-const UNIT: u64 = 64 << 10;
+const ROUND: u64 = 64 << 10;
+/// The bytes with which a chunk of a patch names its base.
+const BASE_ID_LEN: usize = 14;
 
 /// The sizes of the same data before and after compression.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -86,10 +89,14 @@ impl ChunkHeader {
             + SOLE * u8::from(self.is_sole)
             + PATCH * u8::from(self.base.is_some())
             + LONG * u8::from(self.window.is_some());
-        let mut bytes = ArrayVec::from_iter([base(self.version) + flags]);
+        let mut bytes = ArrayVec::from_iter([first_byte(self.version) + flags]);
         bytes.extend(parameter);
-        self.base.inspect(|&base| bytes.extend(base_to_bytes(base)));
-        self.window.inspect(|&window| varint::write(scale(window as u64), &mut bytes));
+        if let Some(base) = self.base {
+            bytes.extend(base_to_bytes(base));
+        }
+        if let Some(window) = self.window {
+            varint::write(scale(window as u64), &mut bytes);
+        }
         let is_scaled = self.version.states_position();
         varint::write(if is_scaled { scale(self.len as u64) } else { self.len as u64 }, &mut bytes);
         varint::write(self.body_len as u64, &mut bytes);
@@ -110,10 +117,10 @@ impl ChunkHeader {
     }
 }
 
-/// A base's length and hash, and a check of those. With it, damage to them is not taken for
-/// another base.
-fn base_to_bytes(BaseId { len, hash }: BaseId) -> [u8; 14] {
-    let mut bytes = [0; 14];
+/// A base's length and hash, and a check of those two. Without the check, a damaged header would
+/// seem to ask for another base.
+fn base_to_bytes(BaseId { len, hash }: BaseId) -> [u8; BASE_ID_LEN] {
+    let mut bytes = [0; BASE_ID_LEN];
     bytes[..4].copy_from_slice(&(len as u32).to_le_bytes());
     bytes[4..12].copy_from_slice(&hash.to_le_bytes());
     let check = crc32fast::hash(&bytes[..12]) as u16;
@@ -121,25 +128,16 @@ fn base_to_bytes(BaseId { len, hash }: BaseId) -> [u8; 14] {
     bytes
 }
 
-/// `next_byte` gives the input from `offset` on.
-fn read_base(next_byte: impl FnMut() -> Result<u8, Error>, offset: u64) -> Result<BaseId, Error> {
-    let bytes: ArrayVec<u8, 14> =
-        iter::repeat_with(next_byte).take(14).collect::<Result<_, _>>()?;
-    let len = u32::from_le_bytes(*array_at(&bytes, 0)).into();
-    let base = BaseId { len, hash: u64::from_le_bytes(*array_at(&bytes, 4)) };
-    let is_sound = len <= BaseId::MAX_LEN && *bytes == base_to_bytes(base);
-    is_sound.then_some(base).ok_or(Damage::Base.at(offset))
-}
-
-pub(crate) fn base(version: Version) -> u8 {
+/// The first byte of a chunk without any flag.
+pub(crate) fn first_byte(version: Version) -> u8 {
     match version {
         Version::One => 1,
         Version::Two => 16,
     }
 }
 
-/// The version in which a chunk can begin with `byte`. The numbers are the valid sums of [`base`]
-/// and flags, and the versions have none in common.
+/// The version in which a chunk can begin with `byte`. The numbers are the valid sums of
+/// [`first_byte`] and flags, and the versions have none in common.
 pub(crate) fn version_of_chunk(byte: u8) -> Option<Version> {
     match byte & !PATCH {
         1..=4 if byte & PATCH == 0 => Some(Version::One),
@@ -149,13 +147,13 @@ pub(crate) fn version_of_chunk(byte: u8) -> Option<Version> {
 }
 
 /// Encodes a length or position for version 2. The low bit says whether the other bits count
-/// [`UNIT`]s or bytes.
+/// multiples of [`ROUND`] or bytes.
 fn scale(number: u64) -> u64 {
-    if number.is_multiple_of(UNIT) { number / UNIT * 2 + 1 } else { number * 2 }
+    if number.is_multiple_of(ROUND) { number / ROUND * 2 + 1 } else { number * 2 }
 }
 
 fn unscale(scaled: u64) -> Result<u64, Damage> {
-    let number = (scaled / 2).saturating_mul(if scaled % 2 == 1 { UNIT } else { 1 });
+    let number = (scaled / 2).saturating_mul(if scaled % 2 == 1 { ROUND } else { 1 });
     if number <= u64::MAX / 2 && scale(number) == scaled { Ok(number) } else { Err(Damage::Number) }
 }
 
@@ -174,6 +172,20 @@ impl Chunk {
         self.body_offset + self.header.body_len as u64
     }
 
+    pub(crate) fn position(&self) -> StreamPosition {
+        StreamPosition { version: self.header.version, position: self.header.position }
+    }
+
+    /// Checks that the chunk is the one that follows `expected` original bytes of its stream.
+    pub(crate) fn check_position(&self, expected: u64) -> Result<(), Error> {
+        let found = self.header.position;
+        if found == expected {
+            Ok(())
+        } else {
+            Err(Damage::Position { expected, found }.at(self.offset))
+        }
+    }
+
     /// Adds the chunk's offsets to damage that showed while it was decoded.
     pub(crate) fn locate(&self, error: Error) -> Error {
         match error {
@@ -185,95 +197,116 @@ impl Chunk {
     }
 }
 
+/// A point in a stream: its version, and the original bytes before that point.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct StreamPosition {
+    pub version: Version,
+    pub position: u64,
+}
+
 /// What follows a stream's start, or a chunk.
 pub(crate) enum Part {
     Chunk(Chunk),
-    End { total: u64 },
+    End(EndMarker),
 }
 
-/// `next_byte` gives the input from `offset` on.
-pub(crate) fn read_start(
-    mut next_byte: impl FnMut() -> Result<u8, Error>,
-    offset: u64,
-) -> Result<Version, Error> {
-    let mut found = ArrayVec::<u8, 4>::new();
-    let outcome = MAGIC.iter().try_for_each(|_| next_byte().map(|byte| found.push(byte)));
-    match outcome {
-        Err(Error::Read(_)) => outcome?,
-        _ if MAGIC.starts_with(&found) => outcome?,
-        _ if offset == 0 => return Err(Error::NotHuff { looks_like: other_format(&found) }),
-        _ => return Err(Error::TrailingJunk { offset }),
-    }
-    match next_byte()? {
-        1 => Ok(Version::One),
-        2 => Ok(Version::Two),
-        value => Err(Error::Unsupported {
-            offset: offset + MAGIC.len() as u64,
-            field: "format version",
-            value,
-        }),
-    }
+/// An end marker as it was found in the input.
+#[derive(Clone, Copy)]
+pub(crate) struct EndMarker {
+    /// The original bytes that it says its stream has.
+    pub total: u64,
+    pub end_offset: u64,
 }
 
-/// `next_byte` gives the input from `offset` on. A chunk of version 1 is taken to be at `position`.
-pub(crate) fn read_part(
-    mut next_byte: impl FnMut() -> Result<u8, Error>,
-    offset: u64,
-    version: Version,
-    mut position: u64,
-) -> Result<Part, Error> {
-    let here = Cell::new(offset);
-    let mut byte = || next_byte().inspect(|_| here.set(here.get() + 1));
-    let value = byte()?;
-    if value == END {
-        let total = varint::read(byte)?.map_err(|damage| damage.at(offset + 1))?;
-        return Ok(Part::End { total });
-    }
-    let flags = value.wrapping_sub(base(version));
-    if version_of_chunk(value) != Some(version) {
-        if value == MAGIC[0]
-            && MAGIC[1..].iter().all(|&next| byte().is_ok_and(|found| found == next))
-        {
-            return Err(Damage::Unfinished.at(offset));
+impl EndMarker {
+    /// Checks that the marker, which stands at `offset`, follows `found` original bytes.
+    pub(crate) fn check_total(self, found: u64, offset: u64) -> Result<(), Error> {
+        if found == self.total {
+            Ok(())
+        } else {
+            Err(Damage::TotalLength { expected: self.total, found }.at(offset))
         }
-        return Err(Error::Unsupported { offset, field: "transform", value });
     }
-    let transform = AnyTransform::read(flags, offset + 1, &mut byte)?;
+}
 
-    let base_offset = here.get();
-    let base = (flags & PATCH != 0).then(|| read_base(&mut byte, base_offset)).transpose()?;
+/// Reads the magic number and the version at `offset`.
+pub(super) fn read_start(input: &mut (impl Peek + ?Sized), offset: u64) -> Result<Version, Error> {
+    let bytes = input.peek_up_to(offset, START_LEN as usize)?;
+    match bytes.strip_prefix(&MAGIC) {
+        Some([1]) => Ok(Version::One),
+        Some([2]) => Ok(Version::Two),
+        Some(&[value]) => {
+            let offset = offset + MAGIC.len() as u64;
+            Err(Error::Unsupported { offset, field: "format version", value })
+        }
+        _ if MAGIC.starts_with(bytes) => {
+            Err(Error::Truncated { offset: offset + bytes.len() as u64 })
+        }
+        _ if offset == 0 => {
+            Err(Error::NotHuff { looks_like: other_format(&bytes[..bytes.len().min(MAGIC.len())]) })
+        }
+        _ => Err(Error::TrailingJunk { offset }),
+    }
+}
 
-    let mut number = |check: &dyn Fn(u64) -> Result<u64, Damage>| {
-        let offset = here.get();
-        varint::read(&mut byte)?.and_then(check).map_err(|damage| damage.at(offset))
+/// Reads the chunk header or end marker at `offset`, and no byte after it. A chunk of version 1
+/// states no position, so it is taken to be at the `expected` one.
+pub(crate) fn read_part(
+    input: &mut (impl Peek + ?Sized),
+    offset: u64,
+    expected: StreamPosition,
+) -> Result<Part, Error> {
+    let mut fields = Fields { input, offset };
+    match fields.byte()? {
+        END => Ok(Part::End(EndMarker { total: fields.number(Ok)?, end_offset: fields.offset })),
+        value if version_of_chunk(value) == Some(expected.version) => {
+            read_chunk(input, offset, value, expected).map(Part::Chunk)
+        }
+        value if value == MAGIC[0] && input.has_at(offset, &MAGIC)? => {
+            Err(Damage::Unfinished.at(offset))
+        }
+        value => Err(Error::Unsupported { offset, field: "transform", value }),
+    }
+}
+
+/// Reads the header of the chunk at `offset`, whose first byte is taken to be `first`.
+pub(crate) fn read_chunk(
+    input: &mut (impl Peek + ?Sized),
+    offset: u64,
+    first: u8,
+    expected: StreamPosition,
+) -> Result<Chunk, Error> {
+    let version = expected.version;
+    let flags = first - first_byte(version);
+    let mut fields = Fields { input, offset: offset + 1 };
+    let transform = AnyTransform::read(flags, fields.offset, || fields.byte())?;
+    let base = if flags & PATCH != 0 { Some(fields.base()?) } else { None };
+    let window = if flags & LONG != 0 {
+        Some(fields.length("a window's size", unscale, *WINDOWS.end())?)
+    } else {
+        None
     };
-    let within = |field, found, limit| Damage::check_length(field, found, limit).and(Ok(found));
-    let read_window = |found| within("a window's size", unscale(found)?, *WINDOWS.end());
-    let window =
-        (flags & LONG != 0).then(|| number(&read_window)).transpose()?.map(|size| size as usize);
     // In a chunk with copies, the limit for planes applies only to the bytes that no copy covers.
     // That is checked when the copies are read.
-    let is_part =
+    let is_all_planes =
         window.is_none() && base.is_none() && transform.and_then(AnyTransform::planes).is_some();
-    let limit = if is_part { MAX_V1_CHUNK } else { version.max_chunk_len() };
-    let field = "a chunk's original length";
-    let (len, limit) = match version {
-        Version::One => (number(&|found| within(field, found, limit))?, limit as u64),
-        Version::Two => {
-            number(&|found| within(field, unscale(found)?, limit)).map(|len| (len, len))?
-        }
+    let max_len = if is_all_planes { MAX_V1_CHUNK } else { version.max_chunk_len() };
+    let is_scaled = version.states_position();
+    let decode_len = |number| if is_scaled { unscale(number) } else { Ok(number) };
+    let len = fields.length("a chunk's original length", decode_len, max_len)?;
+    let max_body_len = BODY_SURPLUS + if version == Version::One { max_len } else { len };
+    let body_len = fields.length("a chunk's stored length", Ok, max_body_len)?;
+    let is_sole = flags & SOLE != 0;
+    let position = match version {
+        Version::One => expected.position,
+        Version::Two if is_sole => 0,
+        Version::Two => fields.number(unscale)?,
     };
-    let (len, limit) = (len as usize, limit as usize + BODY_SURPLUS);
-    let body_len = number(&|found| within("a chunk's stored length", found, limit))? as usize;
-    let (has_matches, is_sole) = (flags & LZ77 != 0, flags & SOLE != 0);
-    if version.states_position() {
-        position = if is_sole { 0 } else { number(&unscale)? };
-    }
-    let checksum = u32::from_le_bytes([byte()?, byte()?, byte()?, byte()?]);
+    let checksum = u32::from_le_bytes(fields.array()?);
     let header = ChunkHeader {
         version,
         transform,
-        has_matches,
+        has_matches: flags & LZ77 != 0,
         is_sole,
         window,
         base,
@@ -281,7 +314,56 @@ pub(crate) fn read_part(
         body_len,
         position,
     };
-    Ok(Part::Chunk(Chunk { header, checksum, offset, body_offset: here.get() }))
+    Ok(Chunk { header, checksum, offset, body_offset: fields.offset })
+}
+
+/// Reads the fields of a header one after another.
+struct Fields<'a, P: ?Sized> {
+    input: &'a mut P,
+    /// Where the next field begins.
+    offset: u64,
+}
+
+impl<P: Peek + ?Sized> Fields<'_, P> {
+    fn array<const LEN: usize>(&mut self) -> Result<[u8; LEN], Error> {
+        let bytes = self.input.peek_at(self.offset, LEN)?;
+        let Some(&array) = bytes.first_chunk() else {
+            return Err(Error::Truncated { offset: self.offset + bytes.len() as u64 });
+        };
+        self.offset += LEN as u64;
+        Ok(array)
+    }
+
+    fn byte(&mut self) -> Result<u8, Error> {
+        self.array().map(|[byte]| byte)
+    }
+
+    /// A varint, as `decode` interprets it.
+    fn number<T>(&mut self, decode: impl FnOnce(u64) -> Result<T, Damage>) -> Result<T, Error> {
+        let offset = self.offset;
+        varint::read(|| self.byte())?.and_then(decode).map_err(|damage| damage.at(offset))
+    }
+
+    /// A number that must lie in `1..=limit`.
+    fn length(
+        &mut self,
+        field: &'static str,
+        decode: impl FnOnce(u64) -> Result<u64, Damage>,
+        limit: usize,
+    ) -> Result<usize, Error> {
+        self.number(|number| Damage::check_length(field, decode(number)?, limit))
+    }
+
+    fn base(&mut self) -> Result<BaseId, Error> {
+        let offset = self.offset;
+        let bytes = self.array()?;
+        let len = u32::from_le_bytes(*array_at(&bytes, 0)).into();
+        let base = BaseId { len, hash: u64::from_le_bytes(*array_at(&bytes, 4)) };
+        if len > BaseId::MAX_LEN || bytes != base_to_bytes(base) {
+            return Err(Damage::Base.at(offset));
+        }
+        Ok(base)
+    }
 }
 
 /// Whether `bytes` begin with a stream's start, and a byte that may follow it. A shard whose fifth
@@ -296,7 +378,8 @@ pub(crate) fn is_plain_start(bytes: &[u8]) -> bool {
     }
 }
 
-/// Whether `bytes` begin with a stream's start, or with the signature of another format.
-pub(crate) fn is_known_start(bytes: &[u8]) -> bool {
-    is_plain_start(bytes) || other_format(bytes).is_some()
+/// Whether a stream's start or the signature of another format stands at `offset`.
+pub(crate) fn is_known_start(input: &mut impl Peek, offset: u64) -> Result<bool, Error> {
+    let bytes = input.peek_up_to(offset, LONGEST_SIGNATURE)?;
+    Ok(is_plain_start(bytes) || other_format(bytes).is_some())
 }

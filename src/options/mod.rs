@@ -2,14 +2,14 @@
 
 mod levels;
 
-use std::{num::NonZero, ops::RangeInclusive, panic::RefUnwindSafe, sync::Arc, thread};
+use std::{fmt, num::NonZero, ops::RangeInclusive, panic::RefUnwindSafe, sync::Arc, thread};
 
 pub(crate) use self::levels::{FAST, FASTER, FASTEST, LEVELS, Level};
 use crate::{
     base_id::BaseId,
     block::Table,
     kernel::Kernel,
-    parity::{Listener, Protector},
+    parity::Protector,
     transform::{
         Columns, Planes,
         long::{AnchorTable, Base, WINDOWS},
@@ -45,8 +45,8 @@ pub struct Options {
     pub(crate) fallback_tables: Vec<Table>,
     pub(crate) base: Option<Base>,
     fallback_bases: Vec<Base>,
-    pub(crate) listener: Option<Listener>,
-    pub(crate) padding_listener: Option<Listener>,
+    pub(crate) on_repair: Listener,
+    pub(crate) on_padding: Listener,
     is_rsyncable: bool,
     parity: usize,
     window: Option<usize>,
@@ -189,7 +189,7 @@ impl Options {
     /// Calls `listener` whenever decompression has mended damage with [parity](Options::parity). It
     /// gets the number of bytes in the damaged shards.
     pub fn on_repair(self, listener: impl Fn(u64) + Send + Sync + RefUnwindSafe + 'static) -> Self {
-        Self { listener: Some(Listener(Arc::new(listener))), ..self }
+        Self { on_repair: Listener(Some(Arc::new(listener))), ..self }
     }
 
     /// Calls `listener` with the number of zeros that follow the last stream, if any do. tar pads a
@@ -198,7 +198,7 @@ impl Options {
         self,
         listener: impl Fn(u64) + Send + Sync + RefUnwindSafe + 'static,
     ) -> Self {
-        Self { padding_listener: Some(Listener(Arc::new(listener))), ..self }
+        Self { on_padding: Listener(Some(Arc::new(listener))), ..self }
     }
 
     /// Makes decompression refuse a stream whose window is larger than `bytes`. The default is
@@ -395,5 +395,26 @@ impl Options {
     pub(crate) fn thread_count(&self) -> usize {
         let threads = NonZero::new(self.threads).or_else(|| thread::available_parallelism().ok());
         threads.map_or(1, NonZero::get).min(MAX_THREADS)
+    }
+}
+
+/// The caller's function, if any, that wants to know of repaired bytes or of padding.
+#[derive(Clone, Default)]
+pub(crate) struct Listener(Option<Arc<dyn Fn(u64) + Send + Sync + RefUnwindSafe>>);
+
+impl Listener {
+    /// Tells it of `len` bytes, unless there are none.
+    pub(crate) fn tell(&self, len: u64) {
+        if let Some(listener) = &self.0
+            && len > 0
+        {
+            listener(len);
+        }
+    }
+}
+
+impl fmt::Debug for Listener {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(if self.0.is_some() { "Some(Listener)" } else { "None" })
     }
 }

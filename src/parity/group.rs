@@ -8,16 +8,17 @@ use reed_solomon_simd::{
 use super::{
     shape::{HEADER_LEN, Shape},
     shard::{Header, mask},
+    writer::write_group,
 };
 
-pub(super) struct Group {
+pub(crate) struct Group {
     /// That of the first shard to arrive.
-    pub header: Header,
+    pub(super) header: Header,
     /// Each payload at its index. Those that have not arrived hold anything.
-    pub payloads: Vec<u8>,
+    payloads: Vec<u8>,
     is_present: Vec<bool>,
     /// How many shards have arrived.
-    pub arrived: usize,
+    arrived: usize,
 }
 
 impl Group {
@@ -26,7 +27,11 @@ impl Group {
         Self { header, payloads, is_present: vec![false; header.shape.count()], arrived: 0 }
     }
 
-    pub(super) fn shape(&self) -> Shape {
+    pub(super) fn into_memory(self) -> Vec<u8> {
+        self.payloads
+    }
+
+    pub(crate) fn shape(&self) -> Shape {
         self.header.shape
     }
 
@@ -53,12 +58,19 @@ impl Group {
         &mut self.payloads[index * len..][..len]
     }
 
-    /// The stream's bytes from `start` to the end of their shard, if that is present.
-    pub(super) fn bytes_at(&self, start: usize) -> Option<&[u8]> {
+    /// The stream's bytes from `start` to the end of their shard, or none if that is missing.
+    pub(super) fn bytes_at(&self, start: usize) -> &[u8] {
         let Shape { len, payload, .. } = self.shape();
         let index = start / payload;
-        (start < len && self.is_present[index])
-            .then(|| &self.payloads[start..len.min((index + 1) * payload)])
+        if start >= len || !self.is_present[index] {
+            return &[];
+        }
+        &self.payloads[start..len.min((index + 1) * payload)]
+    }
+
+    /// The bytes of the shards that did not arrive.
+    pub(super) fn missing_len(&self) -> u64 {
+        ((self.shape().count() - self.arrived) * self.shape().shard_len()) as u64
     }
 
     pub(super) fn has_enough(&self) -> bool {
@@ -66,15 +78,16 @@ impl Group {
     }
 
     /// Restores the missing data shards. It needs [`Self::has_enough`].
-    pub(super) fn mend(&mut self) {
+    pub(super) fn repair(&mut self) {
         const ENOUGH: &str = "the shape is valid, and enough distinct shards have arrived";
-        let (shape, engine) = (self.shape(), DefaultEngine::new);
+        let shape = self.shape();
         let originals = shape.data_count();
         if !self.is_present[..originals].contains(&false) {
             return;
         }
+        let engine = DefaultEngine::new();
         let mut decoder =
-            HighRateDecoder::new(originals, shape.parity_count, shape.payload, engine(), None)
+            HighRateDecoder::new(originals, shape.parity_count, shape.payload, engine, None)
                 .expect(ENOUGH);
         for index in (0..shape.count()).filter(|&index| self.is_present[index]) {
             let payload = &self.payloads[index * shape.payload..][..shape.payload];
@@ -89,21 +102,29 @@ impl Group {
         }
     }
 
-    /// Makes the most of a group that cannot be mended. Zeros stand for missing shards, so that the
-    /// others keep their offsets, unless they would be nearly all of it. Returns its usable length.
-    pub(super) fn close_gaps(&mut self) -> usize {
-        let Shape { len, payload, .. } = self.shape();
+    /// Gives `emit` all the shards of a repaired group, as they were before any damage.
+    pub(crate) fn write<E>(&self, emit: impl FnMut(&[u8]) -> Result<(), E>) -> Result<(), E> {
+        let data = &self.payloads[..self.shape().data_count() * self.shape().payload];
+        write_group(self.header, data, emit)
+    }
+
+    /// Makes the most of a group that cannot be repaired. Zeros stand for the missing shards before
+    /// the last intact one, so that the intact ones keep their offsets.
+    pub(super) fn fill_gaps(&mut self) {
+        /// Without a bound, one forged shard could stand for a whole group of zeros.
+        const MAX_SHARDS_PER_INTACT: usize = 16;
         let data = &self.is_present[..self.shape().data_count()];
-        let count = data.iter().rposition(|&is_present| is_present).map_or(0, |last| last + 1);
-        // A forged shard must not stand for a whole group of zeros.
-        let count = if count > 16 * self.arrived { 0 } else { count };
-        // With nothing left, a shard of junk shows the loss. Zeros could pass for padding.
-        let (count, filler) = if count == 0 { (1, u8::MAX) } else { (count, 0) };
+        let last = data.iter().rposition(|&is_present| is_present);
+        let (count, filler) = match last {
+            Some(last) if last < MAX_SHARDS_PER_INTACT * self.arrived => (last + 1, 0),
+            // One shard of junk lets salvage notice the loss. Zeros could pass for padding.
+            _ => (1, u8::MAX),
+        };
+        self.is_present[count..].fill(false);
         for index in 0..count {
             if !self.is_present[index] {
                 self.payload_mut(index).fill(filler);
             }
         }
-        len.min(count * payload)
     }
 }

@@ -1,31 +1,21 @@
-//! An envelope of Reed-Solomon parity around a finished stream. It knows nothing of chunks.
+//! An envelope of Reed-Solomon parity around a finished stream.
 //!
-//! The `writer` cuts the stream into groups, and each group into shards with parity shards behind
-//! them, in a `shape` that suits its length. Each `shard` says where it belongs, so the `reader`
-//! finds its place again after damage, even at the `start`, and the `group` restores what is missing.
+//! The `writer` cuts the stream into groups, and each group into data shards with parity shards
+//! behind them, in a `shape` that suits its length.
+//!
+//! A damaged file is repaired in three steps. `start` finds the envelope, even if its first bytes
+//! are lost. The `reader` collects the intact shards of each group: a `shard` has a CRC and says
+//! where it belongs, so all else can be skipped. The `group` then computes the missing ones.
 
 mod group;
-mod lookahead;
 mod reader;
 mod shape;
 mod shard;
 mod start;
 mod writer;
 
-use std::{fmt, panic::RefUnwindSafe, sync::Arc};
-
-pub(crate) use reader::{Place, Unwrapper, read_error};
-pub(crate) use shape::MAX_SHARD_LEN;
+pub(crate) use reader::{EnvelopePosition, EnvelopeReader, Step};
+pub(crate) use shape::{MAX_SHARD_LEN, Shape};
 pub(crate) use shard::SIGNATURE;
-pub(crate) use start::{Peek, Proof, REACH, find_envelope, is_between_streams, is_plain_stream};
+pub(crate) use start::{REACH, StartCheck, find_envelope, is_plain_stream};
 pub(crate) use writer::Protector;
-
-/// Told of a number of bytes: those that were damaged in a mended group, or those of padding.
-#[derive(Clone)]
-pub(crate) struct Listener(pub Arc<dyn Fn(u64) + Send + Sync + RefUnwindSafe>);
-
-impl fmt::Debug for Listener {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str("Listener")
-    }
-}

@@ -51,7 +51,7 @@ impl Shape {
 
     /// The percentage that gives an envelope's first group this shape. A small group has the same
     /// shape for several, and then the usual one is preferred, or else the highest.
-    pub(super) fn percent(self) -> u32 {
+    pub(crate) fn percent(self) -> u32 {
         const USUAL: usize = 5;
         let fits = |&percent: &usize| Self::choose(self.len, self.is_last, percent, 0) == self;
         let chosen = [USUAL].into_iter().chain((1..=100).rev()).find(fits);
@@ -84,7 +84,7 @@ impl Shape {
     }
 
     /// The bytes that the whole group takes.
-    pub(super) fn size(self) -> usize {
+    pub(crate) fn size(self) -> usize {
         self.count() * self.shard_len()
     }
 }

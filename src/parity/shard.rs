@@ -35,13 +35,17 @@ impl Header {
         (shape.is_valid() && index < shape.count()).then_some(header)
     }
 
-    /// Where the shard stands in a sound group.
-    pub(super) fn due_at(self) -> usize {
-        self.index * self.shape.shard_len()
+    /// Where the shard stands in an intact group.
+    pub(super) fn offset_in_group(self) -> u64 {
+        (self.index * self.shape.shard_len()) as u64
+    }
+
+    pub(super) fn begins_envelope(self) -> bool {
+        self.group == 0 && self.index == 0
     }
 
     /// Whether `bytes` begin with all of the shard that has this header, and its CRC is right.
-    pub(super) fn is_sound(self, bytes: &[u8]) -> bool {
+    pub(super) fn is_intact(self, bytes: &[u8]) -> bool {
         let shard = bytes.get(..self.shape.shard_len());
         shard.is_some_and(|shard| crc(shard) == *array_at(shard, FIELDS_LEN))
     }

@@ -1,17 +1,14 @@
-//! Reading in order, for as long as the input is sound.
+//! Reading in order, for as long as the input is intact.
 
 use std::io::Read;
 
-use super::verifier::{StreamPosition, Verifier};
+use super::verifier::Verifier;
 use crate::{
-    error::{Damage, Error},
-    frame::{self, Chunk, Part},
+    error::Error,
+    frame::{self, Chunk, EndMarker, Part, StreamPosition, StreamWalker},
 };
 
-/// The magic number and the version.
-pub(super) const START_LEN: u64 = frame::MAGIC.len() as u64 + 1;
-
-/// A place between two parts of the input.
+/// A point between two parts of the input.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Cursor {
     pub offset: u64,
@@ -23,7 +20,7 @@ pub(super) struct Cursor {
 
 /// What a cursor has met.
 pub(super) enum Step {
-    /// A sound chunk, whose bytes the verifier holds.
+    /// An intact chunk, whose bytes the verifier holds.
     Chunk(Chunk),
     /// A stream's start or end.
     Marker,
@@ -31,13 +28,19 @@ pub(super) enum Step {
     Damage(Error),
 }
 
+impl From<StreamWalker> for Cursor {
+    fn from(walker: StreamWalker) -> Self {
+        Self { offset: walker.offset, stream: walker.expected, header: None }
+    }
+}
+
 impl Cursor {
     pub(super) fn before(chunk: &Chunk) -> Self {
-        Self { offset: chunk.offset, stream: Some(StreamPosition::of(chunk)), header: None }
+        Self { offset: chunk.offset, stream: Some(chunk.position()), header: None }
     }
 
     pub(super) fn after(chunk: &Chunk) -> Self {
-        Self { offset: chunk.end_offset(), stream: StreamPosition::after(chunk), header: None }
+        StreamWalker::after(chunk).into()
     }
 
     pub(super) fn position(&self) -> u64 {
@@ -47,52 +50,46 @@ impl Cursor {
     /// Whether `chunk` could come later in the same stream. For a cursor between streams, that
     /// means the next stream.
     pub(super) fn leads_to(&self, chunk: &Chunk) -> bool {
-        let found = StreamPosition::of(chunk);
-        found.position >= self.position().max(1)
-            && self.stream.is_none_or(|expected| expected.version == found.version)
+        chunk.header.position >= self.position().max(1)
+            && self.stream.is_none_or(|expected| expected.version == chunk.header.version)
     }
 
-    /// Moves past the next part, unless that is damaged.
+    /// Moves past the next part, unless that is damaged. It fails only if reading does.
     pub(super) fn step(&mut self, verifier: &mut Verifier<'_, impl Read>) -> Result<Step, Error> {
+        match self.pass_part(verifier) {
+            Err(Error::Read(error)) => Err(Error::Read(error)),
+            outcome => Ok(outcome.unwrap_or_else(Step::Damage)),
+        }
+    }
+
+    fn pass_part(&mut self, verifier: &mut Verifier<'_, impl Read>) -> Result<Step, Error> {
         let offset = self.offset;
         let Some(expected) = self.stream else {
             if offset > 0 && verifier.is_end(offset)? {
                 return Ok(Step::EndOfInput);
             }
-            return Ok(verifier.start_at(offset)?.map_or_else(Step::Damage, |version| {
-                self.offset += START_LEN;
-                self.stream = Some(StreamPosition { version, position: 0 });
-                Step::Marker
-            }));
+            *self = StreamWalker::begin(&mut verifier.input, offset)?.into();
+            return Ok(Step::Marker);
         };
-        let cause = match verifier.part_at(offset, expected)? {
-            Ok(Part::End { total }) if total == expected.position => {
-                let next = offset + frame::end(total).len() as u64;
-                if !verifier.input.is_between_streams(next)? {
-                    self.header = verifier.chunk_for_end_marker(offset, expected)?;
-                }
-                if self.header.is_none() {
-                    (self.offset, self.stream) = (next, None);
-                    return Ok(Step::Marker);
-                }
-                Error::TrailingJunk { offset: next }
+        match frame::read_part(&mut verifier.input, offset, expected)? {
+            Part::Chunk(chunk) => {
+                self.header = Some(chunk).filter(|chunk| chunk.position() == expected);
+                verifier.decode(&chunk, expected.position)?;
+                *self = Self::after(&chunk);
+                Ok(Step::Chunk(chunk))
             }
-            Ok(Part::End { total }) => {
-                Damage::TotalLength { expected: total, found: expected.position }.at(offset)
+            Part::End(marker @ EndMarker { end_offset, .. }) => {
+                marker.check_total(expected.position, offset)?;
+                if !frame::is_between_streams(&mut verifier.input, end_offset)?
+                    && let Some(chunk) = verifier.chunk_for_end_marker(offset, expected)?
+                {
+                    self.header = Some(chunk);
+                    return Err(Error::TrailingJunk { offset: end_offset });
+                }
+                *self = Self { offset: end_offset, stream: None, header: None };
+                Ok(Step::Marker)
             }
-            Ok(Part::Chunk(chunk)) => match verifier.decode(&chunk, expected)? {
-                Ok(()) => {
-                    *self = Self::after(&chunk);
-                    return Ok(Step::Chunk(chunk));
-                }
-                Err(cause) => {
-                    self.header = Some(chunk).filter(|chunk| StreamPosition::of(chunk) == expected);
-                    cause
-                }
-            },
-            Err(cause) => cause,
-        };
-        Ok(Step::Damage(cause))
+        }
     }
 
     /// Moves past a damaged chunk and returns it, if what follows confirms the length in its
@@ -101,14 +98,13 @@ impl Cursor {
         &mut self,
         verifier: &mut Verifier<'_, impl Read>,
     ) -> Result<Option<Chunk>, Error> {
-        match self.header {
-            Some(chunk)
-                if verifier.may_guess(chunk.offset) && verifier.is_followed(&chunk, true)? =>
-            {
-                *self = Self::after(&chunk);
-                Ok(Some(chunk))
-            }
-            _ => Ok(None),
+        if let Some(chunk) = self.header
+            && verifier.may_guess(chunk.offset)
+            && verifier.is_length_confirmed(&chunk)?
+        {
+            *self = Self::after(&chunk);
+            return Ok(Some(chunk));
         }
+        Ok(None)
     }
 }

@@ -1,110 +1,112 @@
-//! Input that can be read at any offset, as long as that is not far behind.
+//! The input of salvage: the streams of a file, without their envelopes of parity.
 
-use std::io::{self, Read};
+use std::io::Read;
 
 use crate::{
-    buffer::Buffer,
+    buffer::Supply,
     error::Error,
     frame,
-    parity::{self, Peek, Proof, Unwrapper, is_plain_stream},
+    lookahead::{Consume, Lookahead},
+    options::Listener,
+    parity::{self, EnvelopeReader, StartCheck, Step},
 };
 
-/// The least that is read at a time.
-const READ_AHEAD: usize = 64 << 10;
 /// How far a damaged start is searched for a shard: more than a group.
-const REACH: usize = 20 << 20;
+const REACH: u64 = 20 << 20;
 
-pub(super) struct InputBuffer<R> {
-    input: Unwrapper<R>,
-    has_ended: bool,
-    /// Halved by each search in vain, so that junk between many streams takes little time.
-    reach: usize,
+/// Offsets here leave out the bytes that envelopes add.
+pub(super) type Streams<R> = Lookahead<Unwrapping<R>>;
+
+/// Passes its input on, and of each envelope the stream, repaired as far as that is possible.
+pub(super) struct Unwrapping<R> {
+    raw: Lookahead<R>,
+    envelope: Option<EnvelopeReader>,
+    on_repair: Listener,
+    /// The bytes that have been passed on since the last envelope.
+    plain_len: u64,
+    /// How far to search for a shard. Each search in vain halves it, so that junk between many
+    /// streams takes little time.
+    reach: u64,
     /// The same where a plain stream or another format seems to begin, which is mostly true.
-    known_start_reach: usize,
-    bytes: Buffer,
-    /// The offset of the first of those.
-    start: u64,
+    known_start_reach: u64,
 }
 
-impl<R: Read> InputBuffer<R> {
-    pub(super) fn new(mut input: Unwrapper<R>) -> Self {
-        input.is_lenient = true;
+impl<R: Read> Unwrapping<R> {
+    pub(super) fn new(input: R, on_repair: Listener) -> Self {
         Self {
-            input,
-            has_ended: false,
+            raw: Lookahead::new(input),
+            envelope: None,
+            on_repair,
+            plain_len: 0,
             reach: REACH,
             known_start_reach: parity::REACH,
-            bytes: Buffer::default(),
-            start: 0,
         }
     }
 
-    /// If an envelope of parity begins at `offset`, the later bytes become those of its stream.
-    pub(super) fn enter(&mut self, offset: u64) -> Result<(), Error> {
-        let start = self.get(offset, frame::MAGIC.len() + 2)?;
-        let is_known = frame::is_known_start(start);
-        if start.is_empty() || (is_known && self.known_start_reach == 1) {
-            return Ok(());
-        }
-        let mut rest = Rest { input: self, offset };
-        if is_plain_stream(&mut rest, Proof::AllHeaders).map_err(Error::Read)? {
-            return Ok(());
-        }
-        let kept = (offset - self.start) as usize;
-        if !self.input.unread(&self.bytes[kept..]) {
-            return Ok(());
-        }
-        self.bytes.truncate(kept);
-        self.has_ended = false;
-        let reach = if is_known { &mut self.known_start_reach } else { &mut self.reach };
-        if !self.input.enter(*reach, Proof::AllHeaders).map_err(Error::Read)? {
-            *reach = reach.div_ceil(2);
+    /// The length of the input, once its end has been read. It counts the envelopes too.
+    pub(super) fn total_len(&self) -> u64 {
+        self.raw.offset()
+    }
+
+    /// Enters the envelope that comes next, if a shard within `reach` shows one.
+    fn enter(&mut self, reach: u64, check: StartCheck) -> Result<(), Error> {
+        let offset = self.raw.offset();
+        let shard = parity::find_envelope(&mut self.raw, offset, reach, check)?;
+        self.envelope = shard.map(|shard| EnvelopeReader::new(offset, shard));
+        if self.envelope.is_some() {
+            self.plain_len = 0;
         }
         Ok(())
     }
+}
 
-    /// The `len` bytes at `offset`, or as many as the input has.
-    pub(super) fn get(&mut self, offset: u64, len: usize) -> Result<&[u8], Error> {
-        let start = (offset - self.start) as usize;
-        if !self.has_ended && self.bytes.len() < start + len {
-            let wanted = (start + len).max(self.bytes.len() + READ_AHEAD);
-            self.bytes.fill_from(&mut self.input, wanted).map_err(Error::Read)?;
-            self.has_ended = self.bytes.len() < wanted;
+impl<R: Read> Supply for Unwrapping<R> {
+    fn supply(&mut self, room: &mut [u8]) -> Result<usize, Error> {
+        while let Some(envelope) = &mut self.envelope {
+            if let len @ 1.. = envelope.take_bytes(room) {
+                return Ok(len);
+            }
+            match envelope.step_or_give_way(&mut self.raw)? {
+                Step::Progress => {}
+                Step::Repaired { damaged, .. } => self.on_repair.tell(damaged),
+                Step::BeyondRepair(_) => envelope.fill_gaps(),
+                // If this stream's end is lost, salvage cannot tell where the next envelope begins.
+                // So one that follows directly is entered here.
+                Step::End => self.enter(1, StartCheck::WithinStream)?,
+            }
         }
-        let rest = self.bytes.get(start..).unwrap_or_default();
-        Ok(&rest[..len.min(rest.len())])
-    }
-
-    /// Whether a stream could end just before `offset`.
-    pub(super) fn is_between_streams(&mut self, offset: u64) -> Result<bool, Error> {
-        let mut from_last_byte = Rest { input: self, offset: offset - 1 };
-        parity::is_between_streams(&mut from_last_byte, 1).map_err(Error::Read)
-    }
-
-    /// The length of the input, once its end has been read. Unlike offsets, it counts envelopes.
-    pub(super) fn total_len(&self) -> u64 {
-        self.input.offset
-    }
-
-    /// Says that nothing before `offset` will be asked for again.
-    pub(super) fn release(&mut self, offset: u64) {
-        // Waiting for a third keeps the time for moving the rest proportional to the input.
-        let len = (offset - self.start) as usize;
-        if len > self.bytes.len() / 3 {
-            self.bytes.remove_front(len);
-            self.start = offset;
-        }
+        let len = self.raw.supply(room)?;
+        self.plain_len += len as u64;
+        Ok(len)
     }
 }
 
-/// The input from `offset` on.
-struct Rest<'a, R> {
-    input: &'a mut InputBuffer<R>,
-    offset: u64,
-}
-
-impl<R: Read> Peek for Rest<'_, R> {
-    fn peek_at(&mut self, offset: usize, len: usize) -> io::Result<&[u8]> {
-        Ok(self.input.get(self.offset + offset as u64, len)?)
+/// Where a stream is due, enters an envelope if that is what comes next.
+pub(super) fn enter_envelope(input: &mut Streams<impl Read>) -> Result<(), Error> {
+    let offset = input.offset();
+    let is_known = frame::is_known_start(input, offset)?;
+    if input.held().is_empty()
+        || (is_known && input.supply.known_start_reach == 1)
+        || parity::is_plain_stream(input, offset, StartCheck::AllHeaders)?
+    {
+        return Ok(());
     }
+    // The bytes that were passed on as plain ones are taken back, to be read as shards. If some
+    // came out of an envelope, then that has been entered already.
+    let held = input.held().to_vec();
+    let Some(plain_len) = input.supply.plain_len.checked_sub(held.len() as u64) else {
+        return Ok(());
+    };
+    input.restart_at(offset);
+    let unwrapping = &mut input.supply;
+    unwrapping.raw.unread(&held);
+    unwrapping.plain_len = plain_len;
+    let reach = if is_known { unwrapping.known_start_reach } else { unwrapping.reach };
+    unwrapping.enter(reach, StartCheck::AllHeaders)?;
+    match unwrapping.envelope {
+        Some(_) => {}
+        None if is_known => unwrapping.known_start_reach = reach.div_ceil(2),
+        None => unwrapping.reach = reach.div_ceil(2),
+    }
+    Ok(())
 }

@@ -1,4 +1,4 @@
-//! Getting every sound chunk out of damaged input.
+//! Getting every intact chunk out of damaged input.
 //!
 //! A `cursor` reads in order until something is wrong. Then the `scanner` looks at each later byte
 //! for a chunk, which the `verifier` must decode and check. That chunk's position tells how much
@@ -14,21 +14,22 @@ use std::{
     ops::Range,
 };
 
-use cursor::{Cursor, START_LEN, Step};
+use cursor::{Cursor, Step};
+use input::{Unwrapping, enter_envelope};
 use scanner::{Resume, Scanner, could_stand_for};
 use verifier::Verifier;
 
 use crate::{
     chunk::ChunkDecoder,
     error::{Damage, Error},
-    frame::{Chunk, PADDED_TO, Sizes},
+    frame::{Chunk, PADDED_TO, START_LEN, Sizes},
+    lookahead::{Consume, Lookahead},
     options::Options,
-    parity::{Listener, Unwrapper},
 };
 
 /// How many zeros may be written before any chunk has shown how well the data compresses.
 const FIRST_ZEROS: u64 = 64 << 20;
-/// A loss is plausible if its bytes compressed up to this many times better than the best sound
+/// A loss is plausible if its bytes compressed up to this many times better than the best intact
 /// chunk.
 const EXPANSION_MARGIN: u64 = 4;
 
@@ -66,16 +67,18 @@ pub(crate) fn salvage(
     each: impl FnMut(Piece<'_>) -> io::Result<()>,
 ) -> Result<Sizes, Error> {
     decoder.history.window.clear();
-    let (input, limit) = (Unwrapper::new(input, options.listener.clone()), options.output_limit());
+    let input = Lookahead::new(Unwrapping::new(input, options.on_repair.clone()));
     let mut scanner = Scanner::new(Verifier::new(input, decoder));
+    let limit = options.output_limit();
     let mut output = Output { each, written: 0, limit, spare_zeros: FIRST_ZEROS, expansion: 1 };
-    let (mut at, mut is_first_stream) = (Cursor::default(), true);
+    let mut at = Cursor::default();
+    let mut is_first_stream = true;
     loop {
-        scanner.verifier.input.release(at.offset);
+        scanner.verifier.input.consume_to(at.offset);
         if at.stream.is_none() {
-            scanner.verifier.input.enter(at.offset)?;
+            enter_envelope(&mut scanner.verifier.input)?;
+            is_first_stream &= at.offset == 0;
         }
-        is_first_stream &= at.stream.is_some() || at.offset == 0;
         let cause = match at.step(&mut scanner.verifier)? {
             Step::Chunk(chunk) => {
                 output.write_chunk(&chunk, &scanner.verifier.decoded)?;
@@ -92,61 +95,63 @@ pub(crate) fn salvage(
         };
         let damage = at;
         if let Some(chunk) = at.skip_confirmed(&mut scanner.verifier)? {
-            // A chunk that is mostly copies is tiny. It is lost only because its source is, so its
-            // ratio counts as that of a sound chunk.
-            if matches!(cause, Error::Damaged { cause: Damage::CopyMissing, .. }) {
-                output.note_expansion(&chunk);
-            }
-            // Without an end marker, only a body that decodes confirms its chunk's length.
-            let has_decoded =
-                matches!(cause, Error::Damaged { cause: Damage::Checksum { .. }, .. });
-            let lost = (chunk.header.len as u64, !chunk.header.is_sole || has_decoded);
-            output.lose(cause, damage.offset..at.offset, lost)?;
+            output.lose_chunk(cause, &chunk)?;
             continue;
         }
         let resume = scanner.resume(damage, |gap| output.most_zeros(gap))?;
+        if let Some(chunk) = &resume.chunk {
+            output.note_expansion(chunk);
+        }
         let is_padding = resume.is_blank
             && damage.stream.is_none()
             && damage.offset > 0
             && resume.chunk.is_none()
-            && scanner.verifier.input.total_len().is_multiple_of(PADDED_TO);
-        resume.chunk.inspect(|chunk| output.note_expansion(chunk));
-        if !is_padding {
-            let lost = lost_between(damage, &resume, is_first_stream);
-            output.lose(cause, damage.offset..resume.offset, lost)?;
-        } else if let Some(Listener(tell)) = &options.padding_listener {
-            tell(resume.offset - damage.offset);
+            && scanner.verifier.input.supply.total_len().is_multiple_of(PADDED_TO);
+        if is_padding {
+            options.on_padding.tell(resume.offset - damage.offset);
+        } else {
+            let missing = missing_between(damage, &resume, is_first_stream);
+            output.lose(cause, damage.offset..resume.offset, missing)?;
         }
         let Some(chunk) = resume.chunk else { break };
         is_first_stream &= damage.leads_to(&chunk) || chunk.offset == START_LEN;
         at = Cursor::before(&chunk);
     }
-    Ok(Sizes { original: output.written, compressed: scanner.verifier.input.total_len() })
+    Ok(Sizes { original: output.written, compressed: scanner.verifier.input.supply.total_len() })
 }
 
-/// How many original bytes are missing, and whether that is certain. The count is uncertain in a
-/// file of several streams, since the damage may cover whole streams.
-fn lost_between(damage: Cursor, resume: &Resume, is_first_stream: bool) -> (u64, bool) {
+/// How many original bytes a stretch of damage has cost.
+struct Missing {
+    len: u64,
+    is_certain: bool,
+}
+
+/// After the first stream the count is uncertain, since the damage may cover whole streams.
+fn missing_between(damage: Cursor, resume: &Resume, is_first_stream: bool) -> Missing {
     let gap = resume.offset - damage.offset;
     match (resume.total, resume.chunk) {
-        (Some(total), _) => (total - damage.position(), false),
-        (None, None) => (0, false),
+        (Some(total), _) => Missing { len: total - damage.position(), is_certain: false },
+        (None, None) => Missing { len: 0, is_certain: false },
         (None, Some(chunk)) if damage.leads_to(&chunk) => {
-            let lost = chunk.header.position - damage.position();
-            (lost, lost == 0 || (is_first_stream && could_stand_for(gap, lost)))
+            let len = chunk.header.position - damage.position();
+            Missing { len, is_certain: len == 0 || (is_first_stream && could_stand_for(gap, len)) }
         }
-        (None, Some(chunk)) => (chunk.header.position, damage.stream.is_none() && gap == START_LEN),
+        // The chunk belongs to another stream. Nothing else is lost if only its start was damaged.
+        (None, Some(chunk)) => {
+            let is_certain = damage.stream.is_none() && gap == START_LEN;
+            Missing { len: chunk.header.position, is_certain }
+        }
     }
 }
 
-/// The output of salvage: sound chunks, and zeros for each loss whose length is plausible.
+/// The output of salvage: intact chunks, and zeros for each loss whose length is plausible.
 struct Output<F> {
     each: F,
     written: u64,
     limit: u64,
     /// The zeros that may still stand for bytes that are missing from the input altogether.
     spare_zeros: u64,
-    /// The most bytes that one byte of a sound chunk has stood for.
+    /// The most bytes that one byte of an intact chunk has stood for.
     expansion: u64,
 }
 
@@ -156,6 +161,7 @@ impl<F: FnMut(Piece<'_>) -> io::Result<()>> Output<F> {
         self.expansion = self.expansion.max(expansion);
     }
 
+    /// The most original bytes that `gap` damaged bytes are believed to have held.
     fn most_zeros(&self, gap: u64) -> u64 {
         self.spare_zeros.saturating_add(gap.saturating_mul(EXPANSION_MARGIN * self.expansion))
     }
@@ -175,13 +181,24 @@ impl<F: FnMut(Piece<'_>) -> io::Result<()>> Output<F> {
         (self.each)(Piece::Data(original)).map_err(Error::Write)
     }
 
-    /// Lets `len` zeros stand for the `skipped` bytes, or none if that is too many to believe.
-    fn lose(
-        &mut self,
-        cause: Error,
-        skipped: Range<u64>,
-        (len, is_certain): (u64, bool),
-    ) -> Result<(), Error> {
+    /// Reports a damaged chunk whose length the bytes after it have confirmed.
+    fn lose_chunk(&mut self, cause: Error, chunk: &Chunk) -> Result<(), Error> {
+        // A chunk that is mostly copies is tiny. It is lost only because its source is, so its
+        // ratio counts as that of an intact chunk.
+        if matches!(cause, Error::Damaged { cause: Damage::CopyMissing, .. }) {
+            self.note_expansion(chunk);
+        }
+        // A sole chunk has no end marker, so only a body that decodes confirms its original length.
+        let has_decoded = matches!(cause, Error::Damaged { cause: Damage::Checksum { .. }, .. });
+        let is_certain = !chunk.header.is_sole || has_decoded;
+        let missing = Missing { len: chunk.header.len as u64, is_certain };
+        self.lose(cause, chunk.offset..chunk.end_offset(), missing)
+    }
+
+    /// Reports the `skipped` bytes. Zeros stand for the `missing` ones, unless those are too many to
+    /// believe.
+    fn lose(&mut self, cause: Error, skipped: Range<u64>, missing: Missing) -> Result<(), Error> {
+        let Missing { len, is_certain } = missing;
         let start = self.written;
         if let Some(left) = self.most_zeros(skipped.end - skipped.start).checked_sub(len) {
             self.spare_zeros = self.spare_zeros.min(left);

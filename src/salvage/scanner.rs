@@ -1,19 +1,23 @@
 //! Finding where to go on after damage.
 //!
-//! Salvage resumes at the next sound chunk, unless that belongs to a .huf file stored inside the
+//! Salvage resumes at the next intact chunk, unless that belongs to a .huf file stored inside the
 //! damaged chunk, as in a tar of .huf files. Such a file cannot run on past the end of the chunk
 //! that holds it, and the damaged stream goes on after it. So the scanner follows each chunk that
-//! it finds for as far as the input is sound.
+//! it finds for as far as the input is intact.
 
 use std::io::Read;
 
 use super::{
-    cursor::{Cursor, START_LEN, Step},
-    verifier::{StreamPosition, Verifier},
+    cursor::{Cursor, Step},
+    verifier::Verifier,
 };
 use crate::{
     error::Error,
-    frame::{self, BODY_SURPLUS, Chunk, MAX_CHUNK, MAX_PART_LEN, Part},
+    frame::{
+        self, BODY_SURPLUS, Chunk, EndMarker, MAX_CHUNK, MAX_PART_LEN, Part, START_LEN,
+        StreamPosition,
+    },
+    lookahead::{Consume, Peek},
     version::Version,
 };
 
@@ -28,7 +32,7 @@ const LOOK_AHEAD_PER_BYTE: u64 = 4;
 
 /// What comes after the damage.
 pub(super) struct Resume {
-    /// A sound chunk, or `None` at the end of the input.
+    /// An intact chunk, or `None` at the end of the input.
     pub chunk: Option<Chunk>,
     pub offset: u64,
     /// The total of what looks like an end marker just before. A marker has no checksum.
@@ -37,7 +41,7 @@ pub(super) struct Resume {
     pub is_blank: bool,
 }
 
-/// Sound parts that follow each other.
+/// Intact parts that follow each other.
 #[derive(Clone, Copy)]
 struct Run {
     first: Chunk,
@@ -69,7 +73,7 @@ impl<'a, R: Read> Scanner<'a, R> {
         Self { verifier, looked_ahead: 0 }
     }
 
-    /// Finds the first sound chunk after `damage`. `reach(n)` is the most original bytes that `n`
+    /// Finds the first intact chunk after `damage`. `reach(n)` is the most original bytes that `n`
     /// damaged bytes are likely to have held.
     pub(super) fn resume(
         &mut self,
@@ -77,11 +81,13 @@ impl<'a, R: Read> Scanner<'a, R> {
         reach: impl Fn(u64) -> u64,
     ) -> Result<Resume, Error> {
         let body_end = damage.header.map_or(Ok(0), |chunk| self.verifier.body_end(&chunk))?;
-        let (mut offset, mut is_blank, mut marker) = (damage.offset, true, None);
-        let mut after_known = offset;
+        let mut offset = damage.offset;
+        let mut is_blank = true;
+        let mut marker = None;
+        let mut after_duplicates = offset;
         let chunk = loop {
-            self.verifier.input.release(offset);
-            let Some(&byte) = self.verifier.input.get(offset, 1)?.first() else { break None };
+            self.verifier.input.consume_to(offset);
+            let Some(byte) = self.verifier.input.byte_at(offset)? else { break None };
             is_blank &= byte == 0;
             if byte == 0 {
                 marker = self.end_marker_at(offset, damage, body_end)?.or(marker);
@@ -91,9 +97,11 @@ impl<'a, R: Read> Scanner<'a, R> {
                 offset += 1;
                 continue;
             };
-            // A lower position right after the known chunks is a duplicate, not a new stream.
-            if offset == after_known && chunk.header.position < damage.position() {
-                (offset, after_known) = (chunk.end_offset(), chunk.end_offset());
+            // A chunk that directly follows the intact ones, but has a lower position, repeats one of
+            // them. It is no new stream.
+            if offset == after_duplicates && chunk.header.position < damage.position() {
+                offset = chunk.end_offset();
+                after_duplicates = offset;
             } else if let Some(end) = self.end_of_stored(chunk, damage, body_end, &reach)? {
                 offset = end;
             } else {
@@ -101,35 +109,35 @@ impl<'a, R: Read> Scanner<'a, R> {
             }
         };
         let start_len = if chunk.is_some() { START_LEN } else { 0 };
-        let total = marker.filter(|&(_, end)| end + start_len == offset).map(|(total, _)| total);
+        let total = marker.filter(|it| it.end_offset + start_len == offset).map(|it| it.total);
         Ok(Resume { chunk, offset, total, is_blank })
     }
 
-    /// The total of the end marker at `offset`, and the offset after it. A marker has no checksum,
-    /// so it counts only if its total is large enough for the damaged bytes. Inside the damaged
-    /// chunk's body, its total must also agree with that chunk's header.
+    /// The end marker at `offset`. A marker has no checksum, so it counts only if its total is large
+    /// enough for the damaged bytes. Inside the damaged chunk's body, which reaches to `body_end`,
+    /// its total must also agree with that chunk's header.
     fn end_marker_at(
         &mut self,
         offset: u64,
         damage: Cursor,
         body_end: u64,
-    ) -> Result<Option<(u64, u64)>, Error> {
+    ) -> Result<Option<EndMarker>, Error> {
         let gap = offset - damage.offset;
-        if gap < MIN_CODED_CHUNK || self.verifier.input.get(offset, 2)? == [0, 0] {
+        if gap < MIN_CODED_CHUNK || self.verifier.input.has_at(offset, &[0, 0])? {
             return Ok(None);
         }
         let any_stream = StreamPosition { version: Version::One, position: 0 };
-        let Ok(Part::End { total }) = self.verifier.part_at(offset, any_stream)? else {
+        let Some(Part::End(marker)) = self.verifier.part_at(offset, any_stream)? else {
             return Ok(None);
         };
-        let end = offset + frame::end(total).len() as u64;
+        let EndMarker { total, end_offset } = marker;
         let is_enough =
             total.saturating_sub(damage.position()) > gap.saturating_sub(MAX_PART_LEN as u64) / 2;
         let agrees = damage.header.is_some_and(|chunk| chunk.header.end_position() == total);
         let is_likely = is_enough
             && (agrees || offset >= body_end)
-            && self.verifier.input.is_between_streams(end)?;
-        Ok(is_likely.then_some((total, end)))
+            && frame::is_between_streams(&mut self.verifier.input, end_offset)?;
+        Ok(is_likely.then_some(marker))
     }
 
     /// If `found` is part of a .huf file stored in the damaged chunk, the offset after that file.
@@ -147,7 +155,10 @@ impl<'a, R: Read> Scanner<'a, R> {
         let horizon = found.offset + MAX_CODED_CHUNK;
         let run = self.run_from(found, horizon)?;
         let leaves_body = |run: &Run| run.ends_input || run.end.offset > body_end;
-        let (mut is_outer, mut last, mut offset) = (leaves_body(&run), run, run.end.offset);
+        // Whether `found` has proved to be a chunk of the damaged file itself.
+        let mut is_outer = leaves_body(&run);
+        let mut last = run;
+        let mut offset = run.end.offset;
         let allowed = FIRST_LOOK_AHEAD + LOOK_AHEAD_PER_BYTE * found.offset;
         let stop = horizon.min(offset + allowed.saturating_sub(self.looked_ahead));
         while offset < stop && !self.verifier.is_end(offset)? {
@@ -168,13 +179,14 @@ impl<'a, R: Read> Scanner<'a, R> {
             // If bytes are missing from the input, true chunks move into the range that the damaged
             // header claims, and further damage may split them into several runs.
             is_outer |= run.leads_to(&next) && leaves_body(&next);
-            (last, offset) = (next, next.end.offset);
+            last = next;
+            offset = next.end.offset;
         }
         self.looked_ahead += offset - run.end.offset;
         Ok((!is_outer).then_some(run.end.offset))
     }
 
-    /// Reads on from a sound chunk until `stop`, or until damage that cannot be skipped.
+    /// Reads on from an intact chunk until `stop`, or until damage that cannot be skipped.
     fn run_from(&mut self, first: Chunk, stop: u64) -> Result<Run, Error> {
         let mut end = Cursor::after(&first);
         while end.offset < stop {
@@ -188,7 +200,8 @@ impl<'a, R: Read> Scanner<'a, R> {
     }
 }
 
-/// Whether chunks of one stream could take `gap` bytes for `len` original ones.
+/// Whether chunks of one stream could take `gap` bytes for `len` original ones. Bytes that do not
+/// compress grow by their headers, for which a 512th is ample.
 pub(super) fn could_stand_for(gap: u64, len: u64) -> bool {
     gap <= len + len / 512 + BODY_SURPLUS as u64
 }

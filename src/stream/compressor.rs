@@ -139,7 +139,7 @@ impl Compressor {
             buffer.append(&left_over);
             // A terminal would wait for more if it were read again after its end.
             if has_input {
-                buffer.fill_from(&mut input, chunker.size).map_err(Error::Read)?;
+                buffer.fill_from(&mut input, chunker.size)?;
                 has_input = buffer.len() == chunker.size;
             }
             let start = (original == 0).then(|| frame::start(version));

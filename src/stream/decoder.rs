@@ -2,12 +2,12 @@
 
 use std::{
     fmt,
-    io::{self, BufRead, BufReader, Read},
+    io::{self, BufRead, Read},
 };
 
-use super::sticky_error::StickyError;
+use super::{frames::FrameReader, sticky_error::StickyError};
 use crate::{
-    buffer::Buffer, chunk::ChunkDecoder, error::Error, frame::FrameReader, options::Options,
+    buffer::Buffer, chunk::ChunkDecoder, error::Error, lookahead::Lookahead, options::Options,
 };
 
 /// Decompresses what it reads, on the caller's thread. It hands out only bytes that have passed
@@ -23,27 +23,13 @@ use crate::{
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub struct Decoder<R> {
-    frames: FrameReader<Input<R>>,
+    frames: FrameReader<Lookahead<R>>,
     chunks: ChunkDecoder,
     body: Buffer,
     decoded: Buffer,
     /// How much of `decoded` has been handed out.
     consumed: usize,
     sticky_error: StickyError,
-}
-
-struct Input<R> {
-    buffered: BufReader<R>,
-    may_read_ahead: bool,
-}
-
-impl<R: Read> Read for Input<R> {
-    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
-        match self.may_read_ahead || !self.buffered.buffer().is_empty() {
-            true => self.buffered.read(bytes),
-            false => self.buffered.get_mut().read(bytes),
-        }
-    }
 }
 
 impl<R: Read> Decoder<R> {
@@ -54,9 +40,8 @@ impl<R: Read> Decoder<R> {
 
     /// A decoder with these options.
     pub fn with_options(input: R, options: Options) -> Self {
-        let input = Input { buffered: BufReader::new(input), may_read_ahead: true };
         Self {
-            frames: FrameReader::new(input, &options),
+            frames: FrameReader::of_reader(input, &options),
             chunks: ChunkDecoder::from(&options),
             body: Buffer::default(),
             decoded: Buffer::default(),
@@ -77,7 +62,6 @@ impl<R: Read> Decoder<R> {
     /// ```
     #[must_use]
     pub fn single_stream(mut self) -> Self {
-        self.frames.input.get_mut().may_read_ahead = false;
         self.frames.stop_after_stream();
         self
     }
@@ -89,7 +73,7 @@ impl<R: Read> Decoder<R> {
     /// assert_eq!(decoder.get_ref().position(), 0);
     /// ```
     pub fn get_ref(&self) -> &R {
-        self.frames.input.get_ref().buffered.get_ref()
+        &self.frames.input.raw().supply
     }
 
     /// The reader. Reading from it in the middle of a stream damages the stream.
@@ -101,20 +85,19 @@ impl<R: Read> Decoder<R> {
     /// # Ok::<(), std::io::Error>(())
     /// ```
     pub fn get_mut(&mut self) -> &mut R {
-        self.frames.input.get_mut().buffered.get_mut()
+        &mut self.frames.input.raw_mut().supply
     }
 
     /// Returns the reader. Without [`Decoder::single_stream`], it may have been read a little
     /// further than was decoded.
     pub fn into_inner(self) -> R {
-        self.frames.input.into_inner().buffered.into_inner()
+        self.frames.input.into_raw().supply
     }
 
     fn decode_next_chunk(&mut self) -> Result<(), Error> {
         self.decoded.clear();
         self.consumed = 0;
-        let Some(chunk) = self.frames.next_chunk()? else { return Ok(()) };
-        self.frames.read_body(&chunk, &mut self.body)?;
+        let Some(chunk) = self.frames.read_chunk(&mut self.body)? else { return Ok(()) };
         self.chunks.append(&chunk, &self.body, &mut self.decoded)?;
         self.chunks.history.keep(&chunk, &self.decoded)
     }

@@ -2,12 +2,13 @@
 
 use std::{
     fmt,
-    io::{self, BufReader, Read, Write},
+    io::{self, Read, Write},
     mem,
     ops::ControlFlow,
 };
 
 use super::{
+    frames::FrameReader,
     pipeline::{Worker, Workspace},
     repair::repair_with,
 };
@@ -15,7 +16,7 @@ use crate::{
     buffer::Buffer,
     chunk::{ChunkDecoder, History, decoding_memory},
     error::Error,
-    frame::{self, Chunk, FrameReader, Sizes},
+    frame::{self, Chunk, Sizes},
     options::{MIN_CHUNK, Options},
     salvage::{Loss, Piece, salvage},
 };
@@ -175,12 +176,8 @@ impl Decompressor {
         mut finish: impl FnMut(&[u8], T) -> Result<(), Error> + Send,
         output: impl Write + Send,
     ) -> Result<Sizes, Error> {
-        let mut frames = FrameReader::new(BufReader::new(input), &self.options);
-        let read = |body: &mut Buffer| {
-            let Some(chunk) = frames.next_chunk()? else { return Ok(None) };
-            frames.read_body(&chunk, body)?;
-            Ok(Some(chunk))
-        };
+        let mut frames = FrameReader::of_reader(input, &self.options);
+        let read = |body: &mut Buffer| frames.read_chunk(body);
         let work = &work;
         let code = |decoder: &mut ChunkDecoder, chunk, body: &[u8], bytes: &mut Buffer| {
             let pending = decoder.decode_alone(chunk, body, bytes)?;
@@ -288,7 +285,7 @@ impl Worker for ChunkDecoder {
 
     fn is_worth_a_thread(chunk: &Chunk) -> bool {
         // A sole chunk is all of its stream, but after one joined stream more are likely.
-        let is_first = chunk.offset == frame::start(chunk.header.version).len() as u64;
+        let is_first = chunk.offset == frame::START_LEN;
         chunk.header.len >= MIN_CHUNK && !(chunk.header.is_sole && is_first)
     }
 

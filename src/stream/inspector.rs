@@ -2,19 +2,22 @@
 
 use std::{
     fmt,
-    io::{BufReader, Read, Seek},
+    io::{Read, Seek},
     ops::Range,
 };
 
+use super::frames::FrameReader;
 use crate::{
     base_id::BaseId,
     block::BlockKind,
     buffer::Buffer,
     chunk::{BlockWalker, ChunkDecoder},
     error::Error,
-    frame::{ChunkHeader, FrameReader, Sizes},
+    frame::{ChunkHeader, Sizes},
+    lookahead::Lookahead,
     lz77::Lane,
     options::Options,
+    parity::Shape,
     transform::{AnyTransform, Section, Transform},
     version::Version,
 };
@@ -28,7 +31,7 @@ use crate::{
 /// # Ok::<(), huff::Error>(())
 /// ```
 pub struct Inspector<R> {
-    frames: FrameReader<BufReader<R>>,
+    frames: FrameReader<Lookahead<R>>,
 }
 
 /// What the headers say of all streams together.
@@ -97,7 +100,7 @@ pub struct ColumnInfo<'a> {
 impl<R: Read + Seek> Inspector<R> {
     /// An inspector for the streams that begin at `input`'s position.
     pub fn new(input: R) -> Self {
-        Self { frames: FrameReader::new(BufReader::new(input), &Options::new()) }
+        Self { frames: FrameReader::of_reader(input, &Options::new()) }
     }
 
     /// The sizes of all streams together. Only the chunks' headers are read.
@@ -145,13 +148,14 @@ impl<R: Read + Seek> Inspector<R> {
 
     fn summarize(&self, needs: Needs) -> Summary {
         let frames = &self.frames;
+        let tally = frames.input.tally();
         Summary {
             sizes: frames.sizes(),
             window: needs.window,
             base: needs.base,
-            parity: frames.input.overhead,
-            parity_percent: frames.input.percent(),
-            damaged: frames.input.damaged,
+            parity: tally.overhead,
+            parity_percent: tally.largest.map_or(0, Shape::percent),
+            damaged: tally.damaged,
             padding: frames.padding(),
             streams: frames.streams,
             is_level_0: frames.newest_version == Version::One && !needs.has_matches,
@@ -167,8 +171,7 @@ impl<R: Read + Seek> Inspector<R> {
         mut visit: impl FnMut(BlockInfo) -> Result<(), E>,
     ) -> Result<(), E> {
         let (mut body, mut walker, mut index) = (Buffer::default(), BlockWalker::default(), 0);
-        while let Some(chunk) = self.frames.next_chunk()? {
-            self.frames.read_body(&chunk, &mut body)?;
+        while let Some(chunk) = self.frames.read_chunk(&mut body)? {
             walker.walk(&chunk, &body, |block, section, lane| {
                 let compressed = (block.header.len() + block.payload.len()) as u64;
                 visit(BlockInfo {
@@ -199,8 +202,7 @@ impl<R: Read + Seek> Inspector<R> {
     ) -> Result<(), E> {
         let (mut body, mut walker, mut index) = (Buffer::default(), BlockWalker::default(), 0);
         let (mut decoder, mut text) = (ChunkDecoder::from(&Options::new()), Buffer::default());
-        while let Some(chunk) = self.frames.next_chunk()? {
-            self.frames.read_body(&chunk, &mut body)?;
+        while let Some(chunk) = self.frames.read_chunk(&mut body)? {
             let mut sums: Vec<(Section, u64)> = Vec::new();
             walker.walk(&chunk, &body, |block, section, _| {
                 let Some(section) = section else { return Ok::<_, Error>(()) };

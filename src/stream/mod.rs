@@ -1,12 +1,14 @@
 //! The public coders, which drive chunks through a stream.
 //!
 //! A `Compressor` or `Decompressor` takes a whole input, in memory or on the threads of a
-//! `pipeline`. An `Encoder` or `Decoder` is an adapter for `Write` or `Read`.
+//! `pipeline`. An `Encoder` or `Decoder` is an adapter for `Write` or `Read`. All that decode get their
+//! chunks from the reader of `frames`, whose `unwrapper` repairs what has parity.
 
 mod compressor;
 mod decoder;
 mod decompressor;
 mod encoder;
+mod frames;
 mod inspector;
 mod pipeline;
 mod repair;
@@ -14,6 +16,7 @@ mod rewrap;
 mod seekable;
 mod sniff;
 mod sticky_error;
+mod unwrapper;
 
 pub use compressor::{Compressor, compress, max_compressed_len};
 pub use decoder::Decoder;

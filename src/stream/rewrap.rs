@@ -1,13 +1,15 @@
 //! Adding, changing or removing the parity of a finished file.
 
-use std::io::{self, BufReader, BufWriter, Read, Write};
+use std::io::{self, BufWriter, Read, Write};
 
+use super::frames::FrameReader;
 use crate::{
     buffer::Buffer,
     error::Error,
-    frame::{self, Chunk, FrameReader, Sizes},
+    frame::{self, Chunk, Sizes},
+    lookahead::Lookahead,
     options::Options,
-    parity::{Proof, Protector},
+    parity::{Protector, StartCheck},
     version::Version,
 };
 
@@ -27,13 +29,11 @@ use crate::{
 /// # Errors
 /// If reading or writing fails, or the input is truncated or malformed beyond repair.
 pub fn rewrap(input: impl Read, output: impl Write, options: &Options) -> Result<Sizes, Error> {
-    let mut frames = FrameReader::new(BufReader::new(input), options);
-    frames.proof = Proof::AllHeaders;
+    let mut frames = FrameReader::new(Lookahead::new(input), options, StartCheck::AllHeaders);
     let mut writer =
         StreamWriter { output: BufWriter::new(output), protector: None, end: None, written: 0 };
     let mut body = Buffer::default();
-    while let Some(chunk) = frames.next_chunk()? {
-        frames.read_body(&chunk, &mut body)?;
+    while let Some(chunk) = frames.read_chunk(&mut body)? {
         if chunk.header.position == 0 {
             writer.end_stream().map_err(Error::Write)?;
             writer.begin_stream(chunk.header.version, options).map_err(Error::Write)?;

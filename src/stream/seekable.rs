@@ -2,16 +2,15 @@
 
 use std::{
     fmt,
-    io::{self, BufRead, BufReader, Read, Seek, SeekFrom},
+    io::{self, BufRead, Read, Seek, SeekFrom},
 };
 
-use super::sticky_error::is_stall;
+use super::{
+    frames::{Bookmark, FrameReader},
+    sticky_error::is_stall,
+};
 use crate::{
-    buffer::Buffer,
-    chunk::ChunkDecoder,
-    error::Error,
-    frame::{Bookmark, FrameReader},
-    options::Options,
+    buffer::Buffer, chunk::ChunkDecoder, error::Error, lookahead::Lookahead, options::Options,
 };
 
 /// Reads any part of the original, decoding only the chunks that hold it.
@@ -37,7 +36,7 @@ use crate::{
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub struct SeekableDecoder<R> {
-    frames: FrameReader<BufReader<R>>,
+    frames: FrameReader<Lookahead<R>>,
     /// Where in the input the first stream begins.
     origin: u64,
     frame_position: FramePosition,
@@ -83,7 +82,7 @@ impl<R: Read + Seek> SeekableDecoder<R> {
     pub fn with_options(mut input: R, options: Options) -> io::Result<Self> {
         Ok(Self {
             origin: input.stream_position()?,
-            frames: FrameReader::new(BufReader::new(input), &options.clone().limit(u64::MAX)),
+            frames: FrameReader::of_reader(input, &options.clone().limit(u64::MAX)),
             frame_position: FramePosition::BetweenChunks,
             limit: options.output_limit(),
             produced: 0,
@@ -108,7 +107,7 @@ impl<R: Read + Seek> SeekableDecoder<R> {
     /// # Ok::<(), std::io::Error>(())
     /// ```
     pub fn get_ref(&self) -> &R {
-        self.frames.input.get_ref().get_ref()
+        &self.frames.input.raw().supply
     }
 
     /// The reader, whose position must stay as it is.
@@ -120,12 +119,12 @@ impl<R: Read + Seek> SeekableDecoder<R> {
     /// # Ok::<(), std::io::Error>(())
     /// ```
     pub fn get_mut(&mut self) -> &mut R {
-        self.frames.input.get_mut().get_mut()
+        &mut self.frames.input.raw_mut().supply
     }
 
     /// Returns the reader, at no particular position.
     pub fn into_inner(self) -> R {
-        self.frames.input.into_inner().into_inner()
+        self.frames.input.into_raw().supply
     }
 
     /// The length of the original up to the furthest whole chunk that has been passed. After a seek

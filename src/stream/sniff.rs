@@ -5,10 +5,14 @@ use std::io::{self, Read, Seek, SeekFrom};
 use memchr::memmem;
 
 use crate::{
-    buffer::Buffer,
+    error::Error,
     frame::{self, MAGIC},
-    parity::{self, Peek, Proof, REACH, is_plain_stream},
+    lookahead::{Consume, Lookahead, Peek},
+    parity::{self, REACH, StartCheck},
 };
+
+/// How many bytes at the start of an input [`sniff`] searches.
+pub const SNIFF_LEN: usize = REACH as usize + parity::MAX_SHARD_LEN;
 
 /// What [`sniff`] takes an input for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,81 +57,69 @@ pub enum Sniffed {
 /// If reading or seeking fails.
 pub fn sniff(mut input: impl Read + Seek) -> io::Result<Sniffed> {
     let origin = input.stream_position()?;
-    let mut window = Window { input, origin, start: 0, bytes: Buffer::default(), is_at_end: false };
-    let start = window.peek_at(0, frame::LONGEST_SIGNATURE)?;
-    let has_signature = start.starts_with(&parity::SIGNATURE);
+    let mut input = Sampler { input: Lookahead::new(input), origin };
+    let sniffed = classify(&mut input)?;
+    input.input.supply.seek(SeekFrom::Start(origin))?;
+    Ok(sniffed)
+}
+
+fn classify(input: &mut impl Peek) -> Result<Sniffed, Error> {
+    let start = input.peek_at(0, frame::LONGEST_SIGNATURE)?;
     let by_signature = match frame::other_format(start) {
+        _ if start.starts_with(&parity::SIGNATURE) => return Ok(Sniffed::Huff),
         _ if start.starts_with(&MAGIC) => Sniffed::Huff,
         Some(name) => Sniffed::Other(name),
         None => Sniffed::Plain,
     };
-    let is_suspect = match by_signature {
-        Sniffed::Huff if has_signature => false,
-        Sniffed::Huff if is_plain_stream(&mut Start(&mut window), Proof::AllHeaders)? => false,
-        _ => shows_shards(&mut window)?,
-    };
-    let is_damaged =
-        is_suspect && parity::find_envelope(&mut window, REACH, Proof::AllHeaders)?.is_some();
-    window.input.seek(SeekFrom::Start(origin))?;
+    let is_damaged = !parity::is_plain_stream(&mut Front(input), 0, StartCheck::AllHeaders)?
+        && shows_shards(input)?
+        && parity::find_envelope(input, 0, REACH, StartCheck::AllHeaders)?.is_some();
     Ok(if is_damaged { Sniffed::DamagedHuff } else { by_signature })
 }
 
 /// Whether a few samples hold a shard's signature. This spares most plain files a second reading.
 ///
-/// Parity mends at most half of a file, so a burst at the start is followed by at least as many
-/// bytes of sound shards. One of the samples, whose offsets double, lies among those.
-fn shows_shards(input: &mut impl Peek) -> io::Result<bool> {
+/// Parity repairs at most half of a file, so a burst at the start is followed by at least as many
+/// bytes of intact shards. One of the samples, whose offsets double, lies among those.
+fn shows_shards(input: &mut impl Peek) -> Result<bool, Error> {
     const FIRST_SAMPLE: usize = 64 << 10;
-    let (mut offset, mut len) = (0, FIRST_SAMPLE);
+    let mut offset = 0;
     while offset <= REACH {
-        let sample = input.peek_at(offset.min(REACH - len), len)?;
+        let len = if offset == 0 { FIRST_SAMPLE } else { 2 * parity::MAX_SHARD_LEN };
+        let sample = input.peek_at(offset.min(REACH - len as u64), len)?;
         if memmem::find(sample, &parity::SIGNATURE).is_some() {
             return Ok(true);
         }
         if sample.len() < len {
             break;
         }
-        (offset, len) = ((2 * offset).max(FIRST_SAMPLE), 2 * parity::MAX_SHARD_LEN);
+        offset = (2 * offset).max(FIRST_SAMPLE as u64);
     }
     Ok(false)
 }
 
-/// How many bytes at the start of an input [`sniff`] searches.
-pub const SNIFF_LEN: usize = REACH + parity::MAX_SHARD_LEN;
-
 /// An input without what lies beyond [`SNIFF_LEN`]. The header after a large chunk is not worth
-/// going for, since a pipe would have to keep all of that chunk.
-struct Start<'a, P>(&'a mut P);
+/// reading, since a pipe would have to keep all of that chunk.
+struct Front<'a, P>(&'a mut P);
 
-impl<P: Peek> Peek for Start<'_, P> {
-    fn peek_at(&mut self, offset: usize, len: usize) -> io::Result<&[u8]> {
-        if offset < SNIFF_LEN { self.0.peek_at(offset, len) } else { Ok(&[]) }
+impl<P: Peek> Peek for Front<'_, P> {
+    fn peek_at(&mut self, offset: u64, len: usize) -> Result<&[u8], Error> {
+        if offset < SNIFF_LEN as u64 { self.0.peek_at(offset, len) } else { Ok(&[]) }
     }
 }
 
-/// The part of an input that was looked at last.
-struct Window<R> {
-    input: R,
-    /// Where the input stood at first. The other offsets count from there.
+/// Seeks to the bytes that are asked for, so that those in between are not read.
+struct Sampler<R> {
+    input: Lookahead<R>,
+    /// The reader's position at offset 0.
     origin: u64,
-    start: usize,
-    bytes: Buffer,
-    is_at_end: bool,
 }
 
-impl<R: Read + Seek> Peek for Window<R> {
-    fn peek_at(&mut self, offset: usize, len: usize) -> io::Result<&[u8]> {
-        /// Enough for a small file, or for the headers of several small chunks.
-        const LEAST_READ: usize = 4 << 10;
-        let end = self.start + self.bytes.len();
-        if offset < self.start || (offset + len > end && !self.is_at_end) {
-            let wanted = len.max(LEAST_READ);
-            self.input.seek(SeekFrom::Start(self.origin + offset as u64))?;
-            self.start = offset;
-            self.bytes.clear();
-            self.bytes.fill_from(&mut self.input, wanted)?;
-            self.is_at_end = self.bytes.len() < wanted;
+impl<R: Read + Seek> Peek for Sampler<R> {
+    fn peek_at(&mut self, offset: u64, len: usize) -> Result<&[u8], Error> {
+        if !(self.input.offset()..=self.input.held_end()).contains(&offset) {
+            self.input.seek_to(offset, self.origin)?;
         }
-        Ok(self.bytes.get(offset - self.start..).unwrap_or_default())
+        self.input.peek_at(offset, len)
     }
 }
