@@ -48,7 +48,7 @@ pub struct Summary {
     pub parity: u64,
     /// What was given to [`Options::parity`], as far as the largest stream that has any tells.
     pub parity_percent: u32,
-    /// The bytes of the shards that parity had to mend.
+    /// The bytes of the shards that parity had to repair.
     pub damaged: u64,
     /// The zeros after the last stream, as [`Options::on_padding`] is told of them.
     pub padding: u64,
@@ -108,16 +108,7 @@ impl<R: Read + Seek> Inspector<R> {
     /// # Errors
     /// If reading fails, or the input is truncated or malformed.
     pub fn sizes(self) -> Result<Sizes, Error> {
-        self.sizes_and_window().map(|(sizes, _)| sizes)
-    }
-
-    /// As [`Inspector::sizes`], and also the largest window of any stream with
-    /// [long matches](crate::Options::long).
-    ///
-    /// # Errors
-    /// Those of [`Inspector::sizes`].
-    pub fn sizes_and_window(self) -> Result<(Sizes, Option<usize>), Error> {
-        self.summary().map(|summary| (summary.sizes, summary.window))
+        self.summary().map(|summary| summary.sizes)
     }
 
     /// As [`Inspector::sizes`], and also what the streams need and have.
@@ -170,7 +161,9 @@ impl<R: Read + Seek> Inspector<R> {
         mut self,
         mut visit: impl FnMut(BlockInfo) -> Result<(), E>,
     ) -> Result<(), E> {
-        let (mut body, mut walker, mut index) = (Buffer::default(), BlockWalker::default(), 0);
+        let mut body = Buffer::default();
+        let mut walker = BlockWalker::default();
+        let mut index = 0;
         while let Some(chunk) = self.frames.read_chunk(&mut body)? {
             walker.walk(&chunk, &body, |block, section, lane| {
                 let compressed = (block.header.len() + block.payload.len()) as u64;
@@ -200,8 +193,11 @@ impl<R: Read + Seek> Inspector<R> {
         mut self,
         mut visit: impl FnMut(ColumnInfo<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
-        let (mut body, mut walker, mut index) = (Buffer::default(), BlockWalker::default(), 0);
-        let (mut decoder, mut text) = (ChunkDecoder::from(&Options::new()), Buffer::default());
+        let mut body = Buffer::default();
+        let mut walker = BlockWalker::default();
+        let mut decoder = ChunkDecoder::from(&Options::new());
+        let mut text = Buffer::default();
+        let mut index = 0;
         while let Some(chunk) = self.frames.read_chunk(&mut body)? {
             let mut sums: Vec<(Section, u64)> = Vec::new();
             walker.walk(&chunk, &body, |block, section, _| {
@@ -214,16 +210,21 @@ impl<R: Read + Seek> Inspector<R> {
                 }
                 Ok(())
             })?;
-            let decoded =
-                (!sums.is_empty()).then(|| decoder.first_values(&chunk, &body, &mut text));
-            let (text, first_values) = match decoded {
-                Some(Ok(first_values)) => (&text[..], first_values),
-                _ => Default::default(),
+            let first_values = if sums.is_empty() {
+                None
+            } else {
+                decoder.first_values(&chunk, &body, &mut text).ok()
             };
             for (section, compressed) in sums {
-                let (number, coding) = (section.column(), section.coding());
-                let first_value = number.and_then(|number| first_values.get(number)?.clone());
-                visit(ColumnInfo { chunk: index, number, coding, compressed, text, first_value })?;
+                let first_value = |number: usize| first_values.as_ref()?.get(number)?.clone();
+                visit(ColumnInfo {
+                    chunk: index,
+                    number: section.column(),
+                    coding: section.coding(),
+                    compressed,
+                    text: if first_values.is_some() { &text } else { &[] },
+                    first_value: section.column().and_then(first_value),
+                })?;
             }
             index += 1;
         }

@@ -8,10 +8,10 @@ mod letters;
 
 use std::io::Cursor;
 
-use huff::{BlockKind, Decompressor, Error, Inspector, Options};
+use huff::{BlockKind, Decompressor, Error, Inspector, Options, Summary};
 
 libfuzzer_sys::fuzz_target!(|file: &[u8]| {
-    let sizes = Inspector::new(Cursor::new(file)).sizes_and_window();
+    let summary = Inspector::new(Cursor::new(file)).summary();
     let (mut covered, mut is_rearranged) = (0, false);
     let listed = Inspector::new(Cursor::new(file)).for_each_block(|block| {
         assert!(block.offset + block.sizes.compressed <= file.len() as u64);
@@ -23,7 +23,7 @@ libfuzzer_sys::fuzz_target!(|file: &[u8]| {
         Ok::<_, Error>(())
     });
     if listed.is_ok() {
-        let (sizes, _) = sizes.as_ref().unwrap();
+        let sizes = summary.as_ref().unwrap().sizes;
         assert!(
             sizes.compressed == file.len() as u64 && (is_rearranged || covered <= sizes.original)
         );
@@ -38,7 +38,7 @@ libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     )
     .is_ok()
     {
-        let (sizes, window) = sizes.unwrap();
+        let Summary { sizes, window, .. } = summary.unwrap();
         assert!(listed.is_ok() && sizes.original == original.len() as u64);
         // No block stands for the bytes of a long copy.
         assert!(is_rearranged || window.is_some() || covered == sizes.original);
