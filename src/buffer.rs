@@ -60,7 +60,9 @@ impl Buffer {
     #[cold]
     fn grow(&mut self, kept: usize) {
         if 8 * kept < self.len && self.storage.capacity() < self.len {
-            // A fresh zeroed allocation costs nothing for the pages that stay untouched.
+            // There is little to copy, so it takes a fresh zeroed allocation. Unlike `resize`, that
+            // costs nothing for the pages that stay untouched. It is at least a quarter larger, so
+            // that slightly longer inputs do not each need a new one.
             let fresh = vec![0; self.len.max(self.storage.len() * 5 / 4)];
             let old = mem::replace(&mut self.storage, fresh);
             self.storage[..kept].copy_from_slice(&old[..kept]);
@@ -129,7 +131,9 @@ impl<R: Read> Supply for R {
 impl Extend<u8> for Buffer {
     #[inline]
     fn extend<I: IntoIterator<Item = u8>>(&mut self, bytes: I) {
-        bytes.into_iter().for_each(|byte| self.claim(1)[0] = byte);
+        for byte in bytes {
+            self.claim(1)[0] = byte;
+        }
     }
 }
 
@@ -148,18 +152,19 @@ impl DerefMut for Buffer {
 }
 
 /// Where output is appended: a buffer, which grows, or what is left of a slice, which may run out.
-pub(crate) trait Target {
+pub(crate) trait Append {
     type Error;
 
     /// Appends `len` bytes of stale content, all of which the caller must overwrite.
     fn room(&mut self, len: usize) -> Result<&mut [u8], Self::Error>;
 
     fn append(&mut self, bytes: &[u8]) -> Result<(), Self::Error> {
-        self.room(bytes.len()).map(|room| room.copy_from_slice(bytes))
+        self.room(bytes.len())?.copy_from_slice(bytes);
+        Ok(())
     }
 }
 
-impl Target for Buffer {
+impl Append for Buffer {
     type Error = Infallible;
 
     fn room(&mut self, len: usize) -> Result<&mut [u8], Infallible> {
@@ -167,7 +172,7 @@ impl Target for Buffer {
     }
 }
 
-impl Target for &mut [u8] {
+impl Append for &mut [u8] {
     type Error = ();
 
     fn room(&mut self, len: usize) -> Result<&mut [u8], ()> {
@@ -188,7 +193,8 @@ impl Scratch {
                 // A fresh zeroed allocation costs nothing for the pages that stay untouched.
                 self.0 = vec![0; len + CACHE_LINE];
             } else {
-                // Growing in place keeps the pages that have been touched.
+                // Growing in place keeps the pages that have been touched. Growing by at least an eighth
+                // keeps it rare.
                 self.0.reserve_exact((len + CACHE_LINE).max(self.0.len() / 8 * 9) - self.0.len());
                 self.0.resize(self.0.capacity(), 0);
             }

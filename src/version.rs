@@ -27,7 +27,7 @@ impl Version {
         }
     }
 
-    /// Whether the checksum is a CRC-32, and not made of XXH3s.
+    /// Whether the checksum is a CRC-32, rather than made of XXH3 hashes.
     pub(crate) fn has_crc(self) -> bool {
         match self {
             Self::One => true,

@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     base_id::BaseId,
-    buffer::{Buffer, Target},
+    buffer::{Append as Target, Buffer},
     frame::{self, ChunkHeader, Hashed, checksum},
     options::Options,
     transform::long::{Base, LongMatch, write_copies},

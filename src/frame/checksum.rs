@@ -50,7 +50,8 @@ pub(crate) fn solve_position(
     original: &[u8],
     wanted: u32,
 ) -> u64 {
-    let (before, mut after) = (before_position(header, hashed.block_headers, body), Hasher::new());
+    let before = before_position(header, hashed.block_headers, body);
+    let mut after = Hasher::new();
     after.update(original);
     let at = |position: u64| {
         let mut crc = before.clone();
@@ -58,15 +59,17 @@ pub(crate) fn solve_position(
         crc.combine(&after);
         crc.finalize()
     };
-    // A CRC is linear, so Gaussian elimination finds the bits. Each row holds a change of the
-    // checksum above the change of the position that causes it.
-    let (mut rows, at_zero) = ([0u64; 32], at(0));
+    // A CRC is linear, so Gaussian elimination finds the bits. The low half of each row is a change
+    // of the position, and the high half is the change of the checksum that it causes.
+    let mut rows = [0u64; 32];
+    let at_zero = at(0);
     let reduce = |rows: &[u64], row: u64| rows.iter().fold(row, |row, other| row.min(row ^ other));
     for bit in 0..32 {
         rows[bit] = reduce(&rows, u64::from(at(1 << bit) ^ at_zero) << 32 | 1 << bit);
     }
     let solve = |high: u64| high << 32 | reduce(&rows, u64::from(at(high << 32) ^ wanted) << 32);
-    let (own, next) = (solve(header.position >> 32), solve((header.position >> 32) + 1));
+    let own = solve(header.position >> 32);
+    let next = solve((header.position >> 32) + 1);
     if own != header.position && next.trailing_zeros() >= own.trailing_zeros().max(16) {
         next
     } else {

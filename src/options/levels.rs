@@ -1,4 +1,7 @@
 //! What each level does. A new level is a new row.
+//!
+//! The parsers' numbers were chosen by trial. `tests/library/sizes.txt` shows what a change costs.
+//! Each pair, such as `[5, 6]`, is a minimum match length for binary data, and one for text.
 
 use crate::{
     lz77::{GreedyParams, Margins, Parser, Parser::*, Parsers, TableParams},
@@ -20,7 +23,8 @@ pub(crate) struct Level {
     pub tries_columns: bool,
     /// Whether arrays get the level's parser even where matches promise only a percent or two.
     pub is_thorough: bool,
-    /// Byte planes and columns take time, so each must save one part in this many.
+    /// Byte planes and columns take time, so they are used only if they save enough. With 20, that is
+    /// a twentieth of the size.
     pub planes_saving: usize,
     pub columns_saving: usize,
     /// How many buffers of a chunk's size a thread needs.
@@ -85,11 +89,10 @@ const PLAIN: Level = Level {
 };
 
 const fn row(chunk_mib: usize, small: Parser, large: Parser) -> Level {
-    let (chunk_len, parsers) = (chunk_mib * MIB, Some(Parsers { small, large }));
     Level {
         version: Version::Two,
-        chunk_len,
-        parsers,
+        chunk_len: chunk_mib * MIB,
+        parsers: Some(Parsers { small, large }),
         favours_speed: false,
         tries_columns: true,
         is_thorough: matches!(large, ThoroughOptimal { .. } | Beam { .. }),
@@ -108,7 +111,6 @@ const fn fast(chunk_mib: usize, small: Parser, large: Parser) -> Level {
     Level { favours_speed: true, tries_columns: false, ..row(chunk_mib, small, large) }
 }
 
-// Each pair is a minimum match length for binary data, and one for text.
 const SMALL_GREEDY: Parser = double_greedy([4, 5], [8, 9], 13, 2);
 const SMALL_TABLES: [TableParams; 3] =
     [table([4, 4], 16, 1), table([8, 8], 16, 1), table([16, 16], 16, 1)];
@@ -122,7 +124,8 @@ const THREE: [TableParams; 3] = three([6, 8], [17, 19, 19], [1, 1, 1]);
 const FIVE: [TableParams; 5] = [
     table([4, 5], 18, 1), table([6, 7], 21, 1), table([8, 10], 21, 1), table([14, 15], 21, 1), table([32, 32], 20, 2),
 ];
-/// Short strings come in few kinds, and long ones are found from any part.
+/// There are few different short strings, so their tables are small. A long match can be found from
+/// any of its parts, so those tables take only some positions.
 #[rustfmt::skip]
 const TWELVE: [TableParams; 12] = [
     table([3, 3], 16, 1), table([4, 4], 18, 1), table([5, 5], 20, 1), table([6, 6], 21, 1),

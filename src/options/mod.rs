@@ -25,6 +25,14 @@ const USUAL_WINDOW: usize = 128 << 20;
 /// What any thread needs besides its buffers: its stack, and the nodes of one block.
 const THREAD_MEMORY: usize = 6 << 20;
 
+/// The most bytes that coding takes.
+pub(crate) struct Memory {
+    /// For the buffers of each thread.
+    pub per_thread: usize,
+    /// For what all threads share.
+    pub shared: usize,
+}
+
 /// How to compress or decompress. The defaults suit most uses.
 ///
 /// ```
@@ -170,7 +178,7 @@ impl Options {
         self
     }
 
-    /// Adds `percent` of Reed-Solomon parity, at most 100, with which every decoder mends damage by
+    /// Adds `percent` of Reed-Solomon parity, at most 100, with which every decoder repairs damage by
     /// itself. 0, the default, adds none. The output then comes in groups of 16 MiB, so the `flush`
     /// of an [`Encoder`](crate::Encoder) does not deliver it, and
     /// [`max_compressed_len`](crate::max_compressed_len) does not hold.
@@ -186,7 +194,7 @@ impl Options {
         Self { parity: percent.min(Self::MAX_PARITY) as usize, ..self }
     }
 
-    /// Calls `listener` whenever decompression has mended damage with [parity](Options::parity). It
+    /// Calls `listener` whenever decompression has repaired damage with [parity](Options::parity). It
     /// gets the number of bytes in the damaged shards.
     pub fn on_repair(self, listener: impl Fn(u64) + Send + Sync + RefUnwindSafe + 'static) -> Self {
         Self { on_repair: Listener(Some(Arc::new(listener))), ..self }
@@ -339,9 +347,12 @@ impl Options {
     fn memory_for(&self, len: usize) -> usize {
         /// Measured as address space, on a table whose fields have one byte each.
         const COLUMN_BUFFERS: usize = 14;
+        /// A chunk with copies may be coded both with them and without.
+        const COPY_BUFFERS: usize = 2;
         let for_columns = if self.tries_columns() { COLUMN_BUFFERS } else { 0 };
-        self.row().memory(len)
-            + len * (2 * usize::from(self.window().is_some() || self.base.is_some()) + for_columns)
+        let has_copies = self.window().is_some() || self.base.is_some();
+        let for_copies = if has_copies { COPY_BUFFERS } else { 0 };
+        self.row().memory(len) + len * (for_columns + for_copies)
     }
 
     /// The most bytes that a thread's buffers take to compress.
@@ -380,18 +391,19 @@ impl Options {
         self.chunk_size.unwrap_or(self.row().chunk_len).clamp(least, most)
     }
 
-    /// How many threads there is memory for, if each has buffers of `own` bytes and all share more.
-    pub(crate) fn affordable_threads(&self, [own, shared]: [usize; 2]) -> usize {
-        let memory = self.memory.into_iter().chain(self.soft_memory).min().unwrap_or(usize::MAX);
-        (memory.saturating_sub(shared).saturating_sub(self.base_memory()) / (THREAD_MEMORY + own))
-            .max(1)
+    /// How many threads there is memory for. It is at least one.
+    pub(crate) fn affordable_threads(&self, needed: Memory) -> usize {
+        let limit = self.memory.unwrap_or(usize::MAX).min(self.soft_memory.unwrap_or(usize::MAX));
+        let for_threads = limit.saturating_sub(needed.shared).saturating_sub(self.base_memory());
+        (for_threads / (THREAD_MEMORY + needed.per_thread)).max(1)
     }
 
     pub(crate) fn output_limit(&self) -> u64 {
         self.limit.unwrap_or(u64::MAX)
     }
 
-    /// Asking for the core count reads several files, so small inputs never get here.
+    /// Asking for the number of cores reads several files, so call this only once a second thread
+    /// would help.
     pub(crate) fn thread_count(&self) -> usize {
         let threads = NonZero::new(self.threads).or_else(|| thread::available_parallelism().ok());
         threads.map_or(1, NonZero::get).min(MAX_THREADS)

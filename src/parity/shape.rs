@@ -31,7 +31,7 @@ impl Shape {
             let mut shape = Self { len, payload, parity_count: 0, is_last };
             shape.parity_count = shape.data_count() * percent / 100;
             loop {
-                // A burst that is not aligned touches one shard more.
+                // A burst that is not aligned touches one shard more, so even the shortest needs two.
                 let burst = burst(written + shape.size() as u64, percent);
                 let needed = (burst.div_ceil(shape.shard_len()) + 1).max(2);
                 if shape.parity_count >= needed {
@@ -41,12 +41,16 @@ impl Shape {
             }
         };
         // Small shards waste less on padding and on that extra shard, but more on headers.
-        let smaller = (UNIT..MAX_PAYLOAD).step_by(UNIT).map(with_payload).filter(Self::is_valid);
-        // One wrong byte must not turn a header into the start of a stream and its first chunk.
-        let smaller = smaller.filter(|shape| version_of_chunk(shape.to_byte()).is_none());
-        smaller.fold(with_payload(MAX_PAYLOAD), |best, shape| {
-            if shape.size() < best.size() { shape } else { best }
-        })
+        let mut best = with_payload(MAX_PAYLOAD);
+        for shape in (UNIT..MAX_PAYLOAD).step_by(UNIT).map(with_payload) {
+            // The payload's size stands where a stream has its first chunk. If it could begin one,
+            // a single wrong byte before it would turn the shard into the start of a stream.
+            let looks_like_chunk = version_of_chunk(shape.to_byte()).is_some();
+            if shape.is_valid() && !looks_like_chunk && shape.size() < best.size() {
+                best = shape;
+            }
+        }
+        best
     }
 
     /// The percentage that gives an envelope's first group this shape. A small group has the same
@@ -55,7 +59,7 @@ impl Shape {
         const USUAL: usize = 5;
         let fits = |&percent: &usize| Self::choose(self.len, self.is_last, percent, 0) == self;
         let chosen = [USUAL].into_iter().chain((1..=100).rev()).find(fits);
-        // Another program may have written it.
+        // If none fits, another program has written it.
         chosen.unwrap_or((100 * self.parity_count).div_ceil(self.data_count()).min(100)) as u32
     }
 
@@ -93,8 +97,9 @@ impl Shape {
 /// 256 KiB.
 fn burst(size: u64, percent: usize) -> usize {
     let percent = percent as u64;
-    (size.min(1 << 40) * 64 * percent / (100 * (100 + percent))).min((256 << 10) * percent / 5)
-        as usize
+    // The bound on the size only keeps the product from overflowing.
+    let share = size.min(1 << 40) * 64 * percent / (100 * (100 + percent));
+    share.min((256 << 10) * percent / 5) as usize
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use super::shape::{HEADER_LEN, LAST, Shape, UNIT};
 use crate::{frame::MAGIC, kernel::array_at};
 
-/// It stands where a stream has its version, so an older huff asks for a newer one.
+/// This byte stands where a stream has its version, so a huff without parity asks for a newer one.
 const ENVELOPE: u8 = 0x50;
 pub(crate) const SIGNATURE: [u8; 5] = [MAGIC[0], MAGIC[1], MAGIC[2], MAGIC[3], ENVELOPE];
 /// The bytes of the header before its CRC.
@@ -23,15 +23,21 @@ impl Header {
     /// The header that `bytes` begin with, if its fields are valid.
     pub(super) fn parse(bytes: &[u8]) -> Option<Self> {
         let bytes = bytes.get(..HEADER_LEN).filter(|bytes| bytes.starts_with(&SIGNATURE))?;
-        let number = |at, mask: u32| u32::from_le_bytes(*array_at(bytes, at)) & mask;
-        let shape = Shape {
-            payload: usize::from(bytes[5] & !LAST) * UNIT,
-            is_last: bytes[5] & LAST != 0,
-            len: number(11, 0xFF_FFFF) as usize + 1,
-            parity_count: number(14, 0xFFFF) as usize,
+        let mut fields = &bytes[SIGNATURE.len()..];
+        let mut number = |len: usize| {
+            let field = fields.split_off(..len).expect("the header has all its fields");
+            field.iter().rev().fold(0, |number, &byte| number << 8 | u32::from(byte))
         };
-        let (index, group) = (number(6, 0xFFFF) as usize, number(8, 0xFF_FFFF));
-        let header = Self { id: number(16, u32::MAX), group, index, shape };
+        let size_byte = number(1) as u8;
+        let index = number(2) as usize;
+        let group = number(3);
+        let shape = Shape {
+            payload: usize::from(size_byte & !LAST) * UNIT,
+            is_last: size_byte & LAST != 0,
+            len: number(3) as usize + 1,
+            parity_count: number(2) as usize,
+        };
+        let header = Self { id: number(4), group, index, shape };
         (shape.is_valid() && index < shape.count()).then_some(header)
     }
 
@@ -51,13 +57,13 @@ impl Header {
     }
 
     pub(super) fn write(self, payload: &[u8], output: &mut Vec<u8>) {
-        let (start, shape) = (output.len(), self.shape);
+        let start = output.len();
         output.extend(SIGNATURE);
-        output.push(shape.to_byte());
-        let fields = [(self.index, 2), (self.group as usize, 3), (shape.len - 1, 3)];
-        for (value, len) in fields.into_iter().chain([(shape.parity_count, 2)]) {
-            output.extend(&value.to_le_bytes()[..len]);
-        }
+        output.push(self.shape.to_byte());
+        output.extend(&self.index.to_le_bytes()[..2]);
+        output.extend(&self.group.to_le_bytes()[..3]);
+        output.extend(&(self.shape.len - 1).to_le_bytes()[..3]);
+        output.extend(&self.shape.parity_count.to_le_bytes()[..2]);
         output.extend(self.id.to_le_bytes());
         output.extend([0; 4]);
         output.extend(payload);

@@ -34,27 +34,30 @@ impl Protector {
     pub(crate) fn push<E>(
         &mut self,
         mut bytes: &[u8],
-        is_end: bool,
         mut emit: impl FnMut(&[u8]) -> Result<(), E>,
     ) -> Result<(), E> {
-        loop {
-            let taken;
-            (taken, bytes) = bytes.split_at(bytes.len().min(FULL - self.data.len()));
-            self.data.extend(taken);
-            if bytes.is_empty() {
-                return if is_end { self.end_group(true, &mut emit) } else { Ok(()) };
-            }
-            self.end_group(false, &mut emit)?;
+        // A full group waits for one more byte, since its shards say whether it is the last.
+        while self.data.len() + bytes.len() > FULL {
+            let (own, later) = bytes.split_at(FULL - self.data.len());
+            self.data.extend(own);
+            self.end_group(Shape::choose(FULL, false, self.percent, self.written), &mut emit)?;
+            bytes = later;
         }
+        self.data.extend(bytes);
+        Ok(())
+    }
+
+    /// Gives `emit` the shards of the last group.
+    pub(crate) fn finish<E>(&mut self, emit: impl FnMut(&[u8]) -> Result<(), E>) -> Result<(), E> {
+        self.end_group(Shape::choose(self.data.len(), true, self.percent, self.written), emit)
     }
 
     fn end_group<E>(
         &mut self,
-        is_last: bool,
+        shape: Shape,
         emit: impl FnMut(&[u8]) -> Result<(), E>,
     ) -> Result<(), E> {
-        let shape = Shape::choose(self.data.len(), is_last, self.percent, self.written);
-        // No byte of it is zero, so it changes every byte that it masks.
+        // No byte of the id is zero, so that it changes every byte that it masks.
         let id =
             *self.id.get_or_insert_with(|| XxHash3_64::oneshot(&self.data) as u32 | 0x0101_0101);
         self.data.resize(shape.data_count() * shape.payload, 0);
@@ -89,13 +92,15 @@ pub(super) fn write_group<E>(
 
 /// The payloads of the parity shards, one after another.
 fn parity_of(shape: Shape, data: &[u8]) -> Vec<u8> {
-    /// The code treats each 64 bytes of a shard alone. A stripe of all shards stays in the cache,
-    /// where the whole group would be a second copy in memory.
+    /// The code treats each 64 bytes of a shard alone, so it can take this many of every shard at a
+    /// time. Those stay in the cache, and the encoder needs no second copy of the whole group.
     const STRIPE: usize = 512;
-    let (mut parity, mut work) = (vec![0; shape.parity_count * shape.payload], None);
+    let mut parity = vec![0; shape.parity_count * shape.payload];
+    let mut work = None;
     for start in (0..shape.payload).step_by(STRIPE) {
         let stripe = start..shape.payload.min(start + STRIPE);
-        let (originals, engine) = (shape.data_count(), DefaultEngine::new());
+        let originals = shape.data_count();
+        let engine = DefaultEngine::new();
         let mut encoder =
             HighRateEncoder::new(originals, shape.parity_count, stripe.len(), engine, work)
                 .expect(VALID);

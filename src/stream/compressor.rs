@@ -8,11 +8,11 @@ use std::{
 
 use super::pipeline::{Worker, Workspace};
 use crate::{
-    buffer::{Buffer, Target},
+    buffer::{Append, Buffer},
     chunk::{ChunkEncoder, Chunker, Cut, MIN_CUT, Next},
     error::Error,
     frame::{self, Sizes},
-    options::Options,
+    options::{Memory, Options},
 };
 
 /// Compresses `original` into a new stream.
@@ -85,30 +85,32 @@ impl Compressor {
     /// # Errors
     /// [`Error::OutputTooSmall`], unless the stream fits. [`max_compressed_len`] is always enough.
     pub fn compress_into(&mut self, original: &[u8], packed: &mut [u8]) -> Result<usize, Error> {
-        let (available, mut room) = (packed.len(), packed);
+        let available = packed.len();
+        let mut room = packed;
         self.encode(original, &mut room).map_err(|()| Error::OutputTooSmall { available })?;
         Ok(available - room.len())
     }
 
-    fn encode<T: Target>(&mut self, original: &[u8], target: &mut T) -> Result<(), T::Error> {
+    fn encode<T: Append>(&mut self, original: &[u8], output: &mut T) -> Result<(), T::Error> {
         let Some(mut protector) = self.options.protector() else {
-            return self.encode_stream(original, target);
+            return self.encode_stream(original, output);
         };
         let mut stream = Buffer::default();
         let Ok(()) = self.encode_stream(original, &mut stream);
-        protector.push(&stream, true, |shards| target.append(shards))
+        protector.push(&stream, |shards| output.append(shards))?;
+        protector.finish(|shards| output.append(shards))
     }
 
-    fn encode_stream<T: Target>(
+    fn encode_stream<T: Append>(
         &mut self,
         mut rest: &[u8],
-        target: &mut T,
+        output: &mut T,
     ) -> Result<(), T::Error> {
         let mut chunker = Chunker::new(&self.options);
-        target.append(&frame::start(self.options.row().version))?;
+        output.append(&frame::start(self.options.row().version))?;
         loop {
             let cut = chunker.cut(rest, true);
-            self.workspace.worker.encode(&rest[..cut.len], &cut, target)?;
+            self.workspace.worker.encode(&rest[..cut.len], &cut, output)?;
             rest = &rest[cut.len..];
             if cut.next == Next::End {
                 return Ok(());
@@ -127,8 +129,11 @@ impl Compressor {
         mut input: impl Read + Send,
         mut output: impl Write + Send,
     ) -> Result<Sizes, Error> {
-        let (mut chunker, version) = (Chunker::new(&self.options), self.options.row().version);
-        let (mut original, mut has_input, mut is_done) = (0, true, false);
+        let mut chunker = Chunker::new(&self.options);
+        let version = self.options.row().version;
+        let mut original = 0;
+        let mut has_input = true;
+        let mut is_done = false;
         // What has been read past the last cut.
         let mut left_over = Buffer::default();
         let read = |buffer: &mut Buffer| {
@@ -150,24 +155,32 @@ impl Compressor {
             left_over.clear();
             left_over.append(&buffer[cut.len..]);
             buffer.truncate(cut.len);
-            (original, is_done) = (original + cut.len as u64, cut.next == Next::End);
+            original += cut.len as u64;
+            is_done = cut.next == Next::End;
             Ok(Some(Job { start, cut }))
         };
         let code = |encoder: &mut ChunkEncoder, job: Job, original: &[u8], output: &mut Buffer| {
-            job.start.inspect(|start| output.append(start));
+            if let Some(start) = job.start {
+                output.append(&start);
+            }
             let Ok(()) = encoder.encode(original, &job.cut, output);
-            Ok(job.cut.next == Next::End)
+            Ok(job.cut.next)
         };
         let Some(protector) = &mut self.options.protector() else {
             let compressed =
                 self.workspace.run(&self.options, read, &code, |_, _| Ok(()), output)?;
             return Ok(Sizes { original, compressed });
         };
-        let own = &mut *protector;
-        let protect = move |is_end, bytes: &mut Buffer| {
-            own.push(bytes, is_end, |shards| output.write_all(shards))
-                .and_then(|()| output.flush())
-                .map_err(Error::Write)
+        // The shards are written while a chunk is finished, so the pipeline has nothing to write.
+        // The closure owns `output`, so that it is dropped when a chunk fails.
+        let borrowed = &mut *protector;
+        let protect = move |next, bytes: &mut Buffer| {
+            let mut emit = |shards: &[u8]| output.write_all(shards).map_err(Error::Write);
+            borrowed.push(bytes, &mut emit)?;
+            if next == Next::End {
+                borrowed.finish(emit)?;
+            }
+            output.flush().map_err(Error::Write)
         };
         self.workspace.run(&self.options, read, &code, protect, io::sink())?;
         Ok(Sizes { original, compressed: protector.written })
@@ -199,7 +212,7 @@ impl Worker for ChunkEncoder {
         job.cut.next != Next::End
     }
 
-    fn memory(_: &Job, options: &Options) -> [usize; 2] {
-        [options.thread_memory(), options.window_memory()]
+    fn memory(_: &Job, options: &Options) -> Memory {
+        Memory { per_thread: options.thread_memory(), shared: options.window_memory() }
     }
 }

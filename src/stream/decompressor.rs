@@ -17,7 +17,7 @@ use crate::{
     chunk::{ChunkDecoder, History, decoding_memory},
     error::Error,
     frame::{self, Chunk, Sizes},
-    options::{MIN_CHUNK, Options},
+    options::{MIN_CHUNK, Memory, Options},
     salvage::{Loss, Piece, salvage},
 };
 
@@ -77,11 +77,12 @@ impl Decompressor {
     }
 
     fn decode_chunks(&mut self, packed: &[u8], output: &mut Buffer) -> Result<(), Error> {
-        let (mut frames, mut spare) =
-            (FrameReader::of_slice(packed, &self.options), Buffer::default());
+        let mut frames = FrameReader::of_slice(packed, &self.options);
+        let mut spare = Buffer::default();
+        let decoder = &mut self.workspace.worker;
         while let Some(chunk) = frames.next_chunk()? {
             output.try_reserve(chunk.header.len).map_err(|_| Error::OutOfMemory)?;
-            let (decoder, start) = (&mut self.workspace.worker, output.len());
+            let start = output.len();
             decoder.append(&chunk, frames.borrow_body(&chunk, &mut spare)?, output)?;
             decoder.history.keep(&chunk, &output[start..])?;
         }
@@ -102,16 +103,21 @@ impl Decompressor {
     /// [`Error::OutputTooSmall`], and those of [`decompress_with_limit`]. `original` then begins
     /// with the chunks before the fault, and holds no byte that failed its checks.
     pub fn decompress_into(&mut self, packed: &[u8], original: &mut [u8]) -> Result<usize, Error> {
-        let (available, mut room) = (original.len(), original);
-        let (mut frames, mut spare) =
-            (FrameReader::of_slice(packed, &self.options), Buffer::default());
+        let available = original.len();
+        let mut room = original;
+        let mut frames = FrameReader::of_slice(packed, &self.options);
+        let mut spare = Buffer::default();
+        let decoder = &mut self.workspace.worker;
         while let Some(chunk) = frames.next_chunk()? {
             let body = frames.borrow_body(&chunk, &mut spare)?;
             let target = room
                 .split_off_mut(..chunk.header.len)
                 .ok_or(Error::OutputTooSmall { available })?;
-            self.workspace.worker.decode(&chunk, body, target).inspect_err(|_| target.fill(0))?;
-            self.workspace.worker.history.keep(&chunk, target)?;
+            if let Err(error) = decoder.decode(&chunk, body, target) {
+                target.fill(0);
+                return Err(error);
+            }
+            decoder.history.keep(&chunk, target)?;
         }
         Ok(available - room.len())
     }
@@ -178,6 +184,7 @@ impl Decompressor {
     ) -> Result<Sizes, Error> {
         let mut frames = FrameReader::of_reader(input, &self.options);
         let read = |body: &mut Buffer| frames.read_chunk(body);
+        // A chunk that copies from earlier ones is completed in order, so its work waits until then.
         let work = &work;
         let code = |decoder: &mut ChunkDecoder, chunk, body: &[u8], bytes: &mut Buffer| {
             let pending = decoder.decode_alone(chunk, body, bytes)?;
@@ -284,12 +291,16 @@ impl Worker for ChunkDecoder {
     type Job = Chunk;
 
     fn is_worth_a_thread(chunk: &Chunk) -> bool {
-        // A sole chunk is all of its stream, but after one joined stream more are likely.
+        // A file that begins with a sole chunk most likely has no other. A sole chunk further on
+        // shows that streams were joined, so more are likely.
         let is_first = chunk.offset == frame::START_LEN;
         chunk.header.len >= MIN_CHUNK && !(chunk.header.is_sole && is_first)
     }
 
-    fn memory(chunk: &Chunk, _: &Options) -> [usize; 2] {
-        [decoding_memory(chunk.header), chunk.header.window.unwrap_or(0)]
+    fn memory(chunk: &Chunk, _: &Options) -> Memory {
+        Memory {
+            per_thread: decoding_memory(chunk.header),
+            shared: chunk.header.window.unwrap_or(0),
+        }
     }
 }

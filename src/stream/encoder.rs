@@ -8,7 +8,7 @@ use std::{
 
 use super::sticky_error::StickyError;
 use crate::{
-    buffer::{Buffer, Target},
+    buffer::{Append, Buffer},
     chunk::{ChunkEncoder, Chunker, Next},
     frame,
     options::Options,
@@ -42,8 +42,9 @@ pub struct Encoder<W> {
     /// How much of `coded` the writer has taken.
     sent: usize,
     chunker: Chunker,
-    /// With parity, what adds it, and the bytes on their way there.
-    parity: Option<(Protector, Buffer)>,
+    protector: Option<Protector>,
+    /// With parity, the stream's bytes on their way to the protector.
+    unprotected: Buffer,
     has_ended: bool,
     sticky_error: StickyError,
 }
@@ -56,22 +57,22 @@ impl<W: Write> Encoder<W> {
 
     /// An encoder with these options.
     pub fn with_options(output: W, options: Options) -> Self {
-        let (chunks, pending, mut coded) =
-            (ChunkEncoder::from(&options), Buffer::default(), Buffer::default());
-        let mut parity = options.protector().map(|protector| (protector, Buffer::default()));
-        let stream = parity.as_mut().map_or(&mut coded, |(_, stream)| stream);
-        stream.append(&frame::start(options.row().version));
-        Self {
+        let mut encoder = Self {
             output,
-            chunks,
-            pending,
-            coded,
+            chunks: ChunkEncoder::from(&options),
+            pending: Buffer::default(),
+            coded: Buffer::default(),
             sent: 0,
             chunker: Chunker::new(&options),
-            parity,
+            protector: options.protector(),
+            unprotected: Buffer::default(),
             has_ended: false,
             sticky_error: StickyError::default(),
-        }
+        };
+        let stream =
+            if encoder.protector.is_some() { &mut encoder.unprotected } else { &mut encoder.coded };
+        stream.append(&frame::start(options.row().version));
+        encoder
     }
 
     /// The writer.
@@ -150,14 +151,17 @@ impl<W: Write> Encoder<W> {
 
     fn code_chunk(&mut self, is_end: bool) {
         let cut = self.chunker.cut(&self.pending, is_end);
-        let stream = self.parity.as_mut().map_or(&mut self.coded, |(_, stream)| stream);
+        let stream = if self.protector.is_some() { &mut self.unprotected } else { &mut self.coded };
         let Ok(()) = self.chunks.encode(&self.pending[..cut.len], &cut, stream);
         self.pending.remove_front(cut.len);
         self.has_ended = cut.next == Next::End;
-        if let Some((protector, stream)) = &mut self.parity {
-            let emit = |shards: &[u8]| Target::append(&mut self.coded, shards);
-            let Ok(()) = protector.push(stream, self.has_ended, emit);
-            stream.clear();
+        if let Some(protector) = &mut self.protector {
+            let mut emit = |shards: &[u8]| Append::append(&mut self.coded, shards);
+            let Ok(()) = protector.push(&self.unprotected, &mut emit);
+            self.unprotected.clear();
+            if self.has_ended {
+                let Ok(()) = protector.finish(emit);
+            }
         }
     }
 
@@ -187,7 +191,7 @@ impl<W: Write> Write for Encoder<W> {
             self.chunker.reserve(self.pending.len())?;
             self.code_chunk(false);
         }
-        // A call that fails must have taken nothing.
+        // Sending comes first, since a call that fails must not have taken any of `bytes`.
         self.send()?;
         let taken = bytes.len().min(self.chunker.size - self.pending.len());
         self.pending.append(&bytes[..taken]);

@@ -1,8 +1,9 @@
 //! Threads that read, code and write chunks at the same time, and keep them in order.
 //!
 //! All threads are alike. Each reads a chunk, codes it while it is still in that core's cache,
-//! and hands it in. Two steps are left to do in order, finishing and writing. A thread takes either
-//! whenever it is due and no other is at it.
+//! and hands it in. Two steps remain, which must take the chunks in order: finishing, such as making
+//! long copies, and writing. Any thread does either step if the next chunk is ready for it, and no
+//! other thread is at that step.
 
 use std::{
     collections::{BTreeMap, VecDeque},
@@ -12,7 +13,11 @@ use std::{
     thread::{self, Scope},
 };
 
-use crate::{buffer::Buffer, error::Error, options::Options};
+use crate::{
+    buffer::Buffer,
+    error::Error,
+    options::{Memory, Options},
+};
 
 /// One direction's coder of chunks.
 pub(super) trait Worker: Send + for<'a> From<&'a Options> {
@@ -22,8 +27,8 @@ pub(super) trait Worker: Send + for<'a> From<&'a Options> {
     /// Whether the job is so large that more of its kind are likely to follow.
     fn is_worth_a_thread(job: &Self::Job) -> bool;
 
-    /// The most bytes that a thread's buffers take for such jobs, and those that all share.
-    fn memory(job: &Self::Job, options: &Options) -> [usize; 2];
+    /// The most memory that such jobs take.
+    fn memory(job: &Self::Job, options: &Options) -> Memory;
 }
 
 /// The work on one job, from its input to its output. It returns what is left to do in order.
@@ -57,14 +62,14 @@ impl<T: Worker> Workspace<T> {
     ) -> Result<u64, Error> {
         let pipeline = Pipeline {
             options,
-            source: Mutex::new(Source {
+            reading: Mutex::new(ReadSide {
                 read: Some(read),
                 next_number: 0,
                 running: 1,
                 wanted: None,
                 affordable: usize::MAX,
             }),
-            sink: Mutex::new(Sink {
+            writing: Mutex::new(WriteSide {
                 finish: Some(finish),
                 output: Some(output),
                 due: 0,
@@ -74,15 +79,15 @@ impl<T: Worker> Workspace<T> {
                 allowance: 0,
                 outcome: Ok(0),
             }),
-            sink_changed: Condvar::new(),
+            writing_changed: Condvar::new(),
         };
         thread::scope(|scope| pipeline.work(scope, code, &mut self.worker, &mut self.input));
 
-        let sink = pipeline.sink.into_inner().unwrap_or_else(PoisonError::into_inner);
-        self.outputs = sink.spare;
-        let written = sink.outcome?;
-        assert!(lock(&pipeline.source).read.is_none(), "every thread retired before the end");
-        sink.output.map_or(Ok(()), |mut output| output.flush()).map_err(Error::Write)?;
+        let writing = pipeline.writing.into_inner().unwrap_or_else(PoisonError::into_inner);
+        self.outputs = writing.spare;
+        let written = writing.outcome?;
+        assert!(lock(&pipeline.reading).read.is_none(), "every thread retired before the end");
+        writing.output.map_or(Ok(()), |mut output| output.flush()).map_err(Error::Write)?;
         Ok(written)
     }
 }
@@ -90,30 +95,33 @@ impl<T: Worker> Workspace<T> {
 /// With a second buffer, a thread can go on while its last chunk waits to be written.
 const BUFFERS_PER_THREAD: usize = 2;
 
+/// `F` reads a chunk, `G` finishes it and `W` writes it. `D` is what coding leaves for `G` to do.
 struct Pipeline<'a, F, G, W, D> {
     options: &'a Options,
-    source: Mutex<Source<F>>,
-    sink: Mutex<Sink<G, W, D>>,
-    sink_changed: Condvar,
+    reading: Mutex<ReadSide<F>>,
+    writing: Mutex<WriteSide<G, W, D>>,
+    writing_changed: Condvar,
 }
 
-struct Source<F> {
+struct ReadSide<F> {
     /// `None` once the input has ended or failed.
     read: Option<F>,
     next_number: u64,
+    /// The threads that are running.
     running: usize,
-    /// `None` until a second thread is first wanted.
+    /// The threads that the options ask for. `None` until a second one would help.
     wanted: Option<usize>,
     /// The threads that there is memory for. It falls when chunks grow.
     affordable: usize,
 }
 
-struct Sink<G, W, D> {
+struct WriteSide<G, W, D> {
     /// Each is `None` while a thread uses it, and after it has failed.
     finish: Option<G>,
     output: Option<W>,
     /// The number of the chunk to finish next.
     due: u64,
+    /// The chunks that are coded, by their numbers, and those that are finished too, in order.
     waiting: BTreeMap<u64, Result<(D, Buffer), Error>>,
     finished: VecDeque<Result<Buffer, Error>>,
     spare: Vec<Buffer>,
@@ -142,42 +150,44 @@ where
         F: FnMut(&mut Buffer) -> Result<Option<T::Job>, Error>,
     {
         let _guard = StopOnPanic(self);
-        lock(&self.sink).allowance += BUFFERS_PER_THREAD;
-        // The buffer comes before the number, so the chunk that is due never waits for one.
+        lock(&self.writing).allowance += BUFFERS_PER_THREAD;
+        // Take an output buffer before reading the next chunk. Otherwise later chunks could hold every
+        // buffer, and the oldest would wait for ever.
         while let Some(mut output) = self.take_buffer() {
-            let mut source = lock(&self.source);
-            if source.running > source.affordable {
-                source.running -= 1;
+            let mut reading = lock(&self.reading);
+            if reading.running > reading.affordable {
+                reading.running -= 1;
                 return self.retire();
             }
-            let Some(job) = source.read.as_mut().and_then(|read| read(input).transpose()) else {
-                source.read = None;
-                return self.return_buffer(&mut lock(&self.sink), output);
+            let Some(job) = reading.read.as_mut().and_then(|read| read(input).transpose()) else {
+                reading.read = None;
+                return self.return_buffer(&mut lock(&self.writing), output);
             };
-            let number = source.next_number;
-            source.next_number += 1;
+            let number = reading.next_number;
+            reading.next_number += 1;
             match &job {
-                Ok(job) => source.fit_in_memory(T::memory(job, self.options), self.options),
-                Err(_) => source.read = None,
+                Ok(job) => reading.fit_in_memory(T::memory(job, self.options), self.options),
+                Err(_) => reading.read = None,
             }
             let start_thread =
-                job.as_ref().is_ok_and(T::is_worth_a_thread) && source.claim_thread(self.options);
-            drop(source);
+                job.as_ref().is_ok_and(T::is_worth_a_thread) && reading.claim_thread(self.options);
+            drop(reading);
 
             if start_thread {
                 let work = move || {
                     self.work(scope, code, &mut T::from(self.options), &mut Buffer::default())
                 };
                 if thread::Builder::new().spawn_scoped(scope, work).is_err() {
-                    lock(&self.source).unclaim_thread();
+                    lock(&self.reading).unclaim_thread();
                 }
             }
             let coded = job.and_then(|job| code(worker, job, input, &mut output));
-            lock(&self.sink).waiting.insert(number, coded.map(|done| (done, output)));
+            lock(&self.writing).waiting.insert(number, coded.map(|done| (done, output)));
         }
     }
 
-    /// Gives up a thread's buffers, of which it has taken one.
+    /// Ends a thread for which there is no memory, by taking its share of the output buffers for good.
+    /// It has taken the first already.
     fn retire(&self) {
         for _ in 1..BUFFERS_PER_THREAD {
             self.take_buffer();
@@ -187,63 +197,68 @@ where
     /// Takes any steps that are due, and waits for an empty output buffer. Returns `None` once the
     /// run has failed.
     fn take_buffer(&self) -> Option<Buffer> {
-        let mut sink = self.advance(lock(&self.sink));
-        while sink.allowance == 0 && sink.outcome.is_ok() {
-            sink =
-                self.advance(self.sink_changed.wait(sink).unwrap_or_else(PoisonError::into_inner));
+        let mut writing = self.advance(lock(&self.writing));
+        while writing.allowance == 0 && writing.outcome.is_ok() {
+            writing = self.advance(
+                self.writing_changed.wait(writing).unwrap_or_else(PoisonError::into_inner),
+            );
         }
-        sink.outcome.as_ref().ok()?;
-        sink.allowance -= 1;
-        Some(sink.spare.pop().unwrap_or_default())
+        writing.outcome.as_ref().ok()?;
+        writing.allowance -= 1;
+        Some(writing.spare.pop().unwrap_or_default())
     }
 
-    fn return_buffer(&self, sink: &mut Sink<G, W, D>, mut buffer: Buffer) {
+    fn return_buffer(&self, writing: &mut WriteSide<G, W, D>, mut buffer: Buffer) {
         buffer.clear();
-        sink.spare.push(buffer);
-        sink.allowance += 1;
-        self.sink_changed.notify_one();
+        writing.spare.push(buffer);
+        writing.allowance += 1;
+        self.writing_changed.notify_one();
     }
 
     /// Finishes and writes each chunk that is due, unless another thread is already at that step.
     fn advance<'a>(
         &'a self,
-        mut sink: MutexGuard<'a, Sink<G, W, D>>,
-    ) -> MutexGuard<'a, Sink<G, W, D>> {
+        mut writing: MutexGuard<'a, WriteSide<G, W, D>>,
+    ) -> MutexGuard<'a, WriteSide<G, W, D>> {
         loop {
-            if sink.output.is_some()
-                && let Some(finished) = sink.finished.pop_front()
-                && let Some(mut output) = sink.output.take()
+            if writing.output.is_some()
+                && let Some(finished) = writing.finished.pop_front()
+                && let Some(mut output) = writing.output.take()
             {
-                if sink.waiting.contains_key(&sink.due) {
-                    self.sink_changed.notify_one();
+                if writing.waiting.contains_key(&writing.due) {
+                    self.writing_changed.notify_one();
                 }
-                drop(sink);
-                let write = |buffer: Buffer| {
-                    output.write_all(&buffer).map_err(Error::Write).and(Ok(buffer))
+                drop(writing);
+                let written = finished.and_then(|buffer| {
+                    output.write_all(&buffer).map_err(Error::Write)?;
+                    Ok(buffer)
+                });
+                let buffer = match written {
+                    Ok(buffer) => buffer,
+                    Err(error) => {
+                        self.fail(error);
+                        drop(output);
+                        return lock(&self.writing);
+                    }
                 };
-                let written = finished.and_then(write).map_err(|error| self.fail(error));
-                let Ok(buffer) = written else {
-                    drop(output);
-                    return lock(&self.sink);
-                };
-                sink = lock(&self.sink);
-                if let Ok(total) = &mut sink.outcome {
+                writing = lock(&self.writing);
+                if let Ok(total) = &mut writing.outcome {
                     *total += buffer.len() as u64;
                 }
-                sink.output = Some(output);
-                self.return_buffer(&mut sink, buffer);
-            } else if sink.finish.is_some()
-                && let Some(coded) = sink.take_due()
-                && let Some(mut finish) = sink.finish.take()
+                writing.output = Some(output);
+                self.return_buffer(&mut writing, buffer);
+            } else if writing.finish.is_some()
+                && let Some(coded) = writing.take_due()
+                && let Some(mut finish) = writing.finish.take()
             {
-                drop(sink);
+                drop(writing);
                 let finished =
                     coded.and_then(|(done, mut buffer)| finish(done, &mut buffer).and(Ok(buffer)));
-                sink = lock(&self.sink);
-                sink.finish = finished.is_ok().then_some(finish);
-                sink.finished.push_back(finished);
+                writing = lock(&self.writing);
+                writing.finish = finished.is_ok().then_some(finish);
+                writing.finished.push_back(finished);
             } else {
-                return sink;
+                return writing;
             }
         }
     }
@@ -251,33 +266,35 @@ where
 
 impl<F, G, W, D> Pipeline<'_, F, G, W, D> {
     fn fail(&self, error: Error) {
-        lock(&self.sink).outcome = Err(error);
-        self.sink_changed.notify_all();
+        lock(&self.writing).outcome = Err(error);
+        self.writing_changed.notify_all();
     }
 }
 
-impl<F> Source<F> {
-    fn fit_in_memory(&mut self, bytes: [usize; 2], options: &Options) {
-        self.affordable = self.affordable.min(options.affordable_threads(bytes));
+impl<F> ReadSide<F> {
+    fn fit_in_memory(&mut self, memory: Memory, options: &Options) {
+        self.affordable = self.affordable.min(options.affordable_threads(memory));
     }
 
     /// Whether one more thread may start.
     fn claim_thread(&mut self, options: &Options) -> bool {
         let wanted = *self.wanted.get_or_insert_with(|| options.thread_count());
         let may_start = self.running < wanted.min(self.affordable);
-        self.running += usize::from(may_start);
+        if may_start {
+            self.running += 1;
+        }
         may_start
     }
 
-    /// The system had no thread to give, so the running ones do the work. Were it still counted,
-    /// the last of them could retire before the input has ended.
+    /// Takes back a thread that the system refused to start, and asks for no more. If it were still
+    /// counted, the last real thread could retire before the input has ended.
     fn unclaim_thread(&mut self) {
         self.running -= 1;
         self.wanted = Some(self.running);
     }
 }
 
-impl<G, W, D> Sink<G, W, D> {
+impl<G, W, D> WriteSide<G, W, D> {
     fn take_due(&mut self) -> Option<Result<(D, Buffer), Error>> {
         let coded = self.waiting.remove(&self.due)?;
         self.due += 1;

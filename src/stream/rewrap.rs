@@ -76,7 +76,7 @@ impl<W: Write> StreamWriter<W> {
             self.write(&frame::end(total))?;
         }
         if let Some(mut protector) = self.protector.take() {
-            protector.push(&[], true, |shards| self.output.write_all(shards))?;
+            protector.finish(|shards| self.output.write_all(shards))?;
             self.written += protector.written;
         }
         Ok(())
@@ -87,6 +87,6 @@ impl<W: Write> StreamWriter<W> {
             self.written += bytes.len() as u64;
             return self.output.write_all(bytes);
         };
-        protector.push(bytes, false, |shards| self.output.write_all(shards))
+        protector.push(bytes, |shards| self.output.write_all(shards))
     }
 }

@@ -46,10 +46,7 @@ pub struct SeekableDecoder<R> {
     chunks: ChunkDecoder,
     /// Where in the original the stream begins that the history belongs to.
     history_start: u64,
-    /// Where `frames` must go back to, so that the history can be filled from there.
-    going_back_to: Option<Bookmark>,
-    /// Whether the chunks before the wanted one are being decoded, to fill the history.
-    is_catching_up: bool,
+    catch_up: CatchUp,
     body: Buffer,
     decoded: Buffer,
     /// Where in the original `decoded` begins, and where the next read does.
@@ -63,7 +60,17 @@ pub struct SeekableDecoder<R> {
 enum FramePosition {
     BetweenChunks,
     StalledOnTheWayTo(u64),
+    /// An error has left it anywhere.
     Lost,
+}
+
+/// If the wanted chunk copies from earlier ones, those are decoded first, to fill the history.
+#[derive(Clone, Copy)]
+enum CatchUp {
+    NotNeeded,
+    /// The frame reader has yet to go back to there.
+    From(Bookmark),
+    UnderWay,
 }
 
 impl<R: Read + Seek> SeekableDecoder<R> {
@@ -89,8 +96,7 @@ impl<R: Read + Seek> SeekableDecoder<R> {
             bookmarks: Bookmarks { marks: Vec::new(), spacing: 1 },
             chunks: ChunkDecoder::from(&options),
             history_start: 0,
-            going_back_to: None,
-            is_catching_up: false,
+            catch_up: CatchUp::NotNeeded,
             body: Buffer::default(),
             decoded: Buffer::default(),
             decoded_start: 0,
@@ -159,20 +165,10 @@ impl<R: Read + Seek> SeekableDecoder<R> {
             frame_position => frame_position == FramePosition::StalledOnTheWayTo(target),
         };
         if !is_on_the_way {
-            (self.going_back_to, self.is_catching_up) = (None, false);
+            self.catch_up = CatchUp::NotNeeded;
             self.frames.go_to(nearest, self.origin)?;
         }
-        let mut walk = || loop {
-            if let Some(earlier) = self.going_back_to {
-                self.frames.go_to(earlier, self.origin)?;
-                (self.going_back_to, self.is_catching_up) = (None, true);
-            }
-            self.going_back_to = self.walk_to(target)?;
-            if self.going_back_to.is_none() {
-                return Ok(());
-            }
-        };
-        let outcome = walk();
+        let outcome = self.walk_to(target);
         self.frame_position = match &outcome {
             Ok(()) => FramePosition::BetweenChunks,
             Err(Error::Read(error)) if is_stall(error) => FramePosition::StalledOnTheWayTo(target),
@@ -181,15 +177,20 @@ impl<R: Read + Seek> SeekableDecoder<R> {
         outcome
     }
 
-    /// Returns where to go back to, if the history lacks what the chunk copies.
-    fn walk_to(&mut self, target: u64) -> Result<Option<Bookmark>, Error> {
-        while let Some(chunk) = self.frames.next_chunk()? {
+    fn walk_to(&mut self, target: u64) -> Result<(), Error> {
+        loop {
+            if let CatchUp::From(earlier) = self.catch_up {
+                self.frames.go_to(earlier, self.origin)?;
+                self.catch_up = CatchUp::UnderWay;
+            }
+            let is_catching_up = matches!(self.catch_up, CatchUp::UnderWay);
+            let Some(chunk) = self.frames.next_chunk()? else { return Ok(()) };
             let end = self.frames.sizes().original;
             let start = end - chunk.header.len as u64;
             let stream_start = start - chunk.header.position;
-            let is_next = stream_start == self.history_start
+            let history_lacks_it = stream_start == self.history_start
                 && chunk.header.position >= self.chunks.history.window.range().end;
-            if target >= end && !(is_next && self.is_catching_up) {
+            if target >= end && !(is_catching_up && history_lacks_it) {
                 self.frames.skip_body(&chunk)?;
                 self.note_position();
                 continue;
@@ -197,31 +198,32 @@ impl<R: Read + Seek> SeekableDecoder<R> {
             self.frames.read_body(&chunk, &mut self.body)?;
             self.note_position();
             let history = &mut self.chunks.history;
-            if std::mem::replace(&mut self.history_start, stream_start) != stream_start {
+            if self.history_start != stream_start {
+                self.history_start = stream_start;
                 history.window.clear();
             }
-            let known = history.window.range().end;
-            if !self.is_catching_up && history.check_sources(&chunk, &self.body).is_err() {
-                if known >= chunk.header.position {
+            let history_end = history.window.range().end;
+            if !is_catching_up && history.check_sources(&chunk, &self.body).is_err() {
+                // A history that has moved past the chunk must be filled from the stream's start.
+                if history_end >= chunk.header.position {
                     history.window.clear();
                 }
-                return Ok(Some(
-                    self.bookmarks.at_or_before(stream_start + history.window.range().end),
-                ));
+                let first_needed = stream_start + history.window.range().end;
+                self.catch_up = CatchUp::From(self.bookmarks.at_or_before(first_needed));
+                continue;
             }
             self.decoded.clear();
             self.decoded_start = start;
             let decoded = self.chunks.append(&chunk, &self.body, &mut self.decoded);
-            if decoded.is_ok() && (known == chunk.header.position || self.is_catching_up) {
+            if decoded.is_ok() && (history_end == chunk.header.position || is_catching_up) {
                 self.chunks.history.keep(&chunk, &self.decoded)?;
             }
             // Damage on the way matters only if the wanted chunk copies from it.
             if target < end {
-                self.is_catching_up = false;
-                return decoded.map(|()| None);
+                self.catch_up = CatchUp::NotNeeded;
+                return decoded;
             }
         }
-        Ok(None)
     }
 
     fn unread(&self) -> &[u8] {
@@ -295,6 +297,7 @@ struct Bookmarks {
 }
 
 impl Bookmarks {
+    /// At this many, every second one is dropped. They then take a few MB.
     const MOST: usize = 1 << 15;
 
     fn add(&mut self, bookmark: Bookmark) {

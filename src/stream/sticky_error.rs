@@ -18,10 +18,11 @@ impl StickyError {
     }
 
     pub(super) fn watch<T>(&mut self, outcome: io::Result<T>) -> io::Result<T> {
-        outcome.inspect_err(|error| {
-            if !is_stall(error) {
-                self.0 = Some(error.kind());
-            }
-        })
+        if let Err(error) = &outcome
+            && !is_stall(error)
+        {
+            self.0 = Some(error.kind());
+        }
+        outcome
     }
 }
