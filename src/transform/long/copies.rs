@@ -26,8 +26,20 @@ pub(crate) fn write_copies(copies: &[LongMatch], mut start: usize, list: &mut Bu
         for number in [(copy.start - start) as u64, copy.len as u64, varint::zigzag(change)] {
             varint::write(number, list);
         }
-        (start, distance) = (copy.end(), copy.distance as i64);
+        start = copy.end();
+        distance = copy.distance as i64;
     }
+}
+
+/// Where a copy's bytes come from.
+enum Origin {
+    Stream {
+        position: u64,
+    },
+    /// They begin `back` bytes before the end of the base.
+    Base {
+        back: usize,
+    },
 }
 
 /// A list that has passed its checks.
@@ -49,39 +61,45 @@ impl<'a> Copies<'a> {
         position: u64,
         [window, base_len]: [u64; 2],
     ) -> Result<Self, Damage> {
-        let (whole, mut rest_len) = (*body, len);
+        let whole = *body;
+        let mut rest_len = len;
         for_each(body, len, |copy| {
             let here = position + copy.start as u64;
-            let (least, most) = match base_len > 0 && copy.distance as u64 > here {
-                true => (here + copy.len as u64, here + base_len),
-                false => (copy.end() as u64, window.min(here)),
-            };
-            rest_len -= copy.len;
-            match copy.distance as u64 {
-                distance if (least..=most).contains(&distance) => Ok(()),
-                distance => Err(Damage::CopyDistance { distance, least, most }),
+            let distance = copy.distance as u64;
+            let is_from_base = base_len > 0 && distance > here;
+            let least = if is_from_base { here + copy.len as u64 } else { copy.end() as u64 };
+            let most = if is_from_base { here + base_len } else { window.min(here) };
+            if !(least..=most).contains(&distance) {
+                return Err(Damage::CopyDistance { distance, least, most });
             }
+            rest_len -= copy.len;
+            Ok(())
         })?;
         Ok(Self { list: &whole[..whole.len() - body.len()], rest_len, position })
     }
 
-    /// Gives `visit` each copy, and where it begins in the stream, or else how far before it.
     fn for_each(
         self,
-        mut visit: impl FnMut(LongMatch, Result<u64, usize>) -> Result<(), Damage>,
+        mut visit: impl FnMut(LongMatch, Origin) -> Result<(), Damage>,
     ) -> Result<(), Damage> {
         for_each(&mut { self.list }, usize::MAX, |copy| {
-            let (here, distance) = (self.position + copy.start as u64, copy.distance as u64);
-            visit(copy, here.checked_sub(distance).ok_or_else(|| (distance - here) as usize))
+            let here = self.position + copy.start as u64;
+            let origin = match here.checked_sub(copy.distance as u64) {
+                Some(position) => Origin::Stream { position },
+                None => Origin::Base { back: copy.distance - here as usize },
+            };
+            visit(copy, origin)
         })
     }
 
     /// Checks that `window` has the bytes of every copy from the stream.
     pub(crate) fn check_sources(self, window: Option<&Window>) -> Result<(), Damage> {
-        self.for_each(|copy, source| {
-            let holds =
-                |source| window.is_some_and(|it| it.holds(source..source + copy.len as u64));
-            source.map_or(true, holds).then_some(()).ok_or(Damage::CopyMissing)
+        self.for_each(|copy, origin| {
+            let Origin::Stream { position } = origin else { return Ok(()) };
+            match window {
+                Some(window) if window.holds(position..position + copy.len as u64) => Ok(()),
+                _ => Err(Damage::CopyMissing),
+            }
         })
     }
 
@@ -93,14 +111,16 @@ impl<'a> Copies<'a> {
         original: &mut [u8],
     ) -> Result<(), Damage> {
         let mut written = 0;
-        self.for_each(|copy, source| {
-            let run;
-            (run, rest) = rest.split_at(copy.start - written);
+        self.for_each(|copy, origin| {
+            let (run, later) = rest.split_at(copy.start - written);
             original[written..copy.start].copy_from_slice(run);
+            rest = later;
             let target = &mut original[copy.start..copy.end()];
-            match source {
-                Ok(position) => window.read(position, target),
-                Err(back) => target.copy_from_slice(&base[base.len() - back..][..copy.len]),
+            match origin {
+                Origin::Stream { position } => window.read(position, target),
+                Origin::Base { back } => {
+                    target.copy_from_slice(&base[base.len() - back..][..copy.len])
+                }
             }
             written = copy.end();
             Ok(())
@@ -110,12 +130,14 @@ impl<'a> Copies<'a> {
     }
 }
 
+/// Reads a list of copies from the front of `list`. None may end after `chunk_len`.
 fn for_each(
     list: &mut &[u8],
     chunk_len: usize,
     mut visit: impl FnMut(LongMatch) -> Result<(), Damage>,
 ) -> Result<(), Damage> {
-    let (mut end, mut distance) = (0u64, 0i64);
+    let mut end = 0u64;
+    let mut distance = 0i64;
     for _ in 0..varint::split_off(list)? {
         let start = end.saturating_add(varint::split_off(list)?);
         let room = (chunk_len as u64).saturating_sub(start) as usize;

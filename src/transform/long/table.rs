@@ -5,13 +5,14 @@ use crate::{
     lz77::{HASHED, for_each_anchor},
 };
 
-/// The table has an entry for so many bytes that it covers, and at most this many entries.
+/// About one position in a hundred is an anchor, so this leaves the table some room.
 const BYTES_PER_ENTRY: usize = 64;
+/// That is 32 MiB.
 const MOST_ENTRIES: usize = 1 << 22;
 
 pub(crate) struct AnchorTable {
-    /// The high half of an anchor's hash, above the low half of its position. The hash's top bits
-    /// give the slot, so the table can grow.
+    /// Each holds the high 32 bits of an anchor's hash, and then the low 32 bits of its position. The
+    /// hash's top bits give the slot, so an entry is enough to find its slot in a larger table.
     entries: Vec<u64>,
     /// The most bytes that it will cover.
     reach: usize,
@@ -41,7 +42,7 @@ impl AnchorTable {
     pub(super) fn grow(&mut self, len: usize) {
         let count = |len: usize| Self::memory(len.min(self.reach)) / size_of::<u64>();
         if count(len) > self.entries.len() {
-            // Growing fourfold takes few passes.
+            // It grows to twice what is needed, and so fourfold, since each growth moves every entry.
             let old = std::mem::replace(&mut self.entries, vec![0; count(len.saturating_mul(2))]);
             for entry in old.into_iter().filter(|&entry| entry != 0) {
                 let slot = self.slot(entry);
@@ -57,7 +58,9 @@ impl AnchorTable {
 
     #[inline(always)]
     pub(super) fn prefetch(&self, simd: impl Simd, anchors: &[(u32, u64)]) {
-        anchors.iter().for_each(|&(_, hash)| simd.prefetch(&self.entries, self.slot(hash)));
+        for &(_, hash) in anchors {
+            simd.prefetch(&self.entries, self.slot(hash));
+        }
     }
 
     /// Takes anchors whose offsets count from `position`.

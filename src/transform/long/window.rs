@@ -4,7 +4,7 @@ use std::{collections::VecDeque, ops::Range};
 
 use crate::error::Error;
 
-/// Later gaps join the last, so that their list stays short.
+/// Beyond this many, a new gap is merged with the last one, so that memory stays bounded.
 const MOST_GAPS: usize = 4096;
 
 #[derive(Default)]
@@ -21,7 +21,9 @@ pub(crate) struct Window {
 
 impl Window {
     pub(crate) fn clear(&mut self) {
-        (self.size, self.origin, self.end) = (0, 0, 0);
+        self.size = 0;
+        self.origin = 0;
+        self.end = 0;
     }
 
     pub(crate) fn size(&self) -> usize {
@@ -56,21 +58,26 @@ impl Window {
     ) -> Result<(), Error> {
         let before = if self.goes_on(size, position) { position - self.origin } else { 0 };
         let needed = (before + len as u64).min(size as u64) as usize;
+        // It grows by half, so that it is seldom moved.
         let wanted = needed.max(size.min(limit).min(self.ring.capacity() / 2 * 3));
         let fits = needed <= self.ring.capacity()
             || (needed <= limit && self.ring.try_reserve_exact(wanted - self.ring.len()).is_ok());
-        fits.then_some(()).ok_or(Error::NoMemoryForWindow { window: size as u64 })
+        if fits { Ok(()) } else { Err(Error::NoMemoryForWindow { window: size as u64 }) }
     }
 
     /// Takes the `bytes` at `position` in a stream with a window of `size`.
     pub(crate) fn append(&mut self, size: usize, position: u64, bytes: &[u8]) {
         if !self.goes_on(size, position) {
-            (self.size, self.origin, self.end) = (size, position, position);
+            self.size = size;
+            self.origin = position;
             self.ring.truncate(size);
             self.gaps.clear();
         } else if position > self.end {
-            let last = (self.gaps.len() == MOST_GAPS).then(|| self.gaps.pop_back()).flatten();
-            self.gaps.push_back(last.map_or(self.end, |gap| gap.start)..position);
+            if self.gaps.len() < MOST_GAPS {
+                self.gaps.push_back(self.end..position);
+            } else {
+                self.gaps[MOST_GAPS - 1].end = position;
+            }
         }
         self.end = position + bytes.len() as u64;
         let oldest = self.range().start;
@@ -79,8 +86,8 @@ impl Window {
         let mut rest = &bytes[bytes.len().saturating_sub(size)..];
         while !rest.is_empty() {
             let index = self.index(self.end - rest.len() as u64);
-            let piece;
-            (piece, rest) = rest.split_at(rest.len().min(size - index));
+            let (piece, later) = rest.split_at(rest.len().min(size - index));
+            rest = later;
             self.ring.resize(self.ring.len().max(index), 0);
             let (old, new) = piece.split_at(piece.len().min(self.ring.len() - index));
             self.ring[index..][..old.len()].copy_from_slice(old);
@@ -94,7 +101,8 @@ impl Window {
 
     /// The bytes of a `range` that it holds, in two pieces.
     pub(super) fn get(&self, range: Range<u64>) -> [&[u8]; 2] {
-        let (index, len) = (self.index(range.start), (range.end - range.start) as usize);
+        let index = self.index(range.start);
+        let len = (range.end - range.start) as usize;
         let first = len.min(self.size - index);
         [&self.ring[index..][..first], &self.ring[..len - first]]
     }
