@@ -21,7 +21,7 @@
 //! | write files that repair themselves | [`Options::parity`], [`Options::on_repair`], [`repair`] |
 //! | add or remove parity without recoding | [`rewrap`] |
 //! | tell huff's files from plain ones and other formats | [`sniff`] |
-//! | get data back after damage | [`Decompressor::salvage_stream`] |
+//! | get data back after damage | [`Decompressor::salvage_stream`], [`Decompressor::salvage_pieces`] |
 //! | suit rsync and backup tools | [`Options::rsyncable`] |
 //! | see sizes and headers without decoding | [`Inspector`] |
 //! | share one tree between small messages | [`Table`] |
@@ -31,7 +31,7 @@
 //! tree, `lz77` finds matches, and each `transform` rearranges bytes so that they code better.
 //! `chunk` chooses among those, `frame` has the headers and checksums, `parity` wraps the finished
 //! bytes, `salvage` reads past damage, and `stream` has the public coders. `kernel` holds the SIMD
-//! operations.
+//! operations. `tests/layers.rs` says which part may use which.
 
 mod base_id;
 mod bits;

@@ -31,8 +31,11 @@ struct Options(huff::Options);
 impl Options {
     #[new]
     fn new(level: u32, threads: usize, window: Option<usize>, parity: u32) -> Self {
-        let options = huff::Options::new().level(level).threads(threads).parity(parity);
-        Self(window.into_iter().fold(options, huff::Options::long))
+        let mut options = huff::Options::new().level(level).threads(threads).parity(parity);
+        if let Some(window) = window {
+            options = options.long(window);
+        }
+        Self(options)
     }
 }
 

@@ -15,28 +15,31 @@ use pyo3::prelude::*;
 
 use crate::{Options, raise};
 
-/// The most bytes that wait in each place of the queue.
+/// The input waits for the compressor in at most `QUEUE_LEN` pieces of this size.
 const PIECE: usize = 256 << 10;
+const QUEUE_LEN: usize = 4;
 
-struct Input(mpsc::Receiver<Vec<u8>>, Cursor<Vec<u8>>);
+/// Reads the pieces that `write` sends. It ends when the sender is dropped.
+struct QueueReader {
+    pieces: mpsc::Receiver<Vec<u8>>,
+    current: Cursor<Vec<u8>>,
+}
 
-impl Read for Input {
+impl Read for QueueReader {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
-        if self.1.position() == self.1.get_ref().len() as u64 {
-            self.1 = Cursor::new(self.0.recv().unwrap_or_default());
+        if self.current.position() == self.current.get_ref().len() as u64 {
+            self.current = Cursor::new(self.pieces.recv().unwrap_or_default());
         }
-        self.1.read(bytes)
+        self.current.read(bytes)
     }
 }
 
-struct Output(mpsc::Sender<Vec<u8>>);
+struct QueueWriter(mpsc::Sender<Vec<u8>>);
 
-impl Write for Output {
+impl Write for QueueWriter {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0
-            .send(bytes.into())
-            .map(|()| bytes.len())
-            .map_err(|_| io::ErrorKind::BrokenPipe.into())
+        self.0.send(bytes.into()).map_err(|_| io::ErrorKind::BrokenPipe)?;
+        Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -44,7 +47,10 @@ impl Write for Output {
     }
 }
 
-type Running = (mpsc::SyncSender<Vec<u8>>, JoinHandle<Result<Sizes, huff::Error>>);
+struct Running {
+    feed: mpsc::SyncSender<Vec<u8>>,
+    thread: JoinHandle<Result<Sizes, huff::Error>>,
+}
 
 #[pyclass]
 pub struct Writer {
@@ -64,17 +70,19 @@ impl Writer {
 impl Writer {
     #[new]
     fn new(options: &Options) -> PyResult<Self> {
-        let ((feed, input), (output, coded)) = (mpsc::sync_channel(4), mpsc::channel());
-        let input = Input(input, Cursor::default());
+        let (feed, pieces) = mpsc::sync_channel(QUEUE_LEN);
+        let (output, coded) = mpsc::channel();
+        let input = QueueReader { pieces, current: Cursor::default() };
         let mut compressor = Compressor::new(options.0.clone());
         let thread = thread::Builder::new()
-            .spawn(move || compressor.compress_stream(input, Output(output)))?;
-        Ok(Self { running: Some((feed, thread)), coded: Mutex::new(coded) })
+            .spawn(move || compressor.compress_stream(input, QueueWriter(output)))?;
+        Ok(Self { running: Some(Running { feed, thread }), coded: Mutex::new(coded) })
     }
 
     /// Takes `data`, and returns the output that is ready.
     fn write(&mut self, py: Python<'_>, data: &[u8]) -> PyResult<Vec<u8>> {
-        let (feed, _) = self.running.as_mut().ok_or(io::Error::other("the stream has ended"))?;
+        let Running { feed, .. } =
+            self.running.as_mut().ok_or(io::Error::other("the stream has ended"))?;
         if py.detach(|| data.chunks(PIECE).try_for_each(|piece| feed.send(piece.into()))).is_err() {
             // The compressor has failed, and knows why.
             return self.finish(py);
@@ -84,7 +92,7 @@ impl Writer {
 
     /// Ends the stream, and returns the rest of the output.
     fn finish(&mut self, py: Python<'_>) -> PyResult<Vec<u8>> {
-        if let Some((feed, thread)) = self.running.take() {
+        if let Some(Running { feed, thread }) = self.running.take() {
             drop(feed);
             let outcome = py.detach(|| thread.join());
             outcome.unwrap_or_else(|cause| panic::resume_unwind(cause)).map_err(raise)?;

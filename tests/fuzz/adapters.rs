@@ -61,7 +61,9 @@ fn retry<T>(mut call: impl FnMut() -> io::Result<T>) -> io::Result<T> {
 
 /// Checks that the `Decoder` makes of `file` what the `Decompressor` does, and returns that.
 fn decode(file: &[u8], script: &[u8]) -> Option<Vec<u8>> {
-    let (options, mut expected, mut found) = (Options::new().limit(LIMIT), Vec::new(), Vec::new());
+    let options = Options::new().limit(LIMIT);
+    let mut expected = Vec::new();
+    let mut found = Vec::new();
     let is_sound = Decompressor::new(options.clone()).decompress(file, &mut expected).is_ok();
     let mut decoder = Decoder::with_options(Unsteady::new(file, script), options);
     assert_eq!(retry(|| decoder.read_to_end(&mut found)).is_ok(), is_sound);
@@ -80,7 +82,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let len = seed.len() + usize::from(length.saturating_sub(248)) * 21_000;
     let original: Vec<_> = seed.iter().copied().cycle().take(len).collect();
     let options = Options::new().level(u32::from(mode % 4)).chunk_size(0).rsyncable(mode & 4 != 0);
-    let (flushes, mut rest) = (mode & 8 != 0, &original[..]);
+    let flushes = mode & 8 != 0;
+    let mut rest = &original[..];
     let mut encoder = Encoder::with_options(Unsteady::new(Vec::new(), script), options.clone());
     while !rest.is_empty() {
         let piece = &rest[..rest.len().min(1 + len / (1 + usize::from(mode / 16)))];
@@ -90,7 +93,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         }
     }
     retry(|| encoder.try_finish()).unwrap();
-    let (file, mut expected) = (&encoder.get_ref().inner, Vec::new());
+    let file = &encoder.get_ref().inner;
+    let mut expected = Vec::new();
     Compressor::new(options).compress(&original, &mut expected);
     assert!(flushes || *file == expected);
     assert!(decode(file, script) == Some(original));

@@ -1,4 +1,4 @@
-//! Damage to a sound file, as a fuzzer's input describes it.
+//! Damage to an intact file, as a fuzzer's input describes it.
 
 /// Each edit is four bytes: a position, a length, and what happens there.
 pub fn edit(file: &mut Vec<u8>, edits: &[u8]) {

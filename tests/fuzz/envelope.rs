@@ -14,7 +14,8 @@ use huff::{Compressor, Decompressor, Inspector, Options, SeekableDecoder};
 static FILES: LazyLock<[(Vec<u8>, Vec<u8>); 4]> = LazyLock::new(|| {
     [(11, 0, 5), (900, 3, 100), (6000, 0, 30), (30_000, 1, 5)].map(|(len, level, percent)| {
         let lines = (0u32..).flat_map(|line| format!("{line} {}\n", line * line).into_bytes());
-        let (original, mut file) = (Vec::from_iter(lines.take(len)), Vec::new());
+        let original = Vec::from_iter(lines.take(len));
+        let mut file = Vec::new();
         Compressor::new(Options::new().level(level).parity(percent)).compress(&original, &mut file);
         (original, file)
     })
@@ -34,19 +35,21 @@ fn forge(file: &mut [u8], shard_len: usize, [which, offset, byte]: [u8; 3]) {
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((&kind, rest)) = input.split_first() else { return };
-    let (original, sound) = &FILES[usize::from(kind % 4)];
+    let (original, intact) = &FILES[usize::from(kind % 4)];
     let Some((forgeries, edits)) = rest.split_at_checked(3 * usize::from(kind / 4 % 4)) else {
         return;
     };
-    let (mut file, copies) = (sound.clone(), 1 + usize::from(kind & 16 != 0));
+    let mut file = intact.clone();
+    let copies = 1 + usize::from(kind & 16 != 0);
     for &forgery in forgeries.as_chunks().0 {
-        forge(&mut file, 24 + 64 * usize::from(sound[5] & 127), forgery);
+        forge(&mut file, 24 + 64 * usize::from(intact[5] & 127), forgery);
     }
-    file.extend(sound.repeat(copies - 1));
+    file.extend(intact.repeat(copies - 1));
     damage::edit(&mut file, edits);
 
     let options = Options::new().limit(1 << 20).threads(1);
-    let (mut decompressor, mut output) = (Decompressor::new(options.clone()), Vec::new());
+    let mut decompressor = Decompressor::new(options.clone());
+    let mut output = Vec::new();
     let is_read = decompressor.decompress_stream(&file[..], &mut output).is_ok();
     // An edit may drop or repeat a whole envelope of the shortest file.
     assert!(output.chunks(original.len()).all(|copy| original.starts_with(copy)));
@@ -54,14 +57,14 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let mut at_once = Vec::new();
     assert_eq!(decompressor.decompress(&file, &mut at_once).is_ok(), is_read);
     if forgeries.is_empty() && matches!(edits, [] | [_, _, _, 64..128]) {
-        assert!(is_read && output == original.repeat(copies), "one wrong byte is always mended");
+        assert!(is_read && output == original.repeat(copies), "one wrong byte is always repaired");
     }
 
     let mut repaired = Vec::new();
     let is_repaired = huff::repair(&file[..], &mut repaired).is_ok();
     assert!(is_repaired || !is_read);
     if is_read && forgeries.is_empty() {
-        let expected = sound.repeat(output.len() / original.len());
+        let expected = intact.repeat(output.len() / original.len());
         // Zeros at the end of a damaged file may pass for tar's padding, which is kept.
         let padding = repaired.strip_prefix(&expected[..]).unwrap();
         assert!(padding.is_empty() || (file.len() % 512 == 0 && file.ends_with(&[0])));

@@ -12,7 +12,8 @@ use huff::{BlockKind, Decompressor, Error, Inspector, Options, Summary};
 
 libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     let summary = Inspector::new(Cursor::new(file)).summary();
-    let (mut covered, mut is_rearranged) = (0, false);
+    let mut covered = 0;
+    let mut is_rearranged = false;
     let listed = Inspector::new(Cursor::new(file)).for_each_block(|block| {
         assert!(block.offset + block.sizes.compressed <= file.len() as u64);
         if let BlockKind::Coded(frequencies) = &block.kind {

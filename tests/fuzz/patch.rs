@@ -35,7 +35,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     for chunk in new.chunks(1500 + 64 * usize::from(piece)) {
         encoder.write_all(chunk).and_then(|()| encoder.flush()).unwrap();
     }
-    let (mut file, mut restored) = (encoder.finish().unwrap(), Vec::new());
+    let mut file = encoder.finish().unwrap();
+    let mut restored = Vec::new();
     let mut decompressor = Decompressor::new(options.clone());
     decompressor.decompress(&file, &mut restored).unwrap();
     assert!(restored == new);

@@ -17,7 +17,8 @@ use huff::{Decompressor, Options, SeekableDecoder};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let options = Options::new().table(letters::table(&letters::LETTERS)).limit(300_000);
-    let (mut file, mut original) = (forge::file_or_recipe(input), Vec::new());
+    let mut file = forge::file_or_recipe(input);
+    let mut original = Vec::new();
     let is_valid = checksums::decode_fixing_checksums(
         &mut Decompressor::new(options.clone()),
         &mut file,
@@ -32,7 +33,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let mut model = Cursor::new(&original);
     for round in 0..6 {
         moves.write_u8(round);
-        let (random, span) = (moves.finish(), original.len() as u64 + 20);
+        let random = moves.finish();
+        let span = original.len() as u64 + 20;
         let distance = (random >> 16) % span;
         let target = match random % 8 {
             0 => SeekFrom::Start(random),
@@ -45,7 +47,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
             assert_eq!(sought, model.seek(target).ok());
         }
         let Some(position) = sought else { continue };
-        let (len, mut found) = (random >> 8 & 255, Vec::new());
+        let len = random >> 8 & 255;
+        let mut found = Vec::new();
         let outcome = decoder.by_ref().take(len).read_to_end(&mut found);
 
         // Whatever lies before the first fault must be there, and be right.

@@ -30,7 +30,8 @@ const LINES: [&str; 18] = [
 /// Rows would take too long to find, so the input is a recipe: values, each ended by a zero byte,
 /// which fill a line's gaps in turn. In a value, `#` and `$` are numbers that change with the row.
 fn records(line: &str, len: usize, values: &[u8]) -> Vec<u8> {
-    let (mut values, mut bytes) = (values.split(|&byte| byte == 0).cycle(), Vec::new());
+    let mut values = values.split(|&byte| byte == 0).cycle();
+    let mut bytes = Vec::new();
     for row in 0u64.. {
         for (index, piece) in line.split('%').enumerate() {
             for &byte in if index > 0 { values.next().unwrap() } else { &[] } {
@@ -67,8 +68,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     }
     let mut first = None;
     for options in Kernel::available().map(|kernel| options.clone().kernel(kernel)) {
-        let (mut encoder, mut restored) =
-            (Encoder::with_options(Vec::new(), options.clone()), Vec::new());
+        let mut encoder = Encoder::with_options(Vec::new(), options.clone());
+        let mut restored = Vec::new();
         for chunk in &chunks {
             encoder.write_all(chunk).and_then(|()| encoder.flush()).unwrap();
         }

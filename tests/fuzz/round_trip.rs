@@ -30,7 +30,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let options = options.chunk_size(chunk_size).rsyncable(mode & 16 != 0);
     let mut first = None;
     for options in Kernel::available().map(|kernel| options.clone().kernel(kernel)) {
-        let (mut packed, mut restored) = (Vec::new(), Vec::new());
+        let mut packed = Vec::new();
+        let mut restored = Vec::new();
         Compressor::new(options.clone()).compress(&original, &mut packed);
         Decompressor::new(options).decompress(&packed, &mut restored).unwrap();
         assert!(restored == original && packed.len() <= huff::max_compressed_len(original.len()));

@@ -34,7 +34,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let options = options.columns(if mode & 4 == 0 { Columns::On } else { Columns::Auto });
     let options = if mode & 8 == 0 { options } else { options.chunk_size(256 << 10) };
     let options = if mode & 16 == 0 { options } else { options.long(1 << 20) };
-    let (mut compressor, mut packed) = (Compressor::new(options.threads(2)), Vec::new());
+    let mut compressor = Compressor::new(options.threads(2));
+    let mut packed = Vec::new();
     compressor.compress(&original, &mut packed);
     assert!(packed.len() <= huff::max_compressed_len(original.len()));
     assert!(huff::decompress(&packed).unwrap() == original);

@@ -22,7 +22,8 @@ static ORIGINAL: LazyLock<Vec<u8>> = LazyLock::new(|| {
 });
 /// Files of each version, with columns and with copies. Each has a chunk for each piece.
 static FILES: LazyLock<[Vec<u8>; 4]> = LazyLock::new(|| {
-    let (plain, matches) = (Options::new(), Options::new().level(3));
+    let plain = Options::new();
+    let matches = Options::new().level(3);
     let columns = matches.clone().columns(Columns::On);
     [plain, matches, columns.clone(), columns.long(1 << 16)].map(|options| {
         let mut encoder = Encoder::with_options(Vec::new(), options);
@@ -33,32 +34,37 @@ static FILES: LazyLock<[Vec<u8>; 4]> = LazyLock::new(|| {
     })
 });
 
-/// `None` if the output passes the limit, or if the file `may_be_patch` and needs its base.
-fn salvage(file: &[u8], may_be_patch: bool) -> Option<(Vec<u8>, Vec<Loss>)> {
+/// Fails only if the output passes the limit, or if the file is a patch and needs its base.
+fn salvage(file: &[u8]) -> Result<(Vec<u8>, Vec<Loss>), Error> {
     let mut decompressor = Decompressor::new(Options::new().limit(LIMIT));
-    let (mut output, mut losses, mut decoded) = (Vec::new(), Vec::new(), Vec::new());
+    let mut output = Vec::new();
+    let mut losses = Vec::new();
+    let mut decoded = Vec::new();
     match decompressor.salvage_stream(file, &mut output, |loss| losses.push(loss)) {
-        Err(Error::LimitExceeded { .. }) => return None,
-        Err(Error::MissingBase { .. }) if may_be_patch => {
+        Err(error @ Error::LimitExceeded { .. }) => return Err(error),
+        Err(error @ Error::MissingBase { .. }) => {
             assert!(decompressor.decompress(file, &mut decoded).is_err());
             assert!(output.starts_with(&decoded));
-            return None;
+            return Err(error);
         }
         sizes => assert_eq!(sizes.unwrap().compressed, file.len() as u64),
     }
-    let is_sound = decompressor.decompress(file, &mut decoded).is_ok();
-    assert!(output.starts_with(&decoded) && is_sound == losses.is_empty());
+    let is_intact = decompressor.decompress(file, &mut decoded).is_ok();
+    assert!(output.starts_with(&decoded) && is_intact == losses.is_empty());
     assert!(losses.is_sorted_by(|a, b| a.skipped.end <= b.skipped.start));
-    Some((output, losses))
+    Ok((output, losses))
 }
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((&kind @ ..0x80, edits)) = input.split_first() else {
-        return drop(salvage(input, true));
+        return drop(salvage(input));
     };
     let mut file = FILES[usize::from(kind % 4)].clone();
     damage::edit(&mut file, edits);
-    let Some((mut output, losses)) = salvage(&file, false) else { return };
+    let (mut output, losses) = match salvage(&file) {
+        Err(Error::LimitExceeded { .. }) => return,
+        outcome => outcome.expect("damage does not make a file into a patch"),
+    };
     for loss in losses.iter().rev() {
         let zeros = output.drain(loss.zeros.start as usize..loss.zeros.end as usize);
         assert!(zeros.as_slice().iter().all(|&byte| byte == 0));

@@ -57,7 +57,8 @@ fn threads_and_short_reads_change_nothing() {
         let expected = compress(&original);
         for threads in [1, 2, 3, 16] {
             let options = Options::new().threads(threads);
-            let (mut packed, mut restored) = (Vec::new(), Vec::new());
+            let mut packed = Vec::new();
+            let mut restored = Vec::new();
             let mut compressor = Compressor::new(options.clone());
             let sizes = compressor
                 .compress_stream(Fitful::new(&original[..]), Fitful::new(&mut packed))
@@ -97,7 +98,8 @@ fn flushed_bytes_can_be_read_but_an_unfinished_stream_is_truncated() {
     encoder.write_all(b"so far").and_then(|()| encoder.flush()).unwrap();
     drop(encoder);
 
-    let (mut decoder, mut restored) = (Decoder::new(&packed[..]), Vec::new());
+    let mut decoder = Decoder::new(&packed[..]);
+    let mut restored = Vec::new();
     assert_eq!(decoder.read_to_end(&mut restored).unwrap_err().kind(), ErrorKind::UnexpectedEof);
     assert_eq!(restored, b"so far");
     assert!(decoder.read(&mut [0]).is_err(), "an error must not turn into an end of file");

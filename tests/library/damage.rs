@@ -90,7 +90,8 @@ fn only_the_chunks_before_a_fault_are_written() {
 
 #[test]
 fn streams_concatenate_but_junk_does_not() {
-    let (first, second) = (compress(b"one"), compress(b"two"));
+    let first = compress(b"one");
+    let second = compress(b"two");
     assert_eq!(decompress(&[&first[..], &compress(b""), &second].concat()).unwrap(), b"onetwo");
     let error = decompress(&[&first[..], b"\0"].concat()).unwrap_err();
     assert!(matches!(error, Error::TrailingJunk { offset, .. } if offset == first.len() as u64));

@@ -1,4 +1,4 @@
-//! Parity: streams that mend themselves.
+//! Parity: streams that repair themselves.
 
 use std::{
     io::{self, Cursor, Read, Seek, SeekFrom, Write},
@@ -27,7 +27,8 @@ fn protect(original: &[u8]) -> Vec<u8> {
 
 /// Each kind of damage that the default promises to survive.
 fn damaged(packed: &[u8], rng: &mut Rng) -> Vec<Vec<u8>> {
-    let (len, burst) = (packed.len(), (packed.len() * 3 / 100).min(256 << 10));
+    let len = packed.len();
+    let burst = (packed.len() * 3 / 100).min(256 << 10);
     let mut all = Vec::new();
     for start in [0, rng.usize(..len - burst), len - burst] {
         all.push(packed.to_vec());
@@ -35,14 +36,15 @@ fn damaged(packed: &[u8], rng: &mut Rng) -> Vec<Vec<u8>> {
     }
     let mut flipped = packed.to_vec();
     (0..len.div_ceil(200_000)).for_each(|_| flipped[rng.usize(..len)] ^= 1 << rng.u8(..8));
-    let (at, few) = (rng.usize(..len - 9), rng.usize(1..9));
+    let at = rng.usize(..len - 9);
+    let few = rng.usize(1..9);
     let dropped = [&packed[..at], &packed[at + few..]].concat();
     let inserted = [&packed[..at], &random(few), &packed[at..]].concat();
     all.extend([packed[..len - burst].into(), flipped, dropped, inserted]);
     all
 }
 
-fn assert_mended(file: &[u8], packed: &[u8], original: &[u8]) {
+fn assert_repaired(file: &[u8], packed: &[u8], original: &[u8]) {
     assert!(huff::decompress(file).unwrap() == original);
     let mut repaired = Vec::new();
     huff::repair(file, &mut repaired).unwrap();
@@ -56,13 +58,16 @@ fn the_default_survives_each_kind_of_damage() {
         let original = random(len);
         let packed = protect(&original);
         assert!(len < 100_000 || packed.len() <= len + len * 3 / 40);
-        damaged(&packed, &mut rng).iter().for_each(|file| assert_mended(file, &packed, &original));
+        damaged(&packed, &mut rng)
+            .iter()
+            .for_each(|file| assert_repaired(file, &packed, &original));
     }
 }
 
 #[test]
 fn so_it_does_on_both_sides_of_the_end_of_a_group() {
-    let (mut rng, all) = (Rng::with_seed(2), random(GROUP));
+    let mut rng = Rng::with_seed(2);
+    let all = random(GROUP);
     let overhead = huff::compress(&all).len() - GROUP;
     for original in [&all[..GROUP - overhead], &all[..GROUP - overhead + 1]] {
         let packed = protect(original);
@@ -85,9 +90,11 @@ fn so_it_does_on_both_sides_of_the_end_of_a_group() {
 #[test]
 fn every_byte_of_a_small_file_may_be_flipped_or_dropped() {
     let original = prose(300);
-    let (packed, plain) = (protect(&original), huff::compress(b"plain"));
+    let packed = protect(&original);
+    let plain = huff::compress(b"plain");
     for at in 0..packed.len() {
-        let (mut flipped, mut dropped) = (packed.clone(), packed.clone());
+        let mut flipped = packed.clone();
+        let mut dropped = packed.clone();
         flipped[at] ^= 1 << (at % 8);
         dropped.remove(at);
         for file in [flipped, dropped] {
@@ -98,7 +105,7 @@ fn every_byte_of_a_small_file_may_be_flipped_or_dropped() {
 }
 
 #[test]
-fn a_version_in_the_place_of_the_signature_is_mended() {
+fn a_version_in_the_place_of_the_signature_is_repaired() {
     for len in (300..900_000).step_by(29_989) {
         let original = random(len);
         let mut packed = protect(&original);
@@ -121,8 +128,9 @@ fn salvaged(file: &[u8]) -> Vec<u8> {
 }
 
 #[test]
-fn a_burst_that_forms_a_signature_is_mended_at_every_shard() {
-    let (original, next) = (random(3000), protect(b"next"));
+fn a_burst_that_forms_a_signature_is_repaired_at_every_shard() {
+    let original = random(3000);
+    let next = protect(b"next");
     let packed = protect(&original);
     let shard_len = 24 + 64 * usize::from(packed[5] & 127);
     let pairs = (1..=2).flat_map(|version| (0..=255).map(move |kind| (4, vec![version, kind])));
@@ -132,11 +140,12 @@ fn a_burst_that_forms_a_signature_is_mended_at_every_shard() {
         for shard in [0, shard_len, packed.len() - 2 * shard_len, packed.len() - shard_len] {
             let mut file = packed.clone();
             file[shard + at..][..burst.len()].copy_from_slice(&burst);
-            assert_mended(&file, &packed, &original);
+            assert_repaired(&file, &packed, &original);
             assert!(salvaged(&file) == original);
             assert_eq!(sniff(&file), if shard == 0 { Sniffed::DamagedHuff } else { Sniffed::Huff });
 
-            let (joined, mut streamed) = ([&next[..], &file, &next].concat(), Vec::new());
+            let joined = [&next[..], &file, &next].concat();
+            let mut streamed = Vec::new();
             Decoder::new(&joined[..]).read_to_end(&mut streamed).unwrap();
             assert!(streamed == [b"next", &original[..], b"next"].concat());
         }
@@ -153,7 +162,7 @@ fn so_is_a_burst_that_holds_the_start_of_another_file() {
             for at in [0, packed.len() - 5001] {
                 let mut file = packed.clone();
                 file[at..][..len].copy_from_slice(&other[..len]);
-                assert_mended(&file, &packed, &original);
+                assert_repaired(&file, &packed, &original);
                 assert!(salvaged(&file) == original);
                 assert_eq!(sniff(&file) == Sniffed::DamagedHuff, at == 0);
             }
@@ -162,7 +171,7 @@ fn so_is_a_burst_that_holds_the_start_of_another_file() {
 }
 
 #[test]
-fn sniff_knows_every_file_whose_start_a_decoder_mends() {
+fn sniff_knows_every_file_whose_start_a_decoder_repairs() {
     let plain = huff::compress(&prose(2 * MIB));
     for burst in [1, 5000, 60_000, 66_000, 130_000, 300_000, 520_000, 1_030_000] {
         // The file is as short as it can be for this burst, and no shard follows it.
@@ -227,7 +236,8 @@ fn rewrapping_gives_what_compression_with_that_parity_would() {
         };
         for (from, to) in [(0, 5), (5, 0), (5, 30), (0, 0)] {
             let streams = if len == 0 { 1 } else { 2 };
-            let (input, mut output) = (made(from).repeat(streams), Vec::new());
+            let input = made(from).repeat(streams);
+            let mut output = Vec::new();
             let sizes = huff::rewrap(&input[..], &mut output, &Options::new().parity(to)).unwrap();
             assert!(output == made(to).repeat(streams));
             assert_eq!(sizes.compressed, output.len() as u64);
@@ -280,7 +290,7 @@ fn padding_still_fits_after_repair_has_changed_the_length() {
         file.resize(file.len().next_multiple_of(10_240), 0);
         file
     };
-    assert_mended(&padded(packed.clone()), &padded(packed.clone()), &original);
+    assert_repaired(&padded(packed.clone()), &padded(packed.clone()), &original);
     let dropped = [&packed[..2000], &packed[2007..]].concat();
     let inserted = [&packed[..2000], &random(7), &packed[2000..]].concat();
     for file in [dropped, inserted] {
@@ -299,7 +309,8 @@ fn salvage_counts_the_envelope_in_the_size_and_before_padding() {
     let dropped = [&packed[..2000], &packed[2007..]].concat();
     let cases = [(packed.clone(), 0), (dropped, 0), (padded(10_240), 0), (padded(10_241), 1)];
     for (file, wanted_losses) in cases {
-        let (mut salvaged, mut losses) = (Vec::new(), 0);
+        let mut salvaged = Vec::new();
+        let mut losses = 0;
         let sizes =
             Decompressor::default().salvage_stream(&file[..], &mut salvaged, |_| losses += 1);
         assert_eq!((sizes.unwrap().compressed, losses), (file.len() as u64, wanted_losses));
@@ -309,9 +320,10 @@ fn salvage_counts_the_envelope_in_the_size_and_before_padding() {
 
 #[test]
 fn a_protected_file_inside_another_is_not_taken_for_it() {
-    let (mut rng, inner) = (Rng::with_seed(3), protect(&random(40_000)));
+    let mut rng = Rng::with_seed(3);
+    let inner = protect(&random(40_000));
     let outer = protect(&inner);
-    damaged(&outer, &mut rng).iter().for_each(|file| assert_mended(file, &outer, &inner));
+    damaged(&outer, &mut rng).iter().for_each(|file| assert_repaired(file, &outer, &inner));
     let mut plain = huff::compress(&inner);
     plain[0] = 0;
     assert!(matches!(huff::decompress(&plain), Err(Error::NotHuff { .. })));
@@ -319,8 +331,10 @@ fn a_protected_file_inside_another_is_not_taken_for_it() {
 
 #[test]
 fn every_coder_writes_the_same_bytes() {
-    let (original, options) = (prose(300_000), Options::new().level(3).chunk_size(0).parity(20));
-    let (packed, mut streamed) = (compress(options.clone(), &original), Vec::new());
+    let original = prose(300_000);
+    let options = Options::new().level(3).chunk_size(0).parity(20);
+    let packed = compress(options.clone(), &original);
+    let mut streamed = Vec::new();
     let sizes = Compressor::new(options.clone()).compress_stream(&original[..], &mut streamed);
     let mut encoder = Encoder::with_options(Vec::new(), options.clone());
     encoder.write_all(&original).unwrap();
@@ -345,11 +359,13 @@ fn a_single_stream_ends_with_its_envelope_and_survives_stalls() {
             self.0.read(&mut bytes[..len])
         }
     }
-    let (original, damaged) = (random(9000), Arc::new(AtomicU64::new(0)));
+    let original = random(9000);
+    let damaged = Arc::new(AtomicU64::new(0));
     let mut file = [&protect(&original)[..], b"after"].concat();
     file[2000] ^= 1;
-    let (mut input, mut restored, own) =
-        (Stalling(&file, Rng::with_seed(4)), Vec::new(), damaged.clone());
+    let mut input = Stalling(&file, Rng::with_seed(4));
+    let mut restored = Vec::new();
+    let own = damaged.clone();
     let options = Options::new().on_repair(move |len| own.store(len, Ordering::Relaxed));
     let mut decoder = Decoder::with_options(&mut input, options).single_stream();
     while let Err(error) = decoder.read_to_end(&mut restored) {
@@ -360,7 +376,7 @@ fn a_single_stream_ends_with_its_envelope_and_survives_stalls() {
 }
 
 #[test]
-fn beyond_repair_is_an_error_and_salvage_gets_the_sound_chunks() {
+fn beyond_repair_is_an_error_and_salvage_gets_the_intact_chunks() {
     let original = random(MIB);
     let packed = compress(Options::new().chunk_size(0).parity(5), &original);
     let cut = huff::decompress(&packed[..MIB / 2]);
@@ -380,31 +396,36 @@ fn beyond_repair_is_an_error_and_salvage_gets_the_sound_chunks() {
 
 #[test]
 fn salvage_reports_a_joined_file_of_which_only_a_parity_shard_is_left() {
-    let (kept, mut lost) = (protect(b"kept"), protect(&random(5000)));
+    let kept = protect(b"kept");
+    let mut lost = protect(&random(5000));
     let last_shard = lost.len() - (24 + 64 * usize::from(lost[5] & 127));
     lost[..last_shard].fill(7);
     let padding = vec![0; 10_240 - kept.len() - lost.len()];
     for (after, wanted) in [(&[][..], "kept"), (&padding, "kept"), (&kept, "keptkept")] {
         let file = [&kept, &lost, after].concat();
-        let (mut salvaged, mut losses) = (Vec::new(), 0);
+        let mut salvaged = Vec::new();
+        let mut losses = 0;
         Decompressor::default().salvage_stream(&file[..], &mut salvaged, |_| losses += 1).unwrap();
         assert_eq!((&salvaged[..], losses), (wanted.as_bytes(), 1));
     }
 }
 
 #[test]
-fn salvage_mends_an_envelope_with_another_stream_written_over_its_start() {
+fn salvage_repairs_an_envelope_with_another_stream_written_over_its_start() {
     let original = random(20_000);
-    let (mut file, other) = (protect(&original), huff::compress(b"other"));
+    let mut file = protect(&original);
+    let other = huff::compress(b"other");
     file[100..][..other.len()].copy_from_slice(&other);
-    let (mut salvaged, mut losses) = (Vec::new(), 0);
+    let mut salvaged = Vec::new();
+    let mut losses = 0;
     Decompressor::default().salvage_stream(&file[..], &mut salvaged, |_| losses += 1).unwrap();
     assert!(salvaged == original && losses == 0);
 }
 
 #[test]
 fn forged_headers_give_an_error_or_the_right_bytes() {
-    let (mut rng, original) = (Rng::with_seed(5), prose(900));
+    let mut rng = Rng::with_seed(5);
+    let original = prose(900);
     let packed = protect(&original);
     let shard_len = 24 + 64 * usize::from(packed[5] & 127);
     for _ in 0..400 {

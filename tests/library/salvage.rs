@@ -32,7 +32,8 @@ fn flushed(level: u32, pieces: &[&[u8]]) -> (Vec<u8>, Vec<Range<usize>>) {
 }
 
 fn salvage(file: &[u8]) -> (Vec<u8>, Vec<Loss>) {
-    let (mut output, mut losses) = (Vec::new(), Vec::new());
+    let mut output = Vec::new();
+    let mut losses = Vec::new();
     let mut decompressor = Decompressor::new(Options::new().limit(200 * MIB as u64));
     let sizes = decompressor.salvage_stream(file, &mut output, |loss| losses.push(loss)).unwrap();
     assert_eq!((sizes.original, sizes.compressed), (output.len() as u64, file.len() as u64));
@@ -50,7 +51,7 @@ fn zeros_in(file: &[u8], original: &[u8]) -> usize {
 }
 
 #[test]
-fn sound_files_lose_nothing() {
+fn intact_files_lose_nothing() {
     let original = prose(3 * CHUNK);
     let mut file =
         [in_chunks(0, &original), compress_at(3, b""), compress_at(3, &original)].concat();
@@ -101,7 +102,8 @@ fn a_stored_length_that_is_a_little_off_costs_one_chunk() {
         let (file, places) = flushed(3, &Vec::from_iter(original.chunks(len)));
         for error in [-3, -2, -1, 1, 2, 3] {
             // After the first byte and the two of the original length.
-            let (mut damaged, at) = (file.clone(), places[0].start + 3);
+            let mut damaged = file.clone();
+            let at = places[0].start + 3;
             damaged[at] = damaged[at].wrapping_add_signed(error);
             assert_eq!(zeros_in(&damaged, &original), len, "{len} bytes, off by {error}");
         }
@@ -110,7 +112,8 @@ fn a_stored_length_that_is_a_little_off_costs_one_chunk() {
 
 #[test]
 fn a_length_that_nothing_confirms_is_not_called_exact() {
-    let (original, stream) = (prose(300), compress_at(3, &prose(300)));
+    let original = prose(300);
+    let stream = compress_at(3, &prose(300));
     for bit in 8 * stream.len()..16 * stream.len() {
         let mut file = stream.repeat(3);
         file[bit / 8] ^= 1 << (bit % 8);
@@ -125,7 +128,8 @@ fn later_bytes_keep_their_offsets_whatever_is_hit() {
     let original = prose(8 * CHUNK + 99);
     for level in [0, 3] {
         let (file, places) = flushed(level, &Vec::from_iter(original.chunks(CHUNK)));
-        let (third, sixth) = (places[2].start, places[5].start);
+        let third = places[2].start;
+        let sixth = places[5].start;
         let cases = [(0..4096, 1), (third..third + 512, 1), (third - 1..sixth + 1, 5)];
         for (range, chunks) in cases {
             for replacement in [vec![0; range.len()], random(range.len()), Vec::new()] {
@@ -203,12 +207,13 @@ fn exactly_the_untouched_chunks_come_back() {
 }
 
 #[test]
-fn sound_chunks_between_two_damaged_places_come_back() {
+fn intact_chunks_between_two_damaged_places_come_back() {
     let original = prose(12 * CHUNK);
     for level in [0, 3] {
         let (file, places) = flushed(level, &Vec::from_iter(original.chunks(CHUNK)));
         for is_removed in [false, true] {
-            let (mut damaged, second) = (file.clone(), places[7].start + 999);
+            let mut damaged = file.clone();
+            let second = places[7].start + 999;
             damaged[..4096].fill(0);
             damaged.splice(second..second + 4096, vec![0; if is_removed { 0 } else { 4096 }]);
             assert_eq!(zeros_in(&damaged, &original), 2 * CHUNK, "level {level}");
@@ -250,7 +255,8 @@ fn no_cut_passes_for_an_end_marker() {
 
 #[test]
 fn a_loss_among_many_streams_is_exact_only_if_nothing_has_moved() {
-    let (original, mut file) = (prose(12 * CHUNK), Vec::new());
+    let original = prose(12 * CHUNK);
+    let mut file = Vec::new();
     for level in [0, 3] {
         let options = Options::new().level(level).chunk_size(CHUNK).rsyncable(true);
         Compressor::new(options).compress(&original, &mut file);
@@ -266,7 +272,8 @@ fn a_loss_among_many_streams_is_exact_only_if_nothing_has_moved() {
 
 #[test]
 fn a_restarted_writer_is_named_and_both_its_streams_come_back() {
-    let (first, second) = (prose(3000), prose(9000));
+    let first = prose(3000);
+    let second = prose(9000);
     for level in [0, 3] {
         let (file, places) = flushed(level, &[&first, &prose(2000)]);
         for (cut, later) in [(0, &second[..]), (100, &second), (100, b"short")] {
