@@ -6,9 +6,9 @@ use std::mem;
 
 use super::{
     group::Group,
-    shape::MAX_SHARD_LEN,
+    shape::{HEADER_LEN, MAX_SHARD_LEN},
     shard::Header,
-    start::{MAX_INSERTED, StartCheck, is_plain_stream, shard_at},
+    start::{MAX_INSERTED, REACH, StartCheck, find_signature, is_plain_stream, shard_at},
 };
 use crate::{
     error::{Damage, Error},
@@ -112,9 +112,9 @@ impl EnvelopeReader {
         }
     }
 
-    /// As [`Self::step`], but it ends the envelope if another file begins where a group is due. A
-    /// decoder searches on instead, since this envelope's shards may still come after that file, and
-    /// without them it fails anyway. Salvage would lose the other file by searching.
+    /// As [`Self::step`], but it ends the envelope if another file begins where a group is due, and
+    /// the envelope does not seem to go on behind that. A decoder always searches on, since it fails
+    /// anyway without the missing groups. Salvage would lose the other file by searching.
     pub(crate) fn step_or_give_way(&mut self, input: &mut impl Consume) -> Result<Step<'_>, Error> {
         let offset = input.offset();
         // The start of the first group may be overwritten with anything.
@@ -124,11 +124,27 @@ impl EnvelopeReader {
                 Some(shard) => shard.begins_envelope() && shard.id != self.position.id,
                 None => is_plain_stream(input, offset, StartCheck::WithinStream)?,
             };
-            if is_other_file {
+            if is_other_file && !self.goes_on(input)? {
                 return Ok(self.end_group(Awaited::Nothing));
             }
         }
         self.step(input)
+    }
+
+    /// Whether a group after the first has shards a little further on. Damage that can be repaired is
+    /// followed by at least as many bytes of shards, so samples at doubling distances find one.
+    fn goes_on(&self, input: &mut impl Consume) -> Result<bool, Error> {
+        for distance in (HEADER_LEN.ilog2()..=REACH.ilog2()).map(|log| 1 << log) {
+            let from = input.offset() + distance;
+            if let Some(offset) = find_signature(input, from, from + MAX_SHARD_LEN as u64)?
+                && let Some(shard) = Header::parse(input.peek_at(offset, HEADER_LEN)?)
+                && shard.id == self.position.id
+                && shard.group > 0
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// After [`Step::BeyondRepair`], lets the group's intact shards be taken all the same.

@@ -65,7 +65,11 @@ pub(crate) fn find_envelope(
 }
 
 /// The first offset in `from..end` at which a shard's signature stands.
-fn find_signature(input: &mut impl Peek, mut from: u64, end: u64) -> Result<Option<u64>, Error> {
+pub(super) fn find_signature(
+    input: &mut impl Peek,
+    mut from: u64,
+    end: u64,
+) -> Result<Option<u64>, Error> {
     // The smallest envelope is shorter than a step, and nothing after it may be read.
     let mut wanted = SIGNATURE.len();
     while from < end {

@@ -423,6 +423,24 @@ fn salvage_repairs_an_envelope_with_another_stream_written_over_its_start() {
 }
 
 #[test]
+fn salvage_tells_a_file_written_over_a_later_group_from_one_joined_after_a_cut() {
+    let original = random(GROUP + 200_000);
+    let packed = protect(&original);
+    let parity_count = usize::from(u16::from_le_bytes([packed[14], packed[15]]));
+    let second_group = (4096 + parity_count) * (24 + 4096);
+    for other in [huff::compress(b"other"), protect(b"other")] {
+        let mut overwritten = packed.clone();
+        overwritten[second_group..][..other.len()].copy_from_slice(&other);
+        assert!(salvaged(&overwritten) == original);
+
+        let joined = [&packed[..second_group], &other].concat();
+        let mut output = Vec::new();
+        Decompressor::default().salvage_stream(&joined[..], &mut output, |_| ()).unwrap();
+        assert!(output.starts_with(&original[..15 * MIB]) && output.ends_with(b"other"));
+    }
+}
+
+#[test]
 fn forged_headers_give_an_error_or_the_right_bytes() {
     let mut rng = Rng::with_seed(5);
     let original = prose(900);
