@@ -224,7 +224,7 @@ pub enum Damage {
     Base,
 
     /// A group of shards has lost more of them than it has for [parity](crate::Options::parity).
-    #[error("the group that begins there has more damage than its parity can mend")]
+    #[error("the group that begins there has more damage than its parity can repair")]
     BeyondParity,
 
     /// The sections of a chunk claim `found` bytes, where its size justifies only `limit`.

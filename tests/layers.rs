@@ -28,8 +28,18 @@ const LIBRARY: &[&str] = &[
 ];
 
 /// The modules in `src/cli`.
-const COMMAND: &[&str] =
-    &["terminal", "files", "formats", "table", "table_file", "args", "teach", "commands"];
+const COMMAND: &[&str] = &[
+    "terminal",
+    "files",
+    "formats",
+    "table",
+    "table_file",
+    "args",
+    "teach",
+    "run",
+    "list",
+    "grep",
+];
 
 #[test]
 fn each_part_of_the_library_uses_only_those_before_it() {

@@ -108,8 +108,9 @@ pub(super) fn read_copies<'a>(
     if !header.has_copies() {
         return Ok(None);
     }
-    let sources = [header.window.unwrap_or(0) as u64, header.base.map_or(0, |base| base.len)];
-    let copies = Copies::read(body, header.len, header.position, sources)?;
+    let window = header.window.unwrap_or(0) as u64;
+    let base_len = header.base.map_or(0, |base| base.len);
+    let copies = Copies::read(body, header.len, header.position, window, base_len)?;
     if header.transform.is_some() || header.has_matches {
         let limit =
             header.transform.and_then(AnyTransform::planes).map_or(header.len, |_| MAX_V1_CHUNK);

@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     base_id::BaseId,
-    buffer::{Append as Target, Buffer},
+    buffer::{Append, Buffer},
     frame::{self, ChunkHeader, Hashed, checksum},
     options::Options,
     transform::long::{Base, LongMatch, write_copies},
@@ -66,7 +66,7 @@ impl From<&Options> for ChunkEncoder {
 
 impl ChunkEncoder {
     /// Writes the chunks for the `original` bytes of `segment`, and the end marker if that is next.
-    pub(crate) fn encode<T: Target>(
+    pub(crate) fn encode<T: Append>(
         &mut self,
         original: &[u8],
         segment: &Segment,
@@ -90,7 +90,7 @@ impl ChunkEncoder {
 
     /// Plans and writes the chunks for `original`. Cutting the `copies` out of it leaves the
     /// `rest`.
-    fn write_chunks<T: Target>(
+    fn write_chunks<T: Append>(
         &mut self,
         original: &[u8],
         rest: &[u8],
@@ -145,7 +145,7 @@ impl ChunkEncoder {
     }
 
     /// Writes the chunk that has just been planned.
-    fn write_chunk<T: Target>(
+    fn write_chunk<T: Append>(
         &mut self,
         header: ChunkHeader,
         original: &[u8],
@@ -173,7 +173,7 @@ impl ChunkEncoder {
 
     /// Copies cut up rows, so a segment may be smaller without them. It is coded both ways, unless
     /// the estimates show a clear winner.
-    fn write_with_copies_if_they_pay<T: Target>(
+    fn write_with_copies_if_they_pay<T: Append>(
         &mut self,
         original: &[u8],
         segment: &Segment,

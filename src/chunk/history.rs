@@ -91,7 +91,7 @@ impl History {
         let base = base.map_or(&[][..], Base::bytes);
         let checked = self.check_sources(chunk, copies.list);
         checked
-            .and_then(|()| copies.undo(rest, (&self.window, base), original))
+            .and_then(|()| copies.undo(rest, &self.window, base, original))
             .map_err(|damage| damage.at(chunk.offset))
     }
 

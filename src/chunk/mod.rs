@@ -37,4 +37,4 @@ pub(crate) use body::BlockWalker;
 pub(crate) use decoder::ChunkDecoder;
 pub(crate) use encoder::ChunkEncoder;
 pub(crate) use history::{History, decoding_memory};
-pub(crate) use segment::{MIN_SEGMENT as MIN_CUT, Next, Segment as Cut, Segmenter as Chunker};
+pub(crate) use segment::{MIN_SEGMENT, Next, Segment, Segmenter};

@@ -70,7 +70,7 @@ pub(crate) fn salvage(
     let input = Lookahead::new(Unwrapping::new(input, options.on_repair.clone()));
     let mut scanner = Scanner::new(Verifier::new(input, decoder));
     let limit = options.output_limit();
-    let mut output = Output { each, written: 0, limit, spare_zeros: FIRST_ZEROS, expansion: 1 };
+    let mut output = Pieces { each, written: 0, limit, spare_zeros: FIRST_ZEROS, expansion: 1 };
     let mut at = Cursor::default();
     let mut is_first_stream = true;
     loop {
@@ -145,7 +145,7 @@ fn missing_between(damage: Cursor, resume: &Resume, is_first_stream: bool) -> Mi
 }
 
 /// The output of salvage: intact chunks, and zeros for each loss whose length is plausible.
-struct Output<F> {
+struct Pieces<F> {
     each: F,
     written: u64,
     limit: u64,
@@ -155,7 +155,7 @@ struct Output<F> {
     expansion: u64,
 }
 
-impl<F: FnMut(Piece<'_>) -> io::Result<()>> Output<F> {
+impl<F: FnMut(Piece<'_>) -> io::Result<()>> Pieces<F> {
     fn note_expansion(&mut self, chunk: &Chunk) {
         let expansion = (chunk.header.len as u64).div_ceil(chunk.end_offset() - chunk.offset);
         self.expansion = self.expansion.max(expansion);

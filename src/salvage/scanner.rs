@@ -43,18 +43,18 @@ pub(super) struct Resume {
 
 /// Intact parts that follow each other.
 #[derive(Clone, Copy)]
-struct Run {
+struct Chain {
     first: Chunk,
     end: Cursor,
     ends_input: bool,
 }
 
-impl Run {
+impl Chain {
     fn leads_to(&self, later: &Self) -> bool {
         self.end.stream.is_some() && self.end.leads_to(&later.first)
     }
 
-    /// Whether the run ends as a stored .huf file would: complete, or cut off by the next outer
+    /// Whether the chain ends as a stored .huf file would: complete, or cut off by the next outer
     /// chunk.
     fn gives_way_to(&self, next: &Self) -> bool {
         let is_cut = self.end.header.is_some_and(|cut| next.first.offset < cut.end_offset());
@@ -153,12 +153,12 @@ impl<'a, R: Read> Scanner<'a, R> {
             return Ok(None);
         }
         let horizon = found.offset + MAX_CODED_CHUNK;
-        let run = self.run_from(found, horizon)?;
-        let leaves_body = |run: &Run| run.ends_input || run.end.offset > body_end;
+        let chain = self.chain_from(found, horizon)?;
+        let leaves_body = |chain: &Chain| chain.ends_input || chain.end.offset > body_end;
         // Whether `found` has proved to be a chunk of the damaged file itself.
-        let mut is_outer = leaves_body(&run);
-        let mut last = run;
-        let mut offset = run.end.offset;
+        let mut is_outer = leaves_body(&chain);
+        let mut last = chain;
+        let mut offset = chain.end.offset;
         let allowed = FIRST_LOOK_AHEAD + LOOK_AHEAD_PER_BYTE * found.offset;
         let stop = horizon.min(offset + allowed.saturating_sub(self.looked_ahead));
         while offset < stop && !self.verifier.is_end(offset)? {
@@ -168,26 +168,26 @@ impl<'a, R: Read> Scanner<'a, R> {
                 offset += 1;
                 continue;
             };
-            let next = self.run_from(chunk, stop)?;
+            let next = self.chain_from(chunk, stop)?;
             if damage.leads_to(&chunk)
                 && could_stand_for(gap, chunk.header.position - damage.position())
                 && last.gives_way_to(&next)
-                && (last.first.offset == found.offset || !run.leads_to(&next))
+                && (last.first.offset == found.offset || !chain.leads_to(&next))
             {
                 return Ok(Some(offset));
             }
             // If bytes are missing from the input, true chunks move into the range that the damaged
-            // header claims, and further damage may split them into several runs.
-            is_outer |= run.leads_to(&next) && leaves_body(&next);
+            // header claims, and further damage may split them into several chains.
+            is_outer |= chain.leads_to(&next) && leaves_body(&next);
             last = next;
             offset = next.end.offset;
         }
-        self.looked_ahead += offset - run.end.offset;
-        Ok((!is_outer).then_some(run.end.offset))
+        self.looked_ahead += offset - chain.end.offset;
+        Ok((!is_outer).then_some(chain.end.offset))
     }
 
     /// Reads on from an intact chunk until `stop`, or until damage that cannot be skipped.
-    fn run_from(&mut self, first: Chunk, stop: u64) -> Result<Run, Error> {
+    fn chain_from(&mut self, first: Chunk, stop: u64) -> Result<Chain, Error> {
         let mut end = Cursor::after(&first);
         while end.offset < stop {
             match end.step(&mut self.verifier)? {
@@ -196,7 +196,7 @@ impl<'a, R: Read> Scanner<'a, R> {
                 _ => {}
             }
         }
-        Ok(Run { first, end, ends_input: self.verifier.is_end(end.offset)? })
+        Ok(Chain { first, end, ends_input: self.verifier.is_end(end.offset)? })
     }
 }
 

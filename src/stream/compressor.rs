@@ -9,7 +9,7 @@ use std::{
 use super::pipeline::{Worker, Workspace};
 use crate::{
     buffer::{Append, Buffer},
-    chunk::{ChunkEncoder, Chunker, Cut, MIN_CUT, Next},
+    chunk::{ChunkEncoder, MIN_SEGMENT, Next, Segment, Segmenter},
     error::Error,
     frame::{self, Sizes},
     options::{Memory, Options},
@@ -39,7 +39,7 @@ pub fn compress(original: &[u8]) -> Vec<u8> {
 pub fn max_compressed_len(len: usize) -> usize {
     // No chunk is larger than its header and one stored block, with a stream's start and end.
     const HEADERS: usize = 28;
-    len.saturating_add(HEADERS * (len / MIN_CUT + 1))
+    len.saturating_add(HEADERS * (len / MIN_SEGMENT + 1))
 }
 
 /// Compresses one input after another, reusing its working memory.
@@ -106,13 +106,13 @@ impl Compressor {
         mut rest: &[u8],
         output: &mut T,
     ) -> Result<(), T::Error> {
-        let mut chunker = Chunker::new(&self.options);
+        let mut segmenter = Segmenter::new(&self.options);
         output.append(&frame::start(self.options.row().version))?;
         loop {
-            let cut = chunker.cut(rest, true);
-            self.workspace.worker.encode(&rest[..cut.len], &cut, output)?;
-            rest = &rest[cut.len..];
-            if cut.next == Next::End {
+            let segment = segmenter.cut(rest, true);
+            self.workspace.worker.encode(&rest[..segment.len], &segment, output)?;
+            rest = &rest[segment.len..];
+            if segment.next == Next::End {
                 return Ok(());
             }
         }
@@ -129,7 +129,7 @@ impl Compressor {
         mut input: impl Read + Send,
         mut output: impl Write + Send,
     ) -> Result<Sizes, Error> {
-        let mut chunker = Chunker::new(&self.options);
+        let mut segmenter = Segmenter::new(&self.options);
         let version = self.options.row().version;
         let mut original = 0;
         let mut has_input = true;
@@ -144,27 +144,27 @@ impl Compressor {
             buffer.append(&left_over);
             // A terminal would wait for more if it were read again after its end.
             if has_input {
-                buffer.fill_from(&mut input, chunker.size)?;
-                has_input = buffer.len() == chunker.size;
+                buffer.fill_from(&mut input, segmenter.size)?;
+                has_input = buffer.len() == segmenter.size;
             }
             let start = (original == 0).then(|| frame::start(version));
             if has_input {
-                chunker.reserve(buffer.len())?;
+                segmenter.reserve(buffer.len())?;
             }
-            let cut = chunker.cut(buffer, !has_input);
+            let segment = segmenter.cut(buffer, !has_input);
             left_over.clear();
-            left_over.append(&buffer[cut.len..]);
-            buffer.truncate(cut.len);
-            original += cut.len as u64;
-            is_done = cut.next == Next::End;
-            Ok(Some(Job { start, cut }))
+            left_over.append(&buffer[segment.len..]);
+            buffer.truncate(segment.len);
+            original += segment.len as u64;
+            is_done = segment.next == Next::End;
+            Ok(Some(Job { start, segment }))
         };
         let code = |encoder: &mut ChunkEncoder, job: Job, original: &[u8], output: &mut Buffer| {
             if let Some(start) = job.start {
                 output.append(&start);
             }
-            let Ok(()) = encoder.encode(original, &job.cut, output);
-            Ok(job.cut.next)
+            let Ok(()) = encoder.encode(original, &job.segment, output);
+            Ok(job.segment.next)
         };
         let Some(protector) = &mut self.options.protector() else {
             let compressed =
@@ -202,14 +202,14 @@ impl fmt::Debug for Compressor {
 pub(super) struct Job {
     /// What the output begins with, in the first job.
     start: Option<[u8; 5]>,
-    cut: Cut,
+    segment: Segment,
 }
 
 impl Worker for ChunkEncoder {
     type Job = Job;
 
     fn is_worth_a_thread(job: &Job) -> bool {
-        job.cut.next != Next::End
+        job.segment.next != Next::End
     }
 
     fn memory(_: &Job, options: &Options) -> Memory {

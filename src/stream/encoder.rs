@@ -9,7 +9,7 @@ use std::{
 use super::sticky_error::StickyError;
 use crate::{
     buffer::{Append, Buffer},
-    chunk::{ChunkEncoder, Chunker, Next},
+    chunk::{ChunkEncoder, Next, Segmenter},
     frame,
     options::Options,
     parity::Protector,
@@ -41,7 +41,7 @@ pub struct Encoder<W> {
     coded: Buffer,
     /// How much of `coded` the writer has taken.
     sent: usize,
-    chunker: Chunker,
+    segmenter: Segmenter,
     protector: Option<Protector>,
     /// With parity, the stream's bytes on their way to the protector.
     unprotected: Buffer,
@@ -63,7 +63,7 @@ impl<W: Write> Encoder<W> {
             pending: Buffer::default(),
             coded: Buffer::default(),
             sent: 0,
-            chunker: Chunker::new(&options),
+            segmenter: Segmenter::new(&options),
             protector: options.protector(),
             unprotected: Buffer::default(),
             has_ended: false,
@@ -150,11 +150,11 @@ impl<W: Write> Encoder<W> {
     }
 
     fn code_chunk(&mut self, is_end: bool) {
-        let cut = self.chunker.cut(&self.pending, is_end);
+        let segment = self.segmenter.cut(&self.pending, is_end);
         let stream = if self.protector.is_some() { &mut self.unprotected } else { &mut self.coded };
-        let Ok(()) = self.chunks.encode(&self.pending[..cut.len], &cut, stream);
-        self.pending.remove_front(cut.len);
-        self.has_ended = cut.next == Next::End;
+        let Ok(()) = self.chunks.encode(&self.pending[..segment.len], &segment, stream);
+        self.pending.remove_front(segment.len);
+        self.has_ended = segment.next == Next::End;
         if let Some(protector) = &mut self.protector {
             let mut emit = |shards: &[u8]| Append::append(&mut self.coded, shards);
             let Ok(()) = protector.push(&self.unprotected, &mut emit);
@@ -187,13 +187,13 @@ impl<W: Write> Write for Encoder<W> {
         if self.has_ended {
             return Err(io::Error::other("the stream has been finished"));
         }
-        if self.pending.len() == self.chunker.size {
-            self.chunker.reserve(self.pending.len())?;
+        if self.pending.len() == self.segmenter.size {
+            self.segmenter.reserve(self.pending.len())?;
             self.code_chunk(false);
         }
         // Sending comes first, since a call that fails must not have taken any of `bytes`.
         self.send()?;
-        let taken = bytes.len().min(self.chunker.size - self.pending.len());
+        let taken = bytes.len().min(self.segmenter.size - self.pending.len());
         self.pending.append(&bytes[..taken]);
         Ok(taken)
     }
@@ -202,7 +202,7 @@ impl<W: Write> Write for Encoder<W> {
     /// [parity](Options::parity), they are still held until their group is complete.
     fn flush(&mut self) -> io::Result<()> {
         while !self.pending.is_empty() {
-            self.chunker.reserve(self.pending.len())?;
+            self.segmenter.reserve(self.pending.len())?;
             self.code_chunk(false);
         }
         self.send()?;

@@ -16,7 +16,7 @@ fn damaged(len: usize) -> Sandbox {
 }
 
 #[test]
-fn every_reader_mends_and_warns() {
+fn every_reader_repairs_and_warns() {
     let sandbox = damaged(2000);
     for line in [
         "huff -dc b.huf | cmp - a",
@@ -35,13 +35,38 @@ fn every_reader_mends_and_warns() {
 }
 
 #[test]
-fn repair_restores_the_file_and_leaves_a_sound_one_alone() {
+fn repair_restores_the_file_and_leaves_an_intact_one_alone() {
     let script = "chmod 640 b.huf; touch -t 200102030405 b.huf stamp; ln sound.huf link
         huff --repair b.huf sound.huf; cmp b.huf sound.huf; test sound.huf -ef link
         test ! b.huf -nt stamp; ls -l b.huf | grep -q rw-r-----
         tail -c +9 sound.huf | huff --repair -q | cmp - sound.huf";
-    let said = contains("b.huf: repaired").and(contains("sound").not());
+    let said = contains("b.huf: repaired").and(contains("sound.huf").not());
     damaged(2000).shell(script).success().stderr(said);
+}
+
+#[test]
+fn repair_writes_nothing_until_it_meets_damage() {
+    let sandbox = damaged(2000);
+    // Neither a limit on a file's size, nor a name that cannot be replaced, is in the way.
+    let script = "ln -s sound.huf link.huf; ulimit -f 1; huff --repair -v sound.huf link.huf";
+    sandbox.shell(script).success().stderr(contains("intact, and left alone").count(2));
+    let script = "huff -c a >plain.huf; cat sound.huf plain.huf b.huf plain.huf >joined.huf
+        huff --repair joined.huf; cat sound.huf plain.huf sound.huf plain.huf | cmp - joined.huf";
+    sandbox.shell(script).success().stderr(contains("joined.huf: repaired"));
+}
+
+#[test]
+fn repair_checks_the_chunks_that_have_no_parity() {
+    let sandbox = damaged(2000);
+    let mut flipped = huff::compress(&prose(5000));
+    flipped[1000] ^= 4;
+    for start in ["sound.huf", "b.huf"] {
+        let joined = [&sandbox.read(start)[..], &flipped].concat();
+        std::fs::write(sandbox.path("joined.huf"), &joined).unwrap();
+        sandbox.fails("--repair joined.huf", "is damaged");
+        sandbox.huff("--repair -c joined.huf").code(1).stdout("");
+        assert!(sandbox.read("joined.huf") == joined);
+    }
 }
 
 #[test]
@@ -49,7 +74,7 @@ fn too_much_damage_is_named_and_changes_nothing() {
     let sandbox = damaged(30_000);
     sandbox.shell("cp b.huf before").success();
     sandbox.fails("--repair b.huf", "--salvage");
-    sandbox.fails("-d b.huf", "more damage than its parity can mend");
+    sandbox.fails("-d b.huf", "more damage than its parity can repair");
     sandbox.huff("test b.huf").code(1).stderr(contains("bytes 0 to").and(contains("are lost")));
     sandbox.shell("cmp b.huf before").success();
     assert_eq!(sandbox.contents(), "a b.huf before sound.huf");

@@ -18,7 +18,7 @@ pub struct Compress {
     #[command(flatten)]
     pub output: OutputFlags,
     #[command(flatten)]
-    pub method: MethodFlags,
+    pub compression: CompressionFlags,
     #[command(flatten)]
     pub work: WorkFlags,
 }
@@ -34,7 +34,7 @@ pub struct Decompress {
     pub part: Part,
     // Accepted and ignored, since `tar -I 'huff -3'` passes these flags when it extracts too.
     #[command(flatten)]
-    method: MethodFlags,
+    compression: CompressionFlags,
     #[command(flatten)]
     pub work: WorkFlags,
     // Accepted and ignored, since users of gzip type `-d`.
@@ -46,7 +46,7 @@ const COMPRESSION: &str = "Compression";
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = COMPRESSION)]
-pub struct MethodFlags {
+pub struct CompressionFlags {
     #[command(flatten)]
     pub level: Level,
     /// Find arrays of numbers, and give each of their bytes its own tree
@@ -101,7 +101,7 @@ enum ColumnsFlag {
     Off,
 }
 
-impl MethodFlags {
+impl CompressionFlags {
     pub(super) fn planes(&self) -> Planes {
         match self.planes {
             PlanesFlag::Auto => Planes::Auto,

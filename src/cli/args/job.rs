@@ -46,14 +46,14 @@ pub struct FileJob {
 #[derive(Clone, Copy)]
 pub enum Mode {
     Compress {
-        method: Method,
+        compression: Compression,
         /// The level for an input in another format, which `--any-format` converts.
         conversion_level: u32,
         suggests_level: bool,
     },
     /// As `Compress`, for inputs that are compressed already.
     Recompress {
-        method: Method,
+        compression: Compression,
         /// Whether every .huf is coded anew, and not only those of level 0.
         recodes_all: bool,
     },
@@ -129,7 +129,7 @@ impl When {
 
 /// How to compress.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Method {
+pub struct Compression {
     pub level: u32,
     pub planes: Planes,
     pub columns: Columns,
@@ -142,8 +142,8 @@ pub struct Method {
     pub flush_timeout: Option<Duration>,
 }
 
-impl Method {
-    /// `options` with this method.
+impl Compression {
+    /// `options` with this compression.
     pub fn apply_to(self, options: Options) -> Options {
         let mut options = options
             .level(self.level)

@@ -5,8 +5,8 @@ use clap::{Arg, ArgAction, ArgGroup, Parser, Subcommand};
 
 use super::{
     flags::{
-        Cat, Compress, Decompress, Detail, List, MethodFlags, OutputFlags, Part, Sources, Test,
-        WorkFlags,
+        Cat, Compress, CompressionFlags, Decompress, Detail, List, OutputFlags, Part, Sources,
+        Test, WorkFlags,
     },
     grep::Grep,
     trees::{Bits, Explain, Train},
@@ -57,7 +57,7 @@ pub struct CommandLine {
     #[arg(long, conflicts_with_all = ["decompress", "test", "list", "compress", "recompress", "any_format", "rm"])]
     pub(super) repair: bool,
     #[command(flatten)]
-    pub(super) method: MethodFlags,
+    pub(super) compression: CompressionFlags,
     #[command(flatten)]
     pub(super) sources: Sources,
     #[command(flatten)]

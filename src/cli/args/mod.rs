@@ -29,7 +29,7 @@ use clap::{ArgMatches, CommandFactory, FromArgMatches, error::ErrorKind};
 
 pub use flags::{List, Sources};
 pub use grep::{Matching, NameRule};
-pub use job::{Coding, Destination, FileJob, Formats, Job, Method, Mode, When};
+pub use job::{Coding, Compression, Destination, FileJob, Formats, Job, Mode, When};
 #[cfg(test)]
 pub use resolve::resolve;
 pub use search_job::{Printing, SearchJob, Shows};

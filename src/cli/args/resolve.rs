@@ -14,9 +14,10 @@ use huff::{Columns, Options};
 
 use super::{
     flags::{
-        Cat, Compress, Decompress, List, MethodFlags, OutputFlags, Part, Sources, Test, WorkFlags,
+        Cat, Compress, CompressionFlags, Decompress, List, OutputFlags, Part, Sources, Test,
+        WorkFlags,
     },
-    job::{Coding, Destination, FileJob, Formats, Job, Method, Mode, When, first_given},
+    job::{Coding, Compression, Destination, FileJob, Formats, Job, Mode, When, first_given},
     line::{Command, CommandLine},
     search_job::SearchJob,
     trees::{Bits, Format},
@@ -32,11 +33,11 @@ const CONVERSION_LEVEL: u32 = 6;
 pub fn resolve(mut line: CommandLine) -> Result<Job> {
     let Some(command) = line.command.take() else { return without_command(line) };
     Ok(match command {
-        Command::Compress(Compress { sources, output, method, work }) => {
-            Job::Files(file_job(compression(&method, &work)?, sources, output, work)?)
+        Command::Compress(Compress { sources, output, compression, work }) => {
+            Job::Files(file_job(compress_mode(&compression, &work)?, sources, output, work)?)
         }
         Command::Decompress(Decompress { sources, output, part, work, .. }) => {
-            Job::Files(file_job(decompression(&part), sources, output, work)?)
+            Job::Files(file_job(decompress_mode(&part), sources, output, work)?)
         }
         Command::Cat(Cat { sources, range, work }) => {
             let output = OutputFlags { stdout: true, force: true, ..OutputFlags::default() };
@@ -78,9 +79,9 @@ fn without_command(line: CommandLine) -> Result<Job> {
     let mode = if line.repair {
         Mode::Repair
     } else if line.decompress {
-        decompression(&part)
+        decompress_mode(&part)
     } else {
-        compression(&line.method, &work)?
+        compress_mode(&line.compression, &work)?
     };
     let is_cat = matches!(mode, Mode::Decompress(_)) && output.stdout && force;
     let is_filter = output.output.is_none() && sources.files.iter().all(|it| files::is_dash(it));
@@ -148,11 +149,11 @@ fn test_job(flags: Test) -> Result<FileJob> {
     Ok(FileJob { destination: Destination::Nowhere, ..job })
 }
 
-fn decompression(part: &Part) -> Mode {
+fn decompress_mode(part: &Part) -> Mode {
     if part.salvage { Mode::Salvage } else { Mode::Decompress(part.range) }
 }
 
-fn compression(flags: &MethodFlags, work: &WorkFlags) -> Result<Mode> {
+fn compress_mode(flags: &CompressionFlags, work: &WorkFlags) -> Result<Mode> {
     let needs_level = first_given(&[
         ("--columns on", flags.columns() == Columns::On),
         ("--long", flags.long.is_some()),
@@ -167,7 +168,7 @@ fn compression(flags: &MethodFlags, work: &WorkFlags) -> Result<Mode> {
     let given_level = flags.level.0.or_else(|| {
         from_environment("HUFF_LEVEL", work.quiet).filter(|&level| level > 0 || default_level == 0)
     });
-    let method = Method {
+    let compression = Compression {
         level: given_level.unwrap_or(default_level),
         planes: flags.planes(),
         columns: flags.columns(),
@@ -179,36 +180,36 @@ fn compression(flags: &MethodFlags, work: &WorkFlags) -> Result<Mode> {
         flush_timeout: flags.flush_timeout.filter(|&ms| ms > 0).map(Duration::from_millis),
     };
     if let Some(flag) = needs_level {
-        ensure!(method.level > 0, "{flag} needs a level from -1 up, not -0");
+        ensure!(compression.level > 0, "{flag} needs a level from -1 up, not -0");
     }
-    check_method(method)?;
+    check_compression(compression)?;
     if flags.recompress {
-        return Ok(Mode::Recompress { method, recodes_all: flags.level.0.is_some() });
+        return Ok(Mode::Recompress { compression, recodes_all: flags.level.0.is_some() });
     }
-    let is_default = given_level.is_none() && method.level == 0 && work.table.is_none();
+    let is_default = given_level.is_none() && compression.level == 0 && work.table.is_none();
     Ok(Mode::Compress {
-        method,
+        compression,
         conversion_level: given_level.unwrap_or(CONVERSION_LEVEL),
         suggests_level: is_default && !work.quiet && io::stderr().is_terminal(),
     })
 }
 
-fn check_method(method: Method) -> Result<()> {
-    if method.window.is_some() && method.is_rsyncable {
+fn check_compression(compression: Compression) -> Result<()> {
+    if compression.window.is_some() && compression.is_rsyncable {
         bail!(
             "--long cannot be used with --rsyncable: it makes chunks depend on earlier ones, so a \
              change in the input would not stay local in the output"
         );
     }
-    if let Some(flag) = method.flag_against_parity() {
+    if let Some(flag) = compression.flag_against_parity() {
         bail!(
             "--parity cannot be used with {flag}: it holds back 16 MiB of output at a time, and \
              each parity byte depends on all of it"
         );
     }
-    let most = *method.apply_to(Options::new()).chunk_size_range().end();
-    if method.chunk_size > Some(most) {
-        bail!("at level {}, --chunk-size is at most {}M", method.level, most >> 20);
+    let most = *compression.apply_to(Options::new()).chunk_size_range().end();
+    if compression.chunk_size > Some(most) {
+        bail!("at level {}, --chunk-size is at most {}M", compression.level, most >> 20);
     }
     Ok(())
 }

@@ -43,7 +43,7 @@ pub fn workers<'a>(
     let job = model.job;
     let options = match job.mode {
         _ if !job.sources.are_several() => return Vec::new(),
-        Mode::Compress { method, .. } => method.apply_to(Options::new()),
+        Mode::Compress { compression, .. } => compression.apply_to(Options::new()),
         Mode::Decompress(None) | Mode::Test => Options::new(),
         _ => return Vec::new(),
     };
@@ -69,8 +69,8 @@ fn code(coder: &mut Coder<'_>, source: &Source, input: Input) -> Option<(Opened,
     let input = opened.packed().take(SMALL + 1);
     let mut bytes = Vec::new();
     let coded = match coder.job.mode {
-        Mode::Compress { method, .. } => {
-            coder.compress(&opened, input, &mut bytes, Recipe::of(method)).ok()
+        Mode::Compress { compression, .. } => {
+            coder.compress(&opened, input, &mut bytes, Recipe::of(compression)).ok()
         }
         _ => {
             let sizes = decompress::decode(coder, &opened, input, &mut bytes, None).ok();

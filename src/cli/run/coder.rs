@@ -71,7 +71,7 @@ impl<'a> Coder<'a> {
             }
             Ok(())
         });
-        let sizes = match recipe.method.flush_timeout {
+        let sizes = match recipe.compression.flush_timeout {
             Some(timeout) if !opened.input.is_file() => {
                 flush_timeout::compress(input, output, self.settings.options(recipe), timeout)?
             }
@@ -92,7 +92,7 @@ impl<'a> Coder<'a> {
         // With a window, or under a limit, either direction may need all the memory. So the two
         // coders then take turns, and neither keeps its buffers.
         let is_limited = resources::memory().is_limited();
-        self.compressor.take_if(|(_, recipe)| is_limited || recipe.method.window.is_some());
+        self.compressor.take_if(|(_, recipe)| is_limited || recipe.compression.window.is_some());
         let hash = hash_of(|hashed| self.decompressor.decompress_stream(packed, hashed));
         if self.compressor.is_none() {
             self.decompressor = Decompressor::new(self.settings.reading.clone());

@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::Result;
 
 use super::{
-    Run,
+    Runner,
     ahead::Early,
     coder::SIGNATURE_LEN,
     finish::{Check, Written},
@@ -13,41 +13,41 @@ use super::{
     settings::Recipe,
 };
 use crate::cli::{
-    args::{Formats, Method},
+    args::{Compression, Formats},
     files::{Source, Target},
     formats::{Kind, Opened},
 };
 
 /// Writes the .huf of `opened`.
 pub fn compress(
-    run: &mut Run<'_>,
+    runner: &mut Runner<'_>,
     opened: &Opened,
-    method: Method,
+    compression: Compression,
     early: Option<Early>,
 ) -> Result<Written> {
-    let target = run.target(opened, Naming::Compressed)?;
-    let mut output = run.create(opened, &target)?;
-    let recipe = Recipe::of(method).for_target(&run.outputs, opened, &target);
+    let target = runner.target(opened, Naming::Compressed)?;
+    let mut output = runner.create(opened, &target)?;
+    let recipe = Recipe::of(compression).for_target(&runner.outputs, opened, &target);
     let coded = match early {
         Some(early) => early.write_to(&mut output)?,
-        None => run.transfer(opened, &mut output, |coder, input, output| {
+        None => runner.transfer(opened, &mut output, |coder, input, output| {
             Ok(coder.compress(opened, input, output, recipe)?)
         })?,
     };
 
     let mut written = Written::compressed(opened, output, coded.sizes);
     written.check = coded.hash.map(Check::Contents);
-    written.warnings.extend(warn_of_format(&coded.start, run.job.formats));
+    written.warnings.extend(warn_of_format(&coded.start, runner.job.formats));
     if opened.source.has_suffix() && matches!(target, Target::Derived(_)) {
-        let is_usual = run.job.sources.suffix.is_usual();
+        let is_usual = runner.job.sources.suffix.is_usual();
         let ending = if is_usual { ".huf" } else { "a suffix of compressed files" };
         let name = written.output.name();
         written
             .warnings
             .push(format!("already ends in {ending}, and was compressed again to {name}"));
     }
-    if run.job.mode.suggests_level() {
-        run.samples.add(coded.start);
+    if runner.job.mode.suggests_level() {
+        runner.samples.add(coded.start);
     }
     Ok(written)
 }

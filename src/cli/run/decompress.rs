@@ -7,7 +7,7 @@ use huff::Sizes;
 use indicatif::HumanBytes;
 
 use super::{
-    Run,
+    Runner,
     ahead::Early,
     coder::Coder,
     finish::Written,
@@ -22,16 +22,16 @@ use crate::cli::{
 
 /// Writes the contents of `opened`, or a `range` of them.
 pub fn decompress(
-    run: &mut Run<'_>,
+    runner: &mut Runner<'_>,
     opened: &Opened,
     range: Option<ByteRange>,
     early: Option<Early>,
 ) -> Result<Written> {
-    let target = run.target(opened, Naming::Decompressed)?;
-    let mut output = run.create(opened, &target)?;
+    let target = runner.target(opened, Naming::Decompressed)?;
+    let mut output = runner.create(opened, &target)?;
     let sizes = match early {
         Some(early) => early.write_to(&mut output)?.sizes,
-        None => run.transfer(opened, &mut output, |coder, input, output| {
+        None => runner.transfer(opened, &mut output, |coder, input, output| {
             decode(coder, opened, input, output, range)
         })?,
     };

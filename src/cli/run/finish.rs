@@ -7,7 +7,7 @@ use huff::{Error, Sizes};
 use indicatif::HumanBytes;
 
 use super::{
-    Run, advice,
+    Runner, advice,
     coder::{Coder, hash_of_streams},
     salvage::Recovery,
 };
@@ -57,25 +57,25 @@ impl Written {
 }
 
 /// After an error the input is still there. So is the output, but only if it is complete.
-pub fn finish(run: &mut Run<'_>, opened: Opened, written: Written) -> Result<()> {
-    if let Destination::Nowhere = run.job.destination {
-        return finish_test(run, &opened, &written);
+pub fn finish(runner: &mut Runner<'_>, opened: Opened, written: Written) -> Result<()> {
+    if let Destination::Nowhere = runner.job.destination {
+        return finish_test(runner, &opened, &written);
     }
     let Written { output, check, mut warnings, summary, recovery } = written;
     let source = opened.source.clone();
     let output_name = output.name().to_owned();
     let (is_new_file, replaces_input) = (output.is_new_file(), output.replaces_input());
     let is_terminal_free = !output.may_reach_terminal();
-    let flaws = run.coder.flaws.take();
+    let flaws = runner.coder.flaws.take();
     if let Some(check) = check
         && let Some(file) = output.read_back()
     {
-        let verified = file.map_err(Into::into).and_then(|it| verify(&mut run.coder, it, check));
+        let verified = file.map_err(Into::into).and_then(|it| verify(&mut runner.coder, it, check));
         verified.with_context(|| {
             format!("kept, because {output_name} failed verification and was discarded")
         })?;
     }
-    warnings.extend(run.outputs.commit(output, Some(&opened.input))?);
+    warnings.extend(runner.outputs.commit(output, Some(&opened.input))?);
     if let Some(recovery) = recovery.filter(|recovery| recovery.is_damaged) {
         bail!("{recovery}; written to {output_name}");
     }
@@ -87,38 +87,38 @@ pub fn finish(run: &mut Run<'_>, opened: Opened, written: Written) -> Result<()>
         ));
     }
     if replaces_input {
-        warnings.extend(warn_of_links(&opened.input, run.job.mode));
+        warnings.extend(warn_of_links(&opened.input, runner.job.mode));
     } else {
         warnings.extend(flaws.damage_warning());
-        if run.job.removes_inputs
-            && let Some(reason) = remove(run, opened, is_new_file)?
+        if runner.job.removes_inputs
+            && let Some(reason) = remove(runner, opened, is_new_file)?
         {
             warnings.push(format!("kept, because {reason}"));
         }
     }
     for warning in warnings {
-        run.warn(&source, warning);
+        runner.warn(&source, warning);
     }
-    if run.job.shows_summary.holds(is_terminal_free) {
+    if runner.job.shows_summary.holds(is_terminal_free) {
         say(format_args!("{}: {summary}, {output_name}", source.name()));
     }
     if let Some(recovery) = recovery {
-        run.warn(&source, recovery);
+        runner.warn(&source, recovery);
     }
     Ok(())
 }
 
 /// A test or a dry run fails on any damage, even if parity makes up for it.
-fn finish_test(run: &Run<'_>, opened: &Opened, written: &Written) -> Result<()> {
-    let flaws = run.coder.flaws.take();
+fn finish_test(runner: &Runner<'_>, opened: &Opened, written: &Written) -> Result<()> {
+    let flaws = runner.coder.flaws.take();
     if let Some(note) = flaws.padding_note() {
-        run.warn(&opened.source, note);
+        runner.warn(&opened.source, note);
     }
     match (written.recovery, flaws.damage_warning()) {
         (Some(recovery), _) if recovery.is_damaged => bail!("{recovery}"),
         (_, Some(warning)) => bail!(warning),
-        (Some(recovery), None) => run.warn(&opened.source, recovery),
-        (None, None) => run.summarize(&opened.source, &written.summary),
+        (Some(recovery), None) => runner.warn(&opened.source, recovery),
+        (None, None) => runner.summarize(&opened.source, &written.summary),
     }
     Ok(())
 }
@@ -161,11 +161,15 @@ fn warn_of_links(input: &Input, mode: Mode) -> Option<String> {
 }
 
 /// Carries out `--rm`, or returns the reason why the input is kept.
-fn remove(run: &mut Run<'_>, opened: Opened, is_output_a_file: bool) -> Result<Option<String>> {
-    if run.outputs.is_protected(&opened.input) {
+fn remove(
+    runner: &mut Runner<'_>,
+    opened: Opened,
+    is_output_a_file: bool,
+) -> Result<Option<String>> {
+    if runner.outputs.is_protected(&opened.input) {
         return Ok(Some("it is the table or the base".into()));
     }
-    match run.dependents.reason_to_keep(&opened)? {
+    match runner.dependents.reason_to_keep(&opened)? {
         Some(reason) => Ok(Some(reason)),
         None => Ok(opened.input.remove(is_output_a_file)?.map(String::from)),
     }

@@ -1,6 +1,6 @@
 //! Compressing, decompressing, testing, repairing and salvaging files.
 //!
-//! Each input takes three steps, which are [`Run::process`]:
+//! Each input takes three steps, which are [`Runner::process`]:
 //!
 //! 1. `inputs` opens it, and finds out what it is.
 //! 2. One mode writes its output: `compress`, `recompress`, `decompress`, `test`, `repair` or
@@ -49,7 +49,7 @@ use self::{
     settings::{Purpose, Recipe, Settings},
 };
 use super::{
-    args::{FileJob, Formats, Method, Mode, When},
+    args::{Compression, FileJob, Formats, Mode, When},
     files::{self, Output, OutputRules, Outputs, Source},
     formats::Opened,
     terminal::{
@@ -58,12 +58,12 @@ use super::{
     },
 };
 
-/// The bytes of an input, and those of its output, as [`Run::transfer`] hands them to a mode.
+/// The bytes of an input, and those of its output, as [`Runner::transfer`] hands them to a mode.
 type Reader<'a> = Box<dyn Read + Send + 'a>;
 type Writer<'a> = Box<dyn Write + Send + 'a>;
 
 /// What lasts from one input of a job to the next.
-struct Run<'a> {
+struct Runner<'a> {
     job: &'a FileJob,
     coder: Coder<'a>,
     outputs: Outputs,
@@ -73,12 +73,12 @@ struct Run<'a> {
 
 /// Does the job for each of its inputs. One bad file does not stop the rest.
 pub fn run(job: &FileJob, report: &mut Report) -> Result<()> {
-    let mut run = Run::new(job)?;
-    run.outputs.spare(inputs::walk(job).flatten());
+    let mut runner = Runner::new(job)?;
+    runner.outputs.spare(inputs::walk(job).flatten());
     if is_short(job) {
         files::expect_short_run();
     }
-    let workers = ahead::workers(&run.coder);
+    let workers = ahead::workers(&runner.coder);
     let mut just_failed = None;
     file_loop::each_file(inputs::walk(job), workers, report, |source, early, _| {
         if let Some(failed) = just_failed.take()
@@ -86,19 +86,19 @@ pub fn run(job: &FileJob, report: &mut Report) -> Result<()> {
         {
             say(format_args!("huff: {hint}"));
         }
-        let processed = run.process(source, early);
+        let processed = runner.process(source, early);
         if processed.is_err() && !job.mode.compresses() {
             just_failed = Some(source.clone());
         }
         processed.map(ControlFlow::Continue)
     });
-    if let Some(advice) = run.samples.advice() {
+    if let Some(advice) = runner.samples.advice() {
         say(format_args!("huff: {advice}"));
     }
     Ok(())
 }
 
-impl<'a> Run<'a> {
+impl<'a> Runner<'a> {
     /// Reads the table and the base, if the job has them.
     fn new(job: &'a FileJob) -> Result<Self> {
         let purpose = match job.mode {
@@ -136,17 +136,17 @@ impl<'a> Run<'a> {
             },
         };
         let written = match self.job.mode {
-            Mode::Compress { conversion_level, method, .. }
+            Mode::Compress { conversion_level, compression, .. }
                 if recompress::is_convertible(&opened)? =>
             {
-                let recipe = Recipe::of(Method { level: conversion_level, ..method });
+                let recipe = Recipe::of(Compression { level: conversion_level, ..compression });
                 recompress::convert(self, &opened, recipe)?
             }
-            Mode::Compress { method, .. } => {
-                Some(compress::compress(self, &opened, method, early)?)
+            Mode::Compress { compression, .. } => {
+                Some(compress::compress(self, &opened, compression, early)?)
             }
-            Mode::Recompress { method, recodes_all } => {
-                recompress::recompress(self, &opened, method, recodes_all)?
+            Mode::Recompress { compression, recodes_all } => {
+                recompress::recompress(self, &opened, compression, recodes_all)?
             }
             Mode::Decompress(range) => Some(decompress::decompress(self, &opened, range, early)?),
             Mode::Test => Some(test::test(self, &opened, early)?),

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 
-use super::{Run, advice, decompress::decoded_as};
+use super::{Runner, advice, decompress::decoded_as};
 use crate::cli::{
     args::Destination,
     files::{Output, Target},
@@ -24,7 +24,7 @@ pub enum Naming {
     Same,
 }
 
-impl Run<'_> {
+impl Runner<'_> {
     /// Where the output of `opened` goes.
     pub(super) fn target(&self, opened: &Opened, naming: Naming) -> Result<Target> {
         Ok(match (&self.job.destination, opened.source.named_path()) {

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, bail, ensure};
 use huff::{BlockKind, Error, Inspector, Summary};
 
 use super::{
-    Run, advice,
+    Runner, advice,
     coder::hash_of_streams,
     finish::{Check, Written},
     flaws::Flaws,
@@ -15,39 +15,40 @@ use super::{
     settings::Recipe,
 };
 use crate::cli::{
-    args::{Destination, Method},
+    args::{Compression, Destination},
     files::Target,
     formats::{self, Format, Kind, Opened},
 };
 
 /// Returns `None` if the input is left as it is.
 pub fn recompress(
-    run: &mut Run<'_>,
+    runner: &mut Runner<'_>,
     opened: &Opened,
-    method: Method,
+    compression: Compression,
     recodes_all: bool,
 ) -> Result<Option<Written>> {
     if !opened.kind.is_huff() {
         return match reason_not_to_convert(opened)? {
-            Some(reason) => leave_alone(run, opened, &reason).map(|()| None),
-            None => convert(run, opened, Recipe::self_contained(method)),
+            Some(reason) => leave_alone(runner, opened, &reason).map(|()| None),
+            None => convert(runner, opened, Recipe::self_contained(compression)),
         };
     }
     let explain = |error| advice::explain(error, opened, false);
     let summary = opened.summary().map_err(explain)?;
     // A file does not record its level, so recoding it unasked could make it larger.
     if recodes_all || summary.is_level_0 {
-        let mut recipe = Recipe::of(inherit(method, &summary)?);
+        let mut recipe = Recipe::of(inherit(compression, &summary)?);
         recipe.uses_base = summary.base.is_some();
         recipe.uses_table =
-            run.job.coding.table.is_some() && needs_table(opened).map_err(explain)?;
-        return convert(run, opened, recipe);
+            runner.job.coding.table.is_some() && needs_table(opened).map_err(explain)?;
+        return convert(runner, opened, recipe);
     }
 
-    if let Some(flag) = method.flag_that_needs_recoding() {
-        run.warn(&opened.source, format!("not recoded with {flag}, because no level is given"));
+    if let Some(flag) = compression.flag_that_needs_recoding() {
+        runner.warn(&opened.source, format!("not recoded with {flag}, because no level is given"));
     }
-    let new_parity = method.parity.filter(|&percent| changes_parity(percent, &summary, opened));
+    let new_parity =
+        compression.parity.filter(|&percent| changes_parity(percent, &summary, opened));
     match new_parity {
         Some(1..) if summary.streams > 1 => {
             let warning = format!(
@@ -55,12 +56,12 @@ pub fn recompress(
                  stream, which survives longer bursts of damage",
                 summary.streams
             );
-            run.warn(&opened.source, warning);
+            runner.warn(&opened.source, warning);
         }
         Some(_) => {}
-        None => Flaws::of(&summary).warnings().for_each(|it| run.warn(&opened.source, it)),
+        None => Flaws::of(&summary).warnings().for_each(|it| runner.warn(&opened.source, it)),
     }
-    copy_chunks(run, opened, new_parity)
+    copy_chunks(runner, opened, new_parity)
 }
 
 /// Whether `--any-format` converts this input. It compresses any other as it is.
@@ -88,17 +89,22 @@ fn reason_not_to_convert(opened: &Opened) -> Result<Option<String>> {
 }
 
 /// Decodes `opened`, and compresses its contents. Returns `None` if the input is left as it is.
-pub fn convert(run: &mut Run<'_>, opened: &Opened, recipe: Recipe) -> Result<Option<Written>> {
+pub fn convert(
+    runner: &mut Runner<'_>,
+    opened: &Opened,
+    recipe: Recipe,
+) -> Result<Option<Written>> {
     let naming = if opened.kind.is_huff() { Naming::Same } else { Naming::Converted };
-    let target = run.target(opened, naming)?;
+    let target = runner.target(opened, naming)?;
     // A conversion that could not remove its input would be in the way of the next attempt.
-    let gives_up_input = matches!(target, Target::InPlace(_)) || run.job.removes_inputs;
-    if is_protected(run, opened, &target) || (gives_up_input && is_needed(run, opened)?) {
+    let gives_up_input = matches!(target, Target::InPlace(_)) || runner.job.removes_inputs;
+    if is_protected(runner, opened, &target) || (gives_up_input && is_needed(runner, opened)?) {
         return Ok(None);
     }
-    let mut output = run.create(opened, &target)?;
-    let recipe = Recipe { is_conversion: true, ..recipe.for_target(&run.outputs, opened, &target) };
-    let coded = run.transfer(opened, &mut output, |coder, input, output| {
+    let mut output = runner.create(opened, &target)?;
+    let recipe =
+        Recipe { is_conversion: true, ..recipe.for_target(&runner.outputs, opened, &target) };
+    let coded = runner.transfer(opened, &mut output, |coder, input, output| {
         // The decoder and the compressor each get half of the memory.
         let options = resources::share_memory(coder.settings.reading.clone(), 2);
         let contents = opened.kind.decode(input, &options, resources::memory().hard / 2)?;
@@ -115,22 +121,22 @@ pub fn convert(run: &mut Run<'_>, opened: &Opened, recipe: Recipe) -> Result<Opt
 /// Keeps the chunks of a .huf as they are, with this percentage of `new_parity` or else with their own.
 /// Returns `None` if the input is left as it is.
 fn copy_chunks(
-    run: &mut Run<'_>,
+    runner: &mut Runner<'_>,
     opened: &Opened,
     new_parity: Option<u32>,
 ) -> Result<Option<Written>> {
-    let target = run.target(opened, Naming::Same)?;
+    let target = runner.target(opened, Naming::Same)?;
     if let Target::InPlace(_) = target {
         if new_parity.is_none() {
-            run.summarize(&opened.source, "left alone; with a level it would be recoded");
+            runner.summarize(&opened.source, "left alone; with a level it would be recoded");
             return Ok(None);
         }
-        if is_protected(run, opened, &target) || is_needed(run, opened)? {
+        if is_protected(runner, opened, &target) || is_needed(runner, opened)? {
             return Ok(None);
         }
     }
-    let mut output = run.create(opened, &target)?;
-    let (sizes, hash) = run.transfer(opened, &mut output, |coder, input, output| {
+    let mut output = runner.create(opened, &target)?;
+    let (sizes, hash) = runner.transfer(opened, &mut output, |coder, input, output| {
         let hash = opened.reread().map(hash_of_streams).transpose()?;
         opened.input.restart();
         let options = coder.settings.reading.clone();
@@ -146,38 +152,38 @@ fn copy_chunks(
 }
 
 /// Whether `target` would replace the table or the base. It then says so.
-fn is_protected(run: &Run<'_>, opened: &Opened, target: &Target) -> bool {
-    let stays = matches!(target, Target::InPlace(_)) && run.outputs.is_protected(&opened.input);
+fn is_protected(runner: &Runner<'_>, opened: &Opened, target: &Target) -> bool {
+    let stays = matches!(target, Target::InPlace(_)) && runner.outputs.is_protected(&opened.input);
     if stays {
-        run.warn(&opened.source, "left alone, because it is the table or the base");
+        runner.warn(&opened.source, "left alone, because it is the table or the base");
     }
     stays
 }
 
 /// Whether a patch needs the very bytes of `opened`. It then says so.
-fn is_needed(run: &mut Run<'_>, opened: &Opened) -> Result<bool> {
-    let Some(reason) = run.dependents.reason_to_keep(opened)? else { return Ok(false) };
-    leave_alone(run, opened, &reason).map(|()| true)
+fn is_needed(runner: &mut Runner<'_>, opened: &Opened) -> Result<bool> {
+    let Some(reason) = runner.dependents.reason_to_keep(opened)? else { return Ok(false) };
+    leave_alone(runner, opened, &reason).map(|()| true)
 }
 
 /// This is a warning, or an error if the caller is waiting for this very output.
-fn leave_alone(run: &Run<'_>, opened: &Opened, reason: &str) -> Result<()> {
+fn leave_alone(runner: &Runner<'_>, opened: &Opened, reason: &str) -> Result<()> {
     let source = &opened.source;
     let is_awaited = source.named_path().is_none()
-        || matches!(run.job.destination, Destination::File(_) | Destination::Stdout);
+        || matches!(runner.job.destination, Destination::File(_) | Destination::Stdout);
     ensure!(source.depth() > 0 || !is_awaited, "not recompressed, because {reason}");
-    run.warn(source, format_args!("left alone, because {reason}"));
+    runner.warn(source, format_args!("left alone, because {reason}"));
     Ok(())
 }
 
-/// `method` with the file's own window and parity, where the flags leave those open.
-fn inherit(mut method: Method, summary: &Summary) -> Result<Method> {
-    method.window = method.window.or(summary.window);
-    method.parity = method.parity.or(Some(summary.parity_percent));
-    if let Some(flag) = method.flag_against_parity() {
+/// `compression` with the file's own window and parity, where the flags leave those open.
+fn inherit(mut compression: Compression, summary: &Summary) -> Result<Compression> {
+    compression.window = compression.window.or(summary.window);
+    compression.parity = compression.parity.or(Some(summary.parity_percent));
+    if let Some(flag) = compression.flag_against_parity() {
         bail!("it has parity, which it cannot keep with {flag}; --parity=0 removes it");
     }
-    Ok(method)
+    Ok(compression)
 }
 
 /// Where streams are joined, or may be, some may have other parity than the summary tells.

@@ -12,7 +12,7 @@ use huff::{Error, Loss, Piece};
 use indicatif::HumanBytes;
 
 use super::{
-    Run, advice,
+    Runner, advice,
     coder::Coder,
     decompress::{decoded_as, decompress},
     finish::Written,
@@ -22,19 +22,19 @@ use super::{
 use crate::cli::{args::Destination, formats::Opened, terminal::report::say};
 
 /// Writes the intact chunks of `opened`, with zeros for what is lost.
-pub fn salvage(run: &mut Run<'_>, opened: &Opened) -> Result<Written> {
-    let is_dry_run = matches!(run.job.destination, Destination::Nowhere);
+pub fn salvage(runner: &mut Runner<'_>, opened: &Opened) -> Result<Written> {
+    let is_dry_run = matches!(runner.job.destination, Destination::Nowhere);
     // Nothing is recovered from other formats, but an intact file is still decoded.
-    if !decoded_as(opened, run.job.formats).is_huff() {
+    if !decoded_as(opened, runner.job.formats).is_huff() {
         return if is_dry_run {
-            test(run, opened, None)
+            test(runner, opened, None)
         } else {
-            decompress(run, opened, None, None)
+            decompress(runner, opened, None, None)
         };
     }
-    let target = run.target(opened, Naming::Decompressed)?;
-    let mut output = run.create(opened, &target)?;
-    let recovery = run.transfer(opened, &mut output, |coder, input, output| {
+    let target = runner.target(opened, Naming::Decompressed)?;
+    let mut output = runner.create(opened, &target)?;
+    let recovery = runner.transfer(opened, &mut output, |coder, input, output| {
         Ok(recover(coder, opened, input, output)?)
     })?;
     ensure!(is_dry_run || !recovery.is_total_loss(), "{recovery}; nothing was written");

@@ -5,7 +5,7 @@ use huff::{Base, Options, Table};
 
 use super::{base_file::BaseFile, resources};
 use crate::cli::{
-    args::{Coding, Method},
+    args::{Coding, Compression},
     files::{Outputs, Target},
     formats::Opened,
     table_file::TableFile,
@@ -19,7 +19,7 @@ pub enum Purpose {
     Both,
 }
 
-/// What the coders are given, apart from the method.
+/// What the coders are given, apart from the compression.
 #[derive(Clone)]
 pub struct Settings {
     /// For decoding, with every reading of the table and every layer of the base.
@@ -65,7 +65,7 @@ impl Settings {
 
     /// The options for compressing one output.
     pub fn options(&self, recipe: Recipe) -> Options {
-        let mut options = recipe.method.apply_to(self.writing.clone());
+        let mut options = recipe.compression.apply_to(self.writing.clone());
         if let Some(base) = self.base.as_ref().filter(|_| recipe.uses_base) {
             options = options.patch_from(base.clone());
         }
@@ -79,7 +79,7 @@ impl Settings {
 /// How one output is compressed.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Recipe {
-    pub method: Method,
+    pub compression: Compression,
     /// Whether it gets the job's base and table, if there are any.
     pub uses_base: bool,
     pub uses_table: bool,
@@ -89,20 +89,20 @@ pub struct Recipe {
 
 impl Recipe {
     /// With all that the job gives.
-    pub fn of(method: Method) -> Self {
-        Self { method, uses_base: true, uses_table: true, is_conversion: false }
+    pub fn of(compression: Compression) -> Self {
+        Self { compression, uses_base: true, uses_table: true, is_conversion: false }
     }
 
     /// For an output that must open without any other file.
-    pub fn self_contained(method: Method) -> Self {
-        Self { uses_base: false, uses_table: false, ..Self::of(method) }
+    pub fn self_contained(compression: Compression) -> Self {
+        Self { uses_base: false, uses_table: false, ..Self::of(compression) }
     }
 
     /// The base or the table may be among the inputs. old.huf then looks like a copy of old, so it
     /// must not need old to be opened.
     pub fn for_target(self, outputs: &Outputs, opened: &Opened, target: &Target) -> Self {
         if matches!(target, Target::Derived(_)) && outputs.is_protected(&opened.input) {
-            Self::self_contained(self.method)
+            Self::self_contained(self.compression)
         } else {
             self
         }

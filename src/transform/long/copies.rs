@@ -59,7 +59,8 @@ impl<'a> Copies<'a> {
         body: &mut &'a [u8],
         len: usize,
         position: u64,
-        [window, base_len]: [u64; 2],
+        window: u64,
+        base_len: u64,
     ) -> Result<Self, Damage> {
         let whole = *body;
         let mut rest_len = len;
@@ -107,7 +108,8 @@ impl<'a> Copies<'a> {
     pub(crate) fn undo(
         self,
         mut rest: &[u8],
-        (window, base): (&Window, &[u8]),
+        window: &Window,
+        base: &[u8],
         original: &mut [u8],
     ) -> Result<(), Damage> {
         let mut written = 0;
