@@ -8,7 +8,7 @@ use reed_solomon_simd::{
 use super::{
     shape::{HEADER_LEN, Shape},
     shard::{Header, mask},
-    writer::write_group,
+    writer::{parity_of, write_group},
 };
 
 pub(crate) struct Group {
@@ -104,8 +104,13 @@ impl Group {
 
     /// Gives `emit` all the shards of a repaired group, as they were before any damage.
     pub(crate) fn write<E>(&self, emit: impl FnMut(&[u8]) -> Result<(), E>) -> Result<(), E> {
-        let data = &self.payloads[..self.shape().data_count() * self.shape().payload];
-        write_group(self.header, data, emit)
+        let shape = self.shape();
+        let (data, parity) = self.payloads.split_at(shape.data_count() * shape.payload);
+        if self.is_present[shape.data_count()..].contains(&false) {
+            write_group(self.header, data, &parity_of(shape, data), emit)
+        } else {
+            write_group(self.header, data, &parity[..shape.parity_count * shape.payload], emit)
+        }
     }
 
     /// Makes the most of a group that cannot be repaired. Zeros stand for the missing shards before

@@ -61,7 +61,8 @@ impl Protector {
         let id =
             *self.id.get_or_insert_with(|| XxHash3_64::oneshot(&self.data) as u32 | 0x0101_0101);
         self.data.resize(shape.data_count() * shape.payload, 0);
-        write_group(Header { id, group: self.group, index: 0, shape }, &self.data, emit)?;
+        let header = Header { id, group: self.group, index: 0, shape };
+        write_group(header, &self.data, &parity_of(shape, &self.data), emit)?;
         self.data.clear();
         self.group += 1;
         self.written += shape.size() as u64;
@@ -73,10 +74,10 @@ impl Protector {
 pub(super) fn write_group<E>(
     header: Header,
     data: &[u8],
+    parity: &[u8],
     mut emit: impl FnMut(&[u8]) -> Result<(), E>,
 ) -> Result<(), E> {
     let shape = header.shape;
-    let parity = parity_of(shape, data);
     let mut piece = Vec::with_capacity(shape.size().min(PIECE + shape.shard_len()));
     for (index, payload) in
         data.chunks(shape.payload).chain(parity.chunks(shape.payload)).enumerate()
@@ -91,7 +92,7 @@ pub(super) fn write_group<E>(
 }
 
 /// The payloads of the parity shards, one after another.
-fn parity_of(shape: Shape, data: &[u8]) -> Vec<u8> {
+pub(super) fn parity_of(shape: Shape, data: &[u8]) -> Vec<u8> {
     /// The code treats each 64 bytes of a shard alone, so it can take this many of every shard at a
     /// time. Those stay in the cache, and the encoder needs no second copy of the whole group.
     const STRIPE: usize = 512;
