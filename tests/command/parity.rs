@@ -70,6 +70,34 @@ fn repair_checks_the_chunks_that_have_no_parity() {
 }
 
 #[test]
+fn repair_says_so_if_it_cannot_check_the_chunks() {
+    let mut flipped = huff::compress(&prose(5000));
+    flipped[1000] ^= 4;
+    let sandbox = Sandbox::with(&[("a.huf", &flipped)]);
+    sandbox.shell("huff --repair <a.huf").code(1).stdout("").stderr(contains("is damaged"));
+    sandbox.pipe(&flipped, "--repair -o b.huf").code(1).stderr(contains("is damaged"));
+    sandbox.pipe(&flipped, "--repair").success().stderr(contains("were not checked"));
+}
+
+#[test]
+fn a_file_that_is_removed_gets_no_advice_to_repair_it() {
+    let said = contains("is damaged, but").and(contains("--repair").not());
+    damaged(2000).huff("-d --rm b.huf").success().stderr(said);
+}
+
+#[test]
+fn grep_blames_no_other_file_for_damage_that_it_met_ahead_of_its_turn() {
+    let sandbox = Sandbox::with(&[("long", &b"a line\n".repeat(1 << 20)), ("short", b"a line\n")]);
+    // The first file prints too much for a worker, which gives up after it has met the damage.
+    let script = "mkdir d; for n in 1 2 3 4; do
+            huff -3 --parity <long | tail -c +2 >d/$n-damaged.huf; cp short d/$n-intact
+        done
+        huff grep --threads 2 -r line d >/dev/null";
+    let said = contains("damaged.huf").count(4).and(contains("intact").not());
+    sandbox.shell(script).success().stderr(said);
+}
+
+#[test]
 fn too_much_damage_is_named_and_changes_nothing() {
     let sandbox = damaged(30_000);
     sandbox.shell("cp b.huf before").success();

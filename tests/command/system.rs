@@ -300,6 +300,22 @@ fn any_failed_sync_keeps_the_input() {
 }
 
 #[test]
+fn salvage_keeps_what_it_had_before_a_read_fails() {
+    if !can_trace() {
+        return;
+    }
+    let original = prose(6 << 20);
+    let sandbox = Sandbox::with(&[("a.huf", &huff::compress(&original))]);
+    // The first call counts the reads, so that the second can fail the last but three.
+    let script = "strace -o reads -P a.huf -e read huff -tq --salvage a.huf
+        strace -o /dev/null -P a.huf -e inject=read:error=EIO:when=$(($(grep -c read reads) - 3))+ \\
+            huff -d --salvage a.huf";
+    sandbox.shell(script).code(1).stderr(contains("all the rest is lost"));
+    let recovered = sandbox.read("a");
+    assert!(recovered.len() >= 1 << 20 && original.starts_with(&recovered));
+}
+
+#[test]
 fn a_pipe_is_widened_only_for_much_data() {
     use nix::fcntl::{FcntlArg, fcntl};
     let sandbox = Sandbox::with(&[]);

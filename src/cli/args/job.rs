@@ -86,7 +86,7 @@ impl Mode {
 pub enum Formats {
     Huff,
     /// `--any-format`: those of other compressors too.
-    Compressed,
+    AnyCompressor,
     /// `huff cat`: plain files too, which are copied.
     All,
 }
@@ -109,6 +109,8 @@ pub struct Coding {
     pub table: Option<PathBuf>,
     /// The file of `--patch-from`.
     pub base: Option<PathBuf>,
+    /// Whether notes about those two files are left out.
+    pub is_quiet: bool,
 }
 
 /// When something is shown on stderr.

@@ -46,7 +46,9 @@ pub fn resolve(mut line: CommandLine) -> Result<Job> {
         }
         Command::Test(flags) => Job::Files(test_job(flags)?),
         Command::Grep(flags) => {
-            let threads = flags.threads.or_else(|| from_environment("HUFF_THREADS", false));
+            // grep's -q is about stdout, and hides no warning.
+            let is_quiet = false;
+            let threads = flags.threads.or_else(|| from_environment("HUFF_THREADS", is_quiet));
             Job::Search(SearchJob::new(flags, threads.unwrap_or(0)))
         }
         Command::List(flags) => Job::List(flags),
@@ -130,9 +132,14 @@ fn file_job(mode: Mode, sources: Sources, flags: OutputFlags, work: WorkFlags) -
     Ok(FileJob {
         mode,
         sources,
-        formats: if work.any_format { Formats::Compressed } else { Formats::Huff },
+        formats: if work.any_format { Formats::AnyCompressor } else { Formats::Huff },
         destination,
-        coding: Coding { threads: threads.unwrap_or(0), table: work.table, base: work.patch_from },
+        coding: Coding {
+            threads: threads.unwrap_or(0),
+            table: work.table,
+            base: work.patch_from,
+            is_quiet: work.quiet,
+        },
         is_forced: flags.force,
         removes_inputs: flags.rm,
         uses_holes: !flags.no_sparse,

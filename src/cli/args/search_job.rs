@@ -89,7 +89,7 @@ impl SearchJob {
             is_folder_implied,
             name_rules: flags.name_rules.0,
             hides_unopened: flags.no_messages,
-            coding: Coding { threads, table: flags.table, base: flags.patch_from },
+            coding: Coding { threads, table: flags.table, base: flags.patch_from, is_quiet: false },
         }
     }
 }

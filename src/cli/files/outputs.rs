@@ -82,7 +82,7 @@ impl Outputs {
     }
 
     /// Keeps the output of one source from replacing another. Without `-f` none can.
-    pub fn spare(&mut self, sources: impl Iterator<Item = Source>) {
+    pub fn protect_sources(&mut self, sources: impl Iterator<Item = Source>) {
         if !self.rules.may_replace {
             return;
         }
@@ -181,18 +181,20 @@ impl Outputs {
         Ok(())
     }
 
-    /// Completes an output. Returns a warning if any of the input's attributes were lost.
-    pub fn commit(&mut self, output: Output, input: Option<&Input>) -> Result<Option<String>> {
+    /// Completes an output. Returns a warning for each kind of attribute that was lost.
+    pub fn commit(&mut self, output: Output, input: Option<&Input>) -> Result<Vec<String>> {
         let Output { name, medium, .. } = output;
         let committed = match medium {
-            Medium::Nowhere => Ok(None),
-            Medium::Existing(file, _) => platform::close(file).map(|()| None).map_err(Into::into),
+            Medium::Nowhere => Ok(Vec::new()),
+            Medium::Existing(file, _) => {
+                platform::close(file).map(|()| Vec::new()).map_err(Into::into)
+            }
             Medium::NewFile(new) => self.publish(new, input),
         };
         committed.with_context(|| format!("cannot write {name}"))
     }
 
-    fn publish(&mut self, new: NewFile, input: Option<&Input>) -> Result<Option<String>> {
+    fn publish(&mut self, new: NewFile, input: Option<&Input>) -> Result<Vec<String>> {
         let NewFile { temporary, ref path, replaces_input } = new;
         let must_sync = self.rules.must_sync || replaces_input;
         let source =
@@ -235,7 +237,7 @@ impl Outputs {
         }
         let lost =
             lost.map(|error| format!("its permissions or times were not carried over: {error}"));
-        Ok(lost.or(extended))
+        Ok(lost.into_iter().chain(extended).collect())
     }
 
     /// The path for `path` under `output_folder`, keeping its last `depth` folders as `cp -r` does.

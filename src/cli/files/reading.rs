@@ -83,9 +83,9 @@ impl Input {
         self.position().read_directly(self, || (&self.file).take(most).read_to_end(bytes))
     }
 
-    /// Ties reading to `output`: once that is dropped, a read from a silent pipe gives up.
+    /// Wraps `output`, so that once the result is dropped, a read from a silent pipe gives up.
     /// Otherwise one thread's error would wait for another thread's read.
-    pub fn abandon_with<W: Write>(&self, output: W) -> impl Write + use<'_, W> {
+    pub fn stop_reading_after<W: Write>(&self, output: W) -> impl Write + use<'_, W> {
         Abandoning { output, is_abandoned: &self.reading.is_abandoned }
     }
 
@@ -227,7 +227,7 @@ mod tests {
         thread::spawn(move || {
             // Only a read that returns lets its caller see that the output has gone.
             let silence = input.read_soon(&mut [0]).unwrap();
-            drop(input.abandon_with(io::sink()));
+            drop(input.stop_reading_after(io::sink()));
             sender.send((silence, (&input).read(&mut [0]).is_err()))
         });
         assert_eq!(outcome.recv_timeout(Duration::from_secs(120)), Ok((None, true)));

@@ -33,7 +33,7 @@ impl Source {
 
     /// As in gzip, a missing `name` stands for `name.huf` where a compressed file is wanted.
     fn named(path: &Path, wanted: Wanted, suffix: &Suffix) -> Self {
-        if wanted != Wanted::Uncompressed
+        if wanted != Wanted::WithoutSuffix
             && !names::is_dash(path)
             && path.symlink_metadata().is_err()
             && let Some(completed) = suffix.complete(path)
@@ -90,8 +90,9 @@ impl Source {
 /// Which files to take from a folder, going by their names.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Wanted {
-    Compressed,
-    Uncompressed,
+    /// Those that end in .huf, or in the suffix of `-S`.
+    WithSuffix,
+    WithoutSuffix,
     All,
 }
 
@@ -146,8 +147,8 @@ impl<'a> Walk<'a> {
         let (is_file, depth) = (entry.file_type().is_file(), entry.depth());
         let source = Source::new(entry.into_path(), depth, self.suffix);
         let is_wanted = match self.wanted {
-            Wanted::Compressed => source.has_suffix(),
-            Wanted::Uncompressed => !source.has_suffix(),
+            Wanted::WithSuffix => source.has_suffix(),
+            Wanted::WithoutSuffix => !source.has_suffix(),
             Wanted::All => true,
         };
         (is_file && is_wanted).then_some(source)

@@ -26,7 +26,7 @@ pub fn innermost<'a>(
     options: &Options,
     memory: usize,
 ) -> Result<Box<dyn BufRead + Send + 'a>> {
-    let mut contents = opened.kind.decode(opened.packed(), options, memory)?;
+    let mut contents = opened.kind.decode(opened.reader(), options, memory)?;
     let mut start = ContentsStart::inside(&opened.source);
     for layers in 1..=MOST_LAYERS {
         let kind = start.read_from(&mut contents).unwrap_or_else(|error| {

@@ -34,16 +34,17 @@ impl Opened {
         Self { source: source.clone(), input, kind: Kind::Plain }
     }
 
-    /// Its bytes, for the decoder of its kind. This shares its position with `input`.
-    pub fn packed(&self) -> impl Read + Seek + Send + '_ {
-        Packed(self)
+    /// Its bytes, for a coder. If it is a .huf whose signature is damaged, the first byte reads as
+    /// zero: see [`Kind::clear_false_start`]. This shares its position with `input`.
+    pub fn reader(&self) -> impl Read + Seek + Send + '_ {
+        OpenedReader(self)
     }
 
     /// The same from the start again, if it is a regular file.
     pub fn reread(&self) -> Option<impl Read + Seek + Send + '_> {
         self.input.is_file().then(|| {
             self.input.restart();
-            self.packed()
+            self.reader()
         })
     }
 
@@ -51,7 +52,7 @@ impl Opened {
     /// tells. The input is left at its start.
     pub fn summary(&self) -> Result<Summary, Error> {
         let _kept = self.input.keep_start();
-        let inspector = Inspector::new(self.packed());
+        let inspector = Inspector::new(self.reader());
         let summary =
             if self.input.is_file() { inspector.summary() } else { inspector.summary_of_start() };
         self.input.restart();
@@ -60,9 +61,9 @@ impl Opened {
 }
 
 /// An input with [`Kind::clear_false_start`] applied.
-struct Packed<'a>(&'a Opened);
+struct OpenedReader<'a>(&'a Opened);
 
-impl Read for Packed<'_> {
+impl Read for OpenedReader<'_> {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
         let Opened { input, kind, .. } = self.0;
         let is_start = input.offset() == 0;
@@ -74,7 +75,7 @@ impl Read for Packed<'_> {
     }
 }
 
-impl Seek for Packed<'_> {
+impl Seek for OpenedReader<'_> {
     fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
         (&self.0.input).seek(target)
     }

@@ -89,7 +89,7 @@ pub fn run(job: &SearchJob, report: &mut Report) -> Result<()> {
         Query { matcher, most, prints_lines: shows.needs_lines(), is_text: job.matching.text };
     let search = Search { job, query, is_terminal: io::stdout().is_terminal() };
     let mut outputs = Outputs::default();
-    let options = Settings::load(&job.coding, Purpose::Reading, false, &mut outputs)?.reading;
+    let options = Settings::load(&job.coding, Purpose::Reading, &mut outputs)?.reading;
     let filter = Filter::new(&job.name_rules)?;
     let is_quiet = shows == Shows::Nothing;
     if most == 0 && shows != Shows::NameIfNotFound {
@@ -132,7 +132,7 @@ impl Turn<'_> {
                 // The other thread could not know whether any lines would come before these.
                 let has_lines = found.count > 0 && !(printed.is_empty() && found.has_binary_match);
                 if *has_match && search.job.printing.context.is_some() && has_lines {
-                    search.printer(source, b"", &mut *output).gap()?;
+                    search.printer(source, &search.name(source), &mut *output).gap()?;
                 }
                 output.write_all(&printed)?;
                 output.flush()?;
@@ -179,7 +179,9 @@ impl Search<'_> {
             let mut searcher = Searcher::new(&self.query, options, MOST_DECODED_AHEAD);
             move |source: &Source, input| {
                 let mut printed = Capped(Vec::new());
-                let found = self.file(source, input, &mut searcher, &mut printed, false).ok()?;
+                let needs_gap = false;
+                let found =
+                    self.file(source, input, &mut searcher, &mut printed, needs_gap).ok()?;
                 found.trouble.is_none().then_some(Early { printed: printed.0, found })
             }
         };
@@ -203,13 +205,13 @@ impl Search<'_> {
         } else {
             searcher.search(source, input, &mut selector)
         };
+        let met = searcher.flaws.take();
         let trouble = match searched {
             Ok(()) | Err(Stop::Done) => None,
             Err(Stop::Input(trouble)) => Some(trouble),
             Err(Stop::Output(error)) => return Err(error),
         };
         // After any trouble, the file may have been read twice, and its error says more.
-        let met = searcher.flaws.take();
         let flaws = if trouble.is_none() { met } else { Flaws::default() };
         selector.printer.summary(selector.count)?;
         Ok(Found {

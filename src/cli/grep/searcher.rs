@@ -133,7 +133,7 @@ impl<'a> Searcher<'a> {
         // Until the contents have proved plain, a pipe may have to be read again.
         let mut kept = Some(input.keep_start());
         // Once this is dropped, no thread waits any longer for a silent pipe.
-        let guard = input.abandon_with(io::sink());
+        let guard = input.stop_reading_after(io::sink());
         let mut take = |chunk: &[u8], scan| {
             if kind.is_none() {
                 kind = start.take(chunk);
@@ -154,7 +154,7 @@ impl<'a> Searcher<'a> {
             take(chunk, scan)
         };
         let scan = |chunk: &[u8]| self.query.scan(chunk);
-        let decoded = self.decompressor.for_each_chunk(opened.packed(), scan, take);
+        let decoded = self.decompressor.for_each_chunk(opened.reader(), scan, take);
         if kind.unwrap_or_else(|| start.at_end()) != Kind::Plain {
             return Ok(Decoded::HasMoreLayers);
         }

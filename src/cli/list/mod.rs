@@ -28,7 +28,7 @@ pub fn run(args: &args::List, report: &mut Report) -> Result<()> {
         } else {
             Box::new(Text::new(args.quiet))
         };
-        for source in args.sources.walk(Wanted::Compressed, None) {
+        for source in args.sources.walk(Wanted::WithSuffix, None) {
             let listed = source.and_then(|source| {
                 list_file(&source, args, &mut *listing, out).with_context(|| source.name())
             });
@@ -59,14 +59,14 @@ fn list_file(
         }
     }
     let summary = if !args.detail.blocks {
-        let summary = Inspector::new(opened.packed()).summary()?;
+        let summary = Inspector::new(opened.reader()).summary()?;
         listing.begin_file(source, summary, out)?;
         listing.end_file(out)?;
         summary
     } else if opened.input.is_file() {
-        list_blocks(source, opened.packed(), listing, out)?
+        list_blocks(source, opened.reader(), listing, out)?
     } else {
-        list_blocks(source, spool(opened.packed())?, listing, out)?
+        list_blocks(source, spool(opened.reader())?, listing, out)?
     };
     for warning in Flaws::of(&summary).warnings().filter(|_| !args.quiet) {
         out.flush()?;

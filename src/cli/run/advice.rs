@@ -13,8 +13,8 @@ use crate::cli::{
     formats::{self, Kind, Opened},
 };
 
-/// Adds a hint to an `error` about `opened`. `has_output` says whether anything came out of it before.
-pub fn explain(error: Error, opened: &Opened, has_output: bool) -> anyhow::Error {
+/// Adds a hint to an `error` about `opened`, which had led to `written` bytes of output by then.
+pub fn explain(error: Error, opened: &Opened, written: u64) -> anyhow::Error {
     const HINT: &str = "decompress --salvage recovers what it can";
     match error {
         Error::NotHuff { .. } if is_tar(opened) => anyhow!(
@@ -28,7 +28,7 @@ pub fn explain(error: Error, opened: &Opened, has_output: bool) -> anyhow::Error
         // Salvage gives only whole chunks, so it is no help if the file ends within its first chunk,
         // or if that is its only one.
         Error::Truncated { .. }
-            if !has_output && !has_parity(opened) && !has_whole_chunk(opened) =>
+            if written == 0 && !has_parity(opened) && !has_whole_chunk(opened) =>
         {
             error.into()
         }

@@ -66,7 +66,7 @@ fn code(coder: &mut Coder<'_>, source: &Source, input: Input) -> Option<(Opened,
         return None;
     }
     // The file may have grown since it was found small.
-    let input = opened.packed().take(SMALL + 1);
+    let input = opened.reader().take(SMALL + 1);
     let mut bytes = Vec::new();
     let coded = match coder.job.mode {
         Mode::Compress { compression, .. } => {

@@ -83,7 +83,7 @@ impl Peeler {
         let mut bytes = match opened.kind {
             kind if !is_compressed(kind) => return Ok(Base::new(read_all(&opened.input)?)?),
             kind if is_kept => self.peel(kind, read_all(&opened.input)?, len)?,
-            kind => self.decode(kind, opened.packed(), len)?,
+            kind => self.decode(kind, opened.reader(), len)?,
         };
         let mut source = opened.source.clone();
         for layers in 1.. {

@@ -58,7 +58,7 @@ fn warn_of_format(start: &[u8], formats: Formats) -> Option<String> {
     // Only the bytes count here, so they get a name without a suffix.
     let kind = Kind::of_bytes(signature, &Source::at(Path::new("")));
     let effect = match (kind, formats) {
-        (Kind::Undecodable(".Z"), Formats::Compressed) => ", since it is not decoded",
+        (Kind::Undecodable(".Z"), Formats::AnyCompressor) => ", since it is not decoded",
         (Kind::Other(_), Formats::Huff) => "; --any-format converts it",
         _ => return None,
     };

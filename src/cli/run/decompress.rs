@@ -76,7 +76,7 @@ pub fn decode(
 /// is left to say what is wrong.
 pub fn decoded_as(opened: &Opened, formats: Formats) -> Kind {
     match (opened.kind, formats) {
-        (Kind::Other(_), Formats::Compressed) | (_, Formats::All) => opened.kind,
+        (Kind::Other(_), Formats::AnyCompressor) | (_, Formats::All) => opened.kind,
         _ => Kind::Huff,
     }
 }

@@ -1,7 +1,8 @@
 //! Finding the patches that need the very bytes of a compressed file, before those are given up.
 //!
-//! huff makes a patch from the contents of its base. But 1.4 took a .gz, or a .huf with a damaged
-//! signature, as it was, and those bytes cannot be made again from the contents.
+//! huff makes a patch from the contents of its base. But where the base was a .gz, or a .huf with
+//! a damaged signature, huff 1.4 made it from the compressed bytes, which the contents do not give
+//! back.
 
 use std::{
     collections::{HashMap, HashSet},
@@ -96,7 +97,7 @@ impl<'a> Dependents<'a> {
 /// A patch may be joined to other streams. But a file with parity would have to be read whole to
 /// find that out, so only its start is asked.
 fn base_of(opened: &Opened) -> Option<BaseId> {
-    let start = Inspector::new(opened.packed()).summary_of_start().ok()?;
+    let start = Inspector::new(opened.reader()).summary_of_start().ok()?;
     if start.base.is_some() || start.parity_percent > 0 {
         return start.base;
     }

@@ -13,7 +13,7 @@ use super::{
 };
 use crate::cli::{
     args::{Destination, Mode},
-    files::{Input, Output},
+    files::Output,
     formats::Opened,
     terminal::report::{self, say},
 };
@@ -37,9 +37,9 @@ pub enum Check {
     Decodes,
     /// Besides, its contents have this hash.
     Contents(u64),
-    /// Its chunks were only copied. They are decoded if their base and table are at hand, and without
-    /// their parity they have this hash, if it is known.
-    Streams(Option<u64>),
+    /// Its chunks were only copied, so it may lack the base or the table that decoding needs.
+    /// The hash is that of the input without its parity, and `None` if the input was a pipe.
+    CopiedChunks(Option<u64>),
 }
 
 impl Written {
@@ -61,7 +61,7 @@ pub fn finish(runner: &mut Runner<'_>, opened: Opened, written: Written) -> Resu
     if let Destination::Nowhere = runner.job.destination {
         return finish_test(runner, &opened, &written);
     }
-    let Written { output, check, mut warnings, summary, recovery } = written;
+    let Written { output, check, warnings, summary, recovery } = written;
     let source = opened.source.clone();
     let output_name = output.name().to_owned();
     let (is_new_file, replaces_input) = (output.is_new_file(), output.replaces_input());
@@ -75,28 +75,28 @@ pub fn finish(runner: &mut Runner<'_>, opened: Opened, written: Written) -> Resu
             format!("kept, because {output_name} failed verification and was discarded")
         })?;
     }
-    warnings.extend(runner.outputs.commit(output, Some(&opened.input))?);
+    let lost_attributes = runner.outputs.commit(output, Some(&opened.input))?;
+    for warning in warnings.into_iter().chain(lost_attributes).chain(flaws.padding_note()) {
+        runner.warn(&source, warning);
+    }
+    if opened.input.is_resized() {
+        let effect = format!("{output_name} may lack its latest bytes");
+        runner.warn(&source, format!("its size changed while it was read, so {effect}"));
+    }
     if let Some(recovery) = recovery.filter(|recovery| recovery.is_damaged) {
         bail!("{recovery}; written to {output_name}");
     }
 
-    warnings.extend(flaws.padding_note());
-    if opened.input.is_resized() {
-        warnings.push(format!(
-            "its size changed while it was read, so {output_name} may lack its latest bytes"
-        ));
-    }
     if replaces_input {
-        warnings.extend(warn_of_links(&opened.input, runner.job.mode));
-    } else {
-        warnings.extend(flaws.damage_warning());
-        if runner.job.removes_inputs
-            && let Some(reason) = remove(runner, opened, is_new_file)?
-        {
-            warnings.push(format!("kept, because {reason}"));
+        warn_of_links(runner, &opened);
+    } else if runner.job.removes_inputs {
+        if let Some(damage) = flaws.damage() {
+            runner.warn(&source, damage);
         }
-    }
-    for warning in warnings {
+        if let Some(reason) = remove(runner, opened, is_new_file)? {
+            runner.warn(&source, format!("kept, because {reason}"));
+        }
+    } else if let Some(warning) = flaws.damage_warning() {
         runner.warn(&source, warning);
     }
     if runner.job.shows_summary.holds(is_terminal_free) {
@@ -127,14 +127,14 @@ fn finish_test(runner: &Runner<'_>, opened: &Opened, written: &Written) -> Resul
 fn verify(coder: &mut Coder<'_>, mut written: impl Read + Seek + Send, check: Check) -> Result<()> {
     let contents = match (coder.hash_of_contents(&mut written), check) {
         // So a folder of patches can get parity without all their bases.
-        (Err(error), Check::Streams(_)) if lacks_base_or_table(&error) => None,
+        (Err(error), Check::CopiedChunks(_)) if lacks_base_or_table(&error) => None,
         (decoded, _) => Some(decoded.map_err(advice::suggest_flag)?),
     };
     ensure!(coder.flaws.take().damaged == 0, "it is damaged already");
     let is_same = match check {
-        Check::Decodes | Check::Streams(None) => true,
+        Check::Decodes | Check::CopiedChunks(None) => true,
         Check::Contents(hash) => contents == Some(hash),
-        Check::Streams(Some(hash)) => {
+        Check::CopiedChunks(Some(hash)) => {
             written.rewind()?;
             hash_of_streams(written)? == hash
         }
@@ -153,11 +153,13 @@ fn lacks_base_or_table(error: &Error) -> bool {
     )
 }
 
-/// The warning for an input that was replaced under only one of its names.
-fn warn_of_links(input: &Input, mode: Mode) -> Option<String> {
-    let state = if matches!(mode, Mode::Repair) { "damaged" } else { "old" };
-    (input.other_links() > 0)
-        .then(|| format!("it had other hard links, which still hold the {state} bytes"))
+/// An input may have been replaced under only one of its names.
+fn warn_of_links(runner: &Runner<'_>, opened: &Opened) {
+    if opened.input.other_links() > 0 {
+        let state = if matches!(runner.job.mode, Mode::Repair) { "damaged" } else { "old" };
+        let warning = format!("it had other hard links, which still hold the {state} bytes");
+        runner.warn(&opened.source, warning);
+    }
 }
 
 /// Carries out `--rm`, or returns the reason why the input is kept.
@@ -196,7 +198,7 @@ mod tests {
         let mut coder = Coder::new(&job, settings);
         for check in [
             Check::Contents(hash_of(|hashed| hashed.write_all(b"original")).unwrap()),
-            Check::Streams(hash_of_streams(&huff::compress(b"original")[..]).ok()),
+            Check::CopiedChunks(hash_of_streams(&huff::compress(b"original")[..]).ok()),
         ] {
             let mut verify = |bytes| verify(&mut coder, Cursor::new(huff::compress(bytes)), check);
             verify(b"original").unwrap();

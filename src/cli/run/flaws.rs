@@ -26,13 +26,16 @@ impl Flaws {
         self == Self::default()
     }
 
+    /// What to say of the damage in a file that is about to be removed.
+    pub fn damage(self) -> Option<String> {
+        let len = HumanBytes(self.damaged);
+        (self.damaged > 0)
+            .then(|| format!("{len} of it is damaged, but its parity makes up for that"))
+    }
+
+    /// The same with advice, for a file that stays.
     pub fn damage_warning(self) -> Option<String> {
-        (self.damaged > 0).then(|| {
-            format!(
-                "{} of it is damaged, but its parity makes up for that; huff --repair restores the file",
-                HumanBytes(self.damaged)
-            )
-        })
+        self.damage().map(|damage| format!("{damage}; huff --repair restores the file"))
     }
 
     pub fn padding_note(self) -> Option<String> {

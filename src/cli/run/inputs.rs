@@ -11,9 +11,9 @@ use crate::cli::{
 /// Each input in turn. Of a folder, these are the files that the mode can do something with.
 pub fn walk(job: &FileJob) -> impl Iterator<Item = Result<Source>> {
     let wanted = match job.mode {
-        Mode::Compress { .. } => Wanted::Uncompressed,
+        Mode::Compress { .. } => Wanted::WithoutSuffix,
         Mode::Recompress { .. } => Wanted::All,
-        _ if job.formats == Formats::Huff => Wanted::Compressed,
+        _ if job.formats == Formats::Huff => Wanted::WithSuffix,
         _ => Wanted::All,
     };
     let output_folder = match &job.destination {

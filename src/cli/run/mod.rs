@@ -36,7 +36,7 @@ mod test;
 use std::{
     fmt::Display,
     io::{Read, Write},
-    ops::ControlFlow,
+    ops::{ControlFlow, Range},
 };
 
 use anyhow::Result;
@@ -74,8 +74,8 @@ struct Runner<'a> {
 /// Does the job for each of its inputs. One bad file does not stop the rest.
 pub fn run(job: &FileJob, report: &mut Report) -> Result<()> {
     let mut runner = Runner::new(job)?;
-    runner.outputs.spare(inputs::walk(job).flatten());
-    if is_short(job) {
+    runner.outputs.protect_sources(inputs::walk(job).flatten());
+    if gains_from_huge_pages(job) {
         files::expect_short_run();
     }
     let workers = ahead::workers(&runner.coder);
@@ -109,9 +109,9 @@ impl<'a> Runner<'a> {
         let mut outputs = Outputs::new(OutputRules {
             may_replace: job.is_forced,
             must_sync: job.removes_inputs,
-            shares_names: job.formats == Formats::Compressed || purpose == Purpose::Both,
+            shares_names: job.formats == Formats::AnyCompressor || purpose == Purpose::Both,
         });
-        let settings = Settings::load(&job.coding, purpose, job.is_quiet, &mut outputs)?;
+        let settings = Settings::load(&job.coding, purpose, &mut outputs)?;
         Ok(Self {
             job,
             coder: Coder::new(job, settings),
@@ -172,17 +172,17 @@ impl<'a> Runner<'a> {
         let is_terminal_free = !output.may_reach_terminal() || self.job.mode.compresses();
         let reader: Reader<'_> = if self.job.shows_progress.holds(is_terminal_free) {
             let mut progress = Progress::new(opened.source.name(), opened.input.len());
-            Box::new(files::watch(opened.packed(), move |bytes| {
+            Box::new(files::watch(opened.reader(), move |bytes| {
                 progress.add(bytes.len());
                 Ok(())
             }))
         } else {
-            Box::new(opened.packed())
+            Box::new(opened.reader())
         };
-        let writer = Box::new(opened.input.abandon_with(&mut *output));
+        let writer = Box::new(opened.input.stop_reading_after(&mut *output));
         code(&mut self.coder, reader, writer).map_err(|error| match error.downcast() {
             Ok(huff::Error::Write(cause)) => output.write_error(cause),
-            Ok(error) => advice::explain(error, opened, output.len() > 0),
+            Ok(error) => advice::explain(error, opened, output.len()),
             Err(error) => error,
         })
     }
@@ -202,9 +202,13 @@ impl<'a> Runner<'a> {
     }
 }
 
-/// Whether the job is one file of a few chunks at most, but enough to repay clearing a huge page.
-fn is_short(job: &FileJob) -> bool {
-    let lens = if job.mode.compresses() { 16 << 10..8 << 20 } else { 8 << 10..4 << 20 };
+/// Whether the job is a single file for which the heap is best put on huge pages. For a smaller one,
+/// the system takes longer to clear a huge page than it saves in page faults. A larger one reuses its
+/// buffers, so that it has few faults anyway.
+fn gains_from_huge_pages(job: &FileJob) -> bool {
+    const ORIGINAL_LENS: Range<u64> = 16 << 10..8 << 20;
+    const COMPRESSED_LENS: Range<u64> = 8 << 10..4 << 20;
+    let lens = if job.mode.compresses() { ORIGINAL_LENS } else { COMPRESSED_LENS };
     match &job.sources.files[..] {
         [path] if !job.sources.recursive => {
             path.metadata().is_ok_and(|it| lens.contains(&it.len()))

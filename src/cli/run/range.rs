@@ -21,10 +21,10 @@ pub fn extract(
     let must_decode_all =
         !opened.input.is_file() && (range.is_from_end || opened.summary()?.window.is_some());
     if must_decode_all {
-        return copy_range(Decoder::with_options(opened.packed(), options.clone()), range, output);
+        return copy_range(Decoder::with_options(opened.reader(), options.clone()), range, output);
     }
     let mut decoder =
-        SeekableDecoder::with_options(opened.packed(), options.clone()).map_err(read_error)?;
+        SeekableDecoder::with_options(opened.reader(), options.clone()).map_err(read_error)?;
     if !range.is_from_end {
         decoder.seek(SeekFrom::Start(range.start)).map_err(read_error)?;
         // Even an empty range should not succeed on something that is no huff file.

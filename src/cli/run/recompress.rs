@@ -11,7 +11,7 @@ use super::{
     finish::{Check, Written},
     flaws::Flaws,
     naming::Naming,
-    resources,
+    resources::{self, Share},
     settings::Recipe,
 };
 use crate::cli::{
@@ -33,7 +33,7 @@ pub fn recompress(
             None => convert(runner, opened, Recipe::self_contained(compression)),
         };
     }
-    let explain = |error| advice::explain(error, opened, false);
+    let explain = |error| advice::explain(error, opened, 0);
     let summary = opened.summary().map_err(explain)?;
     // A file does not record its level, so recoding it unasked could make it larger.
     if recodes_all || summary.is_level_0 {
@@ -103,10 +103,9 @@ pub fn convert(
     }
     let mut output = runner.create(opened, &target)?;
     let recipe =
-        Recipe { is_conversion: true, ..recipe.for_target(&runner.outputs, opened, &target) };
+        Recipe { memory: Share::Half, ..recipe.for_target(&runner.outputs, opened, &target) };
     let coded = runner.transfer(opened, &mut output, |coder, input, output| {
-        // The decoder and the compressor each get half of the memory.
-        let options = resources::share_memory(coder.settings.reading.clone(), 2);
+        let options = resources::limit_memory(coder.settings.reading.clone(), Share::Half);
         let contents = opened.kind.decode(input, &options, resources::memory().hard / 2)?;
         match coder.compress(opened, contents, output, recipe) {
             Err(Error::Read(cause)) => Err(advice::read_error(cause).into()),
@@ -147,7 +146,7 @@ fn copy_chunks(
         Ok((sizes, hash))
     })?;
     let mut written = Written::compressed(opened, output, sizes);
-    written.check = Some(Check::Streams(hash));
+    written.check = Some(Check::CopiedChunks(hash));
     Ok(Some(written))
 }
 

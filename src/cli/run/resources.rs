@@ -15,10 +15,18 @@ pub fn memory() -> MemoryLimits {
     MemoryLimits { hard: hard.saturating_sub(PROGRAM), soft: soft.saturating_sub(PROGRAM) }
 }
 
-/// Limits a coder to an equal share of the memory, if `coders` hold theirs at once.
-pub fn share_memory(options: Options, coders: usize) -> Options {
+/// How much of the memory a coder gets. The value is the divisor.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Share {
+    All = 1,
+    /// A conversion has a decoder and a compressor at once.
+    Half = 2,
+}
+
+/// Limits a coder to its `share` of the memory.
+pub fn limit_memory(options: Options, share: Share) -> Options {
     let MemoryLimits { hard, soft } = memory();
-    options.memory_for_threads(hard / coders).soft_memory_limit(soft / coders)
+    options.memory_for_threads(hard / share as usize).soft_memory_limit(soft / share as usize)
 }
 
 /// How many threads may work on small files ahead of their turn, if each takes `bytes` of memory.

@@ -26,10 +26,11 @@ pub fn salvage(runner: &mut Runner<'_>, opened: &Opened) -> Result<Written> {
     let is_dry_run = matches!(runner.job.destination, Destination::Nowhere);
     // Nothing is recovered from other formats, but an intact file is still decoded.
     if !decoded_as(opened, runner.job.formats).is_huff() {
+        let (range, early) = (None, None);
         return if is_dry_run {
-            test(runner, opened, None)
+            test(runner, opened, early)
         } else {
-            decompress(runner, opened, None, None)
+            decompress(runner, opened, range, early)
         };
     }
     let target = runner.target(opened, Naming::Decompressed)?;
@@ -56,7 +57,7 @@ pub fn recover(
     let mut recovery = Recovery::default();
     // What has gone to stdout cannot be taken back, so zeros wait until some data is recovered.
     let mut zeros_due = 0;
-    coder.decompressor.salvage_pieces(input, |piece| match piece {
+    let salvaged = coder.decompressor.salvage_pieces(input, |piece| match piece {
         Piece::Data(bytes) => {
             recovery.recovered += bytes.len() as u64;
             write_zeros(&mut output, mem::take(&mut zeros_due))?;
@@ -69,7 +70,16 @@ pub fn recover(
             say(format_args!("huff: {}: {cause}; {effect}", opened.source.name()));
             Ok(())
         }
-    })?;
+    });
+    match salvaged {
+        // A failing disk may never give these bytes again, so they are kept.
+        Err(cause @ Error::Read(_)) if recovery.recovered > 0 => {
+            recovery.is_damaged = true;
+            recovery.has_unknown_loss = true;
+            say(format_args!("huff: {}: {cause}; all the rest is lost", opened.source.name()));
+        }
+        salvaged => _ = salvaged?,
+    }
     if !recovery.is_total_loss() {
         write_zeros(&mut output, zeros_due).map_err(Error::Write)?;
     }

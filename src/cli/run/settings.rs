@@ -3,7 +3,10 @@
 use anyhow::Result;
 use huff::{Base, Options, Table};
 
-use super::{base_file::BaseFile, resources};
+use super::{
+    base_file::BaseFile,
+    resources::{self, Share},
+};
 use crate::cli::{
     args::{Coding, Compression},
     files::{Outputs, Target},
@@ -32,18 +35,13 @@ pub struct Settings {
 
 impl Settings {
     /// Reads the table and the base, and keeps any of the `outputs` from replacing them.
-    pub fn load(
-        coding: &Coding,
-        purpose: Purpose,
-        is_quiet: bool,
-        outputs: &mut Outputs,
-    ) -> Result<Self> {
+    pub fn load(coding: &Coding, purpose: Purpose, outputs: &mut Outputs) -> Result<Self> {
         // The command reads any window that the format allows.
         let writing = Options::new().threads(coding.threads).max_window(usize::MAX);
-        let mut reading = resources::share_memory(writing.clone(), 1);
+        let mut reading = resources::limit_memory(writing.clone(), Share::All);
         let mut table = None;
         if let Some(path) = &coding.table {
-            let file = TableFile::open(path, is_quiet)?;
+            let file = TableFile::open(path, coding.is_quiet)?;
             if purpose != Purpose::Writing {
                 reading = file.for_decompression(reading)?;
             }
@@ -55,7 +53,7 @@ impl Settings {
         }
         let mut base = None;
         if let Some(path) = &coding.base {
-            let file = BaseFile::open(path, purpose, &reading, is_quiet)?;
+            let file = BaseFile::open(path, purpose, &reading, coding.is_quiet)?;
             reading = file.for_decompression(reading);
             outputs.protect(&file.input);
             base = Some(file.contents);
@@ -72,7 +70,7 @@ impl Settings {
         if let Some(table) = self.table.as_ref().filter(|_| recipe.uses_table) {
             options = options.table(table.clone());
         }
-        resources::share_memory(options, if recipe.is_conversion { 2 } else { 1 })
+        resources::limit_memory(options, recipe.memory)
     }
 }
 
@@ -83,14 +81,13 @@ pub struct Recipe {
     /// Whether it gets the job's base and table, if there are any.
     pub uses_base: bool,
     pub uses_table: bool,
-    /// Whether a decoder works at the same time, and takes half of the memory.
-    pub is_conversion: bool,
+    pub memory: Share,
 }
 
 impl Recipe {
     /// With all that the job gives.
     pub fn of(compression: Compression) -> Self {
-        Self { compression, uses_base: true, uses_table: true, is_conversion: false }
+        Self { compression, uses_base: true, uses_table: true, memory: Share::All }
     }
 
     /// For an output that must open without any other file.
