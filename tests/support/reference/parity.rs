@@ -172,6 +172,7 @@ fn collect_shards(
     let mut shards = Shards::new();
     loop {
         require(*offset < input.len(), TOO_FEW)?;
+        require(known.is_none_or(|(group, end)| !group.is_last || *offset < end + 200), TOO_FEW)?;
         let shard = sound_shard(&input[*offset..]).filter(|shard| shard.group.id == id);
         if shard.as_ref().is_some_and(Shard::begins_envelope) {
             // A second copy of the envelope must not make up for what the first has lost.
@@ -179,7 +180,7 @@ fn collect_shards(
             require(known.map_or(number == 0, is_damage), TOO_FEW)?;
         }
         let Some(Shard { group, index, unmasked }) = shard
-            .filter(|shard| shard.group.number == number)
+            .filter(|shard| shard.group.number == number && !shards.contains_key(&shard.index))
             .filter(|shard| known.is_none_or(|(group, _)| group == shard.group))
         else {
             *offset += 1;
