@@ -47,6 +47,11 @@ pub(crate) trait Consume: Peek + Supply {
     fn peek(&mut self, len: usize) -> Result<&[u8], Error> {
         self.peek_at(self.offset(), len)
     }
+
+    /// The next bytes, as far as they can be had without reading.
+    fn buffered(&mut self) -> Result<&[u8], Error> {
+        self.peek(0)
+    }
 }
 
 // A slice needs no buffer, so reading from one allocates and copies nothing.

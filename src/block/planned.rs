@@ -207,8 +207,9 @@ impl PlannedBlocks {
         self.missing = 0;
     }
 
-    /// Adds a block for the next `len` bytes of `stretch`. Without `frequencies` it is stored.
-    pub(super) fn push(
+    /// Adds a block for the next `len` bytes of `stretch`, and has the `chooser` build its tree from
+    /// the `frequencies`. Without those, it is stored.
+    pub(super) fn plan_block(
         &mut self,
         chooser: &mut KindChooser,
         stretch: Stretch<'_>,

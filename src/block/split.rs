@@ -53,7 +53,7 @@ impl BlockPlanner {
 
     /// Replaces `blocks` by those of `stretches`. Gives up as soon as they are sure to take more
     /// than `limit` bytes.
-    pub(crate) fn plan<'a>(
+    pub(crate) fn split_into_blocks<'a>(
         &mut self,
         stretches: impl IntoIterator<Item = Stretch<'a>>,
         limit: Option<usize>,
@@ -73,13 +73,13 @@ impl BlockPlanner {
                 }
                 if may_be_incompressible && self.is_incompressible(piece) {
                     self.join_groups(stretch, blocks);
-                    blocks.push(&mut self.chooser, stretch, piece.len(), None);
+                    blocks.plan_block(&mut self.chooser, stretch, piece.len(), None);
                     continue;
                 }
                 let frequencies = self.counter.count(kernel, piece);
                 // A stretch of one piece has nothing to join.
                 if piece.len() == stretch.bytes.len() && !exceeds_limit(piece.len()) {
-                    blocks.push(&mut self.chooser, stretch, piece.len(), Some(&frequencies));
+                    blocks.plan_block(&mut self.chooser, stretch, piece.len(), Some(&frequencies));
                     break;
                 }
                 let entropy = Entropy::of(kernel, &frequencies);
@@ -130,7 +130,7 @@ impl BlockPlanner {
         for group in self.groups.drain(..) {
             let frequencies = &self.histograms[group.histogram];
             let len = frequencies.iter().sum::<u32>() as usize;
-            blocks.push(&mut self.chooser, stretch, len, Some(frequencies));
+            blocks.plan_block(&mut self.chooser, stretch, len, Some(frequencies));
         }
     }
 

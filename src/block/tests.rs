@@ -9,7 +9,7 @@ fn kinds_for(bytes: &[u8]) -> Vec<BlockKind> {
         (Kernel::default(), Scratch::default(), PlannedBlocks::default());
     let stretch = Stretch { bytes, ending: Ending::Lane(BuiltIn::Literals), shared_table: None };
     let mut planner = BlockPlanner::new(kernel, Version::Two, Priority::Size);
-    planner.plan([stretch], None, &mut planned).unwrap();
+    planner.split_into_blocks([stretch], None, &mut planned).unwrap();
     let mut body = vec![0; planned.size()];
     planner.write(&planned, &[bytes], &mut body);
 

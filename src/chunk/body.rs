@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::{
     block::{Block, BlockScratch, Blocks, BuiltIn},
     error::{Damage, Error},
-    frame::{Chunk, ChunkHeader, MAX_V1_CHUNK},
+    frame::{Chunk, ChunkHeader, MAX_PLANES_LEN},
     lz77::{Lane, LaneLengths},
     transform::{AnyTransform, Layout, Section, long::Copies},
 };
@@ -113,7 +113,7 @@ pub(super) fn read_copies<'a>(
     let copies = Copies::read(body, header.len, header.position, window, base_len)?;
     if header.transform.is_some() || header.has_matches {
         let limit =
-            header.transform.and_then(AnyTransform::planes).map_or(header.len, |_| MAX_V1_CHUNK);
+            header.transform.and_then(AnyTransform::planes).map_or(header.len, |_| MAX_PLANES_LEN);
         Damage::check_length("the length of a chunk's rest", copies.rest_len as u64, limit)?;
     }
     Ok(Some(copies))

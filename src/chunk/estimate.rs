@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     buffer::Buffer,
-    frame::MAX_V1_CHUNK,
+    frame::MAX_PLANES_LEN,
     options::FASTER,
     transform::{AnyTransform, MAX_SPLITTERS, choose_splitters, sample_numbers, sample_records},
 };
@@ -244,13 +244,13 @@ impl Estimator {
             // An array can pass for a table by chance, and would then never get its planes.
             if !splitters.is_empty()
                 && (str::from_utf8(&self.sample).is_ok()
-                    || coder.choose_planes(&text[..len.min(MAX_V1_CHUNK)]).is_none())
+                    || coder.choose_planes(&text[..len.min(MAX_PLANES_LEN)]).is_none())
             {
                 return add(run.range.clone(), &splitters, run.huffman_len);
             }
         }
         // The parts are equal, so that none is too short to judge.
-        let part_len = len.div_ceil(len.div_ceil(MAX_V1_CHUNK)).next_multiple_of(ARRAY_ALIGNMENT);
+        let part_len = len.div_ceil(len.div_ceil(MAX_PLANES_LEN)).next_multiple_of(ARRAY_ALIGNMENT);
         for start in run.range.clone().step_by(part_len) {
             let part = start..run.range.end.min(start + part_len);
             match coder.choose_planes(&bytes[part.clone()]) {
@@ -300,7 +300,7 @@ impl Estimator {
         run.lz77_floor = if size == LARGE_SAMPLE && !coder.level.is_thorough {
             lz77.least_len + lz77.least_len / LARGE_SAMPLE_MARGIN
         } else {
-            floor(lz77.least_len, run.huffman_len)
+            least_likely(lz77.least_len, run.huffman_len)
         };
         for estimate in &mut run.transforms {
             let transform = Some(estimate.transform);
@@ -308,8 +308,8 @@ impl Estimator {
             let saving = if estimate.transform.planes().is_some() {
                 let alone = self.scaled_len(bytes.len(), transform, Method::Huffman, coder);
                 estimate.share_after_lz77 = Some(scale(lz77.new_share, both.min(alone), alone));
-                let without = floor(lz77.scaled_len.min(run.huffman_len), run.huffman_len);
-                let saving = without as isize - floor(both.min(alone), alone) as isize;
+                let without = least_likely(lz77.scaled_len.min(run.huffman_len), run.huffman_len);
+                let saving = without as isize - least_likely(both.min(alone), alone) as isize;
                 // Planes save nothing on long repeats, but something on those of single numbers.
                 // So the saving shrinks only by the square root of the new share.
                 saving * (WHOLE * lz77.new_share).isqrt() as isize / WHOLE as isize
@@ -362,7 +362,7 @@ impl Estimator {
         method: Method,
         coder: &mut CandidateCoder,
     ) -> usize {
-        if coder.plan(&self.sample, transform, method, None).is_none() {
+        if coder.plan_candidate(&self.sample, transform, method, None).is_none() {
             return 2 * len;
         }
         let size = coder.plan.body_len();
@@ -378,7 +378,7 @@ fn scale(size: usize, numerator: usize, denominator: usize) -> usize {
 /// The least size that is likely, if a sample shows that matches take a size of `without` down to
 /// `with`. The more matches a sample has, the more it misses, so `with` is multiplied by the fourth
 /// root of their ratio. On forty files of records, that covered the error nine times in ten.
-fn floor(with: usize, without: usize) -> usize {
+fn least_likely(with: usize, without: usize) -> usize {
     let ratio = with as u64 * (WHOLE as u64).pow(4) / without.max(with).max(1) as u64;
     scale(with, ratio.isqrt().isqrt() as usize, WHOLE)
 }

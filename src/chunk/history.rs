@@ -6,7 +6,7 @@ use super::body::read_copies;
 use crate::{
     buffer::Buffer,
     error::{Damage, Error},
-    frame::{Chunk, ChunkHeader, Hashed, MAX_V1_CHUNK, blame, checksum},
+    frame::{Chunk, ChunkHeader, Hashed, MAX_PLANES_LEN, blame, checksum},
     options::Options,
     transform::{
         AnyTransform, MAX_GROWTH,
@@ -150,7 +150,7 @@ pub(crate) fn decoding_memory(header: ChunkHeader) -> usize {
     let for_copies = if header.has_copies() { header.len } else { 0 };
     let for_transform = match header.transform {
         Some(AnyTransform::Columns(_)) => MAX_GROWTH * header.len,
-        _ => 2 * header.len.min(MAX_V1_CHUNK),
+        _ => 2 * header.len.min(MAX_PLANES_LEN),
     };
     always + for_copies + for_transform
 }

@@ -12,7 +12,8 @@
 //! The `encoder` takes a `segment`, and has the `planner` divide it into chunks. With a level, the
 //! planner finds its `runs`, makes an `estimate` of each, and chooses the `borders` that pay. For
 //! each chunk it then makes a `plan` of the promising `candidates`, `section` by section, and the
-//! encoder writes the cheapest. At level 0 a segment is one chunk, and a plan is just its blocks.
+//! encoder writes the cheapest. At level 0 a segment is one chunk, which has at most two
+//! candidates: Huffman coding alone, and planes before that if the bytes look like an array.
 //!
 //! The `decoder` finds the blocks in a chunk's `body`, undoes those steps, and makes any long
 //! copies from the `history`.
@@ -37,4 +38,4 @@ pub(crate) use body::BlockWalker;
 pub(crate) use decoder::ChunkDecoder;
 pub(crate) use encoder::ChunkEncoder;
 pub(crate) use history::{History, decoding_memory};
-pub(crate) use segment::{MIN_SEGMENT, Next, Segment, Segmenter};
+pub(crate) use segment::{InputEnd, MIN_SEGMENT, Next, Segment, Segmenter};

@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// Matches slow decoding down, so they must save one part in this many.
-const MATCHES_SAVING: usize = 512;
+const CHUNK_MATCHES_SAVING: usize = 512;
 /// Columns slow it down more, so they must save something even where they are asked for.
 const LEAST_COLUMNS_SAVING: usize = 1024;
 /// The longest chunk that may use a shared table. Such a table codes bit by bit, which is slow, and
@@ -57,7 +57,7 @@ pub(super) struct CandidateCoder {
 
 impl CandidateCoder {
     pub(super) fn new(options: &Options) -> Self {
-        let level = options.row();
+        let level = options.level_settings();
         let is_asked = options.columns == Columns::On;
         Self {
             kernel: options.kernel,
@@ -87,7 +87,7 @@ impl CandidateCoder {
 
     /// Replaces the plan, and returns its cost: its size, and a charge for the time of each step.
     /// `None` if the format does not allow it, or once it is sure to take more than `limit` bytes.
-    pub(super) fn plan(
+    pub(super) fn plan_candidate(
         &mut self,
         original: &[u8],
         transform: Option<AnyTransform>,
@@ -126,16 +126,16 @@ impl CandidateCoder {
                     shared_table: None,
                 });
                 let last = Stretch { bytes: &bytes[last.clone()], ..whole };
-                coder.blocks.plan(others.chain([last]), limit, &mut single.blocks)?;
+                coder.blocks.split_into_blocks(others.chain([last]), limit, &mut single.blocks)?;
             }
-            _ => coder.plan(whole, method, limit, single)?,
+            _ => coder.plan_section(whole, method, limit, single)?,
         }
         let parameter = transform.and_then(|transform| transform.to_bytes().1);
         let size = self.plan.body_len() + usize::from(parameter.is_some());
         let for_transform = transform.map_or(0, |transform| self.charge(transform, size));
         let for_method = match method {
             Method::Huffman => 0,
-            Method::Lz77(_) => size / MATCHES_SAVING,
+            Method::Lz77(_) => size / CHUNK_MATCHES_SAVING,
         };
         Some(size + for_transform + for_method)
     }

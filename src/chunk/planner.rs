@@ -59,14 +59,14 @@ impl Planner {
     }
 
     /// Plans each candidate that may beat the best so far, and leaves the cheapest in `best`.
-    pub(super) fn plan(&mut self, bytes: &[u8], chunk: &ChunkEstimate) {
+    pub(super) fn choose_cheapest(&mut self, bytes: &[u8], chunk: &ChunkEstimate) {
         let mut least_cost = None;
         for candidate in candidates::for_chunk(self.coder.level, chunk) {
             if least_cost.is_some() && !self.may_win(bytes, candidate) {
                 continue;
             }
             let Candidate { transform, method, .. } = candidate;
-            let Some(cost) = self.coder.plan(bytes, transform, method, least_cost) else {
+            let Some(cost) = self.coder.plan_candidate(bytes, transform, method, least_cost) else {
                 continue;
             };
             // Huffman coding alone decodes fastest.

@@ -16,8 +16,8 @@ use crate::{
 
 /// A skeleton that has shrunk to one part in this many takes a slow parser long, for little gain.
 const REPETITIVE: usize = 24;
-/// Matches slow the decoding of a section down, so they must save one part in this many.
-const MATCHES_SAVING: usize = 128;
+/// Matches slow the decoding of a column down, so they must save one part in this many.
+const COLUMN_MATCHES_SAVING: usize = 128;
 /// If a method loses by more than one part in this many, the later ones are not tried. Where a
 /// greedy parser loses that much, a slow one does not win either.
 const HOPELESS_LOSS: usize = 25;
@@ -57,7 +57,7 @@ pub(super) struct SectionCoder {
 
 impl SectionCoder {
     pub(super) fn new(options: &Options) -> Self {
-        let level = options.row();
+        let level = options.level_settings();
         let priority = if level.favours_speed { Priority::Speed } else { Priority::Size };
         let blocks = BlockPlanner::new(options.kernel, level.version, priority);
         Self { kernel: options.kernel, level, blocks, matcher: Matcher::default(), trials: None }
@@ -65,7 +65,7 @@ impl SectionCoder {
 
     /// Replaces `plan` by that of `section`. `None` if the format does not allow it, or once it is
     /// sure to take more than `limit` bytes.
-    pub(super) fn plan(
+    pub(super) fn plan_section(
         &mut self,
         section: Stretch<'_>,
         method: Method,
@@ -75,7 +75,7 @@ impl SectionCoder {
         plan.clear();
         plan.method = method;
         match method {
-            Method::Huffman => self.blocks.plan([section], limit, &mut plan.blocks),
+            Method::Huffman => self.blocks.split_into_blocks([section], limit, &mut plan.blocks),
             Method::Lz77(parsers) => {
                 self.matcher.parse(self.kernel, parsers, section.bytes, &mut plan.lanes);
                 plan.header = plan.lanes.lengths().to_bytes(section.bytes.len())?;
@@ -84,7 +84,7 @@ impl SectionCoder {
                     ending: Ending::Lane(lane.built_in()),
                     shared_table: section.shared_table.filter(|_| lane == Lane::Literals),
                 });
-                self.blocks.plan(lanes, limit, &mut plan.blocks)
+                self.blocks.split_into_blocks(lanes, limit, &mut plan.blocks)
             }
         }
     }
@@ -117,18 +117,16 @@ impl SectionCoder {
             Stretch { bytes, ending: Ending::Lane(content.built_in()), shared_table: None };
         let mut least_cost = None;
         for method in candidates::for_section(self.level, parsers, content, bytes.len()) {
-            if least_cost.is_some_and(|least| least < floor(method, content, bytes.len())) {
+            if least_cost.is_some_and(|least| least < worthwhile_cost(method, content, bytes.len()))
+            {
                 break;
             }
             let hopeless = least_cost.map(|least| least + least / HOPELESS_LOSS);
-            let cost = match method {
-                Method::Huffman => {
-                    self.plan(section, method, least_cost, spare).map(|()| spare.size())
-                }
-                Method::Lz77(_) => self
-                    .plan(section, method, hopeless, spare)
-                    .map(|()| spare.size() + spare.size() / MATCHES_SAVING),
-            };
+            let has_matches = matches!(method, Method::Lz77(_));
+            let limit = if has_matches { hopeless } else { least_cost };
+            let charge = |size| if has_matches { size / COLUMN_MATCHES_SAVING } else { 0 };
+            let planned = self.plan_section(section, method, limit, spare);
+            let cost = planned.map(|()| spare.size() + charge(spare.size()));
             if cost.is_some_and(|cost| least_cost.is_none_or(|least| cost < least)) {
                 mem::swap(&mut best, &mut spare);
                 least_cost = cost;
@@ -144,7 +142,7 @@ impl SectionCoder {
 }
 
 /// Once a section of `len` bytes costs less than this, `method` is not worth trying on it.
-fn floor(method: Method, content: Content, len: usize) -> usize {
+fn worthwhile_cost(method: Method, content: Content, len: usize) -> usize {
     let least_with_lanes = MIN_SEARCHED / 2;
     match method {
         // A code takes at least one bit.

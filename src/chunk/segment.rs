@@ -28,6 +28,13 @@ pub(crate) enum Next {
     End,
 }
 
+/// Whether the input ends with the bytes at hand.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum InputEnd {
+    Reached,
+    NotReached,
+}
+
 /// The input that one thread takes at a time. Only the last may be empty.
 pub(crate) struct Segment {
     /// The bytes before it in its stream.
@@ -79,20 +86,20 @@ impl Segmenter {
 
     /// Cuts a segment off the front of `bytes`. They are at least [`Self::size`], unless they are
     /// being flushed or are the end of the input.
-    pub(crate) fn cut(&mut self, bytes: &[u8], is_end: bool) -> Segment {
+    pub(crate) fn cut(&mut self, bytes: &[u8], end: InputEnd) -> Segment {
         let bytes = &bytes[..bytes.len().min(self.size)];
         let len = if self.is_rsyncable {
             self.content_defined_len(bytes)
         } else {
             self.len_before_records(bytes).unwrap_or(bytes.len())
         };
-        let is_last = is_end && len == bytes.len() && len < self.size;
+        let is_last = end == InputEnd::Reached && len == bytes.len() && len < self.size;
         let (len, copies) = match &mut self.search {
             Some(search) => search.search(&bytes[..len], self.position, is_last),
             None => (len, Vec::new()),
         };
         let is_exhausted = len == bytes.len() && len < self.size;
-        let next = if is_exhausted && is_end {
+        let next = if is_exhausted && end == InputEnd::Reached {
             Next::End
         } else if self.is_rsyncable && !is_exhausted {
             // A new stream restarts the positions, so no checksum depends on earlier chunks.

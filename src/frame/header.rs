@@ -14,9 +14,9 @@ use crate::{
     version::Version,
 };
 
-/// The most original bytes in a chunk of version 1, or in one with planes.
-pub(crate) const MAX_V1_CHUNK: usize = Version::One.max_chunk_len();
-/// The most original bytes in any other chunk.
+/// The most original bytes in a chunk with planes. In both versions, that is version 1's limit.
+pub(crate) const MAX_PLANES_LEN: usize = Version::One.max_chunk_len();
+/// The most original bytes in any chunk.
 pub(crate) const MAX_CHUNK: usize = Version::Two.max_chunk_len();
 /// How much longer than that limit a body may be, for the headers of stored blocks.
 pub(crate) const BODY_SURPLUS: usize = 4096;
@@ -290,7 +290,7 @@ pub(crate) fn read_chunk(
     // That is checked when the copies are read.
     let is_all_planes =
         window.is_none() && base.is_none() && transform.and_then(AnyTransform::planes).is_some();
-    let max_len = if is_all_planes { MAX_V1_CHUNK } else { version.max_chunk_len() };
+    let max_len = if is_all_planes { MAX_PLANES_LEN } else { version.max_chunk_len() };
     let is_scaled = version.states_position();
     let decode_len = |number| if is_scaled { unscale(number) } else { Ok(number) };
     let len = fields.length("a chunk's original length", decode_len, max_len)?;

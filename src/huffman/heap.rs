@@ -51,7 +51,9 @@ impl<K: Key> Heap<K> {
         // The lightest is on top, and the next is one of its children.
         let child = 2 * TOP + usize::from(self.slots[2 * TOP + 1] < self.slots[2 * TOP]);
         let [first, second] = [TOP, child].map(|slot| self.slots[slot].unpack());
-        // The join takes the child's slot. The last tree takes the top, unless it is a child too.
+        // The join takes the child's slot, and the tree in the last slot moves up to fill the top.
+        // With three trees or fewer, the last slot is a child of the top, and may be the one that
+        // the join takes. The top then gets an empty key, which sinks and lets the children rise.
         let last =
             if self.len > 3 { mem::replace(&mut self.slots[self.len], K::EMPTY) } else { K::EMPTY };
         self.len -= 1;

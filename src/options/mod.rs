@@ -294,7 +294,7 @@ impl Options {
     /// assert_eq!(huff::Options::new().chunk_size_range(), 64 << 10..=1 << 20);
     /// ```
     pub fn chunk_size_range(&self) -> RangeInclusive<usize> {
-        MIN_CHUNK..=self.row().version.max_chunk_len()
+        MIN_CHUNK..=self.level_settings().version.max_chunk_len()
     }
 
     /// About the most memory that one thread takes to compress `len` bytes.
@@ -307,7 +307,7 @@ impl Options {
         THREAD_MEMORY + self.memory_for(len.min(self.chunk_len()))
     }
 
-    pub(crate) fn row(&self) -> &'static Level {
+    pub(crate) fn level_settings(&self) -> &'static Level {
         &LEVELS[self.level]
     }
 
@@ -318,7 +318,7 @@ impl Options {
 
     /// The window that compression has.
     pub(crate) fn window(&self) -> Option<usize> {
-        self.window.filter(|_| self.row().parsers.is_some() && !self.is_rsyncable())
+        self.window.filter(|_| self.level_settings().parsers.is_some() && !self.is_rsyncable())
     }
 
     /// Whether compression ends streams where the content says. An envelope holds only one stream.
@@ -333,7 +333,7 @@ impl Options {
 
     /// The base that compression has.
     pub(crate) fn base_to_compress(&self) -> Option<&Base> {
-        self.base.as_ref().filter(|_| self.row().parsers.is_some())
+        self.base.as_ref().filter(|_| self.level_settings().parsers.is_some())
     }
 
     /// The most bytes that the bases take, with the table for searching the first.
@@ -352,7 +352,7 @@ impl Options {
         let for_columns = if self.tries_columns() { COLUMN_BUFFERS } else { 0 };
         let has_copies = self.window().is_some() || self.base.is_some();
         let for_copies = if has_copies { COPY_BUFFERS } else { 0 };
-        self.row().memory(len) + len * (for_columns + for_copies)
+        self.level_settings().memory(len) + len * (for_columns + for_copies)
     }
 
     /// The most bytes that a thread's buffers take to compress.
@@ -379,8 +379,8 @@ impl Options {
 
     pub(crate) fn tries_columns(&self) -> bool {
         match self.columns {
-            Columns::Auto => self.row().tries_columns,
-            Columns::On => self.row().parsers.is_some(),
+            Columns::Auto => self.level_settings().tries_columns,
+            Columns::On => self.level_settings().parsers.is_some(),
             Columns::Off => false,
         }
     }
@@ -388,7 +388,7 @@ impl Options {
     /// The most bytes that compression puts in a chunk.
     pub(crate) fn chunk_len(&self) -> usize {
         let (least, most) = self.chunk_size_range().into_inner();
-        self.chunk_size.unwrap_or(self.row().chunk_len).clamp(least, most)
+        self.chunk_size.unwrap_or(self.level_settings().chunk_len).clamp(least, most)
     }
 
     /// How many threads there is memory for. It is at least one.

@@ -17,5 +17,5 @@ mod writer;
 pub(crate) use reader::{EnvelopePosition, EnvelopeReader, Step};
 pub(crate) use shape::{MAX_SHARD_LEN, Shape};
 pub(crate) use shard::SIGNATURE;
-pub(crate) use start::{REACH, StartCheck, find_envelope, is_plain_stream};
+pub(crate) use start::{SEARCH_LEN, StartCheck, find_envelope, is_plain_stream};
 pub(crate) use writer::Protector;

@@ -8,7 +8,7 @@ use super::{
     group::Group,
     shape::{HEADER_LEN, MAX_SHARD_LEN},
     shard::Header,
-    start::{MAX_INSERTED, REACH, StartCheck, find_signature, is_plain_stream, shard_at},
+    start::{MAX_INSERTED, SEARCH_LEN, StartCheck, find_signature, is_plain_stream, shard_at},
 };
 use crate::{
     error::{Damage, Error},
@@ -30,12 +30,12 @@ pub(crate) struct EnvelopePosition {
     taken: usize,
 }
 
-/// What [`EnvelopeReader::step`] has done.
+/// What one step of an [`EnvelopeReader`] has done.
 pub(crate) enum Step<'a> {
     /// It has taken a shard, skipped bytes that are none, or turned to the next group.
     Progress,
-    /// A group has ended, and has all its data. It had lost `damaged` bytes, which are mostly 0.
-    Repaired { group: &'a Group, damaged: u64 },
+    /// A group has ended, and has all its data. `damaged_len` is 0 unless it needed repair.
+    Complete { group: &'a Group, damaged_len: u64 },
     /// A group has ended with too few shards.
     BeyondRepair(Error),
     /// The envelope has no more groups.
@@ -52,9 +52,8 @@ enum Awaited {
 
 /// Reads one envelope.
 ///
-/// The caller [takes](Self::take_bytes) the stream's bytes as they arrive, and makes a
-/// [step](Self::step) whenever there are none. The bytes after a lost shard wait until their group
-/// is repaired. A step that a failed read has cut short can be repeated.
+/// [`Self::read`] gives the stream's bytes as they arrive, except that those after a lost shard wait
+/// until their group is repaired. A call that a failed read has cut short can be repeated.
 pub(crate) struct EnvelopeReader {
     position: EnvelopePosition,
     awaited: Awaited,
@@ -84,6 +83,27 @@ impl EnvelopeReader {
         self.position
     }
 
+    /// Copies the stream's next bytes to `room` and returns how many, or 0 at its end. `on_group`
+    /// gets each group that is complete, and the number of its bytes that were damaged.
+    pub(crate) fn read(
+        &mut self,
+        input: &mut impl Consume,
+        room: &mut [u8],
+        mut on_group: impl FnMut(&Group, u64) -> Result<(), Error>,
+    ) -> Result<usize, Error> {
+        loop {
+            if let len @ 1.. = self.take_bytes(room) {
+                return Ok(len);
+            }
+            match self.step(input)? {
+                Step::Progress => {}
+                Step::Complete { group, damaged_len } => on_group(group, damaged_len)?,
+                Step::BeyondRepair(error) => return Err(error),
+                Step::End => return Ok(0),
+            }
+        }
+    }
+
     /// Copies the stream's next bytes to `room` if they are at hand, and returns how many.
     pub(crate) fn take_bytes(&mut self, room: &mut [u8]) -> usize {
         let ready = self.group.as_ref().map_or(&[][..], |it| it.bytes_at(self.position.taken));
@@ -94,7 +114,7 @@ impl EnvelopeReader {
     }
 
     /// Reads on. Bytes that have not been taken are dropped after their group has ended.
-    pub(crate) fn step(&mut self, input: &mut impl Consume) -> Result<Step<'_>, Error> {
+    fn step(&mut self, input: &mut impl Consume) -> Result<Step<'_>, Error> {
         match self.awaited {
             Awaited::Shard => self.read_shard(input),
             Awaited::NextGroup => {
@@ -134,7 +154,7 @@ impl EnvelopeReader {
     /// Whether a group after the first has shards a little further on. Damage that can be repaired is
     /// followed by at least as many bytes of shards, so samples at doubling distances find one.
     fn goes_on(&self, input: &mut impl Consume) -> Result<bool, Error> {
-        for distance in (HEADER_LEN.ilog2()..=REACH.ilog2()).map(|log| 1 << log) {
+        for distance in (HEADER_LEN.ilog2()..=SEARCH_LEN.ilog2()).map(|log| 1 << log) {
             let from = input.offset() + distance;
             if let Some(offset) = find_signature(input, from, from + MAX_SHARD_LEN as u64)?
                 && let Some(shard) = Header::parse(input.peek_at(offset, HEADER_LEN)?)
@@ -158,7 +178,7 @@ impl EnvelopeReader {
     fn read_shard(&mut self, input: &mut impl Consume) -> Result<Step<'_>, Error> {
         let offset = input.offset();
         let left = self.due_end.saturating_sub(offset) as usize;
-        if input.peek(0)?.len() < MAX_SHARD_LEN {
+        if input.buffered()?.len() < MAX_SHARD_LEN {
             input.peek(left.min(READ_LEN))?;
         }
         if input.byte_at(offset)?.is_none() {
@@ -223,34 +243,40 @@ impl EnvelopeReader {
         Ok(Step::Progress)
     }
 
-    /// Whether the envelope was cut here, and another file joined to it. `shard` is the one that
-    /// comes next, if any.
+    /// Whether another file is joined to the envelope here. `shard` is the one that comes next, if any.
+    ///
+    /// Every reader asks this, so it accepts only a file after enough of the last group, or a second
+    /// copy of this one. [`Self::step_or_give_way`], for salvage, also gives up on missing groups.
     fn is_next_file(&self, input: &mut impl Consume, shard: Option<Header>) -> Result<bool, Error> {
         let offset = input.offset();
-        let is_plain = frame::is_plain_start(input.peek(0)?);
+        let is_plain = frame::is_plain_start(input.buffered()?);
         let is_complete = self.is_in_last_group() && self.group.iter().all(Group::has_enough);
         let may_begin = match shard {
             Some(shard) => shard.begins_envelope() && (is_complete || shard.id == self.position.id),
             None => is_plain && is_complete,
         };
-        if !may_begin {
-            return Ok(false);
+        match &self.group {
+            _ if !may_begin => Ok(false),
+            Some(group) if offset < self.due_end => Ok(!self.is_only_damage(input, group)?),
+            _ if is_plain => is_plain_stream(input, offset, StartCheck::WithinStream),
+            _ => Ok(true),
         }
-        let Some(group) = self.group.as_ref().filter(|_| offset < self.due_end) else {
-            return Ok(!is_plain || is_plain_stream(input, offset, StartCheck::WithinStream)?);
-        };
-        // Damage can look like the start of a file. That is what it is if the group's last shard
-        // stands where it is due.
+    }
+
+    /// Whether what looks like the start of a file, in the middle of `group`, is only damage.
+    fn is_only_damage(&self, input: &mut impl Consume, group: &Group) -> Result<bool, Error> {
+        let offset = input.offset();
+        // It is damage if the group's last shard stands where it is due.
         let last = Header { index: group.shape().count() - 1, ..group.header };
         let last_offset = self.due_end.saturating_sub(group.shape().shard_len() as u64);
         if last_offset >= offset && shard_at(input, last_offset)? == Some(last) {
-            return Ok(false);
+            return Ok(true);
         }
-        // It is also damage if the file goes on as it should after the group, and the supposed
-        // stream is malformed.
+        // A malformed plain stream is damage too, if the file goes on as it should after the group.
         let is_padded = input.has_at(self.due_end, &[0; MAGIC.len()])?;
         let ends_as_due = is_padded || frame::is_between_streams(input, self.due_end)?;
-        Ok(!is_plain || !ends_as_due || is_plain_stream(input, offset, StartCheck::AllHeaders)?)
+        let is_plain = frame::is_plain_start(input.buffered()?);
+        Ok(ends_as_due && is_plain && !is_plain_stream(input, offset, StartCheck::AllHeaders)?)
     }
 
     /// How many bytes to skip before a shard could begin, if `left` bytes of the group are still
@@ -273,7 +299,7 @@ impl EnvelopeReader {
         match &mut self.group {
             Some(group) if group.has_enough() => {
                 group.repair();
-                Step::Repaired { damaged: self.skipped.max(group.missing_len()), group }
+                Step::Complete { damaged_len: self.skipped.max(group.missing_len()), group }
             }
             _ => Step::BeyondRepair(Damage::BeyondParity.at(self.position.group_offset)),
         }

@@ -14,7 +14,7 @@ use crate::{
 };
 
 /// How far a damaged start is searched for a shard.
-pub(crate) const REACH: u64 = 1 << 20;
+pub(crate) const SEARCH_LEN: u64 = 1 << 20;
 /// How many bytes may have been inserted into an envelope's first or last shard.
 pub(super) const MAX_INSERTED: usize = 200;
 /// The same if the first shard's signature is lost too. It is less than the headers that a plain
@@ -34,11 +34,11 @@ pub(crate) enum StartCheck {
     AllHeaders,
 }
 
-/// If an envelope begins at `start`, the header of its first intact shard within `reach` bytes.
+/// If an envelope begins at `start`, the header of its first intact shard within `search_len` bytes.
 pub(crate) fn find_envelope(
     input: &mut impl Peek,
     start: u64,
-    reach: u64,
+    search_len: u64,
     check: StartCheck,
 ) -> Result<Option<Header>, Error> {
     if input.byte_at(start)?.is_none() || is_plain_stream(input, start, check)? {
@@ -48,7 +48,7 @@ pub(crate) fn find_envelope(
     let slack = if has_signature { MAX_INSERTED } else { MAX_INSERTED_WITHOUT_SIGNATURE };
     let is_known = frame::is_known_start(input, start)?;
     let mut from = start;
-    while let Some(offset) = find_signature(input, from, start + reach)? {
+    while let Some(offset) = find_signature(input, from, start + search_len)? {
         if let Some(header) = shard_at(input, offset)?.filter(|header| header.group == 0) {
             // A shard that lies much further on than it should belongs to a later or a stored file.
             // One that comes too soon shows that bytes were dropped, unless the input is an archive,
@@ -111,7 +111,8 @@ pub(crate) fn is_plain_stream(
     };
     while let Some(next) = if_well_formed(walker.next_chunk(input))? {
         match next {
-            Some(chunk) if check == StartCheck::AllHeaders && chunk.offset < start + REACH => {}
+            Some(chunk) if check == StartCheck::AllHeaders && chunk.offset < start + SEARCH_LEN => {
+            }
             None if check != StartCheck::WithinStream => {
                 return may_end_at(input, start, walker.offset);
             }
@@ -129,7 +130,7 @@ fn may_end_at(input: &mut impl Peek, start: u64, end: u64) -> Result<bool, Error
         let is_due = |shard: Header| shard.group == 0 && start + shard.offset_in_group() == end;
         return Ok(!(input.has_at(end, &SIGNATURE)? && shard_at(input, end)?.is_some_and(is_due)));
     }
-    for offset in end..end + REACH {
+    for offset in end..end + SEARCH_LEN {
         match input.byte_at(offset)? {
             Some(0) => {}
             Some(_) => return Ok(false),

@@ -40,7 +40,8 @@ impl Protector {
         while self.data.len() + bytes.len() > FULL {
             let (own, later) = bytes.split_at(FULL - self.data.len());
             self.data.extend(own);
-            self.end_group(Shape::choose(FULL, false, self.percent, self.written), &mut emit)?;
+            let is_last = false;
+            self.end_group(Shape::choose(FULL, is_last, self.percent, self.written), &mut emit)?;
             bytes = later;
         }
         self.data.extend(bytes);
@@ -49,7 +50,8 @@ impl Protector {
 
     /// Gives `emit` the shards of the last group.
     pub(crate) fn finish<E>(&mut self, emit: impl FnMut(&[u8]) -> Result<(), E>) -> Result<(), E> {
-        self.end_group(Shape::choose(self.data.len(), true, self.percent, self.written), emit)
+        let is_last = true;
+        self.end_group(Shape::choose(self.data.len(), is_last, self.percent, self.written), emit)
     }
 
     fn end_group<E>(

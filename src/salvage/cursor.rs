@@ -19,7 +19,7 @@ pub(super) struct Cursor {
 }
 
 /// What a cursor has met.
-pub(super) enum Step {
+pub(super) enum Encounter {
     /// An intact chunk, whose bytes the verifier holds.
     Chunk(Chunk),
     /// A stream's start or end.
@@ -55,28 +55,31 @@ impl Cursor {
     }
 
     /// Moves past the next part, unless that is damaged. It fails only if reading does.
-    pub(super) fn step(&mut self, verifier: &mut Verifier<'_, impl Read>) -> Result<Step, Error> {
+    pub(super) fn advance(
+        &mut self,
+        verifier: &mut Verifier<'_, impl Read>,
+    ) -> Result<Encounter, Error> {
         match self.pass_part(verifier) {
             Err(Error::Read(error)) => Err(Error::Read(error)),
-            outcome => Ok(outcome.unwrap_or_else(Step::Damage)),
+            outcome => Ok(outcome.unwrap_or_else(Encounter::Damage)),
         }
     }
 
-    fn pass_part(&mut self, verifier: &mut Verifier<'_, impl Read>) -> Result<Step, Error> {
+    fn pass_part(&mut self, verifier: &mut Verifier<'_, impl Read>) -> Result<Encounter, Error> {
         let offset = self.offset;
         let Some(expected) = self.stream else {
             if offset > 0 && verifier.is_end(offset)? {
-                return Ok(Step::EndOfInput);
+                return Ok(Encounter::EndOfInput);
             }
             *self = StreamWalker::begin(&mut verifier.input, offset)?.into();
-            return Ok(Step::Marker);
+            return Ok(Encounter::Marker);
         };
         match frame::read_part(&mut verifier.input, offset, expected)? {
             Part::Chunk(chunk) => {
                 self.header = Some(chunk).filter(|chunk| chunk.position() == expected);
                 verifier.decode(&chunk, expected.position)?;
                 *self = Self::after(&chunk);
-                Ok(Step::Chunk(chunk))
+                Ok(Encounter::Chunk(chunk))
             }
             Part::End(marker @ EndMarker { end_offset, .. }) => {
                 marker.check_total(expected.position, offset)?;
@@ -87,7 +90,7 @@ impl Cursor {
                     return Err(Error::TrailingJunk { offset: end_offset });
                 }
                 *self = Self { offset: end_offset, stream: None, header: None };
-                Ok(Step::Marker)
+                Ok(Encounter::Marker)
             }
         }
     }

@@ -1,4 +1,9 @@
 //! The input of salvage: the streams of a file, without their envelopes of parity.
+//!
+//! It has three layers. `raw` buffers the file, and has the file's offsets. [`Unwrapping`] takes
+//! the envelopes off, and has no offsets. [`Streams`] buffers the result, and its offsets leave out
+//! the bytes that envelopes add. Only salvage knows where a stream is due, and by then `Streams`
+//! has read ahead. So [`enter_envelope`] has to give those bytes back to `raw`.
 
 use std::io::Read;
 
@@ -11,10 +16,11 @@ use crate::{
     parity::{self, EnvelopeReader, StartCheck, Step},
 };
 
-/// How far a damaged start is searched for a shard: more than a group.
-const REACH: u64 = 20 << 20;
+/// How far junk is searched for a shard, where a stream is due: more than a group.
+const JUNK_SEARCH_LEN: u64 = 20 << 20;
+/// A search of this length finds only a shard that begins at the very next byte.
+const EXACTLY_HERE: u64 = 1;
 
-/// Offsets here leave out the bytes that envelopes add.
 pub(super) type Streams<R> = Lookahead<Unwrapping<R>>;
 
 /// Passes its input on, and of each envelope the stream, repaired as far as that is possible.
@@ -26,9 +32,9 @@ pub(super) struct Unwrapping<R> {
     plain_len: u64,
     /// How far to search for a shard. Each search in vain halves it, so that junk between many
     /// streams takes little time.
-    reach: u64,
+    search_len: u64,
     /// The same where a plain stream or another format seems to begin, which is mostly true.
-    known_start_reach: u64,
+    known_search_len: u64,
 }
 
 impl<R: Read> Unwrapping<R> {
@@ -38,8 +44,8 @@ impl<R: Read> Unwrapping<R> {
             envelope: None,
             on_repair,
             plain_len: 0,
-            reach: REACH,
-            known_start_reach: parity::REACH,
+            search_len: JUNK_SEARCH_LEN,
+            known_search_len: parity::SEARCH_LEN,
         }
     }
 
@@ -48,10 +54,10 @@ impl<R: Read> Unwrapping<R> {
         self.raw.offset()
     }
 
-    /// Enters the envelope that comes next, if a shard within `reach` shows one.
-    fn enter(&mut self, reach: u64, check: StartCheck) -> Result<(), Error> {
+    /// Enters the envelope that comes next, if a shard within `search_len` shows one.
+    fn enter(&mut self, search_len: u64, check: StartCheck) -> Result<(), Error> {
         let offset = self.raw.offset();
-        let shard = parity::find_envelope(&mut self.raw, offset, reach, check)?;
+        let shard = parity::find_envelope(&mut self.raw, offset, search_len, check)?;
         self.envelope = shard.map(|shard| EnvelopeReader::new(offset, shard));
         if self.envelope.is_some() {
             self.plain_len = 0;
@@ -68,11 +74,11 @@ impl<R: Read> Supply for Unwrapping<R> {
             }
             match envelope.step_or_give_way(&mut self.raw)? {
                 Step::Progress => {}
-                Step::Repaired { damaged, .. } => self.on_repair.tell(damaged),
+                Step::Complete { damaged_len, .. } => self.on_repair.tell(damaged_len),
                 Step::BeyondRepair(_) => envelope.fill_gaps(),
                 // If this stream's end is lost, salvage cannot tell where the next envelope begins.
                 // So one that follows directly is entered here.
-                Step::End => self.enter(1, StartCheck::WithinStream)?,
+                Step::End => self.enter(EXACTLY_HERE, StartCheck::WithinStream)?,
             }
         }
         let len = self.raw.supply(room)?;
@@ -85,8 +91,9 @@ impl<R: Read> Supply for Unwrapping<R> {
 pub(super) fn enter_envelope(input: &mut Streams<impl Read>) -> Result<(), Error> {
     let offset = input.offset();
     let is_known = frame::is_known_start(input, offset)?;
+    let has_given_up = is_known && input.supply.known_search_len == EXACTLY_HERE;
     if input.held().is_empty()
-        || (is_known && input.supply.known_start_reach == 1)
+        || has_given_up
         || parity::is_plain_stream(input, offset, StartCheck::AllHeaders)?
     {
         return Ok(());
@@ -101,12 +108,12 @@ pub(super) fn enter_envelope(input: &mut Streams<impl Read>) -> Result<(), Error
     let unwrapping = &mut input.supply;
     unwrapping.raw.unread(&held);
     unwrapping.plain_len = plain_len;
-    let reach = if is_known { unwrapping.known_start_reach } else { unwrapping.reach };
-    unwrapping.enter(reach, StartCheck::AllHeaders)?;
+    let len = if is_known { unwrapping.known_search_len } else { unwrapping.search_len };
+    unwrapping.enter(len, StartCheck::AllHeaders)?;
     match unwrapping.envelope {
         Some(_) => {}
-        None if is_known => unwrapping.known_start_reach = reach.div_ceil(2),
-        None => unwrapping.reach = reach.div_ceil(2),
+        None if is_known => unwrapping.known_search_len = len.div_ceil(2),
+        None => unwrapping.search_len = len.div_ceil(2),
     }
     Ok(())
 }

@@ -14,7 +14,7 @@ use std::{
     ops::Range,
 };
 
-use cursor::{Cursor, Step};
+use cursor::{Cursor, Encounter};
 use input::{Unwrapping, enter_envelope};
 use scanner::{Resume, Scanner, could_stand_for};
 use verifier::Verifier;
@@ -72,6 +72,7 @@ pub(crate) fn salvage(
     let limit = options.output_limit();
     let mut output = Pieces { each, written: 0, limit, spare_zeros: FIRST_ZEROS, expansion: 1 };
     let mut at = Cursor::default();
+    // It turns false where a stream ends, or where a chunk does not continue the damaged stream.
     let mut is_first_stream = true;
     loop {
         scanner.verifier.input.consume_to(at.offset);
@@ -79,19 +80,19 @@ pub(crate) fn salvage(
             enter_envelope(&mut scanner.verifier.input)?;
             is_first_stream &= at.offset == 0;
         }
-        let cause = match at.step(&mut scanner.verifier)? {
-            Step::Chunk(chunk) => {
+        let cause = match at.advance(&mut scanner.verifier)? {
+            Encounter::Chunk(chunk) => {
                 output.write_chunk(&chunk, &scanner.verifier.decoded)?;
                 scanner.verifier.keep(&chunk)?;
                 continue;
             }
-            Step::Marker => continue,
-            Step::EndOfInput => break,
+            Encounter::Marker => continue,
+            Encounter::EndOfInput => break,
             // That is no damage, and every chunk of the patch would be lost to it.
-            Step::Damage(cause @ (Error::MissingBase { .. } | Error::WrongBase { .. })) => {
+            Encounter::Damage(cause @ (Error::MissingBase { .. } | Error::WrongBase { .. })) => {
                 return Err(cause);
             }
-            Step::Damage(cause) => cause,
+            Encounter::Damage(cause) => cause,
         };
         let damage = at;
         if let Some(chunk) = at.skip_confirmed(&mut scanner.verifier)? {
@@ -102,18 +103,18 @@ pub(crate) fn salvage(
         if let Some(chunk) = &resume.chunk {
             output.note_expansion(chunk);
         }
-        let is_padding = resume.is_blank
-            && damage.stream.is_none()
-            && damage.offset > 0
-            && resume.chunk.is_none()
-            && scanner.verifier.input.supply.total_len().is_multiple_of(PADDED_TO);
-        if is_padding {
+        // Padding is zeros after a complete stream, which fill the input up to a whole record.
+        let follows_stream = damage.stream.is_none() && damage.offset > 0;
+        let is_blank_to_end = resume.is_blank && resume.chunk.is_none();
+        let input_len = scanner.verifier.input.supply.total_len();
+        if follows_stream && is_blank_to_end && input_len.is_multiple_of(PADDED_TO) {
             options.on_padding.tell(resume.offset - damage.offset);
         } else {
             let missing = missing_between(damage, &resume, is_first_stream);
             output.lose(cause, damage.offset..resume.offset, missing)?;
         }
         let Some(chunk) = resume.chunk else { break };
+        // A chunk directly after the input's first start is the first stream's in any case.
         is_first_stream &= damage.leads_to(&chunk) || chunk.offset == START_LEN;
         at = Cursor::before(&chunk);
     }
@@ -126,12 +127,14 @@ struct Missing {
     is_certain: bool,
 }
 
-/// After the first stream the count is uncertain, since the damage may cover whole streams.
 fn missing_between(damage: Cursor, resume: &Resume, is_first_stream: bool) -> Missing {
     let gap = resume.offset - damage.offset;
     match (resume.total, resume.chunk) {
+        // An end marker states the total, but has no checksum.
         (Some(total), _) => Missing { len: total - damage.position(), is_certain: false },
+        // The input ends in the damage, so nothing tells how much is lost.
         (None, None) => Missing { len: 0, is_certain: false },
+        // The stream seems to go on. After the first, the damage may also cover whole streams.
         (None, Some(chunk)) if damage.leads_to(&chunk) => {
             let len = chunk.header.position - damage.position();
             Missing { len, is_certain: len == 0 || (is_first_stream && could_stand_for(gap, len)) }

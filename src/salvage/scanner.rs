@@ -8,7 +8,7 @@
 use std::io::Read;
 
 use super::{
-    cursor::{Cursor, Step},
+    cursor::{Cursor, Encounter},
     verifier::Verifier,
 };
 use crate::{
@@ -41,25 +41,34 @@ pub(super) struct Resume {
     pub is_blank: bool,
 }
 
+/// The file to which an intact chunk after the damage belongs.
+enum Owner {
+    DamagedFile,
+    /// A file that is stored in the damaged chunk. The damaged stream goes on at this offset.
+    Stored(u64),
+    /// The damaged stream was not found again, but the chain ends here, inside the damaged body.
+    ProbablyStored(u64),
+}
+
 /// Intact parts that follow each other.
 #[derive(Clone, Copy)]
 struct Chain {
-    first: Chunk,
+    start: Chunk,
     end: Cursor,
     ends_input: bool,
 }
 
 impl Chain {
     fn leads_to(&self, later: &Self) -> bool {
-        self.end.stream.is_some() && self.end.leads_to(&later.first)
+        self.end.stream.is_some() && self.end.leads_to(&later.start)
     }
 
     /// Whether the chain ends as a stored .huf file would: complete, or cut off by the next outer
     /// chunk.
     fn gives_way_to(&self, next: &Self) -> bool {
-        let is_cut = self.end.header.is_some_and(|cut| next.first.offset < cut.end_offset());
+        let is_cut = self.end.header.is_some_and(|cut| next.start.offset < cut.end_offset());
         self.end.stream.is_none()
-            || (is_cut && (self.first.header.position == 0 || !self.leads_to(next)))
+            || (is_cut && (self.start.header.position == 0 || !self.leads_to(next)))
     }
 }
 
@@ -73,12 +82,12 @@ impl<'a, R: Read> Scanner<'a, R> {
         Self { verifier, looked_ahead: 0 }
     }
 
-    /// Finds the first intact chunk after `damage`. `reach(n)` is the most original bytes that `n`
+    /// Finds the first intact chunk after `damage`. `most_lost(n)` is the most original bytes that `n`
     /// damaged bytes are likely to have held.
     pub(super) fn resume(
         &mut self,
         damage: Cursor,
-        reach: impl Fn(u64) -> u64,
+        most_lost: impl Fn(u64) -> u64,
     ) -> Result<Resume, Error> {
         let body_end = damage.header.map_or(Ok(0), |chunk| self.verifier.body_end(&chunk))?;
         let mut offset = damage.offset;
@@ -92,8 +101,8 @@ impl<'a, R: Read> Scanner<'a, R> {
             if byte == 0 {
                 marker = self.end_marker_at(offset, damage, body_end)?.or(marker);
             }
-            let reach_here = reach(offset - damage.offset);
-            let Some(chunk) = self.verifier.chunk_at(offset, damage.position(), reach_here)? else {
+            let lost_len = most_lost(offset - damage.offset);
+            let Some(chunk) = self.verifier.chunk_at(offset, damage.position(), lost_len)? else {
                 offset += 1;
                 continue;
             };
@@ -102,11 +111,12 @@ impl<'a, R: Read> Scanner<'a, R> {
             if offset == after_duplicates && chunk.header.position < damage.position() {
                 offset = chunk.end_offset();
                 after_duplicates = offset;
-            } else if let Some(end) = self.end_of_stored(chunk, damage, body_end, &reach)? {
-                offset = end;
-            } else {
-                break Some(chunk);
+                continue;
             }
+            offset = match self.owner_of(chunk, damage, body_end, &most_lost)? {
+                Owner::DamagedFile => break Some(chunk),
+                Owner::Stored(end) | Owner::ProbablyStored(end) => end,
+            };
         };
         let start_len = if chunk.is_some() { START_LEN } else { 0 };
         let total = marker.filter(|it| it.end_offset + start_len == offset).map(|it| it.total);
@@ -140,63 +150,69 @@ impl<'a, R: Read> Scanner<'a, R> {
         Ok(is_likely.then_some(marker))
     }
 
-    /// If `found` is part of a .huf file stored in the damaged chunk, the offset after that file.
-    /// The damaged chunk's own header says that its body reaches to `body_end`.
-    fn end_of_stored(
+    /// Tells whether `found` is part of a .huf file that is stored in the damaged chunk, by following
+    /// the chains after it. The damaged chunk's own header says that its body reaches to `body_end`.
+    ///
+    /// ```text
+    /// damage         found                              body_end
+    /// | header, junk | first | junk | previous | junk   | next: the damaged stream goes on
+    /// ```
+    fn owner_of(
         &mut self,
         found: Chunk,
         damage: Cursor,
         body_end: u64,
-        reach: impl Fn(u64) -> u64,
-    ) -> Result<Option<u64>, Error> {
+        most_lost: impl Fn(u64) -> u64,
+    ) -> Result<Owner, Error> {
         if found.offset < damage.offset + MIN_CODED_CHUNK {
-            return Ok(None);
+            return Ok(Owner::DamagedFile);
         }
         let horizon = found.offset + MAX_CODED_CHUNK;
-        let chain = self.chain_from(found, horizon)?;
+        let first = self.chain_from(found, horizon)?;
         let leaves_body = |chain: &Chain| chain.ends_input || chain.end.offset > body_end;
         // Whether `found` has proved to be a chunk of the damaged file itself.
-        let mut is_outer = leaves_body(&chain);
-        let mut last = chain;
-        let mut offset = chain.end.offset;
+        let mut is_outer = leaves_body(&first);
+        let mut previous = first;
+        let mut offset = first.end.offset;
         let allowed = FIRST_LOOK_AHEAD + LOOK_AHEAD_PER_BYTE * found.offset;
         let stop = horizon.min(offset + allowed.saturating_sub(self.looked_ahead));
         while offset < stop && !self.verifier.is_end(offset)? {
             let gap = offset - damage.offset;
-            let Some(chunk) = self.verifier.chunk_at(offset, last.end.position(), reach(gap))?
-            else {
+            let position = previous.end.position();
+            let Some(chunk) = self.verifier.chunk_at(offset, position, most_lost(gap))? else {
                 offset += 1;
                 continue;
             };
             let next = self.chain_from(chunk, stop)?;
-            if damage.leads_to(&chunk)
-                && could_stand_for(gap, chunk.header.position - damage.position())
-                && last.gives_way_to(&next)
-                && (last.first.offset == found.offset || !chain.leads_to(&next))
-            {
-                return Ok(Some(offset));
+            let continues_damaged_stream = damage.leads_to(&chunk)
+                && could_stand_for(gap, chunk.header.position - damage.position());
+            // If `next` resumes `first` after other chains, only those may be the stored ones.
+            let resumes_first = previous.start.offset != found.offset && first.leads_to(&next);
+            if continues_damaged_stream && previous.gives_way_to(&next) && !resumes_first {
+                return Ok(Owner::Stored(offset));
             }
             // If bytes are missing from the input, true chunks move into the range that the damaged
             // header claims, and further damage may split them into several chains.
-            is_outer |= chain.leads_to(&next) && leaves_body(&next);
-            last = next;
+            is_outer |= first.leads_to(&next) && leaves_body(&next);
+            previous = next;
             offset = next.end.offset;
         }
-        self.looked_ahead += offset - chain.end.offset;
-        Ok((!is_outer).then_some(chain.end.offset))
+        let chain_end = first.end.offset;
+        self.looked_ahead += offset - chain_end;
+        Ok(if is_outer { Owner::DamagedFile } else { Owner::ProbablyStored(chain_end) })
     }
 
     /// Reads on from an intact chunk until `stop`, or until damage that cannot be skipped.
-    fn chain_from(&mut self, first: Chunk, stop: u64) -> Result<Chain, Error> {
-        let mut end = Cursor::after(&first);
+    fn chain_from(&mut self, start: Chunk, stop: u64) -> Result<Chain, Error> {
+        let mut end = Cursor::after(&start);
         while end.offset < stop {
-            match end.step(&mut self.verifier)? {
-                Step::Damage(_) if end.skip_confirmed(&mut self.verifier)?.is_none() => break,
-                Step::EndOfInput => break,
+            match end.advance(&mut self.verifier)? {
+                Encounter::Damage(_) if end.skip_confirmed(&mut self.verifier)?.is_none() => break,
+                Encounter::EndOfInput => break,
                 _ => {}
             }
         }
-        Ok(Chain { first, end, ends_input: self.verifier.is_end(end.offset)? })
+        Ok(Chain { start, end, ends_input: self.verifier.is_end(end.offset)? })
     }
 }
 

@@ -96,12 +96,12 @@ impl<'a, R: Read> Verifier<'a, R> {
     }
 
     /// The chunk at `offset`, if there is an intact one. A chunk of version 1 states no position,
-    /// and is expected within `reach` bytes after `position`, or after the start of another stream.
+    /// and is expected up to `most_lost` original bytes after `position` or another stream's start.
     pub(super) fn chunk_at(
         &mut self,
         offset: u64,
         position: u64,
-        reach: u64,
+        most_lost: u64,
     ) -> Result<Option<Chunk>, Error> {
         let Some(version) = self.input.byte_at(offset)?.and_then(frame::version_of_chunk) else {
             return Ok(None);
@@ -122,7 +122,7 @@ impl<'a, R: Read> Verifier<'a, R> {
         let len = chunk.header.len as u64;
         let is_round = found.is_multiple_of(MIN_CHUNK as u64)
             || (len >= MIN_CHUNK as u64 && found.is_multiple_of(len));
-        let is_near = found.min(found.wrapping_sub(position)) <= reach;
+        let is_near = found.min(found.wrapping_sub(position)) <= most_lost;
         let is_believed = found == chunk.header.position || (is_round && is_near);
         if is_believed {
             self.wasted = wasted_before;
@@ -131,8 +131,10 @@ impl<'a, R: Read> Verifier<'a, R> {
         Ok((is_believed || self.is_length_confirmed(&chunk)?).then_some(chunk))
     }
 
-    /// A stream's second chunk is often as long as its position. It then reads as an end marker if
-    /// its first byte becomes zero. Returns that chunk, if what follows it confirms its length.
+    /// The chunk that the end marker at `offset` really is, if what follows confirms its length.
+    ///
+    /// If a chunk's first byte is zeroed, it reads as an end marker, with its length as the total.
+    /// For a stream's second chunk that total is even correct, if the first chunk is as long.
     pub(super) fn chunk_for_end_marker(
         &mut self,
         offset: u64,

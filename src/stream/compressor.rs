@@ -9,7 +9,7 @@ use std::{
 use super::pipeline::{Worker, Workspace};
 use crate::{
     buffer::{Append, Buffer},
-    chunk::{ChunkEncoder, MIN_SEGMENT, Next, Segment, Segmenter},
+    chunk::{ChunkEncoder, InputEnd, MIN_SEGMENT, Next, Segment, Segmenter},
     error::Error,
     frame::{self, Sizes},
     options::{Memory, Options},
@@ -83,7 +83,8 @@ impl Compressor {
     /// ```
     ///
     /// # Errors
-    /// [`Error::OutputTooSmall`], unless the stream fits. [`max_compressed_len`] is always enough.
+    /// [`Error::OutputTooSmall`], unless the stream fits. [`max_compressed_len`] is enough, except
+    /// with [parity](Options::parity) or for a [patch](Options::patch_from).
     pub fn compress_into(&mut self, original: &[u8], packed: &mut [u8]) -> Result<usize, Error> {
         let available = packed.len();
         let mut room = packed;
@@ -107,9 +108,9 @@ impl Compressor {
         output: &mut T,
     ) -> Result<(), T::Error> {
         let mut segmenter = Segmenter::new(&self.options);
-        output.append(&frame::start(self.options.row().version))?;
+        output.append(&frame::start(self.options.level_settings().version))?;
         loop {
-            let segment = segmenter.cut(rest, true);
+            let segment = segmenter.cut(rest, InputEnd::Reached);
             self.workspace.worker.encode(&rest[..segment.len], &segment, output)?;
             rest = &rest[segment.len..];
             if segment.next == Next::End {
@@ -130,9 +131,9 @@ impl Compressor {
         mut output: impl Write + Send,
     ) -> Result<Sizes, Error> {
         let mut segmenter = Segmenter::new(&self.options);
-        let version = self.options.row().version;
+        let version = self.options.level_settings().version;
         let mut original = 0;
-        let mut has_input = true;
+        let mut end = InputEnd::NotReached;
         let mut is_done = false;
         // What has been read past the last cut.
         let mut left_over = Buffer::default();
@@ -143,15 +144,16 @@ impl Compressor {
             buffer.clear();
             buffer.append(&left_over);
             // A terminal would wait for more if it were read again after its end.
-            if has_input {
+            if end == InputEnd::NotReached {
                 buffer.fill_from(&mut input, segmenter.size)?;
-                has_input = buffer.len() == segmenter.size;
+                if buffer.len() == segmenter.size {
+                    segmenter.reserve(buffer.len())?;
+                } else {
+                    end = InputEnd::Reached;
+                }
             }
             let start = (original == 0).then(|| frame::start(version));
-            if has_input {
-                segmenter.reserve(buffer.len())?;
-            }
-            let segment = segmenter.cut(buffer, !has_input);
+            let segment = segmenter.cut(buffer, end);
             left_over.clear();
             left_over.append(&buffer[segment.len..]);
             buffer.truncate(segment.len);
@@ -171,7 +173,7 @@ impl Compressor {
                 self.workspace.run(&self.options, read, &code, |_, _| Ok(()), output)?;
             return Ok(Sizes { original, compressed });
         };
-        // The shards are written while a chunk is finished, so the pipeline has nothing to write.
+        // The shards are written in the ordered step, so the pipeline has nothing to write.
         // The closure owns `output`, so that it is dropped when a chunk fails.
         let borrowed = &mut *protector;
         let protect = move |next, bytes: &mut Buffer| {

@@ -191,11 +191,11 @@ impl Decompressor {
             Ok((pending.is_complete().then(|| work(bytes)), pending))
         };
         let mut history = History::new(&self.options);
-        let finish = move |(made, pending): (Option<T>, _), bytes: &mut Buffer| {
+        let ordered_step = move |(made, pending): (Option<T>, _), bytes: &mut Buffer| {
             history.finish(pending, bytes)?;
             finish(bytes, made.unwrap_or_else(|| work(bytes)))
         };
-        self.workspace.run(&self.options, read, &code, finish, output)?;
+        self.workspace.run(&self.options, read, &code, ordered_step, output)?;
         Ok(frames.sizes())
     }
 
@@ -268,10 +268,13 @@ impl Decompressor {
     /// As [`repair`](crate::repair), but it tells the listeners of [`Options::on_repair`] and
     /// [`Options::on_padding`]. No other option applies, since no chunk is decoded.
     ///
+    /// `on_repair` is told of a group's damage before any byte of that group is written. So a caller
+    /// can put off storing the output until there is damage.
+    ///
     /// # Errors
     /// Those of [`repair`](crate::repair).
     pub fn repair_stream(&mut self, input: impl Read, output: impl Write) -> Result<Sizes, Error> {
-        repair_with(input, output, &self.options.clone().limit(u64::MAX))
+        repair_with(input, output, &self.options)
     }
 }
 

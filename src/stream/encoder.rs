@@ -9,7 +9,7 @@ use std::{
 use super::sticky_error::StickyError;
 use crate::{
     buffer::{Append, Buffer},
-    chunk::{ChunkEncoder, Next, Segmenter},
+    chunk::{ChunkEncoder, InputEnd, Next, Segmenter},
     frame,
     options::Options,
     parity::Protector,
@@ -71,7 +71,7 @@ impl<W: Write> Encoder<W> {
         };
         let stream =
             if encoder.protector.is_some() { &mut encoder.unprotected } else { &mut encoder.coded };
-        stream.append(&frame::start(options.row().version));
+        stream.append(&frame::start(options.level_settings().version));
         encoder
     }
 
@@ -128,7 +128,7 @@ impl<W: Write> Encoder<W> {
     /// If the writer fails, now or earlier.
     pub fn try_finish(&mut self) -> io::Result<()> {
         while !self.has_ended {
-            self.code_chunk(true);
+            self.code_chunk(InputEnd::Reached);
         }
         self.flush()
     }
@@ -149,8 +149,8 @@ impl<W: Write> Encoder<W> {
         AutoFinishEncoder(self)
     }
 
-    fn code_chunk(&mut self, is_end: bool) {
-        let segment = self.segmenter.cut(&self.pending, is_end);
+    fn code_chunk(&mut self, end: InputEnd) {
+        let segment = self.segmenter.cut(&self.pending, end);
         let stream = if self.protector.is_some() { &mut self.unprotected } else { &mut self.coded };
         let Ok(()) = self.chunks.encode(&self.pending[..segment.len], &segment, stream);
         self.pending.remove_front(segment.len);
@@ -189,7 +189,7 @@ impl<W: Write> Write for Encoder<W> {
         }
         if self.pending.len() == self.segmenter.size {
             self.segmenter.reserve(self.pending.len())?;
-            self.code_chunk(false);
+            self.code_chunk(InputEnd::NotReached);
         }
         // Sending comes first, since a call that fails must not have taken any of `bytes`.
         self.send()?;
@@ -203,7 +203,7 @@ impl<W: Write> Write for Encoder<W> {
     fn flush(&mut self) -> io::Result<()> {
         while !self.pending.is_empty() {
             self.segmenter.reserve(self.pending.len())?;
-            self.code_chunk(false);
+            self.code_chunk(InputEnd::NotReached);
         }
         self.send()?;
         loop {

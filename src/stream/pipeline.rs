@@ -1,9 +1,9 @@
 //! Threads that read, code and write chunks at the same time, and keep them in order.
 //!
 //! All threads are alike. Each reads a chunk, codes it while it is still in that core's cache,
-//! and hands it in. Two steps remain, which must take the chunks in order: finishing, such as making
-//! long copies, and writing. Any thread does either step if the next chunk is ready for it, and no
-//! other thread is at that step.
+//! and hands it in. Two steps remain, which must take the chunks in order: the caller's *ordered
+//! step*, such as making long copies, and writing. Whenever a thread comes for its next buffer, it
+//! does either step for each chunk that is due, unless another thread is at that step.
 
 use std::{
     collections::{BTreeMap, VecDeque},
@@ -32,8 +32,8 @@ pub(super) trait Worker: Send + for<'a> From<&'a Options> {
 }
 
 /// The work on one job, from its input to its output. It returns what is left to do in order.
-pub(super) type Code<'a, T, D> =
-    &'a (dyn Fn(&mut T, <T as Worker>::Job, &[u8], &mut Buffer) -> Result<D, Error> + Sync);
+pub(super) type Code<'a, T, Pending> =
+    &'a (dyn Fn(&mut T, <T as Worker>::Job, &[u8], &mut Buffer) -> Result<Pending, Error> + Sync);
 
 /// The calling thread's worker and buffers, which serve one input after another.
 pub(super) struct Workspace<T> {
@@ -48,16 +48,16 @@ impl<T: Worker> Workspace<T> {
     }
 
     /// Codes what `read` delivers until it returns `None`, and returns the bytes written.
-    /// `finish` gets each output in order, just before it is written.
+    /// `ordered_step` gets each output in order, just before it is written.
     ///
     /// Everything before the first faulty chunk is written, so the outcome does not depend on
     /// timing. `output` is dropped as soon as the run has failed.
-    pub(super) fn run<D: Send>(
+    pub(super) fn run<Pending: Send>(
         &mut self,
         options: &Options,
         read: impl FnMut(&mut Buffer) -> Result<Option<T::Job>, Error> + Send,
-        code: Code<'_, T, D>,
-        finish: impl FnMut(D, &mut Buffer) -> Result<(), Error> + Send,
+        code: Code<'_, T, Pending>,
+        ordered_step: impl FnMut(Pending, &mut Buffer) -> Result<(), Error> + Send,
         output: impl Write + Send,
     ) -> Result<u64, Error> {
         let pipeline = Pipeline {
@@ -70,11 +70,11 @@ impl<T: Worker> Workspace<T> {
                 affordable: usize::MAX,
             }),
             writing: Mutex::new(WriteSide {
-                finish: Some(finish),
+                ordered_step: Some(ordered_step),
                 output: Some(output),
                 due: 0,
                 waiting: BTreeMap::new(),
-                finished: VecDeque::new(),
+                ready: VecDeque::new(),
                 spare: mem::take(&mut self.outputs),
                 allowance: 0,
                 outcome: Ok(0),
@@ -95,17 +95,18 @@ impl<T: Worker> Workspace<T> {
 /// With a second buffer, a thread can go on while its last chunk waits to be written.
 const BUFFERS_PER_THREAD: usize = 2;
 
-/// `F` reads a chunk, `G` finishes it and `W` writes it. `D` is what coding leaves for `G` to do.
-struct Pipeline<'a, F, G, W, D> {
+/// `Reader` and `Ordered` are the closures that read a chunk and do its ordered step. `Pending` is
+/// what coding a chunk leaves for that step to do, and `W` is the output.
+struct Pipeline<'a, Reader, Ordered, W, Pending> {
     options: &'a Options,
-    reading: Mutex<ReadSide<F>>,
-    writing: Mutex<WriteSide<G, W, D>>,
+    reading: Mutex<ReadSide<Reader>>,
+    writing: Mutex<WriteSide<Ordered, W, Pending>>,
     writing_changed: Condvar,
 }
 
-struct ReadSide<F> {
+struct ReadSide<Reader> {
     /// `None` once the input has ended or failed.
-    read: Option<F>,
+    read: Option<Reader>,
     next_number: u64,
     /// The threads that are running.
     running: usize,
@@ -115,15 +116,15 @@ struct ReadSide<F> {
     affordable: usize,
 }
 
-struct WriteSide<G, W, D> {
+struct WriteSide<Ordered, W, Pending> {
     /// Each is `None` while a thread uses it, and after it has failed.
-    finish: Option<G>,
+    ordered_step: Option<Ordered>,
     output: Option<W>,
-    /// The number of the chunk to finish next.
+    /// The number of the chunk whose ordered step is next.
     due: u64,
-    /// The chunks that are coded, by their numbers, and those that are finished too, in order.
-    waiting: BTreeMap<u64, Result<(D, Buffer), Error>>,
-    finished: VecDeque<Result<Buffer, Error>>,
+    /// The chunks that are coded, by their numbers, and those that only need writing, in order.
+    waiting: BTreeMap<u64, Result<(Pending, Buffer), Error>>,
+    ready: VecDeque<Result<Buffer, Error>>,
     spare: Vec<Buffer>,
     /// How many more output buffers may be in use.
     allowance: usize,
@@ -136,24 +137,25 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl<F: Send, G, W: Write + Send, D: Send> Pipeline<'_, F, G, W, D>
+impl<Reader: Send, Ordered, W: Write + Send, Pending: Send>
+    Pipeline<'_, Reader, Ordered, W, Pending>
 where
-    G: FnMut(D, &mut Buffer) -> Result<(), Error> + Send,
+    Ordered: FnMut(Pending, &mut Buffer) -> Result<(), Error> + Send,
 {
     fn work<'scope, T: Worker>(
         &'scope self,
         scope: &'scope Scope<'scope, '_>,
-        code: Code<'scope, T, D>,
+        code: Code<'scope, T, Pending>,
         worker: &mut T,
         input: &mut Buffer,
     ) where
-        F: FnMut(&mut Buffer) -> Result<Option<T::Job>, Error>,
+        Reader: FnMut(&mut Buffer) -> Result<Option<T::Job>, Error>,
     {
         let _guard = StopOnPanic(self);
         lock(&self.writing).allowance += BUFFERS_PER_THREAD;
         // Take an output buffer before reading the next chunk. Otherwise later chunks could hold every
         // buffer, and the oldest would wait for ever.
-        while let Some(mut output) = self.take_buffer() {
+        while let Some(mut output) = self.write_due_and_take_buffer() {
             let mut reading = lock(&self.reading);
             if reading.running > reading.affordable {
                 reading.running -= 1;
@@ -182,7 +184,8 @@ where
                 }
             }
             let coded = job.and_then(|job| code(worker, job, input, &mut output));
-            lock(&self.writing).waiting.insert(number, coded.map(|done| (done, output)));
+            // The next `write_due_and_take_buffer`, on any thread, writes it if it is due.
+            lock(&self.writing).waiting.insert(number, coded.map(|pending| (pending, output)));
         }
     }
 
@@ -190,16 +193,16 @@ where
     /// It has taken the first already.
     fn retire(&self) {
         for _ in 1..BUFFERS_PER_THREAD {
-            self.take_buffer();
+            self.write_due_and_take_buffer();
         }
     }
 
-    /// Takes any steps that are due, and waits for an empty output buffer. Returns `None` once the
-    /// run has failed.
-    fn take_buffer(&self) -> Option<Buffer> {
-        let mut writing = self.advance(lock(&self.writing));
+    /// Writes the chunks that are due, and waits for an empty output buffer. Returns `None` once
+    /// the run has failed.
+    fn write_due_and_take_buffer(&self) -> Option<Buffer> {
+        let mut writing = self.write_due(lock(&self.writing));
         while writing.allowance == 0 && writing.outcome.is_ok() {
-            writing = self.advance(
+            writing = self.write_due(
                 self.writing_changed.wait(writing).unwrap_or_else(PoisonError::into_inner),
             );
         }
@@ -208,28 +211,29 @@ where
         Some(writing.spare.pop().unwrap_or_default())
     }
 
-    fn return_buffer(&self, writing: &mut WriteSide<G, W, D>, mut buffer: Buffer) {
+    fn return_buffer(&self, writing: &mut WriteSide<Ordered, W, Pending>, mut buffer: Buffer) {
         buffer.clear();
         writing.spare.push(buffer);
         writing.allowance += 1;
         self.writing_changed.notify_one();
     }
 
-    /// Finishes and writes each chunk that is due, unless another thread is already at that step.
-    fn advance<'a>(
+    /// Does the ordered step and the writing for each chunk that is due, unless another thread is
+    /// already at that step.
+    fn write_due<'a>(
         &'a self,
-        mut writing: MutexGuard<'a, WriteSide<G, W, D>>,
-    ) -> MutexGuard<'a, WriteSide<G, W, D>> {
+        mut writing: MutexGuard<'a, WriteSide<Ordered, W, Pending>>,
+    ) -> MutexGuard<'a, WriteSide<Ordered, W, Pending>> {
         loop {
             if writing.output.is_some()
-                && let Some(finished) = writing.finished.pop_front()
+                && let Some(ready) = writing.ready.pop_front()
                 && let Some(mut output) = writing.output.take()
             {
                 if writing.waiting.contains_key(&writing.due) {
                     self.writing_changed.notify_one();
                 }
                 drop(writing);
-                let written = finished.and_then(|buffer| {
+                let written = ready.and_then(|buffer| {
                     output.write_all(&buffer).map_err(Error::Write)?;
                     Ok(buffer)
                 });
@@ -247,16 +251,17 @@ where
                 }
                 writing.output = Some(output);
                 self.return_buffer(&mut writing, buffer);
-            } else if writing.finish.is_some()
+            } else if writing.ordered_step.is_some()
                 && let Some(coded) = writing.take_due()
-                && let Some(mut finish) = writing.finish.take()
+                && let Some(mut ordered_step) = writing.ordered_step.take()
             {
                 drop(writing);
-                let finished =
-                    coded.and_then(|(done, mut buffer)| finish(done, &mut buffer).and(Ok(buffer)));
+                let ready = coded.and_then(|(pending, mut buffer)| {
+                    ordered_step(pending, &mut buffer).and(Ok(buffer))
+                });
                 writing = lock(&self.writing);
-                writing.finish = finished.is_ok().then_some(finish);
-                writing.finished.push_back(finished);
+                writing.ordered_step = ready.is_ok().then_some(ordered_step);
+                writing.ready.push_back(ready);
             } else {
                 return writing;
             }
@@ -264,14 +269,14 @@ where
     }
 }
 
-impl<F, G, W, D> Pipeline<'_, F, G, W, D> {
+impl<Reader, Ordered, W, Pending> Pipeline<'_, Reader, Ordered, W, Pending> {
     fn fail(&self, error: Error) {
         lock(&self.writing).outcome = Err(error);
         self.writing_changed.notify_all();
     }
 }
 
-impl<F> ReadSide<F> {
+impl<Reader> ReadSide<Reader> {
     fn fit_in_memory(&mut self, memory: Memory, options: &Options) {
         self.affordable = self.affordable.min(options.affordable_threads(memory));
     }
@@ -294,8 +299,8 @@ impl<F> ReadSide<F> {
     }
 }
 
-impl<G, W, D> WriteSide<G, W, D> {
-    fn take_due(&mut self) -> Option<Result<(D, Buffer), Error>> {
+impl<Ordered, W, Pending> WriteSide<Ordered, W, Pending> {
+    fn take_due(&mut self) -> Option<Result<(Pending, Buffer), Error>> {
         let coded = self.waiting.remove(&self.due)?;
         self.due += 1;
         Some(coded)
@@ -303,9 +308,11 @@ impl<G, W, D> WriteSide<G, W, D> {
 }
 
 /// Keeps the other threads from waiting for a chunk that will never come.
-struct StopOnPanic<'a, 'b, F, G, W, D>(&'a Pipeline<'b, F, G, W, D>);
+struct StopOnPanic<'a, 'b, Reader, Ordered, W, Pending>(
+    &'a Pipeline<'b, Reader, Ordered, W, Pending>,
+);
 
-impl<F, G, W, D> Drop for StopOnPanic<'_, '_, F, G, W, D> {
+impl<Reader, Ordered, W, Pending> Drop for StopOnPanic<'_, '_, Reader, Ordered, W, Pending> {
     fn drop(&mut self) {
         if thread::panicking() {
             self.0.fail(Error::Write(std::io::Error::other("a thread panicked")));

@@ -8,7 +8,7 @@ use crate::{
     frame::{self, PADDED_TO, Sizes, StreamWalker},
     lookahead::{Consume, Lookahead, Peek},
     options::Options,
-    parity::{self, EnvelopeReader, REACH, StartCheck, Step},
+    parity::{self, EnvelopeReader, SEARCH_LEN, StartCheck},
 };
 
 /// Copies compressed `input` to `output`, and restores byte for byte what its
@@ -40,7 +40,7 @@ pub(super) fn repair_with(
         let start = input.offset();
         let first_byte = input.byte_at(start)?;
         if let Some(shard) =
-            parity::find_envelope(&mut input, start, REACH, StartCheck::AllHeaders)?
+            parity::find_envelope(&mut input, start, SEARCH_LEN, StartCheck::AllHeaders)?
         {
             let envelope = EnvelopeReader::new(start, shard);
             original += repair_envelope(envelope, &mut input, &mut output, options)?;
@@ -111,20 +111,11 @@ struct GroupCopier<'a, I, W> {
 
 impl<I: Consume, W: Write> Supply for GroupCopier<'_, I, W> {
     fn supply(&mut self, room: &mut [u8]) -> Result<usize, Error> {
-        loop {
-            if let len @ 1.. = self.envelope.take_bytes(room) {
-                return Ok(len);
-            }
-            match self.envelope.step(self.input)? {
-                Step::Progress => {}
-                Step::Repaired { group, damaged } => {
-                    self.options.on_repair.tell(damaged);
-                    group.write(|shards| self.output.write(shards))?;
-                }
-                Step::BeyondRepair(error) => return Err(error),
-                Step::End => return Ok(0),
-            }
-        }
+        self.envelope.read(self.input, room, |group, damaged_len| {
+            // `Decompressor::repair_stream` promises this order, and `huff --repair` depends on it.
+            self.options.on_repair.tell(damaged_len);
+            group.write(|shards| self.output.write(shards))
+        })
     }
 }
 

@@ -8,11 +8,11 @@ use crate::{
     error::Error,
     frame::{self, MAGIC},
     lookahead::{Consume, Lookahead, Peek},
-    parity::{self, REACH, StartCheck},
+    parity::{self, SEARCH_LEN, StartCheck},
 };
 
 /// How many bytes at the start of an input [`sniff`] searches.
-pub const SNIFF_LEN: usize = REACH as usize + parity::MAX_SHARD_LEN;
+pub const SNIFF_LEN: usize = SEARCH_LEN as usize + parity::MAX_SHARD_LEN;
 
 /// What [`sniff`] takes an input for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,7 +73,7 @@ fn classify(input: &mut impl Peek) -> Result<Sniffed, Error> {
     };
     let is_damaged = !parity::is_plain_stream(&mut Front(input), 0, StartCheck::AllHeaders)?
         && shows_shards(input)?
-        && parity::find_envelope(input, 0, REACH, StartCheck::AllHeaders)?.is_some();
+        && parity::find_envelope(input, 0, SEARCH_LEN, StartCheck::AllHeaders)?.is_some();
     Ok(if is_damaged { Sniffed::DamagedHuff } else { by_signature })
 }
 
@@ -84,9 +84,9 @@ fn classify(input: &mut impl Peek) -> Result<Sniffed, Error> {
 fn shows_shards(input: &mut impl Peek) -> Result<bool, Error> {
     const FIRST_SAMPLE: usize = 64 << 10;
     let mut offset = 0;
-    while offset <= REACH {
+    while offset <= SEARCH_LEN {
         let len = if offset == 0 { FIRST_SAMPLE } else { 2 * parity::MAX_SHARD_LEN };
-        let sample = input.peek_at(offset.min(REACH - len as u64), len)?;
+        let sample = input.peek_at(offset.min(SEARCH_LEN - len as u64), len)?;
         if memmem::find(sample, &parity::SIGNATURE).is_some() {
             return Ok(true);
         }

@@ -7,7 +7,7 @@ use crate::{
     error::Error,
     lookahead::{Consume, Lookahead},
     options::{Listener, Options},
-    parity::{self, EnvelopePosition, EnvelopeReader, REACH, Shape, StartCheck, Step},
+    parity::{self, EnvelopePosition, EnvelopeReader, SEARCH_LEN, Shape, StartCheck},
 };
 
 /// What the envelopes so far have held besides their streams.
@@ -38,21 +38,12 @@ struct Contents<I> {
 impl<I: Consume> Supply for Contents<I> {
     fn supply(&mut self, room: &mut [u8]) -> Result<usize, Error> {
         let Some(envelope) = &mut self.envelope else { return Ok(0) };
-        loop {
-            if let len @ 1.. = envelope.take_bytes(room) {
-                return Ok(len);
-            }
-            match envelope.step(&mut self.raw)? {
-                Step::Progress => {}
-                Step::Repaired { group, damaged } => {
-                    self.tally.overhead += (group.shape().size() - group.shape().len) as u64;
-                    self.tally.damaged += damaged;
-                    self.on_repair.tell(damaged);
-                }
-                Step::BeyondRepair(error) => return Err(error),
-                Step::End => return Ok(0),
-            }
-        }
+        envelope.read(&mut self.raw, room, |group, damaged_len| {
+            self.tally.overhead += (group.shape().size() - group.shape().len) as u64;
+            self.tally.damaged += damaged_len;
+            self.on_repair.tell(damaged_len);
+            Ok(())
+        })
     }
 }
 
@@ -104,7 +95,7 @@ impl<I: Consume> Unwrapper<I> {
     pub(super) fn enter(&mut self, check: StartCheck) -> Result<(), Error> {
         let Contents { raw, envelope, tally, .. } = &mut self.contents.supply;
         let offset = raw.offset();
-        if let Some(shard) = parity::find_envelope(raw, offset, REACH, check)? {
+        if let Some(shard) = parity::find_envelope(raw, offset, SEARCH_LEN, check)? {
             *envelope = Some(EnvelopeReader::new(offset, shard));
             if tally.largest.is_none_or(|largest| largest.len < shard.shape.len) {
                 tally.largest = Some(shard.shape);

@@ -15,7 +15,9 @@ fn least_cost(bytes: &[u8], coder: &mut CandidateCoder) -> usize {
     let lz77 = Method::Lz77(coder.level.parsers.as_ref().unwrap());
     let with = columns.into_iter().chain(planes).map(Some).chain([None]).map(|it| (it, lz77));
     let all = with.chain([(planes, Method::Huffman), (None, Method::Huffman)]);
-    all.filter_map(|(transform, method)| coder.plan(bytes, transform, method, None)).min().unwrap()
+    all.filter_map(|(transform, method)| coder.plan_candidate(bytes, transform, method, None))
+        .min()
+        .unwrap()
 }
 
 #[test]
@@ -41,7 +43,7 @@ fn assert_close_to_the_best_candidate_for_each_part(options: Options) {
             let (bytes, mut size) = (parts.concat(), 0);
             planner.divide(&bytes, &mut chunks);
             for chunk in &chunks {
-                planner.plan(&bytes[chunk.range.clone()], chunk);
+                planner.choose_cheapest(&bytes[chunk.range.clone()], chunk);
                 size += planner.best.body_len();
             }
             let best: usize = best.iter().sum();
