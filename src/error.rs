@@ -208,6 +208,11 @@ pub enum Damage {
     #[error("runs and matches come to {found} bytes, in a chunk of {expected}")]
     SequenceLengths { expected: u64, found: u64 },
 
+    /// A sorted section has `expected` bytes, but its runs add up to `found`. Counting stops at the
+    /// first that overruns it.
+    #[error("the runs of a sorted section come to {found} bytes, and not {expected}")]
+    RunLengths { expected: u64, found: u64 },
+
     /// A long copy has a `distance` that is not from `least` to `most`, so it would reach into its
     /// own chunk, or outside its window or its stream.
     #[error(

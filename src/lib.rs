@@ -11,6 +11,7 @@
 //! | code a slice | [`compress`], [`decompress`], [`decompress_with_limit`] |
 //! | get as small as gzip or zstd | [`Options::level`] |
 //! | code logs, tables and JSON by column | level 5 or more, or [`Options::columns`] |
+//! | get smaller than xz | `Options::extreme`, with the feature `extreme` |
 //! | find copies far apart, as in backups | [`Options::long`] |
 //! | store only what has changed since an earlier version | [`Options::patch_from`] |
 //! | reuse buffers, or use all cores | [`Compressor`], [`Decompressor`] |
@@ -28,7 +29,7 @@
 //! | build a tree and its codes | [`huffman`] |
 //!
 //! The source follows the data. `huffman` is the textbook algorithm, `block` packs the codes of one
-//! tree, `lz77` finds matches, and each `transform` rearranges bytes so that they code better.
+//! tree, `lz77` finds matches, `sorting` is its rival, and each `transform` rearranges bytes so that they code better.
 //! `chunk` chooses among those, `frame` has the headers and checksums, `parity` wraps the finished
 //! bytes, `salvage` reads past damage, and `stream` has the public coders. `kernel` holds the SIMD
 //! operations. `tests/layers.rs` says which part may use which.
@@ -47,17 +48,17 @@ mod lz77;
 mod options;
 mod parity;
 mod salvage;
+mod sorting;
 mod stream;
 mod transform;
 mod varint;
 mod version;
 
 pub use base_id::BaseId;
-pub use block::{BlockKind, Table};
+pub use block::{BlockKind, Lane, Table};
 pub use error::{Damage, Error};
 pub use frame::Sizes;
 pub use kernel::Kernel;
-pub use lz77::Lane;
 pub use options::Options;
 pub use salvage::{Loss, Piece};
 pub use stream::{

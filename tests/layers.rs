@@ -18,6 +18,7 @@ const LIBRARY: &[&str] = &[
     "huffman",
     "block",
     "lz77",
+    "sorting",
     "transform",
     "frame",
     "parity",

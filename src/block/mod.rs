@@ -15,6 +15,7 @@ mod code_table;
 mod entropy;
 mod frequency_header;
 mod histogram;
+mod lane;
 mod pack;
 mod planned;
 mod read;
@@ -29,6 +30,7 @@ pub(crate) use entropy::{
     Entropy, LOG_FRACTION_BITS, coded_len, count_bytes, ideal_bits, log2, weighted_log2,
 };
 pub(crate) use histogram::{Counter, SAMPLED_ONE_IN};
+pub use lane::Lane;
 pub(crate) use planned::{Ending, PlannedBlocks, Priority, Stretch};
 pub use read::BlockKind;
 pub(crate) use read::{Block, BlockScratch, Blocks};

@@ -1,12 +1,13 @@
-//! Finding the blocks in a chunk's body: section by section, and lane by lane if there are matches.
+//! Finding the blocks in a chunk's body: section by section, and lane by lane if it has lanes.
 
 use std::ops::Range;
 
 use crate::{
-    block::{Block, BlockScratch, Blocks, BuiltIn},
+    block::{Block, BlockScratch, Blocks, BuiltIn, Lane},
     error::{Damage, Error},
     frame::{Chunk, ChunkHeader, MAX_PLANES_LEN},
-    lz77::{Lane, LaneLengths},
+    lz77::LaneLengths,
+    sorting,
     transform::{AnyTransform, Layout, Section, long::Copies},
 };
 
@@ -20,16 +21,41 @@ pub(super) struct BodySection {
     table: BuiltIn,
 }
 
+/// What precedes the lanes of a section.
+#[derive(Clone, Copy)]
+pub(super) enum LanesHeader<'a> {
+    Lz77(LaneLengths),
+    Sorted(sorting::Header<'a>),
+}
+
+impl LanesHeader<'_> {
+    /// The bytes in all the lanes.
+    pub(super) fn total(&self) -> usize {
+        match self {
+            Self::Lz77(lengths) => lengths.total(),
+            Self::Sorted(header) => header.lens.total(),
+        }
+    }
+
+    /// The lane with this `number`, and where it lies when all are joined.
+    fn lane(&self, number: usize) -> Option<(Lane, Range<usize>)> {
+        match self {
+            Self::Lz77(lengths) => Lane::ALL.get(number).map(|&lane| (lane, lengths.range(lane))),
+            Self::Sorted(header) => header.lens.lane(number),
+        }
+    }
+}
+
 /// Reads the body of one chunk from front to back.
 pub(super) struct Body<'a> {
     header: ChunkHeader,
     /// How many bytes the blocks stand for, which is those that no long copy covers.
     len: usize,
     blocks: Blocks<'a>,
-    /// The lengths of the current section's lanes, if it has matches.
-    lane_lengths: Option<LaneLengths>,
-    /// The lanes that have not begun, and the one that is being read.
-    lanes_ahead: &'static [Lane],
+    /// The header of the current section's lanes, if it has any.
+    lanes: Option<LanesHeader<'a>>,
+    /// How many of them have begun, and the one that is being read.
+    lanes_begun: usize,
     lane: Option<Lane>,
 }
 
@@ -46,7 +72,7 @@ impl<'a> Body<'a> {
         if let Some(transform) = header.transform {
             blocks.read_with(|body, offset| transform.read_layout(body, offset, len, layout))?;
         }
-        Ok(Self { header, len, blocks, lane_lengths: None, lanes_ahead: &[], lane: None })
+        Ok(Self { header, len, blocks, lanes: None, lanes_begun: 0, lane: None })
     }
 
     /// The sections in turn. Each must be begun, and its blocks read, before the next.
@@ -67,17 +93,28 @@ impl<'a> Body<'a> {
         listed.chain(layout.has_matches.is_empty().then_some(whole))
     }
 
-    /// Returns the lengths of the section's lanes, if it has matches.
-    pub(super) fn begin(&mut self, section: &BodySection) -> Result<Option<LaneLengths>, Error> {
-        let (version, len) = (self.header.version, section.range.len());
-        let read = |body: &mut &[u8], offset| {
-            LaneLengths::read(version, body, len).map_err(|damage| damage.at(offset))
+    /// Returns the header of the section's lanes, if it has any.
+    pub(super) fn begin(
+        &mut self,
+        section: &BodySection,
+    ) -> Result<Option<LanesHeader<'a>>, Error> {
+        let ChunkHeader { version, has_sorting, .. } = self.header;
+        let len = section.range.len();
+        let read = |body: &mut &'a [u8]| {
+            if section.has_matches {
+                Ok(Some(LanesHeader::Lz77(LaneLengths::read(version, body, len)?)))
+            } else if has_sorting && len > 0 {
+                Ok(sorting::Header::read(body, len)?.map(LanesHeader::Sorted))
+            } else {
+                Ok(None)
+            }
         };
-        self.lane_lengths = section.has_matches.then(|| self.blocks.read_with(read)).transpose()?;
-        self.lanes_ahead = &Lane::ALL;
+        self.lanes =
+            self.blocks.read_with(|body, offset| read(body).map_err(|it: Damage| it.at(offset)))?;
+        self.lanes_begun = 0;
         self.lane = None;
-        self.blocks.expect(0..if section.has_matches { 0 } else { len }, section.table);
-        Ok(self.lane_lengths)
+        self.blocks.expect(0..if self.lanes.is_some() { 0 } else { len }, section.table);
+        Ok(self.lanes)
     }
 
     /// A block's range counts through its section, or through all its lanes as if they were joined.
@@ -86,10 +123,11 @@ impl<'a> Body<'a> {
         scratch: &'scratch mut BlockScratch,
     ) -> Result<Option<Block<'a, 'scratch>>, Error> {
         while self.blocks.has_read_all()
-            && let Some(lengths) = self.lane_lengths
-            && let Some(&lane) = self.lanes_ahead.split_off_first()
+            && let Some((lane, range)) =
+                self.lanes.as_ref().and_then(|it| it.lane(self.lanes_begun))
         {
-            self.blocks.expect(lengths.range(lane), lane.built_in());
+            self.blocks.expect(range, lane.built_in());
+            self.lanes_begun += 1;
             self.lane = Some(lane);
         }
         self.blocks.next_block(scratch)
@@ -111,7 +149,7 @@ pub(super) fn read_copies<'a>(
     let window = header.window.unwrap_or(0) as u64;
     let base_len = header.base.map_or(0, |base| base.len);
     let copies = Copies::read(body, header.len, header.position, window, base_len)?;
-    if header.transform.is_some() || header.has_matches {
+    if header.transform.is_some() || header.has_matches || header.has_sorting {
         let limit =
             header.transform.and_then(AnyTransform::planes).map_or(header.len, |_| MAX_PLANES_LEN);
         Damage::check_length("the length of a chunk's rest", copies.rest_len as u64, limit)?;

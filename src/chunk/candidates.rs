@@ -2,6 +2,7 @@
 //!
 //! A new way is a variant of [`Method`], which `section.rs` plans and writes. It is tried on whole
 //! chunks once [`for_chunk`] lists it, and on the sections of columns once [`for_section`] does.
+//! Block sorting is not among them: `sort.rs` tries it on the cheapest plan.
 
 use arrayvec::ArrayVec;
 

@@ -8,7 +8,7 @@ use twox_hash::{
 };
 
 use super::{
-    body::{Body, read_copies},
+    body::{Body, LanesHeader, read_copies},
     history::{History, Pending, Uncopied, verify},
 };
 use crate::{
@@ -19,6 +19,7 @@ use crate::{
     kernel::Kernel,
     lz77,
     options::Options,
+    sorting::SortDecoder,
     transform::{Layout, MAX_PLANES, Workspace, long::Copies},
 };
 
@@ -32,6 +33,7 @@ pub(crate) struct ChunkDecoder {
     sections: Scratch,
     layout: Layout,
     workspace: Workspace,
+    sort_decoder: SortDecoder,
     pub history: History,
     rest: Scratch,
 }
@@ -49,6 +51,7 @@ impl From<&Options> for ChunkDecoder {
             sections: Scratch::default(),
             layout: Layout::default(),
             workspace: Workspace::default(),
+            sort_decoder: SortDecoder::default(),
             history: History::new(options),
             rest: Scratch::default(),
         }
@@ -154,7 +157,7 @@ impl ChunkDecoder {
         bytes: &[u8],
         original: &mut [u8],
     ) -> Result<Hashed, Error> {
-        let Self { shared_tables, headers, scratch, lanes, layout, .. } = self;
+        let Self { shared_tables, headers, scratch, lanes, layout, sort_decoder, .. } = self;
         let mut body = Body::new(chunk, bytes, layout)?;
         let mut hashed = Hashed::default();
         let kernel = self.kernel;
@@ -172,21 +175,28 @@ impl ChunkDecoder {
         let mut stored = [None; MAX_PLANES];
         for section in body.sections(layout) {
             let target = &mut sections[section.range.start..];
-            if let Some(lengths) = body.begin(&section)? {
-                let lanes = lanes.lend(lengths.total() + lz77::SPARE);
+            if let Some(lanes_header) = body.begin(&section)? {
+                let lanes = lanes.lend(lanes_header.total() + lz77::SPARE);
                 while let Some(block) = body.next_block(headers)? {
                     block.decode(kernel, shared_tables, lanes, scratch)?;
                 }
-                let mut hasher = (is_direct && !header.version.has_crc())
-                    .then(|| RawHasher::new(SecretBuffer::default()));
-                let hash = |bytes: &[u8]| {
-                    if let Some(hasher) = &mut hasher {
-                        hasher.write(bytes);
+                let len = section.range.len();
+                match lanes_header {
+                    LanesHeader::Lz77(lengths) => {
+                        let mut hasher = (is_direct && !header.version.has_crc())
+                            .then(|| RawHasher::new(SecretBuffer::default()));
+                        let hash = |bytes: &[u8]| {
+                            if let Some(hasher) = &mut hasher {
+                                hasher.write(bytes);
+                            }
+                        };
+                        lz77::decode(kernel, lengths, lanes, target, len, hash).map_err(locate)?;
+                        hashed.original = hasher.map(|hasher| hasher.finish());
                     }
-                };
-                lz77::decode(kernel, lengths, lanes, target, section.range.len(), hash)
-                    .map_err(locate)?;
-                hashed.original = hasher.map(|hasher| hasher.finish());
+                    LanesHeader::Sorted(header) => sort_decoder
+                        .decode(kernel, &header, lanes, &mut target[..len])
+                        .map_err(locate)?,
+                }
             }
             while let Some(block) = body.next_block(headers)? {
                 if header.version.has_crc() {

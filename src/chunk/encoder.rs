@@ -166,6 +166,7 @@ impl ChunkEncoder {
             version: self.planner.coder.level.version,
             transform: plan.transform,
             has_matches: matches!(plan.single.method, Method::Lz77(_)),
+            has_sorting: plan.has_sorting,
             is_sole: framing == Framing::SoleChunk,
             window: self.window,
             base: self.base,

@@ -8,6 +8,7 @@ use crate::{
     error::{Damage, Error},
     frame::{Chunk, ChunkHeader, Hashed, MAX_PLANES_LEN, blame, checksum},
     options::Options,
+    sorting,
     transform::{
         AnyTransform, MAX_GROWTH,
         long::{Base, Copies, Window},
@@ -152,5 +153,6 @@ pub(crate) fn decoding_memory(header: ChunkHeader) -> usize {
         Some(AnyTransform::Columns(_)) => MAX_GROWTH * header.len,
         _ => 2 * header.len.min(MAX_PLANES_LEN),
     };
-    always + for_copies + for_transform
+    let for_sorting = if header.has_sorting { sorting::DECODING_MEMORY * header.len } else { 0 };
+    always + for_copies + for_transform + for_sorting
 }

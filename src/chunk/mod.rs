@@ -12,7 +12,8 @@
 //! The `encoder` takes a `segment`, and has the `planner` divide it into chunks. With a level, the
 //! planner finds its `runs`, makes an `estimate` of each, and chooses the `borders` that pay. For
 //! each chunk it then makes a `plan` of the promising `candidates`, `section` by section, and the
-//! encoder writes the cheapest. At level 0 a segment is one chunk, which has at most two
+//! encoder writes the cheapest, after trying to `sort` it if the options ask for that.
+//! At level 0 a segment is one chunk, which has at most two
 //! candidates: Huffman coding alone, and planes before that if the bytes look like an array.
 //!
 //! The `decoder` finds the blocks in a chunk's `body`, undoes those steps, and makes any long
@@ -31,6 +32,7 @@ mod repeats;
 mod runs;
 mod section;
 mod segment;
+mod sort;
 #[cfg(test)]
 mod tests;
 

@@ -26,17 +26,46 @@ pub(super) struct Plan {
     pub transform: Option<AnyTransform>,
     /// What the transform has made of the chunk.
     pub sections: Sections,
-    /// With columns: the list of the sections, and their coded bytes. They are too many to keep as
-    /// plans, so each is written at once.
+    /// With columns: how each section was coded, and the list in the body that says so.
+    pub listed: Vec<ListedSection>,
     list: Buffer,
-    listed: Buffer,
-    /// Without columns: the plan of the chunk's single section.
+    /// The sections that were written at once: those of columns, which are too many to keep as plans,
+    /// or a sorted chunk's single one.
+    pub written: Buffer,
+    /// Otherwise, the plan of the chunk's single section.
     pub single: SectionPlan,
+    pub has_sorting: bool,
+}
+
+/// A section of a chunk with columns, as it was written.
+pub(super) struct ListedSection {
+    pub coded_len: usize,
+    pub has_matches: bool,
 }
 
 impl Plan {
     pub(super) fn body_len(&self) -> usize {
-        self.list.len() + self.listed.len() + self.single.size()
+        self.list.len() + self.written.len() + self.single.size()
+    }
+
+    /// Makes it a plan for no bytes.
+    pub(super) fn clear(&mut self) {
+        self.transform = None;
+        self.sections.clear();
+        self.listed.clear();
+        self.list.clear();
+        self.written.clear();
+        self.single.clear();
+        self.has_sorting = false;
+    }
+
+    /// Replaces the list by that of the `listed` sections.
+    pub(super) fn write_list(&mut self) {
+        self.list.clear();
+        self.list.append(&self.sections.parameters);
+        for ((range, _), listed) in self.sections.all.iter().zip(&self.listed) {
+            Sections::list(range.len(), listed.has_matches, &mut self.list);
+        }
     }
 }
 
@@ -51,7 +80,7 @@ pub(super) struct CandidateCoder {
     tries_planes: bool,
     /// Columns must save one part in this many.
     columns_saving: usize,
-    section_coder: SectionCoder,
+    pub section_coder: SectionCoder,
     workspace: Workspace,
 }
 
@@ -94,12 +123,9 @@ impl CandidateCoder {
         method: Method,
         limit: Option<usize>,
     ) -> Option<usize> {
+        self.plan.clear();
         self.plan.transform = transform;
-        let Plan { sections, list, listed, single, .. } = &mut self.plan;
-        sections.clear();
-        list.clear();
-        listed.clear();
-        single.clear();
+        let Plan { sections, listed, written, single, .. } = &mut self.plan;
         let mut bytes = original;
         if let Some(transform) = transform {
             transform.apply(self.kernel, original, sections, &mut self.workspace)?;
@@ -110,12 +136,14 @@ impl CandidateCoder {
         let coder = &mut self.section_coder;
         match (transform, method) {
             (Some(AnyTransform::Columns(_)), Method::Lz77(parsers)) => {
-                list.append(&sections.parameters);
                 // These take a quarter of a chunk's time, too little to repay a second thread.
                 for (range, content) in &sections.all {
-                    let method = coder.append(&bytes[range.clone()], *content, parsers, listed);
-                    Sections::list(range.len(), matches!(method, Method::Lz77(_)), list);
+                    let start = written.len();
+                    let method = coder.append(&bytes[range.clone()], *content, parsers, written);
+                    let has_matches = matches!(method, Method::Lz77(_));
+                    listed.push(ListedSection { coded_len: written.len() - start, has_matches });
                 }
+                self.plan.write_list();
             }
             // No block reaches from one plane into the next.
             (Some(_), Method::Huffman) => {
@@ -143,9 +171,9 @@ impl CandidateCoder {
     /// Fills `body` from the bytes that `plan` was made for.
     pub(super) fn write(&mut self, plan: &Plan, original: &[u8], body: &mut [u8]) {
         let (list, rest) = body.split_at_mut(plan.list.len());
-        let (listed, rest) = rest.split_at_mut(plan.listed.len());
+        let (written, rest) = rest.split_at_mut(plan.written.len());
         list.copy_from_slice(&plan.list);
-        listed.copy_from_slice(&plan.listed);
+        written.copy_from_slice(&plan.written);
         let bytes = if plan.transform.is_some() { &plan.sections.bytes } else { original };
         self.section_coder.write(&plan.single, bytes, rest);
     }

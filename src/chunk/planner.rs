@@ -9,6 +9,7 @@ use super::{
     plan::{CandidateCoder, Plan},
     repeats::DataKind,
     runs::{self, RunFinder},
+    sort::PlanSorter,
 };
 use crate::options::Options;
 
@@ -21,6 +22,8 @@ pub(super) struct Planner {
     is_swapped: bool,
     finder: RunFinder,
     estimator: Estimator,
+    /// `None` unless the options ask for sorting.
+    sorter: Option<Box<PlanSorter>>,
 }
 
 impl Planner {
@@ -31,6 +34,7 @@ impl Planner {
             is_swapped: false,
             finder: RunFinder::default(),
             estimator: Estimator::default(),
+            sorter: options.sorts().then(Box::default),
         }
     }
 
@@ -76,6 +80,9 @@ impl Planner {
                 self.is_swapped = !self.is_swapped;
                 least_cost = Some(cost);
             }
+        }
+        if let Some(sorter) = &mut self.sorter {
+            sorter.improve(&mut self.best, bytes, &mut self.coder);
         }
     }
 

@@ -6,10 +6,10 @@ use arrayvec::ArrayVec;
 
 use super::candidates::{self, MIN_SEARCHED, Method};
 use crate::{
-    block::{BlockPlanner, Ending, PlannedBlocks, Priority, Stretch},
+    block::{BlockPlanner, Ending, Lane, PlannedBlocks, Priority, Stretch},
     buffer::Buffer,
     kernel::Kernel,
-    lz77::{Lane, Lanes, MAX_LENGTHS_LEN, Matcher, Parsers},
+    lz77::{Lanes, MAX_LENGTHS_LEN, Matcher, Parsers},
     options::{Level, Options},
     transform::Content,
 };

@@ -91,6 +91,7 @@ mod tests {
                 version: Version::One,
                 transform: None,
                 has_matches: true,
+                has_sorting: false,
                 is_sole: false,
                 window: None,
                 base: None,

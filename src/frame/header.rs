@@ -34,6 +34,7 @@ const END: u8 = 0;
 /// A chunk's first byte is its version's [`first_byte`], plus these flags and its transform's.
 const LZ77: u8 = 2;
 const SOLE: u8 = 4;
+const SORTED: u8 = 8;
 const PATCH: u8 = 32;
 const LONG: u8 = 64;
 /// Version 2 writes a length or position that is a multiple of this in fewer bytes.
@@ -68,6 +69,8 @@ pub(crate) struct ChunkHeader {
     pub version: Version,
     pub transform: Option<AnyTransform>,
     pub has_matches: bool,
+    /// Whether any of its sections may be sorted.
+    pub has_sorting: bool,
     /// Whether this is its stream's only chunk, with neither a position nor an end marker.
     pub is_sole: bool,
     /// How far its copies may reach, if it has long matches.
@@ -86,6 +89,7 @@ impl ChunkHeader {
         let (flag, parameter) = self.transform.map_or((0, None), AnyTransform::to_bytes);
         let flags = flag
             + LZ77 * u8::from(self.has_matches)
+            + SORTED * u8::from(self.has_sorting)
             + SOLE * u8::from(self.is_sole)
             + PATCH * u8::from(self.base.is_some())
             + LONG * u8::from(self.window.is_some());
@@ -142,8 +146,14 @@ pub(crate) fn version_of_chunk(byte: u8) -> Option<Version> {
     match byte & !PATCH {
         1..=4 if byte & PATCH == 0 => Some(Version::One),
         16..=23 | 80..=87 | 144 | 148 | 208 | 212 => Some(Version::Two),
+        24 | 28 | 88 | 92 | 152 | 156 | 216 | 220 => Some(Version::Two),
         _ => None,
     }
+}
+
+/// Whether a chunk without sorting can begin with `byte`.
+pub(crate) fn begins_unsorted_chunk(byte: u8) -> bool {
+    version_of_chunk(byte).is_some() && byte & SORTED == 0
 }
 
 /// Encodes a length or position for version 2. The low bit says whether the other bits count
@@ -307,6 +317,7 @@ pub(crate) fn read_chunk(
         version,
         transform,
         has_matches: flags & LZ77 != 0,
+        has_sorting: flags & SORTED != 0,
         is_sole,
         window,
         base,

@@ -1,45 +1,22 @@
 //! The lanes of an LZ77 chunk, and the lengths with which its body begins.
 
-use std::{fmt, ops::Range};
+use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
 use super::token::{ESCAPE, ESCAPE_BYTES, FAR, MIN_LENGTH};
+pub(crate) use crate::block::Lane;
 use crate::{
     bits::{BitReader, BitWriter},
-    block::BuiltIn,
     error::Damage,
     varint,
     version::Version,
 };
 
-/// One field of all the LZ77 sequences in a chunk, as whole bytes; others call it a stream. It
-/// displays as its name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Lane {
-    /// A byte for each sequence: a short run, a short length, and which distance it takes.
-    Tokens,
-    /// The runs of literals that do not fit their tokens.
-    Runs,
-    /// The lengths of matches that do not fit their tokens.
-    Lengths,
-    /// Three bytes for each run or length that does not fit a byte.
-    Escapes,
-    /// How far each new distance reaches, roughly.
-    DistanceClasses,
-    /// The lowest byte of each new distance.
-    DistanceLows,
-    /// The second byte of each new distance that is far.
-    DistanceMiddles,
-    /// The bytes that no match covers.
-    Literals,
-}
-
 pub(crate) const LANES: usize = 8;
 
 impl Lane {
-    /// In the order of the file.
+    /// Those of LZ77, in the order of the file.
     pub(crate) const ALL: [Self; LANES] = [
         Self::Tokens,
         Self::Runs,
@@ -61,39 +38,8 @@ impl Lane {
         Self::DistanceMiddles,
     ];
 
-    /// The table of the lane's short blocks.
-    pub(crate) fn built_in(self) -> BuiltIn {
-        match self {
-            Self::Tokens => BuiltIn::Tokens,
-            Self::Runs => BuiltIn::Runs,
-            Self::Lengths => BuiltIn::Lengths,
-            Self::DistanceClasses => BuiltIn::Classes,
-            Self::Escapes | Self::DistanceLows | Self::DistanceMiddles => BuiltIn::OtherNumbers,
-            Self::Literals => BuiltIn::Literals,
-        }
-    }
-
     fn entry_len(self) -> usize {
         if self == Self::Escapes { ESCAPE_BYTES } else { 1 }
-    }
-
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Tokens => "tokens",
-            Self::Runs => "runs",
-            Self::Lengths => "lengths",
-            Self::Escapes => "escapes",
-            Self::DistanceClasses => "distance-classes",
-            Self::DistanceLows => "distance-lows",
-            Self::DistanceMiddles => "distance-middles",
-            Self::Literals => "literals",
-        }
-    }
-}
-
-impl fmt::Display for Lane {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(self.name())
     }
 }
 
@@ -156,6 +102,7 @@ impl LaneLengths {
             Lane::DistanceMiddles if chunk_len <= usize::from(FAR) << 8 => 0,
             Lane::DistanceLows | Lane::DistanceMiddles => classes,
             Lane::Literals => chunk_len - MIN_LENGTH * tokens,
+            Lane::SortedTokens | Lane::FarRanks | Lane::LongRuns => 0,
         }
     }
 

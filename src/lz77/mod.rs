@@ -27,7 +27,7 @@ pub(crate) use anchors::{HASHED, for_each_anchor};
 pub(crate) use decode::{OUTPUT_SPARE, SPARE, decode};
 pub(crate) use greedy::GreedyParams;
 pub(crate) use hash_tables::TableParams;
-pub use lane::Lane;
+
 pub(crate) use lane::{LaneLengths, MAX_LENGTHS_LEN};
 pub(crate) use match_length::{common_prefix, common_suffix};
 pub(crate) use matcher::{Matcher, Parser, Parsers};

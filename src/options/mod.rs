@@ -10,6 +10,7 @@ use crate::{
     block::Table,
     kernel::Kernel,
     parity::Protector,
+    sorting,
     transform::{
         Columns, Planes,
         long::{AnchorTable, Base, WINDOWS},
@@ -46,7 +47,8 @@ pub(crate) struct Memory {
 #[must_use]
 pub struct Options {
     pub(crate) kernel: Kernel,
-    level: usize,
+    level: Option<usize>,
+    is_extreme: bool,
     pub(crate) planes: Planes,
     pub(crate) columns: Columns,
     pub(crate) shared_table: Option<Table>,
@@ -69,6 +71,8 @@ pub struct Options {
 impl Options {
     /// The highest [level](Options::level).
     pub const MAX_LEVEL: u32 = LEVELS.len() as u32 - 1;
+    /// The level with `Options::extreme`, unless another is given.
+    pub const EXTREME_LEVEL: u32 = 9;
     /// The most percent of [parity](Options::parity).
     pub const MAX_PARITY: u32 = 100;
     /// The sizes that [`Options::long`] takes.
@@ -98,7 +102,28 @@ impl Options {
     /// # Ok::<(), huff::Error>(())
     /// ```
     pub fn level(self, level: u32) -> Self {
-        Self { level: level.min(Self::MAX_LEVEL) as usize, ..self }
+        Self { level: Some(level.min(Self::MAX_LEVEL) as usize), ..self }
+    }
+
+    /// Asks for the smallest output, at the price of slower decoding. Compression then also tries
+    /// block sorting, which needs huff 2.0 to read. The level is 9 unless one is given, and at level 0
+    /// this does nothing.
+    ///
+    /// ```
+    /// let text = String::from_iter((0..3000).map(|n| format!("{} green bottles ", n * n % 991)));
+    /// let [extreme, best] = [true, false].map(|is_extreme| {
+    ///     let options = huff::Options::new().level(9).extreme(is_extreme);
+    ///     let mut packed = Vec::new();
+    ///     huff::Compressor::new(options).compress(text.as_bytes(), &mut packed);
+    ///     packed
+    /// });
+    /// assert!(extreme.len() <= best.len());
+    /// assert_eq!(huff::decompress(&extreme)?, text.as_bytes());
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    #[cfg(feature = "extreme")]
+    pub fn extreme(self, is_extreme: bool) -> Self {
+        Self { is_extreme, ..self }
     }
 
     /// Compresses in chunks of `bytes`, brought within 64 KiB to 8 MiB, or to 1 MiB at level 0.
@@ -308,7 +333,13 @@ impl Options {
     }
 
     pub(crate) fn level_settings(&self) -> &'static Level {
-        &LEVELS[self.level]
+        let default = if self.is_extreme { Self::EXTREME_LEVEL as usize } else { 0 };
+        &LEVELS[self.level.unwrap_or(default)]
+    }
+
+    /// Whether compression tries block sorting.
+    pub(crate) fn sorts(&self) -> bool {
+        self.is_extreme && self.level_settings().parsers.is_some()
     }
 
     /// What adds the parity, if compression has any.
@@ -352,7 +383,8 @@ impl Options {
         let for_columns = if self.tries_columns() { COLUMN_BUFFERS } else { 0 };
         let has_copies = self.window().is_some() || self.base.is_some();
         let for_copies = if has_copies { COPY_BUFFERS } else { 0 };
-        self.level_settings().memory(len) + len * (for_columns + for_copies)
+        let for_sorting = if self.sorts() { sorting::ENCODING_MEMORY } else { 0 };
+        self.level_settings().memory(len) + len * (for_columns + for_copies + for_sorting)
     }
 
     /// The most bytes that a thread's buffers take to compress.

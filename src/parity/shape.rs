@@ -1,6 +1,6 @@
 //! How many shards a group has, and of what size.
 
-use crate::frame::version_of_chunk;
+use crate::frame::begins_unsorted_chunk;
 
 /// The code works on this many bytes at a time.
 pub(super) const UNIT: usize = 64;
@@ -44,8 +44,10 @@ impl Shape {
         let mut best = with_payload(MAX_PAYLOAD);
         for shape in (UNIT..MAX_PAYLOAD).step_by(UNIT).map(with_payload) {
             // The payload's size stands where a stream has its first chunk. If it could begin one,
-            // a single wrong byte before it would turn the shard into the start of a stream.
-            let looks_like_chunk = version_of_chunk(shape.to_byte()).is_some();
+            // a single wrong byte before it would turn the shard into the start of a stream. The
+            // sizes that could begin a sorted chunk are not avoided, since `percent` must find the
+            // shapes of older files. In a first shard, the rest of such a header is never valid.
+            let looks_like_chunk = begins_unsorted_chunk(shape.to_byte());
             if shape.is_valid() && !looks_like_chunk && shape.size() < best.size() {
                 best = shape;
             }

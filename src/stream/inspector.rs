@@ -10,12 +10,12 @@ use super::frames::FrameReader;
 use crate::{
     base_id::BaseId,
     block::BlockKind,
+    block::Lane,
     buffer::Buffer,
     chunk::{BlockWalker, ChunkDecoder},
     error::Error,
     frame::{ChunkHeader, Sizes},
     lookahead::Lookahead,
-    lz77::Lane,
     options::Options,
     parity::Shape,
     transform::{AnyTransform, Section, Transform},
@@ -68,7 +68,7 @@ pub struct BlockInfo {
     pub transform: Option<Transform>,
     /// The section that the block belongs to, if that chunk has columns.
     pub section: Option<Section>,
-    /// The lane that the block belongs to, if that chunk or section has matches.
+    /// The lane that the block belongs to, if that chunk or section has matches or is sorted.
     pub lane: Option<Lane>,
     /// Where the block begins in the compressed input.
     pub offset: u64,

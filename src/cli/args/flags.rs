@@ -49,6 +49,10 @@ const COMPRESSION: &str = "Compression";
 pub struct CompressionFlags {
     #[command(flatten)]
     pub level: Level,
+    /// Make the smallest file, which is slower to read and needs huff 2.0. Implies -9 if no level is
+    /// given
+    #[arg(short, long)]
+    pub extreme: bool,
     /// Find arrays of numbers, and give each of their bytes its own tree
     #[arg(long, value_name = "WHEN", default_value = "auto")]
     planes: PlanesFlag,
@@ -81,11 +85,9 @@ pub struct CompressionFlags {
     /// level 0 are recoded, at -6
     #[arg(long)]
     pub recompress: bool,
-    // Accepted and ignored, since users of zstd and xz type them.
+    // Accepted and ignored, since users of zstd type it.
     #[arg(long, hide = true)]
     ultra: bool,
-    #[arg(short, long, hide = true)]
-    extreme: bool,
 }
 
 #[derive(Debug, Clone, Copy, ValueEnum)]

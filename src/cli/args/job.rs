@@ -133,6 +133,7 @@ impl When {
 #[derive(Clone, Copy, PartialEq)]
 pub struct Compression {
     pub level: u32,
+    pub is_extreme: bool,
     pub planes: Planes,
     pub columns: Columns,
     /// The window of `--long`, and the percentage of `--parity`. Where these are `None`, a .huf that
@@ -149,6 +150,7 @@ impl Compression {
     pub fn apply_to(self, options: Options) -> Options {
         let mut options = options
             .level(self.level)
+            .extreme(self.is_extreme)
             .planes(self.planes)
             .columns(self.columns)
             .rsyncable(self.is_rsyncable)

@@ -162,11 +162,13 @@ fn decompress_mode(part: &Part) -> Mode {
 
 fn compress_mode(flags: &CompressionFlags, work: &WorkFlags) -> Result<Mode> {
     let needs_level = first_given(&[
+        ("-e", flags.extreme),
         ("--columns on", flags.columns() == Columns::On),
         ("--long", flags.long.is_some()),
         ("--patch-from", work.patch_from.is_some()),
     ]);
     let default_level = match needs_level {
+        _ if flags.extreme => Options::EXTREME_LEVEL,
         _ if flags.recompress => CONVERSION_LEVEL,
         Some(_) => IMPLIED_LEVEL,
         None => 0,
@@ -177,6 +179,7 @@ fn compress_mode(flags: &CompressionFlags, work: &WorkFlags) -> Result<Mode> {
     });
     let compression = Compression {
         level: given_level.unwrap_or(default_level),
+        is_extreme: flags.extreme,
         planes: flags.planes(),
         columns: flags.columns(),
         window: flags.long,
@@ -191,12 +194,15 @@ fn compress_mode(flags: &CompressionFlags, work: &WorkFlags) -> Result<Mode> {
     }
     check_compression(compression)?;
     if flags.recompress {
-        return Ok(Mode::Recompress { compression, recodes_all: flags.level.0.is_some() });
+        return Ok(Mode::Recompress {
+            compression,
+            recodes_all: flags.level.0.is_some() || flags.extreme,
+        });
     }
     let is_default = given_level.is_none() && compression.level == 0 && work.table.is_none();
     Ok(Mode::Compress {
         compression,
-        conversion_level: given_level.unwrap_or(CONVERSION_LEVEL),
+        conversion_level: given_level.unwrap_or(default_level.max(CONVERSION_LEVEL)),
         suggests_level: is_default && !work.quiet && io::stderr().is_terminal(),
     })
 }
