@@ -40,13 +40,17 @@ fn warm_coders_allocate_nothing() {
         samples::f32s(30_000),
         samples::prose(70_000),
         samples::text(300),
+        samples::sentences(50_000),
     ];
     let mut packed = vec![0; max_compressed_len(200_000)];
     let mut restored = vec![0; 200_000];
-    for level in [0, 1, 6, 9, 19] {
-        let options = Options::new().level(level).table(table.clone());
+    let levels = [0, 1, 6, 9, 19].map(|level| Options::new().level(level));
+    #[cfg(feature = "extreme")]
+    let levels = levels.into_iter().chain([Options::new().extreme(true)]);
+    for options in levels {
+        let options = options.table(table.clone());
         let mut compressor = Compressor::new(options.clone());
-        let mut decompressor = Decompressor::new(options);
+        let mut decompressor = Decompressor::new(options.clone());
         let mut count_round = || {
             let before = ALLOCATIONS.get();
             for original in &originals {
@@ -57,6 +61,6 @@ fn warm_coders_allocate_nothing() {
             ALLOCATIONS.get() - before
         };
         let counts = [(); 3].map(|()| count_round());
-        assert!(counts[0] > 0 && counts[1..] == [0, 0], "level {level}: {counts:?}");
+        assert!(counts[0] > 0 && counts[1..] == [0, 0], "{options:?}: {counts:?}");
     }
 }

@@ -2,13 +2,14 @@
 //!
 //! Words after `--` pick sections: `summary`, `levels`, `top-levels`, `records`, `long`, `arrays`,
 //! `small`, `openzl`, `everyday`, `memory`, `sizes`, `processes`, `scaling`, `search`, `parity`,
-//! `patch`, `commands`.
+//! `patch`, `commands`, `extreme`.
 
 mod archive;
 mod chart;
 mod commands;
 mod corpus;
 mod everyday;
+mod extreme;
 mod huff0;
 mod levels;
 mod long;
@@ -58,6 +59,11 @@ fn main() -> Result<()> {
     }
     if is_picked("records") {
         records::report(&corpus::load_records()?, &corpus::load_held_out()?)?;
+    }
+    if is_picked("extreme") {
+        extreme::report("records", &corpus::load_records()?)?;
+        extreme::report("records that nothing was tuned on", &corpus::load_held_out()?)?;
+        extreme::report("everyday files", &everyday_files()?)?;
     }
     if is_picked("long") {
         long::report(&Workbench::new(&corpus::load(&VERSION_FILES)?)?)?;

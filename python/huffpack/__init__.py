@@ -19,10 +19,15 @@ if TYPE_CHECKING:
 __all__ = ["Error", "compress", "decompress", "open"]
 
 _LEVEL = 6
+_EXTREME_LEVEL = 9
 _BUFFER = 128 << 10
 
 
-def _options(level: int, threads: int, long: bool | int, parity: bool | int) -> _core.Options:
+def _options(
+    level: int | None, threads: int, long: bool | int, parity: bool | int, extreme: bool
+) -> _core.Options:
+    if level is None:
+        level = _EXTREME_LEVEL if extreme else _LEVEL
     window = 128 << 20 if long is True else long or None
     percent = 5 if parity is True else int(parity)
     if not 0 <= level <= 19:
@@ -31,22 +36,27 @@ def _options(level: int, threads: int, long: bool | int, parity: bool | int) -> 
         raise ValueError(f"parity is {percent}, outside 0 to 100")
     if window and not (level > 0 and 1 << 10 <= window <= 2 << 30):
         raise ValueError("long needs a level from 1 up, and a window of 1 KiB to 2 GiB")
-    return _core.Options(level, threads, window, percent)
+    if extreme and level == 0:
+        raise ValueError("extreme needs a level from 1 up")
+    return _core.Options(level, threads, window, percent, extreme)
 
 
 def compress(
     data: ReadableBuffer,
-    level: int = _LEVEL,
+    level: int | None = None,
     *,
     threads: int = 0,
     long: bool | int = False,
     parity: bool | int = False,
+    extreme: bool = False,
 ) -> bytes:
     """Compress `data`, on one thread per core unless `threads` says otherwise.
 
     `long` is a window in bytes, or True for 128 MiB. `parity` is a percentage, or True for 5.
+    `extreme` gives the smallest output, which is slower to read. The level is 6 unless one is
+    given, or 9 with `extreme`.
     """
-    return _core.compress(as_bytes(data), _options(level, threads, long, parity))
+    return _core.compress(as_bytes(data), _options(level, threads, long, parity, extreme))
 
 
 def decompress(data: ReadableBuffer, *, limit: int | None = None, threads: int = 0) -> bytes:
@@ -58,21 +68,23 @@ def decompress(data: ReadableBuffer, *, limit: int | None = None, threads: int =
 def open(
     file: StrOrBytesPath | IO[bytes],
     mode: Literal["r", "rb", "w", "wb", "x", "xb", "a", "ab"] = ...,
-    level: int = ...,
+    level: int | None = ...,
     *,
     threads: int = ...,
     long: bool | int = ...,
     parity: bool | int = ...,
+    extreme: bool = ...,
 ) -> IO[bytes]: ...
 @overload
 def open(
     file: StrOrBytesPath | IO[bytes],
     mode: Literal["rt", "wt", "xt", "at"],
-    level: int = ...,
+    level: int | None = ...,
     *,
     threads: int = ...,
     long: bool | int = ...,
     parity: bool | int = ...,
+    extreme: bool = ...,
     encoding: str | None = ...,
     errors: str | None = ...,
     newline: str | None = ...,
@@ -80,11 +92,12 @@ def open(
 def open(
     file: StrOrBytesPath | IO[bytes],
     mode: str = "rb",
-    level: int = _LEVEL,
+    level: int | None = None,
     *,
     threads: int = 0,
     long: bool | int = False,
     parity: bool | int = False,
+    extreme: bool = False,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
@@ -98,7 +111,7 @@ def open(
     is_text = mode.endswith("t")
     if not is_text and (encoding, errors, newline) != (None, None, None):
         raise ValueError("encoding, errors and newline need a text mode")
-    options = _options(level, threads, long, parity)
+    options = _options(level, threads, long, parity, extreme)
     if isinstance(file, str | bytes | os.PathLike):
         inner, owned = cast(IO[bytes], builtins.open(file, mode[0] + "b")), True
     elif hasattr(file, "read" if mode[0] == "r" else "write"):

@@ -30,8 +30,9 @@ struct Options(huff::Options);
 #[pymethods]
 impl Options {
     #[new]
-    fn new(level: u32, threads: usize, window: Option<usize>, parity: u32) -> Self {
-        let mut options = huff::Options::new().level(level).threads(threads).parity(parity);
+    fn new(level: u32, threads: usize, window: Option<usize>, parity: u32, extreme: bool) -> Self {
+        let mut options =
+            huff::Options::new().level(level).extreme(extreme).threads(threads).parity(parity);
         if let Some(window) = window {
             options = options.long(window);
         }

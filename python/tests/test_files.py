@@ -1,5 +1,6 @@
 import io
 import os
+import random
 import subprocess
 import sys
 import threading
@@ -17,6 +18,20 @@ def test_round_trip(table, options, threads):
         assert output.write(table) == output.tell() == len(table)
     assert file.getvalue() == packed
     assert huffpack.decompress(memoryview(packed), threads=threads) == table
+
+
+def test_extreme_is_smaller_and_needs_a_level():
+    rng = random.Random(1)
+    words = [rng.randbytes(rng.randrange(1, 4)).hex() for _ in range(300)]
+    text = " ".join(rng.choices(words, k=50_000)).encode()
+    packed, file = huffpack.compress(text, extreme=True), io.BytesIO()
+    with huffpack.open(file, "wb", 9, extreme=True) as output:
+        output.write(text)
+    assert file.getvalue() == packed
+    assert len(packed) < 0.95 * len(huffpack.compress(text, 9))
+    assert huffpack.decompress(packed) == text
+    with pytest.raises(ValueError, match="extreme needs a level"):
+        huffpack.compress(text, 0, extreme=True)
 
 
 def test_the_limit_counts_the_output():

@@ -220,7 +220,9 @@ impl ChunkEncoder {
             if sure_factor * with.len() > estimate_without {
                 without.clear();
                 let Ok(other) = self.write_chunks(uncut, segment, &mut without);
-                if without.len() <= charged(with.len()) {
+                // With sorting, only the size counts.
+                let most = if self.planner.sorts() { with.len() } else { charged(with.len()) };
+                if without.len() <= most {
                     best = &without;
                     framing = other;
                 }

@@ -57,6 +57,10 @@ impl Planner {
         borders::choose(estimates, coder, chunks);
     }
 
+    pub(super) fn sorts(&self) -> bool {
+        self.sorter.is_some()
+    }
+
     /// About the size of `bytes` with LZ77 and no transform.
     pub(super) fn lz77_len(&mut self, bytes: &[u8]) -> usize {
         self.estimator.lz77_len(bytes, &mut self.coder)

@@ -26,18 +26,21 @@ const MIN_CODED_LEN: usize = 32;
 const SAMPLED_ONE_IN: usize = 16;
 const MIN_SAMPLE: usize = 8 << 10;
 const MAX_SAMPLE: usize = 256 << 10;
-/// But it must code to about this many bytes. Otherwise it would only compare headers.
+/// But it must code to about this many bytes, or it would only compare headers. Against columns a
+/// smaller one will do, since those have more headers still.
 const MIN_CODED_SAMPLE: usize = 2 << 10;
 /// Sorting takes time by a section's length, but can gain only by its coded size. So it is not tried
 /// on a section whose share of the coded chunk is this many times less than its share of the bytes.
-const MOST_DISPROPORTION: u64 = 32;
+const MOST_DISPROPORTION: u64 = 128;
+/// Sorting gains more from a section's length than LZ77 does, so its sample may lose by an eighth.
+const SECTION_SHARE: usize = WHOLE + WHOLE / 8;
 
 /// How some bytes are coded without sorting them as a whole.
 #[derive(Clone, Copy)]
 struct Rival {
     coded_len: usize,
     transform: Option<AnyTransform>,
-    /// What sorting their sections has left of their coded size.
+    /// The most that a sorted sample may take, as a share of one that is coded this way.
     share: usize,
 }
 
@@ -66,7 +69,7 @@ impl PlanSorter {
         {
             plan.clear();
             plan.has_sorting = true;
-            mem::swap(&mut plan.written, &mut self.sorted);
+            plan.written.append(&self.sorted);
         }
     }
 
@@ -77,7 +80,8 @@ impl PlanSorter {
             return false;
         }
         let usual_len = (bytes.len() / SAMPLED_ONE_IN).clamp(MIN_SAMPLE, MAX_SAMPLE);
-        let sample_len = usual_len.max(bytes.len() / coded_len.div_ceil(MIN_CODED_SAMPLE));
+        let telling_len = bytes.len() / coded_len.div_ceil(MIN_CODED_SAMPLE);
+        let sample_len = if transform.is_some() { usual_len } else { usual_len.max(telling_len) };
         // A sample of more than a quarter would take nearly as long as the sort itself.
         if sample_len > bytes.len() / 4 {
             return true;
@@ -112,7 +116,7 @@ impl PlanSorter {
             let matters =
                 MOST_DISPROPORTION * coded.len() as u64 * plan.sections.bytes.len() as u64
                     >= plan.written.len() as u64 * bytes.len() as u64;
-            let rival = Rival { coded_len: coded.len(), transform: None, share: WHOLE };
+            let rival = Rival { coded_len: coded.len(), transform: None, share: SECTION_SHARE };
             if matters
                 && self.is_promising(bytes, rival, coder)
                 && self.sort(bytes, coded.len(), coder).is_some()
@@ -124,7 +128,8 @@ impl PlanSorter {
             }
             self.sections.append(coded);
         }
-        mem::swap(&mut plan.written, &mut self.sections);
+        plan.written.clear();
+        plan.written.append(&self.sections);
         plan.write_list();
     }
 

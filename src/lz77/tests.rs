@@ -3,6 +3,7 @@
 use fastrand::Rng;
 
 use super::{token::Match, *};
+use crate::block::Lane;
 use crate::kernel::Kernel;
 
 fn decoded(kernel: Kernel, lanes: &Lanes, len: usize) -> Vec<u8> {

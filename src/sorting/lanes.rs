@@ -139,7 +139,7 @@ impl TokenWriter<'_> {
             self.lanes.all[FAR_RANKS].extend([rank]);
         }
         let short_len = (len - 1).min(LONG.into());
-        if short_len == LONG.into() {
+        if short_len == usize::from(LONG) {
             varint::write((len - 1 - short_len) as u64, &mut self.lanes.all[LONG_RUNS]);
         }
         self.lanes.tokens[self.count] = near_rank << 4 | short_len as u8;

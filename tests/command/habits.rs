@@ -8,7 +8,7 @@ use crate::{samples::prose, sandbox::Sandbox};
 fn the_flags_of_zstd_and_xz_change_nothing() {
     let sandbox = Sandbox::with(&[("a", &prose(9000))]);
     let packed = sandbox.succeeds("-19c a");
-    for flags in ["-z", "--compress", "--ultra", "-e", "--progress", "--no-progress", "-d -z"] {
+    for flags in ["-z", "--compress", "--ultra", "--progress", "--no-progress", "-d -z"] {
         for line in [format!("{flags} -19c a"), format!("-19c a {flags}")] {
             assert!(sandbox.succeeds(&line) == packed, "{line}");
         }

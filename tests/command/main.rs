@@ -10,6 +10,8 @@ mod coders;
 mod columns;
 mod explain;
 #[cfg(unix)]
+mod extreme;
+#[cfg(unix)]
 mod grep;
 mod gzip_habits;
 mod habits;

@@ -180,6 +180,7 @@ impl Folder {
         }
         if matches!(mode, "compress" | "--recompress") {
             words.push(self.sometimes(2, &["-0", "-1", "-3", "-6", "-9", "-12"]));
+            words.push(self.sometimes(3, &["-e"]));
             words.push(self.sometimes(2, &["--parity", "--parity", "--parity=30", "--parity=0"]));
             words.push(self.sometimes(3, &["--long", "--long=64K", "--rsyncable"]));
             words.push(self.sometimes(3, &["--chunk-size=64K", "--columns=on", "--planes=off"]));

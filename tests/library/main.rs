@@ -6,6 +6,8 @@ mod checks;
 mod coders;
 mod columns;
 mod damage;
+#[cfg(feature = "extreme")]
+mod extreme;
 mod level_order;
 mod levels;
 mod long;

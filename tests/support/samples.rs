@@ -123,3 +123,19 @@ pub fn patchwork(len: usize, seed: u64) -> Vec<u8> {
     bytes.truncate(len);
     bytes
 }
+
+/// Lines of words, each of which has a few likely successors. Block sorting beats LZ77 on these.
+pub fn sentences(len: usize) -> Vec<u8> {
+    let mut rng = Rng::with_seed(len as u64);
+    let mut spell = || Vec::from_iter((0..rng.usize(2..8)).map(|_| b"etaoinshr"[rng.usize(..9)]));
+    let words = Vec::from_iter((0..200).map(|_| spell()));
+    let mut bytes = Vec::new();
+    let mut word = 0;
+    while bytes.len() < len {
+        word = (7 * word + rng.usize(..6)) % words.len();
+        bytes.extend(&words[word]);
+        bytes.push(if rng.u8(..20) == 0 { b'\n' } else { b' ' });
+    }
+    bytes.truncate(len);
+    bytes
+}

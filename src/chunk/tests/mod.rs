@@ -8,8 +8,9 @@ mod samples;
 mod train;
 
 use crate::{
+    block::Lane,
     kernel::Kernel,
-    lz77::{Lane, Lanes, Matcher},
+    lz77::{Lanes, Matcher},
     options::LEVELS,
 };
 

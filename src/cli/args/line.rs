@@ -15,6 +15,7 @@ use super::{
 const EXAMPLES: &str = "\
 Examples:
   huff -6 access.log           write access.log.huf, in columns
+  huff -e books.csv            the smallest file, by block sorting
   huff --long backup.tar       also find copies that lie far apart
   huff genome.fna              plain Huffman coding, the quickest
   huff -d access.log.huf       write access.log
