@@ -5,7 +5,9 @@ use crate::{
     forge::{
         self, Block, Chunk, Lanes,
         columns::{self, DELTA, Integers, Parts, dictionary, numbers, with_base},
-        long, v2,
+        long,
+        sorting::{self, Sorted, TokenLanes},
+        v2,
     },
 };
 
@@ -66,6 +68,15 @@ fn a_body_with_columns() {
     let paths = dictionary(&["/a", "/b"], Integers::of(&[-64, -64, -62]));
     let parts = Parts::new([times, paths], &b"\xFF\x00 GET \xFF\x01\n".repeat(3));
     assert_eq!(parts.stored(original).body(), body);
+}
+
+#[test]
+fn a_sorted_body() {
+    let original = b"bananabanana";
+    let body = bytes_under("| Bytes | Part of the sorted body |");
+    let file = forge::stream(&[v2::sole(sorting::with_body(original, &body))]);
+    assert_eq!(WITH_LETTERS.decode_in_each_way(&file).unwrap(), original);
+    assert_eq!(Sorted::of(original, TokenLanes::One, 6).stored(original).body(), body);
 }
 
 #[test]

@@ -2,18 +2,23 @@
 
 use std::io::Cursor;
 
+use fastrand::Rng;
 use huff::{
-    Decompressor, Error, Inspector, Options,
+    Damage, Decompressor, Error, Inspector, Options,
     huffman::{CodeTable, Frequencies, Tree},
 };
 
 use crate::{
+    checksums::decode_fixing_checksums,
     decoders::decode_everywhere,
     forge::{
         Block, Chunk, Lanes, coded,
         columns::{self, Coded, Column, DELTA, Integers, Parts, with_base, with_partner},
-        long, plain, short, stream, v2, varint, with_matches,
+        long, plain, short,
+        sorting::{Run, Sorted, TokenLanes, with_sorting},
+        stream, v2, varint, with_matches,
     },
+    reference,
     samples::{MIB, with_counts},
 };
 
@@ -307,4 +312,95 @@ fn the_most_copies_all_of_one_byte() {
     let later = long::with_copies(LARGEST, &original, &copies, sevens(LARGEST - count));
     let chunks = [vec![first], vec![later; 2]].concat();
     assert_decodes_within(128, &stream(&chunks), 3 * LARGEST);
+}
+
+/// Decompressing may take 80 MiB for each thread, and the command gets two.
+const MIB_FOR_SORTING: usize = 2 * 80;
+
+/// Takes runs and rows that no encoder wrote, so the checksum comes from the library, and the
+/// reference decoder confirms it.
+fn assert_largest_sorted_chunks_decode(sorted: &Sorted) {
+    let mut file = stream(&[sorted.stored(&vec![0; LARGEST])]);
+    decode_fixing_checksums(&mut Decompressor::default(), &mut file, &mut Vec::new()).unwrap();
+    assert_eq!(reference::decode(&file, None).unwrap().len(), LARGEST);
+    assert_decodes_within(MIB_FOR_SORTING, &file.repeat(2), 2 * LARGEST);
+}
+
+/// Runs of one byte with near ranks, which make the lanes as long as they may be.
+fn the_most_runs() -> Vec<Run> {
+    let mut rng = Rng::with_seed(1);
+    Vec::from_iter((0..LARGEST).map(|_| Run { rank: rng.u8(1..16), length: 1 }))
+}
+
+#[test]
+fn the_most_tokens_and_a_single_row() {
+    let sorted = Sorted::from_runs(&the_most_runs(), TokenLanes::One, 23, vec![LARGEST / 2]);
+    assert_eq!(sorted.total(), LARGEST);
+    assert_largest_sorted_chunks_decode(&sorted);
+}
+
+#[test]
+fn the_most_tokens_and_the_most_rows_all_of_them_wrong() {
+    let rows = [LARGEST, 1, LARGEST - 1, 12_345].repeat(16);
+    let sorted = Sorted::from_runs(&the_most_runs(), TokenLanes::Four, 17, rows);
+    assert_largest_sorted_chunks_decode(&sorted);
+}
+
+#[test]
+fn the_most_far_ranks_and_all_of_them_the_farthest() {
+    let runs = vec![Run { rank: 255, length: 2 }; LARGEST / 2];
+    let sorted = Sorted::from_runs(&runs, TokenLanes::Four, 17, vec![1; 64]);
+    assert_eq!(sorted.total(), LARGEST);
+    assert_largest_sorted_chunks_decode(&sorted);
+}
+
+#[test]
+fn the_longest_run_with_right_and_wrong_rows() {
+    let original = vec![7; LARGEST];
+    // With the row 1, each index links to itself.
+    let wrong = Sorted { rows: vec![1; 64], ..Sorted::one_run(7, LARGEST, TokenLanes::One, 17) };
+    let sorts = [
+        Sorted::one_run(7, LARGEST, TokenLanes::One, 23),
+        Sorted::one_run(7, LARGEST, TokenLanes::One, 17),
+        wrong,
+    ];
+    let file = stream(&sorts.map(|sorted| sorted.stored(&original)));
+    assert_decodes_within(MIB_FOR_SORTING, &file, 3 * LARGEST);
+}
+
+#[test]
+fn runs_that_are_far_longer_than_the_largest_chunk() {
+    // A run has 16 bytes more than its varint says.
+    for extra in [usize::MAX, usize::MAX - 15, usize::MAX - 16, 1 << 40, LARGEST - 15] {
+        let sorted =
+            Sorted { long_runs: varint(extra), ..Sorted::one_run(7, LARGEST, TokenLanes::One, 17) };
+        let file = stream(&[sorted.stored(&vec![7; LARGEST])]);
+        match decode_everywhere(&file, None).unwrap_err() {
+            Error::Damaged { cause, .. } => assert!(!matches!(cause, Damage::Checksum { .. })),
+            error => panic!("{error}"),
+        }
+    }
+}
+
+#[test]
+fn the_largest_sections_all_of_them_sorted() {
+    // Each of the 4 Mi markers takes an empty value, and the skeleton's second half is the output.
+    let rows = LARGEST / 2;
+    let original = vec![7; LARGEST];
+    let values = Column { coding: vec![0], sections: vec![vec![b'\n'; rows]] };
+    let markers = b"\xFF\x00".repeat(rows);
+    let parts = Parts { columns: vec![values], skeleton: [markers, original.clone()] };
+    let chunk = parts.chunk(&original, |_, section| {
+        let sorted = if section[0] == 0xFF {
+            // The suffixes that begin with 0 come first, and each kind is sorted by length.
+            let runs = [0, 255, 1].into_iter().zip([1, rows, rows - 1]);
+            let runs = Vec::from_iter(runs.map(|(rank, length)| Run { rank, length }));
+            Sorted::from_runs(&runs, TokenLanes::One, 23, vec![LARGEST])
+        } else {
+            Sorted::one_run(section[0], section.len(), TokenLanes::One, 17)
+        };
+        sorted.section(|_, lane| v2::stored_rest(lane))
+    });
+    let file = stream(&[with_sorting(chunk)]).repeat(3);
+    assert_decodes_within(MIB_FOR_SORTING, &file, 3 * LARGEST);
 }

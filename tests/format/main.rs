@@ -22,3 +22,4 @@ mod records;
 mod reference;
 #[path = "../support/samples.rs"]
 mod samples;
+mod sorting;

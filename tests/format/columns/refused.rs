@@ -195,7 +195,7 @@ fn choices_that_do_not_fit_the_patterns() {
 #[test]
 fn unknown_transforms() {
     let valid = file_of(Parts::new([], b"a").stored(b"a"));
-    for transform in [24, 28, 128, 132, 145, 146, 147, 149, 151, 152] {
+    for transform in [128, 132, 145, 146, 147, 149, 151] {
         assert_unknown_transform(&valid, 2, transform);
     }
     assert_unknown_transform(&valid, 1, 144);

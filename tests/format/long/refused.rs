@@ -59,7 +59,7 @@ fn lengths_in_the_header_that_are_out_of_range() {
 #[test]
 fn unknown_transforms() {
     let valid = stream(&[first()]);
-    for transform in [64, 79, 96, 120, 192, 209, 210, 216] {
+    for transform in [64, 79, 96, 121, 192, 209, 210, 217] {
         assert_unknown_transform(&valid, 2, transform);
     }
     assert_unknown_transform(&valid, 1, 65);

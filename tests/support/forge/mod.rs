@@ -6,10 +6,11 @@ pub mod long;
 mod lz77;
 mod recipe;
 pub mod short;
+pub mod sorting;
 pub mod v2;
 
 pub use lz77::{Lanes, with_matches};
-pub use recipe::from_recipe;
+pub use recipe::{from_recipe, sorted_from_recipe};
 
 use huff::huffman::{CodeTable, Frequencies, Tree};
 
@@ -183,6 +184,8 @@ pub struct Chunk {
     /// Only in version 2.
     pub has_columns: bool,
     /// Only in version 2.
+    pub has_sorting: bool,
+    /// Only in version 2.
     pub window: Option<usize>,
     /// The list that begins the body. Empty without a window.
     pub copies: Vec<u8>,
@@ -197,6 +200,7 @@ pub fn plain(original: &[u8], blocks: impl Into<Vec<Block>>) -> Chunk {
         framing: Framing::Version1,
         shape: None,
         has_columns: false,
+        has_sorting: false,
         window: None,
         copies: Vec::new(),
         original: original.into(),
@@ -249,7 +253,12 @@ pub fn original_of(chunks: &[Chunk]) -> Vec<u8> {
 }
 
 /// `input` itself if it begins as a file does, and otherwise the stream that it is the recipe for.
+/// Any other first byte from 128 to 159 asks for a sorted chunk.
 pub fn file_or_recipe(input: &[u8]) -> Vec<u8> {
-    let chunk = (!input.starts_with(&START[..1])).then(|| from_recipe(input)).flatten();
+    let chunk = match input.first() {
+        Some(&first) if first == START[0] => None,
+        Some(128..160) => sorted_from_recipe(input),
+        _ => from_recipe(input),
+    };
     chunk.map_or_else(|| input.into(), |chunk| stream(&[chunk]))
 }

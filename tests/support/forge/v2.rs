@@ -71,6 +71,7 @@ pub(super) fn chunk_bytes(chunk: &Chunk, position: usize) -> Vec<u8> {
     let flags = u8::from(chunk.shape.is_some())
         + 2 * u8::from(!chunk.lane_lengths.is_empty())
         + 4 * u8::from(is_sole)
+        + 8 * u8::from(chunk.has_sorting)
         + 64 * u8::from(chunk.window.is_some())
         + 128 * u8::from(chunk.has_columns);
     let header = [

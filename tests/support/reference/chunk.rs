@@ -12,6 +12,7 @@ use super::lanes::read_lanes;
 use super::lz77::follow_sequences;
 use super::patches::{BaseName, read_base_name};
 use super::planes::{Shape, read_shape, undo_filter, undo_split};
+use super::sorting::{is_sorted, read_sorted};
 use super::tree::Weights;
 use super::{Version, require};
 
@@ -29,6 +30,7 @@ pub struct Header {
     window: Option<u64>,
     has_lz77: bool,
     has_columns: bool,
+    pub has_sorting: bool,
     pub is_sole: bool,
     pub original_length: u64,
     pub stored_length: u64,
@@ -60,11 +62,14 @@ pub fn read_chunk(
     let has_planes = header.shape.is_some();
     require(!has_planes || rest_length <= 1_048_576, Invalid("the rest is too long for planes"))?;
     let (block_headers, mut bytes) = if rest_length == 0 {
-        let has_transform = has_planes || header.has_lz77 || header.has_columns;
+        let has_transform =
+            has_planes || header.has_lz77 || header.has_columns || header.has_sorting;
         require(!has_transform, Invalid("an empty rest has a transform"))?;
         (None, Vec::new())
     } else if header.has_columns {
-        (None, read_columns(reader, rest_length, table)?)
+        (None, read_columns(reader, &header, rest_length, table)?)
+    } else if header.has_sorting && is_sorted(reader, rest_length) {
+        (None, read_sorted(reader, rest_length, table)?)
     } else if header.has_lz77 {
         let lanes = read_lanes(reader, version, rest_length, table)?;
         (None, follow_sequences(lanes, rest_length as usize)?)
@@ -108,7 +113,7 @@ pub fn read_header(
 }
 
 pub fn is_transform_of_version_2(byte: u8) -> bool {
-    matches!(byte & !32, 16..=23 | 144 | 148 | 80..=87 | 208 | 212)
+    matches!(byte & !32, 16..=24 | 28 | 80..=88 | 92 | 144 | 148 | 152 | 156 | 208 | 212 | 216 | 220)
 }
 
 fn read_header_of_version_1(file: &mut Reader, transform: u8) -> Result<Header, Refusal> {
@@ -129,6 +134,7 @@ fn read_header_of_version_1(file: &mut Reader, transform: u8) -> Result<Header, 
         window: None,
         has_lz77,
         has_columns: false,
+        has_sorting: false,
         is_sole: false,
         original_length,
         stored_length,
@@ -141,8 +147,8 @@ fn read_header_of_version_2(
     position: u64,
 ) -> Result<Header, Refusal> {
     require(is_transform_of_version_2(transform), Unknown("transform"))?;
-    let [has_planes, has_lz77, is_sole, has_base, has_window, has_columns] =
-        [1, 2, 4, 32, 64, 128].map(|flag| transform & flag != 0);
+    let [has_planes, has_lz77, is_sole, has_sorting, has_base, has_window, has_columns] =
+        [1, 2, 4, 8, 32, 64, 128].map(|flag| transform & flag != 0);
     let shape = if has_planes { Some(read_shape(file)?) } else { None };
     let base = if has_base { Some(read_base_name(file)?) } else { None };
     let window = if has_window { Some(file.scaled()?) } else { None };
@@ -166,6 +172,7 @@ fn read_header_of_version_2(
         window,
         has_lz77,
         has_columns,
+        has_sorting,
         is_sole,
         original_length,
         stored_length,

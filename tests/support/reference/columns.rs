@@ -4,8 +4,10 @@ use super::Refusal::{self, Invalid, Unknown};
 use super::bits::Reader;
 use super::blocks::read_blocks;
 use super::built_in::built_in;
+use super::chunk::Header;
 use super::lanes::read_lanes;
 use super::lz77::follow_sequences;
+use super::sorting::{is_sorted, read_sorted};
 use super::tree::Weights;
 use super::values::{Values, integers, look_up, numbers, print_numbers, strings};
 use super::{Version, require};
@@ -32,13 +34,14 @@ impl Coding {
 
 pub fn read_columns(
     body: &mut Reader,
+    header: &Header,
     original_length: u64,
     table: Option<&Weights>,
 ) -> Result<Vec<u8>, Refusal> {
     let codings = read_codings(body)?;
     let mut names: Vec<_> = codings.iter().flat_map(|coding| coding.tables()).copied().collect();
     names.extend(["literals", "literals"]);
-    let mut sections = read_sections(body, &names, original_length, table)?.into_iter();
+    let mut sections = read_sections(body, header, &names, original_length, table)?.into_iter();
     let mut next = || sections.next().unwrap();
 
     let mut columns = Vec::new();
@@ -100,6 +103,7 @@ fn read_base(body: &mut Reader) -> Result<i128, Refusal> {
 
 fn read_sections(
     body: &mut Reader,
+    header: &Header,
     names: &[&str],
     original_length: u64,
     table: Option<&Weights>,
@@ -122,6 +126,8 @@ fn read_sections(
     for (name, length, has_lz77) in list {
         sections.push(if has_lz77 {
             follow_sequences(read_lanes(body, Version::Two, length, table)?, length as usize)?
+        } else if header.has_sorting && is_sorted(body, length) {
+            read_sorted(body, length, table)?
         } else {
             read_blocks(body, Version::Two, length, built_in(name), table)?.bytes
         });

@@ -20,6 +20,7 @@ mod patches;
 mod planes;
 mod shared;
 mod short;
+mod sorting;
 mod tree;
 mod values;
 

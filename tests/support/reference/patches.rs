@@ -6,6 +6,7 @@ use super::Refusal::{self, Invalid, NoBase};
 use super::bits::{Reader, crc32};
 use super::require;
 
+#[derive(Clone, Copy)]
 pub struct BaseName {
     length: u64,
     hash: u64,
