@@ -54,7 +54,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let &[line, mode, size, ref values @ ..] = input else { return };
     let line = LINES[usize::from(line) % LINES.len()];
     let records = records(line, 1024 + usize::from(size) * 16, values);
-    let options = Options::new().level([1, 3, 6, 9][usize::from(mode % 4)]);
+    let options = Options::new().level([1, 3, 6, 9][usize::from(mode % 4)]).extreme(size % 2 == 1);
     let mut options = options.columns(if mode & 4 == 0 { Columns::On } else { Columns::Auto });
     let mut chunks = vec![&records[..]];
     if mode >= 160 {

@@ -27,7 +27,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let mode = input.first().unwrap_or(&0);
     let chunk_size = if mode & 32 == 0 { 64 << 10 } else { 256 << 10 };
     let options = options.level(levels[usize::from(mode % 16)]);
-    let options = options.chunk_size(chunk_size).rsyncable(mode & 16 != 0);
+    let options = options.chunk_size(chunk_size).rsyncable(mode & 16 != 0).extreme(mode & 64 != 0);
     let mut first = None;
     for options in Kernel::available().map(|kernel| options.clone().kernel(kernel)) {
         let mut packed = Vec::new();
