@@ -213,6 +213,10 @@ pub enum Damage {
     #[error("the runs of a sorted section come to {found} bytes, and not {expected}")]
     RunLengths { expected: u64, found: u64 },
 
+    /// The rows of a sorted section are two to the power of `log` apart, which the format does not allow.
+    #[error("the rows of a sorted section cannot be 2^{log} bytes apart")]
+    Spacing { log: u8 },
+
     /// A long copy has a `distance` that is not from `least` to `most`, so it would reach into its
     /// own chunk, or outside its window or its stream.
     #[error(

@@ -24,7 +24,7 @@ const SORTING_SAVING: usize = 32;
 const MIN_CODED_LEN: usize = 32;
 /// A sample has one byte in this many, within these limits.
 const SAMPLED_ONE_IN: usize = 16;
-const MIN_SAMPLE: usize = 8 << 10;
+const MIN_SAMPLE: usize = 16 << 10;
 const MAX_SAMPLE: usize = 256 << 10;
 /// But it must code to about this many bytes, or it would only compare headers. Against columns a
 /// smaller one will do, since those have more headers still.
@@ -32,8 +32,9 @@ const MIN_CODED_SAMPLE: usize = 2 << 10;
 /// Sorting takes time by a section's length, but can gain only by its coded size. So it is not tried
 /// on a section whose share of the coded chunk is this many times less than its share of the bytes.
 const MOST_DISPROPORTION: u64 = 128;
-/// Sorting gains more from a section's length than LZ77 does, so its sample may lose by an eighth.
-const SECTION_SHARE: usize = WHOLE + WHOLE / 8;
+/// Sorting gains more from length than LZ77 does, since it needs each word many times over. So a sorted
+/// sample may take this share of one with LZ77, and all the bytes may still be a third smaller.
+const SHARE_OF_LZ77: usize = WHOLE + WHOLE / 4;
 
 /// How some bytes are coded without sorting them as a whole.
 #[derive(Clone, Copy)]
@@ -61,8 +62,11 @@ impl PlanSorter {
     pub(super) fn improve(&mut self, plan: &mut Plan, original: &[u8], coder: &mut CandidateCoder) {
         let unsorted_len = plan.body_len();
         self.sort_sections(plan, coder);
-        // The sample's columns are not sorted, so it must beat them by as much as sorting has.
-        let share = WHOLE * plan.body_len() / unsorted_len.max(1);
+        let share = match plan.transform {
+            // The sample's columns are not sorted, so it must beat them by as much as sorting has.
+            Some(_) => WHOLE * plan.body_len() / unsorted_len.max(1),
+            None => SHARE_OF_LZ77,
+        };
         let rival = Rival { coded_len: plan.body_len(), transform: plan.transform, share };
         if self.is_promising(original, rival, coder)
             && self.sort(original, plan.body_len(), coder).is_some()
@@ -116,7 +120,7 @@ impl PlanSorter {
             let matters =
                 MOST_DISPROPORTION * coded.len() as u64 * plan.sections.bytes.len() as u64
                     >= plan.written.len() as u64 * bytes.len() as u64;
-            let rival = Rival { coded_len: coded.len(), transform: None, share: SECTION_SHARE };
+            let rival = Rival { coded_len: coded.len(), transform: None, share: SHARE_OF_LZ77 };
             if matters
                 && self.is_promising(bytes, rival, coder)
                 && self.sort(bytes, coded.len(), coder).is_some()

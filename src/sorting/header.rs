@@ -50,7 +50,7 @@ impl<'a> Header<'a> {
         }
         let spacing_log = u32::from(*body.split_off_first().ok_or(Damage::BlockOverrun)?);
         if !(MIN_SPACING_LOG..=MAX_SPACING_LOG).contains(&spacing_log) {
-            return Err(Damage::Number);
+            return Err(Damage::Spacing { log: spacing_log as u8 });
         }
         let count = len.div_ceil(1 << spacing_log);
         Damage::check_length("the number of a sorted section's rows", count as u64, MAX_CHAINS)?;

@@ -61,6 +61,17 @@ fn no_output_is_larger_than_without_it() {
 }
 
 #[test]
+fn words_that_repeat_too_seldom_for_a_sample_are_sorted() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut spell = || Vec::from_iter((0..rng.usize(3..12)).map(|_| rng.lowercase() as u8));
+    let words = Vec::from_iter((0..600).map(|_| [spell(), vec![b' ']].concat()));
+    for count in [30_000, 60_000] {
+        let text = Vec::from_iter((0..count).flat_map(|_| rng.choice(&words).unwrap().clone()));
+        assert!(is_sorted(&compress(Options::new().extreme(true), &text)), "{count} words");
+    }
+}
+
+#[test]
 fn the_output_depends_on_neither_the_kernel_nor_the_threads() {
     let original = samples::sentences(300_000);
     let options = Options::new().extreme(true).chunk_size(100_000);
