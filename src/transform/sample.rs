@@ -67,9 +67,21 @@ fn rows(text: &[u8]) -> usize {
     ends.into_iter().filter(|&count| count > 1).min().unwrap_or(text.len())
 }
 
-/// The start of a line that is nearest to `at`, or `at` itself if lines are very long.
+/// The start of a line that is near to `at`, or `at` itself if lines are very long. It is the
+/// nearest of the least indented, so that a record of several lines stays whole.
 pub(crate) fn line_boundary(text: &[u8], at: usize) -> usize {
     const REACH: usize = 1024;
-    let is_start = |&at: &usize| text.get(at.wrapping_sub(1)) == Some(&b'\n');
-    (0..REACH).flat_map(|by| [at.wrapping_sub(by), at + by]).find(is_start).unwrap_or(at)
+    let start = at.saturating_sub(REACH);
+    let near = &text[start..text.len().min(at + REACH)];
+    let rank = |&line: &usize| {
+        let rest = &near[line..];
+        let indent = rest.iter().position(|byte| !matches!(byte, b' ' | b'\t'));
+        let is_opening =
+            |indent: usize| !matches!(rest[indent..], [b'}' | b']', ..] | [b'<', b'/', ..]);
+        // A line that closes a record comes last, as does one that is blank as far as it is seen.
+        let indent = indent.filter(|&indent| is_opening(indent)).unwrap_or(near.len());
+        (indent, (start + line).abs_diff(at))
+    };
+    let lines = memchr::memchr_iter(b'\n', near).map(|end| end + 1);
+    lines.min_by_key(rank).map_or(at, |line| start + line)
 }

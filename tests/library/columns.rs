@@ -199,3 +199,42 @@ fn a_seekable_decoder_reads_anywhere() {
         );
     }
 }
+
+#[test]
+fn an_id_costs_little_beside_a_code_of_thousands_of_values_that_tells_it() {
+    let mut rng = Rng::with_seed(1);
+    let mut airport = |_| (String::from_iter([(); 4].map(|()| rng.uppercase())), rng.u32(..90_000));
+    let airports = Vec::from_iter((0..3000).map(&mut airport));
+    let routes = Vec::from_iter((0..40_000).map(|_| (rng.usize(..3000), rng.u8(..9))));
+    let size = |line: fn(&str, u32, u8) -> String| {
+        let lines = routes.iter().map(|&(to, stops)| line(&airports[to].0, airports[to].1, stops));
+        compress(at(6, Columns::On), String::from_iter(lines).as_bytes()).len()
+    };
+    let without = size(|code, _, stops| format!("R,{code},Y,{stops}\n"));
+    let after = size(|code, id, stops| format!("R,{code},{id},Y,{stops}\n"));
+    let before = size(|code, id, stops| format!("R,{id},{code},Y,{stops}\n"));
+    // Each id is stored once, in under four bytes. An index for each row would take 60,000.
+    assert!(after.max(before) < without + 4 * 3000, "{after} and {before} for {without}");
+}
+
+#[test]
+fn a_column_keeps_its_partner_wherever_the_first_and_the_last_record_are_cut() {
+    let forms: [fn(u64, u64) -> String; 3] = [
+        |start, end| format!("{{\"start\":{start},\"by\":\"sensor\",\"end\":{end}}}\n"),
+        |start, end| format!("{{\n \"start\": {start},\n \"end\": {end}\n}},\n"),
+        |start, end| format!("start={start} by=sensor end={end}\n"),
+    ];
+    for form in forms {
+        let mut rng = Rng::with_seed(1);
+        let starts = (0..2000).map(|_| rng.u64(1 << 31..1 << 32));
+        let text = String::from_iter(starts.map(|start| form(start, start + start % 2)));
+        for cut in (0..60).step_by(3) {
+            for part in [&text[cut..], &text[..text.len() - cut], &text[cut..text.len() - 2 * cut]]
+            {
+                // A start takes four bytes, and its end one bit.
+                let size = compress(at(6, Columns::On), part.as_bytes()).len();
+                assert!(size < 2000 * 5, "{size} with {cut} cut off {}", form(0, 0));
+            }
+        }
+    }
+}

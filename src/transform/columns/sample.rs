@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 
 use super::{pattern::SLOT, span::Span};
-use crate::block::{LOG_FRACTION_BITS, weighted_log2};
+use crate::block::{LOG_FRACTION_BITS, log2, weighted_log2};
 
 /// The most rows in a sample.
 pub(super) const SAMPLE: usize = 256;
@@ -109,5 +109,36 @@ impl Tally {
     pub(super) fn bits(&self) -> u64 {
         let indices = weighted_log2(self.rows as u32).saturating_sub(self.logs);
         (indices >> LOG_FRACTION_BITS) + self.distinct + 6 * self.single
+    }
+}
+
+/// Counts the values of more rows than a sample has, and so sees those that recur far apart.
+pub(super) struct Census {
+    /// A bit for each hash that has occurred.
+    seen: [u64; 2048],
+    last: u64,
+    /// The rows that differ from the row before, and their distinct values.
+    pub changes: usize,
+    pub distinct: usize,
+}
+
+impl Census {
+    pub(super) const EMPTY: Self = Self { seen: [0; _], last: 0, changes: 0, distinct: 0 };
+
+    #[inline(always)]
+    pub(super) fn add(&mut self, hash: u64) {
+        let (word, bit) = (&mut self.seen[(hash >> 53) as usize], (hash >> 47) % 64);
+        let is_change = hash != self.last;
+        self.distinct += usize::from(is_change & (*word >> bit & 1 == 0));
+        self.changes += usize::from(is_change);
+        *word |= 1 << bit;
+        self.last = hash;
+    }
+
+    /// About the bits that the rows take in a dictionary whose entries take `entry_bits` each.
+    pub(super) fn bits(&self, entry_bits: u64) -> u64 {
+        let recurred = (self.changes - self.distinct) as u64;
+        let indices = recurred * u64::from(log2(self.distinct.max(1) as u32));
+        (indices >> LOG_FRACTION_BITS) + self.distinct as u64 * entry_bits
     }
 }

@@ -11,7 +11,7 @@ const _: () = assert!(
 );
 
 /// A start and a length in 32 bits.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Span(u32);
 
 impl Span {

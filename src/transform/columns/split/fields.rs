@@ -2,6 +2,8 @@
 
 use std::{hint::select_unpredictable, mem, ops::Range};
 
+use arrayvec::ArrayVec;
+
 use crate::transform::columns::{
     sample::Stats,
     span::{LONGEST, Span},
@@ -13,10 +15,14 @@ const NAME_SLOTS: usize = 4 * MOST_COLUMNS;
 const MOST_PROBES: usize = 8;
 /// More fields than this, or than one in two bytes, would cost more memory than they are worth.
 const MOST_FIELDS: usize = 3 << 20;
+/// A record that is cut off is looked for among this many fields at each end of the text.
+const RECORD_FIELDS: usize = 128;
+/// A column of fewer fields could not pay for its headers.
+pub const MIN_ROWS: usize = 16;
 /// A number that no column has.
 const NO_COLUMN: u16 = u16::MAX;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 #[repr(C, packed(2))]
 pub struct Field {
     pub span: Span,
@@ -92,6 +98,7 @@ impl Fields {
             *count += 1;
             last = column;
         }
+        self.drop_surplus_at_end();
         let mut start = 0;
         for cursor in &mut self.ends {
             start += mem::replace(cursor, start);
@@ -101,6 +108,49 @@ impl Fields {
             let end = &mut self.ends[usize::from(field.column)];
             self.by_column[*end as usize] = field.span;
             *end += 1;
+        }
+    }
+
+    /// Columns can be joined, or counted from each other, only if they have as many rows. But the
+    /// fields usually end inside a record, whose first columns then have one row more than the
+    /// others. This leaves those fields in the skeleton. `ends` holds each column's count.
+    fn drop_surplus_at_end(&mut self) {
+        let Self { in_order, ends: counts, before, .. } = self;
+        let last = in_order.len().saturating_sub(RECORD_FIELDS)..in_order.len();
+        let mut known: ArrayVec<_, RECORD_FIELDS> =
+            in_order[last.clone()].iter().map(|field| counts[usize::from(field.column)]).collect();
+        known.sort_unstable();
+        for index in last.rev() {
+            let count = &mut counts[usize::from(in_order[index].column)];
+            if *count as usize > MIN_ROWS && known.binary_search(&(*count - 1)).is_ok() {
+                *count -= 1;
+                in_order.remove(index);
+                if let Some(next) = in_order.get(index) {
+                    before[usize::from(next.column)] = NO_COLUMN;
+                }
+            }
+        }
+    }
+
+    /// Forgets the fields so far if they may be the end of a record that began before the text.
+    /// They would put the rows of its last columns out of step with those of its first.
+    pub(super) fn drop_cut_record(&mut self) {
+        if self.in_order.len() < RECORD_FIELDS {
+            self.in_order.clear();
+        }
+    }
+
+    /// The same for records that are lines: forgets the first line's fields if it ends with the
+    /// same column as the second line, but begins with another.
+    pub(super) fn drop_cut_line(&mut self, text: &[u8]) {
+        let first = &self.in_order[..self.in_order.len().min(2 * RECORD_FIELDS)];
+        let mut lines = first.chunk_by(|a, b| !text[a.span.end()..b.span.start()].contains(&b'\n'));
+        let last_column = |line: &[Field]| line[line.len() - 1].column;
+        if let (Some(cut), Some(whole)) = (lines.next(), lines.next())
+            && cut[0].column != whole[0].column
+            && last_column(cut) == last_column(whole)
+        {
+            self.in_order.drain(..cut.len());
         }
     }
 

@@ -6,7 +6,7 @@ use crate::{
     kernel::{Kernel, Simd, array_at, dispatch, first_bits, mask_of},
     transform::columns::{
         pattern::{DIGITS, SLOT},
-        sample::{Stats, Tally, sample_rows},
+        sample::{Census, Stats, Tally, sample_rows},
         span::{Span, mix},
     },
 };
@@ -120,17 +120,11 @@ fn division(text: &[u8], spans: &[Span], stats: Stats) -> Option<Division> {
 
 /// Whether two thirds of a column's changes are to new values. A sample cannot show that.
 fn are_mostly_new(text: &[u8], spans: &[Span]) -> bool {
-    let mut seen = [0u64; 2048];
-    let (mut new, mut changes) = (0, 0);
-    let mut last = 0;
-    for key in spans.iter().take(HASHED_ROWS).map(|span| span.key(text)) {
-        let (word, bit) = (&mut seen[(key >> 53) as usize], (key >> 47) % 64);
-        new += !*word >> bit & 1;
-        changes += u64::from(key != last);
-        *word |= 1 << bit;
-        last = key;
+    let mut census = Census::EMPTY;
+    for span in spans.iter().take(HASHED_ROWS) {
+        census.add(span.key(text));
     }
-    3 * new > 2 * changes
+    3 * census.distinct > 2 * census.changes
 }
 
 /// Each run of digits, with its decimal places, is named by all the text before it in the value.

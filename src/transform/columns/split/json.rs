@@ -86,6 +86,9 @@ pub(super) fn split(
             } else if byte | 0x20 == b'}' && too_deep > 0 {
                 too_deep -= 1;
             } else if byte | 0x20 == b'}' {
+                if outside.is_empty() {
+                    fields.drop_cut_record();
+                }
                 (name, index) = outside.pop().unwrap_or_default();
                 parent = outside.last().map_or(0, |&(name, index)| path(name, index));
                 index += u64::from(is_nested);

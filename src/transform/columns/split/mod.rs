@@ -15,7 +15,7 @@ mod log;
 mod pairs;
 mod xml;
 
-pub(super) use self::fields::Fields;
+pub(super) use self::fields::{Field, Fields, MIN_ROWS};
 pub(crate) use self::{
     delimited::Dialect,
     detect::{MAX_SPLITTERS, detect},
@@ -76,6 +76,9 @@ impl Syntax {
             Self::Pairs => dispatch!(kernel, |simd| pairs::split(simd, text, 0..end, None, fields)),
             Self::Log => dispatch!(kernel, |simd| log::split(simd, text, 0..end, fields)),
             Self::Fastq => dispatch!(kernel, |simd| fastq::split(simd, text, end, fields)),
+        }
+        if self.is_free_form() {
+            fields.drop_cut_line(text);
         }
         fields.finish(text);
         inner::divide(kernel, text, fields);
