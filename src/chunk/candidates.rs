@@ -43,7 +43,7 @@ pub(super) struct Candidate {
 
 /// The candidates for a chunk. The quick and the likely ones come first, so that their sizes can
 /// rule out the others.
-pub(super) fn for_chunk(level: &'static Level, chunk: &ChunkEstimate) -> ArrayVec<Candidate, 4> {
+pub(super) fn for_chunk(level: &'static Level, chunk: &ChunkEstimate) -> ArrayVec<Candidate, 8> {
     let parsers = level.parsers.as_ref().filter(|_| !chunk.range.is_empty());
     let transform = chunk.transform.map(|estimate| estimate.transform);
     let has_planes = transform.and_then(AnyTransform::planes).is_some();
@@ -55,10 +55,16 @@ pub(super) fn for_chunk(level: &'static Level, chunk: &ChunkEstimate) -> ArrayVe
         add(transform, Method::Huffman, None);
     }
     if let Some(parsers) = parsers {
-        if transform.is_some() && !has_planes {
-            add(transform, Method::Lz77(parsers), None);
+        // What the estimate expects to win must not be ruled out by a floor, so it comes first.
+        if transform.is_none() {
+            add(None, Method::Lz77(parsers), None);
         }
-        add(None, Method::Lz77(parsers), Some(chunk.lz77_floor));
+        for &splitter in &chunk.splitters {
+            add(Some(splitter), Method::Lz77(parsers), None);
+        }
+        if transform.is_some() {
+            add(None, Method::Lz77(parsers), Some(chunk.lz77_floor));
+        }
         if has_planes && let Some(parsers) = parsers_for_planes(level, parsers, chunk) {
             add(transform, Method::Lz77(parsers), None);
         }
@@ -94,7 +100,11 @@ pub(super) fn for_section(
     len: usize,
 ) -> ArrayVec<Method, 3> {
     use Method::{Huffman, Lz77};
-    let quick = level.quick_parsers().unwrap_or(parsers);
+    let quick = match level.quick_parsers().unwrap_or(parsers) {
+        // In a sample, a better parser for skeletons would favour the splitter with the longest.
+        quick if parsers.are_greedy() && !quick.are_greedy() => FAST,
+        quick => quick,
+    };
     let methods: &[Method] = match content {
         _ if len < MIN_SEARCHED => &[Huffman],
         Content::Skeleton if quick.are_greedy() && !parsers.are_greedy() => {

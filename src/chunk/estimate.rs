@@ -14,7 +14,7 @@ use super::{
 use crate::{
     buffer::Buffer,
     frame::MAX_PLANES_LEN,
-    options::FASTER,
+    options::{FASTER, Level},
     transform::{AnyTransform, MAX_SPLITTERS, choose_splitters, sample_numbers, sample_records},
 };
 
@@ -34,6 +34,9 @@ const EQUAL_SAVINGS: isize = 32;
 /// What a large sample misses, a transform gains too. So unless a level is thorough, LZ77 is tried
 /// only if the transform comes out more than one part in this many above the estimate.
 const LARGE_SAMPLE_MARGIN: usize = 16;
+/// On text, the parsers of the levels that try all splitters beat a sample's by about one part in
+/// this many. Those levels have the time to check such a call too.
+const TOP_PARSERS_LEAD: usize = 8;
 /// Huffman coding alone is unlikely to beat its estimate by more than one part in this many.
 const HUFFMAN_ERROR: usize = 5;
 /// The headers and first entries of a section. They take as much in a sample as in its run, so they
@@ -75,12 +78,17 @@ impl TransformEstimate {
     }
 }
 
+/// The splitters that were proposed for a run, and room for one that another run has chosen.
+type Splitters = ArrayVec<AnyTransform, { MAX_SPLITTERS + 1 }>;
+
 /// What is known of a run.
 #[derive(Default)]
 pub(super) struct RunEstimate {
     pub range: Range<usize>,
     /// The transforms that may suit it: either planes, or some ways to find columns.
     pub transforms: ArrayVec<TransformEstimate, MAX_SPLITTERS>,
+    /// All the ways to find columns that were proposed, before a sample ruled any out.
+    splitters: Splitters,
     /// Its size with Huffman coding alone.
     huffman_len: usize,
     /// Its size with LZ77, if it has been sampled.
@@ -114,8 +122,10 @@ impl RunEstimate {
 /// What is known of a chunk before it is planned.
 pub(super) struct ChunkEstimate {
     pub range: Range<usize>,
-    /// The transform to try.
+    /// The transform that is expected to save most.
     pub transform: Option<TransformEstimate>,
+    /// The ways to find columns that are to be coded in full.
+    pub splitters: Splitters,
     /// Sizes that the chunk is unlikely to get below without a transform.
     pub lz77_floor: usize,
     pub huffman_floor: Option<usize>,
@@ -128,6 +138,7 @@ impl ChunkEstimate {
         Self {
             range: 0..bytes.len(),
             transform: planes.map(|planes| TransformEstimate::unsampled(planes.transform)),
+            splitters: Splitters::new(),
             lz77_floor: 0,
             huffman_floor: planes.map(|planes| planes.huffman_floor),
         }
@@ -146,11 +157,19 @@ impl ChunkEstimate {
         {
             transform = run.transforms.first().copied();
         }
+        let longest = runs.iter().max_by_key(|run| run.range.len());
+        let mut splitters = match longest {
+            Some(run) if coder.tries_all_splitters => run.splitters.clone(),
+            _ => Splitters::new(),
+        };
+        let chosen = transform.map(|estimate| estimate.transform);
+        splitters.extend(chosen.filter(|it| it.planes().is_none() && !splitters.contains(it)));
         let huffman_len: usize = runs.iter().map(|run| run.huffman_len).sum();
         let huffman_floor = huffman_len / HUFFMAN_ERROR * (HUFFMAN_ERROR - 1);
         Self {
             range: runs[0].range.start..runs[runs.len() - 1].range.end,
             transform,
+            splitters,
             lz77_floor: runs.iter().map(|run| run.lz77_floor).sum(),
             // A shared table may beat any estimate.
             huffman_floor: coder.shared_table.is_none().then_some(huffman_floor),
@@ -227,7 +246,7 @@ impl Estimator {
         self.in_segment.begin(bytes.len());
         let repeats = self.in_segment.count(coder.kernel, bytes, kind);
         let least = self.take_sample(bytes, kind, LARGE_SAMPLE, &repeats, coder).least_len;
-        if coder.level.is_thorough { least } else { least + least / LARGE_SAMPLE_MARGIN }
+        large_sample_floor(least, kind, coder.level)
     }
 
     /// Adds a run of records with its splitters. Any other run is added in parts that are short
@@ -235,8 +254,13 @@ impl Estimator {
     fn find_transforms(&mut self, bytes: &[u8], run: &Run, coder: &CandidateCoder) {
         let len = run.range.len();
         let mut add = |range, transforms: &[AnyTransform], huffman_len| {
-            let transforms = transforms.iter().copied().map(TransformEstimate::unsampled).collect();
-            self.runs.push(RunEstimate { range, transforms, huffman_len, ..Default::default() });
+            self.runs.push(RunEstimate {
+                range,
+                transforms: transforms.iter().copied().map(TransformEstimate::unsampled).collect(),
+                splitters: transforms.iter().copied().filter(|it| it.planes().is_none()).collect(),
+                huffman_len,
+                ..Default::default()
+            });
         };
         if coder.tries_columns {
             let text = &bytes[run.range.clone()];
@@ -298,7 +322,7 @@ impl Estimator {
         let lz77 = self.take_sample(bytes, run.kind(), size, repeats, coder);
         run.lz77_len = Some(lz77.len);
         run.lz77_floor = if size == LARGE_SAMPLE && !coder.level.is_thorough {
-            lz77.least_len + lz77.least_len / LARGE_SAMPLE_MARGIN
+            large_sample_floor(lz77.least_len, run.kind(), coder.level)
         } else {
             least_likely(lz77.least_len, run.huffman_len)
         };
@@ -368,6 +392,15 @@ impl Estimator {
         let size = coder.plan.body_len();
         let overhead = (SECTION_OVERHEAD * coder.plan.sections.all.len()).min(size / 2);
         scale(size - overhead, len, self.sample.len()) + overhead
+    }
+}
+
+/// The floor of LZ77 alone, if a large sample says that it takes at least `least`.
+fn large_sample_floor(least: usize, kind: DataKind, level: &Level) -> usize {
+    match kind {
+        DataKind::Text if level.tries_all_splitters => least - least / TOP_PARSERS_LEAD,
+        _ if level.is_thorough => least,
+        _ => least + least / LARGE_SAMPLE_MARGIN,
     }
 }
 

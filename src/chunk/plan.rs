@@ -77,11 +77,12 @@ pub(super) struct CandidateCoder {
     /// The latest plan.
     pub plan: Plan,
     pub tries_columns: bool,
+    pub tries_all_splitters: bool,
     tries_planes: bool,
     /// Columns must save one part in this many.
     columns_saving: usize,
     pub section_coder: SectionCoder,
-    workspace: Workspace,
+    pub workspace: Workspace,
 }
 
 impl CandidateCoder {
@@ -94,6 +95,7 @@ impl CandidateCoder {
             shared_table: options.shared_table.clone(),
             plan: Plan::default(),
             tries_columns: options.tries_columns(),
+            tries_all_splitters: options.tries_all_splitters(),
             tries_planes: options.planes == Planes::Auto,
             columns_saving: if is_asked { LEAST_COLUMNS_SAVING } else { level.columns_saving },
             section_coder: SectionCoder::new(options),

@@ -69,6 +69,7 @@ impl Planner {
     /// Plans each candidate that may beat the best so far, and leaves the cheapest in `best`.
     pub(super) fn choose_cheapest(&mut self, bytes: &[u8], chunk: &ChunkEstimate) {
         let mut least_cost = None;
+        self.coder.workspace.expect_splitters(chunk.splitters.len());
         for candidate in candidates::for_chunk(self.coder.level, chunk) {
             if least_cost.is_some() && !self.may_win(bytes, candidate) {
                 continue;

@@ -21,6 +21,8 @@ pub(crate) struct Level {
     pub favours_speed: bool,
     /// Whether columns are tried unasked. They decode more slowly than LZ77 alone.
     pub tries_columns: bool,
+    /// Whether a chunk is coded with each splitter that may suit it. Otherwise a sample picks one.
+    pub tries_all_splitters: bool,
     /// Whether arrays get the level's parser even where matches promise only a percent or two.
     pub is_thorough: bool,
     /// Byte planes and columns take time, so they are used only if they save enough. With 20, that is
@@ -82,6 +84,7 @@ const PLAIN: Level = Level {
     parsers: None,
     favours_speed: true,
     tries_columns: false,
+    tries_all_splitters: false,
     is_thorough: false,
     planes_saving: 63,
     columns_saving: 20,
@@ -95,6 +98,7 @@ const fn row(chunk_mib: usize, small: Parser, large: Parser) -> Level {
         parsers: Some(Parsers { small, large }),
         favours_speed: false,
         tries_columns: true,
+        tries_all_splitters: false,
         is_thorough: matches!(large, ThoroughOptimal { .. } | Beam { .. }),
         planes_saving: 512,
         columns_saving: 20,
@@ -104,7 +108,7 @@ const fn row(chunk_mib: usize, small: Parser, large: Parser) -> Level {
 
 /// At these levels size counts for more than the speed of decoding.
 const fn top(small: Parser, large: Parser) -> Level {
-    Level { columns_saving: 128, ..row(8, small, large) }
+    Level { columns_saving: 128, tries_all_splitters: true, ..row(8, small, large) }
 }
 
 const fn fast(chunk_mib: usize, small: Parser, large: Parser) -> Level {

@@ -417,6 +417,11 @@ impl Options {
         }
     }
 
+    /// Whether each splitter that may suit a chunk is coded in full, whatever a sample says of it.
+    pub(crate) fn tries_all_splitters(&self) -> bool {
+        self.level_settings().tries_all_splitters
+    }
+
     /// The most bytes that compression puts in a chunk.
     pub(crate) fn chunk_len(&self) -> usize {
         let (least, most) = self.chunk_size_range().into_inner();

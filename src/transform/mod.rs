@@ -45,6 +45,12 @@ pub(crate) struct Workspace {
 }
 
 impl Workspace {
+    /// Announces that the next `count` splitters are applied to the same bytes. One that finds the
+    /// same fields as the one before it is then given up, since it would get the same sections.
+    pub(crate) fn expect_splitters(&mut self, count: usize) {
+        self.encoder.rivals.expect(count);
+    }
+
     /// Where each column's first value lies in the text that columns were last undone to.
     pub(crate) fn first_values(&self) -> &[Option<Range<usize>>] {
         &self.decoder.first_values

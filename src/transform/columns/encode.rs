@@ -5,7 +5,7 @@ use super::{
     coding::Chooser,
     layout::Column,
     select::{Placement, Selection},
-    split::{Fields, Syntax},
+    split::{Field, Fields, Syntax},
 };
 use crate::{
     buffer::Buffer,
@@ -17,16 +17,48 @@ use crate::{
 /// The fields for which room in the skeleton is claimed at a time.
 const FIELD_BATCH: usize = 1024;
 
+/// The splitters that are tried on one text. Those that can agree, such as JSON's two where no key
+/// recurs at another depth, are proposed one after the other, so only the latest is remembered.
+#[derive(Default)]
+pub(crate) struct Rivals {
+    /// How many are still to come.
+    left: usize,
+    /// All that the latest one's sections depend on, besides the text.
+    fields: Vec<Field>,
+    is_free_form: bool,
+}
+
+impl Rivals {
+    /// Starts on a text for which `count` splitters will be tried.
+    pub(crate) fn expect(&mut self, count: usize) {
+        self.left = count;
+        self.fields.clear();
+    }
+
+    /// Takes in the next splitter's fields, and returns whether the one before had the same.
+    fn repeats(&mut self, syntax: Syntax, fields: &[Field]) -> bool {
+        let is_same = self.is_free_form == syntax.is_free_form() && self.fields == fields;
+        self.left = self.left.saturating_sub(1);
+        self.is_free_form = syntax.is_free_form();
+        self.fields.clear();
+        if self.left > 0 {
+            self.fields.extend_from_slice(fields);
+        }
+        is_same
+    }
+}
+
 /// Splits one chunk after another, reusing its memory.
 #[derive(Default)]
 pub(crate) struct ColumnEncoder {
+    pub rivals: Rivals,
     fields: Fields,
     selection: Selection,
     chooser: Chooser,
 }
 
 impl ColumnEncoder {
-    /// Fills `sections`. `None` if no column is worth taking out.
+    /// Fills `sections`. `None` if no column is worth taking out, or if a rival had these fields.
     pub(crate) fn apply(
         &mut self,
         kernel: Kernel,
@@ -35,6 +67,9 @@ impl ColumnEncoder {
         sections: &mut Sections,
     ) -> Option<()> {
         syntax.split(kernel, text, &mut self.fields);
+        if self.rivals.repeats(syntax, self.fields.in_order()) {
+            return None;
+        }
         self.selection.select(&mut self.fields, text, syntax);
         if self.selection.taken.is_empty() {
             return None;

@@ -246,3 +246,22 @@ fn a_long_value_is_divided_only_if_its_first_digits_vary() {
     }
     assert_eq!(column_count(&|row, random| format!("{:010}-{row:010}", random >> 32)), 2);
 }
+
+#[test]
+fn a_splitter_is_skipped_only_if_its_rival_found_the_same_fields() {
+    let mut rng = Rng::with_seed(1);
+    let mut workspace = Workspace::default();
+    // Only with `a` at both depths does it matter whether the outer keys name a column.
+    for (inner, are_same) in [("c", true), ("a", false)] {
+        let record = |row| format!("{{\"a\":{row},\"b\":{{\"{inner}\":{}}}}}\n", rng.u16(..));
+        let text = String::from_iter((0..200).map(record));
+        let is_coded = |is_nested, workspace: &mut Workspace| {
+            let syntax = Syntax::Json { is_nested };
+            round_trip(Kernel::default(), syntax, text.as_bytes(), workspace).is_some()
+        };
+        workspace.expect_splitters(2);
+        assert!(is_coded(true, &mut workspace));
+        assert_eq!(is_coded(false, &mut workspace), !are_same);
+        assert!(is_coded(false, &mut workspace), "the rivals are forgotten after the last");
+    }
+}
