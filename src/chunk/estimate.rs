@@ -273,8 +273,17 @@ impl Estimator {
                 return add(run.range.clone(), &splitters, run.huffman_len);
             }
         }
-        // The parts are equal, so that none is too short to judge.
-        let part_len = len.div_ceil(len.div_ceil(MAX_PLANES_LEN)).next_multiple_of(ARRAY_ALIGNMENT);
+        // The parts are equal, so that none is too short to judge. But a signal is alike throughout,
+        // and has the most matches in full parts.
+        let wants_full_parts = len > MAX_PLANES_LEN
+            && len % MAX_PLANES_LEN >= MIN_RESAMPLED
+            && (coder.choose_planes(&bytes[run.range.clone()]))
+                .is_some_and(|planes| planes.transform.is_for_signal());
+        let part_len = if wants_full_parts {
+            MAX_PLANES_LEN
+        } else {
+            len.div_ceil(len.div_ceil(MAX_PLANES_LEN)).next_multiple_of(ARRAY_ALIGNMENT)
+        };
         for start in run.range.clone().step_by(part_len) {
             let part = start..run.range.end.min(start + part_len);
             match coder.choose_planes(&bytes[part.clone()]) {

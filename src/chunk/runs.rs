@@ -6,7 +6,7 @@ use std::{array, ops::Range};
 use crate::{
     block::{Counter, Entropy, LOG_FRACTION_BITS, PIECE, SAMPLED_ONE_IN, log2, weighted_log2},
     kernel::{Kernel, dispatch},
-    transform::line_boundary,
+    transform::{choose_planes, line_boundary},
 };
 
 /// A shorter run seldom pays for a chunk, and its sample says little. The last run may be as short
@@ -90,6 +90,12 @@ impl Run {
         ONE_BIT * SAMPLED_ONE_IN as u64 * lost / len
     }
 
+    /// Whether it has many of both classes of rare controls, as an array has and records have not.
+    fn is_binary(&self) -> bool {
+        let total: u32 = self.counts.iter().sum();
+        [3, 15].iter().all(|&control| 256 * self.counts[usize::from(CLASS[control])] > total)
+    }
+
     /// The start of the line near their border that is likeliest to be the first of `next`. That is
     /// where the evidence for this run, summed from the left, is greatest.
     fn border(&self, next: &Self, bytes: &[u8]) -> usize {
@@ -127,7 +133,8 @@ pub(super) struct RunFinder {
 }
 
 impl RunFinder {
-    /// The runs of `bytes` that differ by at least the divergence `least`.
+    /// The runs of `bytes` that differ by at least the divergence `least`, or in a signal by
+    /// [`ARRAYS_DIVERGENCE`].
     pub(super) fn find(&mut self, kernel: Kernel, bytes: &[u8], least: u64) -> &[Run] {
         let Self { counter, runs, firsts, divergences } = self;
         runs.clear();
@@ -136,15 +143,26 @@ impl RunFinder {
         }));
         firsts.clear();
         firsts.extend(0..runs.len());
+        // The loud and the quiet parts of a sound differ as much as two tables do, but belong
+        // together. The parts of a program differ as much too, and gain from being kept apart.
+        let is_signal = least < ARRAYS_DIVERGENCE
+            && bytes.len() > MIN_RUN
+            && choose_planes(kernel, bytes).is_some_and(|planes| planes.transform.is_for_signal());
+        // Each divergence is scaled as if its threshold were that for arrays.
+        let divergence = |run: &Run, next: &Run| {
+            let is_array = is_signal && (run.is_binary() || next.is_binary());
+            let least = if is_array { ARRAYS_DIVERGENCE } else { least };
+            run.divergence(kernel, next) * ARRAYS_DIVERGENCE / least
+        };
         divergences.clear();
-        divergences.extend(runs.windows(2).map(|pair| pair[0].divergence(kernel, &pair[1])));
+        divergences.extend(runs.windows(2).map(|pair| divergence(&pair[0], &pair[1])));
 
-        while let Some(index) = next_join(runs, firsts, divergences, least) {
+        while let Some(index) = next_join(runs, firsts, divergences) {
             let next = firsts.remove(index + 1);
             runs[firsts[index]] = runs[firsts[index]].join(kernel, &runs[next]);
             divergences.remove(index);
             for pair in index.saturating_sub(1)..divergences.len().min(index + 1) {
-                divergences[pair] = runs[firsts[pair]].divergence(kernel, &runs[firsts[pair + 1]]);
+                divergences[pair] = divergence(&runs[firsts[pair]], &runs[firsts[pair + 1]]);
             }
         }
         for (index, &first) in firsts.iter().enumerate() {
@@ -160,12 +178,12 @@ impl RunFinder {
     }
 }
 
-/// The pair of neighbours to join next: the most alike, if they diverge by less than `least`, or
+/// The pair of neighbours to join next: the most alike, if they diverge too little to stay apart, or
 /// else the most alike pair that has too short a run.
-fn next_join(runs: &[Run], firsts: &[usize], divergences: &[u64], least: u64) -> Option<usize> {
+fn next_join(runs: &[Run], firsts: &[usize], divergences: &[u64]) -> Option<usize> {
     let pairs = 0..divergences.len();
     let most_alike = pairs.clone().min_by_key(|&pair| divergences[pair])?;
-    if divergences[most_alike] < least {
+    if divergences[most_alike] < ARRAYS_DIVERGENCE {
         return Some(most_alike);
     }
     let is_short = |index: usize| {

@@ -164,6 +164,11 @@ impl AnyTransform {
         Ok(Some(Self::Planes(Transform::from_byte(value).ok_or(unknown)?)))
     }
 
+    /// Whether it takes deltas, which suit a signal such as a sound or an image.
+    pub(crate) fn is_for_signal(self) -> bool {
+        self.planes().is_some_and(|shape| shape.stride().is_some())
+    }
+
     /// The shape of the planes, if it is those.
     pub(crate) fn planes(self) -> Option<Transform> {
         match self {
