@@ -18,6 +18,8 @@ use crate::{
 const FEW_MATCHES: usize = WHOLE - WHOLE / 16;
 /// Matches that leave this share save about a hundredth, which a sample can show by chance.
 const CHANCE_MATCHES: usize = WHOLE - WHOLE.div_ceil(100);
+/// A shorter signal may be a single note, in which the level's parser finds much more.
+const SHORT_SIGNAL: usize = 128 << 10;
 /// A shorter section has no matches that would pay for their lanes.
 pub(super) const MIN_SEARCHED: usize = 48;
 
@@ -79,9 +81,12 @@ fn parsers_for_planes(
     own: &'static Parsers,
     chunk: &ChunkEstimate,
 ) -> Option<&'static Parsers> {
-    match chunk.transform?.share_after_lz77 {
-        _ if level.is_thorough => Some(own),
-        Some(CHANCE_MATCHES..) => None,
+    let estimate = chunk.transform?;
+    // A sound repeats its waves further apart than a sample's excerpts are long.
+    let is_signal = estimate.transform.is_for_signal();
+    match estimate.share_after_lz77 {
+        _ if level.is_thorough || (is_signal && chunk.range.len() < SHORT_SIGNAL) => Some(own),
+        Some(CHANCE_MATCHES..) if !is_signal => None,
         Some(FEW_MATCHES..) if level.favours_speed => Some(FASTEST),
         Some(FEW_MATCHES..) => Some(FAST),
         _ => Some(own),

@@ -115,3 +115,38 @@ fn uneven_chunks_are_the_same_from_every_writer_and_can_be_sought() {
         assert!(salvaged == expected && lost.end - lost.start <= MIB as u64 / 2);
     }
 }
+
+/// 16-bit notes, loud and quiet by turns. Each repeats one wave of 1,500 samples, with some noise.
+fn notes(count: usize, samples: usize) -> Vec<u8> {
+    let mut rng = Rng::with_seed(1);
+    let mut bytes = Vec::new();
+    for loudness in [6000, 900].into_iter().cycle().take(count) {
+        let mut level = 0;
+        let wave = [(); 1500].map(|()| {
+            level = level * 7 / 8 + rng.i32(-loudness..loudness);
+            level
+        });
+        for level in wave.into_iter().cycle().take(samples) {
+            bytes.extend(((level + rng.i32(-8..8)) as i16).to_le_bytes());
+        }
+    }
+    bytes
+}
+
+#[test]
+fn waves_that_repeat_far_apart_are_matched_in_their_planes() {
+    for original in [notes(1, 30_000), notes(50, 9000)] {
+        let without_matches = huff::compress(&original).len();
+        for level in [1, 6, 9] {
+            let size = compress_at(level, &original).len();
+            assert!(100 * size < 90 * without_matches, "{size} for {without_matches} at {level}");
+        }
+    }
+}
+
+#[test]
+fn looking_for_columns_does_not_cut_up_a_sound() {
+    let original = notes(6, 60_000);
+    let without = compress(Options::new().level(6).columns(Columns::Off), &original);
+    assert!(compress_at(6, &original) == without);
+}
