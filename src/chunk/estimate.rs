@@ -42,6 +42,8 @@ const HUFFMAN_ERROR: usize = 5;
 /// The headers and first entries of a section. They take as much in a sample as in its run, so they
 /// are not scaled up.
 const SECTION_OVERHEAD: usize = 9;
+/// The same goes for the fields of the first and the last record, which may stay in the skeleton.
+const ENDS_OVERHEAD: usize = 24;
 /// A string in an array is a quarter as long as one in text, and so is worth a quarter as much.
 const ARRAY_STRINGS_PER_TEXT_STRING: usize = 4;
 /// When a single number of an array recurs, only the string that starts at its first byte repeats,
@@ -399,7 +401,9 @@ impl Estimator {
             return 2 * len;
         }
         let size = coder.plan.body_len();
-        let overhead = (SECTION_OVERHEAD * coder.plan.sections.all.len()).min(size / 2);
+        let has_columns = matches!(transform, Some(AnyTransform::Columns(_)));
+        let ends = if has_columns { ENDS_OVERHEAD } else { 0 };
+        let overhead = (SECTION_OVERHEAD * coder.plan.sections.all.len() + ends).min(size / 2);
         scale(size - overhead, len, self.sample.len()) + overhead
     }
 }
