@@ -275,12 +275,12 @@ impl Estimator {
                 return add(run.range.clone(), &splitters, run.huffman_len);
             }
         }
-        // The parts are equal, so that none is too short to judge. But a signal is alike throughout,
+        // The parts are equal, so that none is too short to judge. But a sound is alike throughout,
         // and has the most matches in full parts.
         let wants_full_parts = len > MAX_PLANES_LEN
             && len % MAX_PLANES_LEN >= MIN_RESAMPLED
             && (coder.choose_planes(&bytes[run.range.clone()]))
-                .is_some_and(|planes| planes.transform.is_for_signal());
+                .is_some_and(|planes| planes.is_for_sound(len));
         let part_len = if wants_full_parts {
             MAX_PLANES_LEN
         } else {

@@ -133,7 +133,7 @@ pub(super) struct RunFinder {
 }
 
 impl RunFinder {
-    /// The runs of `bytes` that differ by at least the divergence `least`, or in a signal by
+    /// The runs of `bytes` that differ by at least the divergence `least`, or in a sound by
     /// [`ARRAYS_DIVERGENCE`].
     pub(super) fn find(&mut self, kernel: Kernel, bytes: &[u8], least: u64) -> &[Run] {
         let Self { counter, runs, firsts, divergences } = self;
@@ -145,12 +145,12 @@ impl RunFinder {
         firsts.extend(0..runs.len());
         // The loud and the quiet parts of a sound differ as much as two tables do, but belong
         // together. The parts of a program differ as much too, and gain from being kept apart.
-        let is_signal = least < ARRAYS_DIVERGENCE
+        let is_sound = least < ARRAYS_DIVERGENCE
             && bytes.len() > MIN_RUN
-            && choose_planes(kernel, bytes).is_some_and(|planes| planes.transform.is_for_signal());
+            && choose_planes(kernel, bytes).is_some_and(|planes| planes.is_for_sound(bytes.len()));
         // Each divergence is scaled as if its threshold were that for arrays.
         let divergence = |run: &Run, next: &Run| {
-            let is_array = is_signal && (run.is_binary() || next.is_binary());
+            let is_array = is_sound && (run.is_binary() || next.is_binary());
             let least = if is_array { ARRAYS_DIVERGENCE } else { least };
             run.divergence(kernel, next) * ARRAYS_DIVERGENCE / least
         };

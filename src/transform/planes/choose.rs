@@ -54,6 +54,14 @@ impl PlanesChoice {
     pub(crate) fn huffman_len(self) -> usize {
         self.huffman_floor / (FLOOR_MARGIN - 1) * FLOOR_MARGIN
     }
+
+    /// Whether the `len` bytes are like a sound: deltas suit them, and they are one channel of 16
+    /// bits, or Huffman coding alone saves under a third. Tables with wider rows may suit deltas
+    /// too, but shrink more.
+    pub(crate) fn is_for_sound(self, len: usize) -> bool {
+        let frame = self.transform.planes().and_then(|shape| Some(shape.width * shape.stride()?));
+        frame.is_some_and(|frame| frame == 2 || 3 * self.huffman_len() > 2 * len)
+    }
 }
 
 /// The planes that should make `chunk` clearly smaller, if there are such. The margins here and
