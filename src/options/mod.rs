@@ -419,7 +419,7 @@ impl Options {
 
     /// Whether each splitter that may suit a chunk is coded in full, whatever a sample says of it.
     pub(crate) fn tries_all_splitters(&self) -> bool {
-        self.level_settings().tries_all_splitters
+        self.level_settings().tries_all_splitters || self.sorts()
     }
 
     /// The most bytes that compression puts in a chunk.
