@@ -47,7 +47,8 @@ class HuffFileSystem(ChainedFileSystem):
         file = self.fs.open(self._packed(path), mode)
         if mode == "rb":
             return io.BufferedReader(RawReader(file, True), _BUFFER)
-        return cast(IO[bytes], Writer(file, True, _options(_LEVEL, 0, False, False)))
+        options = _options(_LEVEL, threads=0, long=False, parity=False, extreme=False)
+        return cast(IO[bytes], Writer(file, True, options))
 
     def info(self, path: str, **kwargs: Any) -> dict[str, Any]:
         """Describe a file, with its decompressed size, or a folder."""
