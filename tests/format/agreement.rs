@@ -10,8 +10,36 @@ use crate::{
     decoders::decode_everywhere,
     forge::{self, Block, Chunk, Framing, Lanes, short::any_last_block, v2},
     letters::{self, LETTERS},
+    reference::{self, Refusal},
     samples::{self, seeded},
 };
+
+/// Corrects the checksums, so that they cannot hide a fault that only one of the decoders sees.
+/// Returns whether the file is then valid.
+pub fn assert_decoders_agree(mut file: Vec<u8>) -> bool {
+    let mut over_old_data = vec![0xEE; 70_000];
+    let fixed =
+        decode_fixing_checksums(&mut Decompressor::default(), &mut file, &mut over_old_data);
+    let wrong_checksum = Some(Refusal::Invalid("wrong checksum"));
+    assert_ne!(reference::decode(&file, None).err(), wrong_checksum, "the library: {fixed:?}");
+    let outcome = decode_everywhere(&file, None).ok();
+    assert!(outcome == fixed.ok().map(|()| over_old_data));
+    outcome.is_some()
+}
+
+/// Inserts, removes or changes one byte, at most `reach` from the start. A new byte is mostly one of
+/// the `telling` ones.
+pub fn damage(rng: &mut Rng, bytes: &mut Vec<u8>, reach: usize, telling: [u8; 6]) {
+    let at = rng.usize(..=bytes.len().saturating_sub(1).min(reach));
+    let any = rng.u8(..);
+    let byte = telling.get(rng.usize(..telling.len() + 1)).copied().unwrap_or(any);
+    match if bytes.is_empty() { 0 } else { rng.u8(..6) } {
+        0 => bytes.insert(at, byte),
+        1 => drop(bytes.remove(at)),
+        2 => bytes[at] = byte,
+        _ => bytes[at] ^= 1 << rng.u8(..8),
+    }
+}
 
 /// Blocks of version 2 for a lane or a chunk, of which only the last can be short or shared.
 pub fn any_blocks(rng: &mut Rng, table: &str, mut rest: &[u8], may_share: bool) -> Vec<Block> {

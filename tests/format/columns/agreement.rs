@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use huff::{Columns, Damage, Decompressor, Error, Options};
+use huff::{Columns, Damage, Error, Options};
 use proptest::prelude::*;
 
 use super::{
@@ -11,7 +11,7 @@ use super::{
     random::{BATCH, Size, WINDOW, any_chunk, any_parts},
 };
 use crate::{
-    checksums::decode_fixing_checksums,
+    agreement::{assert_decoders_agree, damage},
     coders::compress,
     decoders::{WITH_LETTERS, decode_everywhere},
     forge::{
@@ -19,9 +19,11 @@ use crate::{
         columns::{self, Coded, Parts},
     },
     records::{self, KINDS},
-    reference::{self, Refusal},
     samples::seeded,
 };
+
+/// The bytes that have a meaning of their own in columns.
+const TELLING_BYTES: [u8; 6] = [0, 1, 2, b'\n', b'0', 0xFF];
 
 fn decode(chunk: Chunk) -> Result<Vec<u8>, Error> {
     WITH_LETTERS.decode_with_each_kernel(&file_of(chunk))
@@ -37,24 +39,7 @@ fn assert_agreement(mut chunk: Chunk) {
         _ => len,
     };
     chunk.original.resize(len, 0);
-    let mut file = file_of(chunk);
-    let mut over_old_data = vec![0xEE; 70_000];
-    let fixed =
-        decode_fixing_checksums(&mut Decompressor::default(), &mut file, &mut over_old_data);
-    let wrong_checksum = Some(Refusal::Invalid("wrong checksum"));
-    assert_ne!(reference::decode(&file, None).err(), wrong_checksum, "the library: {fixed:?}");
-    assert!(decode_everywhere(&file, None).ok() == fixed.ok().map(|()| over_old_data));
-}
-
-fn damage(rng: &mut Rng, bytes: &mut Vec<u8>, reach: usize) {
-    let at = rng.usize(..=bytes.len().saturating_sub(1).min(reach));
-    let byte = [0, 1, 2, b'\n', b'0', 0xFF, rng.u8(..)][rng.usize(..7)];
-    match if bytes.is_empty() { 0 } else { rng.u8(..6) } {
-        0 => bytes.insert(at, byte),
-        1 => drop(bytes.remove(at)),
-        2 => bytes[at] = byte,
-        _ => bytes[at] ^= 1 << rng.u8(..8),
-    }
+    assert_decoders_agree(file_of(chunk));
 }
 
 fn with_damaged_sections(rng: &mut Rng, mut parts: Parts, original: &[u8], places: usize) -> Chunk {
@@ -62,7 +47,7 @@ fn with_damaged_sections(rng: &mut Rng, mut parts: Parts, original: &[u8], place
         let of_columns = parts.columns.iter_mut().flat_map(|column| &mut column.sections);
         let sections = Vec::from_iter(of_columns.chain(&mut parts.skeleton));
         let section = rng.choice(sections).unwrap();
-        damage(rng, section, usize::MAX);
+        damage(rng, section, usize::MAX, TELLING_BYTES);
     }
     parts.chunk(original, |_, section| {
         if section.first() == section.last() {
@@ -164,7 +149,7 @@ proptest! {
         // The codings and the list of sections have the most rules.
         for reaches in [&[10][..], &[50], &[usize::MAX], &[50, usize::MAX]] {
             let mut body = chunk.body();
-            reaches.iter().for_each(|&reach| damage(rng, &mut body, reach));
+            reaches.iter().for_each(|&reach| damage(rng, &mut body, reach, TELLING_BYTES));
             assert_agreement(columns::with_body(&chunk.original, &body));
         }
     }

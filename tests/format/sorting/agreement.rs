@@ -1,24 +1,24 @@
 //! The reference decoder and every kernel agree on forged sorted sections, valid and damaged.
 
 use fastrand::Rng;
-use huff::Decompressor;
 use proptest::{collection::vec, prelude::*};
 
 use super::{assert_valid, file_of};
 use crate::{
-    agreement::any_blocks,
-    checksums::decode_fixing_checksums,
+    agreement::{any_blocks, assert_decoders_agree, damage},
     columns::random::{Size, any_parts},
-    decoders::{WITH_LETTERS, decode_everywhere},
+    decoders::WITH_LETTERS,
     forge::{
         self, Block, Chunk,
         columns::Coded,
         long,
         sorting::{Sorted, TokenLanes, spacings, with_sorting},
     },
-    reference::{self, Refusal},
     samples::{self, seeded},
 };
+
+/// The bytes that have a meaning of their own in a sorted section.
+const TELLING_BYTES: [u8; 6] = [0, 5, 13, 0x0F, 0x80, 0xFF];
 
 /// Stretches of few or many symbols, in short or long runs, some of which repeat earlier ones.
 fn any_bytes(rng: &mut Rng, len: usize) -> Vec<u8> {
@@ -94,29 +94,9 @@ fn any_chunk(rng: &mut Rng) -> Chunk {
     if rng.u8(..4) == 0 { any_chunk_with_columns(rng) } else { any_whole_chunk(rng) }
 }
 
-/// Corrects the checksum, so that it cannot hide a fault that only one of the decoders sees.
-/// Returns whether the chunk is then valid.
+/// Returns whether the chunk is valid, once its checksum is corrected.
 fn assert_agreement(chunk: Chunk) -> bool {
-    let mut file = file_of(chunk);
-    let mut over_old_data = vec![0xEE; 70_000];
-    let fixed =
-        decode_fixing_checksums(&mut Decompressor::default(), &mut file, &mut over_old_data);
-    let wrong_checksum = Some(Refusal::Invalid("wrong checksum"));
-    assert_ne!(reference::decode(&file, None).err(), wrong_checksum, "the library: {fixed:?}");
-    let outcome = decode_everywhere(&file, None).ok();
-    assert!(outcome == fixed.ok().map(|()| over_old_data));
-    outcome.is_some()
-}
-
-fn damage(rng: &mut Rng, bytes: &mut Vec<u8>, reach: usize) {
-    let at = rng.usize(..=bytes.len().saturating_sub(1).min(reach));
-    let byte = [0, 5, 13, 0x0F, 0x80, 0xFF, rng.u8(..)][rng.usize(..7)];
-    match if bytes.is_empty() { 0 } else { rng.u8(..6) } {
-        0 => bytes.insert(at, byte),
-        1 => drop(bytes.remove(at)),
-        2 => bytes[at] = byte,
-        _ => bytes[at] ^= 1 << rng.u8(..8),
-    }
+    assert_decoders_agree(file_of(chunk))
 }
 
 #[test]
@@ -181,7 +161,7 @@ proptest! {
             let mut sorted = valid.clone();
             for _ in 0..places {
                 let lane = rng.choice(sorted.lanes_mut()).unwrap();
-                damage(rng, lane, usize::MAX);
+                damage(rng, lane, usize::MAX, TELLING_BYTES);
             }
             assert_agreement(sorted.stored(&original));
         }
@@ -195,7 +175,7 @@ proptest! {
         for reaches in [&[10][..], &[50], &[usize::MAX], &[50, usize::MAX]] {
             let mut body = chunk.body();
             for &reach in reaches {
-                damage(rng, &mut body, reach);
+                damage(rng, &mut body, reach, TELLING_BYTES);
             }
             let blocks = vec![Block { header: Vec::new(), payload: body }];
             assert_agreement(Chunk { blocks, ..chunk.clone() });
