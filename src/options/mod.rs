@@ -289,14 +289,20 @@ impl Options {
         self
     }
 
-    /// Lets the `_stream` methods use this many threads, or one per core for 0.
-    /// The output does not depend on it. Everything else runs on the caller's thread.
+    /// Sets the number of threads, or one per core for 0. The output does not depend on it.
+    ///
+    /// They serve [`compress_stream`](crate::Compressor::compress_stream),
+    /// [`decompress_stream`](crate::Decompressor::decompress_stream) and
+    /// [`for_each_chunk`](crate::Decompressor::for_each_chunk), and an
+    /// [`Encoder`](crate::Encoder::multithreaded) or a
+    /// [`SeekableDecoder`](crate::SeekableDecoder::multithreaded) that is made multithreaded.
+    /// Everything else runs on the caller's thread.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
     }
 
-    /// Lets the `_stream` methods use only as many threads as fit in `bytes` of memory, going by
-    /// the level or by the chunks that they read. One thread always runs. They fail if the window
+    /// Uses only as many [threads](Options::threads) as fit in `bytes` of memory, going by the
+    /// level or by the chunks that are read. One thread always runs. Coding fails if the window
     /// for [long matches](Options::long) grows beyond it.
     pub fn memory_for_threads(self, bytes: usize) -> Self {
         Self { memory: Some(bytes), ..self }
@@ -392,9 +398,11 @@ impl Options {
         self.memory_for(self.chunk_len())
     }
 
-    /// The most bytes that compression takes for its window, with the table for searching it.
-    pub(crate) fn window_memory(&self) -> usize {
-        self.window().map_or(0, |size| size.saturating_add(AnchorTable::memory(size)))
+    /// The most bytes that compression takes. All threads share the window, and the table for
+    /// searching it.
+    pub(crate) fn compression_memory(&self) -> Memory {
+        let shared = self.window().map_or(0, |size| size.saturating_add(AnchorTable::memory(size)));
+        Memory { per_thread: self.thread_memory(), shared }
     }
 
     pub(crate) fn window_limit(&self) -> usize {

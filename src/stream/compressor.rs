@@ -215,6 +215,6 @@ impl Worker for ChunkEncoder {
     }
 
     fn memory(_: &Job, options: &Options) -> Memory {
-        Memory { per_thread: options.thread_memory(), shared: options.window_memory() }
+        options.compression_memory()
     }
 }

@@ -3,19 +3,21 @@
 use std::{
     fmt,
     io::{self, ErrorKind, Write},
+    ops::Range,
     thread,
 };
 
-use super::sticky_error::StickyError;
+use super::{batch, sticky_error::StickyError};
 use crate::{
     buffer::{Append, Buffer},
-    chunk::{ChunkEncoder, InputEnd, Next, Segmenter},
+    chunk::{ChunkEncoder, InputEnd, Next, Segment, Segmenter},
     frame,
     options::Options,
     parity::Protector,
 };
 
-/// Compresses what is written to it, on the caller's thread.
+/// Compresses what is written to it, on the caller's thread unless it is
+/// [multithreaded](Encoder::multithreaded).
 ///
 /// Call [`Encoder::finish`] at the end. The first `write` starts the stream, so an encoder that has
 /// taken any bytes and is only dropped leaves one that every decoder reports as truncated.
@@ -35,7 +37,12 @@ use crate::{
 #[must_use = "the stream is incomplete until `finish` is called"]
 pub struct Encoder<W> {
     output: W,
+    options: Options,
+    /// How many segments are coded at once. `None` until a second thread would help.
+    threads: Option<usize>,
+    /// The caller's thread codes the first segment of a batch, and helpers the rest.
     chunks: ChunkEncoder,
+    helpers: Vec<Helper>,
     /// Bytes that `write` has accepted, and that are not yet coded.
     pending: Buffer,
     coded: Buffer,
@@ -49,6 +56,23 @@ pub struct Encoder<W> {
     sticky_error: StickyError,
 }
 
+/// How far into the pending bytes a batch may reach.
+#[derive(Clone, Copy, PartialEq)]
+enum Cut {
+    /// Later bytes could still move the end of a shorter segment.
+    FullSegments,
+    Flush,
+    EndOfStream,
+}
+
+/// What a further thread works on.
+struct Helper {
+    chunks: ChunkEncoder,
+    /// The segment to be coded, and where it lies in the pending bytes.
+    job: Option<(Segment, Range<usize>)>,
+    coded: Buffer,
+}
+
 impl<W: Write> Encoder<W> {
     /// An encoder with the default options.
     pub fn new(output: W) -> Self {
@@ -59,7 +83,9 @@ impl<W: Write> Encoder<W> {
     pub fn with_options(output: W, options: Options) -> Self {
         let mut encoder = Self {
             output,
+            threads: Some(1),
             chunks: ChunkEncoder::from(&options),
+            helpers: Vec::new(),
             pending: Buffer::default(),
             coded: Buffer::default(),
             sent: 0,
@@ -68,11 +94,30 @@ impl<W: Write> Encoder<W> {
             unprotected: Buffer::default(),
             has_ended: false,
             sticky_error: StickyError::default(),
+            options,
         };
+        let version = encoder.options.level_settings().version;
         let stream =
             if encoder.protector.is_some() { &mut encoder.unprotected } else { &mut encoder.coded };
-        stream.append(&frame::start(options.level_settings().version));
+        stream.append(&frame::start(version));
         encoder
+    }
+
+    /// Makes it collect a chunk for each of its [threads](Options::threads), and code those at once.
+    /// The threads end before the call does, and only the caller's thread uses the writer. The output
+    /// is the same.
+    ///
+    /// ```
+    /// use std::io::Write;
+    ///
+    /// let text = b"a line\n".repeat(500_000);
+    /// let mut encoder = huff::Encoder::new(Vec::new()).multithreaded();
+    /// encoder.write_all(&text)?;
+    /// assert_eq!(encoder.finish()?, huff::compress(&text));
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn multithreaded(self) -> Self {
+        Self { threads: None, ..self }
     }
 
     /// The writer.
@@ -128,7 +173,7 @@ impl<W: Write> Encoder<W> {
     /// If the writer fails, now or earlier.
     pub fn try_finish(&mut self) -> io::Result<()> {
         while !self.has_ended {
-            self.code_chunk(InputEnd::Reached);
+            self.code_batch(Cut::EndOfStream);
         }
         self.flush()
     }
@@ -149,12 +194,51 @@ impl<W: Write> Encoder<W> {
         AutoFinishEncoder(self)
     }
 
-    fn code_chunk(&mut self, end: InputEnd) {
-        let segment = self.segmenter.cut(&self.pending, end);
+    /// The most bytes that may be pending.
+    fn capacity(&mut self) -> usize {
+        let size = self.segmenter.size;
+        if self.pending.len() < size {
+            return size;
+        }
+        let affordable = || self.options.affordable_threads(self.options.compression_memory());
+        size * *self.threads.get_or_insert_with(|| self.options.thread_count().min(affordable()))
+    }
+
+    /// Cuts a segment for each thread off the pending bytes, and codes them.
+    fn code_batch(&mut self, cut: Cut) {
+        let end = if cut == Cut::EndOfStream { InputEnd::Reached } else { InputEnd::NotReached };
+        let least = if cut == Cut::FullSegments { self.segmenter.size } else { 1 };
+        let first = self.segmenter.cut(&self.pending, end);
+        self.has_ended = first.next == Next::End;
+        let mut taken = first.len;
+        let mut count = 0;
+        while count + 1 < self.threads.unwrap_or(1) && self.pending.len() - taken >= least {
+            if count == self.helpers.len() {
+                let chunks = ChunkEncoder::from(&self.options);
+                self.helpers.push(Helper { chunks, job: None, coded: Buffer::default() });
+            }
+            let segment = self.segmenter.cut(&self.pending[taken..], end);
+            let range = taken..taken + segment.len;
+            self.has_ended = segment.next == Next::End;
+            taken = range.end;
+            self.helpers[count].job = Some((segment, range));
+            count += 1;
+        }
+
         let stream = if self.protector.is_some() { &mut self.unprotected } else { &mut self.coded };
-        let Ok(()) = self.chunks.encode(&self.pending[..segment.len], &segment, stream);
-        self.pending.remove_front(segment.len);
-        self.has_ended = segment.next == Next::End;
+        let help = |helper: &mut Helper| {
+            helper.coded.clear();
+            if let Some((segment, range)) = helper.job.take() {
+                let Ok(()) =
+                    helper.chunks.encode(&self.pending[range], &segment, &mut helper.coded);
+            }
+        };
+        let own_work = || self.chunks.encode(&self.pending[..first.len], &first, stream);
+        let Ok(()) = batch::run_beside(&mut self.helpers[..count], help, own_work);
+        for helper in &self.helpers[..count] {
+            stream.append(&helper.coded);
+        }
+        self.pending.remove_front(taken);
         if let Some(protector) = &mut self.protector {
             let mut emit = |shards: &[u8]| Append::append(&mut self.coded, shards);
             let Ok(()) = protector.push(&self.unprotected, &mut emit);
@@ -187,13 +271,13 @@ impl<W: Write> Write for Encoder<W> {
         if self.has_ended {
             return Err(io::Error::other("the stream has been finished"));
         }
-        if self.pending.len() == self.segmenter.size {
+        if self.pending.len() == self.capacity() {
             self.segmenter.reserve(self.pending.len())?;
-            self.code_chunk(InputEnd::NotReached);
+            self.code_batch(Cut::FullSegments);
         }
         // Sending comes first, since a call that fails must not have taken any of `bytes`.
         self.send()?;
-        let taken = bytes.len().min(self.segmenter.size - self.pending.len());
+        let taken = bytes.len().min(self.capacity() - self.pending.len());
         self.pending.append(&bytes[..taken]);
         Ok(taken)
     }
@@ -203,7 +287,7 @@ impl<W: Write> Write for Encoder<W> {
     fn flush(&mut self) -> io::Result<()> {
         while !self.pending.is_empty() {
             self.segmenter.reserve(self.pending.len())?;
-            self.code_chunk(InputEnd::NotReached);
+            self.code_batch(Cut::Flush);
         }
         self.send()?;
         loop {

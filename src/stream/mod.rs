@@ -1,9 +1,11 @@
 //! The public coders, which drive chunks through a stream.
 //!
 //! A `Compressor` or `Decompressor` takes a whole input, in memory or on the threads of a
-//! `pipeline`. An `Encoder` or `Decoder` is an adapter for `Write` or `Read`. All that decode get their
-//! chunks from the reader of `frames`, whose `unwrapper` repairs what has parity.
+//! `pipeline`. An `Encoder` or `Decoder` is an adapter for `Write` or `Read`, whose threads code a
+//! `batch` within one call. All that decode get their chunks from the reader of `frames`, whose
+//! `unwrapper` repairs what has parity.
 
+mod batch;
 mod compressor;
 mod decoder;
 mod decompressor;
@@ -11,6 +13,7 @@ mod encoder;
 mod frames;
 mod inspector;
 mod pipeline;
+mod read_ahead;
 mod repair;
 mod rewrap;
 mod seekable;

@@ -7,10 +7,12 @@ use std::{
 
 use super::{
     frames::{Bookmark, FrameReader},
+    read_ahead::{Decoded, ReadAhead},
     sticky_error::is_stall,
 };
 use crate::{
-    buffer::Buffer, chunk::ChunkDecoder, error::Error, lookahead::Lookahead, options::Options,
+    buffer::Buffer, chunk::ChunkDecoder, error::Error, frame::Chunk, lookahead::Lookahead,
+    options::Options,
 };
 
 /// Reads any part of the original, decoding only the chunks that hold it.
@@ -48,9 +50,9 @@ pub struct SeekableDecoder<R> {
     history_start: u64,
     catch_up: CatchUp,
     body: Buffer,
-    decoded: Buffer,
-    /// Where in the original `decoded` begins, and where the next read does.
-    decoded_start: u64,
+    decoded: Decoded,
+    read_ahead: ReadAhead,
+    /// Where in the original the next read begins.
     position: u64,
     known_len: u64,
 }
@@ -98,11 +100,46 @@ impl<R: Read + Seek> SeekableDecoder<R> {
             history_start: 0,
             catch_up: CatchUp::NotNeeded,
             body: Buffer::default(),
-            decoded: Buffer::default(),
-            decoded_start: 0,
+            decoded: Decoded::default(),
+            read_ahead: ReadAhead::new(&options),
             position: 0,
             known_len: 0,
         })
+    }
+
+    /// Lets a read that goes on in order decode the next few chunks too, on as many
+    /// [threads](Options::threads). They end before the call does, and only the caller's thread uses
+    /// the reader. Chunks with [long matches](Options::long) are still decoded one at a time.
+    ///
+    /// ```
+    /// use std::io::Cursor;
+    ///
+    /// let text = "a line\n".repeat(500_000);
+    /// let decoder = huff::SeekableDecoder::new(Cursor::new(huff::compress(text.as_bytes())))?;
+    /// assert_eq!(std::io::read_to_string(decoder.multithreaded())?, text);
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    #[must_use]
+    pub fn multithreaded(mut self) -> Self {
+        self.read_ahead.is_on = true;
+        self
+    }
+
+    /// The next bytes, as far as they are decoded. Unlike `fill_buf`, this never reads or decodes.
+    ///
+    /// ```
+    /// use std::io::{Cursor, Read};
+    ///
+    /// let mut decoder = huff::SeekableDecoder::new(Cursor::new(huff::compress(b"abracadabra")))?;
+    /// assert_eq!(decoder.buffer(), b"");
+    /// decoder.read_exact(&mut [0; 4])?;
+    /// assert_eq!(decoder.buffer(), b"cadabra");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn buffer(&self) -> &[u8] {
+        let allowed = usize::try_from(self.limit - self.produced).unwrap_or(usize::MAX);
+        let unread = self.decoded.at(self.position);
+        &unread[..allowed.min(unread.len())]
     }
 
     /// The reader.
@@ -164,6 +201,7 @@ impl<R: Read + Seek> SeekableDecoder<R> {
             }
             frame_position => frame_position == FramePosition::StalledOnTheWayTo(target),
         };
+        self.read_ahead.note_order(is_on_the_way && self.frames.sizes().original == target);
         if !is_on_the_way {
             self.catch_up = CatchUp::NotNeeded;
             self.frames.go_to(nearest, self.origin)?;
@@ -212,41 +250,59 @@ impl<R: Read + Seek> SeekableDecoder<R> {
                 self.catch_up = CatchUp::From(self.bookmarks.at_or_before(first_needed));
                 continue;
             }
-            self.decoded.clear();
-            self.decoded_start = start;
-            let decoded = self.chunks.append(&chunk, &self.body, &mut self.decoded);
+            let queued = if target < end { self.queue_chunks_after(chunk) } else { Ok(()) };
+            self.decoded.start = start;
+            let bytes = &mut self.decoded.bytes;
+            bytes.clear();
+            let decoded =
+                self.read_ahead.decode_beside(|| self.chunks.append(&chunk, &self.body, bytes));
             if decoded.is_ok() && (history_end == chunk.header.position || is_catching_up) {
-                self.chunks.history.keep(&chunk, &self.decoded)?;
+                self.chunks.history.keep(&chunk, bytes)?;
             }
             // Damage on the way matters only if the wanted chunk copies from it.
             if target < end {
                 self.catch_up = CatchUp::NotNeeded;
-                return decoded;
+                return queued.and(decoded);
             }
         }
     }
 
-    fn unread(&self) -> &[u8] {
-        let skipped =
-            self.position.checked_sub(self.decoded_start).and_then(|len| usize::try_from(len).ok());
-        skipped.and_then(|len| self.decoded.get(len..)).unwrap_or_default()
+    /// Reads as many chunks after `last` as other threads should decode beside it.
+    fn queue_chunks_after(&mut self, mut last: Chunk) -> Result<(), Error> {
+        while self.read_ahead.wants_one_after(&last) {
+            let before = self.frames.bookmark();
+            match self.frames.read_chunk(self.read_ahead.next_body()) {
+                Ok(None) => break,
+                Ok(Some(chunk)) if chunk.header.window.is_none() => {
+                    self.note_position();
+                    self.read_ahead.queue(chunk, before.sizes.original);
+                    last = chunk;
+                }
+                // Only the reader knows what its error means. It may be the user's Ctrl-C.
+                Err(Error::Read(error)) if !is_stall(&error) => return Err(Error::Read(error)),
+                // The read that gets there will find the damage, or the chunk that needs history.
+                _ => return self.frames.go_to(before, self.origin),
+            }
+        }
+        Ok(())
     }
 }
 
 impl<R: Read + Seek> BufRead for SeekableDecoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        if self.unread().is_empty() {
+        if self.decoded.at(self.position).is_empty()
+            && !self.read_ahead.swap_in(self.position, &mut self.decoded)
+        {
             self.load(self.position)?;
         }
-        let allowed = usize::try_from(self.limit - self.produced).unwrap_or(usize::MAX);
-        match self.unread() {
-            [_, ..] if allowed == 0 => Err(Error::LimitExceeded { limit: self.limit }.into()),
-            unread => Ok(&unread[..allowed.min(unread.len())]),
+        if self.produced == self.limit && !self.decoded.at(self.position).is_empty() {
+            return Err(Error::LimitExceeded { limit: self.limit }.into());
         }
+        Ok(self.buffer())
     }
 
     fn consume(&mut self, len: usize) {
-        let len = (len.min(self.unread().len()) as u64).min(self.limit - self.produced);
+        let len = len.min(self.buffer().len()) as u64;
         self.position += len;
         self.produced += len;
     }

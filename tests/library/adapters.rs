@@ -92,6 +92,32 @@ fn the_adapters_agree_with_the_functions() {
 }
 
 #[test]
+fn an_encoder_writes_the_same_on_any_number_of_threads() {
+    let small = Options::new().level(6).chunk_size(64 << 10);
+    let all =
+        [small.clone().long(MIB), small.clone().rsyncable(true), small.clone().parity(5), small];
+    for options in all {
+        for original in [vec![], text(256 << 10), alternating(100_001, 9).repeat(2)] {
+            let encode = |threads, flush_at| {
+                let options = options.clone().threads(threads);
+                let mut encoder = Encoder::with_options(Vec::new(), options).multithreaded();
+                let (front, back) = original.split_at(flush_at);
+                encoder.write_all(front).and_then(|()| encoder.flush()).unwrap();
+                io::copy(&mut Fitful::new(back), &mut encoder).unwrap();
+                encoder.finish().unwrap()
+            };
+            let mut expected = Vec::new();
+            Compressor::new(options.clone()).compress(&original, &mut expected);
+            let flushed = encode(1, original.len() / 2);
+            for threads in [2, 5] {
+                assert!(encode(threads, 0) == expected);
+                assert!(encode(threads, original.len() / 2) == flushed);
+            }
+        }
+    }
+}
+
+#[test]
 fn flushed_bytes_can_be_read_but_an_unfinished_stream_is_truncated() {
     let mut packed = Vec::new();
     let mut encoder = Encoder::new(&mut packed);
