@@ -9,34 +9,65 @@ use std::{
     thread,
 };
 
-/// Does `work` for each of the `items` on a thread of its own, while the caller does `own_work`. The
-/// caller also takes the items for which the system has no thread.
-pub(super) fn run_beside<T: Send, Outcome>(
-    items: &mut [T],
-    work: impl Fn(&mut T) + Sync,
-    own_work: impl FnOnce() -> Outcome,
-) -> Outcome {
-    // A scope allocates, and a warm coder on one thread must not.
-    if items.is_empty() {
-        return own_work();
+use crate::options::{Memory, Options};
+
+/// The coders of the threads beside the caller's. They are kept from one batch to the next.
+pub(super) struct Helpers<Coder> {
+    pub options: Options,
+    /// The threads that may run, with the caller's. `None` until a second one would help.
+    threads: Option<usize>,
+    coders: Vec<Coder>,
+}
+
+impl<Coder: Send + for<'a> From<&'a Options>> Helpers<Coder> {
+    /// There are none until [`Self::allow`] is called.
+    pub(super) fn new(options: Options) -> Self {
+        Self { options, threads: Some(1), coders: Vec::new() }
     }
-    let count = items.len();
-    let queue = Mutex::new(items.iter_mut());
-    let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
-    let take_items = || {
-        while let Some(item) = next() {
-            work(item);
+
+    pub(super) fn allow(&mut self) {
+        self.threads = None;
+    }
+
+    /// How many threads to use if they need this much `memory`. The number never rises again.
+    pub(super) fn threads(&mut self, memory: Memory) -> usize {
+        let wanted = self.threads.unwrap_or_else(|| self.options.thread_count());
+        *self.threads.insert(wanted.min(self.options.affordable_threads(memory)))
+    }
+
+    /// Does `work` for each of the `items`. The caller's thread does `own_work` first, and then takes
+    /// its share of them.
+    pub(super) fn run<Item: Send, Outcome>(
+        &mut self,
+        items: &mut [Item],
+        work: impl Fn(&mut Coder, &mut Item) + Sync,
+        own_coder: &mut Coder,
+        own_work: impl FnOnce(&mut Coder) -> Outcome,
+    ) -> Outcome {
+        // A scope allocates, and a warm coder on one thread must not.
+        if items.is_empty() {
+            return own_work(own_coder);
         }
-    };
-    thread::scope(|scope| {
-        let start = |_| thread::Builder::new().spawn_scoped(scope, take_items).ok();
-        let threads: Vec<_> = (0..count).map_while(start).collect();
-        let outcome = own_work();
-        take_items();
-        // A scope only waits for the work to end, and not for the threads.
-        for thread in threads {
-            thread.join().unwrap_or_else(|cause| panic::resume_unwind(cause));
-        }
-        outcome
-    })
+        let count = items.len().min(self.threads.unwrap_or(1) - 1);
+        self.coders.resize_with(count.max(self.coders.len()), || Coder::from(&self.options));
+        let queue = Mutex::new(items.iter_mut());
+        let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let take_items = |coder: &mut Coder| {
+            while let Some(item) = next() {
+                work(coder, item);
+            }
+        };
+        thread::scope(|scope| {
+            let start =
+                |coder| thread::Builder::new().spawn_scoped(scope, || take_items(coder)).ok();
+            let threads: Vec<_> = self.coders[..count].iter_mut().map_while(start).collect();
+            let outcome = own_work(own_coder);
+            take_items(own_coder);
+            // A scope only waits for the work to end, and not for the threads.
+            for thread in threads {
+                thread.join().unwrap_or_else(|cause| panic::resume_unwind(cause));
+            }
+            outcome
+        })
+    }
 }

@@ -7,7 +7,7 @@ use std::{
     thread,
 };
 
-use super::{batch, sticky_error::StickyError};
+use super::{batch::Helpers, sticky_error::StickyError};
 use crate::{
     buffer::{Append, Buffer},
     chunk::{ChunkEncoder, InputEnd, Next, Segment, Segmenter},
@@ -37,12 +37,10 @@ use crate::{
 #[must_use = "the stream is incomplete until `finish` is called"]
 pub struct Encoder<W> {
     output: W,
-    options: Options,
-    /// How many segments are coded at once. `None` until a second thread would help.
-    threads: Option<usize>,
-    /// The caller's thread codes the first segment of a batch, and helpers the rest.
+    /// The caller's thread codes the first segment of a batch, and the later ones are jobs.
     chunks: ChunkEncoder,
-    helpers: Vec<Helper>,
+    helpers: Helpers<ChunkEncoder>,
+    jobs: Vec<Job>,
     /// Bytes that `write` has accepted, and that are not yet coded.
     pending: Buffer,
     coded: Buffer,
@@ -65,11 +63,11 @@ enum Cut {
     EndOfStream,
 }
 
-/// What a further thread works on.
-struct Helper {
-    chunks: ChunkEncoder,
-    /// The segment to be coded, and where it lies in the pending bytes.
-    job: Option<(Segment, Range<usize>)>,
+/// A segment for any thread to code.
+#[derive(Default)]
+struct Job {
+    /// The segment until it is coded, and where it lies in the pending bytes.
+    segment: Option<(Segment, Range<usize>)>,
     coded: Buffer,
 }
 
@@ -83,9 +81,9 @@ impl<W: Write> Encoder<W> {
     pub fn with_options(output: W, options: Options) -> Self {
         let mut encoder = Self {
             output,
-            threads: Some(1),
             chunks: ChunkEncoder::from(&options),
-            helpers: Vec::new(),
+            helpers: Helpers::new(options.clone()),
+            jobs: Vec::new(),
             pending: Buffer::default(),
             coded: Buffer::default(),
             sent: 0,
@@ -94,12 +92,10 @@ impl<W: Write> Encoder<W> {
             unprotected: Buffer::default(),
             has_ended: false,
             sticky_error: StickyError::default(),
-            options,
         };
-        let version = encoder.options.level_settings().version;
         let stream =
             if encoder.protector.is_some() { &mut encoder.unprotected } else { &mut encoder.coded };
-        stream.append(&frame::start(version));
+        stream.append(&frame::start(options.level_settings().version));
         encoder
     }
 
@@ -116,8 +112,9 @@ impl<W: Write> Encoder<W> {
     /// assert_eq!(encoder.finish()?, huff::compress(&text));
     /// # Ok::<(), std::io::Error>(())
     /// ```
-    pub fn multithreaded(self) -> Self {
-        Self { threads: None, ..self }
+    pub fn multithreaded(mut self) -> Self {
+        self.helpers.allow();
+        self
     }
 
     /// The writer.
@@ -200,43 +197,42 @@ impl<W: Write> Encoder<W> {
         if self.pending.len() < size {
             return size;
         }
-        let affordable = || self.options.affordable_threads(self.options.compression_memory());
-        size * *self.threads.get_or_insert_with(|| self.options.thread_count().min(affordable()))
+        size * self.helpers.threads(self.helpers.options.compression_memory())
     }
 
     /// Cuts a segment for each thread off the pending bytes, and codes them.
     fn code_batch(&mut self, cut: Cut) {
         let end = if cut == Cut::EndOfStream { InputEnd::Reached } else { InputEnd::NotReached };
         let least = if cut == Cut::FullSegments { self.segmenter.size } else { 1 };
+        let most = self.capacity() / self.segmenter.size;
         let first = self.segmenter.cut(&self.pending, end);
         self.has_ended = first.next == Next::End;
         let mut taken = first.len;
         let mut count = 0;
-        while count + 1 < self.threads.unwrap_or(1) && self.pending.len() - taken >= least {
-            if count == self.helpers.len() {
-                let chunks = ChunkEncoder::from(&self.options);
-                self.helpers.push(Helper { chunks, job: None, coded: Buffer::default() });
+        while count + 1 < most && self.pending.len() - taken >= least {
+            if count == self.jobs.len() {
+                self.jobs.push(Job::default());
             }
             let segment = self.segmenter.cut(&self.pending[taken..], end);
             let range = taken..taken + segment.len;
             self.has_ended = segment.next == Next::End;
             taken = range.end;
-            self.helpers[count].job = Some((segment, range));
+            self.jobs[count].segment = Some((segment, range));
             count += 1;
         }
 
         let stream = if self.protector.is_some() { &mut self.unprotected } else { &mut self.coded };
-        let help = |helper: &mut Helper| {
-            helper.coded.clear();
-            if let Some((segment, range)) = helper.job.take() {
-                let Ok(()) =
-                    helper.chunks.encode(&self.pending[range], &segment, &mut helper.coded);
+        let code = |encoder: &mut ChunkEncoder, job: &mut Job| {
+            job.coded.clear();
+            if let Some((segment, range)) = job.segment.take() {
+                let Ok(()) = encoder.encode(&self.pending[range], &segment, &mut job.coded);
             }
         };
-        let own_work = || self.chunks.encode(&self.pending[..first.len], &first, stream);
-        let Ok(()) = batch::run_beside(&mut self.helpers[..count], help, own_work);
-        for helper in &self.helpers[..count] {
-            stream.append(&helper.coded);
+        let code_first =
+            |encoder: &mut ChunkEncoder| encoder.encode(&self.pending[..first.len], &first, stream);
+        let Ok(()) = self.helpers.run(&mut self.jobs[..count], code, &mut self.chunks, code_first);
+        for job in &self.jobs[..count] {
+            stream.append(&job.coded);
         }
         self.pending.remove_front(taken);
         if let Some(protector) = &mut self.protector {

@@ -7,7 +7,7 @@ use std::{
 
 use super::{
     frames::{Bookmark, FrameReader},
-    read_ahead::{Decoded, ReadAhead},
+    read_ahead::ReadAhead,
     sticky_error::is_stall,
 };
 use crate::{
@@ -50,9 +50,10 @@ pub struct SeekableDecoder<R> {
     history_start: u64,
     catch_up: CatchUp,
     body: Buffer,
-    decoded: Decoded,
     read_ahead: ReadAhead,
-    /// Where in the original the next read begins.
+    decoded: Buffer,
+    /// Where in the original `decoded` begins, and where the next read does.
+    decoded_start: u64,
     position: u64,
     known_len: u64,
 }
@@ -100,8 +101,9 @@ impl<R: Read + Seek> SeekableDecoder<R> {
             history_start: 0,
             catch_up: CatchUp::NotNeeded,
             body: Buffer::default(),
-            decoded: Decoded::default(),
-            read_ahead: ReadAhead::new(&options),
+            decoded: Buffer::default(),
+            decoded_start: 0,
+            read_ahead: ReadAhead::new(options.clone()),
             position: 0,
             known_len: 0,
         })
@@ -121,7 +123,7 @@ impl<R: Read + Seek> SeekableDecoder<R> {
     /// ```
     #[must_use]
     pub fn multithreaded(mut self) -> Self {
-        self.read_ahead.is_on = true;
+        self.read_ahead.helpers.allow();
         self
     }
 
@@ -138,7 +140,7 @@ impl<R: Read + Seek> SeekableDecoder<R> {
     /// ```
     pub fn buffer(&self) -> &[u8] {
         let allowed = usize::try_from(self.limit - self.produced).unwrap_or(usize::MAX);
-        let unread = self.decoded.at(self.position);
+        let unread = self.unread();
         &unread[..allowed.min(unread.len())]
     }
 
@@ -251,13 +253,11 @@ impl<R: Read + Seek> SeekableDecoder<R> {
                 continue;
             }
             let queued = if target < end { self.queue_chunks_after(chunk) } else { Ok(()) };
-            self.decoded.start = start;
-            let bytes = &mut self.decoded.bytes;
-            bytes.clear();
+            self.decoded_start = start;
             let decoded =
-                self.read_ahead.decode_beside(|| self.chunks.append(&chunk, &self.body, bytes));
+                self.read_ahead.decode(&mut self.chunks, &chunk, &self.body, &mut self.decoded);
             if decoded.is_ok() && (history_end == chunk.header.position || is_catching_up) {
-                self.chunks.history.keep(&chunk, bytes)?;
+                self.chunks.history.keep(&chunk, &self.decoded[..chunk.header.len])?;
             }
             // Damage on the way matters only if the wanted chunk copies from it.
             if target < end {
@@ -267,15 +267,22 @@ impl<R: Read + Seek> SeekableDecoder<R> {
         }
     }
 
+    fn unread(&self) -> &[u8] {
+        let skipped =
+            self.position.checked_sub(self.decoded_start).and_then(|len| usize::try_from(len).ok());
+        skipped.and_then(|len| self.decoded.get(len..)).unwrap_or_default()
+    }
+
     /// Reads as many chunks after `last` as other threads should decode beside it.
     fn queue_chunks_after(&mut self, mut last: Chunk) -> Result<(), Error> {
-        while self.read_ahead.wants_one_after(&last) {
+        let start = self.frames.sizes().original - last.header.len as u64;
+        while self.read_ahead.wants_more(&last, self.frames.sizes().original - start) {
             let before = self.frames.bookmark();
             match self.frames.read_chunk(self.read_ahead.next_body()) {
                 Ok(None) => break,
                 Ok(Some(chunk)) if chunk.header.window.is_none() => {
                     self.note_position();
-                    self.read_ahead.queue(chunk, before.sizes.original);
+                    self.read_ahead.queue(chunk);
                     last = chunk;
                 }
                 // Only the reader knows what its error means. It may be the user's Ctrl-C.
@@ -290,12 +297,10 @@ impl<R: Read + Seek> SeekableDecoder<R> {
 
 impl<R: Read + Seek> BufRead for SeekableDecoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        if self.decoded.at(self.position).is_empty()
-            && !self.read_ahead.swap_in(self.position, &mut self.decoded)
-        {
+        if self.unread().is_empty() {
             self.load(self.position)?;
         }
-        if self.produced == self.limit && !self.decoded.at(self.position).is_empty() {
+        if self.produced == self.limit && !self.unread().is_empty() {
             return Err(Error::LimitExceeded { limit: self.limit }.into());
         }
         Ok(self.buffer())
