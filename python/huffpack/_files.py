@@ -1,130 +1,176 @@
-"""The file objects behind `huffpack.open`."""
+"""The file objects behind `huffpack.open`. `_core` has the methods that move bytes."""
 
 from __future__ import annotations
 
+import functools
 import io
-import threading
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from typing import IO, TYPE_CHECKING
+import os
+from collections.abc import Callable, Iterable
+from typing import IO, TYPE_CHECKING, Any, NoReturn, cast
 
 from . import _core
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer, WriteableBuffer
-
-# No chunk is longer.
-_CHUNK = 8 << 20
+    from typing_extensions import Self
 
 
-def as_bytes(data: ReadableBuffer) -> bytes:
-    """Copy a buffer that another thread could change while the GIL is released."""
-    return data if isinstance(data, bytes) else memoryview(data).tobytes()
+def _label(file: IO[bytes]) -> str | None:
+    """Name a file for messages. The files of fsspec have a path instead of a name."""
+    name = getattr(file, "name", None) or getattr(file, "path", None)
+    return repr(os.fsdecode(name)) if isinstance(name, str | bytes | os.PathLike) else None
 
 
-class RawReader(io.RawIOBase):
-    """The original bytes of `file`, which is closed with it if it is `owned`.
+@io.BufferedIOBase.register
+class _File:
+    """What `io.BufferedIOBase` would supply, if a compiled class could inherit from it.
 
-    While a parser takes one chunk in small pieces, another thread decodes the next.
+    These must not be `io.BufferedReader` or `io.BufferedWriter` either. NumPy and others would take
+    that for leave to use the descriptor, and so the compressed bytes.
     """
 
-    def __init__(self, file: IO[bytes], owned: bool) -> None:
-        self._file, self._owned, self._reader = file, owned, _core.Reader(file)
-        self._position, self._unread = 0, memoryview(b"")
-        self._pool = ThreadPoolExecutor(1)
-        self._ahead: Future[bytes] | None = None
-        # A read after a seek may be the only one.
-        self._is_in_order = False
+    _finish: Callable[[], None]
+
+    def _set_up(self, file: IO[bytes], is_owned: bool, mode: str) -> None:
+        self._file = file
+        self._is_owned = is_owned
+        self.name = getattr(file, "name", "")
+        self.mode = mode
+        self.closed = False
+
+    def close(self) -> None:
+        """Finish the file. If it was opened over a file object, that stays open."""
+        if self.closed:
+            return
+        try:
+            self._finish()
+        finally:
+            self.closed = True
+            if self._is_owned:
+                self._file.close()
+
+    def __enter__(self) -> Self:
+        if self.closed:
+            raise ValueError("I/O operation on closed file")
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __del__(self) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<huffpack file name={self.name!r} mode={self.mode!r}>"
+
+    def fileno(self) -> int:
+        """Return the descriptor of the compressed file."""
+        if not hasattr(self._file, "fileno"):
+            raise io.UnsupportedOperation("fileno")
+        return self._file.fileno()
 
     def readable(self) -> bool:
-        return True
-
-    def seekable(self) -> bool:
-        return hasattr(self._file, "seekable") and self._file.seekable()
-
-    def _next_chunk(self) -> bytes:
-        ahead, self._ahead = self._ahead, None
-        return ahead.result() if ahead else self._reader.read(_CHUNK)
-
-    def _drop_unread(self) -> None:
-        wait([self._ahead] if self._ahead else [])
-        self._unread, self._ahead, self._is_in_order = memoryview(b""), None, False
-
-    def readinto(self, buffer: WriteableBuffer) -> int:
-        room = memoryview(buffer).cast("B")
-        if not self._unread:
-            self._unread = memoryview(self._next_chunk())
-            if self._is_in_order and 4 * len(room) < len(self._unread):
-                self._ahead = self._pool.submit(self._reader.read, _CHUNK)
-            # A pipe could keep the thread waiting.
-            self._is_in_order = self.seekable()
-        size = min(len(room), len(self._unread))
-        room[:size], self._unread = self._unread[:size], self._unread[size:]
-        self._position += size
-        return size
-
-    def readall(self) -> bytes:
-        data = b"".join([self._unread, *iter(self._next_chunk, b"")])
-        self._position, self._unread = self._position + len(data), memoryview(b"")
-        return data
-
-    def tell(self) -> int:
-        return self._position
-
-    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        if whence == io.SEEK_CUR:
-            offset, whence = self._position + offset, io.SEEK_SET
-        self._drop_unread()
-        # If the seek fails, the position stays.
-        self._reader.seek(self._position, io.SEEK_SET)
-        self._position = self._reader.seek(offset, whence)
-        return self._position
-
-    def close(self) -> None:
-        super().close()
-        self._drop_unread()
-        self._pool.shutdown()
-        if self._owned:
-            self._file.close()
-
-
-class Writer(io.BufferedIOBase):
-    """Compresses to `file`, which is closed with it if it is `owned`."""
-
-    def __init__(self, file: IO[bytes], owned: bool, options: _core.Options) -> None:
-        self._file, self._owned, self._options = file, owned, options
-        self._position, self._lock = 0, threading.Lock()
-        # Even an empty file needs one stream.
-        self._stream: _core.Writer | None = _core.Writer(options)
+        return self.mode == "rb"
 
     def writable(self) -> bool:
-        return True
+        return self.mode != "rb"
 
-    def tell(self) -> int:
-        return self._position
+    def isatty(self) -> bool:
+        return False
 
-    def write(self, data: ReadableBuffer) -> int:
-        if self.closed:
-            raise ValueError("write to a closed file")
-        data = as_bytes(data)
-        with self._lock:
-            self._stream = self._stream or _core.Writer(self._options)
-            if coded := self._stream.write(data):
-                self._file.write(coded)
-            self._position += len(data)
-        return len(data)
+    def _refuse(self, *arguments: object, **keywords: object) -> NoReturn:
+        raise io.UnsupportedOperation(f"not supported by a .huf in mode {self.mode!r}")
+
+    truncate = detach = _refuse
+
+
+class Reader(_core.Reader, _File):
+    """The original bytes of `file`, which is closed with it if it `is_owned`."""
+
+    # `io.TextIOWrapper` asks for `closed` before every line, and a slot is the quickest to read.
+    __slots__ = ("closed",)
+    _is_seekable: bool
+
+    def __new__(cls, file: IO[bytes], is_owned: bool, threads: int) -> Self:
+        is_seekable = file.seekable() if hasattr(file, "seekable") else hasattr(file, "tell")
+        self = super().__new__(cls, file, _label(file), is_seekable, threads)
+        self._is_seekable = is_seekable
+        self._set_up(file, is_owned, "rb")
+        return self
+
+    write = writelines = _File._refuse
+
+    def seekable(self) -> bool:
+        return self._is_seekable
 
     def flush(self) -> None:
-        """End the stream, so that all that has been written can be read. More begins another."""
-        with self._lock:
-            stream, self._stream = self._stream, None
-            if stream:
-                self._file.write(stream.finish())
-                if hasattr(self._file, "flush"):
-                    self._file.flush()
+        pass
 
-    def close(self) -> None:
-        try:
-            super().close()
-        finally:
-            if self._owned:
-                self._file.close()
+    def readinto(self, buffer: WriteableBuffer) -> int:
+        return self._fill(buffer, self.read)
+
+    def readinto1(self, buffer: WriteableBuffer) -> int:
+        return self._fill(buffer, self.read1)
+
+    @staticmethod
+    def _fill(buffer: WriteableBuffer, read: Callable[[int], bytes]) -> int:
+        with memoryview(buffer).cast("B") as room:
+            if room.readonly:
+                raise TypeError("the buffer must be writable")
+            data = read(len(room))
+            room[: len(data)] = data
+        return len(data)
+
+    def readlines(self, hint: int | None = -1) -> list[bytes]:
+        # One read either fails and takes nothing, or gives all.
+        data = self.read(hint if hint and hint > 0 else None)
+        lines = io.BytesIO(data).readlines()
+        if lines and not data.endswith(b"\n"):
+            lines[-1] += self.readline()
+        return lines
+
+    def rewind(self) -> None:
+        """Go back to the start."""
+        self.seek(0)
+
+    @functools.cached_property
+    def size(self) -> int:
+        """The length of the original, which fsspec expects of a file."""
+        position = self.tell()
+        size = self.seek(0, io.SEEK_END)
+        self.seek(position)
+        return size
+
+
+class Writer(_core.Writer, _File):
+    """Compresses to `file`, which is closed with it if it `is_owned`."""
+
+    def __new__(
+        cls, file: IO[bytes], is_owned: bool, mode: str, options: _core.Options, position: int = 0
+    ) -> Self:
+        self = super().__new__(cls, file, _label(file), options, position)
+        self._set_up(file, is_owned, mode)
+        return self
+
+    read = read1 = readinto = readline = readlines = seek = _File._refuse
+
+    def seekable(self) -> bool:
+        """Say yes, as gzip does, or `io.TextIOWrapper` would write no byte order mark."""
+        return True
+
+    def writelines(self, lines: Iterable[ReadableBuffer]) -> None:
+        for line in lines:
+            self.write(line)
+
+
+class TextWriter(io.TextIOWrapper):
+    """Text on its way to a `Writer`."""
+
+    def __init__(
+        self, buffer: Any, encoding: str | None, errors: str | None, newline: str | None
+    ) -> None:
+        super().__init__(buffer, encoding, errors, newline, write_through=True)
+
+    def tell(self) -> int:
+        """Return the position without the usual flush, which would end the stream."""
+        return cast(Writer, self.buffer).tell()

@@ -1,64 +1,235 @@
-//! Reading and seeking in a Python file object.
+//! Reading and seeking in a file object.
+//!
+//! A call that fails takes no bytes, so the next goes on exactly where it began. That is why the
+//! buffering is here: `io.BufferedReader` drops what it has collected when its source fails.
 
-use std::io::{self, BufRead, Read, Seek, SeekFrom};
+use std::io::{BufRead, Seek, SeekFrom};
 
 use huff::SeekableDecoder;
-use pyo3::{prelude::*, types::PyBytes};
+use pyo3::{exceptions::PyValueError, intern, prelude::*, types::PyBytes};
 
-use crate::{for_reading, raise};
+use crate::{
+    errors::{Failure, Label, Repairs, UnsupportedOperation},
+    file::File,
+    state::State,
+};
 
-struct File(Py<PyAny>);
+/// The most that `peek` returns, and `read1` without a size. Pieces of this size stay in the cache.
+const PIECE: usize = 64 << 10;
 
-impl Read for File {
-    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
-        Python::attach(|py| {
-            let found = self.0.call_method1(py, "read", (bytes.len(),))?;
-            found.extract::<&[u8]>(py).map_err(PyErr::from)?.read(bytes)
-        })
-    }
+/// The part of a reading file that must be quick, or must not be interrupted.
+#[pyclass(frozen, subclass)]
+pub struct Reader(State<Open>);
+
+struct Open {
+    decoder: SeekableDecoder<File>,
+    label: Label,
+    repairs: Repairs,
+    /// A failure after which reading cannot go on where it was.
+    failure: Option<Failure>,
 }
 
-impl Seek for File {
-    fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
-        let (offset, whence) = match target {
-            SeekFrom::Start(offset) => (offset.try_into().map_err(io::Error::other)?, 0),
-            SeekFrom::Current(offset) => (offset, 1),
-            SeekFrom::End(offset) => (offset, 2),
+/// A size of Python's, for which `None` or a negative number means no limit.
+fn limit(size: Option<isize>) -> Option<usize> {
+    usize::try_from(size?).ok()
+}
+
+impl Open {
+    /// The next bytes. There are none only at the end.
+    #[inline]
+    fn fill(&mut self, py: Python<'_>) -> PyResult<&[u8]> {
+        if self.failure.is_some() || self.decoder.buffer().is_empty() {
+            self.decode(py)?;
+        }
+        Ok(self.decoder.buffer())
+    }
+
+    fn decode(&mut self, py: Python<'_>) -> PyResult<()> {
+        if let Some(failure) = &self.failure {
+            return Err(failure.raise(&self.label, "cannot go on, since an earlier read failed"));
+        }
+        let outcome = py.detach(|| self.decoder.fill_buf().map(drop));
+        let outcome = outcome.map_err(|error| self.label.raise(error));
+        // Ctrl-C must be raised before any bytes are taken. Python would raise it just after this
+        // call, and drop the result.
+        let outcome =
+            outcome.and_then(|()| self.repairs.warn(py, &self.label, 1).and(py.check_signals()));
+        if self.is_seekable() { outcome } else { self.remember_failure(py, outcome) }
+    }
+
+    fn is_seekable(&self) -> bool {
+        self.decoder.get_ref().is_seekable
+    }
+
+    fn remember_failure<T>(&mut self, py: Python<'_>, outcome: PyResult<T>) -> PyResult<T> {
+        if let Err(error) = &outcome {
+            self.failure.get_or_insert_with(|| Failure::of(py, error));
+        }
+        outcome
+    }
+
+    /// Takes up to `most` bytes. `find_end` may name an earlier end in each piece of them.
+    #[inline]
+    fn take<'py>(
+        &mut self,
+        py: Python<'py>,
+        most: usize,
+        find_end: impl Fn(&[u8]) -> Option<usize>,
+    ) -> PyResult<Bound<'py, PyBytes>> {
+        if most == 0 {
+            return Ok(PyBytes::new(py, b""));
+        }
+        let ready = self.fill(py)?;
+        let piece = &ready[..most.min(ready.len())];
+        let is_all = piece.len() == most || piece.is_empty();
+        if let Some(len) = find_end(piece).or(is_all.then_some(piece.len())) {
+            let bytes = PyBytes::new(py, &piece[..len]);
+            self.decoder.consume(len);
+            return Ok(bytes);
+        }
+        let start = self.decoder.stream_position()?;
+        let outcome = self.join(py, most, &find_end);
+        if outcome.is_ok() {
+            return outcome;
+        }
+        self.decoder.seek(SeekFrom::Start(start))?;
+        outcome
+    }
+
+    /// As [`Self::take`], for bytes from several chunks.
+    fn join<'py>(
+        &mut self,
+        py: Python<'py>,
+        mut left: usize,
+        find_end: &dyn Fn(&[u8]) -> Option<usize>,
+    ) -> PyResult<Bound<'py, PyBytes>> {
+        // Unlike a `Vec`, a `BytesIO` becomes the result without another copy.
+        let joined = py.import(intern!(py, "io"))?.call_method0(intern!(py, "BytesIO"))?;
+        while left > 0 {
+            let ready = self.fill(py)?;
+            let piece = &ready[..left.min(PIECE).min(ready.len())];
+            let end = find_end(piece);
+            let len = end.unwrap_or(piece.len());
+            joined.call_method1(intern!(py, "write"), (&piece[..len],))?;
+            self.decoder.consume(len);
+            left = if end.is_some() || len == 0 { 0 } else { left - len };
+        }
+        py.check_signals()?;
+        Ok(joined.call_method0(intern!(py, "getvalue"))?.cast_into()?)
+    }
+
+    /// A pipe can only seek forwards, by reading.
+    fn read_to(&mut self, py: Python<'_>, target: SeekFrom) -> PyResult<u64> {
+        let mut position = self.decoder.stream_position()?;
+        let target = match target {
+            SeekFrom::Start(target) => Some(target),
+            SeekFrom::Current(distance) => position.checked_add_signed(distance),
+            SeekFrom::End(_) => None,
         };
-        Ok(Python::attach(|py| self.0.call_method1(py, "seek", (offset, whence))?.extract(py))?)
-    }
-
-    /// A pipe cannot tell. It is only read forwards, so any number will do.
-    fn stream_position(&mut self) -> io::Result<u64> {
-        Ok(Python::attach(|py| self.0.call_method0(py, "tell")?.extract(py)).unwrap_or(0))
+        let Some(target) = target.filter(|&target| target >= position) else {
+            return Err(UnsupportedOperation::new_err("the file object can only be read forwards"));
+        };
+        while position < target
+            && let len @ 1.. = self.fill(py)?.len()
+        {
+            let len = (target - position).min(len as u64);
+            self.decoder.consume(len as usize);
+            position += len;
+        }
+        Ok(position)
     }
 }
-
-#[pyclass]
-pub struct Reader(SeekableDecoder<File>);
 
 #[pymethods]
 impl Reader {
     #[new]
-    fn new(file: Py<PyAny>) -> PyResult<Self> {
-        SeekableDecoder::with_options(File(file), for_reading()).map(Self).map_err(raise)
+    fn new(
+        file: Py<PyAny>,
+        label: Option<String>,
+        is_seekable: bool,
+        threads: usize,
+    ) -> PyResult<Self> {
+        let label = Label(label);
+        let repairs = Repairs::default();
+        // Reading ahead in a pipe would hold back what has arrived.
+        let options = repairs.options().threads(if is_seekable { threads } else { 1 });
+        let decoder = SeekableDecoder::with_options(File { object: file, is_seekable }, options);
+        let decoder = decoder.map_err(|error| label.raise(error))?.multithreaded();
+        Ok(Self(State::new(Open { decoder, label, repairs, failure: None })))
     }
 
-    /// Up to `len` bytes, and none only at the end.
-    fn read<'py>(&mut self, py: Python<'py>, len: usize) -> PyResult<Bound<'py, PyBytes>> {
-        let ready = py.detach(|| self.0.fill_buf()).map_err(raise)?;
-        let bytes = PyBytes::new(py, &ready[..len.min(ready.len())]);
-        self.0.consume(len);
-        Ok(bytes)
+    /// Read `size` bytes, or all. It returns fewer only at the end.
+    #[pyo3(signature = (size = None))]
+    fn read<'py>(&self, py: Python<'py>, size: Option<isize>) -> PyResult<Bound<'py, PyBytes>> {
+        self.0.with(py, |open| open.take(py, limit(size).unwrap_or(usize::MAX), |_| None))
     }
 
-    /// `whence` is that of `io.IOBase.seek`.
-    fn seek(&mut self, py: Python<'_>, offset: i64, whence: u8) -> PyResult<u64> {
-        let target = match whence {
-            0 => SeekFrom::Start(offset.try_into()?),
-            1 => SeekFrom::Current(offset),
-            _ => SeekFrom::End(offset),
+    /// Read up to `size` bytes, from no more than one chunk.
+    ///
+    /// After a failure, reading fails until a seek. `io.TextIOWrapper` calls this, and has then
+    /// dropped the start of its line.
+    #[pyo3(signature = (size = None))]
+    fn read1<'py>(&self, py: Python<'py>, size: Option<isize>) -> PyResult<Bound<'py, PyBytes>> {
+        self.0.with(py, |open| {
+            let outcome = open.take(py, limit(size).unwrap_or(PIECE), |piece| Some(piece.len()));
+            open.remember_failure(py, outcome)
+        })
+    }
+
+    /// Read a line, or its first `size` bytes.
+    #[pyo3(signature = (size = None))]
+    fn readline<'py>(&self, py: Python<'py>, size: Option<isize>) -> PyResult<Bound<'py, PyBytes>> {
+        let find_end = |piece: &[u8]| Some(memchr::memchr(b'\n', piece)? + 1);
+        self.0.with(py, |open| open.take(py, limit(size).unwrap_or(usize::MAX), find_end))
+    }
+
+    fn __iter__(this: Bound<'_, Self>) -> Bound<'_, Self> {
+        this
+    }
+
+    fn __next__<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyBytes>>> {
+        Ok(Some(self.readline(py, None)?).filter(|line| !line.as_bytes().is_empty()))
+    }
+
+    /// Return some of the next bytes, without taking them.
+    #[pyo3(signature = (n = 0))]
+    fn peek<'py>(&self, py: Python<'py>, n: isize) -> PyResult<Bound<'py, PyBytes>> {
+        self.0.with(py, |open| {
+            let ready = open.fill(py)?;
+            Ok(PyBytes::new(py, &ready[..n.unsigned_abs().clamp(1, PIECE).min(ready.len())]))
+        })
+    }
+
+    /// Move among the original bytes, as `io.IOBase.seek` does, and return the new position.
+    #[pyo3(signature = (offset, whence = 0))]
+    fn seek(&self, py: Python<'_>, offset: i64, whence: i32) -> PyResult<u64> {
+        let target = match (whence, u64::try_from(offset)) {
+            (0, Ok(position)) => SeekFrom::Start(position),
+            (0, Err(_)) => return Err(PyValueError::new_err("negative seek position")),
+            (1, _) => SeekFrom::Current(offset),
+            (2, _) => SeekFrom::End(offset),
+            _ => return Err(PyValueError::new_err(format!("invalid whence: {whence}"))),
         };
-        py.detach(|| self.0.seek(target)).map_err(raise)
+        self.0.with(py, |open| {
+            if !open.is_seekable() {
+                return open.read_to(py, target);
+            }
+            let outcome = py.detach(|| open.decoder.seek(target));
+            let position = outcome.map_err(|error| open.label.raise(error))?;
+            if !matches!(target, SeekFrom::Current(_)) {
+                open.failure = None;
+            }
+            open.repairs.warn(py, &open.label, 1)?;
+            Ok(position)
+        })
+    }
+
+    /// Return the position among the original bytes.
+    fn tell(&self, py: Python<'_>) -> PyResult<u64> {
+        self.0.with(py, |open| Ok(open.decoder.stream_position()?))
+    }
+
+    fn _finish(&self, py: Python<'_>) -> PyResult<()> {
+        self.0.close(py, |_| Ok(()))
     }
 }

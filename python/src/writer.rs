@@ -1,102 +1,128 @@
-//! Compressing one stream in the background, so that `write` gets all the threads.
+//! Compressing to a file object.
 //!
-//! Those threads never touch Python: their output goes back through the caller. So they cannot hold
-//! up an interpreter that is ending.
+//! `write` runs no Python code of its own and does not look for signals. So Ctrl-C arrives between
+//! two writes, and a file that is then closed holds all that was written.
 
-use std::{
-    io::{self, Cursor, Read, Write},
-    panic,
-    sync::{Mutex, mpsc},
-    thread::{self, JoinHandle},
-};
+use std::io::{self, Write};
 
-use huff::{Compressor, Sizes};
+use huff::Encoder;
 use pyo3::prelude::*;
 
-use crate::{Options, raise};
+use crate::{
+    errors::{Failure, Label},
+    file::{File, as_bytes},
+    in_memory::Options,
+    state::State,
+};
 
-/// The input waits for the compressor in at most `QUEUE_LEN` pieces of this size.
-const PIECE: usize = 256 << 10;
-const QUEUE_LEN: usize = 4;
+/// Writes are collected up to this size, since releasing the GIL for each would be slow.
+const COLLECTED: usize = 64 << 10;
 
-/// Reads the pieces that `write` sends. It ends when the sender is dropped.
-struct QueueReader {
-    pieces: mpsc::Receiver<Vec<u8>>,
-    current: Cursor<Vec<u8>>,
+/// The part of a writing file that must be quick, or must not be interrupted.
+#[pyclass(frozen, subclass)]
+pub struct Writer(State<Open>);
+
+struct Open {
+    file: Py<PyAny>,
+    label: Label,
+    options: huff::Options,
+    /// `None` from a flush until the next write.
+    stream: Option<Encoder<File>>,
+    collected: Vec<u8>,
+    position: u64,
+    failure: Option<Failure>,
 }
 
-impl Read for QueueReader {
-    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
-        if self.current.position() == self.current.get_ref().len() as u64 {
-            self.current = Cursor::new(self.pieces.recv().unwrap_or_default());
-        }
-        self.current.read(bytes)
-    }
-}
-
-struct QueueWriter(mpsc::Sender<Vec<u8>>);
-
-impl Write for QueueWriter {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.send(bytes.into()).map_err(|_| io::ErrorKind::BrokenPipe)?;
-        Ok(bytes.len())
+impl Open {
+    fn check(&self) -> PyResult<()> {
+        const CONSEQUENCE: &str = "the file is incomplete, since an earlier write failed";
+        self.failure.as_ref().map_or(Ok(()), |failure| Err(failure.raise(&self.label, CONSEQUENCE)))
     }
 
-    fn flush(&mut self) -> io::Result<()> {
+    fn begin_stream(&mut self, py: Python<'_>) {
+        let file = File { object: self.file.clone_ref(py), is_seekable: false };
+        self.stream = Some(Encoder::with_options(file, self.options.clone()).multithreaded());
+    }
+
+    /// Gives the stream what has been collected, and then does `work` on it.
+    fn code(
+        &mut self,
+        py: Python<'_>,
+        work: impl FnOnce(&mut Encoder<File>) -> io::Result<()> + Send,
+    ) -> PyResult<()> {
+        let Some(stream) = &mut self.stream else { return Ok(()) };
+        let outcome = py.detach(|| stream.write_all(&self.collected).and_then(|()| work(stream)));
+        self.collected.clear();
+        outcome.map_err(|error| {
+            let error = self.label.raise(error);
+            self.failure = Some(Failure::of(py, &error));
+            error
+        })
+    }
+
+    fn end_stream(&mut self, py: Python<'_>) -> PyResult<()> {
+        self.check()?;
+        self.code(py, Encoder::try_finish)?;
+        self.stream = None;
         Ok(())
-    }
-}
-
-struct Running {
-    feed: mpsc::SyncSender<Vec<u8>>,
-    thread: JoinHandle<Result<Sizes, huff::Error>>,
-}
-
-#[pyclass]
-pub struct Writer {
-    /// `None` once the stream has ended.
-    running: Option<Running>,
-    coded: Mutex<mpsc::Receiver<Vec<u8>>>,
-}
-
-impl Writer {
-    fn take_coded(&mut self) -> Vec<u8> {
-        let coded = self.coded.get_mut().expect("it is never locked");
-        Vec::from_iter(coded.try_iter()).concat()
     }
 }
 
 #[pymethods]
 impl Writer {
+    /// `position` is what `tell` starts from.
     #[new]
-    fn new(options: &Options) -> PyResult<Self> {
-        let (feed, pieces) = mpsc::sync_channel(QUEUE_LEN);
-        let (output, coded) = mpsc::channel();
-        let input = QueueReader { pieces, current: Cursor::default() };
-        let mut compressor = Compressor::new(options.0.clone());
-        let thread = thread::Builder::new()
-            .spawn(move || compressor.compress_stream(input, QueueWriter(output)))?;
-        Ok(Self { running: Some(Running { feed, thread }), coded: Mutex::new(coded) })
+    fn new(
+        py: Python<'_>,
+        file: Py<PyAny>,
+        label: Option<String>,
+        options: &Options,
+        position: u64,
+    ) -> Self {
+        let mut open = Open {
+            file,
+            label: Label(label),
+            options: options.options.clone(),
+            stream: None,
+            collected: Vec::new(),
+            position,
+            failure: None,
+        };
+        // Even an empty file needs one stream.
+        open.begin_stream(py);
+        Self(State::new(open))
     }
 
-    /// Takes `data`, and returns the output that is ready.
-    fn write(&mut self, py: Python<'_>, data: &[u8]) -> PyResult<Vec<u8>> {
-        let Running { feed, .. } =
-            self.running.as_mut().ok_or(io::Error::other("the stream has ended"))?;
-        if py.detach(|| data.chunks(PIECE).try_for_each(|piece| feed.send(piece.into()))).is_err() {
-            // The compressor has failed, and knows why.
-            return self.finish(py);
-        }
-        Ok(self.take_coded())
+    /// Write all of `data`, and return its length. After a failure, every later call fails too.
+    fn write(&self, py: Python<'_>, data: &Bound<'_, PyAny>) -> PyResult<usize> {
+        let data = as_bytes(data)?;
+        let data = data.as_bytes();
+        self.0.with(py, |open| {
+            open.check()?;
+            if open.stream.is_none() && !data.is_empty() {
+                open.begin_stream(py);
+            }
+            if open.collected.len() + data.len() <= COLLECTED {
+                open.collected.extend(data);
+            } else {
+                open.code(py, |stream| stream.write_all(data))?;
+            }
+            open.position += data.len() as u64;
+            Ok(data.len())
+        })
     }
 
-    /// Ends the stream, and returns the rest of the output.
-    fn finish(&mut self, py: Python<'_>) -> PyResult<Vec<u8>> {
-        if let Some(Running { feed, thread }) = self.running.take() {
-            drop(feed);
-            let outcome = py.detach(|| thread.join());
-            outcome.unwrap_or_else(|cause| panic::resume_unwind(cause)).map_err(raise)?;
-        }
-        Ok(self.take_coded())
+    /// End the stream, so that all that has been written can be read. More begins another.
+    fn flush(&self, py: Python<'_>) -> PyResult<()> {
+        self.0.with(py, |open| open.end_stream(py))
+    }
+
+    /// Return the position among the original bytes.
+    fn tell(&self, py: Python<'_>) -> PyResult<u64> {
+        self.0.with(py, |open| Ok(open.position))
+    }
+
+    fn _finish(&self, py: Python<'_>) -> PyResult<()> {
+        self.0.close(py, |mut open| open.end_stream(py))
     }
 }

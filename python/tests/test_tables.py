@@ -3,7 +3,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+import dask.bag
 import dask.dataframe
+import duckdb
 import fsspec
 import pandas
 import pytest
@@ -37,9 +39,9 @@ def test_dask_splits_one_file_among_processes(folder):
 
 def test_sizes_and_names_are_those_of_the_originals(folder, table):
     files = fsspec.filesystem("huff")
-    (folder / "logs/other.txt").touch()
     names = [str(folder / f"logs/{name}.csv") for name in "ab"]
-    assert files.glob("huff://logs/*.csv.huf") == files.glob("logs/**") == names
+    assert files.glob("huff://logs/*.csv.huf") == files.glob("logs/**/*") == names
+    (folder / "logs/other.txt").touch()
     assert sorted(files.ls("logs", detail=False)) == names
     assert [entry["size"] for entry in files.ls("logs")] == [len(table)] * 2
     with pytest.raises(FileNotFoundError):
@@ -59,3 +61,28 @@ def test_on_top_of_another_file_system():
 def test_the_suffix_is_a_compression(folder, table):
     with fsspec.open("flights.csv.huf", compression="infer") as file:
         assert file.read() == table
+
+
+def test_dask_writes_into_a_new_folder(folder):
+    frame = pandas.DataFrame({"a": range(10)})
+    dask.dataframe.from_pandas(frame, 2).to_csv("huff://new/deep/*.csv.huf", index=False)
+    back = dask.dataframe.read_csv("huff://new/deep/*.csv.huf").compute()
+    assert back["a"].tolist() == list(range(10))
+    # This infers a compression from the name, which must not be applied twice.
+    dask.bag.from_sequence(["line"]).to_textfiles("huff://bag/*.huf", scheduler="sync")
+    assert huffpack.decompress((folder / "bag/0.huf").read_bytes()) == b"line"
+
+
+def test_duckdb_copies_twice_and_by_partition(folder):
+    database = duckdb.connect()
+    database.register_filesystem(fsspec.filesystem("huff"))
+    (folder / "out").mkdir()
+    for number in [1, 2]:
+        database.sql(f"copy (select {number} as a) to 'huff://out/a.csv.huf'")
+    assert [path.name for path in (folder / "out").iterdir()] == ["a.csv.huf"]
+    assert huffpack.decompress((folder / "out/a.csv.huf").read_bytes()) == b"a\n2\n"
+    for count in [9, 4]:
+        rows = f"select range as a, range % 3 as b from range({count})"
+        database.sql(f"copy ({rows}) to 'huff://parts' (format csv, partition_by b, overwrite)")
+        found = database.sql("select a from read_csv('huff://parts/*/*.csv.huf') order by a")
+        assert found.fetchall() == [(number,) for number in range(count)]
