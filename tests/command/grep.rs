@@ -12,14 +12,18 @@ use predicates::str::contains;
 use crate::{coders::compress, samples::prose, sandbox::Sandbox, skip::skip_without};
 
 /// The same names in two folders: as they are in `plain`, and compressed in `packed`.
-struct Twins(Sandbox);
+pub struct Twins(pub Sandbox);
 
 impl Twins {
     /// Chunks end after every `chunk_len` bytes, wherever that is.
-    fn new(files: &[(&str, &[u8])], chunk_len: usize) -> Option<Self> {
+    pub fn new(files: &[(&str, &[u8])], chunk_len: usize) -> Option<Self> {
         let version = Command::new("grep").arg("--version").output();
-        if !version.is_ok_and(|output| output.stdout.starts_with(b"grep (GNU grep) 3")) {
-            skip_without("GNU grep 3");
+        let minor = version.ok().and_then(|output| {
+            let version = String::from_utf8(output.stdout).ok()?;
+            version.lines().next()?.strip_prefix("grep (GNU grep) 3.")?.parse::<u32>().ok()
+        });
+        if minor.is_none_or(|minor| minor < 8) {
+            skip_without("GNU grep 3.8");
             return None;
         }
         let sandbox = Sandbox::with(&[("plain/.keep", b""), ("packed/.keep", b"")]);
@@ -39,9 +43,11 @@ impl Twins {
     }
 
     #[track_caller]
-    fn agree(&self, locale: &str, words: &[&str]) -> Option<i32> {
+    pub fn agree(&self, locale: &str, words: &[&str]) -> Option<i32> {
         let run = |mut command: Command, folder| {
             command.args(words).current_dir(self.0.path(folder)).env("LC_ALL", locale);
+            // Debian's grep leaves these warnings out unless it is asked.
+            command.env("DEB_GREP_ENABLE_STRAY_BACKSLASH_WARN", "1");
             let Output { status, stdout, stderr } =
                 command.env_remove("GREP_COLORS").stdin(Stdio::null()).output().unwrap();
             let stderr = String::from_utf8_lossy(&stderr);
@@ -49,8 +55,10 @@ impl Twins {
                 stdout.split_inclusive(|&it| it == b'\n').map(|it| it.escape_ascii().to_string()),
             );
             // GNU grep takes the files of a folder in no particular order.
-            lines.sort_by_key(|line| words.contains(&"-r").then(|| line.clone()));
-            (status.code(), lines, stderr.matches("binary file matches").count())
+            let recurses = ["-r", "-R", "recurse"].iter().any(|flag| words.contains(flag));
+            lines.sort_by_key(|line| recurses.then(|| line.clone()));
+            let has_warning = status.code() != Some(2) && stderr.contains("warning");
+            (status.code(), lines, stderr.matches("binary file matches").count(), has_warning)
         };
         let expected = run(Command::new("grep"), "plain");
         assert_eq!(
@@ -62,7 +70,7 @@ impl Twins {
     }
 }
 
-fn lines(rng: &mut Rng, count: usize) -> Vec<u8> {
+pub fn lines(rng: &mut Rng, count: usize) -> Vec<u8> {
     const PIECES: [&str; 20] = [
         "a", "a", "b", "ab", "ba", "c", "A", "B", " ", " ", "1", "_", "(", ")", "+", "*", ".", "é",
         "É", "{2}",
@@ -117,7 +125,9 @@ fn pattern(rng: &mut Rng, escape: &str, depth: u32, is_top: bool) -> String {
 
 #[test]
 fn generated_patterns_and_flags_give_what_grep_gives() {
-    const FLAGS: [&str; 21] = [
+    const FLAGS: [&str; 23] = [
+        "-2",
+        "-z",
         "-i",
         "-v",
         "-w",
@@ -210,6 +220,13 @@ fn chosen_patterns_mean_what_they_mean_to_grep() {
         "a{2,1}",
         "a{99999}",
         "foo",
+        "\\d",
+        "a\\-v",
+        "a\\ ",
+        "\\]\\}",
+        "(?:a|b)",
+        "a|+b",
+        "\\+1",
     ] {
         for flags in ["-Gn", "-En", "-Fn", "-Go", "-Eow", "-Gxc"] {
             twins.agree("C", &[flags, "-e", pattern, "a"]);
@@ -269,7 +286,12 @@ fn what_cannot_be_searched_for_or_in_is_an_error() {
     let sandbox = Sandbox::with(&[("a", b"aa\n"), ("b.Z", b"\x1F\x9D\x90aa"), ("c.huf", b"aa\n")]);
     for (line, said) in [
         ("\\(a\\)\\1 a", "back-references"),
-        ("-P a a", "-P is not supported"),
+        ("-P (?=a) a", "look-ahead"),
+        ("-P (?<!b)a a", "look-behind"),
+        ("-P a\\Ka a", "\\K is not supported"),
+        ("-P (a)\\1 a", "back-references"),
+        ("-P a++ a", "possessive"),
+        ("-t a a", "unexpected argument '-t' found"),
         ("a b.Z", "not decoded"),
         ("a c.huf", "not in huff format"),
     ] {

@@ -13,6 +13,7 @@ mod explain;
 mod extreme;
 #[cfg(unix)]
 mod grep;
+mod grep_flags;
 mod gzip_habits;
 mod habits;
 mod levels;

@@ -10,6 +10,7 @@ use super::level;
 ///
 /// clap takes `-10` for `-1 -0`. The last level counts, so the whole level is repeated after its
 /// cluster: `-10o out` becomes `-10o out --10`. No word is split, so none needs to be Unicode.
+/// In the same way, grep's `-n10` becomes `-n10 --context=10`.
 pub fn disambiguate(huff: &Command, words: Vec<OsString>) -> Result<Vec<OsString>, String> {
     let mut subcommand = words.get(1).and_then(|word| huff.find_subcommand(word)).cloned();
     // A subcommand has no flags until it is built.
@@ -33,7 +34,7 @@ pub fn disambiguate(huff: &Command, words: Vec<OsString>) -> Result<Vec<OsString
             let Some(value) = words.next() else { break };
             checked.push(value);
         }
-        checked.extend(flags.level.map(OsString::from));
+        checked.extend(flags.number.map(OsString::from));
     }
     checked.extend(words);
     Ok(checked)
@@ -43,20 +44,22 @@ pub fn disambiguate(huff: &Command, words: Vec<OsString>) -> Result<Vec<OsString
 #[derive(Default)]
 struct Flags {
     takes_next_word: bool,
-    /// The flag for its last level, if that has several digits.
-    level: Option<String>,
+    /// The flag for its last number, if clap would miss that.
+    number: Option<String>,
 }
 
 fn read_long(command: &Command, name: &str) -> Flags {
     let takes_next_word = |flag: &Arg| takes_value(flag) && !flag.is_require_equals_set();
-    Flags { takes_next_word: find_long(command, name).is_some_and(takes_next_word), level: None }
+    Flags { takes_next_word: find_long(command, name).is_some_and(takes_next_word), number: None }
 }
 
 fn read_cluster(command: &Command, letters: &str) -> Result<Flags, String> {
+    // grep's own habits hold there: `-evalue` is a pattern.
+    let is_search = command.get_name() == "grep";
     let name = letters.split_once('=').map_or(letters, |(name, _)| name);
     // clap adds its own two flags only when it parses.
     let is_long = find_long(command, name).is_some() || ["help", "version"].contains(&name);
-    if is_long && !name.starts_with(|letter: char| letter.is_ascii_digit()) {
+    if is_long && !is_search && !name.starts_with(|letter: char| letter.is_ascii_digit()) {
         return Err(format!("'-{letters}' has only one dash; did you mean --{letters}?"));
     }
 
@@ -71,10 +74,11 @@ fn read_cluster(command: &Command, letters: &str) -> Result<Flags, String> {
     }
     let digits =
         switches.rsplit(|letter: char| !letter.is_ascii_digit()).find(|run| !run.is_empty());
-    Ok(Flags {
-        takes_next_word: value == Some(""),
-        level: digits.filter(|digits| digits.len() > 1).map(level::flag_for),
-    })
+    let number = match digits {
+        Some(digits) if is_search => Some(format!("--context={digits}")),
+        _ => digits.filter(|digits| digits.len() > 1).map(level::flag_for),
+    };
+    Ok(Flags { takes_next_word: value == Some(""), number })
 }
 
 fn find_long<'a>(command: &'a Command, name: &str) -> Option<&'a Arg> {
@@ -187,7 +191,6 @@ mod tests {
     fn every_long_flag_of_every_command_needs_two_dashes() {
         let huff = built();
         let subcommands = huff.get_subcommands().map(|command| (command.get_name(), command));
-        // grep's own habits hold there: `-evalue` is a pattern.
         let subcommands = subcommands.filter(|(name, _)| *name != "grep");
         for (name, command) in subcommands.chain([("", &huff)]) {
             let longs = command.get_arguments().flat_map(long_names);

@@ -1,6 +1,6 @@
 //! The flags of the commands that code files. The doc comments are the text of `--help`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Arg, ArgAction, Args, ValueEnum, ValueHint};
 use huff::{Columns, Planes};
@@ -209,15 +209,21 @@ impl Sources {
         self.recursive || self.files.len() > 1
     }
 
-    /// Each source in turn. `output_folder` is not entered.
-    pub fn walk<'a>(
-        &'a self,
-        wanted: Wanted,
-        output_folder: Option<&'a Path>,
-    ) -> impl Iterator<Item = anyhow::Result<Source>> + 'a {
-        let walk =
-            Walk { is_recursive: self.recursive, wanted, suffix: &self.suffix, output_folder };
-        walk.sources(&self.files)
+    /// The usual way from the names to the sources.
+    pub fn walker(&self, wanted: Wanted) -> Walk<'_> {
+        Walk {
+            is_recursive: self.recursive,
+            follows_links: false,
+            wanted,
+            suffix: &self.suffix,
+            output_folder: None,
+            skips_folder: &|_, _| false,
+        }
+    }
+
+    /// Each source in turn.
+    pub fn walk(&self, wanted: Wanted) -> impl Iterator<Item = anyhow::Result<Source>> {
+        self.walker(wanted).sources(&self.files)
     }
 
     pub(super) fn has_stdin(&self) -> bool {

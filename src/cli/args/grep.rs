@@ -2,10 +2,12 @@
 
 use std::{collections::BTreeMap, ffi::OsString, path::PathBuf};
 
-use clap::{Arg, ArgAction, ArgMatches, Args, ColorChoice, Command, FromArgMatches, ValueHint};
+use clap::{
+    Arg, ArgAction, ArgMatches, Args, ColorChoice, Command, FromArgMatches, ValueEnum, ValueHint,
+};
 
 #[derive(Debug, Args)]
-#[command(disable_help_flag = true)]
+#[command(disable_help_flag = true, version, display_name = "huff", arg = digits())]
 pub struct Grep {
     /// PATTERN, unless -e or -f gives it, and then each FILE; no FILE, or -, is stdin
     #[arg(value_name = "PATTERN|FILE", value_hint = ValueHint::AnyPath)]
@@ -16,10 +18,28 @@ pub struct Grep {
     #[command(flatten)]
     pub printing: PrintingFlags,
     /// Search the files in folders, or in the current one, skipping symlinks and special files
-    #[arg(short, long, help_heading = "Files")]
+    #[arg(short, long, overrides_with = "directories", help_heading = "Files")]
     pub recursive: bool,
+    /// As -r, but follow symlinks
+    #[arg(short = 'R', long, overrides_with = "directories", help_heading = "Files")]
+    pub dereference_recursive: bool,
+    /// What to do with a folder [default: read, which is an error]
+    #[arg(short, long, value_name = "ACTION", help_heading = "Files")]
+    pub directories: Option<Folders>,
     #[command(flatten)]
     pub name_rules: NameRules,
+    /// Skip folders whose names match GLOB
+    #[arg(long, value_name = "GLOB", help_heading = "Files")]
+    pub exclude_dir: Vec<String>,
+    /// What to take a file with a zero byte for
+    #[arg(long, value_name = "TYPE", default_value = "binary", help_heading = "Files")]
+    pub binary_files: BinaryFiles,
+    /// Read binary files as text
+    #[arg(short = 'a', long, overrides_with = "binary_files", help_heading = "Files")]
+    pub text: bool,
+    /// Take binary files to have no match
+    #[arg(short = 'I', overrides_with_all = ["binary_files", "text"], help_heading = "Files")]
+    pub skip_binary: bool,
     /// Say nothing of files that cannot be opened
     #[arg(short = 's', long, help_heading = "Files")]
     pub no_messages: bool,
@@ -35,6 +55,27 @@ pub struct Grep {
     /// Print help
     #[arg(long, action = ArgAction::Help)]
     help: (),
+}
+
+/// `-NUM`. clap takes each digit for a flag, so `clusters` repeats the number as a `--context`.
+fn digits() -> Arg {
+    Arg::new("digits").short('0').short_aliases('1'..='9').action(ArgAction::SetTrue).hide(true)
+}
+
+/// What `--directories` takes.
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum Folders {
+    Read,
+    Skip,
+    Recurse,
+}
+
+/// What `--binary-files` takes.
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum BinaryFiles {
+    Binary,
+    Text,
+    WithoutMatch,
 }
 
 /// One `--include` or `--exclude`.
@@ -95,8 +136,8 @@ pub struct Matching {
     /// Patterns are plain strings
     #[arg(short = 'F', long, group = "syntax")]
     pub fixed_strings: bool,
-    // Known only so that the error can say what is wrong.
-    #[arg(short = 'P', long, hide = true)]
+    /// Patterns are Perl's regular expressions, without look-around, \K or back-references
+    #[arg(short = 'P', long, group = "syntax")]
     pub perl_regexp: bool,
     /// Search for PATTERN; may be repeated
     #[arg(short = 'e', long, value_name = "PATTERN", allow_hyphen_values = true)]
@@ -116,9 +157,9 @@ pub struct Matching {
     /// Match only whole lines
     #[arg(short = 'x', long)]
     pub line_regexp: bool,
-    /// Read binary files as text
-    #[arg(short = 'a', long)]
-    pub text: bool,
+    /// A line ends with a zero byte, and not with a newline
+    #[arg(short = 'z', long)]
+    pub null_data: bool,
 }
 
 #[derive(Debug, Args)]
@@ -154,6 +195,13 @@ pub struct PrintingFlags {
     /// Never print a line's file
     #[arg(short = 'h', long)]
     pub no_filename: bool,
+    /// The name to print for stdin
+    #[arg(long, value_name = "NAME", default_value = "(standard input)")]
+    #[arg(allow_hyphen_values = true)]
+    pub label: OsString,
+    /// Write each line without delay, even among many files
+    #[arg(long)]
+    pub line_buffered: bool,
     /// End each file's name with a zero byte
     #[arg(short = 'Z', long)]
     pub null: bool,
@@ -163,7 +211,7 @@ pub struct PrintingFlags {
     /// Print N lines before each selected one
     #[arg(short = 'B', long, value_name = "N")]
     pub before_context: Option<usize>,
-    /// Print N lines on both sides
+    /// Print N lines on both sides; -N does the same
     #[arg(short = 'C', long, value_name = "N")]
     pub context: Option<usize>,
     /// Highlight the matches: always, never, or if left out, on a terminal

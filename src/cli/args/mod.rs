@@ -28,7 +28,7 @@ use std::{
 use clap::{ArgMatches, CommandFactory, FromArgMatches, error::ErrorKind};
 
 pub use flags::{List, Sources};
-pub use grep::{Matching, NameRule};
+pub use grep::{BinaryFiles, Folders, NameRule};
 pub use job::{Coding, Compression, Destination, FileJob, Formats, Job, Mode, When};
 #[cfg(test)]
 pub use resolve::resolve;
@@ -82,7 +82,9 @@ fn parse_words(mut words: Vec<OsString>) -> Result<CommandLine, clap::Error> {
         // The flags in `huff zgrep -i word` are not huff's, but the mistake is `zgrep`.
         let first_file = first_word.as_deref().map(Path::new).filter(|_| error.use_stderr());
         let hint = first_file.and_then(hints::for_guessed_command);
-        hint.or_else(|| hints::for_unknown_flag(&error)).map_or(error, wrong_usage)
+        let is_search = first_word.as_ref().is_some_and(|word| word == "grep");
+        hint.or_else(|| hints::for_unknown_flag(&error).filter(|_| !is_search))
+            .map_or(error, wrong_usage)
     })?;
     if implied.is_none()
         && let Some(file) = line.sources.files.first()
@@ -97,16 +99,11 @@ fn parse_words(mut words: Vec<OsString>) -> Result<CommandLine, clap::Error> {
 }
 
 fn parse_line(words: Vec<OsString>) -> Result<CommandLine, clap::Error> {
-    let is_search = words.get(1).is_some_and(|word| word == "grep");
-    if is_search {
+    if words.get(1).is_some_and(|word| word == "grep") {
         report::fail_as_grep();
     }
     let huff = CommandLine::command();
-    let words = if is_search {
-        words
-    } else {
-        clusters::disambiguate(&huff, words).map_err(wrong_usage)?
-    };
+    let words = clusters::disambiguate(&huff, words).map_err(wrong_usage)?;
     let is_command =
         words.get(1).is_some_and(|word| word == "help" || huff.find_subcommand(word).is_some());
     let wants_all = is_command || words.iter().any(|word| word == "--help");

@@ -11,7 +11,7 @@ use clap::ColorChoice;
 
 use super::{
     flags::Sources,
-    grep::{Grep, Matching, NameRule, PrintingFlags},
+    grep::{BinaryFiles, Folders, Grep, Matching, NameRule, PrintingFlags},
     job::Coding,
 };
 use crate::cli::files::Suffix;
@@ -25,7 +25,13 @@ pub struct SearchJob {
     pub sources: Sources,
     /// Whether `-r` was given no folder. The names then lack the `./` of the current one.
     pub is_folder_implied: bool,
+    pub folders: Folders,
+    pub follows_links: bool,
     pub name_rules: Vec<NameRule>,
+    pub excluded_folders: Vec<String>,
+    pub binary_files: BinaryFiles,
+    /// The name of stdin.
+    pub label: PathBuf,
     /// `-s`: a file that cannot be opened gets no message.
     pub hides_unopened: bool,
     pub coding: Coding,
@@ -44,6 +50,7 @@ pub struct Printing {
     pub has_offsets: bool,
     pub ends_names_with_zero: bool,
     pub has_color: bool,
+    pub is_line_buffered: bool,
 }
 
 /// What is printed of each file.
@@ -77,7 +84,11 @@ impl SearchJob {
         let has_pattern = !flags.matching.regexp.is_empty() || !flags.matching.file.is_empty();
         let pattern = if has_pattern { None } else { operands.next() };
         let mut files = Vec::from_iter(operands.map(PathBuf::from));
-        let is_folder_implied = files.is_empty() && flags.recursive;
+        let is_asked_to_recurse = flags.recursive || flags.dereference_recursive;
+        let usual = if is_asked_to_recurse { Folders::Recurse } else { Folders::Read };
+        let folders = flags.directories.unwrap_or(usual);
+        let recursive = folders == Folders::Recurse;
+        let is_folder_implied = files.is_empty() && recursive;
         if is_folder_implied {
             files.push(".".into());
         }
@@ -85,9 +96,18 @@ impl SearchJob {
             pattern,
             matching: flags.matching,
             printing: Printing::new(&flags.printing),
-            sources: Sources { files, recursive: flags.recursive, suffix: Suffix::default() },
+            sources: Sources { files, recursive, suffix: Suffix::default() },
             is_folder_implied,
+            folders,
+            follows_links: flags.dereference_recursive,
             name_rules: flags.name_rules.0,
+            excluded_folders: flags.exclude_dir,
+            binary_files: match flags.binary_files {
+                _ if flags.text => BinaryFiles::Text,
+                _ if flags.skip_binary => BinaryFiles::WithoutMatch,
+                given => given,
+            },
+            label: flags.printing.label.into(),
             hides_unopened: flags.no_messages,
             coding: Coding { threads, table: flags.table, base: flags.patch_from, is_quiet: false },
         }
@@ -125,6 +145,7 @@ impl Printing {
             has_offsets: flags.byte_offset,
             ends_names_with_zero: flags.null,
             has_color,
+            is_line_buffered: flags.line_buffered,
         }
     }
 }

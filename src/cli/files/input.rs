@@ -4,7 +4,7 @@ use std::{
     fs::{self, File, Metadata},
     io::{self, IsTerminal, Seek},
     path::{Path, PathBuf},
-    sync::LazyLock,
+    sync::{LazyLock, OnceLock},
 };
 
 use anyhow::{Context, Result, anyhow, ensure};
@@ -25,7 +25,8 @@ pub struct Input {
     pub(super) reading: Reading,
     /// As it was when the file was opened.
     metadata: Option<Metadata>,
-    pub(super) attributes: Option<Attributes>,
+    /// Only an input that gets an output needs them.
+    attributes: OnceLock<Attributes>,
     /// `None` for stdin and other descriptors.
     pub(super) path: Option<PathBuf>,
 }
@@ -57,7 +58,7 @@ impl Input {
         let (kind, metadata) = platform::examine(&file)?;
         let is_named = !names::is_dash(path) && !names::is_descriptor(path);
         Ok(Self {
-            attributes: metadata.as_ref().map(|metadata| Attributes::of_file(&file, metadata)),
+            attributes: OnceLock::new(),
             skips_holes: false,
             origin: if kind == FileType::File && !is_named {
                 (&file).stream_position()?
@@ -70,6 +71,12 @@ impl Input {
             metadata,
             path: is_named.then(|| path.into()),
         })
+    }
+
+    /// What an output takes from it.
+    pub(super) fn attributes(&self) -> Option<&Attributes> {
+        let metadata = self.metadata.as_ref()?;
+        Some(self.attributes.get_or_init(|| Attributes::of_file(&self.file, metadata)))
     }
 
     /// Trusts the file system to say where the holes are, and does not read them.

@@ -149,7 +149,7 @@ impl Outputs {
             }
         };
         let source = input.filter(|input| input.path.is_some() || input.is_file());
-        let model = source.and_then(|input| input.attributes.as_ref()).or(replaced.as_ref());
+        let model = source.and_then(Input::attributes).or(replaced.as_ref());
         let mode = match model {
             Some(_) if input.is_some_and(Input::is_file) => platform::PRIVATE,
             Some(model) => model.mode_for_new_file(folder_of(path)),
@@ -197,8 +197,7 @@ impl Outputs {
     fn publish(&mut self, new: NewFile, input: Option<&Input>) -> Result<Vec<String>> {
         let NewFile { temporary, ref path, replaces_input } = new;
         let must_sync = self.rules.must_sync || replaces_input;
-        let source =
-            input.filter(|input| input.is_file()).and_then(|input| input.attributes.as_ref());
+        let source = input.filter(|input| input.is_file()).and_then(Input::attributes);
         // Extended attributes would be lost with an input that is about to go. They are set first,
         // since that needs a file that is still writable.
         let extended = input

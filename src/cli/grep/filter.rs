@@ -1,14 +1,21 @@
-//! `--include` and `--exclude`.
+//! `--include`, `--exclude` and `--exclude-dir`.
 
-use std::iter;
+use std::{iter, path::Path};
 
 use anyhow::Result;
 use globset::{Glob, GlobMatcher};
 
-use crate::cli::{args::NameRule, files::Source, formats};
+use crate::cli::{
+    args::{NameRule, SearchJob},
+    files::Source,
+    formats,
+};
 
 /// Decides by their names which files are searched.
-pub struct Filter(Vec<Rule>);
+pub struct Filter {
+    rules: Vec<Rule>,
+    excluded_folders: Vec<GlobMatcher>,
+}
 
 struct Rule {
     glob: GlobMatcher,
@@ -17,18 +24,31 @@ struct Rule {
 }
 
 impl Filter {
-    pub fn new(name_rules: &[NameRule]) -> Result<Self> {
+    pub fn new(job: &SearchJob) -> Result<Self> {
         let mut rules = Vec::new();
-        for NameRule { glob, includes } in name_rules {
+        for NameRule { glob, includes } in &job.name_rules {
             rules.push(Rule { glob: Glob::new(glob)?.compile_matcher(), includes: *includes });
         }
-        Ok(Self(rules))
+        let mut excluded_folders = Vec::new();
+        for glob in &job.excluded_folders {
+            excluded_folders.push(Glob::new(glob.trim_end_matches('/'))?.compile_matcher());
+        }
+        Ok(Self { rules, excluded_folders })
+    }
+
+    /// Whether to leave out a folder that was found `depth` folders down. For one that the command
+    /// line names, a glob may match its path from any slash on.
+    pub fn skips_folder(&self, path: &Path, depth: usize) -> bool {
+        let mut rest = path.components();
+        iter::from_fn(|| Some(rest.as_path()).filter(|_| rest.next().is_some()))
+            .filter(|ending| depth == 0 || ending.components().count() == 1)
+            .any(|ending| self.excluded_folders.iter().any(|glob| glob.is_match(ending)))
     }
 
     /// The last glob that matches decides. If none does, a file is taken unless the first glob
     /// came from `--include`. Standard input is always taken.
     pub fn takes(&self, source: &Source) -> bool {
-        let Some(first) = self.0.first() else { return true };
+        let Some(first) = self.rules.first() else { return true };
         if source.named_path().is_none() {
             return true;
         }
@@ -41,6 +61,6 @@ impl Filter {
                     || (source.depth() == 0 && rule.glob.is_match(path))
             })
         };
-        self.0.iter().rfind(matches).map_or(!first.includes, |rule| rule.includes)
+        self.rules.iter().rfind(matches).map_or(!first.includes, |rule| rule.includes)
     }
 }

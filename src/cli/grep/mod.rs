@@ -4,20 +4,28 @@
 //! `matcher` for its selected lines. The `selector` takes those in order, and gives them to the
 //! `printer`. Small files are searched whole on other threads, ahead of their turn. The parts are
 //! those of ripgrep's `grep-searcher`.
+//!
+//! The matcher takes the `patterns` as a list of `strings` if it can. Otherwise it translates each
+//! `pattern`, and joins them into one `expression`.
 
+mod expression;
 mod filter;
 mod matcher;
+mod pattern;
+mod patterns;
 mod printer;
 mod scan;
 mod searcher;
 mod selector;
 mod stray_bytes;
-mod syntax;
+mod string_set;
+mod strings;
 
 use std::{
     borrow::Cow,
     io::{self, BufWriter, IsTerminal, Write},
     ops::ControlFlow,
+    path::Path,
 };
 
 use anyhow::{Result, anyhow};
@@ -26,14 +34,15 @@ use huff::Options;
 use self::{
     filter::Filter,
     matcher::Matcher,
+    patterns::Patterns,
     printer::Printer,
     scan::Query,
     searcher::Searcher,
     selector::{Selector, Stop},
 };
 use super::{
-    args::{Printing, SearchJob, Shows},
-    files::{self, Input, Output, Outputs, Source, Target, Wanted},
+    args::{Folders, Printing, SearchJob, Shows},
+    files::{self, Input, Output, Outputs, Source, Target, Walk, Wanted},
     run::{
         file_loop,
         flaws::Flaws,
@@ -83,21 +92,29 @@ struct Turn<'a> {
 /// Searches each input, and sets the exit code as GNU grep would.
 pub fn run(job: &SearchJob, report: &mut Report) -> Result<()> {
     let Printing { shows, most, .. } = job.printing;
-    let matcher =
-        Matcher::new(&job.matching, job.pattern.as_ref().map(|it| it.as_encoded_bytes()))?;
-    let query =
-        Query { matcher, most, prints_lines: shows.needs_lines(), is_text: job.matching.text };
+    let matcher = Matcher::new(&Patterns::of(job)?, job.matching.invert_match)?;
+    let binary_files = job.binary_files;
+    let query = Query { matcher, most, prints_lines: shows.needs_lines(), binary_files };
     let search = Search { job, query, is_terminal: io::stdout().is_terminal() };
     let mut outputs = Outputs::default();
     let options = Settings::load(&job.coding, Purpose::Reading, &mut outputs)?.reading;
-    let filter = Filter::new(&job.name_rules)?;
+    let filter = Filter::new(job)?;
     let is_quiet = shows == Shows::Nothing;
     if most == 0 && shows != Shows::NameIfNotFound {
         report.conclude_search(false, is_quiet);
         return Ok(());
     }
 
-    let sources = job.sources.walk(Wanted::All, None);
+    let skips_folder = |path: &Path, depth| {
+        let is_implied = depth == 0 && job.is_folder_implied;
+        job.folders == Folders::Skip || (!is_implied && filter.skips_folder(path, depth))
+    };
+    let walk = Walk {
+        follows_links: job.follows_links,
+        skips_folder: &skips_folder,
+        ..job.sources.walker(Wanted::All)
+    };
+    let sources = walk.sources(&job.sources.files);
     let sources = sources.filter(|source| source.as_ref().map_or(true, |it| filter.takes(it)));
     let workers = search.workers(&options);
     let mut turn = Turn {
@@ -113,6 +130,7 @@ pub fn run(job: &SearchJob, report: &mut Report) -> Result<()> {
         let is_over = written.is_err() || (turn.has_match && is_quiet);
         Ok(if is_over { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
     });
+    let written = written.and_then(|()| turn.output.flush());
     written.map_err(|cause| turn.output.get_ref().write_error(cause))?;
     report.conclude_search(turn.has_match, is_quiet);
     Ok(())
@@ -135,17 +153,25 @@ impl Turn<'_> {
                     search.printer(source, &search.name(source), &mut *output).gap()?;
                 }
                 output.write_all(&printed)?;
-                output.flush()?;
+                // A write for each small file would take as long as its search.
+                let has_message = found.has_binary_match || !found.flaws.is_empty();
+                if has_message || search.is_terminal || search.job.printing.is_line_buffered {
+                    output.flush()?;
+                }
                 found
             }
-            None => match source.open() {
-                Ok(Some(input)) => search.file(source, input, searcher, output, *has_match)?,
-                Ok(None) => return Ok(()),
-                Err(error) => {
-                    report.cannot_open(&error.context(source.name()));
-                    return Ok(());
+            None => {
+                // Opening may wait, or end in a message.
+                output.flush()?;
+                match source.open() {
+                    Ok(Some(input)) => search.file(source, input, searcher, output, *has_match)?,
+                    Ok(None) => return Ok(()),
+                    Err(error) => {
+                        report.cannot_open(&error.context(source.name()));
+                        return Ok(());
+                    }
                 }
-            },
+            }
         };
         *has_match |= found.count > 0;
         if found.has_binary_match {
@@ -222,13 +248,13 @@ impl Search<'_> {
         })
     }
 
-    fn name<'a>(&self, source: &'a Source) -> Cow<'a, [u8]> {
+    fn name<'a>(&'a self, source: &'a Source) -> Cow<'a, [u8]> {
         let path = source.path();
         let path =
             path.strip_prefix(".").ok().filter(|_| self.job.is_folder_implied).unwrap_or(path);
-        if files::is_dash(path) && source.depth() == 0 {
-            b"(standard input)".into()
-        } else if self.is_terminal {
+        let is_stdin = files::is_dash(path) && source.depth() == 0;
+        let path = if is_stdin { &self.job.label } else { path };
+        if self.is_terminal {
             escape::path(path).into_bytes().into()
         } else {
             path.as_os_str().as_encoded_bytes().into()

@@ -73,7 +73,7 @@ impl<W: Write> Printer<'_, W> {
         self.paint(SEPARATOR, separator)
     }
 
-    /// Prints a `line`, which comes without its newline.
+    /// Prints a `line`, which comes without its end.
     pub fn line(
         &mut self,
         line: &[u8],
@@ -93,7 +93,7 @@ impl<W: Write> Printer<'_, W> {
                 let offset = position.offset + found.start as u64;
                 self.prefix(LinePosition { offset, ..position }, separator)?;
                 self.paint(MATCH, &line[found])?;
-                self.output.write_all(b"\n")?;
+                self.output.write_all(&[matcher.alphabet.line_end])?;
             }
             return Ok(());
         }
@@ -105,7 +105,7 @@ impl<W: Write> Printer<'_, W> {
             self.paint(MATCH, &line[found])?;
         }
         self.output.write_all(&line[done..])?;
-        self.output.write_all(b"\n")
+        self.output.write_all(&[matcher.alphabet.line_end])
     }
 
     /// The line between two groups of lines with context.

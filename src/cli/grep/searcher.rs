@@ -10,7 +10,7 @@ use huff::{Decompressor, Options, Piece};
 
 use super::{
     scan::Query,
-    selector::{Selector, Stop},
+    selector::{GNU_READ_LEN, Selector, Stop},
 };
 use crate::cli::{
     files::{Input, Source},
@@ -23,7 +23,7 @@ use crate::cli::{
 };
 
 /// The bytes that are searched at a time, if they do not come in chunks. They stay in the cache.
-const PIECE: usize = 256 << 10;
+const PIECE: usize = 2 * GNU_READ_LEN as usize;
 
 /// Searches one input after another.
 pub struct Searcher<'a> {

@@ -14,13 +14,13 @@ use super::{
     printer::{LineKind, LinePosition, Printer},
     scan::{Query, Scan},
 };
-use crate::cli::args::Shows;
+use crate::cli::args::{BinaryFiles, Shows};
 
 /// The longest line, and the most bytes that are held for `-B`. It bounds the memory of a search.
 const MOST_HELD: usize = 128 << 20;
 /// GNU grep reads this much at a time, and takes a file for binary from the first read that has a
 /// zero byte. Doing the same prints the same lines before "binary file matches".
-const GNU_READ_LEN: u64 = 96 << 10;
+pub const GNU_READ_LEN: u64 = 96 << 10;
 
 /// Why a file's search cannot go on.
 pub enum Stop {
@@ -123,10 +123,16 @@ impl<'a, W: Write> Selector<'a, W> {
     pub fn take(&mut self, piece: &[u8], scan: Scan) -> Result<(), Stop> {
         if let Some(binary) = &scan.binary {
             let first_zero = self.position() + binary.first_zero as u64;
-            self.binary_from.get_or_insert(first_zero - first_zero % GNU_READ_LEN);
+            let binary_from = first_zero - first_zero % GNU_READ_LEN;
+            if self.query.binary_files == BinaryFiles::WithoutMatch {
+                self.search(&piece[..binary_from.saturating_sub(self.position()) as usize])?;
+                self.count = 0;
+                return Err(Stop::Done);
+            }
+            self.binary_from.get_or_insert(binary_from);
         }
         let piece = scan.binary.as_ref().map_or(piece, |binary| &binary.text);
-        // The bytes up to the piece's first newline complete the line that was begun before.
+        // The bytes up to the piece's first end of a line complete the line that was begun before.
         if scan.lines.start > 0 {
             self.extend_line(&piece[..scan.lines.start - 1])?;
             self.end_line()?;
@@ -163,7 +169,7 @@ impl<'a, W: Write> Selector<'a, W> {
 
     fn end_line(&mut self) -> Result<(), Stop> {
         let mut line = mem::take(&mut self.partial);
-        line.push(b'\n');
+        line.push(self.query.line_end());
         self.take_lines(&line, &self.query.scan_lines(&line))
     }
 
@@ -180,7 +186,7 @@ impl<'a, W: Write> Selector<'a, W> {
                 if self.count == self.query.most {
                     break 'stretches;
                 }
-                let line = first_line(&text[done..]);
+                let line = first_line(&text[done..], self.query.line_end());
                 self.take_selected(line)?;
                 done += line.len() + 1;
             }
@@ -215,16 +221,17 @@ impl<'a, W: Write> Selector<'a, W> {
 
     /// Takes lines that are not selected. It prints the first for `-A`, and holds the last for `-B`.
     fn take_unselected(&mut self, mut text: &[u8]) -> Result<(), Stop> {
+        let line_end = self.query.line_end();
         while self.after > 0 && !text.is_empty() && !self.is_binary_at(self.next.offset) {
-            let line = first_line(text);
+            let line = first_line(text, line_end);
             self.print_next(line, LineKind::Context)?;
             text = &text[line.len() + 1..];
             self.after -= 1;
         }
         let wanted = self.printer.printing.context.unwrap_or_default().before;
-        let (skipped, held) = text.split_at(start_of_last_lines(text, wanted));
+        let (skipped, held) = text.split_at(start_of_last_lines(text, wanted, line_end));
         self.advance(skipped);
-        for line in held.split_inclusive(|&byte| byte == b'\n') {
+        for line in held.split_inclusive(|&byte| byte == line_end) {
             let position = self.next;
             self.advance(line);
             self.before.push(position, &line[..line.len() - 1], wanted)?;
@@ -236,7 +243,7 @@ impl<'a, W: Write> Selector<'a, W> {
     fn advance(&mut self, lines: &[u8]) {
         self.next.offset += lines.len() as u64;
         if self.printer.printing.has_line_numbers {
-            self.next.number += memchr_iter(b'\n', lines).count() as u64;
+            self.next.number += memchr_iter(self.query.line_end(), lines).count() as u64;
         }
     }
 
@@ -248,16 +255,16 @@ impl<'a, W: Write> Selector<'a, W> {
     }
 
     fn print(&mut self, line: &[u8], position: LinePosition, kind: LineKind) -> Result<(), Stop> {
-        let Query { matcher, is_text, .. } = self.query;
+        let Query { matcher, binary_files, .. } = self.query;
         self.printed_to = Some(position.offset + line.len() as u64 + 1);
         // A line that is not valid UTF-8 counts as binary. With `-o` that does not matter, since
         // only the matches are printed, and they are made of whole characters.
-        if matcher.is_utf8
-            && !is_text
+        if matcher.alphabet.is_utf8
+            && *binary_files != BinaryFiles::Text
             && self.printer.printing.shows != Shows::Matches
             && str::from_utf8(line).is_err()
         {
-            self.has_binary_match = true;
+            self.has_binary_match = *binary_files == BinaryFiles::Binary;
             return Ok(());
         }
         Ok(self.printer.line(line, position, kind, matcher)?)
@@ -265,15 +272,15 @@ impl<'a, W: Write> Selector<'a, W> {
 }
 
 /// Where the last `count` lines of a `text` of whole lines begin, or 0 if it has no more.
-fn start_of_last_lines(text: &[u8], count: usize) -> usize {
+fn start_of_last_lines(text: &[u8], count: usize, line_end: u8) -> usize {
     if count == 0 {
         return text.len();
     }
-    // Those lines have `count` newlines, and begin after the one before these.
-    memrchr_iter(b'\n', text).nth(count).map_or(0, |at| at + 1)
+    // Those lines have `count` ends, and begin after the one before these.
+    memrchr_iter(line_end, text).nth(count).map_or(0, |at| at + 1)
 }
 
-/// The first line of `text`, without its newline.
-fn first_line(text: &[u8]) -> &[u8] {
-    &text[..memchr(b'\n', text).unwrap_or(text.len())]
+/// The first line of `text`, without its end.
+fn first_line(text: &[u8], line_end: u8) -> &[u8] {
+    &text[..memchr(line_end, text).unwrap_or(text.len())]
 }

@@ -2,27 +2,30 @@
 //!
 //! In GNU grep they lie outside any word, so `grep -aw ERROR` finds `\xABERROR\xBB`. The regex crate
 //! sees no edge of a word beside them, or takes them for part of the letter before. So they are
-//! masked with a newline, which is in no word and which no part of a pattern matches.
+//! masked with a line's end, which is in no word and which no part of a pattern matches.
 
 use encoding_rs::Encoding;
+
+use super::patterns::Patterns;
 
 /// Masks the bytes that are not UTF-8.
 pub struct StrayBytes {
     /// The values that a pattern itself has as stray bytes. They are not masked, since the pattern
     /// could then never match.
     is_in_pattern: [bool; 256],
+    mask: u8,
 }
 
 impl StrayBytes {
     /// Masks all stray bytes except those that occur in `patterns`.
-    pub fn except_in(patterns: &[Vec<u8>]) -> Self {
+    pub fn new(patterns: &Patterns) -> Self {
         let mut is_in_pattern = [false; 256];
         for chunk in patterns.iter().flat_map(|pattern| pattern.utf8_chunks()) {
             for &byte in chunk.invalid() {
                 is_in_pattern[usize::from(byte)] = true;
             }
         }
-        Self { is_in_pattern }
+        Self { is_in_pattern, mask: patterns.alphabet.line_end }
     }
 
     /// The offset of the first stray byte in `text`.
@@ -33,7 +36,8 @@ impl StrayBytes {
     /// A copy of `line` with the masks, if it has any stray byte.
     pub fn mask(&self, line: &[u8]) -> Option<Vec<u8>> {
         Self::find(line)?;
-        let mask = |&byte: &u8| if self.is_in_pattern[usize::from(byte)] { byte } else { b'\n' };
+        let mask =
+            |&byte: &u8| if self.is_in_pattern[usize::from(byte)] { byte } else { self.mask };
         let mut masked = Vec::with_capacity(line.len());
         for chunk in line.utf8_chunks() {
             masked.extend(chunk.valid().bytes());

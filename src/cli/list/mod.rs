@@ -28,7 +28,7 @@ pub fn run(args: &args::List, report: &mut Report) -> Result<()> {
         } else {
             Box::new(Text::new(args.quiet))
         };
-        for source in args.sources.walk(Wanted::WithSuffix, None) {
+        for source in args.sources.walk(Wanted::WithSuffix) {
             let listed = source.and_then(|source| {
                 list_file(&source, args, &mut *listing, out).with_context(|| source.name())
             });

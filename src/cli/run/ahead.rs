@@ -4,7 +4,7 @@
 //! own and codes it into memory. The thread says nothing and creates no file. After any error or flaw
 //! it gives up, and the file is coded again in its turn, where the trouble is reported.
 
-use std::io::{Read, Write};
+use std::io::{self, Read, Write};
 
 use anyhow::Result;
 use huff::Options;
@@ -13,6 +13,7 @@ use super::{
     coder::{Coded, Coder},
     decompress,
     file_loop::SMALL,
+    in_order::AHEAD,
     inputs, resources,
     settings::Recipe,
 };
@@ -47,7 +48,7 @@ pub fn workers<'a>(
         Mode::Decompress(None) | Mode::Test => Options::new(),
         _ => return Vec::new(),
     };
-    let memory = options.memory_to_compress(SMALL as usize);
+    let memory = options.memory_to_compress(SMALL as usize) + AHEAD * SMALL as usize;
     let count = resources::threads_for_small_files(job.coding.threads, memory);
     let new_worker = |_| {
         let mut settings = model.settings.clone();
@@ -72,8 +73,10 @@ fn code(coder: &mut Coder<'_>, source: &Source, input: Input) -> Option<(Opened,
         Mode::Compress { compression, .. } => {
             coder.compress(&opened, input, &mut bytes, Recipe::of(compression)).ok()
         }
-        _ => {
-            let sizes = decompress::decode(coder, &opened, input, &mut bytes, None).ok();
+        mode => {
+            let output: &mut (dyn Write + Send) =
+                if let Mode::Test = mode { &mut io::sink() } else { &mut bytes };
+            let sizes = decompress::decode(coder, &opened, input, output, None).ok();
             sizes.map(|sizes| Coded { sizes, ..Coded::default() })
         }
     };
@@ -85,6 +88,10 @@ fn code(coder: &mut Coder<'_>, source: &Source, input: Input) -> Option<(Opened,
 
 /// An earlier output, or another program, may have replaced the file since it was coded. And the table
 /// or the base, as an input, is compressed in another way.
-pub fn is_usable(opened: &Opened, outputs: &Outputs) -> bool {
+pub fn is_usable(opened: &Opened, mode: Mode, outputs: &Outputs) -> bool {
+    // A test writes nothing, and holds for the file as it was a moment ago.
+    if let Mode::Test = mode {
+        return true;
+    }
     opened.input.is_current() && !outputs.is_protected(&opened.input)
 }

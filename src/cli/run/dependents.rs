@@ -65,7 +65,7 @@ impl<'a> Dependents<'a> {
 
     fn look_through_sources(&mut self) {
         let Some(sources) = self.sources.take() else { return };
-        for found in sources.walk(Wanted::All, None).flatten() {
+        for found in sources.walk(Wanted::All).flatten() {
             self.note(&found);
             if found.depth() > 0 {
                 self.walked.insert(files::folder_of(found.path()).into());

@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use crate::cli::{
     args::{Destination, FileJob, Formats, Mode},
-    files::{Input, Source, Wanted},
+    files::{Input, Source, Walk, Wanted},
     formats::{self, Kind, Opened},
 };
 
@@ -20,7 +20,7 @@ pub fn walk(job: &FileJob) -> impl Iterator<Item = Result<Source>> {
         Destination::Folder(folder) => Some(folder.as_path()),
         _ => None,
     };
-    let found = job.sources.walk(wanted, output_folder);
+    let found = Walk { output_folder, ..job.sources.walker(wanted) }.sources(&job.sources.files);
     found.filter(|source| source.as_ref().map_or(true, |source| takes(job, source)))
 }
 

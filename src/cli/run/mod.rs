@@ -22,6 +22,7 @@ pub mod file_loop;
 mod finish;
 pub mod flaws;
 mod flush_timeout;
+mod in_order;
 mod inputs;
 mod level_hint;
 mod naming;
@@ -127,7 +128,7 @@ impl<'a> Runner<'a> {
         // Flaws that an earlier input left behind when it failed are not this one's.
         self.coder.flaws.take();
         let (opened, early) = match early {
-            Some((opened, early)) if ahead::is_usable(&opened, &self.outputs) => {
+            Some((opened, early)) if ahead::is_usable(&opened, self.job.mode, &self.outputs) => {
                 (opened, Some(early))
             }
             _ => match source.open()? {

@@ -4,7 +4,7 @@ use std::{num::NonZero, thread};
 
 use huff::Options;
 
-use super::file_loop;
+use super::in_order;
 use crate::cli::files::{self, MemoryLimits};
 
 /// What is left for coding, under each limit of this process.
@@ -35,7 +35,7 @@ pub fn threads_for_small_files(threads: usize, bytes: usize) -> usize {
     const MOST: usize = 32;
     let wanted = NonZero::new(threads).or_else(|| thread::available_parallelism().ok());
     // Most of the memory is left for the threads of a large file.
-    let spare = (memory().soft / 4 / bytes).min(files::spare_descriptors() / file_loop::AHEAD);
+    let spare = (memory().soft / 4 / bytes).min(files::spare_descriptors() / in_order::AHEAD);
     match wanted.map_or(1, NonZero::get) {
         // The loop's own thread is that one.
         1 => 0,

@@ -17,7 +17,7 @@ pub fn run(args: &args::Train) -> Result<()> {
     let mut outputs =
         Outputs::new(OutputRules { may_replace: args.force, ..OutputRules::default() });
     let mut counts = [0; 256];
-    for source in args.samples.walk(Wanted::WithoutSuffix, None) {
+    for source in args.samples.walk(Wanted::WithoutSuffix) {
         let source = source?;
         let mut add = || {
             let Some(input) = source.open()? else { return Ok(()) };

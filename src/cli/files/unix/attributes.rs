@@ -18,7 +18,7 @@ const OWNER_ALL: u32 = 0o700;
 const SET_GROUP: u32 = 0o2000;
 const SET_IDS: u32 = 0o6000;
 
-/// What an output takes from its source, as it was when that was opened.
+/// What an output takes from its source.
 pub struct Attributes {
     metadata: Metadata,
     list: Option<AccessList>,

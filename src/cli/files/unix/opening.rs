@@ -66,6 +66,15 @@ pub fn open_descriptor(path: &Path) -> Option<io::Result<File>> {
 pub fn open_without_links(path: &Path, depth: usize) -> io::Result<Option<File>> {
     let reading = OFlag::O_RDONLY | OFlag::O_CLOEXEC | OFlag::O_NOCTTY;
     let mode = Mode::empty();
+    // Most paths have no link at all, and then Linux needs only one call.
+    #[cfg(target_os = "linux")]
+    {
+        use nix::fcntl::{AT_FDCWD, OpenHow, ResolveFlag, openat2};
+        let how = OpenHow::new().flags(reading | OFlag::O_NONBLOCK);
+        if let Ok(opened) = openat2(AT_FDCWD, path, how.resolve(ResolveFlag::RESOLVE_NO_SYMLINKS)) {
+            return Ok(Some(opened.into()));
+        }
+    }
     let root = path.ancestors().nth(depth).ok_or(io::ErrorKind::InvalidInput)?;
     let mut opened = open(root, reading | OFlag::O_DIRECTORY, mode)?;
     for name in path.strip_prefix(root).map_err(io::Error::other)? {

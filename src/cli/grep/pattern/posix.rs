@@ -1,42 +1,11 @@
-//! From a pattern as GNU grep reads it to one for the regex crate. No part of the result matches a
-//! newline, so that many lines can be searched at once.
+//! The basic and the extended regular expressions of POSIX, with GNU's additions.
 
-use std::fmt::Write;
+use super::{
+    Alphabet, Fault, Translation,
+    elements::{self, Element, Element::Char, Elements, UNMATCHED_BRACKET},
+};
 
-use self::Element::{Byte, Char};
-
-/// How a pattern is written.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Syntax {
-    Basic,
-    Extended,
-    Fixed,
-}
-
-/// What is wrong with a pattern.
-pub type Fault = &'static str;
-
-/// The most times that POSIX lets anything be repeated.
-const MOST_REPEATS: u32 = 32_767;
-
-const UNMATCHED_BRACKET: Fault = "it has an unmatched [";
-
-/// What a pattern is made of.
-#[derive(Clone, Copy, PartialEq)]
-enum Element {
-    Char(char),
-    /// A byte above 127 that is not part of a character of UTF-8.
-    Byte(u8),
-}
-
-impl Element {
-    fn as_char(self) -> Option<char> {
-        match self {
-            Char(character) => Some(character),
-            Byte(_) => None,
-        }
-    }
-}
+const USE_PERL: &str = "for Perl's syntax, use -P";
 
 /// An element, after any backslash before it has been taken into account.
 enum Token {
@@ -45,55 +14,35 @@ enum Token {
     Literal(Element),
 }
 
-/// Without `is_utf8`, each byte is a character, and the result must be read without Unicode.
-pub fn translate(pattern: &[u8], syntax: Syntax, is_utf8: bool) -> Result<String, Fault> {
-    let mut elements = Vec::new();
-    if is_utf8 {
-        for chunk in pattern.utf8_chunks() {
-            elements.extend(chunk.valid().chars().map(Char));
-            elements.extend(chunk.invalid().iter().copied().map(Byte));
-        }
-    } else {
-        let element = |&byte: &u8| if byte.is_ascii() { Char(byte.into()) } else { Byte(byte) };
-        elements.extend(pattern.iter().map(element));
-    }
-    let is_basic = syntax == Syntax::Basic;
-    let mut translator = Translator { rest: &elements, is_basic, is_utf8, output: String::new() };
-    if syntax == Syntax::Fixed {
-        for &element in &elements {
-            translator.literal(element);
-        }
-    } else {
-        translator.expression()?;
-    }
-    Ok(translator.output)
+pub fn translate(
+    elements: Elements<'_>,
+    is_basic: bool,
+    alphabet: Alphabet,
+) -> Result<Translation, Fault> {
+    let mut translator =
+        Translator { elements, is_basic, alphabet, output: String::new(), warnings: Vec::new() };
+    translator.expression()?;
+    Ok(Translation { expression: translator.output, warnings: translator.warnings })
 }
 
 struct Translator<'a> {
-    rest: &'a [Element],
+    elements: Elements<'a>,
     is_basic: bool,
-    is_utf8: bool,
+    alphabet: Alphabet,
     output: String,
+    warnings: Vec<String>,
 }
 
-impl<'a> Translator<'a> {
-    fn next(&mut self) -> Option<Element> {
-        self.rest.split_off_first().copied()
-    }
-
-    fn is_next(&self, text: &str) -> bool {
-        self.rest.iter().copied().take(text.len()).eq(text.chars().map(Char))
-    }
-
-    fn take(&mut self, text: &str) -> bool {
-        self.is_next(text) && self.rest.split_off(..text.len()).is_some()
-    }
-
+impl Translator<'_> {
     fn token(&mut self) -> Result<Option<Token>, Fault> {
-        let is_escaped = self.take("\\");
-        let Some(element) = self.next() else {
+        let is_escaped = self.elements.take("\\");
+        let Some(element) = self.elements.next() else {
             return if is_escaped { Err("it ends in a backslash") } else { Ok(None) };
         };
+        let has_meaning = |sign| r"\.[]*^$(){}|+?<>`'bBsSwW123456789".contains(sign);
+        if is_escaped && !element.as_char().is_some_and(has_meaning) {
+            self.warn_of_backslash(element);
+        }
         let is_special = match element {
             // These need a backslash to be operators in the basic syntax, and none in the extended.
             Char('(' | ')' | '|' | '{' | '+' | '?') => is_escaped == self.is_basic,
@@ -112,6 +61,8 @@ impl<'a> Translator<'a> {
         // Where the atom begins that a `*` would repeat, if there is one.
         let mut last_atom = None;
         let mut is_at_branch_start = true;
+        // Whether the branch has anything but anchors so far.
+        let mut has_atom = false;
         while let Some(token) = self.token()? {
             let start = self.output.len();
             match token {
@@ -119,19 +70,25 @@ impl<'a> Translator<'a> {
                     open_groups.push(start);
                     self.output += "(?:";
                     last_atom = None;
+                    has_atom = false;
                 }
                 Token::Special('|') => {
                     self.output += "|";
                     last_atom = None;
+                    has_atom = false;
                 }
                 Token::Special(')') if self.is_basic || !open_groups.is_empty() => {
                     last_atom = Some(open_groups.pop().ok_or("it has an unmatched \\)")?);
                     self.output += ")";
+                    has_atom = true;
                 }
                 Token::Special(sign @ ('*' | '+' | '?' | '{'))
                     if (last_atom.is_some() || !self.is_basic)
                         && let Some(times) = self.repetition(sign)? =>
                 {
+                    if !has_atom {
+                        self.warn_of_repetition(sign);
+                    }
                     // In `a+?`, grep repeats `a+`, but the regex crate would make `+` lazy. So
                     // what is repeated goes into a group. With nothing to repeat, the extended
                     // syntax ignores the sign.
@@ -154,10 +111,12 @@ impl<'a> Translator<'a> {
                 Token::Special(sign) => {
                     self.atom(sign)?;
                     last_atom = Some(start);
+                    has_atom |= !self.output.ends_with('$');
                 }
                 Token::Literal(element) => {
                     self.literal(element);
                     last_atom = Some(start);
+                    has_atom = true;
                 }
             }
             is_at_branch_start = matches!(token, Token::Special('(' | '|'));
@@ -171,19 +130,25 @@ impl<'a> Translator<'a> {
         match sign {
             '$' if !self.is_basic || self.is_at_branch_end() => self.output += "$",
             'w' => self.output += r"\w",
-            'W' => self.output += r"[^\w\n]",
-            's' => self.output += r"[\s--\n]",
-            'S' => self.output += r"\S",
+            'W' => self.output += &self.alphabet.class(r"^\w"),
+            's' => self.output += &self.alphabet.class(r"\s"),
+            'S' => self.output += &self.alphabet.class(r"^\s"),
             '.' => self.output += ".",
             '[' => self.bracket()?,
             '1'..='9' => return Err("back-references are not supported"),
+            '+' | '?' | '{' if self.is_basic => {
+                self.warn_of_backslash(Char(sign));
+                self.literal(Char(sign));
+            }
             _ => self.literal(Char(sign)),
         }
         Ok(())
     }
 
     fn is_at_branch_end(&self) -> bool {
-        self.rest.is_empty() || self.is_next("\\)") || self.is_next("\\|")
+        self.elements.rest.is_empty()
+            || self.elements.is_next("\\)")
+            || self.elements.is_next("\\|")
     }
 
     /// The repetition that begins with `sign`, such as `*` or `{2,5}`. In the extended syntax, a
@@ -192,102 +157,73 @@ impl<'a> Translator<'a> {
         if sign != '{' {
             return Ok(Some(sign.into()));
         }
-        let after_brace = self.rest;
-        let least = self.number();
-        let has_comma = self.take(",");
-        let most = if has_comma { self.number() } else { least };
-        if !self.take(if self.is_basic { "\\}" } else { "}" }) {
-            self.rest = after_brace;
-            return if self.is_basic {
-                Err("it has an unmatched or malformed \\{")
-            } else {
-                Ok(None)
-            };
-        }
-        if least.is_none() && !has_comma {
-            return Err("it has no count between its braces");
-        }
-        let least = least.unwrap_or(0);
-        match most {
-            Some(most) if most < least => Err("its counts in braces are out of order"),
-            _ if most.unwrap_or(least) > MOST_REPEATS => Err("it has a count above 32767"),
-            Some(most) => Ok(Some(format!("{{{least},{most}}}"))),
-            None => Ok(Some(format!("{{{least},}}"))),
+        match self.elements.counts(if self.is_basic { "\\}" } else { "}" }) {
+            Some(counts) => counts.translate().map(Some),
+            None if self.is_basic => Err("it has an unmatched or malformed \\{"),
+            None => Ok(None),
         }
     }
 
-    fn number(&mut self) -> Option<u32> {
-        let mut number = None::<u32>;
-        while let Some(digit) = self.rest.first().and_then(|next| next.as_char()?.to_digit(10)) {
-            number = Some(number.unwrap_or(0).saturating_mul(10).saturating_add(digit));
-            self.next();
-        }
-        number
-    }
-
-    /// Writes an element by its code, so that it never needs escaping.
     fn literal(&mut self, element: Element) {
-        _ = match element {
-            Char(character) => write!(self.output, "\\x{{{:X}}}", u32::from(character)),
-            Byte(byte) => write!(self.output, "(?-u:\\x{byte:X})"),
-        };
+        self.output += &element.literal(self.alphabet);
+    }
+
+    /// Warns of a backslash that does nothing. Before a letter, it was most likely meant for Perl.
+    fn warn_of_backslash(&mut self, element: Element) {
+        self.warnings.push(match element {
+            Char(letter) if letter.is_ascii_alphanumeric() => {
+                format!("stray \\ before {letter}; {USE_PERL}")
+            }
+            Char(space) if space.is_whitespace() => "stray \\ before white space".into(),
+            Char(sign) if !sign.is_control() => format!("stray \\ before {sign}"),
+            _ => "stray \\ before unprintable character".into(),
+        });
+    }
+
+    /// Warns of a repetition that has nothing before it, as in Perl's `(?:`.
+    fn warn_of_repetition(&mut self, sign: char) {
+        self.warnings.push(match sign {
+            '?' => format!("? at start of expression; {USE_PERL}"),
+            '{' => "{...} at start of expression".into(),
+            _ => format!("{sign} at start of expression"),
+        });
     }
 
     /// Translates the rest of a bracket expression.
     fn bracket(&mut self) -> Result<(), Fault> {
-        let is_negated = self.take("^");
-        let all = self.rest;
+        let negation = if self.elements.take("^") { "^" } else { "" };
+        let all = self.elements.rest;
         let mut members = String::new();
         // A `]` that comes first is a member, as in `[]a]`.
-        while members.is_empty() || !self.take("]") {
-            if self.take("[:") {
-                let name =
-                    String::from_iter(self.until(":]")?.iter().filter_map(|it| it.as_char()));
+        while members.is_empty() || !self.elements.take("]") {
+            if self.elements.take("[:") {
+                let name = self.elements.name_until(":]").ok_or(UNMATCHED_BRACKET)?;
                 members += &self.class(&name).ok_or("it names an unknown character class")?;
                 continue;
             }
             let first = self.member()?;
-            let last = if !self.is_next("-]") && self.take("-") { self.member()? } else { first };
-            if last < first {
-                return Err("it has a range that ends before it begins");
-            }
-            members += &if self.is_utf8 {
-                format!("\\x{{{first:X}}}-\\x{{{last:X}}}")
-            } else {
-                format!("\\x{first:02X}-\\x{last:02X}")
-            };
+            let is_range = !self.elements.is_next("-]") && self.elements.take("-");
+            let last = if is_range { self.member()? } else { first };
+            members += &elements::range(first, last, self.alphabet)?;
         }
-        if let [Char(':'), _, .., Char(':'), _] = &all[..all.len() - self.rest.len()] {
-            return Err("a character class is written [[:space:]], not [:space:]");
-        }
-        self.output += &format!("[[{}{members}]--\\n]", if is_negated { "^" } else { "" });
+        elements::refuse_bare_class(&all[..all.len() - self.elements.rest.len()])?;
+        self.output += &self.alphabet.class(&format!("{negation}{members}"));
         Ok(())
     }
 
     /// The code of the next character in a bracket expression, where `[.a.]` and `[=a=]` mean `a`.
     fn member(&mut self) -> Result<u32, Fault> {
-        let elements = if self.take("[.") {
-            self.until(".]")?
-        } else if self.take("[=") {
-            self.until("=]")?
+        let elements = if self.elements.take("[.") {
+            self.elements.until(".]")
+        } else if self.elements.take("[=") {
+            self.elements.until("=]")
         } else {
-            self.rest.split_off(..1).ok_or(UNMATCHED_BRACKET)?
+            self.elements.rest.split_off(..1)
         };
-        match *elements {
-            [Char(character)] => Ok(character.into()),
-            [Byte(_)] if self.is_utf8 => Err("it has a byte in brackets that is not UTF-8"),
-            [Byte(byte)] => Ok(byte.into()),
+        match elements.ok_or(UNMATCHED_BRACKET)? {
+            [element] => element.code(self.alphabet),
             _ => Err("collating elements of several characters are not supported"),
         }
-    }
-
-    /// Takes the elements up to and including `end`, and returns those before it.
-    fn until(&mut self, end: &str) -> Result<&'a [Element], Fault> {
-        let all = self.rest;
-        while !self.take(end) {
-            self.rest.split_off(..1).ok_or(UNMATCHED_BRACKET)?;
-        }
-        Ok(&all[..all.len() - self.rest.len() - end.len()])
     }
 
     /// The members of a class such as `[:alpha:]`.
@@ -307,7 +243,7 @@ impl<'a> Translator<'a> {
             "xdigit" => "0-9A-Fa-f",
             _ => return None,
         };
-        Some(if self.is_utf8 { unicode.into() } else { format!("[:{name}:]") })
+        Some(if self.alphabet.is_utf8 { unicode.into() } else { format!("[:{name}:]") })
     }
 }
 
