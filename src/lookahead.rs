@@ -201,15 +201,25 @@ impl<R: Read + Seek> Lookahead<R> {
         Ok(())
     }
 
+    /// Moves forwards or backwards to `offset`, and seeks only if it does not hold that.
+    pub(crate) fn move_to(&mut self, offset: u64) -> Result<(), Error> {
+        if (self.start..=self.held_end()).contains(&offset) {
+            self.consume_to(offset);
+            return Ok(());
+        }
+        let distance = offset.wrapping_sub(self.held_end()) as i64;
+        self.supply.seek(SeekFrom::Current(distance)).map_err(Error::Read)?;
+        self.restart_at(offset);
+        Ok(())
+    }
+
     /// Consumes the bytes before `end` without reading them, and returns whether the input has them
     /// all. If not, the offset is that of the input's end. Only then does it seek backwards.
     pub(crate) fn skip_to(&mut self, end: u64) -> Result<bool, Error> {
         // Seeking past the end of the input is no error, so the last byte is read.
         let last = end - 1;
         if last > self.held_end() {
-            let distance = (last - self.held_end()) as i64;
-            self.supply.seek(SeekFrom::Current(distance)).map_err(Error::Read)?;
-            self.restart_at(last);
+            self.move_to(last)?;
         }
         if self.byte_at(last)?.is_some() {
             self.consume_to(end);

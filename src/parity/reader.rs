@@ -17,17 +17,26 @@ use crate::{
 };
 
 /// The most that is read at a time.
-const READ_LEN: usize = 128 << 10;
+pub(super) const READ_LEN: usize = 128 << 10;
 
 /// A point in an envelope's stream, from which an [`EnvelopeReader`] can start.
 #[derive(Clone, Copy)]
 pub(crate) struct EnvelopePosition {
     /// Where the group that holds it begins in the input.
     pub group_offset: u64,
-    id: u32,
-    group_number: u32,
-    /// The bytes of the stream that this group has before it.
-    taken: usize,
+    pub(super) id: u32,
+    pub(super) group_number: u32,
+    /// The bytes of the stream from this group's start to that point.
+    pub taken: usize,
+}
+
+impl EnvelopePosition {
+    /// The same for the next group, which begins at `offset`, after this one's `len` bytes of the
+    /// stream. A point that lies before their end moves to there.
+    pub(super) fn in_next_group(self, offset: u64, len: usize) -> Self {
+        let taken = self.taken.saturating_sub(len);
+        Self { group_offset: offset, group_number: self.group_number + 1, taken, ..self }
+    }
 }
 
 /// What one step of an [`EnvelopeReader`] has done.
@@ -65,6 +74,8 @@ pub(crate) struct EnvelopeReader {
     due_end: u64,
     /// The bytes in the current group that belonged to no intact shard.
     skipped: u64,
+    /// Whether skimming has failed in the current group.
+    has_failed_skimming: bool,
 }
 
 impl EnvelopeReader {
@@ -75,8 +86,25 @@ impl EnvelopeReader {
 
     /// The input must be at the position's `group_offset`.
     pub(crate) fn at(position: EnvelopePosition) -> Self {
-        let spare = Vec::new();
-        Self { position, awaited: Awaited::Shard, group: None, spare, due_end: 0, skipped: 0 }
+        Self {
+            position,
+            awaited: Awaited::Shard,
+            group: None,
+            spare: Vec::new(),
+            due_end: 0,
+            skipped: 0,
+            has_failed_skimming: false,
+        }
+    }
+
+    /// As [`Self::at`], where skimming has failed.
+    pub(super) fn in_damaged_group(position: EnvelopePosition) -> Self {
+        Self { has_failed_skimming: true, ..Self::at(position) }
+    }
+
+    /// Whether a skimmer could take over: the group has not ended, and has shown no damage.
+    pub(crate) fn may_skim(&self) -> bool {
+        self.awaited == Awaited::Shard && self.skipped == 0 && !self.has_failed_skimming
     }
 
     pub(crate) fn position(&self) -> EnvelopePosition {
@@ -118,12 +146,8 @@ impl EnvelopeReader {
         match self.awaited {
             Awaited::Shard => self.read_shard(input),
             Awaited::NextGroup => {
-                let position = EnvelopePosition {
-                    group_offset: input.offset(),
-                    group_number: self.position.group_number + 1,
-                    taken: 0,
-                    ..self.position
-                };
+                let len = self.group.as_ref().map_or(usize::MAX, |group| group.shape().len);
+                let position = self.position.in_next_group(input.offset(), len);
                 let spare = self.group.take().map_or(Vec::new(), Group::into_memory);
                 *self = Self { spare, ..Self::at(position) };
                 Ok(Step::Progress)

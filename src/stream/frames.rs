@@ -175,7 +175,8 @@ pub(super) struct Bookmark {
 }
 
 impl<R: Read + Seek> FrameReader<Lookahead<R>> {
-    /// Hops over the chunk's body. It only seeks forward, unless the input is truncated.
+    /// Hops over the chunk's body. It only seeks forward, unless the input is truncated or it
+    /// meets damage while skimming.
     pub(super) fn skip_body(&mut self, chunk: &Chunk) -> Result<(), Error> {
         if !self.input.skip_to(chunk.end_offset())? {
             return Err(Error::Truncated { offset: self.input.offset() });

@@ -48,7 +48,8 @@ pub struct Summary {
     pub parity: u64,
     /// What was given to [`Options::parity`], as far as the largest stream that has any tells.
     pub parity_percent: u32,
-    /// The bytes of the shards that parity had to repair.
+    /// The bytes of the shards that parity had to repair. Without
+    /// [`Inspector::check_all_parity`], only the damage near a chunk's header is met.
     pub damaged: u64,
     /// The zeros after the last stream, as [`Options::on_padding`] is told of them.
     pub padding: u64,
@@ -101,6 +102,13 @@ impl<R: Read + Seek> Inspector<R> {
     /// An inspector for the streams that begin at `input`'s position.
     pub fn new(input: R) -> Self {
         Self { frames: FrameReader::of_reader(input, &Options::new()) }
+    }
+
+    /// As [`SeekableDecoder::check_all_parity`](crate::SeekableDecoder::check_all_parity).
+    #[must_use]
+    pub fn check_all_parity(mut self, checks_all: bool) -> Self {
+        self.frames.input.checks_all_parity = checks_all;
+        self
     }
 
     /// The sizes of all streams together. Only the chunks' headers are read.

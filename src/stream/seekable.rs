@@ -21,8 +21,8 @@ use crate::{
 /// chunks before it. That starts where the last read ended, or at the start of the stream after a
 /// seek backwards.
 ///
-/// A stream with [parity](Options::parity) is read through, without being decoded, up to the
-/// furthest byte that is wanted. A seek back into that part reads up to 16 MiB again.
+/// In a stream with [parity](Options::parity), it reads only the shards that it needs. If one is
+/// damaged, it goes back and reads that whole group of up to 16 MiB, to repair it.
 ///
 /// The decoder reads only the headers of the other chunks, also across concatenated streams, so
 /// damage inside them goes unnoticed. After an error it can still seek to and read other chunks,
@@ -124,6 +124,14 @@ impl<R: Read + Seek> SeekableDecoder<R> {
     #[must_use]
     pub fn multithreaded(mut self) -> Self {
         self.read_ahead.helpers.allow();
+        self
+    }
+
+    /// Makes it read through a stream with [parity](Options::parity), and not seek in it. All damage
+    /// on the way is then noticed, and no repair has to go back, which a pipe could not.
+    #[must_use]
+    pub fn check_all_parity(mut self, checks_all: bool) -> Self {
+        self.frames.input.checks_all_parity = checks_all;
         self
     }
 

@@ -7,8 +7,13 @@ use crate::{
     error::Error,
     lookahead::{Consume, Lookahead},
     options::{Listener, Options},
-    parity::{self, EnvelopePosition, EnvelopeReader, SEARCH_LEN, Shape, StartCheck},
+    parity::{
+        self, EnvelopePosition, EnvelopeReader, SEARCH_LEN, Shape, Skimmed, Skimmer, StartCheck,
+    },
 };
+
+/// Fewer bytes of an envelope are read rather than skimmed, so that their damage is noticed.
+const LEAST_SKIMMED: usize = 32 << 10;
 
 /// What the envelopes so far have held besides their streams.
 #[derive(Default)]
@@ -21,25 +26,46 @@ pub(super) struct ParityTally {
     pub largest: Option<Shape>,
 }
 
+impl ParityTally {
+    fn add_group(&mut self, shape: Shape) {
+        self.overhead += (shape.size() - shape.len) as u64;
+    }
+}
+
 /// The input of a decoder. Between [`Self::enter`] and [`Self::leave`], [`Self::stream`] gives the
 /// repaired contents of an envelope, and otherwise the input as it is.
 pub(super) struct Unwrapper<I> {
     contents: Lookahead<Contents<I>>,
+    /// Whether to read every shard on the way, and never to skim.
+    pub checks_all_parity: bool,
 }
 
 /// Supplies the stream in the current envelope, and ends where that does.
 struct Contents<I> {
     raw: I,
-    envelope: Option<EnvelopeReader>,
+    envelope: Option<Envelope<I>>,
     on_repair: Listener,
     tally: ParityTally,
 }
 
+/// How an envelope is being read.
+enum Envelope<I> {
+    Whole(EnvelopeReader),
+    Skimmed(Skimmer<I>),
+}
+
 impl<I: Consume> Supply for Contents<I> {
     fn supply(&mut self, room: &mut [u8]) -> Result<usize, Error> {
-        let Some(envelope) = &mut self.envelope else { return Ok(0) };
-        envelope.read(&mut self.raw, room, |group, damaged_len| {
-            self.tally.overhead += (group.shape().size() - group.shape().len) as u64;
+        while let Some(Envelope::Skimmed(skimmer)) = &mut self.envelope {
+            match skimmer.step(&mut self.raw, room)? {
+                Skimmed::Bytes(len) => return Ok(len),
+                Skimmed::Group(shape) => self.tally.add_group(shape),
+                Skimmed::HandOver(reader) => self.envelope = Some(Envelope::Whole(reader)),
+            }
+        }
+        let Some(Envelope::Whole(reader)) = &mut self.envelope else { return Ok(0) };
+        reader.read(&mut self.raw, room, |group, damaged_len| {
+            self.tally.add_group(group.shape());
             self.tally.damaged += damaged_len;
             self.on_repair.tell(damaged_len);
             Ok(())
@@ -54,7 +80,7 @@ impl<I: Consume> Unwrapper<I> {
         let mut contents = Lookahead::new(Contents { raw, envelope: None, on_repair, tally });
         // The envelope's position must be that of the next byte to consume, for bookmarks.
         contents.stop_reading_ahead();
-        Self { contents }
+        Self { contents, checks_all_parity: false }
     }
 
     pub(super) fn raw(&self) -> &I {
@@ -75,7 +101,10 @@ impl<I: Consume> Unwrapper<I> {
 
     /// `None` outside an envelope.
     pub(super) fn envelope_position(&self) -> Option<EnvelopePosition> {
-        self.contents.supply.envelope.as_ref().map(EnvelopeReader::position)
+        self.contents.supply.envelope.as_ref().map(|envelope| match envelope {
+            Envelope::Whole(reader) => reader.position(),
+            Envelope::Skimmed(skimmer) => skimmer.position,
+        })
     }
 
     pub(super) fn is_in_envelope(&self) -> bool {
@@ -96,7 +125,7 @@ impl<I: Consume> Unwrapper<I> {
         let Contents { raw, envelope, tally, .. } = &mut self.contents.supply;
         let offset = raw.offset();
         if let Some(shard) = parity::find_envelope(raw, offset, SEARCH_LEN, check)? {
-            *envelope = Some(EnvelopeReader::new(offset, shard));
+            *envelope = Some(Envelope::Whole(EnvelopeReader::new(offset, shard)));
             if tally.largest.is_none_or(|largest| largest.len < shard.shape.len) {
                 tally.largest = Some(shard.shape);
             }
@@ -116,19 +145,41 @@ impl<I: Consume> Unwrapper<I> {
 }
 
 impl<R: Read + Seek> Unwrapper<Lookahead<R>> {
-    /// As [`Lookahead::skip_to`]. An envelope is read through, since any shard may be needed.
+    /// As [`Lookahead::skip_to`].
     pub(super) fn skip_to(&mut self, end: u64) -> Result<bool, Error> {
         if !self.is_in_envelope() {
             return self.raw_mut().skip_to(end);
         }
         let mut skipped = [0; parity::MAX_SHARD_LEN];
         while let left @ 1.. = end - self.offset() {
+            // The last byte is read, to see that the envelope has it.
+            if self.skim(left as usize - 1) {
+                continue;
+            }
             let len = skipped.len().min(left as usize);
             if self.contents.supply(&mut skipped[..len])? == 0 {
                 return Ok(false);
             }
         }
         Ok(true)
+    }
+
+    /// Passes over `len` bytes of an envelope without reading them, and returns whether it could.
+    fn skim(&mut self, len: usize) -> bool {
+        if self.checks_all_parity || len < LEAST_SKIMMED || !self.contents.held().is_empty() {
+            return false;
+        }
+        let end = self.offset() + len as u64;
+        let envelope = &mut self.contents.supply.envelope;
+        if let Some(Envelope::Whole(reader)) = envelope
+            && reader.may_skim()
+        {
+            *envelope = Some(Envelope::Skimmed(Skimmer::at(reader.position(), Lookahead::move_to)));
+        }
+        let Some(Envelope::Skimmed(skimmer)) = envelope else { return false };
+        skimmer.position.taken += len;
+        self.contents.restart_at(end);
+        true
     }
 
     /// Returns to an earlier [`Self::offset`] and [`Self::envelope_position`]. `origin` is the
@@ -140,7 +191,13 @@ impl<R: Read + Seek> Unwrapper<Lookahead<R>> {
         origin: u64,
     ) -> Result<(), Error> {
         self.raw_mut().seek_to(position.map_or(offset, |it| it.group_offset), origin)?;
-        self.contents.supply.envelope = position.map(EnvelopeReader::at);
+        self.contents.supply.envelope = position.map(|position| {
+            if self.checks_all_parity || position.taken < LEAST_SKIMMED {
+                Envelope::Whole(EnvelopeReader::at(position))
+            } else {
+                Envelope::Skimmed(Skimmer::at(position, Lookahead::move_to))
+            }
+        });
         self.contents.restart_at(offset);
         Ok(())
     }

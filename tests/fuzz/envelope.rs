@@ -10,15 +10,19 @@ use std::{
 
 use huff::{Compressor, Decompressor, Inspector, Options, SeekableDecoder};
 
-/// Originals and their files: short and long, with little parity and with much.
-static FILES: LazyLock<[(Vec<u8>, Vec<u8>); 4]> = LazyLock::new(|| {
-    [(11, 0, 5), (900, 3, 100), (6000, 0, 30), (30_000, 1, 5)].map(|(len, level, percent)| {
-        let lines = (0u32..).flat_map(|line| format!("{line} {}\n", line * line).into_bytes());
-        let original = Vec::from_iter(lines.take(len));
-        let mut file = Vec::new();
-        Compressor::new(Options::new().level(level).parity(percent)).compress(&original, &mut file);
-        (original, file)
-    })
+/// Originals and their files: short and long, with little parity and with much. In the last, seeking
+/// skims.
+static FILES: LazyLock<[(Vec<u8>, Vec<u8>); 5]> = LazyLock::new(|| {
+    [(11, 0, 5), (900, 3, 100), (6000, 0, 30), (30_000, 1, 5), (140_000, 0, 5)].map(
+        |(len, level, percent)| {
+            let lines = (0u32..).flat_map(|line| format!("{line} {}\n", line * line).into_bytes());
+            let original = Vec::from_iter(lines.take(len));
+            let mut file = Vec::new();
+            Compressor::new(Options::new().level(level).parity(percent).chunk_size(100_000))
+                .compress(&original, &mut file);
+            (original, file)
+        },
+    )
 });
 
 /// Sets one byte of a shard, or of every shard, and corrects the CRC.
@@ -35,7 +39,7 @@ fn forge(file: &mut [u8], shard_len: usize, [which, offset, byte]: [u8; 3]) {
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((&kind, rest)) = input.split_first() else { return };
-    let (original, intact) = &FILES[usize::from(kind % 4)];
+    let (original, intact) = &FILES[if kind >= 224 { 4 } else { usize::from(kind % 4) }];
     let Some((forgeries, edits)) = rest.split_at_checked(3 * usize::from(kind / 4 % 4)) else {
         return;
     };
@@ -77,9 +81,10 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let sizes = Inspector::new(Cursor::new(&file)).sizes();
     assert!(!is_read || sizes.unwrap().original == output.len() as u64);
     let mut tail = Vec::new();
+    let start = original.len() * 3 / 4;
     let sought = SeekableDecoder::with_options(Cursor::new(&file), options).and_then(|mut it| {
-        it.seek(SeekFrom::Start(5))?;
+        it.seek(SeekFrom::Start(start as u64))?;
         io::copy(&mut it.take(1 << 20), &mut tail)
     });
-    assert!(!is_read || (sought.is_ok() && tail == output[5..]));
+    assert!(!is_read || (sought.is_ok() && tail == output[start..]));
 });

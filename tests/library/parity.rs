@@ -87,6 +87,71 @@ fn so_it_does_on_both_sides_of_the_end_of_a_group() {
     }
 }
 
+/// Counts the bytes that are read, and fails every few reads with `WouldBlock` if it `stalls`.
+struct Metered<'a> {
+    file: Cursor<&'a [u8]>,
+    count: usize,
+    stalls: Option<Rng>,
+}
+
+impl Read for Metered<'_> {
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        if self.stalls.as_mut().is_some_and(|rng| rng.u8(..4) == 0) {
+            return Err(io::ErrorKind::WouldBlock.into());
+        }
+        self.file.read(bytes).inspect(|len| self.count += len)
+    }
+}
+
+impl Seek for Metered<'_> {
+    fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
+        self.file.seek(target)
+    }
+}
+
+#[test]
+fn seeking_reads_little_of_an_intact_file_and_repairs_what_it_needs_of_a_damaged_one() {
+    let mut rng = Rng::with_seed(3);
+    let original = random(2 * GROUP + 3 * MIB);
+    let packed = protect(&original);
+    let summary = |file: &[u8], checks_all| {
+        let mut input = Metered { file: Cursor::new(file), count: 0, stalls: None };
+        let summary = Inspector::new(&mut input).check_all_parity(checks_all).summary().unwrap();
+        (summary, input.count)
+    };
+    let (intact, count) = summary(&packed, false);
+    assert_eq!(intact, summary(&packed, true).0);
+    assert!(count < packed.len() / 50, "{count}");
+
+    let after = huff::compress(b"joined");
+    for file in damaged(&packed, &mut rng).iter().chain([&packed]) {
+        let (skimmed, count) = summary(file, false);
+        assert_eq!(
+            (skimmed.sizes.original, skimmed.parity),
+            (original.len() as u64, intact.parity)
+        );
+        assert!(count < file.len() * 11 / 10, "no group is read twice");
+
+        let joined = [&file[..], &after].concat();
+        let input = Metered { file: Cursor::new(&joined), count: 0, stalls: Some(rng.fork()) };
+        let mut decoder = SeekableDecoder::new(input).unwrap();
+        let whole = [&original[..], b"joined"].concat();
+        for start in [whole.len() - 99, GROUP - MIB, 0].into_iter().chain([rng.usize(..GROUP * 2)])
+        {
+            decoder.seek(SeekFrom::Start(start as u64)).unwrap();
+            let mut part = Vec::new();
+            let expected = &whole[start..whole.len().min(start + 2 * MIB)];
+            let mut limited = (&mut decoder).take(2 * MIB as u64);
+            while let Err(error) = limited.read_to_end(&mut part) {
+                assert_eq!(error.kind(), io::ErrorKind::WouldBlock);
+            }
+            assert!(part == expected);
+        }
+    }
+    let cut = Inspector::new(Cursor::new(&packed[..GROUP * 3 / 2])).sizes();
+    assert!(matches!(cut, Err(Error::Truncated { .. })));
+}
+
 #[test]
 fn every_byte_of_a_small_file_may_be_flipped_or_dropped() {
     let original = prose(300);

@@ -52,7 +52,7 @@ impl Opened {
     /// tells. The input is left at its start.
     pub fn summary(&self) -> Result<Summary, Error> {
         let _kept = self.input.keep_start();
-        let inspector = Inspector::new(self.reader());
+        let inspector = Inspector::new(self.reader()).check_all_parity(true);
         let summary =
             if self.input.is_file() { inspector.summary() } else { inspector.summary_of_start() };
         self.input.restart();

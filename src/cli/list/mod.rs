@@ -59,7 +59,8 @@ fn list_file(
         }
     }
     let summary = if !args.detail.blocks {
-        let summary = Inspector::new(opened.reader()).summary()?;
+        let summary =
+            Inspector::new(opened.reader()).check_all_parity(!opened.input.is_file()).summary()?;
         listing.begin_file(source, summary, out)?;
         listing.end_file(out)?;
         summary
@@ -93,7 +94,7 @@ fn list_blocks(
     listing: &mut dyn Listing,
     out: &mut dyn Write,
 ) -> Result<Summary> {
-    let summary = Inspector::new(&mut file).summary()?;
+    let summary = Inspector::new(&mut file).check_all_parity(true).summary()?;
     listing.begin_file(source, summary, out)?;
     let mut has_columns = false;
     file.rewind()?;

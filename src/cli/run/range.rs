@@ -23,8 +23,9 @@ pub fn extract(
     if must_decode_all {
         return copy_range(Decoder::with_options(opened.reader(), options.clone()), range, output);
     }
-    let mut decoder =
-        SeekableDecoder::with_options(opened.reader(), options.clone()).map_err(read_error)?;
+    let mut decoder = SeekableDecoder::with_options(opened.reader(), options.clone())
+        .map_err(read_error)?
+        .check_all_parity(!opened.input.is_file());
     if !range.is_from_end {
         decoder.seek(SeekFrom::Start(range.start)).map_err(read_error)?;
         // Even an empty range should not succeed on something that is no huff file.
