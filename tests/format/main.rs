@@ -12,6 +12,7 @@ mod examples;
 mod forge;
 mod golden;
 mod hostile;
+mod large_bases;
 #[path = "../support/letters.rs"]
 mod letters;
 mod long;

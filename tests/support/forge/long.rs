@@ -3,7 +3,7 @@
 use super::{Chunk, v2, varint};
 
 /// Each copy is its run, its length and its distance.
-fn list(copies: &[(usize, usize, i64)]) -> Vec<u8> {
+pub(super) fn list(copies: &[(usize, usize, i64)]) -> Vec<u8> {
     let mut bytes = varint(copies.len());
     let mut last = 0;
     for &(run, length, distance) in copies {

@@ -4,6 +4,7 @@
 pub mod columns;
 pub mod long;
 mod lz77;
+pub mod patches;
 mod recipe;
 pub mod short;
 pub mod sorting;
@@ -187,7 +188,9 @@ pub struct Chunk {
     pub has_sorting: bool,
     /// Only in version 2.
     pub window: Option<usize>,
-    /// The list that begins the body. Empty without a window.
+    /// The bytes that describe a base. Only in version 2.
+    pub base: Option<Vec<u8>>,
+    /// The list that begins the body. Empty without a window or a base.
     pub copies: Vec<u8>,
     pub original: Vec<u8>,
     /// Empty without matches.
@@ -202,6 +205,7 @@ pub fn plain(original: &[u8], blocks: impl Into<Vec<Block>>) -> Chunk {
         has_columns: false,
         has_sorting: false,
         window: None,
+        base: None,
         copies: Vec::new(),
         original: original.into(),
         lane_lengths: Vec::new(),

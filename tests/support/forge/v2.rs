@@ -72,11 +72,13 @@ pub(super) fn chunk_bytes(chunk: &Chunk, position: usize) -> Vec<u8> {
         + 2 * u8::from(!chunk.lane_lengths.is_empty())
         + 4 * u8::from(is_sole)
         + 8 * u8::from(chunk.has_sorting)
+        + 32 * u8::from(chunk.base.is_some())
         + 64 * u8::from(chunk.window.is_some())
         + 128 * u8::from(chunk.has_columns);
     let header = [
         vec![16 + flags],
         Vec::from_iter(chunk.shape),
+        chunk.base.clone().unwrap_or_default(),
         chunk.window.map_or(Vec::new(), scaled),
         scaled(chunk.original.len()),
         varint(body.len()),

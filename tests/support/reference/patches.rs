@@ -23,11 +23,18 @@ impl BaseName {
 
 pub fn read_base_name(file: &mut Reader) -> Result<BaseName, Refusal> {
     let start = file.position();
-    let length = file.number(32)?;
+    let short_length = file.number(32)?;
+    let is_large = short_length == (1 << 32) - 1;
+    let length = if is_large { file.number(64)? } else { short_length };
     let hash = file.number(64)?;
     let check = crc32(file.bytes_since(start)) & 0xFFFF;
     require(file.number(16)? == check, Invalid("wrong check of the base"))?;
-    require(length <= 1 << 31, Invalid("the base is too long"))?;
+    if is_large {
+        require(length > 1 << 31, Invalid("the large base is too short"))?;
+        require(length <= 1 << 36, Invalid("the large base is too long"))?;
+    } else {
+        require(length <= 1 << 31, Invalid("the base is too long"))?;
+    }
     Ok(BaseName { length, hash })
 }
 
