@@ -14,7 +14,9 @@ pub struct BaseId {
 
 impl BaseId {
     /// The greatest length that the format allows.
-    pub(crate) const MAX_LEN: u64 = 1 << 31;
+    pub(crate) const MAX_LEN: u64 = 1 << 36;
+    /// The greatest that huff 1.4 knows. A longer base is *large*, and has a longer description.
+    pub(crate) const MAX_SMALL_LEN: u64 = 1 << 31;
 }
 
 impl fmt::Display for BaseId {

@@ -101,7 +101,7 @@ pub enum Error {
     WrongBase { needed: BaseId, given: BaseId },
 
     /// A [`Base`](crate::Base) was asked for with more than [`MAX_LEN`](crate::Base::MAX_LEN) bytes.
-    #[error("a base may have at most {} GiB", BaseId::MAX_LEN >> 30)]
+    #[error("a base may have at most {} GiB", BaseId::MAX_LEN.min(usize::MAX as u64 / 2 + 1) >> 30)]
     BaseTooLarge,
 
     /// A [`Table`](crate::Table) was asked for with no symbols, or with one that is not a byte.

@@ -6,7 +6,6 @@ use super::other_formats::{LONGEST_SIGNATURE, other_format};
 use crate::{
     base_id::BaseId,
     error::{Damage, Error},
-    kernel::array_at,
     lookahead::Peek,
     lz77,
     transform::{AnyTransform, long::WINDOWS},
@@ -21,7 +20,7 @@ pub(crate) const MAX_CHUNK: usize = Version::Two.max_chunk_len();
 /// How much longer than that limit a body may be, for the headers of stored blocks.
 pub(crate) const BODY_SURPLUS: usize = 4096;
 /// No start, header or end marker has more bytes, valid or not.
-pub(crate) const MAX_PART_LEN: usize = 56;
+pub(crate) const MAX_PART_LEN: usize = 64;
 
 const _: () = assert!(MAX_CHUNK <= lz77::MAX_LEN);
 
@@ -39,8 +38,8 @@ const PATCH: u8 = 32;
 const LONG: u8 = 64;
 /// Version 2 writes a length or position that is a multiple of this in fewer bytes.
 const ROUND: u64 = 64 << 10;
-/// The bytes with which a chunk of a patch names its base.
-const BASE_ID_LEN: usize = 14;
+/// In place of a base's length, this says that the length follows in eight bytes.
+const LARGE_BASE: u32 = u32::MAX;
 
 /// The sizes of the same data before and after compression.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -123,12 +122,16 @@ impl ChunkHeader {
 
 /// A base's length and hash, and a check of those two. Without the check, a damaged header would
 /// seem to ask for another base.
-fn base_to_bytes(BaseId { len, hash }: BaseId) -> [u8; BASE_ID_LEN] {
-    let mut bytes = [0; BASE_ID_LEN];
-    bytes[..4].copy_from_slice(&(len as u32).to_le_bytes());
-    bytes[4..12].copy_from_slice(&hash.to_le_bytes());
-    let check = crc32fast::hash(&bytes[..12]) as u16;
-    bytes[12..].copy_from_slice(&check.to_le_bytes());
+fn base_to_bytes(BaseId { len, hash }: BaseId) -> ArrayVec<u8, MAX_PART_LEN> {
+    let mut bytes = ArrayVec::new();
+    if len <= BaseId::MAX_SMALL_LEN {
+        bytes.extend((len as u32).to_le_bytes());
+    } else {
+        bytes.extend(LARGE_BASE.to_le_bytes());
+        bytes.extend(len.to_le_bytes());
+    }
+    bytes.extend(hash.to_le_bytes());
+    bytes.extend((crc32fast::hash(&bytes) as u16).to_le_bytes());
     bytes
 }
 
@@ -367,10 +370,17 @@ impl<P: Peek + ?Sized> Fields<'_, P> {
 
     fn base(&mut self) -> Result<BaseId, Error> {
         let offset = self.offset;
-        let bytes = self.array()?;
-        let len = u32::from_le_bytes(*array_at(&bytes, 0)).into();
-        let base = BaseId { len, hash: u64::from_le_bytes(*array_at(&bytes, 4)) };
-        if len > BaseId::MAX_LEN || bytes != base_to_bytes(base) {
+        let len = match u32::from_le_bytes(self.array()?) {
+            LARGE_BASE => u64::from_le_bytes(self.array()?),
+            len => len.into(),
+        };
+        let base = BaseId { len, hash: u64::from_le_bytes(self.array()?) };
+        let _check: [u8; 2] = self.array()?;
+        // A description has only one valid form, and this compares the check too.
+        if len > BaseId::MAX_LEN
+            || *self.input.peek_up_to(offset, (self.offset - offset) as usize)?
+                != *base_to_bytes(base)
+        {
             return Err(Damage::Base.at(offset));
         }
         Ok(base)

@@ -376,7 +376,7 @@ impl Options {
     /// The most bytes that the bases take, with the table for searching the first.
     fn base_memory(&self) -> usize {
         let len = |base: &Base| base.bytes().len();
-        let first = self.base.as_ref().map(len).map_or(0, |len| len + AnchorTable::memory(len));
+        let first = self.base.as_ref().map(len).map_or(0, |len| len + Base::memory_to_search(len));
         first + self.fallback_bases.iter().map(len).sum::<usize>()
     }
 

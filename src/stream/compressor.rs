@@ -30,7 +30,7 @@ pub fn compress(original: &[u8]) -> Vec<u8> {
 /// The most bytes that `len` bytes compress to, whatever they are. Each `flush` of an
 /// [`Encoder`](super::Encoder) may add 24 more. The bound stops at `usize::MAX`.
 ///
-/// It holds with any options but two: a [patch](Options::patch_from) may take 15 bytes more for each
+/// It holds with any options but two: a [patch](Options::patch_from) may take 23 bytes more for each
 /// chunk, and [parity](Options::parity) comes on top.
 ///
 /// ```

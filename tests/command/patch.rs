@@ -54,10 +54,13 @@ fn the_base_is_never_removed_or_replaced() {
 #[test]
 fn what_cannot_be_a_base_is_refused_at_once() {
     let sandbox = versions();
-    sandbox
-        .shell("truncate -s 3G big; huff --patch-from big new")
-        .code(1)
-        .stderr(contains("2 GiB"));
+    let too_long = sandbox.shell("truncate -s 65G big; huff --patch-from big new");
+    too_long.code(1).stderr(contains("at most 64 GiB"));
+    if cfg!(target_os = "linux") {
+        let limited =
+            sandbox.shell("truncate -s 3G big; ulimit -d 3200000; huff --patch-from big new");
+        limited.code(1).stderr(contains("the base big: it needs at least 3.25 GiB of memory"));
+    }
     sandbox.huff("-0 --patch-from old new").code(2).stderr(contains("needs a level"));
     sandbox.huff("--patch-from -").code(2).stderr(contains("both come from stdin"));
 }

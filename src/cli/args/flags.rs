@@ -266,7 +266,7 @@ pub struct WorkFlags {
     /// A shared table for small files, from `huff train`; reading them takes the same table
     #[arg(long, value_name = "TABLE", action = ArgAction::Append, help_heading = "Input")]
     pub table: Option<PathBuf>,
-    /// Store only what has changed since OLD, whose contents may be up to 2 GiB and in any format;
+    /// Store only what has changed since OLD, whose contents may be up to 64 GiB and in any format;
     /// reading the result takes the same contents. Implies -3 if no level is given
     #[arg(long, value_name = "OLD", action = ArgAction::Append, help_heading = "Input")]
     pub patch_from: Option<PathBuf>,

@@ -32,8 +32,8 @@ pub use names::{folder_of, is_dash, is_stdin, name};
 pub use output::Output;
 pub use outputs::{OutputRules, Outputs, Target};
 pub use platform::{
-    end_if_told_to_finish, expect_short_run, finish_on_signal, is_told_to_finish, memory_limits,
-    prepare_process, spare_descriptors,
+    end_if_told_to_finish, expect_short_run, finish_on_signal, is_told_to_finish, machine_memory,
+    memory_limits, prepare_process, spare_descriptors,
 };
 pub use print::print;
 pub use suffix::Suffix;

@@ -149,6 +149,11 @@ pub fn memory_limits() -> MemoryLimits {
     MemoryLimits { hard: usize::MAX, soft: usize::MAX }
 }
 
+/// Windows refuses an allocation that does not fit, so there is no need to ask.
+pub fn machine_memory() -> usize {
+    usize::MAX
+}
+
 pub fn expect_short_run() {}
 
 pub fn spare_descriptors() -> usize {

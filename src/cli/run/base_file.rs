@@ -5,12 +5,13 @@
 //! .gz, so reading takes any layer that has the recorded length and hash.
 
 use std::{
-    io::{self, Read},
+    io::{self, Read, Write},
     path::Path,
 };
 
 use anyhow::{Context, Result, ensure};
 use huff::{Base, Decompressor, Error, Options};
+use indicatif::HumanBytes;
 
 use super::{flaws::FlawCounter, resources, settings::Purpose};
 use crate::cli::{
@@ -20,6 +21,8 @@ use crate::cli::{
 };
 
 const MOST: u64 = Base::MAX_LEN as u64;
+/// No patch was ever made from a longer outer layer.
+const MOST_KEPT: u64 = 2 << 30;
 
 /// A base, with the file that it came from.
 pub struct BaseFile {
@@ -42,9 +45,8 @@ impl BaseFile {
         let opened = Input::open(path).and_then(|input| formats::open(&Source::at(path), input));
         let opened = opened.context(name.clone())?;
         let flaws = FlawCounter::default();
-        let options = flaws.listen(options.clone().limit(MOST));
-        let keeps_layers = purpose != Purpose::Writing;
-        let mut peeler = Peeler { keeps_layers, options, outer_layers: Vec::new() };
+        let options = flaws.listen(options.clone());
+        let mut peeler = Peeler { purpose, options, outer_layers: Vec::new(), kept_len: 0 };
         let contents = match peeler.contents(&opened) {
             Ok(contents) => contents,
             Err(error) => match peeler.outer_layers.pop() {
@@ -68,21 +70,77 @@ impl BaseFile {
 
 /// Takes off one layer after another.
 struct Peeler {
-    /// Whether patches are to be read, which may have been made from an outer layer.
-    keeps_layers: bool,
+    purpose: Purpose,
     options: Options,
     outer_layers: Vec<Base>,
+    /// The bytes of those.
+    kept_len: u64,
 }
 
 impl Peeler {
+    /// Whether patches are to be read, which may have been made from an outer layer.
+    fn keeps_layers(&self) -> bool {
+        self.purpose != Purpose::Writing
+    }
+
+    /// Fails unless there is memory for a layer of `len` bytes. Otherwise the system would kill the
+    /// process, or swap for hours.
+    fn check_room(&self, len: u64) -> Result<()> {
+        ensure!(len <= MOST, Error::BaseTooLarge);
+        let is_searched = self.purpose != Purpose::Reading;
+        let for_search = if is_searched { Base::memory_to_search(len as usize) } else { 0 };
+        let needed = self.kept_len + len + for_search as u64;
+        // The system itself needs a part of the machine.
+        let for_programs = files::machine_memory() - files::machine_memory() / 16;
+        let available = files::memory_limits().hard.min(for_programs) as u64;
+        ensure!(
+            needed <= available,
+            "it needs at least {} of memory, but this process can have only {}",
+            HumanBytes(needed),
+            HumanBytes(available)
+        );
+        Ok(())
+    }
+
+    /// All that `fill` writes, which is known to be at least `least_len` bytes.
+    fn collect(
+        &self,
+        least_len: u64,
+        fill: impl FnOnce(&mut (dyn Write + Send)) -> Result<()>,
+    ) -> Result<Vec<u8>> {
+        self.check_room(least_len)?;
+        let mut bytes = Vec::with_capacity(least_len as usize);
+        let mut room = Ok(());
+        let filled = fill(&mut files::watch(io::sink(), |piece| {
+            room = self.check_room((bytes.len() + piece.len()) as u64);
+            if room.is_err() {
+                return Err(io::ErrorKind::OutOfMemory.into());
+            }
+            bytes.write_all(piece)
+        }));
+        room.and(filled).map(|()| bytes)
+    }
+
+    fn read_all(&self, mut input: &Input) -> Result<Vec<u8>> {
+        let Some(len) = input.len() else {
+            return self.collect(0, |bytes| {
+                Ok(io::copy(&mut input, bytes).map(drop).map_err(Error::Read)?)
+            });
+        };
+        self.check_room(len)?;
+        let mut bytes = Vec::with_capacity(len as usize + 1);
+        input.read_rest(&mut bytes, MOST + 1).map_err(Error::Read)?;
+        Ok(bytes)
+    }
+
     fn contents(&mut self, opened: &Opened) -> Result<Base> {
-        let is_kept = self.keeps_layers && opened.input.len() <= Some(MOST);
+        let is_kept = self.keeps_layers() && opened.input.len() <= Some(MOST_KEPT);
         // A .huf tells its length, so one that is too long fails at once, and no buffer has to grow.
         let summary = (opened.kind.is_huff() && opened.input.is_file()).then(|| opened.summary());
         let len = summary.and_then(Result::ok).map_or(0, |summary| summary.sizes.original);
         let mut bytes = match opened.kind {
-            kind if !is_compressed(kind) => return Ok(Base::new(read_all(&opened.input)?)?),
-            kind if is_kept => self.peel(kind, read_all(&opened.input)?, len)?,
+            kind if !is_compressed(kind) => return Ok(Base::new(self.read_all(&opened.input)?)?),
+            kind if is_kept => self.peel(kind, self.read_all(&opened.input)?, len)?,
             kind => self.decode(kind, opened.reader(), len)?,
         };
         let mut source = opened.source.clone();
@@ -112,7 +170,8 @@ impl Peeler {
     }
 
     fn keep(&mut self, layer: Vec<u8>) -> Result<()> {
-        if self.keeps_layers {
+        if self.keeps_layers() && layer.len() as u64 <= MOST_KEPT {
+            self.kept_len += layer.len() as u64;
             self.outer_layers.push(Base::new(layer)?);
         }
         Ok(())
@@ -120,31 +179,18 @@ impl Peeler {
 
     /// The contents are known to have at least `least_len` bytes.
     fn decode(&self, kind: Kind, input: impl Read + Send, least_len: u64) -> Result<Vec<u8>> {
-        ensure!(least_len <= MOST, Error::BaseTooLarge);
-        let mut bytes = Vec::with_capacity(least_len as usize);
-        if kind.is_huff() {
-            match Decompressor::new(self.options.clone()).decompress_stream(input, &mut bytes) {
-                Err(Error::LimitExceeded { .. }) => Err(Error::BaseTooLarge)?,
-                outcome => outcome?,
-            };
-        } else {
-            let mut decoded = kind.decode(input, &self.options, resources::memory().hard)?;
-            io::copy(&mut decoded.by_ref().take(MOST), &mut bytes)?;
-            ensure!(decoded.read(&mut [0])? == 0, Error::BaseTooLarge);
-        }
-        Ok(bytes)
+        self.collect(least_len, |bytes| {
+            if kind.is_huff() {
+                Decompressor::new(self.options.clone()).decompress_stream(input, bytes)?;
+            } else {
+                io::copy(&mut kind.decode(input, &self.options, resources::memory().hard)?, bytes)?;
+            }
+            Ok(())
+        })
     }
 }
 
 /// A format that huff does not decode is never converted either, so its bytes are its contents.
 fn is_compressed(kind: Kind) -> bool {
     !matches!(kind, Kind::Plain | Kind::Undecodable(_))
-}
-
-fn read_all(input: &Input) -> Result<Vec<u8>> {
-    ensure!(input.len() <= Some(MOST), Error::BaseTooLarge);
-    let mut bytes = Vec::with_capacity(input.len().unwrap_or(0) as usize + 1);
-    input.read_rest(&mut bytes, MOST + 1).map_err(Error::Read)?;
-    ensure!(bytes.len() as u64 <= MOST, Error::BaseTooLarge);
-    Ok(bytes)
 }

@@ -23,8 +23,19 @@ struct Shared {
 }
 
 impl Base {
-    /// The most bytes in a base.
-    pub const MAX_LEN: usize = BaseId::MAX_LEN as usize;
+    /// The most bytes in a base: 64 GiB, or 2 GiB with 32-bit addresses. A patch from more than 2 GiB
+    /// needs huff 2.0.
+    pub const MAX_LEN: usize =
+        (if usize::BITS < 64 { BaseId::MAX_SMALL_LEN } else { BaseId::MAX_LEN }) as usize;
+
+    /// The bytes that compression needs to search a base of `len` bytes, besides the base itself.
+    ///
+    /// ```
+    /// assert!(huff::Base::memory_to_search(1 << 30) <= 1 << 27);
+    /// ```
+    pub fn memory_to_search(len: usize) -> usize {
+        AnchorTable::memory_for_base(len)
+    }
 
     /// A base of these bytes.
     ///
@@ -47,7 +58,7 @@ impl Base {
     }
 
     pub(super) fn table(&self, kernel: Kernel) -> &AnchorTable {
-        self.0.table.get_or_init(|| AnchorTable::of(kernel, self.bytes()))
+        self.0.table.get_or_init(|| AnchorTable::of_base(kernel, self.bytes()))
     }
 }
 

@@ -103,7 +103,7 @@ impl LongSearch {
             self.table.grow((position + len as u64).min(self.size as u64) as usize);
             dispatch!(self.kernel, |simd| {
                 for anchors in self.anchors.chunks(INSERT_BATCH) {
-                    self.table.insert(simd, position as u32, anchors);
+                    self.table.insert(simd, position, anchors);
                 }
             });
             self.window.append(self.size, position, &bytes[..len]);
@@ -131,9 +131,9 @@ impl LongSearch {
                 }
                 let here = searched.position + u64::from(offset);
                 let to_window =
-                    self.table.get(hash).map(|there| (here as u32).wrapping_sub(there).into());
-                let to_base = base_table
-                    .and_then(|table| (here + base_len).checked_sub(table.get(hash)?.into()));
+                    self.table.get(hash).map(|there| (here.wrapping_sub(there) as u32).into());
+                let to_base =
+                    base_table.and_then(|table| (here + base_len).checked_sub(table.get(hash)?));
                 let kept = copies.len().checked_sub(MOST_REPLACED + 1);
                 let floor = kept.map_or(0, |kept| copies[kept].end());
                 let extend =

@@ -37,6 +37,16 @@ pub fn memory_limits() -> MemoryLimits {
     *LIMITS
 }
 
+/// The bytes of memory that the machine has.
+pub fn machine_memory() -> usize {
+    // SAFETY: the calls take a number, and touch no memory.
+    #[allow(unsafe_code)]
+    let [pages, page_len] =
+        [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE].map(|name| unsafe { libc::sysconf(name) });
+    // A failure gives -1, and so no limit.
+    (pages as usize).saturating_mul(page_len as usize)
+}
+
 /// How many files may be held open besides those of the file whose turn it is.
 pub fn spare_descriptors() -> usize {
     limit(Resource::RLIMIT_NOFILE).map_or(usize::MAX, |limit| limit.saturating_sub(16) / 2)

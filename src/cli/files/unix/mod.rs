@@ -24,7 +24,7 @@ pub use attributes::{
     Attributes, PRIVATE, copy_extended_attributes, create_folder, other_links, version,
 };
 pub use glibc::expect_short_run;
-pub use limits::{memory_limits, spare_descriptors};
+pub use limits::{machine_memory, memory_limits, spare_descriptors};
 pub use opening::{descriptor_number, open_descriptor, open_without_links};
 pub use signals::{RemoveOnSignal, end_if_told_to_finish, finish_on_signal, is_told_to_finish};
 pub use streams::{CAN_POLL_FOR_THE_END, TextOutput, duplicate, is_readable_soon, write_blocking};
