@@ -76,6 +76,24 @@ pub fn load_records() -> Result<Vec<File>> {
     paths.map(|path| load_start(&path?)).collect()
 }
 
+/// The logs in the folder `$HUFF_RECORDS`, joined. The corpus has none, so without that folder they are
+/// made up from the flights.
+pub fn load_logs() -> Result<Vec<u8>> {
+    let is_log =
+        |name: &str| name.ends_with(".log") || ["nginx.jsonl", "zeek-dns.json"].contains(&name);
+    let logs = load_records()?.into_iter().filter(|file| is_log(&file.name));
+    let joined = Vec::from_iter(logs.flat_map(|file| file.bytes));
+    if !joined.is_empty() {
+        return Ok(joined);
+    }
+    let flights = String::from_utf8(load(&["flights.csv"])?.remove(0).bytes)?;
+    let line = |(number, row): (usize, &str)| {
+        let agent = if number % 97 == 0 { "Googlebot" } else { "Mozilla" };
+        format!("{number} \"GET /flights/{} HTTP/1.1\" 200 {agent}\n", row.replace(',', "/"))
+    };
+    Ok(String::from_iter(flights.lines().enumerate().map(line)).into())
+}
+
 /// Loads the start of each record file that nothing was tuned on.
 pub fn load_held_out() -> Result<Vec<File>> {
     HELD_OUT_FILES.into_iter().map(|name| load_start(&fetch(name)?)).collect()

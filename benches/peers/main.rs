@@ -2,7 +2,7 @@
 //!
 //! Words after `--` pick sections: `summary`, `levels`, `top-levels`, `records`, `long`, `arrays`,
 //! `small`, `openzl`, `everyday`, `memory`, `sizes`, `processes`, `scaling`, `search`, `parity`,
-//! `patch`, `commands`, `extreme`.
+//! `patch`, `commands`, `paths`, `extreme`.
 
 mod archive;
 mod chart;
@@ -16,6 +16,7 @@ mod long;
 mod memory;
 #[cfg(feature = "bench-openzl")]
 mod openzl;
+mod paths;
 mod processes;
 mod race;
 mod records;
@@ -70,6 +71,9 @@ fn main() -> Result<()> {
     }
     if is_picked("commands") {
         commands::report(&Workbench::new(&[])?)?;
+    }
+    if is_picked("paths") {
+        paths::report(&Workbench::new(&level_0_files()?)?)?;
     }
     if is_picked("search") {
         archive::search(&Workbench::new(&corpus::load_records()?)?)?;

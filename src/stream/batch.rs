@@ -9,6 +9,7 @@ use std::{
     thread,
 };
 
+use super::threads;
 use crate::options::{Memory, Options};
 
 /// The coders of the threads beside the caller's. They are kept from one batch to the next.
@@ -58,8 +59,7 @@ impl<Coder: Send + for<'a> From<&'a Options>> Helpers<Coder> {
             }
         };
         thread::scope(|scope| {
-            let start =
-                |coder| thread::Builder::new().spawn_scoped(scope, || take_items(coder)).ok();
+            let start = |coder| threads::start(scope, || take_items(coder));
             let threads: Vec<_> = self.coders[..count].iter_mut().map_while(start).collect();
             let outcome = own_work(own_coder);
             take_items(own_coder);

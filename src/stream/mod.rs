@@ -19,6 +19,7 @@ mod rewrap;
 mod seekable;
 mod sniff;
 mod sticky_error;
+mod threads;
 mod unwrapper;
 
 pub use compressor::{Compressor, compress, max_compressed_len};

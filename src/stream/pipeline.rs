@@ -13,6 +13,7 @@ use std::{
     thread::{self, Scope},
 };
 
+use super::threads;
 use crate::{
     buffer::Buffer,
     error::Error,
@@ -179,7 +180,7 @@ where
                 let work = move || {
                     self.work(scope, code, &mut T::from(self.options), &mut Buffer::default())
                 };
-                if thread::Builder::new().spawn_scoped(scope, work).is_err() {
+                if threads::start(scope, work).is_none() {
                     lock(&self.reading).unclaim_thread();
                 }
             }

@@ -87,6 +87,10 @@ impl Output {
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        // One write may be a whole chunk, and so the pipe is widened before it.
+        if let Medium::Existing(pipe, FileType::Pipe) = &self.medium {
+            self.traffic.add(pipe, bytes.len());
+        }
         let len = match &self.medium {
             Medium::NewFile(NewFile { temporary, .. }) if self.may_have_holes => {
                 holes::write(temporary.file(), self.written, bytes)?
@@ -95,9 +99,6 @@ impl Write for Output {
             Medium::Existing(file, _) => platform::write_blocking(file, bytes)?,
             Medium::Nowhere => bytes.len(),
         };
-        if let Medium::Existing(pipe, FileType::Pipe) = &self.medium {
-            self.traffic.add(pipe, len);
-        }
         self.written += len as u64;
         Ok(len)
     }

@@ -9,7 +9,7 @@ use super::linux;
 
 /// Pipes count against a quota that all of a user's programs share, so one is widened only after
 /// this many bytes.
-const BUSY_AFTER: u64 = 8 << 20;
+const BUSY_AFTER: u64 = 3 << 20;
 const WIDTH: usize = 256 << 10;
 
 /// Counts the bytes that have passed through a pipe.

@@ -30,6 +30,7 @@ impl Matcher {
     }
 
     /// Gives `visit` each stretch of selected lines, until it breaks. Each line of `text` has its end.
+    /// Unless the selection is inverted, a stretch is a single line.
     pub fn select(
         &self,
         text: &[u8],

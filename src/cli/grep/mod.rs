@@ -13,6 +13,7 @@ mod filter;
 mod matcher;
 mod pattern;
 mod patterns;
+mod pieces;
 mod printer;
 mod scan;
 mod searcher;
@@ -46,6 +47,7 @@ use super::{
     run::{
         file_loop,
         flaws::Flaws,
+        huge_pages::{self, Work},
         resources,
         settings::{Purpose, Settings},
     },
@@ -98,6 +100,7 @@ pub fn run(job: &SearchJob, report: &mut Report) -> Result<()> {
     let search = Search { job, query, is_terminal: io::stdout().is_terminal() };
     let mut outputs = Outputs::default();
     let options = Settings::load(&job.coding, Purpose::Reading, &mut outputs)?.reading;
+    huge_pages::use_if_worthwhile(&job.sources, Work::Decoding);
     let filter = Filter::new(job)?;
     let is_quiet = shows == Shows::Nothing;
     if most == 0 && shows != Shows::NameIfNotFound {
@@ -119,7 +122,7 @@ pub fn run(job: &SearchJob, report: &mut Report) -> Result<()> {
     let workers = search.workers(&options);
     let mut turn = Turn {
         search: &search,
-        searcher: Searcher::new(&search.query, options, u64::MAX),
+        searcher: Searcher::new(&search.query, options, job.coding.threads, u64::MAX),
         output: BufWriter::with_capacity(64 << 10, outputs.create(&Target::Stdout, None)?),
         has_match: false,
     };
@@ -201,8 +204,9 @@ impl Search<'_> {
         let memory = 2 * MOST_DECODED_AHEAD as usize;
         let count = resources::threads_for_small_files(self.job.coding.threads, memory);
         let new_worker = |_| {
-            let options = options.clone().threads(1);
-            let mut searcher = Searcher::new(&self.query, options, MOST_DECODED_AHEAD);
+            let threads = 1;
+            let mut searcher =
+                Searcher::new(&self.query, options.clone(), threads, MOST_DECODED_AHEAD);
             move |source: &Source, input| {
                 let mut printed = Capped(Vec::new());
                 let needs_gap = false;

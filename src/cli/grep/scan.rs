@@ -66,7 +66,11 @@ impl Query {
     pub fn scan_lines(&self, text: &[u8]) -> Scan {
         let mut scan = Scan { lines: 0..text.len(), ..Scan::default() };
         _ = self.matcher.select(text, |Range { start, end }| {
-            scan.count += memchr_iter(self.line_end(), &text[start..end]).count() as u64;
+            scan.count += if self.matcher.is_inverted {
+                memchr_iter(self.line_end(), &text[start..end]).count() as u64
+            } else {
+                1
+            };
             if self.prints_lines {
                 match scan.selected.last_mut() {
                     Some(last) if last.end == start as u32 => last.end = end as u32,

@@ -1,7 +1,7 @@
 //! Getting the original bytes of an input to the selector, whatever its format.
 
 use std::{
-    io::{self, BufRead, Read, Write},
+    io::{self, Read, Write},
     ops::ControlFlow,
 };
 
@@ -9,21 +9,19 @@ use anyhow::anyhow;
 use huff::{Decompressor, Options, Piece};
 
 use super::{
+    pieces::{self, PIECE, cannot_read},
     scan::Query,
-    selector::{GNU_READ_LEN, Selector, Stop},
+    selector::{Selector, Stop},
 };
 use crate::cli::{
     files::{Input, Source},
     formats::{self, ContentsStart, Kind, Opened},
     run::{
-        advice::{is_damage, read_error, suggest_flag},
+        advice::{is_damage, suggest_flag},
         flaws::FlawCounter,
         resources,
     },
 };
-
-/// The bytes that are searched at a time, if they do not come in chunks. They stay in the cache.
-const PIECE: usize = 2 * GNU_READ_LEN as usize;
 
 /// Searches one input after another.
 pub struct Searcher<'a> {
@@ -33,6 +31,7 @@ pub struct Searcher<'a> {
     pub flaws: FlawCounter,
     /// The most bytes of one input.
     limit: u64,
+    may_use_threads: bool,
     buffer: Vec<u8>,
 }
 
@@ -44,11 +43,19 @@ enum Decoded {
 }
 
 impl<'a> Searcher<'a> {
-    pub fn new(query: &'a Query, options: Options, limit: u64) -> Self {
+    pub fn new(query: &'a Query, options: Options, threads: usize, limit: u64) -> Self {
         let flaws = FlawCounter::default();
-        let options = flaws.listen(options.limit(limit));
+        let options = flaws.listen(options.threads(threads).limit(limit));
         let decompressor = Decompressor::new(options.clone());
-        Self { query, options, decompressor, flaws, limit, buffer: Vec::new() }
+        Self {
+            query,
+            options,
+            decompressor,
+            flaws,
+            limit,
+            may_use_threads: threads != 1,
+            buffer: Vec::new(),
+        }
     }
 
     /// After damage, all that is intact has been searched.
@@ -84,13 +91,13 @@ impl<'a> Searcher<'a> {
             self.flaws.take();
         }
         let contents = formats::innermost(opened, &self.options, resources::memory().hard);
-        let mut contents = contents.map_err(Stop::Input)?;
-        while let piece @ [_, ..] = contents.fill_buf().map_err(cannot_read)? {
-            let len = piece.len().min(PIECE);
-            self.search_piece(&piece[..len], selector)?;
-            contents.consume(len);
+        let contents = contents.map_err(Stop::Input)?;
+        let search = |piece: &[u8]| self.search_piece(piece, selector);
+        if self.may_use_threads && opened.input.is_file() {
+            pieces::search_beside_decoder(contents, search)
+        } else {
+            pieces::search_here(contents, search)
         }
-        Ok(())
     }
 
     /// Searches a plain input through a buffer that serves every file.
@@ -194,8 +201,4 @@ impl<'a> Searcher<'a> {
         });
         searched
     }
-}
-
-fn cannot_read(error: io::Error) -> Stop {
-    Stop::Input(suggest_flag(read_error(error)))
 }

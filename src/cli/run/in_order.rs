@@ -3,7 +3,7 @@
 use std::{
     collections::VecDeque,
     ops::ControlFlow,
-    sync::{Condvar, Mutex, MutexGuard, PoisonError},
+    sync::{Condvar, Mutex, MutexGuard, PoisonError, mpsc},
     thread,
 };
 
@@ -27,10 +27,20 @@ pub fn in_order<Item: Send, Made: Send>(
     };
     let board = &Board::default();
     thread::scope(|scope| {
+        let (is_starting, started) = mpsc::channel::<()>();
         for worker in workers {
+            let is_starting = is_starting.clone();
+            let serve = move || {
+                drop(is_starting);
+                board.serve(worker);
+            };
             // Without this thread, the others do its share.
-            let _ = thread::Builder::new().spawn_scoped(scope, || board.serve(worker));
+            let _ = thread::Builder::new().spawn_scoped(scope, serve);
         }
+        // If this thread did not sleep, Linux might leave the new ones queued behind it.
+        drop(is_starting);
+        let _ = started.recv();
+
         let mut under_way = 0;
         loop {
             // Adding many at a time wakes a worker seldom, if this thread is the slowest.

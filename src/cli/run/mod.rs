@@ -22,6 +22,7 @@ pub mod file_loop;
 mod finish;
 pub mod flaws;
 mod flush_timeout;
+pub mod huge_pages;
 mod in_order;
 mod inputs;
 mod level_hint;
@@ -37,7 +38,7 @@ mod test;
 use std::{
     fmt::Display,
     io::{Read, Write},
-    ops::{ControlFlow, Range},
+    ops::ControlFlow,
 };
 
 use anyhow::Result;
@@ -46,6 +47,7 @@ use self::{
     ahead::Early,
     coder::Coder,
     dependents::Dependents,
+    huge_pages::Work,
     level_hint::Samples,
     settings::{Purpose, Recipe, Settings},
 };
@@ -76,9 +78,7 @@ struct Runner<'a> {
 pub fn run(job: &FileJob, report: &mut Report) -> Result<()> {
     let mut runner = Runner::new(job)?;
     runner.outputs.protect_sources(inputs::walk(job).flatten());
-    if gains_from_huge_pages(job) {
-        files::expect_short_run();
-    }
+    huge_pages::use_if_worthwhile(&job.sources, work_of(job));
     let workers = ahead::workers(&runner.coder);
     let mut just_failed = None;
     file_loop::each_file(inputs::walk(job), workers, report, |source, early, _| {
@@ -203,17 +203,16 @@ impl<'a> Runner<'a> {
     }
 }
 
-/// Whether the job is a single file for which the heap is best put on huge pages. For a smaller one,
-/// the system takes longer to clear a huge page than it saves in page faults. A larger one reuses its
-/// buffers, so that it has few faults anyway.
-fn gains_from_huge_pages(job: &FileJob) -> bool {
-    const ORIGINAL_LENS: Range<u64> = 16 << 10..8 << 20;
-    const COMPRESSED_LENS: Range<u64> = 8 << 10..4 << 20;
-    let lens = if job.mode.compresses() { ORIGINAL_LENS } else { COMPRESSED_LENS };
-    match &job.sources.files[..] {
-        [path] if !job.sources.recursive => {
-            path.metadata().is_ok_and(|it| lens.contains(&it.len()))
+fn work_of(job: &FileJob) -> Work {
+    match job.mode {
+        Mode::Compress { compression, .. }
+            if compression.window.is_none()
+                && !compression.is_extreme
+                && job.coding.base.is_none() =>
+        {
+            Work::Encoding
         }
-        _ => false,
+        mode if mode.compresses() => Work::EncodingWithLargeBuffers,
+        _ => Work::Decoding,
     }
 }

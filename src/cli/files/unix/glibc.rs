@@ -48,7 +48,7 @@ pub fn fit_address_space() {
 }
 
 /// Puts all buffers together, in huge pages. Page faults take half of the time for a file of a few
-/// MB. A longer run would gain little, and hold on to what it has freed.
+/// MB. The price is that the heap holds on to what has been freed.
 pub fn expect_short_run() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     if super::limits::address_space_limit().is_none() {
