@@ -1,4 +1,4 @@
-//! Search, parity and patches, as whole processes.
+//! Parity and patches, as whole processes.
 
 use std::fs;
 
@@ -8,23 +8,6 @@ use crate::{
     processes::{compare, tool},
     workbench::Workbench,
 };
-
-pub fn search(bench: &Workbench) -> Result<()> {
-    bench.run("huff -6 -f all")?;
-    bench.run("zstd -6 -q all")?;
-    println!("### Search\n\n| pattern | `rg -z` on .zst | `grep` on plain | `huff grep` |");
-    println!("|---|---|---|---|");
-    for pattern in ["error", "[0-9]+ms$|fail(ed|ure)"] {
-        let lines = [("rg -za", "all.zst"), ("grep -aE", "all"), ("huff grep -aE", "all.huf")]
-            .map(|(program, file)| format!("{program} -c '{pattern}' {file} > count"));
-        let times = bench.race(11, &lines.each_ref().map(String::as_str), "true")?;
-        let cells =
-            times.iter().map(|time| format!("{:.0} ms ({:.2}x)", 1e3 * time, times[0] / time));
-        println!("| `{}` | {} |", pattern.replace('|', "\\|"), Vec::from_iter(cells).join(" | "));
-    }
-    println!();
-    Ok(())
-}
 
 pub fn parity(bench: &Workbench) -> Result<()> {
     compare(bench, "Parity", 7, &["huff -3 -T2", "huff -3 --parity -T2"].map(tool))?;

@@ -1,7 +1,7 @@
 //! Measures huff beside its peers. Prints the figures of `docs/benchmarks.md`, and draws its chart.
 //!
 //! Words after `--` pick sections: `summary`, `levels`, `top-levels`, `records`, `long`, `arrays`,
-//! `small`, `openzl`, `everyday`, `memory`, `sizes`, `processes`, `scaling`, `search`, `parity`,
+//! `small`, `openzl`, `everyday`, `memory`, `sizes`, `processes`, `scaling`, `parity`,
 //! `patch`, `commands`, `paths`, `extreme`.
 
 mod archive;
@@ -74,9 +74,6 @@ fn main() -> Result<()> {
     }
     if is_picked("paths") {
         paths::report(&Workbench::new(&level_0_files()?)?)?;
-    }
-    if is_picked("search") {
-        archive::search(&Workbench::new(&corpus::load_records()?)?)?;
     }
     if is_picked("parity") {
         archive::parity(&Workbench::new(&corpus::load(&VERSION_FILES)?)?)?;

@@ -12,12 +12,25 @@ const LARGE_LEN: usize = 250_000_000;
 const SMALL_FILES: usize = 3000;
 
 /// Each row has its work, its rounds, the peer's command and huff's.
-const ROWS: [(&str, usize, &str, &str); 14] = [
+const ROWS: [(&str, usize, &str, &str); 17] = [
     ("2,000 hashes in 20 MB", 5, "grep -cFif few sums", "huff grep -cFif few sums"),
     ("100,000 hashes", 3, "grep -cFif many sums", "huff grep -cFif many sums"),
     ("a word in 3,000 small files", 21, "grep -rc Webster plain", "huff grep -rc Webster plain"),
     ("a word in the logs", 21, "rg -zc Googlebot logs.zst", "huff grep -c Googlebot logs.huf"),
-    ("the same in the .zst", 21, "rg -zc Googlebot logs.zst", "huff grep -c Googlebot logs.zst"),
+    ("that word in the .zst", 21, "rg -zc Googlebot logs.zst", "huff grep -c Googlebot logs.zst"),
+    (
+        "a word, beside the plain logs",
+        21,
+        "grep -c Googlebot logs",
+        "huff grep -c Googlebot logs.huf",
+    ),
+    (
+        "an expression",
+        11,
+        "rg -zc '[0-9]+ms|fail(ed|ure)' logs.zst",
+        "huff grep -cE '[0-9]+ms|fail(ed|ure)' logs.huf",
+    ),
+    ("the .zst to a file", 21, "zstd -dq logs.zst -o out", "huff -d --any-format logs.zst -o out"),
     ("the logs to a file", 21, "zstd -dq logs.zst -o out", "huff -d logs.huf -o out"),
     ("the logs to a pipe", 21, "zstd -dc logs.zst | wc -l", "huff -dc logs.huf | wc -l"),
     ("the logs from a pipe", 5, "cat logs | zstd -6 -T2 | wc -c", "cat logs | huff -6 | wc -c"),

@@ -276,3 +276,14 @@ fn compress_is_recognised_but_not_decoded() {
         sandbox.huff(&format!("{mode} --any-format a.Z")).stderr(contains("not decoded"));
     }
 }
+
+#[test]
+fn a_long_archive_is_read_on_a_second_thread_up_to_its_damage() {
+    let script = "seq 900000 >a; gzip -k a; huff cat -T2 a.gz | cmp - a
+        test $(huff grep --threads 2 -c 7 a.gz) = $(grep -c 7 a)
+        test $(huff grep --threads 2 -m1 500000 a.gz) = 500000
+        head -c 1500000 a.gz >cut.gz
+        for threads in 1 2; do huff cat -T$threads cut.gz >$threads 2>said && exit 1; grep -q truncated said; done
+        cmp 1 2; cmp -n 4000000 2 a";
+    Sandbox::with(&[]).shell(script).success();
+}

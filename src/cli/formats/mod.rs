@@ -8,6 +8,7 @@ mod decode;
 mod kind;
 mod layers;
 mod open;
+mod pieces;
 
 use std::{
     io,
@@ -17,6 +18,7 @@ use std::{
 pub use kind::Kind;
 pub use layers::{ContentsStart, MOST_LAYERS, innermost, source_of_contents, too_many_layers};
 pub use open::{Opened, open};
+pub use pieces::for_each_piece;
 
 use super::files::{Input, Source};
 

@@ -13,7 +13,6 @@ mod filter;
 mod matcher;
 mod pattern;
 mod patterns;
-mod pieces;
 mod printer;
 mod scan;
 mod searcher;

@@ -9,19 +9,21 @@ use anyhow::anyhow;
 use huff::{Decompressor, Options, Piece};
 
 use super::{
-    pieces::{self, PIECE, cannot_read},
     scan::Query,
-    selector::{Selector, Stop},
+    selector::{GNU_READ_LEN, Selector, Stop},
 };
 use crate::cli::{
     files::{Input, Source},
     formats::{self, ContentsStart, Kind, Opened},
     run::{
-        advice::{is_damage, suggest_flag},
+        advice::{is_damage, read_error, suggest_flag},
         flaws::FlawCounter,
         resources,
     },
 };
+
+/// The bytes that are searched at a time, if they do not come in chunks. They stay in the cache.
+const PIECE: usize = 2 * GNU_READ_LEN as usize;
 
 /// Searches one input after another.
 pub struct Searcher<'a> {
@@ -31,7 +33,7 @@ pub struct Searcher<'a> {
     pub flaws: FlawCounter,
     /// The most bytes of one input.
     limit: u64,
-    may_use_threads: bool,
+    threads: usize,
     buffer: Vec<u8>,
 }
 
@@ -47,15 +49,7 @@ impl<'a> Searcher<'a> {
         let flaws = FlawCounter::default();
         let options = flaws.listen(options.threads(threads).limit(limit));
         let decompressor = Decompressor::new(options.clone());
-        Self {
-            query,
-            options,
-            decompressor,
-            flaws,
-            limit,
-            may_use_threads: threads != 1,
-            buffer: Vec::new(),
-        }
+        Self { query, options, decompressor, flaws, limit, threads, buffer: Vec::new() }
     }
 
     /// After damage, all that is intact has been searched.
@@ -91,13 +85,10 @@ impl<'a> Searcher<'a> {
             self.flaws.take();
         }
         let contents = formats::innermost(opened, &self.options, resources::memory().hard);
-        let contents = contents.map_err(Stop::Input)?;
-        let search = |piece: &[u8]| self.search_piece(piece, selector);
-        if self.may_use_threads && opened.input.is_file() {
-            pieces::search_beside_decoder(contents, search)
-        } else {
-            pieces::search_here(contents, search)
-        }
+        opened.for_each_piece(contents.map_err(Stop::Input)?, self.threads, |bytes| {
+            let mut pieces = bytes.map_err(cannot_read)?.chunks(PIECE);
+            pieces.try_for_each(|piece| self.search_piece(piece, selector))
+        })
     }
 
     /// Searches a plain input through a buffer that serves every file.
@@ -201,4 +192,8 @@ impl<'a> Searcher<'a> {
         });
         searched
     }
+}
+
+fn cannot_read(error: io::Error) -> Stop {
+    Stop::Input(suggest_flag(read_error(error)))
 }

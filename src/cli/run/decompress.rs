@@ -12,7 +12,7 @@ use super::{
     coder::Coder,
     finish::Written,
     naming::Naming,
-    range::{copy_all, copy_range, extract},
+    range::{copy_all, copy_range, extract, write_pieces},
     resources,
 };
 use crate::cli::{
@@ -61,10 +61,16 @@ pub fn decode(
         });
     }
     let mut contents = kind.decode(input, &coder.settings.reading, resources::memory().hard)?;
-    let sizes = match range {
-        Some(range) => copy_range(&mut contents, range, output)?,
-        None => copy_all(&mut contents, output)?,
+    let Some(range) = range else {
+        let mut sizes = Sizes::default();
+        opened.for_each_piece(
+            contents,
+            coder.job.coding.threads,
+            write_pieces(output, &mut sizes),
+        )?;
+        return Ok(sizes);
     };
+    let sizes = copy_range(&mut contents, range, output)?;
     // Another format's checksum comes only at its end.
     if kind != Kind::Plain {
         copy_all(contents, io::sink())?;

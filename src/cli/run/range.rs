@@ -8,7 +8,13 @@ use std::{
 use huff::{Decoder, Error, Options, SeekableDecoder, Sizes};
 
 use super::advice::read_error;
-use crate::cli::{args::ByteRange, formats::Opened};
+use crate::cli::{
+    args::ByteRange,
+    formats::{self, Opened},
+};
+
+/// For a shorter range, threads would mostly decode chunks that lie beyond it.
+const LONG_RANGE: u64 = 32 << 20;
 
 /// Copies a range of a .huf, and decodes no more of it than is needed.
 pub fn extract(
@@ -26,6 +32,9 @@ pub fn extract(
     let mut decoder = SeekableDecoder::with_options(opened.reader(), options.clone())
         .map_err(read_error)?
         .check_all_parity(!opened.input.is_file());
+    if opened.input.is_file() && range.len >= LONG_RANGE {
+        decoder = decoder.multithreaded();
+    }
     if !range.is_from_end {
         decoder.seek(SeekFrom::Start(range.start)).map_err(read_error)?;
         // Even an empty range should not succeed on something that is no huff file.
@@ -89,14 +98,21 @@ impl Write for Tail {
 }
 
 /// Unlike `io::copy`, this tells a failed read from a failed write.
-pub fn copy_all(mut input: impl BufRead, mut output: impl Write) -> Result<Sizes, Error> {
+pub fn copy_all(input: impl BufRead, output: impl Write) -> Result<Sizes, Error> {
     let mut sizes = Sizes::default();
-    while let bytes @ [_, ..] = input.fill_buf().map_err(read_error)? {
-        output.write_all(bytes).map_err(Error::Write)?;
-        let len = bytes.len();
-        input.consume(len);
-        sizes.original += len as u64;
-    }
-    sizes.compressed = sizes.original;
+    formats::for_each_piece(input, write_pieces(output, &mut sizes))?;
     Ok(sizes)
+}
+
+/// A function that writes each piece to `output`, and counts it in both `sizes`.
+pub fn write_pieces(
+    mut output: impl Write,
+    sizes: &mut Sizes,
+) -> impl FnMut(io::Result<&[u8]>) -> Result<(), Error> {
+    move |piece| {
+        let piece = piece.map_err(read_error)?;
+        sizes.original += piece.len() as u64;
+        sizes.compressed = sizes.original;
+        output.write_all(piece).map_err(Error::Write)
+    }
 }
