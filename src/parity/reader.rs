@@ -8,7 +8,10 @@ use super::{
     group::Group,
     shape::{HEADER_LEN, MAX_SHARD_LEN},
     shard::Header,
-    start::{MAX_INSERTED, SEARCH_LEN, StartCheck, find_signature, is_plain_stream, shard_at},
+    start::{
+        MAX_INSERTED, SEARCH_LEN, StartCheck, find_signature, is_plain_stream, is_shortened_shard,
+        shard_at,
+    },
 };
 use crate::{
     error::{Damage, Error},
@@ -294,6 +297,9 @@ impl EnvelopeReader {
         let last = Header { index: group.shape().count() - 1, ..group.header };
         let last_offset = self.due_end.saturating_sub(group.shape().shard_len() as u64);
         if last_offset >= offset && shard_at(input, last_offset)? == Some(last) {
+            return Ok(true);
+        }
+        if is_shortened_shard(input, offset, self.position.id)? {
             return Ok(true);
         }
         // A malformed plain stream is damage too, if the file goes on as it should after the group.

@@ -7,7 +7,7 @@ use crate::{frame::MAGIC, kernel::array_at};
 const ENVELOPE: u8 = 0x50;
 pub(crate) const SIGNATURE: [u8; 5] = [MAGIC[0], MAGIC[1], MAGIC[2], MAGIC[3], ENVELOPE];
 /// The bytes of the header before its CRC.
-const FIELDS_LEN: usize = HEADER_LEN - 4;
+pub(super) const FIELDS_LEN: usize = HEADER_LEN - 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Header {

@@ -5,7 +5,7 @@ use memchr::memmem;
 
 use super::{
     shape::HEADER_LEN,
-    shard::{Header, SIGNATURE},
+    shard::{FIELDS_LEN, Header, SIGNATURE},
 };
 use crate::{
     error::{Error, if_well_formed},
@@ -55,7 +55,8 @@ pub(crate) fn find_envelope(
             // which may store just a part of an envelope.
             let due = start + header.offset_in_group();
             let is_near = offset <= due + slack as u64;
-            if offset == due || (is_near && !is_known && !is_in_tar(input, start, offset)?) {
+            let is_other = is_known && !is_shortened_shard(input, start, header.id)?;
+            if offset == due || (is_near && !is_other && !is_in_tar(input, start, offset)?) {
                 return Ok(Some(header));
             }
         }
@@ -91,6 +92,17 @@ pub(super) fn find_signature(
 pub(super) fn shard_at(input: &mut impl Peek, offset: u64) -> Result<Option<Header>, Error> {
     let Some(header) = Header::parse(input.peek_at(offset, HEADER_LEN)?) else { return Ok(None) };
     Ok(header.is_intact(input.peek_at(offset, header.shape.shard_len())?).then_some(header))
+}
+
+/// Whether what stands at `offset` is a shard with this `id` that has lost bytes before the id. Its
+/// other fields are small numbers and zeros, so it may then look like the start of a stream.
+pub(super) fn is_shortened_shard(
+    input: &mut impl Peek,
+    offset: u64,
+    id: u32,
+) -> Result<bool, Error> {
+    let fields = input.peek_up_to(offset, FIELDS_LEN - 1)?;
+    Ok(memmem::find(fields, &id.to_le_bytes()).is_some())
 }
 
 /// Whether a whole tar header stands at `start`, before `offset`.

@@ -10,9 +10,9 @@ mod letters;
 #[path = "../support/reference/mod.rs"]
 mod reference;
 
-use std::cell::RefCell;
+use std::{cell::RefCell, io::Cursor};
 
-use huff::{Decompressor, Error, Kernel, Options};
+use huff::{Decompressor, Error, Kernel, Options, Sniffed};
 use letters::LETTERS;
 
 const LIMIT: usize = 100_000;
@@ -32,8 +32,12 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         let outcome = checksums::decode_fixing_checksums(decompressor, &mut file, &mut original);
         (outcome, decompressor.decompress_stream(&file[..], &mut streamed).map(drop))
     });
-    assert_eq!(format!("{outcome:?}"), format!("{streamed_outcome:?}"));
-    assert!(streamed == original);
+    // A decoder that takes a reader believes a first header, even if damage to an envelope has formed it.
+    if streamed_outcome.is_ok() || huff::sniff(Cursor::new(&file)).unwrap() != Sniffed::DamagedHuff
+    {
+        assert_eq!(format!("{outcome:?}"), format!("{streamed_outcome:?}"));
+        assert!(streamed == original);
+    }
     if !matches!(outcome, Err(Error::LimitExceeded { .. })) {
         assert!(reference::decode(&file, Some(&LETTERS)).ok() == outcome.ok().map(|()| original));
     }

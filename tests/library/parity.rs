@@ -170,6 +170,23 @@ fn every_byte_of_a_small_file_may_be_flipped_or_dropped() {
 }
 
 #[test]
+fn bytes_dropped_from_a_header_do_not_make_a_stream_of_its_shard() {
+    for len in [0, 11, 60, 200, 700] {
+        let original = random(len);
+        let packed = protect(&original);
+        let shards = (0..packed.len()).filter(|&at| packed[at..].starts_with(b"\x89HUFP"));
+        for after_magic in shards.map(|at| at + 4) {
+            for dropped in 1..=12 {
+                let file = [&packed[..after_magic], &packed[after_magic + dropped..]].concat();
+                assert_repaired(&file, &packed, &original);
+                let joined = huff::decompress(&[&file[..], &packed].concat());
+                assert!(joined.unwrap() == original.repeat(2));
+            }
+        }
+    }
+}
+
+#[test]
 fn a_version_in_the_place_of_the_signature_is_repaired() {
     for len in (300..900_000).step_by(29_989) {
         let original = random(len);

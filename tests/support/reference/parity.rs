@@ -154,7 +154,8 @@ fn find_id(input: &[u8]) -> Option<[u8; 4]> {
     (0..input.len().min(MIB)).find_map(|offset| {
         let Shard { group, index, .. } = sound_shard(&input[offset..])?;
         let place = group.bytes_of_shards(index);
-        let fits = if may_store_a_part { offset == place } else { offset <= place + slack };
+        let is_other = may_store_a_part && !is_shortened_shard(input, group.id);
+        let fits = if is_other { offset == place } else { offset <= place + slack };
         (group.number == 0 && fits).then_some(group.id)
     })
 }
@@ -216,7 +217,9 @@ fn find_end(input: &[u8], mut offset: usize, group: Group, mut index: usize) -> 
                 end = offset + group.bytes_after(index);
             }
             _ if rest.is_empty() || (offset >= end && rest.starts_with(MAGIC)) => return offset,
-            _ if ends_soundly(input, group, end) => offset += 1,
+            _ if ends_soundly(input, group, end) || is_shortened_shard(rest, group.id) => {
+                offset += 1
+            }
             Some(shard) if shard.begins_envelope() => return offset,
             _ if begins_stream(rest) && (holds_up(rest) || !may_end_at(input, end)) => {
                 return offset;
@@ -225,6 +228,10 @@ fn find_end(input: &[u8], mut offset: usize, group: Group, mut index: usize) -> 
         }
     }
     end
+}
+
+fn is_shortened_shard(input: &[u8], id: [u8; 4]) -> bool {
+    begins_stream(input) && input[..input.len().min(19)].windows(4).any(|bytes| bytes == id)
 }
 
 fn may_end_at(input: &[u8], end: usize) -> bool {
