@@ -112,6 +112,7 @@ def open(
 
     if binary_mode == "rb":
         reader = cast(IO[bytes], Reader(file, is_owned, threads))
+        # A subclass would take a sixth longer to give each line.
         return io.TextIOWrapper(reader, encoding, errors, newline) if is_text else reader
     if not is_text:
         return cast(IO[bytes], Writer(file, is_owned, binary_mode, options))

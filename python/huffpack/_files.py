@@ -49,9 +49,12 @@ class _File:
             if self._is_owned:
                 self._file.close()
 
-    def __enter__(self) -> Self:
+    def _refuse_closed(self) -> None:
         if self.closed:
             raise ValueError("I/O operation on closed file")
+
+    def __enter__(self) -> Self:
+        self._refuse_closed()
         return self
 
     def __exit__(self, *exception: object) -> None:
@@ -104,7 +107,7 @@ class Reader(_core.Reader, _File):
         return self._is_seekable
 
     def flush(self) -> None:
-        pass
+        self._refuse_closed()
 
     def readinto(self, buffer: WriteableBuffer) -> int:
         return self._fill(buffer, self.read)

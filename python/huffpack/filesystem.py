@@ -8,6 +8,7 @@ from __future__ import annotations
 import contextlib
 import errno
 import glob
+import io
 import os
 import posixpath
 import shutil
@@ -49,17 +50,25 @@ def _is_shown(info: Info) -> bool:
     return _is_folder(info) or info["name"].endswith(_SUFFIX)
 
 
-class _Reader(Reader):
-    """A file that `huff://` has opened to read."""
+class _FileOfProtocol:
+    """A file that `huff://` has opened."""
+
+    def fileno(self) -> int:
+        """Refuse. fsspec wraps text in a plain `io.TextIOWrapper`, whose descriptor polars uses."""
+        raise io.UnsupportedOperation("fileno")
 
 
-class _Writer(Writer):
-    """A file that `huff://` has opened to write."""
+class _Reader(_FileOfProtocol, Reader):
+    pass
+
+
+class _Writer(_FileOfProtocol, Writer):
+    pass
 
 
 def is_file_of_huff_protocol(file: object) -> bool:
     """Say whether `huff://` has opened this file."""
-    return isinstance(file, _Reader | _Writer)
+    return isinstance(file, _FileOfProtocol)
 
 
 class _DeferredWriter(_Writer):
@@ -148,6 +157,14 @@ class HuffFileSystem(ChainedFileSystem):
         # Under the usual name `fs`, `open_files` would bypass this layer to reach a cache below.
         self._inner = fs or fsspec.filesystem(protocol, **(defaults | (target_options or {})))
         self._options = {key: kwargs[key] for key in _OPTIONS if key in kwargs}
+        # fsspec asks the class while it takes a URL apart, and later the instance. Only that can
+        # spell a path as its listings do, which is absolute for a local one.
+        self.__dict__["_strip_protocol"] = self._spell
+
+    def _spell(self, path: Any) -> Any:
+        if isinstance(path, list):
+            return [self._spell(each) for each in path]
+        return type(self)._strip_protocol(self._inner._strip_protocol(_without_protocol(path)))
 
     @classmethod
     def _strip_protocol(cls, path: Any) -> Any:
@@ -249,9 +266,10 @@ class HuffFileSystem(ChainedFileSystem):
         return self._listing(entries, detail)
 
     def glob(self, path: str, maxdepth: int | None = None, **kwargs: Any) -> Any:
-        """Find the .huf files and the folders that match.
+        """Find the .huf files that match, and with `withdirs` or a final slash the folders.
 
-        A pattern that also matches other files is an error, since their rows would be missing.
+        DuckDB would try to read a folder. A pattern that also matches other files is an error,
+        since their rows would be missing.
         """
         pattern = _without_protocol(path)
 
@@ -275,15 +293,15 @@ class HuffFileSystem(ChainedFileSystem):
             if not pattern.endswith(("**", "/")):
                 files = [entry for entry in matches(pattern + _SUFFIX) if not _is_folder(entry)]
                 entries = files + [entry for entry in entries if _is_folder(entry)]
+        # `expand_path` cannot pass `withdirs`, since fsspec would give that to `find` twice.
+        wants_folders = kwargs.get("withdirs") or kwargs.get("with_folders")
+        if glob.has_magic(pattern) and not pattern.endswith("/") and not wants_folders:
+            entries = [entry for entry in entries if not _is_folder(entry)]
         return self._listing(entries, kwargs.get("detail", False))
 
-    def expand_path(self, path: Any, recursive: bool = False, *args: Any, **kwargs: Any) -> Any:
-        """Turn patterns and folders into names."""
-        if recursive:
-            # A folder must be spelled as the files in it are, which is absolute for local ones.
-            paths = path if isinstance(path, list) else [path]
-            path = [self._inner._strip_protocol(_without_protocol(each)) for each in paths]
-        return super().expand_path(path, recursive, *args, **kwargs)
+    def expand_path(self, *args: Any, **kwargs: Any) -> Any:
+        """Turn patterns and folders into the names of files and folders, to copy or remove."""
+        return super().expand_path(*args, **(kwargs | {"with_folders": True}))
 
     def isfile(self, path: str) -> bool:
         """Say whether there is such a .huf, without opening it."""
@@ -331,9 +349,6 @@ class HuffFileSystem(ChainedFileSystem):
                     raise OSError(f"{folder!r} is not removed: {other!r} in it is not a .huf")
         self._inner.rm(paths, recursive=recursive, maxdepth=maxdepth)
 
-    def _is_same(self, source: str, target: str) -> bool:
-        return bool(self._inner._strip_protocol(source) == self._inner._strip_protocol(target))
-
     def cp_file(self, path1: str, path2: str, **kwargs: Any) -> None:
         """Copy a .huf without recoding it, or make the copy of a folder."""
         source = self._stored(path1)
@@ -341,7 +356,7 @@ class HuffFileSystem(ChainedFileSystem):
             self.makedirs(path2, exist_ok=True)
             return
         target = self._stored_file(path2)
-        if self._is_same(source, target):
+        if source == target:
             raise shutil.SameFileError(f"{source!r} and {target!r} are the same file")
         self._inner.cp_file(source, target)
 
@@ -356,5 +371,5 @@ class HuffFileSystem(ChainedFileSystem):
             target = posixpath.join(target, posixpath.basename(source))
         elif not self._inner.isdir(source):
             target = self._stored_file(target)
-        if not self._is_same(source, target):
+        if source != self._inner._strip_protocol(target):
             self._inner.mv(source, target, recursive=recursive, **kwargs)

@@ -3,7 +3,10 @@
 //! A call that fails takes no bytes, so the next goes on exactly where it began. That is why the
 //! buffering is here: `io.BufferedReader` drops what it has collected when its source fails.
 
-use std::io::{BufRead, Seek, SeekFrom};
+use std::{
+    collections::VecDeque,
+    io::{BufRead, Seek, SeekFrom},
+};
 
 use huff::SeekableDecoder;
 use pyo3::{exceptions::PyValueError, intern, prelude::*, types::PyBytes};
@@ -23,6 +26,8 @@ pub struct Reader(State<Open>);
 
 struct Open {
     decoder: SeekableDecoder<File>,
+    /// What a failed call had taken from the decoder. These bytes come first.
+    returned: VecDeque<u8>,
     label: Label,
     repairs: Repairs,
     /// A failure after which reading cannot go on where it was.
@@ -38,10 +43,29 @@ impl Open {
     /// The next bytes. There are none only at the end.
     #[inline]
     fn fill(&mut self, py: Python<'_>) -> PyResult<&[u8]> {
-        if self.failure.is_some() || self.decoder.buffer().is_empty() {
+        if self.failure.is_some() || self.ready().is_empty() {
             self.decode(py)?;
         }
-        Ok(self.decoder.buffer())
+        Ok(self.ready())
+    }
+
+    #[inline]
+    fn ready(&self) -> &[u8] {
+        if self.returned.is_empty() { self.decoder.buffer() } else { self.returned.as_slices().0 }
+    }
+
+    /// Takes some of what [`Self::fill`] has shown.
+    #[inline]
+    fn consume(&mut self, len: usize) {
+        if self.returned.is_empty() {
+            self.decoder.consume(len)
+        } else {
+            self.returned.consume(len)
+        }
+    }
+
+    fn position(&mut self) -> PyResult<u64> {
+        Ok(self.decoder.stream_position()? - self.returned.len() as u64)
     }
 
     fn decode(&mut self, py: Python<'_>) -> PyResult<()> {
@@ -84,43 +108,54 @@ impl Open {
         let is_all = piece.len() == most || piece.is_empty();
         if let Some(len) = find_end(piece).or(is_all.then_some(piece.len())) {
             let bytes = PyBytes::new(py, &piece[..len]);
-            self.decoder.consume(len);
+            self.consume(len);
             return Ok(bytes);
         }
-        let start = self.decoder.stream_position()?;
-        let outcome = self.join(py, most, &find_end);
-        if outcome.is_ok() {
-            return outcome;
-        }
-        self.decoder.seek(SeekFrom::Start(start))?;
-        outcome
+        self.take_from_several(py, most, &find_end)
     }
 
     /// As [`Self::take`], for bytes from several chunks.
-    fn join<'py>(
+    fn take_from_several<'py>(
         &mut self,
         py: Python<'py>,
-        mut left: usize,
+        most: usize,
         find_end: &dyn Fn(&[u8]) -> Option<usize>,
     ) -> PyResult<Bound<'py, PyBytes>> {
         // Unlike a `Vec`, a `BytesIO` becomes the result without another copy.
         let joined = py.import(intern!(py, "io"))?.call_method0(intern!(py, "BytesIO"))?;
+        let outcome = self.write_to(&joined, most, find_end).and_then(|()| py.check_signals());
+        let bytes = joined.call_method0(intern!(py, "getvalue"));
+        let bytes = self.remember_failure(py, bytes)?.cast_into::<PyBytes>()?;
+        if outcome.is_err() {
+            // Seeking back would lose the work, and a source that often fails would never be read.
+            self.returned.extend(bytes.as_bytes());
+            self.returned.rotate_right(bytes.as_bytes().len());
+        }
+        outcome.map(|()| bytes)
+    }
+
+    fn write_to(
+        &mut self,
+        joined: &Bound<'_, PyAny>,
+        mut left: usize,
+        find_end: &dyn Fn(&[u8]) -> Option<usize>,
+    ) -> PyResult<()> {
+        let py = joined.py();
         while left > 0 {
             let ready = self.fill(py)?;
             let piece = &ready[..left.min(PIECE).min(ready.len())];
             let end = find_end(piece);
             let len = end.unwrap_or(piece.len());
             joined.call_method1(intern!(py, "write"), (&piece[..len],))?;
-            self.decoder.consume(len);
+            self.consume(len);
             left = if end.is_some() || len == 0 { 0 } else { left - len };
         }
-        py.check_signals()?;
-        Ok(joined.call_method0(intern!(py, "getvalue"))?.cast_into()?)
+        Ok(())
     }
 
     /// A pipe can only seek forwards, by reading.
     fn read_to(&mut self, py: Python<'_>, target: SeekFrom) -> PyResult<u64> {
-        let mut position = self.decoder.stream_position()?;
+        let mut position = self.position()?;
         let target = match target {
             SeekFrom::Start(target) => Some(target),
             SeekFrom::Current(distance) => position.checked_add_signed(distance),
@@ -133,7 +168,7 @@ impl Open {
             && let len @ 1.. = self.fill(py)?.len()
         {
             let len = (target - position).min(len as u64);
-            self.decoder.consume(len as usize);
+            self.consume(len as usize);
             position += len;
         }
         Ok(position)
@@ -155,7 +190,13 @@ impl Reader {
         let options = repairs.options().threads(if is_seekable { threads } else { 1 });
         let decoder = SeekableDecoder::with_options(File { object: file, is_seekable }, options);
         let decoder = decoder.map_err(|error| label.raise(error))?.multithreaded();
-        Ok(Self(State::new(Open { decoder, label, repairs, failure: None })))
+        Ok(Self(State::new(Open {
+            decoder,
+            returned: VecDeque::new(),
+            label,
+            repairs,
+            failure: None,
+        })))
     }
 
     /// Read `size` bytes, or all. It returns fewer only at the end.
@@ -214,6 +255,9 @@ impl Reader {
             if !open.is_seekable() {
                 return open.read_to(py, target);
             }
+            let position = open.position()?;
+            open.returned = VecDeque::new();
+            open.decoder.seek(SeekFrom::Start(position))?;
             let outcome = py.detach(|| open.decoder.seek(target));
             let position = outcome.map_err(|error| open.label.raise(error))?;
             if !matches!(target, SeekFrom::Current(_)) {
@@ -226,7 +270,7 @@ impl Reader {
 
     /// Return the position among the original bytes.
     fn tell(&self, py: Python<'_>) -> PyResult<u64> {
-        self.0.with(py, |open| Ok(open.decoder.stream_position()?))
+        self.0.with(py, |open| open.position())
     }
 
     fn _finish(&self, py: Python<'_>) -> PyResult<()> {

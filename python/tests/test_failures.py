@@ -1,5 +1,6 @@
 """After an error, a file either goes on exactly where it was or keeps failing."""
 
+import contextlib
 import errno
 import io
 import os
@@ -44,6 +45,34 @@ def test_a_binary_read_goes_on_exactly(table, options, kind):
             while piece := read(file):
                 pieces.append(piece)
         assert b"".join(pieces) + file.read() == table
+
+
+def test_a_source_that_often_fails_is_read_to_its_end(table):
+    class Flaky(io.BytesIO):
+        calls = 0
+
+        def read(self, size):
+            self.calls += 1
+            if self.calls % 9 == 0:
+                raise TimeoutError
+            return super().read(size)
+
+    file, data = huffpack.open(Flaky(huffpack.compress(table, 0))), None
+    for _ in range(100):
+        with contextlib.suppress(TimeoutError):
+            data = file.read()
+            break
+        assert file.tell() == 0
+    assert data == table
+
+
+def test_a_seek_after_a_failed_read_counts_from_where_that_began(table):
+    packed = huffpack.compress(table, 0)
+    file = huffpack.open(FailingOnce(packed, len(packed) // 2, TimeoutError()))
+    with pytest.raises(TimeoutError):
+        file.read()
+    assert (file.readline(), file.seek(3, io.SEEK_CUR)) == (b"id,airport,delay\n", 20)
+    assert file.read() == table[20:]
 
 
 def test_text_keeps_failing_until_a_seek(table):

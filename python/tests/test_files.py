@@ -8,6 +8,7 @@ import threading
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
+import fsspec
 import numpy
 import polars
 import pytest
@@ -208,10 +209,17 @@ def test_other_modules_work_through_it(tmp_path):
         archive.add(__file__, "a")
     with huffpack.open(path) as file, tarfile.open(fileobj=file) as archive:
         assert archive.extractfile("a").readline() == b"import gzip\n"
-    with huffpack.open(path, "wt") as file:
-        file.write("a\n1\n")
-    with huffpack.open(path) as file:
-        assert polars.read_csv(file)["a"].to_list() == [1]
+
+
+@pytest.mark.parametrize("kind", ["b", "t"])
+@pytest.mark.parametrize("open_file", [huffpack.open, fsspec.filesystem("huff").open])
+def test_polars_does_not_take_the_descriptor(open_file, kind, tmp_path):
+    path, frame = tmp_path / "a.huf", polars.DataFrame({"a": [1]})
+    with open_file(path, "w" + kind) as file:
+        frame.write_csv(file)
+    assert huffpack.decompress(path.read_bytes()) == b"a\n1\n"
+    with open_file(path, "rb" if open_file is huffpack.open else "r" + kind) as file:
+        assert polars.read_csv(file).equals(frame)
 
 
 @pytest.mark.parametrize("encoding", ["utf-16", "utf-32", "utf-8-sig"])

@@ -68,7 +68,7 @@ def test_a_transaction_changes_all_or_nothing(fs):
         for name, mode in [("old", "wb"), ("log", "ab"), ("new", "xb")]:
             with fs.open(name, mode) as file:
                 file.write(b"new")
-        assert fs.cat(["old", "log"]) == {"old": b"old", "log": b"old"} and not fs.exists("new")
+        assert fs.cat("old") == fs.cat("log") == b"old" and not fs.exists("new")
 
     fs.pipe({"old": b"old", "log": b"old"})
     os.chmod("old.huf", 0o600)
@@ -185,6 +185,14 @@ def test_relative_folders_and_those_named_like_files(fs):
     with pytest.raises(ValueError, match="is a .huf already"):
         fs.put("copy.huf", "copy.huf")
     assert fs.cat("copy.huf") == b"a file beside the folder"
+
+
+def test_a_relative_path_is_spelled_as_in_listings(fs):
+    store = fs.get_mapper("store")
+    store["a/b"] = b"text"
+    assert dict(store) == {"a/b": b"text"}
+    assert fs.glob("store/**") == [os.path.abspath("store/a/b")]
+    assert fs.glob("store/*", withdirs=True) == [os.path.abspath("store/a")]
 
 
 def test_a_cache_below_is_not_read_as_it_is(fs):

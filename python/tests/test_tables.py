@@ -40,7 +40,7 @@ def test_dask_splits_one_file_among_processes(folder):
 def test_sizes_and_names_are_those_of_the_originals(folder, table):
     files = fsspec.filesystem("huff")
     names = [str(folder / f"logs/{name}.csv") for name in "ab"]
-    assert files.glob("huff://logs/*.csv.huf") == files.glob("logs/**/*") == names
+    assert files.glob("huff://logs/*.csv.huf") == files.glob("logs/**") == names
     (folder / "logs/other.txt").touch()
     assert sorted(files.ls("logs", detail=False)) == names
     assert [entry["size"] for entry in files.ls("logs")] == [len(table)] * 2
@@ -84,5 +84,5 @@ def test_duckdb_copies_twice_and_by_partition(folder):
     for count in [9, 4]:
         rows = f"select range as a, range % 3 as b from range({count})"
         database.sql(f"copy ({rows}) to 'huff://parts' (format csv, partition_by b, overwrite)")
-        found = database.sql("select a from read_csv('huff://parts/*/*.csv.huf') order by a")
+        found = database.sql("select a from read_csv('huff://parts/**') order by a")
         assert found.fetchall() == [(number,) for number in range(count)]
