@@ -56,6 +56,19 @@ fn a_huf_that_cannot_be_rewritten_is_untouched() {
 }
 
 #[test]
+fn damaged_chunks_are_not_copied_to_a_pipe() {
+    let script = "seq 99999 | huff -3 >a.huf; printf XYZW | dd of=a.huf bs=1 seek=3000 conv=notrunc status=none
+        huff --recompress -c a.huf";
+    Sandbox::with(&[]).shell(script).code(1).stdout("").stderr(contains("damaged"));
+}
+
+#[test]
+fn a_base_that_a_conversion_does_not_use_gets_a_warning() {
+    let script = "seq 999 >a; gzip <a >b.gz; huff --recompress --patch-from a b.gz; huff cat b.huf | cmp - a";
+    Sandbox::with(&[]).shell(script).success().stderr(contains("--any-format would use one"));
+}
+
+#[test]
 fn a_conversion_implies_level_6_and_is_compared_with_the_old_file() {
     let sandbox = archives();
     let [old, new] = ["d/a.gz", "six"].map(|name| sandbox.read(name).len() as f64);

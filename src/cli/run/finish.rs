@@ -143,7 +143,8 @@ fn verify(coder: &mut Coder<'_>, mut written: impl Read + Seek + Send, check: Ch
     Ok(())
 }
 
-fn lacks_base_or_table(error: &Error) -> bool {
+/// Whether decoding has failed only for want of another file.
+pub fn lacks_base_or_table(error: &Error) -> bool {
     matches!(
         error,
         Error::MissingBase { .. }

@@ -2,20 +2,22 @@
 //!
 //! Another format is converted. Of a .huf, only what the flags ask for changes, and all else is kept.
 
+use std::io;
+
 use anyhow::{Context, Result, bail, ensure};
 use huff::{BlockKind, Error, Inspector, Summary};
 
 use super::{
     Runner, advice,
     coder::hash_of_streams,
-    finish::{Check, Written},
+    finish::{Check, Written, lacks_base_or_table},
     flaws::Flaws,
     naming::Naming,
     resources::{self, Share},
     settings::Recipe,
 };
 use crate::cli::{
-    args::{Compression, Destination},
+    args::{Coding, Compression, Destination},
     files::Target,
     formats::{self, Format, Kind, Opened},
 };
@@ -30,7 +32,15 @@ pub fn recompress(
     if !opened.kind.is_huff() {
         return match reason_not_to_convert(opened)? {
             Some(reason) => leave_alone(runner, opened, &reason).map(|()| None),
-            None => convert(runner, opened, Recipe::self_contained(compression)),
+            None => {
+                // In a folder, the flags may be meant for the .huf files beside this one.
+                let Coding { base, table, .. } = &runner.job.coding;
+                if opened.source.depth() == 0 && (base.is_some() || table.is_some()) {
+                    let warning = "converted without a base or a table; --any-format would use one";
+                    runner.warn(&opened.source, warning);
+                }
+                convert(runner, opened, Recipe::self_contained(compression))
+            }
         };
     }
     let explain = |error| advice::explain(error, opened, 0);
@@ -135,7 +145,16 @@ fn copy_chunks(
         }
     }
     let mut output = runner.create(opened, &target)?;
+    let can_be_read_back = output.is_new_file();
     let (sizes, hash) = runner.transfer(opened, &mut output, |coder, input, output| {
+        // What goes to a pipe cannot be read back or taken back, so the chunks are checked first.
+        if !can_be_read_back && let Some(packed) = opened.reread() {
+            match coder.decompressor.decompress_stream(packed, io::sink()) {
+                Err(error) if !lacks_base_or_table(&error) => return Err(error.into()),
+                // Copying meets the same flaws again.
+                _ => _ = coder.flaws.take(),
+            }
+        }
         let hash = opened.reread().map(hash_of_streams).transpose()?;
         opened.input.restart();
         let options = coder.settings.reading.clone();
