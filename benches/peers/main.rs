@@ -2,12 +2,13 @@
 //!
 //! Words after `--` pick sections: `summary`, `levels`, `top-levels`, `records`, `long`, `arrays`,
 //! `small`, `openzl`, `everyday`, `memory`, `sizes`, `processes`, `scaling`, `parity`,
-//! `patch`, `commands`, `paths`, `extreme`.
+//! `patch`, `commands`, `paths`, `extreme`, `equal-size`.
 
 mod archive;
 mod chart;
 mod commands;
 mod corpus;
+mod equal_size;
 mod everyday;
 mod extreme;
 mod huff0;
@@ -54,6 +55,10 @@ fn main() -> Result<()> {
     }
     if is_picked("levels") {
         levels::report("Levels", &everyday_files()?, &[1, 2, 3, 4, 5, 6, 7, 8, 9], Zstd::boxed)?;
+    }
+    if is_picked("equal-size") {
+        equal_size::report("everyday files", &everyday_files()?)?;
+        equal_size::report("records that nothing was tuned on", &corpus::load_held_out()?)?;
     }
     if is_picked("top-levels") {
         levels::report("Top levels", &everyday_files()?, &[12, 15, 19], Zstd::boxed)?;
