@@ -120,7 +120,7 @@ impl Strings {
         match self.extent {
             Extent::Any => true,
             Extent::Word => !neighbour().is_some_and(regex_syntax::is_word_character),
-            Extent::Line => neighbour().is_none_or(|it| it == self.alphabet.line_end.into()),
+            Extent::Line => neighbour().is_none_or(|it| it == char::from(self.alphabet.line_end)),
         }
     }
 }
