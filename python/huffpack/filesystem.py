@@ -120,15 +120,21 @@ class _DeferredWriter(_Writer):
             self._is_complete = True
 
     def commit(self) -> None:
-        self.close()
-        if not self._is_complete:
-            raise Error(f"{self._stored!r}: not replaced, since a write has failed")
+        try:
+            self.close()
+            if not self._is_complete:
+                raise Error(f"{self._stored!r}: not replaced, since a write has failed")
+        except BaseException:
+            self.discard()
+            raise
         self._inner.mv(self._temporary, self._stored)
 
     def discard(self) -> None:
         with contextlib.suppress(OSError):
             self.close()
-        self._inner.rm_file(self._temporary)
+        # Some releases of fsspec discard a file again after its commit has failed.
+        with contextlib.suppress(FileNotFoundError):
+            self._inner.rm_file(self._temporary)
 
 
 class HuffFileSystem(ChainedFileSystem):
