@@ -184,6 +184,8 @@ fn collect_shards(
             .filter(|shard| shard.group.number == number && !shards.contains_key(&shard.index))
             .filter(|shard| known.is_none_or(|(group, _)| group == shard.group))
         else {
+            let is_past_end = known.is_some_and(|(group, end)| group.is_last && *offset >= end);
+            require(!(is_past_end && input[*offset..].starts_with(MAGIC)), TOO_FEW)?;
             *offset += 1;
             continue;
         };
