@@ -37,33 +37,20 @@ impl Matcher {
         mut visit: impl FnMut(Range<usize>) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         let mut done = 0;
-        while let Some(unusual) = self.first_unusual(&text[done..]) {
+        while let Engine::Strings(strings) = &self.engine
+            && let Some(unusual) = strings.first_unusual(&text[done..])
+        {
             let line = self.line_around(text, done + unusual);
             self.select_usual(text, done..line.start, &mut visit)?;
             done = line.end;
-            if self.is_match(&text[line.start..line.end - 1]) != self.is_inverted {
+            if strings.is_match(&text[line.start..line.end - 1]) != self.is_inverted {
                 visit(line)?;
             }
         }
         self.select_usual(text, done..text.len(), &mut visit)
     }
 
-    /// The offset of the first byte in `text` whose line the engine must search alone.
-    fn first_unusual(&self, text: &[u8]) -> Option<usize> {
-        match &self.engine {
-            Engine::Expression(expression) => expression.first_unusual(text),
-            Engine::Strings(strings) => strings.first_unusual(text),
-        }
-    }
-
-    fn is_match(&self, line: &[u8]) -> bool {
-        match &self.engine {
-            Engine::Expression(expression) => expression.is_match(line),
-            Engine::Strings(strings) => strings.is_match(line),
-        }
-    }
-
-    /// As [`Self::select`] for the `lines` of `text`, which are without an unusual byte.
+    /// As [`Self::select`] for the `lines` of `text`, none of which must be searched alone.
     fn select_usual(
         &self,
         text: &[u8],
@@ -77,9 +64,19 @@ impl Matcher {
             Engine::Expression(expression) => &mut expression.finder(searched),
             Engine::Strings(strings) => &mut strings.finder(searched),
         };
+        let mut next_match = |mut from| {
+            while from < text.len() {
+                let line = self.line_around(text, find(from)?);
+                if self.confirms(&text[line.start..line.end - 1]) {
+                    return Some(line);
+                }
+                from = line.end;
+            }
+            None
+        };
         let mut done = 0;
         while done < text.len() {
-            let line = find(done).map_or(text.len()..text.len(), |at| self.line_around(text, at));
+            let line = next_match(done).unwrap_or(text.len()..text.len());
             let selected = if self.is_inverted { done..line.start } else { line.clone() };
             if !selected.is_empty() {
                 visit(lines.start + selected.start..lines.start + selected.end)?;
@@ -87,6 +84,14 @@ impl Matcher {
             done = line.end;
         }
         ControlFlow::Continue(())
+    }
+
+    /// Whether a `line` that the engine's finder has given matches. It comes without its end.
+    fn confirms(&self, line: &[u8]) -> bool {
+        match &self.engine {
+            Engine::Expression(expression) => expression.confirms(line),
+            Engine::Strings(_) => true,
+        }
     }
 
     /// The line of `text` that holds the byte at `offset`, with its end.

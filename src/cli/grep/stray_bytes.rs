@@ -4,7 +4,7 @@
 //! sees no edge of a word beside them, or takes them for part of the letter before. So they are
 //! masked with a line's end, which is in no word and which no part of a pattern matches.
 
-use encoding_rs::Encoding;
+use std::borrow::Cow;
 
 use super::patterns::Patterns;
 
@@ -28,14 +28,11 @@ impl StrayBytes {
         Self { is_in_pattern, mask: patterns.alphabet.line_end }
     }
 
-    /// The offset of the first stray byte in `text`.
-    pub fn find(text: &[u8]) -> Option<usize> {
-        Some(Encoding::utf8_valid_up_to(text)).filter(|&len| len < text.len())
-    }
-
-    /// A copy of `line` with the masks, if it has any stray byte.
-    pub fn mask(&self, line: &[u8]) -> Option<Vec<u8>> {
-        Self::find(line)?;
+    /// The `line` with the masks in place.
+    pub fn mask<'a>(&self, line: &'a [u8]) -> Cow<'a, [u8]> {
+        if str::from_utf8(line).is_ok() {
+            return line.into();
+        }
         let mask =
             |&byte: &u8| if self.is_in_pattern[usize::from(byte)] { byte } else { self.mask };
         let mut masked = Vec::with_capacity(line.len());
@@ -43,6 +40,6 @@ impl StrayBytes {
             masked.extend(chunk.valid().bytes());
             masked.extend(chunk.invalid().iter().map(mask));
         }
-        Some(masked)
+        masked.into()
     }
 }
