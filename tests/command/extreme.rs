@@ -29,7 +29,8 @@ fn it_is_level_9_unless_a_level_is_given() {
         );
     }
     let script = "HUFF_LEVEL=0 huff -e <text | cmp - <(huff -9e <text)
-        HUFF_LEVEL=3 huff -e <text | cmp - <(huff -3e <text)
+        HUFF_LEVEL=3 huff -e <text | cmp - <(huff -9e <text)
+        HUFF_LEVEL=12 huff -e <text | cmp - <(huff -12e <text)
         gzip <text | huff -e --any-format | cmp - <(huff -9e <text)
         huff -e <text | huff -de | cmp - text";
     sandbox.shell(script).success();

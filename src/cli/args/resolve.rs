@@ -173,9 +173,10 @@ fn compress_mode(flags: &CompressionFlags, work: &WorkFlags) -> Result<Mode> {
         Some(_) => IMPLIED_LEVEL,
         None => 0,
     };
-    // Flags win, so HUFF_LEVEL=0 is ignored beside a flag that implies a higher level.
+    // Flags win, so HUFF_LEVEL can neither turn off a flag that needs a level nor weaken -e.
+    let least_level = if flags.extreme { default_level } else { default_level.min(1) };
     let given_level = flags.level.0.or_else(|| {
-        from_environment("HUFF_LEVEL", work.quiet).filter(|&level| level > 0 || default_level == 0)
+        from_environment("HUFF_LEVEL", work.quiet).filter(|&level| level >= least_level)
     });
     let compression = Compression {
         level: given_level.unwrap_or(default_level),
