@@ -11,6 +11,10 @@ pub(crate) enum Version {
 }
 
 impl Version {
+    pub(crate) fn from_byte(byte: u8) -> Option<Self> {
+        [Self::One, Self::Two].into_iter().find(|&version| version as u8 == byte)
+    }
+
     /// Whether a chunk's header holds its position, which is otherwise only in its checksum.
     pub(crate) fn states_position(self) -> bool {
         match self {

@@ -246,8 +246,7 @@ impl EndMarker {
 pub(super) fn read_start(input: &mut (impl Peek + ?Sized), offset: u64) -> Result<Version, Error> {
     let bytes = input.peek_up_to(offset, START_LEN as usize)?;
     match bytes.strip_prefix(&MAGIC) {
-        Some([1]) => Ok(Version::One),
-        Some([2]) => Ok(Version::Two),
+        Some(&[byte]) if let Some(version) = Version::from_byte(byte) => Ok(version),
         Some(&[value]) => {
             let offset = offset + MAGIC.len() as u64;
             Err(Error::Unsupported { offset, field: "format version", value })

@@ -9,6 +9,7 @@ use crate::{
     frame::{self, MAGIC},
     lookahead::{Consume, Lookahead, Peek},
     parity::{self, SEARCH_LEN, StartCheck},
+    version::Version,
 };
 
 /// How many bytes at the start of an input [`sniff`] searches.
@@ -17,7 +18,8 @@ pub const SNIFF_LEN: usize = SEARCH_LEN as usize + parity::MAX_SHARD_LEN;
 /// What [`sniff`] takes an input for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Sniffed {
-    /// It begins with huff's signature. It may still be damaged, or need a newer huff.
+    /// It begins with huff's signature, or with all but one byte of it and then a version. It may be
+    /// damaged, or need a newer huff.
     Huff,
     /// It is huff's and has [parity](crate::Options::parity), but its signature is damaged.
     ///
@@ -67,7 +69,7 @@ fn classify(input: &mut impl Peek) -> Result<Sniffed, Error> {
     let start = input.peek_at(0, frame::LONGEST_SIGNATURE)?;
     let by_signature = match frame::other_format(start) {
         _ if start.starts_with(&parity::SIGNATURE) => return Ok(Sniffed::Huff),
-        _ if start.starts_with(&MAGIC) => Sniffed::Huff,
+        _ if start.starts_with(&MAGIC) || has_one_wrong_byte(start) => Sniffed::Huff,
         Some(name) => Sniffed::Other(name),
         None => Sniffed::Plain,
     };
@@ -75,6 +77,12 @@ fn classify(input: &mut impl Peek) -> Result<Sniffed, Error> {
         && shows_shards(input)?
         && parity::find_envelope(input, 0, SEARCH_LEN, StartCheck::AllHeaders)?.is_some();
     Ok(if is_damaged { Sniffed::DamagedHuff } else { by_signature })
+}
+
+/// Whether `start` is that of a stream but for one byte of the magic number. No text has a version's byte.
+fn has_one_wrong_byte(start: &[u8]) -> bool {
+    start.iter().zip(MAGIC).filter(|&(&byte, due)| byte != due).count() == 1
+        && start.get(MAGIC.len()).is_some_and(|&byte| Version::from_byte(byte).is_some())
 }
 
 /// Whether a few samples hold a shard's signature. This spares most plain files a second reading.

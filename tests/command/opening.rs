@@ -56,6 +56,34 @@ fn what_is_compressed_and_cannot_be_decoded_is_never_taken_for_plain() {
 }
 
 #[test]
+fn an_empty_archive_is_truncated() {
+    let sandbox = with_needle();
+    sandbox.shell("mkdir logs; : >plain").success();
+    for suffix in ["gz", "zst", "xz", "bz2", "lz4", "lz", "lzma"] {
+        let name = format!("logs/a.{suffix}");
+        fs::write(sandbox.path(&name), "").unwrap();
+        sandbox.huff("-tr --any-format logs").code(1).stderr(contains("truncated"));
+        sandbox.huff(&format!("cat {name}")).code(1).stderr(contains("truncated"));
+        sandbox.huff("grep -r needle logs").code(2).stderr(contains("truncated"));
+        fs::remove_file(sandbox.path(&name)).unwrap();
+    }
+    assert_eq!(sandbox.succeeds("cat plain"), b"");
+}
+
+#[test]
+fn one_wrong_byte_in_the_magic_number_is_damage_under_any_name() {
+    let sandbox = with_needle();
+    for (at, level) in [(0, "-0c"), (1, "-3c"), (2, "-0c"), (3, "-6c")] {
+        let mut file = sandbox.succeeds(&format!("{level} text"));
+        file[at] ^= 1;
+        fs::write(sandbox.path("log.huf.1"), &file).unwrap();
+        sandbox.huff("grep needle log.huf.1").code(2).stdout("needle\n");
+        sandbox.pipe(&file, "grep needle").code(2);
+        sandbox.pipe(&file, "cat").code(1).stdout("").stderr(contains("--salvage"));
+    }
+}
+
+#[test]
 fn grep_looks_through_four_layers() {
     let sandbox = with_needle();
     let script = "mkdir logs; gzip <text >logs/a.log.gz; huff -q -6 -r --rm logs

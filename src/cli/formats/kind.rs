@@ -39,7 +39,7 @@ impl Kind {
             // tar under such a name is mostly one that a browser has decompressed.
             Sniffed::Plain if source.has_suffix() => Self::Huff,
             Sniffed::Plain => match Format::of_suffix(source.path()) {
-                Some(format) if is_unknown_binary(&start()?) => Self::Other(format),
+                Some(format) if may_be_damaged_archive(&start()?) => Self::Other(format),
                 _ => Self::Plain,
             },
         })
@@ -59,6 +59,7 @@ impl Kind {
     /// too, because a live log must not wait.
     pub(super) fn of_start(start: &[u8], source: &Source) -> Option<Self> {
         match Self::of_bytes(start, source) {
+            _ if start.is_empty() => None,
             Self::Plain if start.len() < huff::SNIFF_LEN && !is_text(start) => None,
             kind => Some(kind),
         }
@@ -120,6 +121,7 @@ fn is_text(start: &[u8]) -> bool {
     }
 }
 
-fn is_unknown_binary(start: &[u8]) -> bool {
-    memchr(0, start).is_some() && !is_tar(start)
+/// No archive is empty, but a full disk or a crash may leave one so.
+fn may_be_damaged_archive(start: &[u8]) -> bool {
+    start.is_empty() || (memchr(0, start).is_some() && !is_tar(start))
 }

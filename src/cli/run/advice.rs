@@ -21,7 +21,7 @@ pub fn explain(error: Error, opened: &Opened, written: u64) -> anyhow::Error {
             "not in huff format: it is a plain tar archive, which tar -xf reads; tar -a does not \
              know huff, so compress with tar -I huff"
         ),
-        Error::NotHuff { .. } if opened.kind.is_huff() && opened.source.has_suffix() => {
+        Error::NotHuff { .. } if opened.kind.is_huff() => {
             anyhow!("{error}; if it is damaged, {HINT}")
         }
         Error::NotHuff { .. } => not_huff(opened.kind),
