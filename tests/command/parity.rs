@@ -30,6 +30,7 @@ fn every_reader_repairs_and_warns() {
         run.append_context("line", line).success().stderr(contains("--repair"));
     }
     sandbox.fails("test b.huf", "is damaged, but its parity makes up for that");
+    sandbox.fails("test --salvage b.huf", "400008 bytes recovered, 0 lost; ");
     sandbox.huff("list sound.huf").success().stdout(contains("parity adds"));
     assert!(sandbox.json("list --json sound.huf")[0]["parity_size"].as_u64() > Some(2000));
 }

@@ -61,6 +61,8 @@ fn what_cannot_be_a_base_is_refused_at_once() {
             sandbox.shell("truncate -s 3G big; ulimit -d 3200000; huff --patch-from big new");
         limited.code(1).stderr(contains("the base big: it needs at least 3.25 GiB of memory"));
     }
+    let chain = sandbox.shell("huff --patch-from old new; huff --patch-from new.huf old");
+    chain.code(1).stderr(contains("the base new.huf: a patch cannot be a base"));
     sandbox.huff("-0 --patch-from old new").code(2).stderr(contains("needs a level"));
     sandbox.huff("--patch-from -").code(2).stderr(contains("both come from stdin"));
 }

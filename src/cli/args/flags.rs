@@ -266,8 +266,8 @@ pub struct WorkFlags {
     /// A shared table for small files, from `huff train`; reading them takes the same table
     #[arg(long, value_name = "TABLE", action = ArgAction::Append, help_heading = "Input")]
     pub table: Option<PathBuf>,
-    /// Store only what has changed since OLD, whose contents may be up to 64 GiB and in any format;
-    /// reading the result takes the same contents. Implies -3 if no level is given
+    /// The base of a patch, of up to 64 GiB in any format. Compression stores only what has changed
+    /// since OLD, at -3 if no level is given; reading takes the same OLD
     #[arg(long, value_name = "OLD", action = ArgAction::Append, help_heading = "Input")]
     pub patch_from: Option<PathBuf>,
     /// Use N threads [default: 0, one per core]

@@ -9,7 +9,7 @@ use std::{
     path::Path,
 };
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use huff::{Base, Decompressor, Error, Options};
 use indicatif::HumanBytes;
 
@@ -181,7 +181,10 @@ impl Peeler {
     fn decode(&self, kind: Kind, input: impl Read + Send, least_len: u64) -> Result<Vec<u8>> {
         self.collect(least_len, |bytes| {
             if kind.is_huff() {
-                Decompressor::new(self.options.clone()).decompress_stream(input, bytes)?;
+                match Decompressor::new(self.options.clone()).decompress_stream(input, bytes) {
+                    Err(Error::MissingBase { .. }) => bail!("a patch cannot be a base"),
+                    decoded => _ = decoded?,
+                }
             } else {
                 io::copy(&mut kind.decode(input, &self.options, resources::memory().hard)?, bytes)?;
             }

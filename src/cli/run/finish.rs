@@ -72,7 +72,7 @@ pub fn finish(runner: &mut Runner<'_>, opened: Opened, written: Written) -> Resu
     {
         let verified = file.map_err(Into::into).and_then(|it| verify(&mut runner.coder, it, check));
         verified.with_context(|| {
-            format!("kept, because {output_name} failed verification and was discarded")
+            format!("kept as it was, because the new {output_name} failed verification and was discarded")
         })?;
     }
     let lost_attributes = runner.outputs.commit(output, Some(&opened.input))?;
@@ -116,7 +116,8 @@ fn finish_test(runner: &Runner<'_>, opened: &Opened, written: &Written) -> Resul
     }
     match (written.recovery, flaws.damage_warning()) {
         (Some(recovery), _) if recovery.is_damaged => bail!("{recovery}"),
-        (_, Some(warning)) => bail!(warning),
+        (Some(recovery), Some(warning)) => bail!("{recovery}; {warning}"),
+        (None, Some(warning)) => bail!(warning),
         (Some(recovery), None) => runner.warn(&opened.source, recovery),
         (None, None) => runner.summarize(&opened.source, &written.summary),
     }
