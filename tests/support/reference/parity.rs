@@ -1,6 +1,6 @@
 //! "Parity": finding an envelope's sound shards, and solving for the lost ones.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::Refusal::{self, Invalid};
 use super::bits::{Reader, crc32};
@@ -194,7 +194,7 @@ fn collect_shards(
         shards.insert(index, unmasked);
         if shards.len() == group.k() {
             if group.is_last {
-                *offset = find_end(input, *offset, group, index);
+                *offset = find_end(input, *offset, group, index, shards.keys().copied().collect());
             }
             return Ok((group, shards));
         }
@@ -207,14 +207,24 @@ fn ends_soundly(input: &[u8], group: Group, end: usize) -> bool {
     shard.is_some_and(|shard| shard.group == group && shard.index == group.last_index())
 }
 
-/// "The end". `offset` is just after the shard `index` of the last group.
-fn find_end(input: &[u8], mut offset: usize, group: Group, mut index: usize) -> usize {
+/// "The end". `offset` is just after the shard `index` of the last group, the latest of those `taken`.
+fn find_end(
+    input: &[u8],
+    mut offset: usize,
+    group: Group,
+    mut index: usize,
+    mut taken: BTreeSet<usize>,
+) -> usize {
     let mut end = offset + group.bytes_after(index);
     while index < group.last_index() && offset < end + 200 {
         let rest = &input[offset..];
         match sound_shard(rest) {
-            // An index that does not rise belongs to a second copy of the same envelope.
-            Some(shard) if shard.group == group && shard.index > index => {
+            // A first shard that comes so late begins a second copy of the same envelope.
+            Some(shard)
+                if shard.group == group
+                    && !shard.begins_envelope()
+                    && taken.insert(shard.index) =>
+            {
                 (offset, index) = (offset + group.bytes_of_shards(1), shard.index);
                 end = offset + group.bytes_after(index);
             }
