@@ -43,8 +43,10 @@ const RECORD_FILES: [&str; 8] = [
     "reads_1.fq",
 ];
 /// Record files that nothing was tuned on. Keep it so.
-const HELD_OUT_FILES: [&str; 5] =
+pub const HELD_OUT_FILES: [&str; 5] =
     ["cities15000.txt", "spatial_ref_sys.sql", "randhie.csv", "iso_639-3.json", "providers.xml"];
+/// A table and source code of several chunks, which nothing was tuned on either.
+pub const LARGE_HELD_OUT_FILES: [&str; 2] = ["geoip.csv", "go.tar"];
 /// So much of each record file is measured.
 const RECORD_LEN: u64 = 4 << 20;
 

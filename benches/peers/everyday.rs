@@ -32,7 +32,7 @@ pub fn two_threads(bench: &Workbench) -> Result<()> {
     // Enough to fill every buffer.
     bench.run("head -c 48M all > part")?;
     println!("### Peak memory\n\n| level | compress | decompress |\n|---|---|---|");
-    for level in [0, 1, 3, 6, 9, 15, 19] {
+    for level in ["0", "1", "3", "6", "9", "19", "e"] {
         let compress = bench.peak_mib(&format!("huff compress -T2 -{level} part -o packed"))?;
         let decompress = bench.peak_mib("huff decompress -T2 packed -o out")?;
         println!("| {level} | {compress:.1} MiB | {decompress:.1} MiB |");

@@ -4,7 +4,7 @@ use std::fs;
 
 use anyhow::Result;
 
-use crate::{corpus::File, workbench::Workbench};
+use crate::{corpus::File, timing::geometric_mean, workbench::Workbench};
 
 /// Each tool's flags to compress and to decompress. The first is the one that all are compared with.
 const TOOLS: [(&str, &str, &str); 7] = [
@@ -28,7 +28,7 @@ pub fn report(title: &str, files: &[File]) -> Result<()> {
     for (tool, (program, flags, _)) in TOOLS.iter().enumerate().skip(1) {
         let [size, compress, decompress] = [0, 1, 2].map(|measure| {
             let ratios = of_files.iter().map(|ratios| ratios[tool][measure]);
-            let mean = (ratios.clone().map(f64::ln).sum::<f64>() / files.len() as f64).exp();
+            let mean = geometric_mean(ratios.clone());
             let worst = ratios.reduce(if measure == 0 { f64::max } else { f64::min });
             format!("{mean:.2} ({:.2})", worst.unwrap_or(mean))
         });

@@ -94,6 +94,8 @@ from_package spatial_ref_sys.sql postgresql-15-postgis-3-scripts spatial_ref_sys
 from_package randhie.csv python3-statsmodels randhie.csv cat
 from_package iso_639-3.json iso-codes iso_639-3.json cat
 from_package providers.xml mobile-broadband-provider-info serviceproviders.xml cat
+from_package geoip.csv tor-geoipdb geoip cat
+own_tar go.tar golang-1.19-src 24M
 
 own_tar perl.tar perl-modules-5.36
 own_tar boost.tar libboost1.74-dev 48M

@@ -33,7 +33,10 @@ use std::{env, fs};
 
 use anyhow::Result;
 
-use corpus::{BYTE_FILES, EVERYDAY_FILES, NUMBER_FILES, SMALL_FILE_TARS, VERSION_FILES};
+use corpus::{
+    BYTE_FILES, EVERYDAY_FILES, HELD_OUT_FILES, LARGE_HELD_OUT_FILES, NUMBER_FILES,
+    SMALL_FILE_TARS, VERSION_FILES,
+};
 use workbench::Workbench;
 use zstd::Zstd;
 
@@ -51,7 +54,7 @@ fn main() -> Result<()> {
     );
 
     if is_picked("summary") {
-        summary::report()?;
+        summary::report(&corpus::load(&[&HELD_OUT_FILES[..], &LARGE_HELD_OUT_FILES].concat())?)?;
     }
     if is_picked("levels") {
         levels::report("Levels", &everyday_files()?, &[1, 2, 3, 4, 5, 6, 7, 8, 9], Zstd::boxed)?;

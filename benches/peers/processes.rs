@@ -28,7 +28,7 @@ pub fn tool(command: &str) -> Tool {
             format!("huff decompress{threads} PACKED -o out"),
         ],
         "zstd" => [format!("{command} -q all -o out"), "zstd -dq PACKED -o out".into()],
-        _ => [format!("{command} < all > out"), format!("{program} -d < PACKED > out")],
+        _ => [format!("{command} < all > out"), format!("{program} -d{threads} < PACKED > out")],
     };
     Tool { name: command.into(), compress, decompress }
 }

@@ -1,51 +1,47 @@
-//! The README's table: a file of each kind at the level that suits it, as whole processes.
+//! The README's table: the three usual choices beside their peers, as whole processes, on files that
+//! nothing was tuned on.
+
+use std::slice;
 
 use anyhow::Result;
 
 use crate::{
-    corpus,
-    processes::{measure, tool},
+    corpus::File,
+    processes::{Outcome, measure, tool},
+    timing::geometric_mean,
     workbench::Workbench,
 };
 
-/// A kind of data, a file of that kind, and the flags for huff and for zstd.
-const ROWS: [[&str; 4]; 6] = [
-    ["a table", "flights.csv", "-6", "-6"],
-    ["a log", "apache.log", "-6", "-6"],
-    ["a dump", "sakila.sql", "-6", "-6"],
-    ["a tar", "perl.tar", "-3", "-3"],
-    ["a backup", "headers.tar", "-3 --long", "-3 --long"],
-    ["model weights", "minilm.safetensors", "-0", "-3"],
-];
+/// Each of huff's choices, its peer, and the rounds for which they take turns.
+const PAIRS: [(&str, &str, usize); 3] =
+    [("huff -3", "zstd -3", 21), ("huff -6", "zstd -6", 15), ("huff -e", "xz -9", 3)];
 
-pub fn report() -> Result<()> {
-    println!("### One file of each kind\n");
+pub fn report(files: &[File]) -> Result<()> {
+    let names = PAIRS.map(|(own, peer, _)| format!("`{own}` | `{peer}`")).join(" | ");
     println!(
-        "| data | file | huff | zstd | size: huff, zstd, xz -9 | compress, MB/s | decompress, MB/s |"
+        "### The three choices\n\n| file | {names} |\n|---|{}",
+        "---|---|".repeat(PAIRS.len())
     );
-    println!("|---|---|---|---|---|---|---|");
-    let mut files =
-        corpus::load(&["flights.csv", "perl.tar", "headers.tar", "minilm.safetensors"])?;
-    files.extend(corpus::load_records()?);
-    for [kind, name, own, peer] in ROWS {
-        // The log and the dump come from `$HUFF_RECORDS`.
-        let Some(index) = files.iter().position(|file| file.name == name) else { continue };
-        let file = files.remove(index);
-        let len = file.bytes.len() as f64;
-        let bench = Workbench::new(&[file])?;
-        let tools = [format!("huff {own} -T2"), format!("zstd {peer} -T2")].map(|line| tool(&line));
-        let outcomes = measure(&bench, 15, &tools)?;
-        // xz takes so long that one round will do.
-        let xz = [bench.run("xz -9 -T1 < all > packed")?, bench.run("xz -d < packed > out")?];
-        let [huff, zstd] = [&outcomes[0], &outcomes[1]];
-        let xz_size = bench.size("packed")? as f64;
-        let sizes =
-            format!("{:.2}%, {:.2}%, {:.2}%", huff.percent, zstd.percent, 100.0 * xz_size / len);
-        let [compress, decompress] = [0, 1].map(|way| {
-            format!("{:.0}, {:.0}, {:.0}", huff.speeds[way], zstd.speeds[way], len / xz[way] / 1e6)
-        });
-        println!("| {kind} | {name} | `{own}` | `{peer}` | {sizes} | {compress} | {decompress} |");
+    let mut rows = Vec::new();
+    for file in files {
+        let bench = Workbench::new(slice::from_ref(file))?;
+        let mut row = Vec::new();
+        for (own, peer, rounds) in PAIRS {
+            row.extend(measure(&bench, rounds, &[own, peer].map(|it| tool(&format!("{it} -T2"))))?);
+        }
+        let cells = Vec::from_iter(row.iter().map(|outcome| format!("{:.1}", outcome.percent)));
+        let len = file.bytes.len() as f64 / 1e6;
+        println!("| {}, {len:.1} MB | {} |", file.name, cells.join(" | "));
+        rows.push(row);
     }
+    let print_means = |title: &str, digits: usize, figure: fn(&Outcome) -> f64| {
+        let mean = |tool: usize| geometric_mean(rows.iter().map(|row| figure(&row[tool])));
+        let cells = (0..2 * PAIRS.len()).map(|tool| format!("{:.digits$}", mean(tool)));
+        println!("| {title} | {} |", Vec::from_iter(cells).join(" | "));
+    };
+    print_means("mean", 1, |outcome| outcome.percent);
+    print_means("compressing, MB/s", 0, |outcome| outcome.speeds[0]);
+    print_means("decompressing, MB/s", 0, |outcome| outcome.speeds[1]);
     println!();
     Ok(())
 }
