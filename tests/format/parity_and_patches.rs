@@ -166,6 +166,16 @@ fn a_whole_envelope_may_lie_where_a_cut_end_was() {
 }
 
 #[test]
+fn the_first_shard_may_come_after_a_parity_shard() {
+    let original = samples::text(1500);
+    let envelope = compress(Options::new().parity(30), &original);
+    let Layout { size, k, .. } = layout(&envelope);
+    // Without the last data shard, both the late one and the early one are needed.
+    let file = [&envelope[k * size..][..size], &envelope[..(k - 1) * size]].concat();
+    assert_repaired(&file, &original, "late first shard");
+}
+
+#[test]
 fn a_burst_that_forms_a_beginning_is_repaired() {
     let original = samples::text(1500);
     let after = samples::prose(300);

@@ -1,6 +1,6 @@
 //! "Parity": finding an envelope's sound shards, and solving for the lost ones.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use super::Refusal::{self, Invalid};
 use super::bits::{Reader, crc32};
@@ -171,19 +171,20 @@ fn collect_shards(
     // Once a shard is taken, this has the group's fields and the offset where it is due to end.
     let mut known = None::<(Group, usize)>;
     let mut shards = Shards::new();
+    let mut taken = Vec::new();
     loop {
         require(*offset < input.len(), TOO_FEW)?;
         require(known.is_none_or(|(group, end)| !group.is_last || *offset < end + 200), TOO_FEW)?;
         let shard = sound_shard(&input[*offset..]).filter(|shard| shard.group.id == id);
-        if shard.as_ref().is_some_and(Shard::begins_envelope) {
+        let begins_envelope = shard.as_ref().is_some_and(Shard::begins_envelope);
+        let Some(Shard { group, index, unmasked }) = shard
+            .filter(|shard| shard.group.number == number)
+            .filter(|shard| known.is_none_or(|(group, _)| group == shard.group))
+            .filter(|shard| is_wanted(&input[*offset..], shard, &taken))
+        else {
             // A second copy of the envelope must not make up for what the first has lost.
             let is_damage = |(group, end)| *offset < end && ends_soundly(input, group, end);
-            require(known.map_or(number == 0, is_damage), TOO_FEW)?;
-        }
-        let Some(Shard { group, index, unmasked }) = shard
-            .filter(|shard| shard.group.number == number && !shards.contains_key(&shard.index))
-            .filter(|shard| known.is_none_or(|(group, _)| group == shard.group))
-        else {
+            require(!begins_envelope || known.is_some_and(is_damage), TOO_FEW)?;
             let is_past_end = known.is_some_and(|(group, end)| group.is_last && *offset >= end);
             require(!(is_past_end && input[*offset..].starts_with(MAGIC)), TOO_FEW)?;
             *offset += 1;
@@ -192,13 +193,24 @@ fn collect_shards(
         *offset += group.bytes_of_shards(1);
         known = Some((group, *offset + group.bytes_after(index)));
         shards.insert(index, unmasked);
+        taken.push(index);
         if shards.len() == group.k() {
             if group.is_last {
-                *offset = find_end(input, *offset, group, index, shards.keys().copied().collect());
+                *offset = find_end(input, *offset, group, index, taken);
             }
             return Ok((group, shards));
         }
     }
+}
+
+/// Whether to take `shard`, with which `input` begins, after those of its group with the indexes `taken`.
+fn is_wanted(input: &[u8], shard: &Shard, taken: &[usize]) -> bool {
+    let comes_again = |&index: &usize| {
+        let there = input.get(shard.group.bytes_of_shards(index)..).and_then(sound_shard);
+        there.is_some_and(|there| (there.group, there.index) == (shard.group, index))
+    };
+    let begins_second_copy = shard.begins_envelope() && taken.first().is_some_and(comes_again);
+    !taken.contains(&shard.index) && !begins_second_copy
 }
 
 /// Whether the group's last shard is sound and stands where it is due, just before `end`.
@@ -213,18 +225,14 @@ fn find_end(
     mut offset: usize,
     group: Group,
     mut index: usize,
-    mut taken: BTreeSet<usize>,
+    mut taken: Vec<usize>,
 ) -> usize {
     let mut end = offset + group.bytes_after(index);
     while index < group.last_index() && offset < end + 200 {
         let rest = &input[offset..];
         match sound_shard(rest) {
-            // A first shard that comes so late begins a second copy of the same envelope.
-            Some(shard)
-                if shard.group == group
-                    && !shard.begins_envelope()
-                    && taken.insert(shard.index) =>
-            {
+            Some(shard) if shard.group == group && is_wanted(rest, &shard, &taken) => {
+                taken.push(shard.index);
                 (offset, index) = (offset + group.bytes_of_shards(1), shard.index);
                 end = offset + group.bytes_after(index);
             }
