@@ -32,13 +32,23 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         let outcome = checksums::decode_fixing_checksums(decompressor, &mut file, &mut original);
         (outcome, decompressor.decompress_stream(&file[..], &mut streamed).map(drop))
     });
+    let agree = format!("{outcome:?}") == format!("{streamed_outcome:?}") && streamed == original;
     // A decoder that takes a reader believes a first header, even if damage to an envelope has formed it.
-    if streamed_outcome.is_ok() || huff::sniff(Cursor::new(&file)).unwrap() != Sniffed::DamagedHuff
-    {
-        assert_eq!(format!("{outcome:?}"), format!("{streamed_outcome:?}"));
-        assert!(streamed == original);
-    }
+    assert!(
+        agree || (streamed_outcome.is_err() && reaches_envelope_with_damaged_start(&file)),
+        "{outcome:?}, but from a reader {streamed_outcome:?}"
+    );
     if !matches!(outcome, Err(Error::LimitExceeded { .. })) {
         assert!(reference::decode(&file, Some(&LETTERS)).ok() == outcome.ok().map(|()| original));
     }
 });
+
+/// Whether such an envelope begins `file`, or follows its valid streams.
+fn reaches_envelope_with_damaged_start(file: &[u8]) -> bool {
+    (0..file.len()).any(|offset| {
+        let (before, rest) = file.split_at(offset);
+        let is_due = before.is_empty()
+            || (rest.starts_with(b"\x89HUF") && reference::decode(before, Some(&LETTERS)).is_ok());
+        is_due && huff::sniff(Cursor::new(rest)).unwrap() == Sniffed::DamagedHuff
+    })
+}
