@@ -1,4 +1,5 @@
-//! Each of huff's usual levels beside the lowest level of zstd that is as small: in memory, on one thread.
+//! Each of huff's usual levels beside the last level before zstd becomes smaller, so that huff's speed is
+//! not bought with size. In memory, on one thread.
 
 use anyhow::Result;
 use huff::Options;
@@ -35,10 +36,9 @@ pub fn report(title: &str, files: &[File]) -> Result<()> {
                 |of_file: &Vec<_>| Ratios::new(of_file[level - 1], of_file[ZSTD_LEVELS + index]);
             Vec::from_iter(scores.iter().map(ratios))
         };
-        let is_as_small =
-            |&level: &usize| geometric_mean(against(level).iter().map(|it| it.size)) >= 1.0;
-        // If no level is, the highest comes closest.
-        let level = (1..ZSTD_LEVELS).find(is_as_small).unwrap_or(ZSTD_LEVELS);
+        let next_is_smaller =
+            |&level: &usize| geometric_mean(against(level + 1).iter().map(|it| it.size)) > 1.0;
+        let level = (1..ZSTD_LEVELS).find(next_is_smaller).unwrap_or(ZSTD_LEVELS);
         println!("| {flag} | -{level} |{}", Ratios::cells(&against(level)));
     }
     println!();

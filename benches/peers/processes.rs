@@ -44,7 +44,7 @@ pub struct Outcome {
 /// Checks each tool's round trip, and takes its median times.
 pub fn measure(bench: &Workbench, rounds: usize, tools: &[Tool]) -> Result<Vec<Outcome>> {
     let mut percents = Vec::new();
-    let mut lines = Vec::new();
+    let mut decompress_lines = Vec::new();
     for (index, Tool { compress, decompress, .. }) in tools.iter().enumerate() {
         let decompress = decompress.replace("PACKED", &format!("all.{index}"));
         bench.run(compress)?;
@@ -52,18 +52,22 @@ pub fn measure(bench: &Workbench, rounds: usize, tools: &[Tool]) -> Result<Vec<O
         for line in [&format!("mv out all.{index}"), &decompress, "cmp all out", "rm out"] {
             bench.run(line)?;
         }
-        lines.extend([compress.clone(), decompress]);
+        decompress_lines.push(decompress);
     }
-    let times = bench.race(rounds, &Vec::from_iter(lines.iter().map(String::as_str)), "rm out")?;
+    // Each direction has its own race. During a slow compression, a virtual machine hands its free
+    // pages back to the host, and the next quick run would pay for fetching them.
+    let compress_lines = Vec::from_iter(tools.iter().map(|tool| tool.compress.as_str()));
+    let compress_times = bench.race(rounds, &compress_lines, "rm out")?;
+    let decompress_lines = Vec::from_iter(decompress_lines.iter().map(String::as_str));
+    let decompress_times = bench.race(rounds, &decompress_lines, "rm out")?;
     bench.run("rm all.[0-9]*")?;
     let speed = |seconds| bench.joined_len as f64 / seconds / 1e6;
-    Ok((tools.iter().zip(percents).zip(times.as_chunks().0))
-        .map(|((tool, percent), times)| Outcome {
-            name: tool.name.clone(),
-            percent,
-            speeds: times.map(speed),
-        })
-        .collect())
+    let outcome = |index: usize| Outcome {
+        name: tools[index].name.clone(),
+        percent: percents[index],
+        speeds: [speed(compress_times[index]), speed(decompress_times[index])],
+    };
+    Ok((0..tools.len()).map(outcome).collect())
 }
 
 /// Prints the tools' sizes and speeds, the latter also as multiples of the first tool's.
