@@ -71,9 +71,13 @@ impl Workbench {
     /// Each line's median time. The lines take turns, with `clean_up` after each and not timed.
     pub fn race(&self, rounds: usize, lines: &[&str], clean_up: &str) -> Result<Vec<f64>> {
         let mut times = vec![Vec::new(); lines.len()];
+        let mut order = Vec::from_iter(0..lines.len());
+        let mut rng = fastrand::Rng::with_seed(0);
         for _ in 0..rounds {
-            for (line, times) in lines.iter().zip(&mut times) {
-                times.push(self.run(line)?);
+            // In a fixed order, a stall that follows some slow line would hit the same one each round.
+            rng.shuffle(&mut order);
+            for &index in &order {
+                times[index].push(self.run(lines[index])?);
                 self.run(clean_up)?;
             }
         }
