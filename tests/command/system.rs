@@ -330,3 +330,38 @@ fn a_pipe_is_widened_only_for_much_data() {
     };
     assert_eq!([2 * MIB, 20 * MIB].map(is_widened), [false, true]);
 }
+
+#[test]
+fn bytes_in_a_pipe_stay_as_they_are_when_its_reader_passes_them_on() {
+    use std::io::Read;
+
+    use nix::fcntl::{SpliceFFlags, splice};
+    let original = prose(12 * MIB);
+    let sandbox = Sandbox::with(&[("a.huf", &compress(&original))]);
+    let (mut reader, writer) = io::pipe().unwrap();
+    let mut child = sandbox.command("-dc a.huf").stdout(writer).spawn().unwrap();
+    reader.read_exact(&mut vec![0; 5 * MIB]).unwrap();
+
+    // A splice moves references to pages, and these are read only after huff has ended.
+    let (mut held, holder) = io::pipe().unwrap();
+    let len = splice(&reader, None, holder, None, 4096, SpliceFFlags::empty()).unwrap();
+    let (mut bytes, mut rest) = (Vec::new(), Vec::new());
+    reader.read_to_end(&mut rest).unwrap();
+    assert!(child.wait().unwrap().success());
+    assert_eq!(held.read_to_end(&mut bytes).unwrap(), len);
+    assert!([bytes, rest].concat() == original[5 * MIB..]);
+}
+
+#[test]
+fn a_pipe_gets_every_byte_when_splicing_fails() {
+    if !can_trace() {
+        return;
+    }
+    let original = prose(8 * MIB);
+    let sandbox = Sandbox::with(&[("a", &original), ("a.huf", &compress(&original))]);
+    for fault in ["EPERM:when=1", "EAGAIN:when=2", "EINTR:when=3"] {
+        let strace = format!("strace -fo /dev/null -e inject=vmsplice:error={fault}");
+        let script = format!("set -o pipefail; {strace} huff -dc -T1 a.huf | cmp - a");
+        sandbox.shell(&script).success().stderr("");
+    }
+}

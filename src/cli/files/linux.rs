@@ -3,19 +3,25 @@
 
 use std::{
     fs::File,
-    io,
+    io::{self, IoSlice},
     os::{fd::AsRawFd, unix::fs::OpenOptionsExt},
     path::Path,
     sync::LazyLock,
 };
 
+use memmap2::{Advice, MmapMut};
 use nix::{
     errno::Errno,
-    fcntl::{AT_FDCWD, AtFlags, FcntlArg, fcntl},
+    fcntl::{AT_FDCWD, AtFlags, FcntlArg, SpliceFFlags, fcntl, vmsplice},
     libc,
-    sys::statfs::fstatfs,
+    sys::{
+        resource::{UsageWho, getrusage},
+        statfs::fstatfs,
+    },
     unistd::{Whence, linkat, lseek},
 };
+
+use super::HUGE_PAGE;
 
 const DESCRIPTORS: &str = "/proc/self/fd";
 
@@ -40,6 +46,37 @@ pub fn widen_pipe(pipe: &File, len: usize) {
     if fcntl(pipe, FcntlArg::F_GETPIPE_SZ).is_ok_and(|now| now < len as i32) {
         let _ = fcntl(pipe, FcntlArg::F_SETPIPE_SZ(len as i32));
     }
+}
+
+/// Copies `bytes` to a new huge page, which they must fit, and gives that to `pipe`. Returns how many
+/// the pipe has taken before any error.
+///
+/// The pipe refers to the page itself, and its reader may pass that on to another pipe or a socket.
+/// So nobody can tell when the bytes have been read, and the page is never written again.
+pub fn splice_huge_page(pipe: &File, bytes: &[u8]) -> usize {
+    let Some((memory, start)) = copy_to_huge_page(bytes) else { return 0 };
+    let mut rest = &memory[start..][..bytes.len()];
+    while !rest.is_empty()
+        && let Ok(len @ 1..) = vmsplice(pipe, &[IoSlice::new(rest)], SpliceFFlags::empty())
+    {
+        rest = &rest[len..];
+    }
+    bytes.len() - rest.len()
+}
+
+/// New memory with `bytes` in it, and where they start. `None` if the system gave small pages, whose
+/// faults cost more than a plain write.
+fn copy_to_huge_page(bytes: &[u8]) -> Option<(MmapMut, usize)> {
+    // A huge page takes one fault, and the rest allows for those of other memory.
+    const MOST_FAULTS: libc::c_long = 4;
+    let faults = || Some(getrusage(UsageWho::RUSAGE_THREAD).ok()?.minor_page_faults());
+    // Older kernels do not align a mapping, but one of twice the size holds an aligned page.
+    let mut memory = MmapMut::map_anon(2 * HUGE_PAGE).ok()?;
+    memory.advise(Advice::HugePage).ok()?;
+    let start = memory.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
+    let before = faults()?;
+    memory[start..][..bytes.len()].copy_from_slice(bytes);
+    (faults()? - before <= MOST_FAULTS).then_some((memory, start))
 }
 
 /// Where the first data at or after `position` lies, or else the end. It moves the file's cursor.

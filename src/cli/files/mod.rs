@@ -40,6 +40,9 @@ pub use suffix::Suffix;
 pub use walk::{Source, Walk, Wanted};
 pub use watch::watch;
 
+/// The size of a huge page on x86-64, and on ARM with its usual small pages.
+const HUGE_PAGE: usize = 2 << 20;
+
 /// What a path or an open file leads to.
 #[derive(Clone, Copy, PartialEq)]
 enum FileType {
@@ -64,5 +67,10 @@ impl MemoryLimits {
     /// Whether any limit is low enough to matter. cgroups state "none" as a huge number.
     pub fn is_limited(self) -> bool {
         self.soft < usize::MAX / 4
+    }
+
+    /// Huge pages can double the memory of a run, so they are left alone under a low limit.
+    pub fn allow_huge_pages(self) -> bool {
+        self.soft >= 512 << 20
     }
 }

@@ -12,6 +12,10 @@ pub fn link_unnamed(_: &File, _: &Path) -> io::Result<()> {
 
 pub fn widen_pipe(_: &File, _len: usize) {}
 
+pub fn splice_huge_page(_: &File, _bytes: &[u8]) -> usize {
+    0
+}
+
 pub fn next_data(_: &File, _position: u64) -> Option<u64> {
     None
 }

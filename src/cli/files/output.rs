@@ -8,7 +8,7 @@ use std::{
 
 use anyhow::{Result, anyhow, ensure};
 
-use super::{FileType, holes, pipe::Traffic, platform, temporary_file::TemporaryFile};
+use super::{FileType, holes, pipe::PipeWriter, platform, temporary_file::TemporaryFile};
 
 /// An open output. [`Outputs`](super::Outputs) creates and completes it.
 pub struct Output {
@@ -16,7 +16,7 @@ pub struct Output {
     pub(super) medium: Medium,
     written: u64,
     may_have_holes: bool,
-    traffic: Traffic,
+    pipe_writer: PipeWriter,
 }
 
 pub(super) enum Medium {
@@ -35,7 +35,7 @@ pub(super) struct NewFile {
 
 impl Output {
     pub(super) fn new(name: String, medium: Medium) -> Self {
-        Self { name, medium, written: 0, may_have_holes: false, traffic: Traffic::default() }
+        Self { name, medium, written: 0, may_have_holes: false, pipe_writer: PipeWriter::default() }
     }
 
     /// Lets runs of zeros become holes, but only in a new file. In an existing one, a hole would
@@ -87,15 +87,12 @@ impl Output {
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        // One write may be a whole chunk, and so the pipe is widened before it.
-        if let Medium::Existing(pipe, FileType::Pipe) = &self.medium {
-            self.traffic.add(pipe, bytes.len());
-        }
         let len = match &self.medium {
             Medium::NewFile(NewFile { temporary, .. }) if self.may_have_holes => {
                 holes::write(temporary.file(), self.written, bytes)?
             }
             Medium::NewFile(NewFile { temporary, .. }) => temporary.file().write(bytes)?,
+            Medium::Existing(pipe, FileType::Pipe) => self.pipe_writer.write(pipe, bytes)?,
             Medium::Existing(file, _) => platform::write_blocking(file, bytes)?,
             Medium::Nowhere => bytes.len(),
         };

@@ -11,8 +11,6 @@ const ORIGINAL_LENS: Range<u64> = 16 << 10..64 << 20;
 const COMPRESSED_LENS: Range<u64> = 8 << 10..32 << 20;
 /// The same where the buffers are large or come and go, so that a long run would hold far more memory.
 const LENS_WITH_LARGE_BUFFERS: Range<u64> = 16 << 10..8 << 20;
-/// Huge pages can double the memory of a run, so they are left alone under a limit below this.
-const LEAST_MEMORY: usize = 512 << 20;
 
 /// What a job does with its inputs.
 #[derive(Clone, Copy, PartialEq)]
@@ -42,7 +40,7 @@ pub fn use_if_worthwhile(sources: &Sources, work: Work) {
         // The length of a pipe is unknown, and a short one loses far less than a longer one gains.
         _ => work != Work::EncodingWithLargeBuffers,
     };
-    if gains && resources::memory().soft >= LEAST_MEMORY {
+    if gains && resources::memory().allow_huge_pages() {
         files::expect_short_run();
     }
 }

@@ -52,7 +52,8 @@ pub fn fit_address_space() {
 pub fn expect_short_run() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     if super::limits::address_space_limit().is_none() {
-        const HUGE_PAGE: usize = 2 << 20;
+        use crate::cli::files::HUGE_PAGE;
+
         const ROOM: usize = 32 * HUGE_PAGE;
         // SAFETY: no other thread has started yet, and `realloc` gets a block from `malloc`. The
         // advice changes no byte.
