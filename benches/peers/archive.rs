@@ -67,6 +67,9 @@ pub fn patch(bench: &Workbench) -> Result<()> {
         let flags = format!("{program} -qf -T2 --patch-from=old");
         [format!("{flags} -3 new -o {program}"), format!("{flags} {window}-d {program} -o out")]
     });
+    // A race runs its lines in any order, so the patches must exist before it.
+    bench.run(&zstd[0])?;
+    bench.run(&huff[0])?;
     let times = bench.race(7, &[&zstd[0], &zstd[1], &huff[0], &huff[1]], "rm -f out")?;
     for ((name, lines), times) in [("zstd", zstd), ("huff", huff)].iter().zip(times.chunks(2)) {
         let peak = bench.peak_mib(&lines[0])?;
